@@ -1,0 +1,79 @@
+import { once } from 'node:events'
+import { mkdir, mkdtemp, readdir, readFile, rm } from 'node:fs/promises'
+import { extname, join, relative, resolve } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { unstable_getMiniflareWorkerOptions, unstable_readConfig, unstable_splitSqlQuery } from 'wrangler'
+import { ServeError } from './errors.ts'
+import type { Migration } from './migrate.ts'
+import type { Build, Module } from './runtime.ts'
+import { ROOT, spawnWrangler } from './wrangler.ts'
+
+const MAIN = 'index.js'
+
+/** Wrangler's default rules for the files that it leaves beside the bundle. */
+const MODULE_TYPES: Record<string, Module['type']> = {
+  '.wasm': 'CompiledWasm',
+  '.bin': 'Data',
+  '.html': 'Text',
+  '.sql': 'Text',
+  '.txt': 'Text',
+}
+
+/** Builds what `wrangler deploy` would upload. `entry` replaces the `main` of wrangler.toml. */
+export async function build(entry?: string): Promise<Build> {
+  // Each build has a folder of its own, so several may run at once.
+  await mkdir(join(ROOT, '.wrangler'), { recursive: true })
+  const folder = await mkdtemp(join(ROOT, '.wrangler/build-'))
+  try {
+    await bundle(folder, entry)
+    const config = unstable_readConfig({ config: join(ROOT, 'wrangler.toml') })
+    // The modules are listed one by one, so the rules for finding them do not apply.
+    const { modulesRules: _, ...options } = unstable_getMiniflareWorkerOptions(config).workerOptions
+    return {
+      options,
+      vars: config.vars,
+      crons: config.triggers.crons ?? [],
+      modules: await readModules(folder),
+      sourceMap: await readSourceMap(folder),
+      migrations: await readMigrations(join(ROOT, 'migrations')),
+    }
+  } finally {
+    await rm(folder, { recursive: true, force: true })
+  }
+}
+
+async function bundle(folder: string, entry?: string): Promise<void> {
+  const args = ['deploy', ...(entry ? [entry] : []), '--dry-run', '--outdir', folder]
+  const wrangler = spawnWrangler(args, { stdio: ['ignore', 'ignore', 'pipe'] })
+  const [errors] = await Promise.all([wrangler.stderr && text(wrangler.stderr), once(wrangler, 'close')])
+  if (wrangler.exitCode !== 0) throw new ServeError(`The Worker does not build.\n${errors}`)
+}
+
+async function readModules(folder: string): Promise<Module[]> {
+  const modules: Module[] = [
+    { type: 'ESModule', path: MAIN, contents: await readFile(join(folder, MAIN), 'utf8') },
+  ]
+  for (const path of await readdir(folder, { recursive: true })) {
+    const type = MODULE_TYPES[extname(path)]
+    if (!type) continue
+    const bytes = await readFile(join(folder, path))
+    modules.push({ type, path, contents: type === 'Text' ? bytes.toString() : new Uint8Array(bytes) })
+  }
+  return modules
+}
+
+async function readSourceMap(folder: string): Promise<Build['sourceMap']> {
+  const map: Build['sourceMap'] = JSON.parse(await readFile(join(folder, `${MAIN}.map`), 'utf8'))
+  const sources = map.sources.map((path) => relative(ROOT, resolve(folder, path ?? '')).replaceAll('\\', '/'))
+  return { ...map, sources, sourceRoot: '', sourcesContent: [] }
+}
+
+async function readMigrations(folder: string): Promise<Migration[]> {
+  const names = (await readdir(folder)).filter((name) => name.endsWith('.sql')).sort()
+  return Promise.all(
+    names.map(async (name) => ({
+      name,
+      statements: unstable_splitSqlQuery(await readFile(join(folder, name), 'utf8')),
+    })),
+  )
+}

@@ -1,0 +1,43 @@
+import { randomBytes } from 'node:crypto'
+import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
+import { messageOf, ServeError } from './errors.ts'
+
+const SQLITE_BUSY = 5
+
+/** Creates the state folder if need be, and holds it for this process. Returns the way to let go. */
+export function lockState(folder: string): () => void {
+  let lock: DatabaseSync | undefined
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    chmodSync(folder, 0o700)
+    // SQLite is Node's only way to a lock of the operating system, which ends with its process.
+    // A pid file would outlive a SIGKILL, and its pid may be given out again.
+    lock = new DatabaseSync(join(folder, 'lock'))
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE')
+    return lock.close.bind(lock)
+  } catch (error) {
+    lock?.close()
+    if (error instanceof Error && 'errcode' in error && error.errcode === SQLITE_BUSY) {
+      throw new ServeError(`Another server is using ${folder}. Stop it, or choose another --state.`)
+    }
+    throw new ServeError(`Cannot keep state in ${folder}: ${messageOf(error)}`)
+  }
+}
+
+/** The `MATISSE_SECRET` of a locked state folder, generated on first use. */
+export function storedSecret(folder: string): string {
+  const path = join(folder, 'secret')
+  if (!existsSync(path)) {
+    // Renamed into place, so that a crash cannot leave half a secret.
+    writeFileSync(`${path}.new`, `${randomBytes(32).toString('base64url')}\n`, { mode: 0o600, flush: true })
+    renameSync(`${path}.new`, path)
+  }
+  return readFileSync(path, 'utf8').trim()
+}
+
+/** Where D1, KV and R2 keep their files: the layout of `wrangler dev --persist-to`. */
+export function storagePath(folder: string): string {
+  return join(folder, 'v3')
+}
