@@ -1,0 +1,6 @@
+// The deploy dry run. It needs no account and uploads nothing.
+
+import { spawnWrangler } from '../cli/serve/wrangler.ts'
+
+const args = ['deploy', '--dry-run', '--outdir', '.wrangler/dist', ...process.argv.slice(2)]
+spawnWrangler(args, { stdio: 'inherit' }).on('exit', (code) => process.exit(code ?? 1))
