@@ -1,0 +1,77 @@
+// Budgets are upper bounds, so they would all pass if the probe stopped counting.
+
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { type Runtime, startRuntime } from '../cli/serve/runtime.ts'
+import { probed, readBuild, scratchFolder } from './support/deployment.ts'
+
+const WORKER = `
+const routes = {
+  async chain({ DB }) {
+    await DB.prepare('INSERT INTO numbers VALUES (1), (2) RETURNING n').raw()
+    await DB.batch([DB.prepare('SELECT 1'), DB.prepare('SELECT 2')])
+    return DB.prepare('SELECT n FROM numbers').first('n')
+  },
+  overlap: ({ DB }) => Promise.all([DB.prepare('SELECT 1').all(), DB.prepare('SELECT 2').run()]),
+  objects: ({ BUCKET, EDGE }) => Promise.all([BUCKET.head('key'), EDGE.get('key')]),
+  async count({ EDGE }) {
+    const count = Number(await EDGE.get('count'))
+    await EDGE.put('count', String(count + 1))
+    return count
+  },
+  now: async () => Date.now(),
+}
+export default {
+  fetch: async (request, env) => Response.json(await routes[request.url.split('/').pop()](env).catch(() => 'failed')),
+}`
+
+let runtime: Runtime
+
+beforeAll(async () => {
+  const build = probed({
+    ...readBuild(),
+    modules: [{ type: 'ESModule', path: 'index.js', contents: WORKER }],
+  })
+  runtime = await startRuntime(build, {}, scratchFolder(), console.error)
+  await (await runtime.miniflare.getD1Database('DB')).exec('CREATE TABLE numbers (n)')
+})
+
+afterAll(() => runtime.miniflare.dispose())
+
+async function call(path, init = {}) {
+  const response = await runtime.miniflare.dispatchFetch(`http://localhost/${path}`, init)
+  return { value: await response.json(), ...JSON.parse(response.headers.get('probe-cost')) }
+}
+
+const set = (settings) =>
+  call('', { method: 'POST', headers: { 'cf-probe': 'control' }, body: JSON.stringify(settings) })
+
+describe('the probe', () => {
+  it('counts sequential trips and their rows', async () => {
+    const cost = await call('chain')
+    expect(cost).toMatchObject({ value: 1, trips: 3, storageCalls: 3, rowsWritten: 2 })
+    expect(cost.rowsRead).toBeGreaterThanOrEqual(2)
+  })
+
+  it('counts overlapping calls as one trip', async () => {
+    expect(await call('overlap')).toMatchObject({ trips: 1, storageCalls: 2 })
+  })
+
+  it('counts KV and R2 as calls, but not as trips', async () => {
+    expect(await call('objects')).toMatchObject({ trips: 0, storageCalls: 2 })
+  })
+
+  it('makes KV stale or failing, and then working again', async () => {
+    const seen = []
+    for (const kv of ['working', 'stale', 'stale', 'failing', 'working']) {
+      await set({ kv })
+      seen.push((await call('count')).value)
+    }
+    expect(seen).toEqual([0, 1, 1, 'failed', 2])
+  })
+
+  it('shifts the clock', async () => {
+    const before = await call('now')
+    await set({ clockOffset: 86_400_000 })
+    expect((await call('now')).value - before.value).toBeGreaterThanOrEqual(86_400_000)
+  })
+})

@@ -1,0 +1,131 @@
+import { mkdtempSync, readFileSync } from 'node:fs'
+import { Agent } from 'node:http'
+import { join } from 'node:path'
+import { deserialize } from 'node:v8'
+import type { CoverageMapData } from '@vitest/istanbul-lib-coverage'
+import { inject } from 'vitest'
+import type { Build, Module } from '../../cli/serve/runtime.ts'
+import { type Server, startServer } from '../../cli/serve/server.ts'
+import { recordCoverage } from './coverage.ts'
+
+export interface Options {
+  vars?: Record<string, string>
+}
+
+/** A new folder that lasts until the end of the run. */
+export function scratchFolder(): string {
+  return mkdtempSync(join(inject('scratch'), 'state-'))
+}
+
+/** The deploy bundle inside the probe, served as `npm start` serves it, and the ways to look behind it. */
+export class Deployment {
+  url = ''
+  readonly agent = new Agent({ keepAlive: true })
+  /** What the Worker has printed. A line may arrive after its response, so use `expect.poll`. */
+  readonly logs: string[] = []
+  protected vars: Record<string, string>
+  readonly #state = scratchFolder()
+  readonly #settings = { clockOffset: 0, kv: 'working' }
+  #server: Server | undefined
+
+  constructor({ vars }: Options = {}) {
+    this.vars = { MATISSE_ADMIN_PASSWORD: 'the first admin’s password', ...vars }
+  }
+
+  async boot(): Promise<void> {
+    const build = probed(readBuild())
+    // The server would ignore a misspelt name, and the test would run on the default.
+    const unknown = Object.keys(this.vars).find(
+      (name) => !(name in build.vars || name.startsWith('MATISSE_')),
+    )
+    if (unknown) throw new Error(`${unknown} is not a variable of wrangler.toml.`)
+
+    this.#server = await startServer({
+      build,
+      env: this.vars,
+      state: this.#state,
+      host: '127.0.0.1',
+      port: this.url ? Number(new URL(this.url).port) : 0,
+      trustProxy: false,
+      log: (line) => this.logs.push(line),
+    })
+    this.url = this.#server.url
+    await this.#probe(this.#settings)
+  }
+
+  async stop(): Promise<void> {
+    if (!this.#server) return
+    this.agent.destroy()
+    try {
+      recordCoverage((await this.#probe({ coverage: true })) as CoverageMapData)
+    } finally {
+      await this.#server.stop()
+      this.#server = undefined
+    }
+  }
+
+  /** Keeps the state, the port, the clock and the variables that `vars` does not name. */
+  async restart({ vars }: Options = {}): Promise<void> {
+    await this.stop()
+    this.vars = { ...this.vars, ...vars }
+    await this.boot()
+  }
+
+  async sql(text: string, ...params: unknown[]) {
+    const db = await this.#runtime.miniflare.getD1Database('DB')
+    const statement = db.prepare(text).bind(...params)
+    return (await statement.all()).results
+  }
+
+  bucket() {
+    return this.#runtime.miniflare.getR2Bucket('BUCKET')
+  }
+
+  kv() {
+    return this.#runtime.miniflare.getKVNamespace('EDGE')
+  }
+
+  /** Every key in R2. */
+  async objects(cursor?: string): Promise<string[]> {
+    const page = await (await this.bucket()).list({ cursor })
+    const keys = page.objects.map((object) => object.key)
+    return page.truncated ? [...keys, ...(await this.objects(page.cursor))] : keys
+  }
+
+  sweep(): Promise<void> {
+    return this.#runtime.sweep()
+  }
+
+  /** Shifts the Worker's `Date.now()`. SQLite's clock and KV's expiry do not move. */
+  async advanceClock(ms: number): Promise<void> {
+    this.#settings.clockOffset += ms
+    await this.#probe(this.#settings)
+  }
+
+  /** Failing, every call throws. Stale, a read keeps returning the first value that it saw. */
+  async setKv(mode: 'working' | 'failing' | 'stale'): Promise<void> {
+    this.#settings.kv = mode
+    await this.#probe(this.#settings)
+  }
+
+  get #runtime() {
+    if (!this.#server) throw new Error('The facility is not running.')
+    return this.#server.runtime
+  }
+
+  async #probe(message: object): Promise<unknown> {
+    const init = { method: 'POST', headers: { 'cf-probe': 'control' }, body: JSON.stringify(message) }
+    return (await this.#runtime.miniflare.dispatchFetch('http://localhost/', init)).json()
+  }
+}
+
+/** The build that global setup made. */
+export function readBuild(): Build {
+  return deserialize(readFileSync(join(inject('scratch'), 'build')))
+}
+
+export function probed(build: Build): Build {
+  const contents = readFileSync(join(import.meta.dirname, 'probe.js'), 'utf8')
+  const probe: Module = { type: 'ESModule', path: 'probe.js', contents }
+  return { ...build, modules: [probe, ...build.modules] }
+}

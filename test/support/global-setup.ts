@@ -1,0 +1,32 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { serialize } from 'node:v8'
+import type { TestProject } from 'vitest/node'
+import { build } from '../../cli/serve/build.ts'
+import { instrumentSource } from './instrument.ts'
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    /** A folder for this run alone, removed when it ends. It holds the serialised `build`. */
+    scratch: string
+  }
+}
+
+export default async function setup(project: TestProject) {
+  const scratch = await mkdtemp(join(tmpdir(), 'matisse-test-'))
+  const cleanUp = () => rm(scratch, { recursive: true, force: true })
+  const buildOnce = async () => {
+    const entry = project.config.coverage.enabled
+      ? await instrumentSource(join(scratch, 'project'))
+      : undefined
+    await writeFile(join(scratch, 'build'), serialize(await build(entry)))
+  }
+  await buildOnce().catch(async (error: unknown) => {
+    await cleanUp()
+    throw error
+  })
+  project.onTestsRerun(buildOnce)
+  project.provide('scratch', scratch)
+  return cleanUp
+}

@@ -1,0 +1,21 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/global-setup.ts',
+    // A test mostly waits for workerd, so every core can take a file. The default leaves one idle.
+    maxWorkers: '100%',
+    // These only catch a hang. They are generous, so that a busy machine fails nothing.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 20_000 } },
+    coverage: {
+      // V8's coverage cannot see into workerd; see test/support/coverage.ts.
+      provider: 'istanbul',
+      include: ['src/**/*.{ts,tsx}'],
+      reporter: ['text', 'json-summary'],
+      reportOnFailure: true,
+    },
+  },
+})
