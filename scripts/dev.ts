@@ -6,6 +6,7 @@ import { runCommand, ServeError } from '../cli/serve/errors.ts'
 import { parseFlags } from '../cli/serve/flags.ts'
 import { printLog, printPassword } from '../cli/serve/output.ts'
 import { startServer } from '../cli/serve/server.ts'
+import { stopRequested } from '../cli/serve/signals.ts'
 import { lockState } from '../cli/serve/state.ts'
 import { spawnWrangler } from '../cli/serve/wrangler.ts'
 
@@ -35,7 +36,7 @@ await runCommand(async () => {
   const address = ['--ip', flags.host, '--port', String(flags.port), '--inspector-port', '0']
   const args = ['dev', '--local', ...address, '--persist-to', flags.state]
   const wrangler = spawnWrangler(args, { env, stdio: 'inherit' })
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => wrangler.kill(signal))
+  stopRequested().then(() => wrangler.kill())
   await once(wrangler, 'exit')
   unlock()
   process.exitCode = wrangler.exitCode ?? 0

@@ -3,6 +3,7 @@ import { messageOf, runCommand } from './errors.ts'
 import { parseFlags } from './flags.ts'
 import { printLog, printPassword } from './output.ts'
 import { type Server, startServer } from './server.ts'
+import { stopRequested } from './signals.ts'
 
 // The pace of the cron trigger in wrangler.toml, which Miniflare does not fire by itself.
 const SWEEP_INTERVAL_MS = 10 * 60_000
@@ -11,7 +12,7 @@ await runCommand(async () => {
   const flags = parseFlags(process.argv.slice(2))
   const server = await startServer({ ...flags, build: await build(), env: process.env, log: printLog })
   const sweeps = setInterval(() => sweep(server), SWEEP_INTERVAL_MS)
-  const stopping = stopSignal()
+  const stopping = stopRequested()
 
   printPassword(server)
   console.log(`Matisse is listening on ${server.url}, with its state in ${flags.state}`)
@@ -28,11 +29,4 @@ async function sweep(server: Server): Promise<void> {
   } catch (error) {
     console.error(`matisse: ${messageOf(error)}`)
   }
-}
-
-function stopSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    // Miniflare's own listeners exit at once, which would cut the requests that are running.
-    for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal).on(signal, () => resolve())
-  })
 }
