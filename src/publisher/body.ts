@@ -1,0 +1,88 @@
+import type * as z from 'zod'
+import { chunksOf, limited, readAll, verified } from '../bytes.ts'
+import { Problem, tooLarge, unreadable } from '../problem.ts'
+import { declaredDigests } from './digests.ts'
+import { parseFields, validate } from './validate.ts'
+
+export interface BodyReader<Body> {
+  readonly mediaType: string
+  readonly schema?: z.ZodType
+  readonly read: (request: Request) => Promise<Body>
+}
+
+// Far above any real form, and small enough to parse many at once in an isolate's memory.
+const MAX_FIELDS_BYTES = 64 * 1024
+
+export function declaredLength(request: Request): number | undefined {
+  const header = request.headers.get('Content-Length')
+  return header === null ? undefined : Number(header)
+}
+
+/** The body as it streams in, checked against its digest. Refuses the forms that would be mistaken for the content itself. */
+export function bodyChunks(
+  request: Request,
+  limitBytes: number,
+  overLimit: () => Problem,
+): AsyncGenerator<Uint8Array> {
+  if ((request.headers.get('Content-Encoding') ?? 'identity').toLowerCase() !== 'identity') {
+    throw new Problem(415, 'unsupported_encoding', 'Send the body as it is, without Content-Encoding.')
+  }
+  if (request.headers.has('Content-Range')) {
+    throw unreadable('partial_body', 'Send the whole body, without Content-Range.')
+  }
+  const length = declaredLength(request)
+  if (length !== undefined && length > limitBytes) throw overLimit()
+  return verified(limited(chunksOf(request.body, length), limitBytes, overLimit), declaredDigests(request))
+}
+
+export function bytes(what: string, limitBytes: number): BodyReader<Uint8Array> {
+  const overLimit = (): Problem => tooLarge(what, limitBytes)
+  return { mediaType: '*/*', read: async (request) => readAll(bodyChunks(request, limitBytes, overLimit)) }
+}
+
+async function readText(request: Request): Promise<string> {
+  const body = await bytes('The body', MAX_FIELDS_BYTES).read(request)
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(body)
+  } catch {
+    throw unreadable('bad_encoding', 'The body is not UTF-8. Save or send it as UTF-8.')
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch (error) {
+    // The engine's message may quote the body, and with it a password.
+    const place = /line \d+ column \d+/.exec(String(error))
+    throw unreadable('bad_json', `The body is not valid JSON${place ? ` at ${place[0]}` : ''}.`)
+  }
+}
+
+/** JSON whatever `Content-Type` says, since `curl -d` labels it as a form. No body counts as `{}`. */
+export function json<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
+  return {
+    mediaType: 'application/json',
+    schema,
+    read: async (request) => validate(schema, parseJson((await readText(request)).trimEnd() || '{}')),
+  }
+}
+
+export function form<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
+  return {
+    mediaType: 'application/x-www-form-urlencoded',
+    schema,
+    read: async (request) => validate(schema, parseFields(await readText(request))),
+  }
+}
+
+// The runtime closes a connection whose body was left unread, which can fail the client's next request.
+const MAX_DRAIN_BYTES = 2 * 1024 * 1024
+
+/** Discards what a refused request has still to send, unless that is a lot. */
+export async function drain(request: Request): Promise<void> {
+  const length = declaredLength(request)
+  if (!request.body || request.body.locked || length === undefined || length > MAX_DRAIN_BYTES) return
+  // A client that has gone away needs no draining.
+  await request.body.pipeTo(new WritableStream()).catch(() => undefined)
+}

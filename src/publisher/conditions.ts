@@ -1,0 +1,46 @@
+import { Problem } from '../problem.ts'
+
+// A proxy that compresses marks our tags as weak, and shells eat quotes; the tag inside is still exact.
+function tagsOf(request: Request, header: string): string[] | undefined {
+  const tags = request.headers.get(header)?.split(',')
+  return tags?.map((tag) => tag.trim().replace(/^W\//, '').replaceAll('"', ''))
+}
+
+const includes = (tags: string[], tag: string | undefined): boolean =>
+  tag !== undefined && (tags.includes('*') || tags.includes(tag))
+
+const failed = (detail: string): Problem => new Problem(412, 'precondition_failed', detail)
+const changed = (): Problem => failed('It has changed since you read it. Read it again for its current ETag.')
+
+/** Whether a GET can be answered with 304. Throws if its `If-Match` fails. */
+export function isFresh(request: Request, etag: string): boolean {
+  const required = tagsOf(request, 'If-Match')
+  if (required && !includes(required, etag)) throw changed()
+  return includes(tagsOf(request, 'If-None-Match') ?? [], etag)
+}
+
+export const notModified = (etag: string): Response =>
+  new Response(null, { status: 304, headers: { ETag: `"${etag}"` } })
+
+/** Applies a GET's conditions to its finished response. */
+export function conditional(request: Request, response: Response): Response {
+  const etag = response.headers.get('ETag')?.replaceAll('"', '')
+  return response.ok && etag !== undefined && isFresh(request, etag) ? notModified(etag) : response
+}
+
+/**
+ * A write's conditions, as a check of the version about to be replaced (`undefined` if there is none).
+ * An ETag may be `VERSION.STATE`, where the state is something that no write sets, such as a heartbeat:
+ * it makes caches refresh, and is ignored here.
+ */
+export function precondition(request: Request): (version: string | undefined) => void {
+  const versionsOf = (header: string): string[] | undefined =>
+    tagsOf(request, header)?.map((tag) => tag.replace(/\..*/, ''))
+  const required = versionsOf('If-Match')
+  const refused = versionsOf('If-None-Match')
+  return (version) => {
+    if (required && !includes(required, version)) throw changed()
+    if (refused && includes(refused, version))
+      throw failed('It exists already, and If-None-Match forbids that.')
+  }
+}

@@ -1,0 +1,23 @@
+import type { Operation } from './operation.ts'
+import { exported, METHODS, type Method, type Resource } from './resource.ts'
+
+export interface Endpoint {
+  readonly method: Method
+  /** A template, as in `/data/{id}/info`. */
+  readonly path: string
+  readonly operation: Operation<never>
+}
+
+/** Every operation of a tree, found without a request. */
+export function* enumerate(node: Resource<never>, path = ''): Generator<Endpoint> {
+  for (const method of METHODS) {
+    const operation = node[method]
+    if (operation) yield { method, path: path || '/', operation }
+  }
+  for (const name of Object.keys(node.exports ?? {})) {
+    const child = exported(node, name)
+    if (child) yield* enumerate(child, `${path}/${name}`)
+  }
+  const step = node.lookup ?? node.tail
+  if (step) yield* enumerate(step.outline, `${path}/{${step.name}}`)
+}

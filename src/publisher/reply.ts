@@ -1,0 +1,37 @@
+import { STATUS_CODES } from 'node:http'
+import type { Problem } from '../problem.ts'
+
+export interface JsonReply<Output> {
+  readonly json: Output
+  readonly status?: number
+  /** Without its quotes. */
+  readonly etag?: string
+  readonly headers?: Readonly<Record<string, string>>
+}
+
+/** A value of the operation's output schema, or a response that is not JSON. */
+export type Reply<Output> = JsonReply<Output> | Response
+
+export function respond(reply: Reply<unknown>): Response {
+  if (reply instanceof Response) return reply
+  const headers = new Headers({ 'Content-Type': 'application/json', ...reply.headers })
+  if (reply.etag !== undefined) headers.set('ETag', `"${reply.etag}"`)
+  // The line end keeps a terminal's prompt off the answer.
+  return new Response(`${JSON.stringify(reply.json)}\n`, { status: reply.status ?? 200, headers })
+}
+
+export const noContent = (): Response => new Response(null, { status: 204 })
+
+export function created<Output extends { url: string }>(json: Output): JsonReply<Output> {
+  return { status: 201, json, headers: { Location: json.url } }
+}
+
+/** RFC 9457. Without a `type`, the title is the status's own phrase. */
+export function problemResponse(problem: Problem, more: Record<string, unknown> = {}): Response {
+  const { status, code, message: detail, members } = problem
+  return respond({
+    status,
+    headers: { ...problem.headers, 'Content-Type': 'application/problem+json' },
+    json: { title: STATUS_CODES[status], status, code, detail, ...members, ...more },
+  })
+}

@@ -1,0 +1,65 @@
+import type { Operation, Rule } from './operation.ts'
+
+/** What the publisher needs to know of a visit. An application adds its own members. */
+export interface Arrival {
+  readonly request: Request
+  readonly url: URL
+}
+
+export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const
+export type Method = (typeof METHODS)[number]
+
+/** A node of the tree, for visits that carry `V`. */
+export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V>>>> {
+  /** The fixed children. Nothing unlisted is reachable. */
+  readonly exports?: Readonly<Record<string, Resource<V> | (() => Resource<V>)>>
+  /** The child for any segment that is not exported. */
+  readonly lookup?: Step<V>
+  /** The child for all of the remaining segments together. */
+  readonly tail?: Step<V>
+  /** Guards this resource and everything below it. */
+  readonly access?: Rule<V, unknown>
+}
+
+/** A dynamic child, whose visits carry more than those of its parent. */
+export interface Step<V> {
+  readonly name: string
+  /** For enumeration only: no visit fits it. */
+  readonly outline: Resource<never>
+  readonly enter: <R>(
+    visit: V,
+    segments: readonly string[],
+    next: <W extends Arrival>(child: Resource<W>, visit: W) => R,
+  ) => R
+}
+
+/**
+ * Adds what `find` makes of the remaining segments to the visit. `find` runs before any guard, so it
+ * returns lazy references and loads nothing: that is what lets one batch serve the whole path.
+ */
+export function rest<V extends Arrival, Found>(
+  name: string,
+  find: (visit: NoInfer<V>, segments: readonly string[]) => Found,
+  child: Resource<NoInfer<V & Found>>,
+): Step<V> {
+  return {
+    name,
+    outline: child,
+    enter: (visit, segments, next) => next(child, { ...visit, ...find(visit, segments) }),
+  }
+}
+
+/** As `rest`, for a lookup of one segment. */
+export function param<V extends Arrival, Found>(
+  name: string,
+  find: (visit: NoInfer<V>, segment: string) => Found,
+  child: Resource<NoInfer<V & Found>>,
+): Step<V> {
+  return rest<V, Found>(name, (visit, segments) => find(visit, segments.join('/')), child)
+}
+
+export function exported<V>(resource: Resource<V>, name: string): Resource<V> | undefined {
+  // Own properties only, or `constructor` would be a child of everything.
+  const child = resource.exports && Object.hasOwn(resource.exports, name) ? resource.exports[name] : undefined
+  return typeof child === 'function' ? child() : child
+}

@@ -1,0 +1,38 @@
+import type * as z from 'zod'
+import { type FieldError, invalid, unreadable } from '../problem.ts'
+
+const MAX_REPORTED_ERRORS = 100
+
+/** A query string or a form. `URLSearchParams` alone would guess at broken escapes and repeated names. */
+export function parseFields(encoded: string): Record<string, string> {
+  try {
+    decodeURIComponent(encoded)
+  } catch {
+    throw unreadable('bad_escape', 'A parameter has broken percent-encoding. Use UTF-8, and write % as %25.')
+  }
+  const fields = new Map<string, string>()
+  for (const [name, value] of new URLSearchParams(encoded)) {
+    if (fields.has(name)) throw invalid({ pointer: pointerTo([name]), detail: 'is given more than once' })
+    fields.set(name, value)
+  }
+  return Object.fromEntries(fields)
+}
+
+export function validate<T>(schema: z.ZodType<T>, value: unknown): T {
+  const result = schema.safeParse(value, {
+    error: (issue) => (issue.input === undefined ? 'is required' : undefined),
+  })
+  if (result.success) return result.data
+  throw invalid(...result.error.issues.flatMap(fieldErrors).slice(0, MAX_REPORTED_ERRORS))
+}
+
+function fieldErrors(issue: z.core.$ZodIssue): FieldError[] {
+  if (issue.code !== 'unrecognized_keys') return [{ pointer: pointerTo(issue.path), detail: issue.message }]
+  return issue.keys.map((key) => ({
+    pointer: pointerTo([...issue.path, key]),
+    detail: 'is not a known field',
+  }))
+}
+
+const pointerTo = (path: readonly PropertyKey[]): string =>
+  path.map((name) => `/${String(name).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('')
