@@ -1,0 +1,186 @@
+CREATE TABLE `groups` (
+	`id` text PRIMARY KEY NOT NULL,
+	`title` text,
+	`version` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`deleted_at` integer
+);
+--> statement-breakpoint
+CREATE TABLE `memberships` (
+	`group_id` text NOT NULL,
+	`user_id` text NOT NULL,
+	`not_after` integer,
+	`version` text NOT NULL,
+	PRIMARY KEY(`group_id`, `user_id`),
+	FOREIGN KEY (`group_id`) REFERENCES `groups`(`id`) ON UPDATE no action ON DELETE no action,
+	FOREIGN KEY (`user_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `memberships_by_user` ON `memberships` (`user_id`,`group_id`);--> statement-breakpoint
+CREATE INDEX `memberships_by_end` ON `memberships` (`not_after`);--> statement-breakpoint
+CREATE TABLE `preferences` (
+	`user_id` text NOT NULL,
+	`kind` text NOT NULL,
+	`name` text NOT NULL,
+	`content_type` text NOT NULL,
+	`size` integer NOT NULL,
+	`version` text NOT NULL,
+	`updated_at` integer NOT NULL,
+	`base64` text NOT NULL,
+	PRIMARY KEY(`user_id`, `kind`, `name`),
+	FOREIGN KEY (`user_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `users` (
+	`id` text PRIMARY KEY NOT NULL,
+	`name` text,
+	`email` text,
+	`password_hash` text,
+	`admin` integer NOT NULL,
+	`disabled` integer NOT NULL,
+	`quota_bytes` integer,
+	`version` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`deleted_at` integer
+);
+--> statement-breakpoint
+CREATE TABLE `audit` (
+	`seq` integer PRIMARY KEY NOT NULL,
+	`at` integer NOT NULL,
+	`action` text NOT NULL,
+	`actor` text,
+	`via` text NOT NULL,
+	`credential_id` text,
+	`address` text,
+	`user_id` text,
+	`service_id` text,
+	`detail` text NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `audit_by_time` ON `audit` (`at`);--> statement-breakpoint
+CREATE INDEX `audit_by_actor` ON `audit` (`actor`,`at`);--> statement-breakpoint
+CREATE INDEX `audit_by_user` ON `audit` (`user_id`,`at`) WHERE user_id is not null;--> statement-breakpoint
+CREATE INDEX `audit_by_service` ON `audit` (`service_id`,`at`) WHERE service_id is not null;--> statement-breakpoint
+CREATE TABLE `credentials` (
+	`id` text PRIMARY KEY NOT NULL,
+	`kind` text NOT NULL,
+	`token_hash` text NOT NULL,
+	`user_id` text,
+	`service_id` text,
+	`name` text,
+	`address` text,
+	`scopes` text,
+	`single_use` integer DEFAULT false NOT NULL,
+	`created_at` integer NOT NULL,
+	`last_used_at` integer,
+	`expires_at` integer NOT NULL,
+	`ends_at` integer NOT NULL,
+	FOREIGN KEY (`user_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action,
+	FOREIGN KEY (`service_id`) REFERENCES `services`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `credentials_tokenHash_unique` ON `credentials` (`token_hash`);--> statement-breakpoint
+CREATE INDEX `credentials_by_user` ON `credentials` (`user_id`,`kind`,`ends_at`);--> statement-breakpoint
+CREATE INDEX `credentials_by_service` ON `credentials` (`service_id`,`kind`,`ends_at`);--> statement-breakpoint
+CREATE INDEX `credentials_by_expiry` ON `credentials` (`expires_at`);--> statement-breakpoint
+CREATE TABLE `familiar_networks` (
+	`account_and_network` text PRIMARY KEY NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `familiar_networks_by_expiry` ON `familiar_networks` (`expires_at`);--> statement-breakpoint
+CREATE TABLE `password_attempts` (
+	`id` text PRIMARY KEY NOT NULL,
+	`account` text NOT NULL,
+	`network` text NOT NULL,
+	`failed` integer NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `attempts_by_account` ON `password_attempts` (`account`,`expires_at`);--> statement-breakpoint
+CREATE INDEX `attempts_by_network` ON `password_attempts` (`network`,`expires_at`);--> statement-breakpoint
+CREATE INDEX `attempts_by_expiry` ON `password_attempts` (`expires_at`);--> statement-breakpoint
+CREATE TABLE `signing_keys` (
+	`id` text PRIMARY KEY NOT NULL,
+	`public_key` text NOT NULL,
+	`sealed_private_key` text,
+	`secret_id` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`published_until` integer
+);
+--> statement-breakpoint
+CREATE TABLE `grants` (
+	`service_id` text NOT NULL,
+	`kind` text NOT NULL,
+	`grantee_id` text NOT NULL,
+	`role` text NOT NULL,
+	`not_before` integer,
+	`not_after` integer,
+	`version` text NOT NULL,
+	PRIMARY KEY(`service_id`, `kind`, `grantee_id`),
+	FOREIGN KEY (`service_id`) REFERENCES `services`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `grants_by_grantee` ON `grants` (`kind`,`grantee_id`);--> statement-breakpoint
+CREATE INDEX `grants_by_end` ON `grants` (`not_after`);--> statement-breakpoint
+CREATE TABLE `services` (
+	`id` text PRIMARY KEY NOT NULL,
+	`application` text NOT NULL,
+	`host` text NOT NULL,
+	`port` integer NOT NULL,
+	`title` text,
+	`description` text,
+	`open` integer NOT NULL,
+	`max_ticket_ttl` integer NOT NULL,
+	`data_access` text NOT NULL,
+	`last_seen_at` integer,
+	`up_until` integer,
+	`version` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`deleted_at` integer
+);
+--> statement-breakpoint
+CREATE INDEX `services_by_application` ON `services` (`application`);--> statement-breakpoint
+CREATE TABLE `items` (
+	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
+	`id` text NOT NULL,
+	`owner_id` text NOT NULL,
+	`service_id` text,
+	`name` text NOT NULL,
+	`state` text NOT NULL,
+	`content_type` text,
+	`size` integer,
+	`sha256` text,
+	`object_key` text,
+	`revision` integer DEFAULT 0 NOT NULL,
+	`version` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`expires_at` integer,
+	FOREIGN KEY (`owner_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action,
+	FOREIGN KEY (`service_id`) REFERENCES `services`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `items_id_unique` ON `items` (`id`);--> statement-breakpoint
+CREATE INDEX `items_by_owner` ON `items` (`owner_id`);--> statement-breakpoint
+CREATE INDEX `items_by_service` ON `items` (`service_id`);--> statement-breakpoint
+CREATE INDEX `items_by_expiry` ON `items` (`expires_at`) WHERE expires_at is not null;--> statement-breakpoint
+CREATE TABLE `loose_objects` (
+	`key` text PRIMARY KEY NOT NULL,
+	`remove_after` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `loose_objects_by_time` ON `loose_objects` (`remove_after`);--> statement-breakpoint
+CREATE TABLE `revisions` (
+	`item_seq` integer NOT NULL,
+	`number` integer NOT NULL,
+	`content_type` text NOT NULL,
+	`size` integer NOT NULL,
+	`sha256` text NOT NULL,
+	`user_id` text,
+	`service_id` text,
+	`created_at` integer NOT NULL,
+	`object_key` text,
+	`base64` text,
+	PRIMARY KEY(`item_seq`, `number`),
+	FOREIGN KEY (`item_seq`) REFERENCES `items`(`seq`) ON UPDATE no action ON DELETE no action
+);

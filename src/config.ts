@@ -1,0 +1,62 @@
+import * as z from 'zod'
+import { Problem, unavailable } from './problem.ts'
+
+export interface Env {
+  readonly DB: D1Database
+  readonly EDGE: KVNamespace
+  readonly BUCKET: R2Bucket
+  readonly [variable: string]: unknown
+}
+
+const MIN_SECRET_CHARS = 32
+
+const origin = z
+  .url({ protocol: /^https?$/, error: 'must be an origin, such as https://matisse.example.org', abort: true })
+  .refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path')
+  .transform((url) => new URL(url).origin)
+
+const wholeNumber = (min: number, max: number): z.ZodType<number> => z.coerce.number().int().min(min).max(max)
+
+const variables = z.object({
+  MATISSE_SECRET: z
+    .string('is not set; make one with `openssl rand -base64 32`')
+    .min(MIN_SECRET_CHARS, `must have at least ${MIN_SECRET_CHARS} characters`),
+  MATISSE_ADMIN_PASSWORD: z.string().optional(),
+  PUBLIC_URL: origin.optional(),
+  PUBLIC_DIRECTORY: z.stringbool().default(true),
+  CORS_ORIGINS: z
+    .string()
+    .transform((list) => list.split(/[\s,]+/).filter(Boolean))
+    .pipe(z.array(z.union([z.literal('*'), origin], 'must be origins, separated by commas')))
+    .default([]),
+  DISPLAY_EXCEPTIONS: z.stringbool().default(false),
+  // R2 takes just under 5 GiB in one put.
+  MAX_PUT_BYTES: wholeNumber(1, 5_000_000_000).default(100_000_000),
+  SESSION_IDLE_SECONDS: wholeNumber(1, 31_536_000).default(43_200),
+  SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),
+})
+
+export type Config = Readonly<z.infer<typeof variables>>
+
+const parsed = new WeakMap<Env, Config | Problem>()
+
+/** The settings, or the 503 that says what is wrong with them. An empty variable counts as unset. */
+export function readConfig(env: Env): Config | Problem {
+  const config = parsed.get(env) ?? parse(env)
+  parsed.set(env, config)
+  return config
+}
+
+function parse(env: Env): Config | Problem {
+  const given = Object.keys(variables.shape).map((name) => [name, String(env[name] ?? '') || undefined])
+  const result = variables.safeParse(Object.fromEntries(given))
+  if (result.success) return result.data
+  const reasons = result.error.issues.map(({ path, message }) => `${String(path[0])}: ${message}`)
+  return unavailable('misconfigured', reasons.join('; '))
+}
+
+export function requireConfig(env: Env): Config {
+  const config = readConfig(env)
+  if (config instanceof Problem) throw config
+  return config
+}

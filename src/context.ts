@@ -1,0 +1,17 @@
+import { type Config, type Env, requireConfig } from './config.ts'
+import { Database } from './db/database.ts'
+
+/** What the services work with during one invocation. */
+export interface Context {
+  readonly config: Config
+  readonly db: Database
+  readonly bucket: R2Bucket
+  /** The client's network address; null for the schedule. */
+  readonly address: string | null
+  /** Lets work go on after the response. It may never finish, and its failure is only logged. */
+  readonly later: (work: Promise<unknown>) => void
+}
+
+export function createContext(env: Env, address: string | null, later: Context['later']): Context {
+  return { config: requireConfig(env), db: new Database(env.DB), bucket: env.BUCKET, address, later }
+}

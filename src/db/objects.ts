@@ -1,0 +1,90 @@
+import { createHash } from 'node:crypto'
+import { inParts } from '../bytes.ts'
+
+// R2 refuses a smaller part unless it is the last one.
+export const MIN_PART_BYTES = 5 * 1024 * 1024
+
+/** Bytes on their way in. */
+export interface Incoming {
+  readonly chunks: AsyncIterable<Uint8Array>
+  /** Exact, if the client has declared it. */
+  readonly length: number | undefined
+}
+
+export interface Measure {
+  readonly size: number
+  readonly sha256: string
+}
+
+/** Runs `consume` over the chunks, and takes their size and hash on the way. */
+export async function measuring(
+  chunks: AsyncIterable<Uint8Array>,
+  consume: (chunks: AsyncIterable<Uint8Array>) => Promise<void>,
+): Promise<Measure> {
+  const hash = createHash('sha256')
+  let size = 0
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of chunks) {
+      hash.update(chunk)
+      size += chunk.byteLength
+      yield chunk
+    }
+  }
+  await consume(counted())
+  return { size, sha256: hash.digest('hex') }
+}
+
+/** Streams to R2. When this throws, the object may exist all the same. */
+export const putObject = (bucket: R2Bucket, key: string, { chunks, length }: Incoming): Promise<Measure> =>
+  measuring(chunks, (counted) =>
+    length === undefined ? putInParts(bucket, key, counted) : putWhole(bucket, key, counted, length),
+  )
+
+async function putWhole(
+  bucket: R2Bucket,
+  key: string,
+  chunks: AsyncIterable<Uint8Array>,
+  length: number,
+): Promise<void> {
+  const { readable, writable } = new FixedLengthStream(length)
+  const writer = writable.getWriter()
+  const putting = bucket.put(key, readable)
+  // If R2 fails without reading on, a write would wait for ever.
+  const failure = putting.then(() => new Promise<never>(() => undefined))
+  failure.catch(() => undefined)
+  try {
+    for await (const chunk of chunks) await Promise.race([writer.write(chunk), failure])
+    await Promise.race([writer.close(), failure])
+  } catch (error) {
+    await Promise.allSettled([writer.abort(error), putting])
+    throw error
+  }
+  await putting
+}
+
+/** R2 takes a stream only if its length is known, so this one is cut into parts whose length is. */
+async function putInParts(bucket: R2Bucket, key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  const parts: R2UploadedPart[] = []
+  let upload: R2MultipartUpload | undefined
+  let small: Uint8Array = new Uint8Array()
+  try {
+    for await (const part of inParts(chunks, MIN_PART_BYTES)) {
+      if (!upload && part.byteLength < MIN_PART_BYTES) small = part
+      else {
+        upload ??= await bucket.createMultipartUpload(key)
+        parts.push(await upload.uploadPart(parts.length + 1, part))
+      }
+    }
+    await (upload ? upload.complete(parts) : bucket.put(key, small))
+  } catch (error) {
+    // Should this fail too, R2 aborts the upload by itself after a week.
+    await upload?.abort().catch(() => undefined)
+    throw error
+  }
+}
+
+export async function getObject(bucket: R2Bucket, key: string, range?: R2Range): Promise<R2ObjectBody> {
+  const object = await bucket.get(key, range && { range })
+  if (!object) throw new Error(`The object ${key} is in the catalogue, but not in R2.`)
+  return object
+}

@@ -1,0 +1,46 @@
+import { type SQL, sql } from 'drizzle-orm'
+import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
+import { conflict, hasCode } from '../problem.ts'
+import type { Ref } from './database.ts'
+import { must, type Statement } from './statement.ts'
+
+/** Throws unless the caller's conditions allow replacing this version (`undefined`: there is none). */
+export type Precondition = (version: string | undefined) => void
+
+/** Random and not a counter, so that what is deleted and made again never repeats an ETag. */
+export const newVersion = (): string => Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString('hex')
+
+/** Fails the batch if the row is no longer at the version that was read, or has appeared since. */
+export function unchanged(
+  column: SQLiteColumn,
+  row: SQL | undefined,
+  version: string | number | undefined,
+): Statement<void> {
+  return must(
+    sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`,
+    conflict('edit_conflict', 'Too many others are changing this at the same moment. Try again.'),
+  )
+}
+
+// Each round has a winner, so this many simultaneous writers all succeed. A round is two D1 calls.
+const MAX_ATTEMPTS = 20
+
+/**
+ * Read, decide, write, as if at one instant: `attempt` commits with `unchanged`, and is run again on a
+ * fresh read when another writer came in between.
+ */
+export async function revise<Row, Result>(
+  ref: Ref<Row>,
+  attempt: (current: Row) => Promise<Result>,
+): Promise<Result> {
+  let current = await ref.get()
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await attempt(current)
+    } catch (error) {
+      if (!hasCode(error, 'edit_conflict') || attempts === MAX_ATTEMPTS) throw error
+    }
+    await scheduler.wait(Math.random() * 20 * attempts)
+    current = await ref.reload()
+  }
+}

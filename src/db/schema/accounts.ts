@@ -1,0 +1,66 @@
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { GroupId, UserId } from '../../ids.ts'
+
+// Throughout the schema, times are milliseconds since 1970. Users, groups and services keep their row when
+// deleted, so that an id is never given out again. Nothing cascades: a table rebuild would set it off.
+
+export const users = sqliteTable('users', {
+  id: text().$type<UserId>().primaryKey(),
+  name: text(),
+  email: text(),
+  passwordHash: text(),
+  admin: integer({ mode: 'boolean' }).notNull(),
+  disabled: integer({ mode: 'boolean' }).notNull(),
+  quotaBytes: integer(),
+  version: text().notNull(),
+  createdAt: integer().notNull(),
+  deletedAt: integer(),
+})
+
+export const groups = sqliteTable('groups', {
+  id: text().$type<GroupId>().primaryKey(),
+  title: text(),
+  version: text().notNull(),
+  createdAt: integer().notNull(),
+  deletedAt: integer(),
+})
+
+export const memberships = sqliteTable(
+  'memberships',
+  {
+    groupId: text()
+      .$type<GroupId>()
+      .notNull()
+      .references(() => groups.id),
+    userId: text()
+      .$type<UserId>()
+      .notNull()
+      .references(() => users.id),
+    notAfter: integer(),
+    version: text().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.groupId, table.userId] }),
+    index('memberships_by_user').on(table.userId, table.groupId),
+    index('memberships_by_end').on(table.notAfter),
+  ],
+)
+
+export const preferences = sqliteTable(
+  'preferences',
+  {
+    userId: text()
+      .$type<UserId>()
+      .notNull()
+      .references(() => users.id),
+    kind: text({ enum: ['application', 'service'] }).notNull(),
+    name: text().notNull(),
+    contentType: text().notNull(),
+    size: integer().notNull(),
+    version: text().notNull(),
+    updatedAt: integer().notNull(),
+    // D1 would send a blob as a JSON array of numbers.
+    base64: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.userId, table.kind, table.name] })],
+)

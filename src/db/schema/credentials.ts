@@ -1,0 +1,103 @@
+import { sql } from 'drizzle-orm'
+import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { ServiceId, UserId } from '../../ids.ts'
+import { users } from './accounts.ts'
+import { services } from './directory.ts'
+
+export const SCOPES = ['read', 'write', 'tickets', 'admin'] as const
+export type Scope = (typeof SCOPES)[number]
+
+/** Every secret that we hand out, so that all are checked, ended and swept in one way. */
+export const credentials = sqliteTable(
+  'credentials',
+  {
+    id: text().primaryKey(),
+    kind: text({ enum: ['session', 'key', 'service_key', 'ticket', 'invitation'] }).notNull(),
+    tokenHash: text().notNull().unique(),
+    /** For a service's key: the manager who made it, or null if an admin did. */
+    userId: text()
+      .$type<UserId>()
+      .references(() => users.id),
+    serviceId: text()
+      .$type<ServiceId>()
+      .references(() => services.id),
+    /** A key's name, or the user agent that opened a session. */
+    name: text(),
+    address: text(),
+    scopes: text({ mode: 'json' }).$type<Scope[]>(),
+    singleUse: integer({ mode: 'boolean' }).notNull().default(false),
+    createdAt: integer().notNull(),
+    lastUsedAt: integer(),
+    /** The end that its holder was promised. */
+    expiresAt: integer().notNull(),
+    /** The end that counts: brought forward by idleness, revocation or the loss of a right. */
+    endsAt: integer().notNull(),
+  },
+  (table) => [
+    index('credentials_by_user').on(table.userId, table.kind, table.endsAt),
+    index('credentials_by_service').on(table.serviceId, table.kind, table.endsAt),
+    index('credentials_by_expiry').on(table.expiresAt),
+  ],
+)
+
+export const signingKeys = sqliteTable('signing_keys', {
+  id: text().primaryKey(),
+  publicKey: text().notNull(),
+  /** A JWE under the deployment secret; erased when the key is retired. */
+  sealedPrivateKey: text(),
+  /** Tells which deployment secret sealed it, without revealing that secret. */
+  secretId: text().notNull(),
+  createdAt: integer().notNull(),
+  /** When the last ticket that it can have signed expires; null while it still signs. */
+  publishedUntil: integer(),
+})
+
+/** Password checks that are under way or have failed. */
+export const passwordAttempts = sqliteTable(
+  'password_attempts',
+  {
+    id: text().primaryKey(),
+    account: text().notNull(),
+    network: text().notNull(),
+    failed: integer({ mode: 'boolean' }).notNull(),
+    expiresAt: integer().notNull(),
+  },
+  (table) => [
+    index('attempts_by_account').on(table.account, table.expiresAt),
+    index('attempts_by_network').on(table.network, table.expiresAt),
+    index('attempts_by_expiry').on(table.expiresAt),
+  ],
+)
+
+/** Where an account's right password has come from before. */
+export const familiarNetworks = sqliteTable(
+  'familiar_networks',
+  {
+    accountAndNetwork: text().primaryKey(),
+    expiresAt: integer().notNull(),
+  },
+  (table) => [index('familiar_networks_by_expiry').on(table.expiresAt)],
+)
+
+export const audit = sqliteTable(
+  'audit',
+  {
+    seq: integer().primaryKey(),
+    at: integer().notNull(),
+    action: text().notNull(),
+    /** A user's id, or a service's if `via` is `service_key`. */
+    actor: text(),
+    via: text().notNull(),
+    credentialId: text(),
+    address: text(),
+    userId: text().$type<UserId>(),
+    serviceId: text().$type<ServiceId>(),
+    detail: text({ mode: 'json' }).$type<Record<string, unknown>>().notNull(),
+  },
+  (table) => [
+    index('audit_by_time').on(table.at),
+    index('audit_by_actor').on(table.actor, table.at),
+    index('audit_by_user').on(table.userId, table.at).where(sql`user_id is not null`),
+    index('audit_by_service').on(table.serviceId, table.at).where(sql`service_id is not null`),
+  ],
+)

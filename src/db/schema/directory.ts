@@ -1,0 +1,44 @@
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { ApplicationId, GroupId, ServiceId, UserId } from '../../ids.ts'
+
+export const services = sqliteTable(
+  'services',
+  {
+    id: text().$type<ServiceId>().primaryKey(),
+    application: text().$type<ApplicationId>().notNull(),
+    host: text().notNull(),
+    port: integer().notNull(),
+    title: text(),
+    description: text(),
+    open: integer({ mode: 'boolean' }).notNull(),
+    maxTicketTtl: integer().notNull(),
+    dataAccess: text({ enum: ['own', 'all'] }).notNull(),
+    lastSeenAt: integer(),
+    upUntil: integer(),
+    version: text().notNull(),
+    createdAt: integer().notNull(),
+    deletedAt: integer(),
+  },
+  (table) => [index('services_by_application').on(table.application)],
+)
+
+export const grants = sqliteTable(
+  'grants',
+  {
+    serviceId: text()
+      .$type<ServiceId>()
+      .notNull()
+      .references(() => services.id),
+    kind: text({ enum: ['user', 'group'] }).notNull(),
+    granteeId: text().$type<UserId | GroupId>().notNull(),
+    role: text({ enum: ['user', 'manager'] }).notNull(),
+    notBefore: integer(),
+    notAfter: integer(),
+    version: text().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.serviceId, table.kind, table.granteeId] }),
+    index('grants_by_grantee').on(table.kind, table.granteeId),
+    index('grants_by_end').on(table.notAfter),
+  ],
+)

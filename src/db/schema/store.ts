@@ -1,0 +1,68 @@
+import { sql } from 'drizzle-orm'
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { ServiceId, UserId } from '../../ids.ts'
+import { users } from './accounts.ts'
+import { services } from './directory.ts'
+
+export const items = sqliteTable(
+  'items',
+  {
+    /** The order of creation, and the compact key by which other tables refer to an item. */
+    seq: integer().primaryKey({ autoIncrement: true }),
+    id: text().notNull().unique(),
+    ownerId: text()
+      .$type<UserId>()
+      .notNull()
+      .references(() => users.id),
+    serviceId: text()
+      .$type<ServiceId>()
+      .references(() => services.id),
+    name: text().notNull(),
+    state: text({ enum: ['pending', 'complete'] }).notNull(),
+    contentType: text(),
+    size: integer(),
+    sha256: text(),
+    objectKey: text(),
+    /** The number of the current metadata document; 0 before the first. */
+    revision: integer().notNull().default(0),
+    version: text().notNull(),
+    createdAt: integer().notNull(),
+    /** When a reservation lapses. Null for an item that stays. */
+    expiresAt: integer(),
+  },
+  (table) => [
+    index('items_by_owner').on(table.ownerId),
+    index('items_by_service').on(table.serviceId),
+    index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
+  ],
+)
+
+export const revisions = sqliteTable(
+  'revisions',
+  {
+    itemSeq: integer()
+      .notNull()
+      .references(() => items.seq),
+    number: integer().notNull(),
+    contentType: text().notNull(),
+    size: integer().notNull(),
+    sha256: text().notNull(),
+    userId: text().$type<UserId>(),
+    serviceId: text().$type<ServiceId>(),
+    createdAt: integer().notNull(),
+    /** A large document is in R2 under this key, a small one in `base64`. */
+    objectKey: text(),
+    base64: text(),
+  },
+  (table) => [primaryKey({ columns: [table.itemSeq, table.number] })],
+)
+
+/** R2 objects that nothing refers to, yet or any more. The sweep removes each when its time has come. */
+export const looseObjects = sqliteTable(
+  'loose_objects',
+  {
+    key: text().primaryKey(),
+    removeAfter: integer().notNull(),
+  },
+  (table) => [index('loose_objects_by_time').on(table.removeAfter)],
+)

@@ -1,0 +1,80 @@
+import { is, type Query, SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import { SQLiteAsyncDialect } from 'drizzle-orm/sqlite-core'
+import { drizzle } from 'drizzle-orm/sqlite-proxy'
+import type { Problem } from '../problem.ts'
+
+const NAMING = { casing: 'snake_case' } as const
+
+/**
+ * Builds SQL and maps rows, but never runs anything: `Database` does. Drizzle's own D1 driver cannot batch
+ * raw SQL, hides how many rows were read, and puts parameters into its error messages.
+ */
+export const orm = drizzle(
+  () => Promise.reject(new Error('Run queries through Database.')),
+  undefined,
+  NAMING,
+)
+const dialect = new SQLiteAsyncDialect(NAMING)
+
+/** A query as a value, with the way to read its result. */
+export interface Statement<T> extends Query {
+  readonly read: (result: D1Result<Record<string, unknown>>) => T
+  /** What to throw if the batch fails with `mark` in its message. */
+  readonly refusal?: { readonly mark: string; readonly problem: Problem }
+}
+
+interface Builder<Result> {
+  readonly _: { readonly result: Result }
+  prepare(): { getQuery(): Query; mapAllResult(rows: unknown): unknown }
+}
+
+/** D1 returns a batch's rows as objects, so each selected column needs a name of its own. */
+export function all<Row>(builder: Builder<Row[]>): Statement<Row[]> {
+  const prepared = builder.prepare()
+  return {
+    ...prepared.getQuery(),
+    read: ({ results }) => prepared.mapAllResult(results.map(Object.values)) as Row[],
+  }
+}
+
+export const one = <Row>(builder: Builder<Row[]>): Statement<Row | undefined> =>
+  mapped(all(builder), ([row]) => row)
+
+/** For SQL that the builder cannot express. The caller vouches for `Row`. */
+export function raw<Row>(query: SQL): Statement<Row[]> {
+  return { ...dialect.sqlToQuery(query), read: ({ results }) => results as Row[] }
+}
+
+export function run(query: SQLWrapper): Statement<void> {
+  return mapped(raw(is(query, SQL) ? query : query.getSQL()), () => undefined)
+}
+
+/** `transform` runs once the statement's batch has committed. */
+export function mapped<T, U>(statement: Statement<T>, transform: (value: T) => U): Statement<U> {
+  return { ...statement, read: (result) => transform(statement.read(result)) }
+}
+
+let refusalsMade = 0
+
+/**
+ * Rolls its whole batch back, and throws `problem`, unless `condition` holds at that point of it. D1 has no
+ * interactive transactions and SQL has no assertion, but a bad JSON path is an error that quotes the path.
+ */
+export function must(condition: SQLWrapper, problem: Problem): Statement<void> {
+  const mark = `refusal:${refusalsMade++}:`
+  return {
+    ...run(sql`select json_extract('{}', iif((${condition}), '$', ${mark}))`),
+    refusal: { mark, problem },
+  }
+}
+
+/** A selected expression. The extra nesting stops drizzle from dropping its table names. */
+export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
+  sql<T>`${expression}`.as(name)
+
+export const flag = (name: string, condition: SQL): SQL.Aliased<boolean> =>
+  sql`${condition}`.mapWith(Boolean).as(name)
+
+/** Any number of values in one parameter, since D1 binds at most 100. */
+export const listOf = (values: readonly (string | number)[]): SQL =>
+  sql`(select value from json_each(${JSON.stringify(values)}))`

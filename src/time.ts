@@ -1,0 +1,15 @@
+export const SECOND = 1000
+export const MINUTE = 60 * SECOND
+export const HOUR = 60 * MINUTE
+export const DAY = 24 * HOUR
+
+/** The last instant that a `Date` can hold. An end that is a number needs no special case in SQL. */
+export const FOREVER = 8_640_000_000_000_000
+
+export const toRfc3339 = (time: number): string => new Date(time).toISOString()
+
+/** Null stands for "not set" and for "never". */
+export const toOptionalRfc3339 = (time: number | null): string | null =>
+  time === null || time >= FOREVER ? null : toRfc3339(time)
+
+export const toUnixSeconds = (time: number): number => Math.floor(time / SECOND)
