@@ -1,0 +1,47 @@
+import type { Problem } from '../problem.ts'
+import { unauthenticated } from './caller.ts'
+import { hashToken, isKeyToken } from './tokens.ts'
+
+/** A credential as it was presented, not yet verified. */
+export type Presented =
+  | { readonly kind: 'none' }
+  | { readonly kind: 'password'; readonly username: string; readonly password: string }
+  | { readonly kind: 'token'; readonly tokenHash: string }
+  | { readonly kind: 'malformed'; readonly problem: Problem }
+
+export function parseAuthorization(header: string | null): Presented {
+  if (header === null) return { kind: 'none' }
+  const [, scheme, value = ''] = /^(\S+) +(\S+)$/.exec(header) ?? []
+  switch (scheme?.toLowerCase()) {
+    case 'bearer':
+      return { kind: 'token', tokenHash: hashToken(value) }
+    case 'basic':
+      return parseBasic(value)
+    default:
+      return malformed('Authorization must be "Basic" with a password, or "Bearer" with a token.')
+  }
+}
+
+function parseBasic(encoded: string): Presented {
+  if (!/^[A-Za-z0-9+/]+={0,2}$/.test(encoded)) return malformed('The Basic credentials are not valid base64.')
+  const pair = decode(Buffer.from(encoded, 'base64'))
+  const colon = pair.indexOf(':')
+  if (colon < 0) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
+  const password = pair.slice(colon + 1)
+  if (isKeyToken(password)) return { kind: 'token', tokenHash: hashToken(password) }
+  return { kind: 'password', username: pair.slice(0, colon), password }
+}
+
+/** curl and browsers send UTF-8; Python's requests and Windows tools send Latin-1 or its superset. */
+function decode(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
+  } catch {
+    return new TextDecoder('windows-1252').decode(bytes)
+  }
+}
+
+const malformed = (detail: string): Presented => ({
+  kind: 'malformed',
+  problem: unauthenticated('malformed_credentials', detail),
+})

@@ -1,0 +1,67 @@
+import type { Scope } from '../db/schema/credentials.ts'
+import type { ApplicationId, ServiceId, UserId } from '../ids.ts'
+import { Problem } from '../problem.ts'
+
+interface Account {
+  readonly userId: UserId
+  /** Whether the account is an admin's. Ask the policy whether this credential carries that right. */
+  readonly admin: boolean
+}
+
+export interface PasswordCaller extends Account {
+  readonly kind: 'password'
+  readonly passwordHash: string
+}
+
+export interface SessionCaller extends Account {
+  readonly kind: 'session'
+  readonly credentialId: string
+}
+
+export interface KeyCaller extends Account {
+  readonly kind: 'key'
+  readonly credentialId: string
+  readonly scopes: readonly Scope[]
+}
+
+export interface TicketCaller {
+  readonly kind: 'ticket'
+  readonly credentialId: string
+  readonly userId: UserId
+  readonly serviceId: ServiceId
+  readonly application: ApplicationId
+  readonly dataAccess: 'own' | 'all'
+}
+
+export interface ServiceCaller {
+  readonly kind: 'service_key'
+  readonly credentialId: string
+  readonly serviceId: ServiceId
+}
+
+/** A user who is present: the only caller who may make credentials. */
+export type Person = PasswordCaller | SessionCaller
+export type UserCaller = Person | KeyCaller
+export type KnownCaller = UserCaller | TicketCaller | ServiceCaller
+export type Caller = KnownCaller | { readonly kind: 'anonymous' }
+
+export const ANONYMOUS: Caller = { kind: 'anonymous' }
+
+export const userOf = (caller: Caller): UserId | null => ('userId' in caller ? caller.userId : null)
+
+export const serviceOf = (caller: Caller): ServiceId | null =>
+  'serviceId' in caller ? caller.serviceId : null
+
+export const credentialOf = (caller: Caller): string | null =>
+  'credentialId' in caller ? caller.credentialId : null
+
+export function unauthenticated(code: string, detail: string): Problem {
+  const challenge = 'Basic realm="Matisse", charset="UTF-8", Bearer realm="Matisse"'
+  return new Problem(401, code, detail, { headers: { 'WWW-Authenticate': challenge } })
+}
+
+export const deadToken = (): Problem =>
+  unauthenticated(
+    'invalid_token',
+    'The session, key or ticket is unknown, expired or revoked. Get a new one.',
+  )

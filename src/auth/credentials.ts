@@ -1,0 +1,71 @@
+import { and, eq, gt, inArray, isNotNull, type SQL, sql } from 'drizzle-orm'
+import type { Context } from '../context.ts'
+import { users } from '../db/schema/accounts.ts'
+import { credentials } from '../db/schema/credentials.ts'
+import { all, mapped, must, orm, type Statement } from '../db/statement.ts'
+import { deadToken, type KnownCaller } from './caller.ts'
+import { accessUntil, isActiveUser, managerUntil } from './rights.ts'
+import { hashToken, newCredentialId, newToken, type OpaqueKind } from './tokens.ts'
+
+export type Credential = typeof credentials.$inferSelect
+export type CredentialKind = Credential['kind']
+
+/** A credential with its secret, which is shown this once. */
+export interface Issued {
+  readonly token: string
+  readonly credential: Credential
+}
+
+export const isLive = (): SQL => gt(credentials.endsAt, Date.now())
+
+export const ofKind = (...kinds: CredentialKind[]): SQL => inArray(credentials.kind, kinds)
+
+/** A new opaque credential, not yet stored. */
+export function mint(kind: OpaqueKind, fields: Partial<Credential> & { expiresAt: number }): Issued {
+  const token = newToken(kind)
+  return { token, credential: credentialRow(kind, token, fields) }
+}
+
+export function credentialRow(
+  kind: CredentialKind,
+  token: string,
+  fields: Partial<Credential> & { expiresAt: number },
+): Credential {
+  const unset = { userId: null, serviceId: null, name: null, address: null, scopes: null, lastUsedAt: null }
+  const fresh = { id: newCredentialId(), createdAt: Date.now(), singleUse: false, endsAt: fields.expiresAt }
+  return { ...unset, ...fresh, ...fields, kind, tokenHash: hashToken(token) }
+}
+
+/** Whoever is cut off while their request is under way must not come out of it with a new credential. */
+export function stillAuthenticated(caller: KnownCaller): Statement<void> {
+  const proof =
+    caller.kind === 'password'
+      ? sql`exists (select 1 from ${users} where id = ${caller.userId} and password_hash = ${caller.passwordHash})`
+      : sql`exists (select 1 from ${credentials} where id = ${caller.credentialId} and ${isLive()})`
+  return must('userId' in caller ? sql`${proof} and ${isActiveUser(caller.userId)}` : proof, deadToken())
+}
+
+/** Ends credentials for good. The end is 0 and not "now", since another machine's clock may be behind. */
+export const endCredentials = (ctx: Context, which: SQL | undefined): Statement<string[]> =>
+  moveEnd(ctx, which, sql`0`)
+
+/**
+ * Goes after any change of rights, in its batch: the tickets and managers' service keys among `which` then
+ * end when the right behind them does. What has ended is left alone, so that a new grant revives nothing.
+ */
+export function followRights(ctx: Context, which: SQL | undefined): Statement<string[]> {
+  const { kind, userId, serviceId, expiresAt } = credentials
+  const now = Date.now()
+  const rightEnds = sql`iif(${eq(kind, 'ticket')},
+    ${accessUntil(userId, serviceId, now)}, ${managerUntil(userId, serviceId, now)})`
+  const dependent = and(which, ofKind('ticket', 'service_key'), isNotNull(userId))
+  return moveEnd(ctx, dependent, sql`min(${expiresAt}, ${rightEnds})`)
+}
+
+function moveEnd(_ctx: Context, which: SQL | undefined, endsAt: SQL): Statement<string[]> {
+  const { id } = credentials
+  return mapped(
+    all(orm.update(credentials).set({ endsAt }).where(and(which, isLive())).returning({ id })),
+    (rows) => rows.map((row) => row.id),
+  )
+}

@@ -1,0 +1,66 @@
+import { type SQL, sql } from 'drizzle-orm'
+import type { Context } from '../context.ts'
+import { parseUserId } from '../ids.ts'
+import type { Presented } from './authorization-header.ts'
+import { ANONYMOUS, type Caller, serviceOf, unauthenticated, userOf } from './caller.ts'
+import { checkPassword } from './passwords.ts'
+import { verifyToken } from './verify-token.ts'
+
+/** Who is behind one request. Nothing is verified until somebody asks. */
+export class Identity {
+  readonly #ctx: Context
+  readonly #presented: Presented
+  #verifying: Promise<Caller> | undefined
+  #verified: Caller = ANONYMOUS
+
+  constructor(ctx: Context, presented: Presented) {
+    this.#ctx = ctx
+    this.#presented = presented
+  }
+
+  /** Throws 401 for a credential that is not valid. Having none makes a caller anonymous. */
+  caller(): Promise<Caller> {
+    this.#verifying ??= this.#verify().then((caller) => {
+      this.#verified = caller
+      return caller
+    })
+    return this.#verifying
+  }
+
+  /**
+   * The id of the user whom the credential names, so that reads about them can share a batch with its
+   * verification. Their results mean nothing until `caller` has succeeded.
+   */
+  get claimedUser(): SQL {
+    const presented = this.#presented
+    if (presented.kind === 'password') return sql`${parseUserId(presented.username) ?? null}`
+    if (presented.kind !== 'token') return sql`null`
+    return sql`(select c.user_id from credentials c
+      where c.token_hash = ${presented.tokenHash} and c.kind <> 'service_key')`
+  }
+
+  /** For the access log, as in `ticket:ada:sem-1`. */
+  get label(): string | null {
+    const caller = this.#verified
+    if (caller.kind === 'anonymous') return null
+    return [caller.kind, userOf(caller), serviceOf(caller)].filter(Boolean).join(':')
+  }
+
+  async #verify(): Promise<Caller> {
+    const presented = this.#presented
+    switch (presented.kind) {
+      case 'none':
+        return ANONYMOUS
+      case 'malformed':
+        throw presented.problem
+      case 'token':
+        return (await verifyToken(this.#ctx, presented.tokenHash)).caller
+      case 'password': {
+        const caller = await checkPassword(this.#ctx, presented.username, presented.password)
+        if (!caller)
+          throw unauthenticated('incorrect_password', 'The user name or the password is incorrect.')
+        return caller
+      }
+    }
+  }
+}

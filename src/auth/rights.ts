@@ -1,0 +1,58 @@
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import type { GroupId } from '../ids.ts'
+import { FOREVER } from '../time.ts'
+
+// Who may use or manage a service, as SQL, so that a write can settle the question in its own statement.
+
+/** An id, or an expression that yields one. */
+export type IdSql = string | SQLWrapper
+
+/** One reason for which a user may use a service, from `starts` until just before `ends`. */
+export interface Entitlement {
+  readonly role: 'user' | 'manager' | 'open'
+  readonly group_id: GroupId | null
+  readonly starts: number
+  readonly ends: number
+}
+
+const forever = sql.raw(String(FOREVER))
+
+export function entitlements(user: IdSql, service: IdSql): SQL {
+  return sql`
+    select g.role, null as group_id, coalesce(g.not_before, 0) as starts, coalesce(g.not_after, ${forever}) as ends
+      from grants g where g.service_id = ${service} and g.kind = 'user' and g.grantee_id = ${user}
+    union all
+    select g.role, m.group_id, coalesce(g.not_before, 0),
+        min(coalesce(g.not_after, ${forever}), coalesce(m.not_after, ${forever}))
+      from memberships m cross join grants g
+      where m.user_id = ${user} and g.service_id = ${service} and g.kind = 'group' and g.grantee_id = m.group_id
+    union all
+    select 'open', null, 0, ${forever} from services s where s.id = ${service} and s.open`
+}
+
+export const isActiveUser = (user: IdSql): SQL =>
+  sql`exists (select 1 from users u where u.id = ${user} and not u.disabled and u.deleted_at is null)`
+
+/**
+ * The first instant from `now` on that no period covers, or 0 if that is `now` itself. Periods that touch
+ * or overlap count as one. The empty period at `now` makes a late start show as a gap.
+ */
+function coveredUntil(user: IdSql, service: IdSql, roles: SQL, now: number): SQL<number> {
+  return sql`(
+    select iif(min(reach) > ${now} and ${isActiveUser(user)}, min(reach), 0) from (
+      select max(ends) over so_far as reach, lead(starts) over so_far as next_start
+      from (
+        select starts, ends from (${entitlements(user, service)})
+          where ${roles} and ends > max(starts, ${now})
+        union all select ${now}, ${now})
+      window so_far as (order by starts rows unbounded preceding))
+    where next_start is null or next_start > reach)`
+}
+
+/** Until when the user may use the service without a break; 0 if they may not use it now. */
+export const accessUntil = (user: IdSql, service: IdSql, now: number): SQL<number> =>
+  coveredUntil(user, service, sql`true`, now)
+
+/** The same for managing it. */
+export const managerUntil = (user: IdSql, service: IdSql, now: number): SQL<number> =>
+  coveredUntil(user, service, sql`role = 'manager'`, now)

@@ -1,0 +1,23 @@
+import { sha256Of } from '../bytes.ts'
+
+const PREFIXES = { session: 'mts_', key: 'mtk_', service_key: 'mtk_', invitation: 'mti_' } as const
+
+export type OpaqueKind = keyof typeof PREFIXES
+
+const randomText = (bytes: number, encoding: 'base64url' | 'hex'): string =>
+  Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString(encoding)
+
+/** 256 random bits. The prefix lets secret scanners, and `redact`, recognise it. */
+export const newToken = (kind: OpaqueKind): string => PREFIXES[kind] + randomText(32, 'base64url')
+
+/** Public, and sorts by time of creation. */
+export const newCredentialId = (): string => Date.now().toString(16).padStart(12, '0') + randomText(10, 'hex')
+
+/** A fast hash is enough for a secret that nobody can guess. */
+export const hashToken = (token: string): string => sha256Of(token)
+
+export const isKeyToken = (text: string): boolean => /^mtk_[\w-]{43}$/.test(text)
+
+/** Blanks all that looks like one of our tokens or a JWT, even if it is cut short. */
+export const redact = (text: string): string =>
+  text.replace(/mt[a-z]_[\w-]{8,}|eyJ[\w.-]{16,}/gi, '[redacted]')

@@ -1,0 +1,82 @@
+import { and, eq } from 'drizzle-orm'
+import type { Context } from '../context.ts'
+import { users } from '../db/schema/accounts.ts'
+import { credentials } from '../db/schema/credentials.ts'
+import { services } from '../db/schema/directory.ts'
+import { one, orm, run, type Statement } from '../db/statement.ts'
+import { MINUTE, SECOND } from '../time.ts'
+import { deadToken, type KnownCaller, unauthenticated } from './caller.ts'
+import { type Credential, isLive } from './credentials.ts'
+
+const TOUCH_EVERY = 5 * MINUTE
+
+type Found = Omit<Credential, 'tokenHash' | 'name' | 'address'> & {
+  admin: boolean | null
+  disabled: boolean | null
+} & { [Key in 'application' | 'dataAccess']: (typeof services.$inferSelect)[Key] | null }
+
+export interface Verified {
+  readonly caller: KnownCaller
+  readonly endsAt: number
+}
+
+/**
+ * Tickets are found by their hash like any other token. That proves that we issued these very bytes, so
+ * no header or claim of a JWT is ever interpreted here.
+ */
+export function findToken(tokenHash: string): Statement<Found | undefined> {
+  const { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt } =
+    credentials
+  const own = { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt }
+  const { application, dataAccess } = services
+  return one(
+    orm
+      .select({ ...own, admin: users.admin, disabled: users.disabled, application, dataAccess })
+      .from(credentials)
+      .leftJoin(users, eq(users.id, userId))
+      .leftJoin(services, eq(services.id, serviceId))
+      .where(and(eq(credentials.tokenHash, tokenHash), isLive())),
+  )
+}
+
+export async function verifyToken(ctx: Context, tokenHash: string): Promise<Verified> {
+  const found = await ctx.db.read(findToken(tokenHash))
+  const caller = found && !found.disabled && callerFor(found)
+  if (!caller) throw deadToken()
+  if (found.singleUse) {
+    throw unauthenticated('invalid_token', 'A single-use ticket is only for introspection by its service.')
+  }
+  if (found.kind !== 'ticket') touch(ctx, found)
+  return { caller, endsAt: found.endsAt }
+}
+
+function callerFor(found: Found): KnownCaller | undefined {
+  const { id: credentialId, kind, userId, serviceId, application, dataAccess } = found
+  const admin = found.admin === true
+  if (kind === 'session' && userId) return { kind, credentialId, userId, admin }
+  if (kind === 'key' && userId) return { kind, credentialId, userId, admin, scopes: found.scopes ?? [] }
+  if (kind === 'service_key' && serviceId) return { kind, credentialId, serviceId }
+  if (kind === 'ticket' && userId && serviceId && application && dataAccess) {
+    return { kind, credentialId, userId, serviceId, application, dataAccess }
+  }
+  return undefined
+}
+
+/** Notes the use, and puts off a session's idle end, but only now and then: D1 writes are slow. */
+function touch(ctx: Context, found: Found): void {
+  const now = Date.now()
+  const idle = ctx.config.SESSION_IDLE_SECONDS * SECOND
+  if (now - (found.lastUsedAt ?? 0) < Math.min(TOUCH_EVERY, idle / 4)) return
+  const end = found.kind === 'session' ? { endsAt: Math.min(found.expiresAt, now + idle) } : {}
+  const stillLive = and(eq(credentials.id, found.id), isLive())
+  ctx.later(
+    ctx.db.commit(
+      run(
+        orm
+          .update(credentials)
+          .set({ lastUsedAt: now, ...end })
+          .where(stillLive),
+      ),
+    ),
+  )
+}
