@@ -1,0 +1,57 @@
+import { sql } from 'drizzle-orm'
+import { accessUntil, type Entitlement, entitlements, type IdSql, isActiveUser } from '../auth/rights.ts'
+import { mapped, raw, type Statement } from '../db/statement.ts'
+import type { GroupId, ServiceId } from '../ids.ts'
+
+export const REASONS = ['grant', 'group', 'open', 'not_yet', 'expired', 'no_grant', 'inactive_user'] as const
+
+export interface Access {
+  readonly allowed: boolean
+  readonly reason: (typeof REASONS)[number]
+  /** The group behind the reason, if one is. */
+  readonly group: GroupId | null
+  /** When the use that is allowed now ends. */
+  readonly until: number | null
+  /** When a use that is not allowed yet begins. */
+  readonly from: number | null
+}
+
+/** May this user use this service now, why, and until when? */
+export function checkAccess(user: IdSql, service: ServiceId): Statement<Access> {
+  const now = Date.now()
+  const query = sql`select ${isActiveUser(user)} as active, ${accessUntil(user, service, now)} as until,
+    (select json_group_array(json_object('role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))
+      from (${entitlements(user, service)}) where starts < ends) as periods`
+  return mapped(raw<{ active: number; until: number; periods: string }>(query), ([row]) =>
+    row?.active ? explain(JSON.parse(row.periods), row.until, now) : refusal('inactive_user'),
+  )
+}
+
+function explain(periods: Entitlement[], until: number, now: number): Access {
+  const [longest] = periods
+    .filter(({ starts, ends }) => starts <= now && now < ends)
+    .sort((a, b) => b.ends - a.ends)
+  if (longest) {
+    const granted = longest.group_id === null ? 'grant' : 'group'
+    const reason = longest.role === 'open' ? 'open' : granted
+    return { allowed: until > 0, reason, group: longest.group_id, until, from: null }
+  }
+  const [soonest] = periods.filter(({ starts }) => starts > now).sort((a, b) => a.starts - b.starts)
+  if (soonest) return { ...refusal('not_yet'), group: soonest.group_id, from: soonest.starts }
+  return refusal(periods.length > 0 ? 'expired' : 'no_grant')
+}
+
+const refusal = (reason: Access['reason']): Access => ({
+  allowed: false,
+  reason,
+  group: null,
+  until: null,
+  from: null,
+})
+
+export function managesService(user: IdSql, service: ServiceId): Statement<boolean> {
+  const now = Date.now()
+  const query = sql`select 1 from (${entitlements(user, service)})
+    where role = 'manager' and starts <= ${now} and ${now} < ends limit 1`
+  return mapped(raw(query), (rows) => rows.length > 0)
+}

@@ -1,0 +1,137 @@
+import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { record } from '../auth/audit.ts'
+import { type Caller, type KnownCaller, userOf } from '../auth/caller.ts'
+import {
+  type Credential,
+  type CredentialKind,
+  endCredentials,
+  followRights,
+  type Issued,
+  isLive,
+  mint,
+  ofKind,
+  stillAuthenticated,
+} from '../auth/credentials.ts'
+import { isAdmin } from '../auth/policy.ts'
+import type { Context } from '../context.ts'
+import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { credentials, type Scope } from '../db/schema/credentials.ts'
+import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import type { ServiceId, UserId } from '../ids.ts'
+import { notFound, type Problem } from '../problem.ts'
+import { FOREVER, SECOND } from '../time.ts'
+
+/** Whose credentials, and which kind of them. */
+export type Holder =
+  | { readonly kind: 'session' | 'key' | 'ticket'; readonly user: UserId }
+  | { readonly kind: 'service_key'; readonly service: ServiceId }
+
+interface KeyRequest {
+  readonly name: string | null
+  readonly expiresAt: number | null
+}
+
+const MAX_AGENT_CHARS = 200
+
+export function openSession(ctx: Context, caller: KnownCaller, agent: string | null): Promise<Issued> {
+  const now = Date.now()
+  const expiresAt = now + ctx.config.SESSION_MAX_SECONDS * SECOND
+  const endsAt = Math.min(expiresAt, now + ctx.config.SESSION_IDLE_SECONDS * SECOND)
+  const origin = { name: agent?.slice(0, MAX_AGENT_CHARS) ?? null, address: ctx.address }
+  return issue(
+    ctx,
+    caller,
+    mint('session', { userId: userOf(caller), ...origin, lastUsedAt: now, expiresAt, endsAt }),
+  )
+}
+
+export function createUserKey(
+  ctx: Context,
+  caller: KnownCaller,
+  userId: UserId,
+  { name, expiresAt, scopes }: KeyRequest & { scopes: Scope[] },
+): Promise<Issued> {
+  return issue(ctx, caller, mint('key', { userId, name, scopes, expiresAt: expiresAt ?? FOREVER }))
+}
+
+export function createServiceKey(
+  ctx: Context,
+  caller: KnownCaller,
+  serviceId: ServiceId,
+  { name, expiresAt }: KeyRequest,
+): Promise<Issued> {
+  // A manager's key is tied to the manager, so that it ends with the role.
+  const userId = isAdmin(caller) ? null : userOf(caller)
+  const key = mint('service_key', { serviceId, userId, name, expiresAt: expiresAt ?? FOREVER })
+  return issue(ctx, caller, key, followRights(ctx, eq(credentials.id, key.credential.id)))
+}
+
+export async function issue(
+  ctx: Context,
+  caller: KnownCaller,
+  issued: Issued,
+  ...alongside: Statement<unknown>[]
+): Promise<Issued> {
+  const { credential } = issued
+  const { kind, id, scopes } = credential
+  await ctx.db.commit(
+    stillAuthenticated(caller),
+    run(orm.insert(credentials).values(credential)),
+    ...alongside,
+    record(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),
+  )
+  return issued
+}
+
+const subjectOf = ({
+  userId,
+  serviceId,
+}: Credential): { user: UserId | null; service: ServiceId | null } => ({
+  user: userId,
+  service: serviceId,
+})
+
+function heldBy(holder: Holder): SQL | undefined {
+  const whose =
+    'user' in holder ? eq(credentials.userId, holder.user) : eq(credentials.serviceId, holder.service)
+  return and(whose, ofKind(holder.kind), isLive())
+}
+
+/** Those that still work, newest first. */
+export function listCredentials(holder: Holder, { limit, cursor }: PageRequest): Statement<Page<Credential>> {
+  const listed = and(heldBy(holder), cursor === undefined ? undefined : lt(credentials.id, cursor))
+  const query = orm.select().from(credentials).where(listed).orderBy(desc(credentials.id))
+  return paged(all(query.limit(limit + 1)), limit, ({ id }) => id)
+}
+
+const gone = (kind: CredentialKind): Problem =>
+  notFound(`There is no such ${kind.replace('_', ' ')}, or it has ended already.`)
+
+export async function getCredential(ctx: Context, holder: Holder, id: string): Promise<Credential> {
+  const found = await ctx.db.read(
+    one(
+      orm
+        .select()
+        .from(credentials)
+        .where(and(eq(credentials.id, id), heldBy(holder))),
+    ),
+  )
+  if (!found) throw gone(holder.kind)
+  return found
+}
+
+/** Throws 404 if it has ended in the meantime. */
+export async function revoke(
+  ctx: Context,
+  caller: Caller,
+  credential: Credential,
+  action = `${credential.kind}.revoke`,
+): Promise<void> {
+  const { id, kind } = credential
+  const thisOne = eq(credentials.id, id)
+  await ctx.db.commit(
+    must(sql`exists (select 1 from ${credentials} where ${and(thisOne, isLive())})`, gone(kind)),
+    endCredentials(ctx, thisOne),
+    record(ctx, caller, action, { ...subjectOf(credential), id }),
+  )
+}

@@ -1,0 +1,109 @@
+import { and, desc, eq, gt, isNull, lt, or, type SQL, sql } from 'drizzle-orm'
+import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
+import { visibleTo } from '../auth/item-policy.ts'
+import { isAdmin } from '../auth/policy.ts'
+import { accessUntil } from '../auth/rights.ts'
+import type { Context } from '../context.ts'
+import type { Ref } from '../db/database.ts'
+import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
+import { items } from '../db/schema/store.ts'
+import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import type { UserId } from '../ids.ts'
+import { forbidden, invalid, notFound, type Problem } from '../problem.ts'
+import { DAY } from '../time.ts'
+import { type Changes, withChanges } from './edits.ts'
+import { mustExist } from './retired-ids.ts'
+
+export const RESERVED_FOR = DAY
+
+export type Item = typeof items.$inferSelect
+export type ItemRef = Ref<Item | undefined>
+
+export const noSuchItem = (): Problem => notFound('There is no such item, or it is not yours to see.')
+
+export function present(item: Item | undefined): Item {
+  if (!item) throw noSuchItem()
+  return item
+}
+
+export const isCurrent = (id: string): SQL | undefined =>
+  and(eq(items.id, id), or(isNull(items.expiresAt), gt(items.expiresAt, Date.now())))
+
+export const findItem = (id: string): Statement<Item | undefined> =>
+  one(orm.select().from(items).where(isCurrent(id)))
+
+/** The complete items that the caller may see, newest first. */
+export function listItems(
+  caller: KnownCaller,
+  { limit, cursor }: PageRequest<number>,
+): Statement<Page<Item>> {
+  const listed = and(
+    visibleTo(caller),
+    eq(items.state, 'complete'),
+    cursor ? lt(items.seq, cursor) : undefined,
+  )
+  const query = orm.select().from(items).where(listed).orderBy(desc(items.seq))
+  return paged(all(query.limit(limit + 1)), limit, ({ seq }) => seq)
+}
+
+/** Whose a new item is, and the check that its batch must pass. */
+function ownership(
+  caller: KnownCaller,
+  named: UserId | undefined,
+): { ownerId: UserId; check: Statement<void> } {
+  const ownerId = named ?? userOf(caller)
+  if (ownerId === null) {
+    throw invalid({ pointer: '/owner', detail: "is required with a service's key, as in ?owner=ada" })
+  }
+  if (caller.kind === 'service_key') {
+    const refusal = forbidden(`${ownerId} is no user with access to ${caller.serviceId}.`, 'no_access')
+    return { ownerId, check: must(sql`${accessUntil(ownerId, caller.serviceId, Date.now())} > 0`, refusal) }
+  }
+  if (ownerId !== caller.userId && !isAdmin(caller)) {
+    throw forbidden("Only an admin or a service's key can store items for someone else.")
+  }
+  return { ownerId, check: mustExist('user', ownerId) }
+}
+
+export async function reserve(
+  ctx: Context,
+  caller: KnownCaller,
+  request: { name?: string | undefined; owner?: UserId | undefined },
+): Promise<Item> {
+  const { ownerId, check } = ownership(caller, request.owner)
+  const id = crypto.randomUUID()
+  const now = Date.now()
+  const reservation = orm.insert(items).values({
+    id,
+    ownerId,
+    serviceId: serviceOf(caller),
+    name: request.name ?? id,
+    state: 'pending',
+    version: newVersion(),
+    createdAt: now,
+    expiresAt: now + RESERVED_FOR,
+  })
+  const [, item] = await ctx.db.commit(check, one(reservation.returning()))
+  return present(item)
+}
+
+export function editItem(
+  ctx: Context,
+  row: ItemRef,
+  changes: Changes<Pick<Item, 'name' | 'contentType'>>,
+  precondition: Precondition,
+): Promise<Item> {
+  return revise(row, async (current) => {
+    const before = present(current)
+    precondition(before.version)
+    const item = withChanges({ ...before, version: newVersion() }, changes)
+    const { name, contentType, version } = item
+    const thisOne = eq(items.seq, item.seq)
+    await ctx.db.commit(
+      unchanged(items.version, thisOne, before.version),
+      run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
+    )
+    return item
+  })
+}

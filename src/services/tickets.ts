@@ -1,0 +1,102 @@
+import { and, eq, sql } from 'drizzle-orm'
+import { decodeJwt, type JWTPayload, SignJWT } from 'jose'
+import { ANONYMOUS, type Caller, type KnownCaller, type UserCaller } from '../auth/caller.ts'
+import { type Credential, credentialRow, type Issued, isLive, ofKind } from '../auth/credentials.ts'
+import { mayIntrospect } from '../auth/policy.ts'
+import { accessUntil } from '../auth/rights.ts'
+import { ALGORITHM, type SigningKey, signerFor } from '../auth/signing-keys.ts'
+import { hashToken, newCredentialId } from '../auth/tokens.ts'
+import type { Context } from '../context.ts'
+import { credentials } from '../db/schema/credentials.ts'
+import { must, one, orm, type Statement } from '../db/statement.ts'
+import { forbidden, hasCode } from '../problem.ts'
+import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../time.ts'
+import type { Access } from './access.ts'
+import { issue, revoke } from './credentials.ts'
+import type { Service } from './directory.ts'
+
+const DEFAULT_TTL_SECONDS = 3600
+
+export interface TicketRequest {
+  readonly issuer: string
+  readonly service: Service
+  readonly access: Access
+  readonly signingKey: SigningKey | undefined
+  readonly ttlSeconds: number | undefined
+  readonly singleUse: boolean
+}
+
+export async function issueTicket(ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> {
+  const { service, access, singleUse } = request
+  const { userId } = caller
+  const noAccess = forbidden(refusalDetail(request), 'no_access')
+  if (access.until === null) throw noAccess
+
+  const now = Date.now()
+  const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)
+  const exp = toUnixSeconds(Math.min(now + ttl * SECOND, access.until))
+  const id = newCredentialId()
+  const signer = await signerFor(ctx, request.signingKey)
+  const claims = { iss: request.issuer, sub: userId, aud: service.id, jti: id, iat: toUnixSeconds(now), exp }
+  const token = await new SignJWT(singleUse ? { ...claims, single_use: true } : claims)
+    .setProtectedHeader({ alg: ALGORITHM, kid: signer.id, typ: 'JWT' })
+    .sign(signer.privateKey)
+
+  const fields = {
+    id,
+    userId,
+    serviceId: service.id,
+    singleUse,
+    address: ctx.address,
+    expiresAt: exp * SECOND,
+  }
+  const credential = credentialRow('ticket', token, fields)
+  // The right was read one trip ago, and may have been taken away or shortened since.
+  const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, noAccess)
+  return issue(ctx, caller, { token, credential }, stillAllowed)
+}
+
+function refusalDetail({ service, access }: TicketRequest): string {
+  if (access.reason === 'not_yet') return `You may use ${service.id} from ${toOptionalRfc3339(access.from)}.`
+  const state = access.reason === 'expired' ? 'Your grant has ended' : 'You have no grant'
+  return `${state} for ${service.id}. Ask its manager or an admin.`
+}
+
+/** Only a ticket that works now is found. */
+export function findTicket(token: string): Statement<Credential | undefined> {
+  const thisOne = eq(credentials.tokenHash, hashToken(token.trim()))
+  return one(
+    orm
+      .select()
+      .from(credentials)
+      .where(and(thisOne, ofKind('ticket'), isLive())),
+  )
+}
+
+/** The ticket's claims, if it works and is the caller's to ask about. Spends a single-use ticket. */
+export async function introspect(
+  ctx: Context,
+  caller: KnownCaller,
+  token: string,
+  ticket: Credential | undefined,
+): Promise<JWTPayload | undefined> {
+  if (!ticket?.serviceId || !mayIntrospect(caller, ticket.serviceId)) return undefined
+  if (ticket.singleUse && !(await end(ctx, caller, ticket, 'ticket.spend'))) return undefined
+  return { ...decodeJwt(token.trim()), exp: toUnixSeconds(ticket.endsAt) }
+}
+
+/** Holding a ticket is all the right that it takes to end it. */
+export async function surrender(ctx: Context, ticket: Credential | undefined): Promise<void> {
+  if (ticket) await end(ctx, ANONYMOUS, ticket, 'ticket.revoke')
+}
+
+/** Of several simultaneous calls, only one is told that it ended the ticket. */
+async function end(ctx: Context, caller: Caller, ticket: Credential, action: string): Promise<boolean> {
+  try {
+    await revoke(ctx, caller, ticket, action)
+    return true
+  } catch (error) {
+    if (hasCode(error, 'not_found')) return false
+    throw error
+  }
+}
