@@ -1,0 +1,41 @@
+import { redact } from './auth/tokens.ts'
+import { type Env, readConfig } from './config.ts'
+import { type Context, createContext } from './context.ts'
+import { Problem } from './problem.ts'
+import { Log } from './publisher/log.ts'
+import { publish } from './publisher/publish.ts'
+import { root } from './routes/root.ts'
+import { arrive, type Visit } from './routes/visit.ts'
+import { sweep } from './services/sweep.ts'
+
+const log = new Log(redact)
+
+const laterIn =
+  (execution: Pick<ExecutionContext, 'waitUntil'>, id: string): Context['later'] =>
+  (work) =>
+    execution.waitUntil(work.catch((error: unknown) => log.error(id, error)))
+
+const app = publish<Env, Visit>({
+  root,
+  log,
+  settings(env) {
+    const config = readConfig(env)
+    if (config instanceof Problem) return { corsOrigins: [], displayExceptions: false }
+    return { corsOrigins: config.CORS_ORIGINS, displayExceptions: config.DISPLAY_EXCEPTIONS }
+  },
+  arrive: (request, env, execution, id) =>
+    arrive(request, createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id))),
+  callerOf: (visit) => visit.identity.label,
+})
+
+export default {
+  fetch: app.fetch,
+  async scheduled(_controller, env, execution) {
+    try {
+      await sweep(createContext(env, null, laterIn(execution, 'sweep')))
+    } catch (error) {
+      log.error('sweep', error)
+      throw new Error('The sweep failed. The error log has the cause.')
+    }
+  },
+} satisfies ExportedHandler<Env>

@@ -1,0 +1,110 @@
+import * as z from 'zod'
+import { credentialOf, type KnownCaller } from '../auth/caller.ts'
+import type { Credential, Issued } from '../auth/credentials.ts'
+import { SCOPES } from '../db/schema/credentials.ts'
+import { operation, type Rule } from '../publisher/operation.ts'
+import { type JsonReply, noContent } from '../publisher/reply.ts'
+import { param, type Resource } from '../publisher/resource.ts'
+import { getCredential, type Holder, listCredentials, revoke } from '../services/credentials.ts'
+import { toOptionalRfc3339, toRfc3339 } from '../time.ts'
+import { futureTime, line, timeOut } from './fields.ts'
+import { listOf, listReply, pageQuery } from './lists.ts'
+import { secretReply } from './replies.ts'
+import type { Visit } from './visit.ts'
+
+// Sessions, tickets and both kinds of key are shown, listed and revoked alike.
+
+export const credentialOut = z.object({
+  id: z.string(),
+  url: z.url(),
+  user: z.string().nullable(),
+  service: z.string().nullable(),
+  name: z.string().nullable(),
+  address: z.string().nullable(),
+  scopes: z.array(z.enum(SCOPES)).optional(),
+  single_use: z.boolean().optional(),
+  current: z.boolean().optional(),
+  created_at: timeOut,
+  last_used_at: timeOut.nullable(),
+  expires_at: timeOut.nullable(),
+})
+
+export function credentialView({ origin }: Visit, credential: Credential): z.infer<typeof credentialOut> {
+  const { id, kind, userId, serviceId, name, address, scopes } = credential
+  const list = kind === 'service_key' ? `services/${serviceId}/keys` : `users/${userId}/${kind}s`
+  return {
+    id,
+    url: `${origin}/${list}/${id}`,
+    user: userId,
+    service: serviceId,
+    name,
+    address,
+    ...(scopes && { scopes }),
+    ...(kind === 'ticket' && { single_use: credential.singleUse }),
+    created_at: toRfc3339(credential.createdAt),
+    last_used_at: toOptionalRfc3339(credential.lastUsedAt),
+    expires_at: toOptionalRfc3339(credential.endsAt),
+  }
+}
+
+export const issuedOut = credentialOut.extend({ token: z.string() })
+
+export function issuedReply(
+  visit: Visit,
+  { token, credential }: Issued,
+): JsonReply<z.infer<typeof issuedOut>> {
+  const view = credentialView(visit, credential)
+  return secretReply({ token, ...view }, view.url)
+}
+
+export const keyFields = {
+  name: line(200).nullable().default(null),
+  expires_at: futureTime.nullable().default(null),
+}
+
+/** The list of one holder's credentials, and each of them. */
+export function credentialList<V extends Visit>(options: {
+  noun: string
+  read: Rule<V, KnownCaller>
+  end: Rule<V, KnownCaller>
+  holder: (visit: V) => Promise<Holder>
+}): Resource<V> {
+  const { noun, read, end, holder } = options
+  const find = async (visit: V & { id: string }): Promise<Credential> =>
+    getCredential(visit.ctx, await holder(visit), visit.id)
+  const viewFor = (actor: KnownCaller) => (visit: Visit, credential: Credential) => ({
+    ...credentialView(visit, credential),
+    current: credential.id === credentialOf(actor),
+  })
+
+  const each: Resource<V & { id: string }> = {
+    GET: operation({
+      summary: `Get a ${noun}, without its secret`,
+      allow: read,
+      output: credentialOut,
+      handle: async (visit, { actor }) => ({ json: viewFor(actor)(visit, await find(visit)) }),
+    }),
+    DELETE: operation({
+      summary: `Revoke a ${noun}`,
+      allow: end,
+      async handle(visit, { actor }) {
+        await revoke(visit.ctx, actor, await find(visit))
+        return noContent()
+      },
+    }),
+  }
+
+  return {
+    lookup: param<V, { id: string }>('id', (_visit, id) => ({ id }), each),
+    GET: operation({
+      summary: `List the ${noun}s that still work, newest first`,
+      allow: read,
+      query: pageQuery,
+      output: listOf(credentialOut),
+      async handle(visit, { actor, query }) {
+        const page = await visit.ctx.db.read(listCredentials(await holder(visit), query))
+        return listReply(visit, page, viewFor(actor))
+      },
+    }),
+  }
+}

@@ -1,0 +1,40 @@
+import * as z from 'zod'
+import { mayList, mayStore } from '../../auth/item-policy.ts'
+import { unreadable } from '../../problem.ts'
+import { bodyChunks } from '../../publisher/body.ts'
+import { operation } from '../../publisher/operation.ts'
+import { created } from '../../publisher/reply.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import { listItems, reserve } from '../../services/items.ts'
+import { userId } from '../fields.ts'
+import { listOf, listReply, numberedPageQuery } from '../lists.ts'
+import { rule } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+import { item } from './item.ts'
+import { nameItem } from './named-item.ts'
+import { itemName, recordOut, recordView } from './record.ts'
+
+export const data: Resource<Visit> = {
+  lookup: param('id', nameItem, item),
+  GET: operation({
+    summary: 'List the complete items that you may see, newest first',
+    allow: rule('a credential that may read', mayList),
+    query: numberedPageQuery,
+    output: listOf(recordOut),
+    handle: async (visit, { actor, query }) =>
+      listReply(visit, await visit.ctx.db.read(listItems(actor, query)), recordView),
+  }),
+  POST: operation({
+    summary: 'Reserve an item',
+    allow: rule('a credential that may write', mayStore),
+    query: z.strictObject({ name: itemName.optional(), owner: userId.optional() }),
+    output: recordOut,
+    async handle(visit, { actor, query }) {
+      // To answer 201 to a body would tell its sender that we have it.
+      const detail =
+        'Nothing was stored. POST /data without a body, then PUT the bytes to the URL that it gives.'
+      await bodyChunks(visit.request, 0, () => unreadable('unexpected_body', detail)).next()
+      return created(recordView(visit, await reserve(visit.ctx, actor, query)))
+    },
+  }),
+}

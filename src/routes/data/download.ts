@@ -1,0 +1,36 @@
+import { create as contentDisposition } from 'content-disposition'
+import { getObject } from '../../db/objects.ts'
+import { isFresh, notModified } from '../../publisher/conditions.ts'
+import { digestHeader } from '../../publisher/digests.ts'
+import { contentRange, requestedRange } from '../../publisher/ranges.ts'
+import { complete } from '../../services/item-bytes.ts'
+import type { Item } from '../../services/items.ts'
+import type { Visit } from '../visit.ts'
+
+/** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
+export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {
+  const { name, size, sha256, objectKey, contentType } = complete(item)
+  if (isFresh(request, sha256)) return notModified(sha256)
+  const range = requestedRange(request, size, sha256)
+  const headers = {
+    'Content-Type': contentType,
+    'Content-Length': String(range?.length ?? size),
+    'Content-Disposition': attachment(name),
+    'Accept-Ranges': 'bytes',
+    'Repr-Digest': digestHeader(sha256),
+    ETag: `"${sha256}"`,
+    ...(range && { 'Content-Range': contentRange(range, size) }),
+  }
+  const body = request.method === 'HEAD' ? null : (await getObject(ctx.bucket, objectKey, range)).body
+  return new Response(body, { status: range ? 206 : 200, headers })
+}
+
+export function attachment(path: string): string {
+  const name = path.split(/[/\\]/).at(-1) ?? path
+  // Clients that ignore `filename*` do not agree on anything but ASCII.
+  const fallback = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]/gu, '_')
+  return contentDisposition(name, { fallback: fallback.replace(/[/\\]/g, '_') })
+}

@@ -1,0 +1,34 @@
+import { tooLarge } from '../../problem.ts'
+import { bodyChunks, declaredLength } from '../../publisher/body.ts'
+import { precondition } from '../../publisher/conditions.ts'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { putBytes } from '../../services/item-bytes.ts'
+import { fileType } from '../content.ts'
+import { savedReply } from '../replies.ts'
+import { download } from './download.ts'
+import { metadata } from './metadata.ts'
+import { type ItemVisit, may } from './named-item.ts'
+import { info, recordOut, recordView } from './record.ts'
+
+export const item: Resource<ItemVisit> = {
+  exports: { info, metadata },
+  GET: operation({
+    summary: 'Download the bytes',
+    allow: may('read'),
+    handle: (visit, { actor }) => download(visit, actor.item),
+  }),
+  PUT: operation({
+    summary: 'Upload the bytes of a reserved item',
+    allow: may('write'),
+    output: recordOut,
+    async handle(visit) {
+      const { ctx, request } = visit
+      const limit = ctx.config.MAX_PUT_BYTES
+      const chunks = bodyChunks(request, limit, () => tooLarge('The file', limit))
+      const incoming = { chunks, length: declaredLength(request), contentType: fileType(request) }
+      const { row, created } = await putBytes(ctx, visit.item, incoming, precondition(request))
+      return savedReply(created, { json: recordView(visit, row), etag: row.sha256 ?? undefined })
+    },
+  }),
+}

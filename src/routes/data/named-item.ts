@@ -1,0 +1,37 @@
+import type { KnownCaller } from '../../auth/caller.ts'
+import { type ItemUse, mayUseItem } from '../../auth/item-policy.ts'
+import { forbidden } from '../../problem.ts'
+import type { Rule } from '../../publisher/operation.ts'
+import { findItem, type Item, type ItemRef, noSuchItem } from '../../services/items.ts'
+import { knownCaller } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+
+export interface ItemVisit extends Visit {
+  readonly itemId: string
+  readonly item: ItemRef
+}
+
+export function nameItem({ ctx }: Visit, segment: string): Pick<ItemVisit, 'itemId' | 'item'> {
+  const itemId = segment.toLowerCase()
+  return { itemId, item: ctx.db.defer(findItem(itemId)) }
+}
+
+const WHO: Record<ItemUse, string> = {
+  see: "whoever may read the item, and its service's key",
+  read: "the item's owner, their tickets for it, and admins",
+  inspect: "the item's owner and admins",
+  write: "the item's owner, their tickets from its service, that service's key, and admins",
+  control: "the item's owner and admins",
+}
+
+/** An item that the caller can do nothing with does not exist for them. */
+export const may = (use: ItemUse): Rule<ItemVisit, { caller: KnownCaller; item: Item }> => ({
+  who: WHO[use],
+  async check(visit) {
+    const caller = await knownCaller(visit)
+    const item = await visit.item.get()
+    if (item && mayUseItem(caller, use, item)) return { caller, item }
+    if (!item || !(mayUseItem(caller, 'see', item) || mayUseItem(caller, 'write', item))) throw noSuchItem()
+    throw forbidden(`This is for ${WHO[use]}, with a credential whose scope covers it.`)
+  },
+})

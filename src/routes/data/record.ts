@@ -1,0 +1,81 @@
+import * as z from 'zod'
+import { json } from '../../publisher/body.ts'
+import { precondition } from '../../publisher/conditions.ts'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
+import { editItem, type Item } from '../../services/items.ts'
+import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
+import { mediaType } from '../content.ts'
+import { line, resettable, timeOut } from '../fields.ts'
+import type { Visit } from '../visit.ts'
+import { type ItemVisit, may } from './named-item.ts'
+
+/** Kept exactly as given. Whoever saves an item under its name must not be led out of their folder. */
+export const itemName = line(1024)
+  .min(1, 'must not be empty')
+  .refine(
+    (name) =>
+      !/^[a-z]:[/\\]/i.test(name) && name.split(/[/\\]/).every((part) => !['', '.', '..'].includes(part)),
+    'must be a file name or a relative path, without empty, . or .. parts',
+  )
+
+export const recordOut = z.object({
+  id: z.string(),
+  url: z.url(),
+  name: z.string(),
+  state: z.enum(['pending', 'complete']),
+  size: z.int().nullable(),
+  sha256: z.string().nullable(),
+  content_type: z.string().nullable(),
+  owner: z.string(),
+  service: z.string().nullable(),
+  created_at: timeOut,
+  expires_at: timeOut.nullable(),
+  info_url: z.url(),
+  metadata_url: z.url(),
+})
+
+export const itemUrl = ({ origin }: Visit, id: string): string => `${origin}/data/${id}`
+
+export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> {
+  const { id, name, state, size, sha256 } = item
+  const url = itemUrl(visit, id)
+  return {
+    id,
+    url,
+    name,
+    state,
+    size,
+    sha256,
+    content_type: item.contentType,
+    owner: item.ownerId,
+    service: item.serviceId,
+    created_at: toRfc3339(item.createdAt),
+    expires_at: toOptionalRfc3339(item.expiresAt),
+    info_url: `${url}/info`,
+    metadata_url: `${url}/metadata`,
+  }
+}
+
+export const info: Resource<ItemVisit> = {
+  GET: operation({
+    summary: "Get an item's record",
+    allow: may('see'),
+    output: recordOut,
+    handle: (visit, { actor: { item } }) => ({ json: recordView(visit, item), etag: item.version }),
+  }),
+  PATCH: operation({
+    summary: "Change an item's name or content type",
+    allow: may('control'),
+    body: json(
+      z.strictObject({ name: itemName.optional(), content_type: resettable(mediaType, UNKNOWN_TYPE) }),
+    ),
+    output: recordOut,
+    async handle(visit, { body }) {
+      const changes = { name: body.name, contentType: body.content_type }
+      const item = await editItem(visit.ctx, visit.item, changes, precondition(visit.request))
+      return { json: recordView(visit, item), etag: item.version }
+    },
+  }),
+}

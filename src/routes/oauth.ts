@@ -1,0 +1,40 @@
+import * as z from 'zod'
+import { isAdmin } from '../auth/policy.ts'
+import { form } from '../publisher/body.ts'
+import { operation } from '../publisher/operation.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { findTicket, introspect, surrender } from '../services/tickets.ts'
+import { NO_STORE } from './replies.ts'
+import { anyone, rule } from './rules.ts'
+import type { Visit } from './visit.ts'
+
+// OAuth requires that unknown parameters be ignored.
+const tokenForm = form(z.object({ token: z.string() }))
+
+const introspection: Resource<Visit> = {
+  POST: operation({
+    summary: 'Ask whether a ticket is valid now (RFC 7662)',
+    allow: rule("a service's key or an admin", (caller) => caller.kind === 'service_key' || isAdmin(caller)),
+    credential: tokenForm,
+    output: z.looseObject({ active: z.boolean() }),
+    load: ({ ctx }, { credential }) => ctx.db.defer(findTicket(credential.token)),
+    async handle({ ctx }, { actor, credential, loaded }) {
+      const claims = await introspect(ctx, actor, credential.token, await loaded.get())
+      return { json: { active: claims !== undefined, ...claims }, headers: NO_STORE }
+    },
+  }),
+}
+
+const revocation: Resource<Visit> = {
+  POST: operation({
+    summary: 'End a ticket (RFC 7009)',
+    allow: anyone,
+    credential: tokenForm,
+    async handle({ ctx }, { credential }) {
+      await surrender(ctx, await ctx.db.read(findTicket(credential.token)))
+      return new Response(null, { status: 200 })
+    },
+  }),
+}
+
+export const oauth: Resource<Visit> = { exports: { introspect: introspection, revoke: revocation } }

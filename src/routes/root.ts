@@ -1,0 +1,43 @@
+import * as z from 'zod'
+import { operation } from '../publisher/operation.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { data } from './data/data.ts'
+import { health } from './health.ts'
+import { oauth } from './oauth.ts'
+import { anyone } from './rules.ts'
+import { services } from './services/services.ts'
+import { sessions } from './sessions.ts'
+import { users } from './users/users.ts'
+import type { Visit } from './visit.ts'
+import { wellKnown } from './well-known.ts'
+
+/** Those with braces are RFC 6570 templates. */
+const LINKS = Object.entries({
+  directory: '/services',
+  login: '/services/{service}/tickets',
+  authorization: '/services/{service}/access/{user}',
+  store: '/data',
+  preferences: '/users/{user}/prefs/{+application}',
+  sessions: '/sessions',
+  users: '/users',
+  me: '/users/me',
+  introspection: '/oauth/introspect',
+  jwks: '/.well-known/jwks.json',
+  health: '/health',
+})
+
+export const root: Resource<Visit> = {
+  exports: { '.well-known': wellKnown, data, health, oauth, services, sessions, users },
+  GET: operation({
+    summary: 'List the interfaces',
+    allow: anyone,
+    output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),
+    handle: ({ origin }) => ({
+      json: {
+        name: 'Matisse',
+        url: `${origin}/`,
+        links: Object.fromEntries(LINKS.map(([name, path]) => [name, origin + path])),
+      },
+    }),
+  }),
+}

@@ -1,0 +1,26 @@
+import type { Ref } from '../../db/database.ts'
+import { parseServiceId, type ServiceId } from '../../ids.ts'
+import { managesService } from '../../services/access.ts'
+import { findService, type Service, type ServiceRef } from '../../services/directory.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { pathId } from '../path-ids.ts'
+import type { Visit } from '../visit.ts'
+
+export interface ServiceVisit extends Visit {
+  readonly service: {
+    readonly id: ServiceId
+    readonly row: ServiceRef
+    /** Whether the caller's user is one of its managers. */
+    readonly managed: Ref<boolean>
+  }
+}
+
+export function nameService(visit: Visit, segment: string): Pick<ServiceVisit, 'service'> {
+  const { db } = visit.ctx
+  const id = pathId(visit, 'service id', parseServiceId(segment))
+  const managed = db.defer(managesService(visit.identity.claimedUser, id))
+  return { service: { id, row: db.defer(findService(id)), managed } }
+}
+
+export const existingService = async ({ service }: ServiceVisit): Promise<Service> =>
+  existing('service', await service.row.get())

@@ -1,0 +1,43 @@
+import type { SessionCaller } from '../auth/caller.ts'
+import type { Credential } from '../auth/credentials.ts'
+import { operation } from '../publisher/operation.ts'
+import { noContent } from '../publisher/reply.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { getCredential, openSession, revoke } from '../services/credentials.ts'
+import { credentialOut, credentialView, issuedOut, issuedReply } from './credentials.ts'
+import { rule } from './rules.ts'
+import type { Visit } from './visit.ts'
+
+const inSession = rule('a session', (caller) => caller.kind === 'session')
+
+const sessionOf = ({ ctx }: Visit, { userId, credentialId }: SessionCaller): Promise<Credential> =>
+  getCredential(ctx, { kind: 'session', user: userId }, credentialId)
+
+const current: Resource<Visit> = {
+  GET: operation({
+    summary: 'Get the session that is calling',
+    allow: inSession,
+    output: credentialOut,
+    handle: async (visit, { actor }) => ({ json: credentialView(visit, await sessionOf(visit, actor)) }),
+  }),
+  DELETE: operation({
+    summary: 'Sign out',
+    allow: inSession,
+    async handle(visit, { actor }) {
+      await revoke(visit.ctx, actor, await sessionOf(visit, actor))
+      return noContent()
+    },
+  }),
+}
+
+export const sessions: Resource<Visit> = {
+  exports: { current },
+  POST: operation({
+    summary: 'Sign in',
+    // A session that could open another would never reach its absolute end.
+    allow: rule('a password', (caller) => caller.kind === 'password'),
+    output: issuedOut,
+    handle: async (visit, { actor }) =>
+      issuedReply(visit, await openSession(visit.ctx, actor, visit.request.headers.get('User-Agent'))),
+  }),
+}

@@ -1,0 +1,141 @@
+import * as z from 'zod'
+import type { KnownCaller } from '../../auth/caller.ts'
+import { mayUsePreferences, type PreferenceKey } from '../../auth/policy.ts'
+import type { Ref } from '../../db/database.ts'
+import { APPLICATION_RULE, parseApplicationId, parseServiceId } from '../../ids.ts'
+import { bytes } from '../../publisher/body.ts'
+import { precondition } from '../../publisher/conditions.ts'
+import { type Operation, operation, type Rule } from '../../publisher/operation.ts'
+import { type JsonReply, noContent } from '../../publisher/reply.ts'
+import { param, type Resource, rest } from '../../publisher/resource.ts'
+import type { Saved } from '../../services/edits.ts'
+import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
+import * as preferences from '../../services/preferences.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { findUser } from '../../services/users.ts'
+import { toRfc3339 } from '../../time.ts'
+import { contentReply, declaredType } from '../content.ts'
+import { timeOut } from '../fields.ts'
+import { listOf, listReply, pageQuery } from '../lists.ts'
+import { pathId } from '../path-ids.ts'
+import { savedReply } from '../replies.ts'
+import { rule } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+import { type UserVisit, userIdOf } from './named-user.ts'
+import { accountReaders } from './rules.ts'
+
+interface Named {
+  readonly key: PreferenceKey
+  readonly row: Ref<preferences.Preference | undefined>
+}
+type PreferenceVisit = UserVisit & Named
+
+const named = ({ ctx, user }: UserVisit, key: PreferenceKey): Named => ({
+  key,
+  row: ctx.db.defer(preferences.findPreference(user.sql, key)),
+})
+
+const may = (use: 'read' | 'write' | 'delete'): Rule<PreferenceVisit, KnownCaller> =>
+  rule(
+    use === 'delete' ? 'that user or an admin' : 'that user, their ticket for it, or an admin',
+    (caller, { user, key }: PreferenceVisit) => mayUsePreferences(caller, use, user.idFor(caller), key),
+  )
+
+const summaryOut = z.object({
+  url: z.url(),
+  application: z.string().optional(),
+  service: z.string().optional(),
+  content_type: z.string(),
+  size: z.int(),
+  updated_at: timeOut,
+})
+type SummaryOut = z.infer<typeof summaryOut>
+
+const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): SummaryOut => ({
+  url: `${origin}/users/${row.userId}/${row.kind === 'service' ? 'service-prefs' : 'prefs'}/${row.name}`,
+  [row.kind]: row.name,
+  content_type: row.contentType,
+  size: row.size,
+  updated_at: toRfc3339(row.updatedAt),
+})
+
+const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preference>): JsonReply<SummaryOut> =>
+  savedReply(created, { json: summaryView(visit, row), etag: row.version })
+
+async function targetOf(visit: PreferenceVisit): Promise<preferences.PreferenceTarget> {
+  const { key, row, request } = visit
+  return { user: await userIdOf(visit), key, row, precondition: precondition(request) }
+}
+
+const document = bytes('A set of preferences', preferences.MAX_PREFERENCE_BYTES)
+
+const preference: Resource<PreferenceVisit> = {
+  GET: operation({
+    summary: 'Get preferences, as they were stored',
+    allow: may('read'),
+    async handle({ row }) {
+      const stored = preferences.stored(await row.get())
+      return contentReply(preferences.contentOf(stored).bytes, stored.contentType, stored.version)
+    },
+  }),
+  PUT: operation({
+    summary: 'Store preferences of any type',
+    allow: may('write'),
+    body: document,
+    output: summaryOut,
+    async handle(visit, { body }) {
+      const content = { bytes: body, contentType: declaredType(visit.request) ?? UNKNOWN_TYPE }
+      return summaryReply(visit, await preferences.putPreference(visit.ctx, await targetOf(visit), content))
+    },
+  }),
+  PATCH: operation({
+    summary: 'Change JSON preferences with a merge patch',
+    allow: may('write'),
+    body: document,
+    output: summaryOut,
+    handle: async (visit, { body }) =>
+      summaryReply(visit, await preferences.patchPreference(visit.ctx, await targetOf(visit), body)),
+  }),
+  DELETE: operation({
+    summary: 'Delete preferences',
+    allow: may('delete'),
+    async handle(visit) {
+      await preferences.deletePreference(visit.ctx, await targetOf(visit))
+      return noContent()
+    },
+  }),
+}
+
+const listing = (kind: PreferenceKey['kind']): Operation<UserVisit> =>
+  operation({
+    summary: `List the ${kind}s that a user has preferences for`,
+    allow: accountReaders,
+    query: pageQuery,
+    output: listOf(summaryOut),
+    load: ({ ctx, user }, { query }) => ({
+      owner: ctx.db.defer(findUser(user.sql)),
+      page: ctx.db.defer(preferences.listPreferences(user.sql, kind, query)),
+    }),
+    async handle(visit, { loaded }) {
+      existing('user', await loaded.owner.get())
+      return listReply(visit, await loaded.page.get(), summaryView)
+    },
+  })
+
+function nameApplication(visit: UserVisit, segments: readonly string[]): Named {
+  const name = pathId(visit, 'application', parseApplicationId(segments.join('/')), APPLICATION_RULE)
+  return named(visit, { kind: 'application', name })
+}
+
+const nameService = (visit: UserVisit, segment: string): Named =>
+  named(visit, { kind: 'service', name: pathId(visit, 'service id', parseServiceId(segment)) })
+
+export const applicationPreferences: Resource<UserVisit> = {
+  tail: rest('application', nameApplication, preference),
+  GET: listing('application'),
+}
+
+export const servicePreferences: Resource<UserVisit> = {
+  lookup: param('service', nameService, preference),
+  GET: listing('service'),
+}

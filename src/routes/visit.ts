@@ -1,0 +1,18 @@
+import { parseAuthorization } from '../auth/authorization-header.ts'
+import { Identity } from '../auth/identity.ts'
+import type { Context } from '../context.ts'
+import type { Arrival } from '../publisher/resource.ts'
+
+/** One request, as every resource sees it. Lookups add what the path names. */
+export interface Visit extends Arrival {
+  readonly ctx: Context
+  readonly identity: Identity
+  /** The start of every absolute URL, and the issuer of tickets. */
+  readonly origin: string
+}
+
+export function arrive(request: Request, ctx: Context): Visit {
+  const url = new URL(request.url)
+  const identity = new Identity(ctx, parseAuthorization(request.headers.get('Authorization')))
+  return { request, url, ctx, identity, origin: ctx.config.PUBLIC_URL ?? url.origin }
+}
