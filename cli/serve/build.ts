@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { mkdir, mkdtemp, readdir, readFile, rm } from 'node:fs/promises'
-import { extname, join, relative, resolve } from 'node:path'
+import { extname, join, parse, relative, resolve } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { unstable_getMiniflareWorkerOptions, unstable_readConfig, unstable_splitSqlQuery } from 'wrangler'
 import { ServeError } from './errors.ts'
@@ -27,14 +27,16 @@ export async function build(entry?: string): Promise<Build> {
   try {
     await bundle(folder, entry)
     const config = unstable_readConfig({ config: join(ROOT, 'wrangler.toml') })
+    // Wrangler names the bundle after its entry.
+    const script = `${parse(entry ?? MAIN).name}.js`
     // The modules are listed one by one, so the rules for finding them do not apply.
     const { modulesRules: _, ...options } = unstable_getMiniflareWorkerOptions(config).workerOptions
     return {
       options,
       vars: config.vars,
       crons: config.triggers.crons ?? [],
-      modules: await readModules(folder),
-      sourceMap: await readSourceMap(folder),
+      modules: await readModules(folder, script),
+      sourceMap: await readSourceMap(folder, script),
       migrations: await readMigrations(join(ROOT, 'migrations')),
     }
   } finally {
@@ -49,9 +51,9 @@ async function bundle(folder: string, entry?: string): Promise<void> {
   if (wrangler.exitCode !== 0) throw new ServeError(`The Worker does not build.\n${errors}`)
 }
 
-async function readModules(folder: string): Promise<Module[]> {
+async function readModules(folder: string, script: string): Promise<Module[]> {
   const modules: Module[] = [
-    { type: 'ESModule', path: MAIN, contents: await readFile(join(folder, MAIN), 'utf8') },
+    { type: 'ESModule', path: MAIN, contents: await readFile(join(folder, script), 'utf8') },
   ]
   for (const path of await readdir(folder, { recursive: true })) {
     const type = MODULE_TYPES[extname(path)]
@@ -62,8 +64,8 @@ async function readModules(folder: string): Promise<Module[]> {
   return modules
 }
 
-async function readSourceMap(folder: string): Promise<Build['sourceMap']> {
-  const map: Build['sourceMap'] = JSON.parse(await readFile(join(folder, `${MAIN}.map`), 'utf8'))
+async function readSourceMap(folder: string, script: string): Promise<Build['sourceMap']> {
+  const map: Build['sourceMap'] = JSON.parse(await readFile(join(folder, `${script}.map`), 'utf8'))
   const sources = map.sources.map((path) => relative(ROOT, resolve(folder, path ?? '')).replaceAll('\\', '/'))
   return { ...map, sources, sourceRoot: '', sourcesContent: [] }
 }
