@@ -22,10 +22,19 @@ export function isFresh(request: Request, etag: string): boolean {
 export const notModified = (etag: string): Response =>
   new Response(null, { status: 304, headers: { ETag: `"${etag}"` } })
 
+// Besides the ETag, what RFC 9110 has a 304 repeat. A cache overwrites its own copy with them.
+const CACHE_HEADERS = ['Cache-Control', 'Content-Location', 'Expires', 'Vary']
+
 /** Applies a GET's conditions to its finished response. */
 export function conditional(request: Request, response: Response): Response {
   const etag = response.headers.get('ETag')?.replaceAll('"', '')
-  return response.ok && etag !== undefined && isFresh(request, etag) ? notModified(etag) : response
+  if (!response.ok || etag === undefined || !isFresh(request, etag)) return response
+  const unchanged = notModified(etag)
+  for (const name of CACHE_HEADERS) {
+    const value = response.headers.get(name)
+    if (value !== null) unchanged.headers.set(name, value)
+  }
+  return unchanged
 }
 
 /**

@@ -50,11 +50,13 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
     site.log.access({ id, caller, request: c.req.raw, status, ms: Date.now() - started })
   })
 
-  app.use((c, next) => {
+  app.use(async (c, next) => {
     const { corsOrigins } = site.settings(c.env)
-    if (corsOrigins.length === 0 || !c.req.header('Origin')) return next()
+    if (corsOrigins.length === 0) return next()
     const origin = corsOrigins.includes('*') ? '*' : [...corsOrigins]
-    return cors({ origin, exposeHeaders: ['*'], maxAge: 600 })(c, next)
+    const preflight = await cors({ origin, exposeHeaders: ['*'], maxAge: 600 })(c, next)
+    // Hono takes every OPTIONS for a preflight, but one without this header is a question for the tree.
+    return preflight && !c.req.header('Access-Control-Request-Method') ? next() : preflight
   })
 
   app.all('*', (c) => {

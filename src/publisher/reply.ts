@@ -13,11 +13,15 @@ export interface JsonReply<Output> {
 export type Reply<Output> = JsonReply<Output> | Response
 
 export function respond(reply: Reply<unknown>): Response {
-  if (reply instanceof Response) return reply
+  // A copy, because the headers of a redirect or of a fetched response cannot be added to.
+  if (reply instanceof Response) return new Response(reply.body, reply)
   const headers = new Headers({ 'Content-Type': 'application/json', ...reply.headers })
   if (reply.etag !== undefined) headers.set('ETag', `"${reply.etag}"`)
   // The line end keeps a terminal's prompt off the answer.
-  return new Response(`${JSON.stringify(reply.json)}\n`, { status: reply.status ?? 200, headers })
+  const body = Buffer.from(`${JSON.stringify(reply.json)}\n`)
+  // The runtime would count for itself, but it has no body to count for HEAD.
+  headers.set('Content-Length', String(body.byteLength))
+  return new Response(body, { status: reply.status ?? 200, headers })
 }
 
 export const noContent = (): Response => new Response(null, { status: 204 })
