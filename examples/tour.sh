@@ -8,6 +8,10 @@ set -euo pipefail
 
 url=${MATISSE_URL:-http://127.0.0.1:8787}
 : "${MATISSE_ADMIN_PASSWORD:?Set it to the password that npm start printed.}"
+if (($# != 0 && $# != 2)); then
+  echo "Usage: $0 [DATA_FILE METADATA_FILE]" >&2
+  exit 2
+fi
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -19,7 +23,15 @@ if (($# == 0)); then
 fi
 
 say() { printf '\n# %s\n' "$*"; }
-call() { curl --silent --show-error --fail-with-body "$@"; }
+# A refusal goes to stderr, so that its reason is seen even when the answer is piped on.
+call() {
+  if curl --silent --show-error --fail-with-body "$@" >"$work/answer"; then
+    cat "$work/answer"
+  else
+    cat "$work/answer" >&2
+    return 1
+  fi
+}
 # Credentials go through a pipe, since other users of a machine can read a command line.
 as() { call --header @<(printf 'Authorization: Bearer %s' "$1") "${@:2}"; }
 with_password() { call --header @<(printf 'Authorization: Basic %s' "$(printf %s "$1" | base64 | tr -d '\n')") "${@:2}"; }
