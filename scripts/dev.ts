@@ -1,6 +1,8 @@
 // `wrangler dev`, which reloads on every change, on a state folder that `npm start` can use too.
 
 import { once } from 'node:events'
+import { createInterface } from 'node:readline'
+import { stripVTControlCharacters } from 'node:util'
 import { build } from '../cli/serve/build.ts'
 import { runCommand, ServeError } from '../cli/serve/errors.ts'
 import { parseFlags } from '../cli/serve/flags.ts'
@@ -11,6 +13,8 @@ import { lockState } from '../cli/serve/state.ts'
 import { spawnWrangler } from '../cli/serve/wrangler.ts'
 
 const NEEDED_BY_WRANGLER = ['PATH', 'HOME', 'TERM', 'TMPDIR', 'TEMP', 'USERPROFILE', 'SystemRoot']
+// Wrangler's own line for a request repeats the access log, but with the secrets of a path left in.
+const REQUEST_LINE = /^\[wrangler:\w+\] [A-Z-]+ \//
 
 await runCommand(async () => {
   const flags = parseFlags(process.argv.slice(2))
@@ -30,12 +34,19 @@ await runCommand(async () => {
     ...Object.fromEntries(names.map((name) => [name, process.env[name]])),
     CLOUDFLARE_INCLUDE_PROCESS_ENV: 'true',
     MATISSE_SECRET: setUp.secret,
+    // Its log file would keep the request lines.
+    WRANGLER_WRITE_LOGS: 'false',
   }
 
   const unlock = lockState(flags.state)
   const address = ['--ip', flags.host, '--port', String(flags.port), '--inspector-port', '0']
   const args = ['dev', '--local', ...address, '--persist-to', flags.state]
-  const wrangler = spawnWrangler(args, { env, stdio: 'inherit' })
+  const wrangler = spawnWrangler(args, { env, stdio: ['ignore', 'pipe', 'inherit'] })
+  if (wrangler.stdout) {
+    createInterface(wrangler.stdout).on('line', (line) => {
+      if (!REQUEST_LINE.test(stripVTControlCharacters(line))) console.log(line)
+    })
+  }
   stopRequested().then(() => wrangler.kill())
   await once(wrangler, 'exit')
   unlock()

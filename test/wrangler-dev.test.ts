@@ -16,6 +16,11 @@ it('npm run dev serves a new state folder, on which the first admin can sign in'
   const me = await fetch(`${url}/users/me`, { headers: { authorization: `Bearer ${token}` } })
   expect(await me.json()).toMatchObject({ id: 'admin', url: `${env.PUBLIC_URL}/users/admin` })
 
+  await fetch(`${url}/links/${token}`)
+  await fetch(`${url}/health`)
+  await dev.printed(/\/links\/\[redacted\].*"\/health"/s)
+
   await dev.stop()
+  expect(dev.stdout + dev.stderr).not.toContain(token)
   await expect(fetch(url)).rejects.toThrow()
 })
