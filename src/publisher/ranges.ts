@@ -1,8 +1,9 @@
 import { parse } from 'range-parser'
 import { Problem } from '../problem.ts'
 
-// A bit of the parser's result code.
+// The bits of the parser's result code.
 const MALFORMED = 1
+const UNSATISFIABLE = 2
 
 export interface ByteRange {
   readonly offset: number
@@ -20,6 +21,8 @@ export function requestedRange(request: Request, size: number, etag: string): By
   if (type !== 'bytes' || code & MALFORMED || ranges.length > 1) return undefined
   const [range] = ranges
   if (range) return { offset: range.start, length: range.end - range.start + 1 }
+  // The last bytes of an empty file are all of it, which no Content-Range can say.
+  if (!(code & UNSATISFIABLE)) return undefined
   throw new Problem(
     416,
     'range_not_satisfiable',
