@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import type { Ref } from '../../db/database.ts'
 import { bytes } from '../../publisher/body.ts'
-import { precondition } from '../../publisher/conditions.ts'
+import { isFresh, notModified, precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
@@ -26,9 +26,11 @@ export const metadata: Resource<ItemVisit> = {
     summary: 'Get the metadata document, byte for byte',
     allow: may('read'),
     load: loadCurrent,
-    async handle({ ctx }, { loaded }) {
+    async handle({ ctx, request }, { loaded }) {
       const revision = stored(await loaded.get())
-      return contentReply(await bytesOf(ctx, revision), revision.contentType, String(revision.number))
+      const etag = String(revision.number)
+      if (isFresh(request, etag)) return notModified(etag)
+      return contentReply(await bytesOf(ctx, revision), revision.contentType, etag)
     },
   }),
   PUT: operation({
