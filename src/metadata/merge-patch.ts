@@ -21,7 +21,8 @@ export function mergePatch(target: Content, patch: Uint8Array): Content {
   )
   return {
     bytes: new TextEncoder().encode(withinStack(() => JSON.stringify(merge(document, changes)))),
-    contentType: 'application/json',
+    // A charset is dropped, since the result is UTF-8.
+    contentType: /^[^;]+\+json(?=\s*(;|$))/i.exec(target.contentType)?.[0] ?? 'application/json',
   }
 }
 

@@ -14,7 +14,7 @@ import * as preferences from '../../services/preferences.ts'
 import { existing } from '../../services/retired-ids.ts'
 import { findUser } from '../../services/users.ts'
 import { toRfc3339 } from '../../time.ts'
-import { contentReply, declaredType } from '../content.ts'
+import { contentReply, declaredType, mergePatchBody } from '../content.ts'
 import { timeOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
 import { pathId } from '../path-ids.ts'
@@ -67,8 +67,6 @@ async function targetOf(visit: PreferenceVisit): Promise<preferences.PreferenceT
   return { user: await userIdOf(visit), key, row, precondition: precondition(request) }
 }
 
-const document = bytes('A set of preferences', preferences.MAX_PREFERENCE_BYTES)
-
 const preference: Resource<PreferenceVisit> = {
   GET: operation({
     summary: 'Get preferences, as they were stored',
@@ -81,7 +79,7 @@ const preference: Resource<PreferenceVisit> = {
   PUT: operation({
     summary: 'Store preferences of any type',
     allow: may('write'),
-    body: document,
+    body: bytes('A set of preferences', preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,
     async handle(visit, { body }) {
       const content = { bytes: body, contentType: declaredType(visit.request) ?? UNKNOWN_TYPE }
@@ -91,7 +89,7 @@ const preference: Resource<PreferenceVisit> = {
   PATCH: operation({
     summary: 'Change JSON preferences with a merge patch',
     allow: may('write'),
-    body: document,
+    body: mergePatchBody(preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,
     handle: async (visit, { body }) =>
       summaryReply(visit, await preferences.patchPreference(visit.ctx, await targetOf(visit), body)),
