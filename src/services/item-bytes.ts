@@ -51,7 +51,8 @@ export async function putBytes(
         version: newVersion(),
         expiresAt: null,
       }
-      const [, stored] = await ctx.db.commit(
+      const [, , , stored] = await ctx.db.commit(
+        ...staged.keep(),
         must(sql`exists (select 1 from ${items} where ${pending})`, conflict('not_pending', 'It is taken.')),
         one(
           orm
@@ -60,7 +61,6 @@ export async function putBytes(
             .where(pending)
             .returning(),
         ),
-        ...staged.keep(),
       )
       return { row: present(stored), created: true }
     })

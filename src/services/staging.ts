@@ -11,11 +11,13 @@ export const STAGED_FOR = DAY
 // Between the last moment to commit and the first to sweep, so that no two clocks can let both happen.
 const MARGIN = HOUR
 
+type Keeping = [inTime: Statement<void>, claim: Statement<void>]
+
 /** A place in R2 that nothing refers to yet. */
 export interface Staged {
   readonly key: string
   /** For the batch that makes a row refer to the object. */
-  readonly keep: () => Statement<void>[]
+  readonly keep: () => Keeping
 }
 
 /** `alongside` commits with the note of intent. */
@@ -37,13 +39,13 @@ export async function withStaged<Result>(
   }
 }
 
-function keep(key: string): Statement<void>[] {
+function keep(key: string): Keeping {
   const thisOne = eq(looseObjects.key, key)
   const inTime = and(thisOne, gt(looseObjects.removeAfter, Date.now() + MARGIN))
   return [
     must(
       sql`exists (select 1 from ${looseObjects} where ${inTime})`,
-      conflict('upload_expired', 'The upload took more than a day. Send it again.'),
+      conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
     ),
     run(orm.delete(looseObjects).where(thisOne)),
   ]
