@@ -1,0 +1,70 @@
+import { beforeAll, describe, expect, it } from 'vitest'
+import type { Client } from '../support/client.ts'
+import { useFacility } from '../support/facility.ts'
+import { HOUR, looseKeys, openUpload, orphans, reserve, store } from './fixtures.ts'
+
+// The session must outlast the days that these tests skip.
+const MONTH_SECONDS = String(30 * 24 * 3600)
+const facility = useFacility({
+  vars: { SESSION_IDLE_SECONDS: MONTH_SECONDS, SESSION_MAX_SECONDS: MONTH_SECONDS },
+})
+const LARGE_METADATA = `note=${'x'.repeat(20_000)}`
+let admin: Client
+
+beforeAll(() => {
+  admin = facility.admin
+})
+
+async function sweepAfter(hours) {
+  await facility.advanceClock(hours * HOUR)
+  await facility.sweep()
+}
+
+describe('the sweep', () => {
+  it('removes a reservation with its metadata after a day, and keeps a complete item', async () => {
+    const kept = await store(admin, 'x')
+    await admin.put(kept.metadata_url, LARGE_METADATA)
+    const objects = await facility.objects()
+    const lapsing = await reserve(admin)
+    await admin.put(lapsing.metadata_url, LARGE_METADATA)
+
+    await sweepAfter(23.9)
+    expect((await admin.get(lapsing.metadata_url)).text).toBe(LARGE_METADATA)
+    await facility.advanceClock(0.2 * HOUR)
+    expect((await admin.get(lapsing.info_url)).status).toBe(404)
+    expect((await admin.put(lapsing.url, 'x')).status).toBe(404)
+
+    await sweepAfter(1)
+    expect(await facility.sql('select id from items')).toEqual([{ id: kept.id }])
+    expect(await facility.objects()).toEqual(objects)
+    expect((await admin.get(kept.url)).text).toBe('x')
+    expect((await admin.get(kept.metadata_url)).text).toBe(LARGE_METADATA)
+  })
+
+  it('leaves alone an upload that outlasts its reservation', async () => {
+    const item = await reserve(admin)
+    await facility.advanceClock(23 * HOUR)
+    const { body, reply } = await openUpload(facility, admin, item.url, 'first ')
+    await sweepAfter(5)
+    body.end('second')
+    expect((await reply).status).toBe(201)
+    await sweepAfter(48)
+    expect((await admin.get(item.url)).text).toBe('first second')
+  })
+
+  it('removes what an upload left in R2 a day ago, and that upload can no longer commit', async () => {
+    const item = await reserve(admin)
+    const { body, reply } = await openUpload(facility, admin, item.url, 'first ')
+    // As if the Worker had written the object and then stalled.
+    const [key] = await looseKeys(facility)
+    await (await facility.bucket()).put(key, 'first second')
+    await sweepAfter(23)
+    expect(await orphans(facility)).toEqual([key])
+    await sweepAfter(3)
+    expect([await orphans(facility), await looseKeys(facility)]).toEqual([[], []])
+
+    body.end('second')
+    expect((await reply).json).toMatchObject({ status: 409, code: 'upload_expired' })
+    await expect.poll(() => orphans(facility), { timeout: 10_000 }).toEqual([])
+  })
+})
