@@ -1,7 +1,6 @@
 import { isTypeValid, parse } from 'content-type'
 import * as z from 'zod'
 import { Problem, unreadable } from '../problem.ts'
-import { type BodyReader, bytes } from '../publisher/body.ts'
 
 // Users' own bytes, and the type that they come with.
 
@@ -35,23 +34,8 @@ export function fileType(request: Request): string | undefined {
   return essence === 'application/x-www-form-urlencoded' ? undefined : declared
 }
 
-/** The body of a merge patch. Read as one, a JSON Patch's list of operations would replace the document. */
-export function mergePatchBody(limitBytes: number): BodyReader<Uint8Array> {
-  const mediaType = 'application/merge-patch+json'
-  return {
-    mediaType,
-    async read(request) {
-      if (/json-patch/i.test(request.headers.get('Content-Type') ?? '')) {
-        const detail = 'Send a JSON merge patch, such as {"name": "new value"}, and not a JSON Patch.'
-        throw new Problem(415, 'unsupported_type', detail, { headers: { 'Accept-Patch': mediaType } })
-      }
-      return bytes('A patch', limitBytes).read(request)
-    },
-  }
-}
-
 /** The default headers keep a browser from running it, whatever its type. */
-export const contentReply = (content: Uint8Array, contentType: string, etag: string): Response =>
-  new Response(content, {
-    headers: { 'Content-Type': contentType, 'Content-Length': String(content.length), ETag: `"${etag}"` },
+export const contentReply = (bytes: Uint8Array, contentType: string, etag: string): Response =>
+  new Response(bytes, {
+    headers: { 'Content-Type': contentType, 'Content-Length': String(bytes.length), ETag: `"${etag}"` },
   })
