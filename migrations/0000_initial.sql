@@ -82,7 +82,8 @@ CREATE TABLE `credentials` (
 CREATE UNIQUE INDEX `credentials_tokenHash_unique` ON `credentials` (`token_hash`);--> statement-breakpoint
 CREATE INDEX `credentials_by_user` ON `credentials` (`user_id`,`kind`,`ends_at`);--> statement-breakpoint
 CREATE INDEX `credentials_by_service` ON `credentials` (`service_id`,`kind`,`ends_at`);--> statement-breakpoint
-CREATE INDEX `credentials_by_expiry` ON `credentials` (`expires_at`);--> statement-breakpoint
+CREATE INDEX `tickets_by_expiry` ON `credentials` (`expires_at`) WHERE kind = 'ticket';--> statement-breakpoint
+CREATE INDEX `other_credentials_by_end` ON `credentials` (`ends_at`) WHERE kind <> 'ticket';--> statement-breakpoint
 CREATE TABLE `familiar_networks` (
 	`account_and_network` text PRIMARY KEY NOT NULL,
 	`expires_at` integer NOT NULL

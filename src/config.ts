@@ -34,6 +34,8 @@ const variables = z.object({
   MAX_PUT_BYTES: wholeNumber(1, 5_000_000_000).default(100_000_000),
   SESSION_IDLE_SECONDS: wholeNumber(1, 31_536_000).default(43_200),
   SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),
+  SESSION_STORE: z.enum(['d1', 'kv']).default('d1'),
+  AUDIT_KEEP_DAYS: wholeNumber(1, 36_500).optional(),
 })
 
 export type Config = Readonly<z.infer<typeof variables>>

@@ -1,11 +1,13 @@
 import { type Config, type Env, requireConfig } from './config.ts'
 import { Database } from './db/database.ts'
+import { EdgeCopies } from './db/edge.ts'
 
 /** What the services work with during one invocation. */
 export interface Context {
   readonly config: Config
   readonly db: Database
   readonly bucket: R2Bucket
+  readonly edge: EdgeCopies
   /** The client's network address; null for the schedule. */
   readonly address: string | null
   /** Lets work go on after the response. It may never finish, and its failure is only logged. */
@@ -13,5 +15,6 @@ export interface Context {
 }
 
 export function createContext(env: Env, address: string | null, later: Context['later']): Context {
-  return { config: requireConfig(env), db: new Database(env.DB), bucket: env.BUCKET, address, later }
+  const stores = { db: new Database(env.DB), bucket: env.BUCKET, edge: new EdgeCopies(env.EDGE, later) }
+  return { config: requireConfig(env), ...stores, address, later }
 }

@@ -1,6 +1,6 @@
 import type { Context } from '../context.ts'
 import { audit } from '../db/schema/credentials.ts'
-import { orm, run, type Statement } from '../db/statement.ts'
+import { insertAll, orm, run, type Statement } from '../db/statement.ts'
 import type { ServiceId, UserId } from '../ids.ts'
 import { type Caller, credentialOf, serviceOf, userOf } from './caller.ts'
 
@@ -12,9 +12,23 @@ export interface Subject {
 }
 
 /** An audit entry, to be committed in the batch that makes the change. */
-export function record(ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> {
+export const record = (ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> =>
+  run(orm.insert(audit).values(entry(ctx, caller, action, subject)))
+
+export const recordEach = (
+  ctx: Context,
+  caller: Caller,
+  action: string,
+  subjects: Subject[],
+): Statement<void>[] =>
+  insertAll(
+    audit,
+    subjects.map((subject) => entry(ctx, caller, action, subject)),
+  )
+
+function entry(ctx: Context, caller: Caller, action: string, subject: Subject): typeof audit.$inferInsert {
   const { user: userId, service: serviceId, ...detail } = subject
   const actor = userOf(caller) ?? serviceOf(caller)
   const by = { actor, via: caller.kind, credentialId: credentialOf(caller), address: ctx.address }
-  return run(orm.insert(audit).values({ at: Date.now(), action, ...by, userId, serviceId, detail }))
+  return { at: Date.now(), action, ...by, userId, serviceId, detail }
 }

@@ -2,11 +2,17 @@ import type { Problem } from '../problem.ts'
 import { unauthenticated } from './caller.ts'
 import { hashToken, isKeyToken } from './tokens.ts'
 
+export interface PresentedToken {
+  readonly kind: 'token'
+  readonly tokenHash: string
+  readonly isKey: boolean
+}
+
 /** A credential as it was presented, not yet verified. */
 export type Presented =
   | { readonly kind: 'none' }
   | { readonly kind: 'password'; readonly username: string; readonly password: string }
-  | { readonly kind: 'token'; readonly tokenHash: string }
+  | PresentedToken
   | { readonly kind: 'malformed'; readonly problem: Problem }
 
 export function parseAuthorization(header: string | null): Presented {
@@ -14,7 +20,7 @@ export function parseAuthorization(header: string | null): Presented {
   const [, scheme, value = ''] = /^(\S+) +(\S+)$/.exec(header) ?? []
   switch (scheme?.toLowerCase()) {
     case 'bearer':
-      return { kind: 'token', tokenHash: hashToken(value) }
+      return token(value)
     case 'basic':
       return parseBasic(value)
     default:
@@ -28,7 +34,7 @@ function parseBasic(encoded: string): Presented {
   const colon = pair.indexOf(':')
   if (colon < 0) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
   const password = pair.slice(colon + 1)
-  if (isKeyToken(password)) return { kind: 'token', tokenHash: hashToken(password) }
+  if (isKeyToken(password)) return token(password)
   return { kind: 'password', username: pair.slice(0, colon), password }
 }
 
@@ -40,6 +46,12 @@ function decode(bytes: Uint8Array): string {
     return new TextDecoder('windows-1252').decode(bytes)
   }
 }
+
+const token = (text: string): Presented => ({
+  kind: 'token',
+  tokenHash: hashToken(text),
+  isKey: isKeyToken(text),
+})
 
 const malformed = (detail: string): Presented => ({
   kind: 'malformed',

@@ -1,5 +1,6 @@
 import { and, eq, gt, inArray, isNotNull, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
+import { revocationsCopy, tokenCopy } from '../db/edge.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { all, mapped, must, orm, type Statement } from '../db/statement.ts'
@@ -46,14 +47,14 @@ export function stillAuthenticated(caller: KnownCaller): Statement<void> {
 }
 
 /** Ends credentials for good. The end is 0 and not "now", since another machine's clock may be behind. */
-export const endCredentials = (ctx: Context, which: SQL | undefined): Statement<string[]> =>
+export const endCredentials = (ctx: Context, which: SQL | undefined): Statement<void> =>
   moveEnd(ctx, which, sql`0`)
 
 /**
  * Goes after any change of rights, in its batch: the tickets and managers' service keys among `which` then
  * end when the right behind them does. What has ended is left alone, so that a new grant revives nothing.
  */
-export function followRights(ctx: Context, which: SQL | undefined): Statement<string[]> {
+export function followRights(ctx: Context, which: SQL | undefined): Statement<void> {
   const { kind, userId, serviceId, expiresAt } = credentials
   const now = Date.now()
   const rightEnds = sql`iif(${eq(kind, 'ticket')},
@@ -62,10 +63,15 @@ export function followRights(ctx: Context, which: SQL | undefined): Statement<st
   return moveEnd(ctx, dependent, sql`min(${expiresAt}, ${rightEnds})`)
 }
 
-function moveEnd(_ctx: Context, which: SQL | undefined, endsAt: SQL): Statement<string[]> {
-  const { id } = credentials
-  return mapped(
-    all(orm.update(credentials).set({ endsAt }).where(and(which, isLive())).returning({ id })),
-    (rows) => rows.map((row) => row.id),
-  )
+function moveEnd(ctx: Context, which: SQL | undefined, end: SQL): Statement<void> {
+  const { kind, tokenHash, serviceId, endsAt, expiresAt } = credentials
+  const move = orm.update(credentials).set({ endsAt: end }).where(and(which, isLive()))
+  return mapped(all(move.returning({ kind, tokenHash, serviceId, endsAt, expiresAt })), (moved) => {
+    const early = moved.filter((row) => row.endsAt < row.expiresAt)
+    const lists = early.flatMap((row) =>
+      row.kind === 'ticket' && row.serviceId ? revocationsCopy(row.serviceId) : [],
+    )
+    const tokens = ctx.config.SESSION_STORE === 'kv' ? early.map((row) => tokenCopy(row.tokenHash)) : []
+    ctx.edge.drop([...lists, ...tokens])
+  })
 }

@@ -10,10 +10,12 @@ import { verifyToken } from './verify-token.ts'
 export class Identity {
   readonly #ctx: Context
   readonly #presented: Presented
+  readonly #onlyReads: boolean
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
 
-  constructor(ctx: Context, presented: Presented) {
+  constructor(ctx: Context, presented: Presented, onlyReads: boolean) {
+    this.#onlyReads = onlyReads
     this.#ctx = ctx
     this.#presented = presented
   }
@@ -54,7 +56,7 @@ export class Identity {
       case 'malformed':
         throw presented.problem
       case 'token':
-        return (await verifyToken(this.#ctx, presented.tokenHash)).caller
+        return verifyToken(this.#ctx, presented, this.#onlyReads)
       case 'password': {
         const caller = await checkPassword(this.#ctx, presented.username, presented.password)
         if (!caller)

@@ -1,30 +1,30 @@
 import { and, eq } from 'drizzle-orm'
 import type { Context } from '../context.ts'
+import { tokenCopy } from '../db/edge.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { services } from '../db/schema/directory.ts'
 import { one, orm, run, type Statement } from '../db/statement.ts'
 import { MINUTE, SECOND } from '../time.ts'
+import type { PresentedToken } from './authorization-header.ts'
 import { deadToken, type KnownCaller, unauthenticated } from './caller.ts'
 import { type Credential, isLive } from './credentials.ts'
 
-const TOUCH_EVERY = 5 * MINUTE
+const COPY_TRUSTED_FOR = MINUTE
+
+const touchEvery = ({ config }: Context): number =>
+  Math.min(5 * MINUTE, (config.SESSION_IDLE_SECONDS * SECOND) / 4)
 
 type Found = Omit<Credential, 'tokenHash' | 'name' | 'address'> & {
   admin: boolean | null
   disabled: boolean | null
 } & { [Key in 'application' | 'dataAccess']: (typeof services.$inferSelect)[Key] | null }
 
-export interface Verified {
-  readonly caller: KnownCaller
-  readonly endsAt: number
-}
-
 /**
  * Tickets are found by their hash like any other token. That proves that we issued these very bytes, so
  * no header or claim of a JWT is ever interpreted here.
  */
-export function findToken(tokenHash: string): Statement<Found | undefined> {
+function findToken(tokenHash: string): Statement<Found | undefined> {
   const { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt } =
     credentials
   const own = { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt }
@@ -39,7 +39,23 @@ export function findToken(tokenHash: string): Statement<Found | undefined> {
   )
 }
 
-export async function verifyToken(ctx: Context, tokenHash: string): Promise<Verified> {
+/** A request that only reads may go by an edge copy, if the facility has chosen that. */
+export async function verifyToken(
+  ctx: Context,
+  token: PresentedToken,
+  onlyReads: boolean,
+): Promise<KnownCaller> {
+  const { tokenHash, isKey } = token
+  if (ctx.config.SESSION_STORE === 'd1' || !onlyReads || isKey) return (await askD1(ctx, tokenHash)).caller
+  return ctx.edge.through(tokenCopy(tokenHash), async () => {
+    // A session that is in use has to reach D1 before it goes idle.
+    const trustedUntil = Date.now() + Math.min(COPY_TRUSTED_FOR, touchEvery(ctx))
+    const { caller, endsAt } = await askD1(ctx, tokenHash)
+    return { value: caller, until: Math.min(trustedUntil, endsAt) }
+  })
+}
+
+async function askD1(ctx: Context, tokenHash: string): Promise<{ caller: KnownCaller; endsAt: number }> {
   const found = await ctx.db.read(findToken(tokenHash))
   const caller = found && !found.disabled && callerFor(found)
   if (!caller) throw deadToken()
@@ -66,7 +82,7 @@ function callerFor(found: Found): KnownCaller | undefined {
 function touch(ctx: Context, found: Found): void {
   const now = Date.now()
   const idle = ctx.config.SESSION_IDLE_SECONDS * SECOND
-  if (now - (found.lastUsedAt ?? 0) < Math.min(TOUCH_EVERY, idle / 4)) return
+  if (now - (found.lastUsedAt ?? 0) < touchEvery(ctx)) return
   const end = found.kind === 'session' ? { endsAt: Math.min(found.expiresAt, now + idle) } : {}
   const stillLive = and(eq(credentials.id, found.id), isLive())
   ctx.later(

@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
-import { conflict, hasCode } from '../problem.ts'
+import { conflict, hasCode, type Problem } from '../problem.ts'
 import type { Ref } from './database.ts'
 import { must, type Statement } from './statement.ts'
 
@@ -10,16 +10,17 @@ export type Precondition = (version: string | undefined) => void
 /** Random and not a counter, so that what is deleted and made again never repeats an ETag. */
 export const newVersion = (): string => Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString('hex')
 
+/** Makes `revise` try again. */
+export const editConflict = (): Problem =>
+  conflict('edit_conflict', 'Too many others are changing this at the same moment. Try again.')
+
 /** Fails the batch if the row is no longer at the version that was read, or has appeared since. */
 export function unchanged(
   column: SQLiteColumn,
   row: SQL | undefined,
   version: string | number | undefined,
 ): Statement<void> {
-  return must(
-    sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`,
-    conflict('edit_conflict', 'Too many others are changing this at the same moment. Try again.'),
-  )
+  return must(sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`, editConflict())
 }
 
 // Each round has a winner, so this many simultaneous writers all succeed. A round is two D1 calls.

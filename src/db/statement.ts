@@ -1,5 +1,6 @@
 import { is, type Query, SQL, type SQLWrapper, sql } from 'drizzle-orm'
-import { SQLiteAsyncDialect } from 'drizzle-orm/sqlite-core'
+import { toSnakeCase } from 'drizzle-orm/casing'
+import { SQLiteAsyncDialect, type SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { drizzle } from 'drizzle-orm/sqlite-proxy'
 import type { Problem } from '../problem.ts'
 
@@ -72,9 +73,28 @@ export function must(condition: SQLWrapper, problem: Problem): Statement<void> {
 export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
   sql<T>`${expression}`.as(name)
 
-export const flag = (name: string, condition: SQL): SQL.Aliased<boolean> =>
-  sql`${condition}`.mapWith(Boolean).as(name)
-
 /** Any number of values in one parameter, since D1 binds at most 100. */
 export const listOf = (values: readonly (string | number)[]): SQL =>
   sql`(select value from json_each(${JSON.stringify(values)}))`
+
+// Keeps one parameter under D1's 2 MB, for rows of up to 4 kB.
+const ROWS_PER_INSERT = 500
+
+/** Any number of rows, which all have the fields of the first. */
+export function insertAll<Table extends SQLiteTable>(
+  table: Table,
+  rows: readonly Table['$inferInsert'][],
+  onConflict: SQL = sql``,
+): Statement<void>[] {
+  const fields = Object.keys(rows[0] ?? {})
+  const columns = sql.raw(fields.map((field) => `"${toSnakeCase(field)}"`).join())
+  const values = sql.raw(fields.map((_field, index) => `value ->> ${index}`).join())
+  return Array.from({ length: Math.ceil(rows.length / ROWS_PER_INSERT) }, (_, chunk) => {
+    const some = rows.slice(chunk * ROWS_PER_INSERT, (chunk + 1) * ROWS_PER_INSERT)
+    const json = JSON.stringify(some.map((row) => fields.map((field) => row[field])))
+    // Without a WHERE, SQLite would take ON CONFLICT for the start of a join.
+    return run(
+      sql`insert into ${table} (${columns}) select ${values} from json_each(${json}) where true ${onConflict}`,
+    )
+  })
+}

@@ -39,3 +39,6 @@ export const contentReply = (bytes: Uint8Array, contentType: string, etag: strin
   new Response(bytes, {
     headers: { 'Content-Type': contentType, 'Content-Length': String(bytes.length), ETag: `"${etag}"` },
   })
+
+export const charsetOf = (contentType: string | undefined): string | undefined =>
+  contentType && parse(contentType).parameters.charset

@@ -5,7 +5,7 @@ import { SCOPES } from '../db/schema/credentials.ts'
 import { operation, type Rule } from '../publisher/operation.ts'
 import { type JsonReply, noContent } from '../publisher/reply.ts'
 import { param, type Resource } from '../publisher/resource.ts'
-import { getCredential, type Holder, listCredentials, revoke } from '../services/credentials.ts'
+import { getCredential, type Holder, listCredentials, revoke, revokeAll } from '../services/credentials.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../time.ts'
 import { futureTime, line, timeOut } from './fields.ts'
 import { listOf, listReply, pageQuery } from './lists.ts'
@@ -104,6 +104,14 @@ export function credentialList<V extends Visit>(options: {
       async handle(visit, { actor, query }) {
         const page = await visit.ctx.db.read(listCredentials(await holder(visit), query))
         return listReply(visit, page, viewFor(actor))
+      },
+    }),
+    DELETE: operation({
+      summary: `Revoke all of the ${noun}s`,
+      allow: end,
+      async handle(visit, { actor }) {
+        await revokeAll(visit.ctx, actor, await holder(visit))
+        return noContent()
       },
     }),
   }

@@ -73,3 +73,8 @@ export const serviceId = reference('services', parseServiceId)
 export const applicationId = parsed(parseApplicationId, APPLICATION_RULE)
 
 export const timeOut = z.iso.datetime()
+
+/** A query parameter that is on when it is there, as in `?dry_run` or `?dry_run=true`. */
+export const flag = z
+  .stringbool({ truthy: ['', 'true', '1', 'yes'], falsy: ['false', '0', 'no'] })
+  .default(false)

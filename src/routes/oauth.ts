@@ -3,7 +3,8 @@ import { isAdmin } from '../auth/policy.ts'
 import { form } from '../publisher/body.ts'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
-import { findTicket, introspect, surrender } from '../services/tickets.ts'
+import { findByToken, surrender } from '../services/credentials.ts'
+import { introspect } from '../services/tickets.ts'
 import { NO_STORE } from './replies.ts'
 import { anyone, rule } from './rules.ts'
 import type { Visit } from './visit.ts'
@@ -17,7 +18,7 @@ const introspection: Resource<Visit> = {
     allow: rule("a service's key or an admin", (caller) => caller.kind === 'service_key' || isAdmin(caller)),
     credential: tokenForm,
     output: z.looseObject({ active: z.boolean() }),
-    load: ({ ctx }, { credential }) => ctx.db.defer(findTicket(credential.token)),
+    load: ({ ctx }, { credential }) => ctx.db.defer(findByToken(credential.token, 'ticket')),
     async handle({ ctx }, { actor, credential, loaded }) {
       const claims = await introspect(ctx, actor, credential.token, await loaded.get())
       return { json: { active: claims !== undefined, ...claims }, headers: NO_STORE }
@@ -27,11 +28,11 @@ const introspection: Resource<Visit> = {
 
 const revocation: Resource<Visit> = {
   POST: operation({
-    summary: 'End a ticket (RFC 7009)',
+    summary: 'End a ticket, a session or a key (RFC 7009)',
     allow: anyone,
     credential: tokenForm,
     async handle({ ctx }, { credential }) {
-      await surrender(ctx, await ctx.db.read(findTicket(credential.token)))
+      await surrender(ctx, credential.token)
       return new Response(null, { status: 200 })
     },
   }),

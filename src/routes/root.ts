@@ -1,8 +1,12 @@
 import * as z from 'zod'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
+import { admin } from './admin.ts'
+import { audit } from './audit.ts'
 import { data } from './data/data.ts'
+import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
+import { invitations } from './invitations.ts'
 import { oauth } from './oauth.ts'
 import { anyone } from './rules.ts'
 import { services } from './services/services.ts'
@@ -21,13 +25,27 @@ const LINKS = Object.entries({
   sessions: '/sessions',
   users: '/users',
   me: '/users/me',
+  groups: '/groups',
+  audit: '/audit',
   introspection: '/oauth/introspect',
   jwks: '/.well-known/jwks.json',
   health: '/health',
 })
 
 export const root: Resource<Visit> = {
-  exports: { '.well-known': wellKnown, data, health, oauth, services, sessions, users },
+  exports: {
+    '.well-known': wellKnown,
+    admin,
+    audit,
+    data,
+    groups,
+    health,
+    invitations,
+    oauth,
+    services,
+    sessions,
+    users,
+  },
   GET: operation({
     summary: 'List the interfaces',
     allow: anyone,

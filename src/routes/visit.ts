@@ -13,6 +13,7 @@ export interface Visit extends Arrival {
 
 export function arrive(request: Request, ctx: Context): Visit {
   const url = new URL(request.url)
-  const identity = new Identity(ctx, parseAuthorization(request.headers.get('Authorization')))
+  const presented = parseAuthorization(request.headers.get('Authorization'))
+  const identity = new Identity(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
   return { request, url, ctx, identity, origin: ctx.config.PUBLIC_URL ?? url.origin }
 }

@@ -1,7 +1,7 @@
-import { sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import { accessUntil, type Entitlement, entitlements, type IdSql, isActiveUser } from '../auth/rights.ts'
 import { mapped, raw, type Statement } from '../db/statement.ts'
-import type { GroupId, ServiceId } from '../ids.ts'
+import type { GroupId, ServiceId, UserId } from '../ids.ts'
 
 export const REASONS = ['grant', 'group', 'open', 'not_yet', 'expired', 'no_grant', 'inactive_user'] as const
 
@@ -49,9 +49,14 @@ const refusal = (reason: Access['reason']): Access => ({
   from: null,
 })
 
-export function managesService(user: IdSql, service: ServiceId): Statement<boolean> {
-  const now = Date.now()
-  const query = sql`select 1 from (${entitlements(user, service)})
-    where role = 'manager' and starts <= ${now} and ${now} < ends limit 1`
-  return mapped(raw(query), (rows) => rows.length > 0)
+const managesNow = (user: IdSql, service: IdSql): SQL => sql`exists (
+  select 1 from (${entitlements(user, service)})
+    where role = 'manager' and starts <= ${Date.now()} and ${Date.now()} < ends)`
+
+export const managesService = (user: IdSql, service: ServiceId): Statement<boolean> =>
+  mapped(raw(sql`select 1 where ${managesNow(user, service)}`), (rows) => rows.length > 0)
+
+export function managedServices(user: UserId): Statement<ServiceId[]> {
+  const query = sql`select id from services candidate where ${managesNow(user, sql`candidate.id`)}`
+  return mapped(raw<{ id: ServiceId }>(query), (rows) => rows.map(({ id }) => id))
 }

@@ -1,6 +1,6 @@
 import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
-import { type Caller, type KnownCaller, userOf } from '../auth/caller.ts'
+import { ANONYMOUS, type Caller, type KnownCaller, userOf } from '../auth/caller.ts'
 import {
   type Credential,
   type CredentialKind,
@@ -13,12 +13,13 @@ import {
   stillAuthenticated,
 } from '../auth/credentials.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { hashToken } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { credentials, type Scope } from '../db/schema/credentials.ts'
 import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
 import type { ServiceId, UserId } from '../ids.ts'
-import { notFound, type Problem } from '../problem.ts'
+import { hasCode, notFound, type Problem } from '../problem.ts'
 import { FOREVER, SECOND } from '../time.ts'
 
 /** Whose credentials, and which kind of them. */
@@ -54,7 +55,7 @@ export function createUserKey(
   return issue(ctx, caller, mint('key', { userId, name, scopes, expiresAt: expiresAt ?? FOREVER }))
 }
 
-export function createServiceKey(
+export async function createServiceKey(
   ctx: Context,
   caller: KnownCaller,
   serviceId: ServiceId,
@@ -63,7 +64,10 @@ export function createServiceKey(
   // A manager's key is tied to the manager, so that it ends with the role.
   const userId = isAdmin(caller) ? null : userOf(caller)
   const key = mint('service_key', { serviceId, userId, name, expiresAt: expiresAt ?? FOREVER })
-  return issue(ctx, caller, key, followRights(ctx, eq(credentials.id, key.credential.id)))
+  const { id } = key.credential
+  await issue(ctx, caller, key, followRights(ctx, eq(credentials.id, id)))
+  if (userId === null) return key
+  return { ...key, credential: await getCredential(ctx, { kind: 'service_key', service: serviceId }, id) }
 }
 
 export async function issue(
@@ -134,4 +138,40 @@ export async function revoke(
     endCredentials(ctx, thisOne),
     record(ctx, caller, action, { ...subjectOf(credential), id }),
   )
+}
+
+export async function revokeAll(ctx: Context, caller: Caller, holder: Holder): Promise<void> {
+  const { kind, ...subject } = holder
+  await ctx.db.commit(
+    endCredentials(ctx, heldBy(holder)),
+    record(ctx, caller, `${kind}.revoke`, { ...subject, all: true }),
+  )
+}
+
+/** Only one that works now is found. */
+export function findByToken(token: string, ...kinds: CredentialKind[]): Statement<Credential | undefined> {
+  const thisOne = eq(credentials.tokenHash, hashToken(token.trim()))
+  return one(
+    orm
+      .select()
+      .from(credentials)
+      .where(and(thisOne, ofKind(...kinds), isLive())),
+  )
+}
+
+/** Of several simultaneous calls, only one is told that it ended the credential. */
+export async function tryRevoke(...args: Parameters<typeof revoke>): Promise<boolean> {
+  try {
+    await revoke(...args)
+    return true
+  } catch (error) {
+    if (hasCode(error, 'not_found')) return false
+    throw error
+  }
+}
+
+/** Holding a token is all the right that it takes to end it, so that whoever finds one can. */
+export async function surrender(ctx: Context, token: string): Promise<void> {
+  const credential = await ctx.db.read(findByToken(token, 'ticket', 'session', 'key', 'service_key'))
+  if (credential) await tryRevoke(ctx, ANONYMOUS, credential)
 }

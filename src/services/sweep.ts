@@ -1,19 +1,29 @@
 import { lte, type SQL, sql } from 'drizzle-orm'
-import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
+import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../context.ts'
-import { credentials, familiarNetworks, passwordAttempts, signingKeys } from '../db/schema/credentials.ts'
+import { memberships } from '../db/schema/accounts.ts'
+import {
+  audit,
+  credentials,
+  familiarNetworks,
+  passwordAttempts,
+  signingKeys,
+} from '../db/schema/credentials.ts'
+import { grants } from '../db/schema/directory.ts'
 import { items, looseObjects, revisions } from '../db/schema/store.ts'
 import { all, mapped, orm, raw, run, type Statement } from '../db/statement.ts'
-import { HOUR } from '../time.ts'
+import { DAY, HOUR } from '../time.ts'
 import { removeLoose } from './staging.ts'
 
 // D1 runs one query at a time, so a longer delete would hold up every sign-in. R2 deletes as many at once.
 const SLICE_ROWS = 1000
 const SLICE_ITEMS = 50
 // A round makes four calls to D1, which allows an invocation 50.
-const MAX_ROUNDS = 10
+const MAX_ROUNDS = 8
 // Readers check expiry themselves, so nothing is gained by racing a request whose clock is behind.
 const GRACE = HOUR
+// So that the access check can tell a user that their right has ended, and staff can renew it.
+const ENDED_RIGHTS_KEPT_FOR = 30 * DAY
 
 export interface Swept {
   readonly removed: Record<string, number>
@@ -37,21 +47,31 @@ export async function sweep(ctx: Context): Promise<Swept> {
   return { removed, more: true }
 }
 
-const EXPIRING = {
-  credentials: credentials.expiresAt,
-  signing_keys: signingKeys.publishedUntil,
-  password_attempts: passwordAttempts.expiresAt,
-  familiar_networks: familiarNetworks.expiresAt,
+/** For each kind of row, its table and the condition under which it goes. */
+function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
+  const now = Date.now()
+  const past = (end: SQLiteColumn, by = GRACE): [SQLiteTable, SQL] => [end.table, lte(end, now - by)]
+  return {
+    tickets: [credentials, sql`kind = 'ticket' and expires_at <= ${now - GRACE}`],
+    credentials: [credentials, sql`kind <> 'ticket' and ends_at <= ${now - GRACE}`],
+    signing_keys: past(signingKeys.publishedUntil),
+    password_attempts: past(passwordAttempts.expiresAt),
+    familiar_networks: past(familiarNetworks.expiresAt),
+    grants: past(grants.notAfter, ENDED_RIGHTS_KEPT_FOR),
+    memberships: past(memberships.notAfter, ENDED_RIGHTS_KEPT_FOR),
+    ...(config.AUDIT_KEEP_DAYS && { audit: past(audit.at, config.AUDIT_KEEP_DAYS * DAY) }),
+  }
 }
 
 async function sweepRows(ctx: Context): Promise<Record<string, number>> {
-  const counts = await ctx.db.commit(...Object.values(EXPIRING).map(deleteExpired))
-  return Object.fromEntries(Object.keys(EXPIRING).map((kind, index) => [kind, counts[index] ?? 0]))
-}
-
-function deleteExpired(end: SQLiteColumn): Statement<number> {
-  const slice = sql`select rowid from ${end.table} where ${lte(end, Date.now() - GRACE)} limit ${SLICE_ROWS}`
-  return counted(sql`delete from ${end.table} where rowid in (${slice})`)
+  const deletions = Object.entries(expired(ctx)).map(([kind, [table, condition]]) => {
+    const slice = sql`select rowid from ${table} where ${condition} limit ${SLICE_ROWS}`
+    return mapped(
+      counted(sql`delete from ${table} where rowid in (${slice})`),
+      (count) => [kind, count] as const,
+    )
+  })
+  return Object.fromEntries(await ctx.db.commit(...deletions))
 }
 
 const counted = (deletion: SQL): Statement<number> =>

@@ -1,18 +1,17 @@
-import { and, eq, sql } from 'drizzle-orm'
+import { sql } from 'drizzle-orm'
 import { decodeJwt, type JWTPayload, SignJWT } from 'jose'
-import { ANONYMOUS, type Caller, type KnownCaller, type UserCaller } from '../auth/caller.ts'
-import { type Credential, credentialRow, type Issued, isLive, ofKind } from '../auth/credentials.ts'
+import type { KnownCaller, UserCaller } from '../auth/caller.ts'
+import { type Credential, credentialRow, type Issued } from '../auth/credentials.ts'
 import { mayIntrospect } from '../auth/policy.ts'
 import { accessUntil } from '../auth/rights.ts'
 import { ALGORITHM, type SigningKey, signerFor } from '../auth/signing-keys.ts'
-import { hashToken, newCredentialId } from '../auth/tokens.ts'
+import { newCredentialId } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
-import { credentials } from '../db/schema/credentials.ts'
-import { must, one, orm, type Statement } from '../db/statement.ts'
-import { forbidden, hasCode } from '../problem.ts'
+import { must } from '../db/statement.ts'
+import { forbidden } from '../problem.ts'
 import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../time.ts'
 import type { Access } from './access.ts'
-import { issue, revoke } from './credentials.ts'
+import { issue, tryRevoke } from './credentials.ts'
 import type { Service } from './directory.ts'
 
 const DEFAULT_TTL_SECONDS = 3600
@@ -62,17 +61,6 @@ function refusalDetail({ service, access }: TicketRequest): string {
   return `${state} for ${service.id}. Ask its manager or an admin.`
 }
 
-/** Only a ticket that works now is found. */
-export function findTicket(token: string): Statement<Credential | undefined> {
-  const thisOne = eq(credentials.tokenHash, hashToken(token.trim()))
-  return one(
-    orm
-      .select()
-      .from(credentials)
-      .where(and(thisOne, ofKind('ticket'), isLive())),
-  )
-}
-
 /** The ticket's claims, if it works and is the caller's to ask about. Spends a single-use ticket. */
 export async function introspect(
   ctx: Context,
@@ -81,22 +69,6 @@ export async function introspect(
   ticket: Credential | undefined,
 ): Promise<JWTPayload | undefined> {
   if (!ticket?.serviceId || !mayIntrospect(caller, ticket.serviceId)) return undefined
-  if (ticket.singleUse && !(await end(ctx, caller, ticket, 'ticket.spend'))) return undefined
+  if (ticket.singleUse && !(await tryRevoke(ctx, caller, ticket, 'ticket.spend'))) return undefined
   return { ...decodeJwt(token.trim()), exp: toUnixSeconds(ticket.endsAt) }
-}
-
-/** Holding a ticket is all the right that it takes to end it. */
-export async function surrender(ctx: Context, ticket: Credential | undefined): Promise<void> {
-  if (ticket) await end(ctx, ANONYMOUS, ticket, 'ticket.revoke')
-}
-
-/** Of several simultaneous calls, only one is told that it ended the ticket. */
-async function end(ctx: Context, caller: Caller, ticket: Credential, action: string): Promise<boolean> {
-  try {
-    await revoke(ctx, caller, ticket, action)
-    return true
-  } catch (error) {
-    if (hasCode(error, 'not_found')) return false
-    throw error
-  }
 }

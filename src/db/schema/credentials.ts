@@ -36,7 +36,9 @@ export const credentials = sqliteTable(
   (table) => [
     index('credentials_by_user').on(table.userId, table.kind, table.endsAt),
     index('credentials_by_service').on(table.serviceId, table.kind, table.endsAt),
-    index('credentials_by_expiry').on(table.expiresAt),
+    // A ticket that has ended stays until it expires, for the revocation list.
+    index('tickets_by_expiry').on(table.expiresAt).where(sql`kind = 'ticket'`),
+    index('other_credentials_by_end').on(table.endsAt).where(sql`kind <> 'ticket'`),
   ],
 )
 

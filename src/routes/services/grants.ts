@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { parseGroupId } from '../../ids.ts'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
@@ -15,6 +16,7 @@ import {
 import { toOptionalRfc3339 } from '../../time.ts'
 import { ignored, time, timeOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
+import { pathId } from '../path-ids.ts'
 import { savedReply } from '../replies.ts'
 import { nameUser, userIdOf } from '../users/named-user.ts'
 import type { Visit } from '../visit.ts'
@@ -102,8 +104,16 @@ function ofUser(visit: ServiceVisit, segment: string): Named {
   }
 }
 
+function ofGroup(visit: ServiceVisit, segment: string): Named {
+  const granteeId = pathId(visit, 'group id', parseGroupId(segment))
+  return { key: async () => ({ serviceId: visit.service.id, kind: 'group', granteeId }) }
+}
+
 export const grants: Resource<ServiceVisit> = {
-  exports: { users: { lookup: param('user', ofUser, grant) } },
+  exports: {
+    users: { lookup: param('user', ofUser, grant) },
+    groups: { lookup: param('group', ofGroup, grant) },
+  },
   GET: operation({
     summary: "List the service's grants",
     allow: managers,

@@ -13,6 +13,7 @@ import { access } from './access.ts'
 import { grants } from './grants.ts'
 import { keys } from './keys.ts'
 import { existingService, type ServiceVisit } from './named-service.ts'
+import { revocations } from './revocations.ts'
 import { directoryReaders, itsKey, managers } from './rules.ts'
 import { tickets } from './tickets.ts'
 import { serviceOut, serviceReply } from './view.ts'
@@ -67,7 +68,7 @@ const restore: Resource<ServiceVisit> = {
 }
 
 export const service: Resource<ServiceVisit> = {
-  exports: { access, grants, heartbeat, keys, restore, tickets },
+  exports: { access, grants, heartbeat, keys, restore, revocations, tickets },
   GET: operation({
     summary: 'Get a service',
     allow: directoryReaders,

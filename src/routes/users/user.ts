@@ -9,9 +9,12 @@ import { existing } from '../../services/retired-ids.ts'
 import { deleteUser, findUser, restoreUser, saveUser, type User } from '../../services/users.ts'
 import { toRfc3339 } from '../../time.ts'
 import * as field from '../fields.ts'
+import { groupsOfUser } from '../groups/members.ts'
+import { invitationsOfUser } from '../invitations.ts'
 import { savedReply } from '../replies.ts'
 import { admins } from '../rules.ts'
 import type { Visit } from '../visit.ts'
+import { keys, sessions, tickets } from './credentials.ts'
 import { type UserVisit, userIdOf } from './named-user.ts'
 import { password } from './password.ts'
 import { applicationPreferences, servicePreferences } from './preferences.ts'
@@ -97,7 +100,17 @@ const restore: Resource<UserVisit> = {
 }
 
 export const user: Resource<UserVisit> = {
-  exports: { password, prefs: applicationPreferences, restore, 'service-prefs': servicePreferences },
+  exports: {
+    groups: groupsOfUser,
+    invitations: invitationsOfUser,
+    keys,
+    password,
+    prefs: applicationPreferences,
+    restore,
+    'service-prefs': servicePreferences,
+    sessions,
+    tickets,
+  },
   GET: operation({
     summary: 'Get a user',
     allow: accountReaders,

@@ -5,6 +5,7 @@ import { listOf, listReply, pageQuery } from '../lists.ts'
 import { admins, signedIn } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { nameUser } from './named-user.ts'
+import { rosterImport } from './roster.ts'
 import { user, userOut, userView } from './user.ts'
 
 export const users: Resource<Visit> = {
@@ -18,4 +19,5 @@ export const users: Resource<Visit> = {
     load: ({ ctx }, { query }) => ctx.db.defer(listUsers(query)),
     handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), userView),
   }),
+  POST: rosterImport,
 }

@@ -1,0 +1,47 @@
+import { SECOND } from '../time.ts'
+
+const MIN_KV_TTL_SECONDS = 60
+// An invocation has 1,000 calls to its bindings. A copy that is not dropped runs out by itself.
+const MAX_DROPS = 50
+
+interface Copy<T> {
+  readonly value: T
+  readonly until: number
+}
+
+/**
+ * Copies in KV of what D1 has said. Each carries its own end, so that however stale KV is, a copy is never
+ * believed for longer than its maker meant. When KV fails, there is simply no copy.
+ */
+export class EdgeCopies {
+  readonly #kv: KVNamespace
+  readonly #later: (work: Promise<unknown>) => void
+
+  constructor(kv: KVNamespace, later: (work: Promise<unknown>) => void) {
+    this.#kv = kv
+    this.#later = later
+  }
+
+  /** The copy under `key`, or else what `load` gives, which becomes the copy. */
+  async through<T>(key: string, load: () => Promise<Copy<T>>): Promise<T> {
+    const copy = await this.#kv.get<Copy<T>>(key, 'json').catch(() => null)
+    if (copy && copy.until > Date.now()) return copy.value
+    const { value, until } = await load()
+    const expirationTtl = Math.max(MIN_KV_TTL_SECONDS, Math.ceil((until - Date.now()) / SECOND))
+    this.#quietly(this.#kv.put(key, JSON.stringify({ value, until }), { expirationTtl }))
+    return value
+  }
+
+  drop(keys: Iterable<string>): void {
+    for (const key of [...new Set(keys)].slice(0, MAX_DROPS)) this.#quietly(this.#kv.delete(key))
+  }
+
+  // KV refuses a second write to a key within a second, which parallel requests cause all the time.
+  #quietly(write: Promise<void>): void {
+    this.#later(write.catch(() => undefined))
+  }
+}
+
+export const tokenCopy = (tokenHash: string): string => `token:${tokenHash}`
+
+export const revocationsCopy = (service: string): string => `revocations:${service}`

@@ -1,0 +1,68 @@
+export interface Decoded {
+  readonly text: string
+  /** As `TextDecoder` names it. */
+  readonly encoding: string
+  /** Whether nothing in the bytes or their label proves the encoding. */
+  readonly guessed: boolean
+}
+
+const BYTE_ORDER_MARKS: readonly [encoding: string, mark: number[]][] = [
+  ['utf-8', [0xef, 0xbb, 0xbf]],
+  ['utf-16le', [0xff, 0xfe]],
+  ['utf-16be', [0xfe, 0xff]],
+]
+const SAMPLE_BYTES = 4096
+
+/**
+ * Text as people save it. The bytes count for more than the `charset` that they came with, since that is
+ * often a default that nobody chose: text in a legacy encoding is almost never valid UTF-8 by accident.
+ */
+export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
+  const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
+  if (evident) return { text: new TextDecoder(evident).decode(bytes), encoding: evident, guessed: false }
+
+  const declared = charset === undefined ? undefined : canonical(charset)
+  // This one hides its characters in ASCII, so it always passes for UTF-8.
+  const candidates = declared === 'iso-2022-jp' ? [declared] : ['utf-8', declared]
+  for (const encoding of candidates) {
+    const text = encoding && strictly(bytes, encoding)
+    if (encoding && text !== undefined) return { text, encoding, guessed: false }
+  }
+  return { text: new TextDecoder('windows-1252').decode(bytes), encoding: 'windows-1252', guessed: true }
+}
+
+const markedEncoding = (bytes: Uint8Array): string | undefined =>
+  BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0]
+
+/** In UTF-16, every digit, delimiter and line end has a zero byte, and always on the same side. */
+function unmarkedUtf16(bytes: Uint8Array): string | undefined {
+  const pairs = Math.floor(Math.min(bytes.length, SAMPLE_BYTES) / 2)
+  let little = 0
+  let big = 0
+  for (let pair = 0; pair < pairs; pair++) {
+    const [first, second] = [bytes[2 * pair], bytes[2 * pair + 1]]
+    if (first && !second) little++
+    if (second && !first) big++
+  }
+  if (Math.max(little, big) < Math.max(2, pairs / 5)) return undefined
+  if (little > 4 * big) return 'utf-16le'
+  return big > 4 * little ? 'utf-16be' : undefined
+}
+
+function canonical(label: string): string | undefined {
+  try {
+    const { encoding } = new TextDecoder(label)
+    // UTF-16 would have been evident, and almost any bytes decode as it.
+    return encoding.startsWith('utf-16') ? undefined : encoding
+  } catch {
+    return undefined
+  }
+}
+
+function strictly(bytes: Uint8Array, encoding: string): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes)
+  } catch {
+    return undefined
+  }
+}

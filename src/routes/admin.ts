@@ -1,0 +1,36 @@
+import * as z from 'zod'
+import { json } from '../publisher/body.ts'
+import { operation } from '../publisher/operation.ts'
+import { created } from '../publisher/reply.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { rotateSigningKey } from '../services/key-rotation.ts'
+import { sweep } from '../services/sweep.ts'
+import { admins } from './rules.ts'
+import type { Visit } from './visit.ts'
+
+const signingKeys: Resource<Visit> = {
+  POST: operation({
+    summary: 'Sign new tickets with a new key',
+    allow: admins,
+    body: json(z.strictObject({ revoke: z.boolean().default(false) })),
+    output: z.object({ url: z.url(), kid: z.string() }),
+    async handle({ ctx, origin }, { actor, body }) {
+      const { id } = await rotateSigningKey(ctx, actor, body.revoke)
+      return created({ url: `${origin}/.well-known/jwks.json`, kid: id })
+    },
+  }),
+}
+
+const sweeping: Resource<Visit> = {
+  POST: operation({
+    summary: 'Remove what has expired, as the schedule does',
+    allow: admins,
+    output: z.object({ removed: z.record(z.string(), z.int()), more: z.boolean() }),
+    handle: async ({ ctx }) => ({ json: await sweep(ctx) }),
+  }),
+}
+
+export const admin: Resource<Visit> = {
+  access: admins,
+  exports: { 'signing-keys': signingKeys, sweep: sweeping },
+}

@@ -1,0 +1,91 @@
+import * as z from 'zod'
+import { json } from '../../publisher/body.ts'
+import { precondition } from '../../publisher/conditions.ts'
+import { operation } from '../../publisher/operation.ts'
+import { type JsonReply, noContent } from '../../publisher/reply.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import { deleteGroup, type Group, listGroups, putGroup, restoreGroup } from '../../services/groups.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { toRfc3339 } from '../../time.ts'
+import { ignored, line, timeOut } from '../fields.ts'
+import { listOf, listReply, pageQuery } from '../lists.ts'
+import { savedReply } from '../replies.ts'
+import { admins } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+import { members } from './members.ts'
+import { type GroupVisit, nameGroup } from './named-group.ts'
+
+const groupOut = z.object({
+  id: z.string(),
+  url: z.url(),
+  title: z.string().nullable(),
+  members_url: z.url(),
+  created_at: timeOut,
+})
+type GroupOut = z.infer<typeof groupOut>
+
+function groupView({ origin }: Visit, { id, title, createdAt }: Group): GroupOut {
+  const url = `${origin}/groups/${id}`
+  return { id, url, title, members_url: `${url}/members`, created_at: toRfc3339(createdAt) }
+}
+
+const groupReply = (visit: Visit, row: Group): JsonReply<GroupOut> => ({
+  json: groupView(visit, row),
+  etag: row.version,
+})
+
+const restore: Resource<GroupVisit> = {
+  POST: operation({
+    summary: 'Bring back a deleted group, without members or grants',
+    allow: admins,
+    output: groupOut,
+    handle: async (visit, { actor }) =>
+      groupReply(visit, await restoreGroup(visit.ctx, actor, visit.group.row)),
+  }),
+}
+
+const group: Resource<GroupVisit> = {
+  exports: { members, restore },
+  GET: operation({
+    summary: 'Get a group',
+    allow: admins,
+    output: groupOut,
+    handle: async (visit) => groupReply(visit, existing('group', await visit.group.row.get())),
+  }),
+  PUT: operation({
+    summary: 'Create or retitle a group',
+    allow: admins,
+    body: json(
+      z.strictObject({
+        ...ignored('id', 'url', 'members_url', 'created_at'),
+        title: line(200).nullable().default(null),
+      }),
+    ),
+    output: groupOut,
+    async handle(visit, { actor, body }) {
+      const saved = await putGroup(visit.ctx, actor, visit.group, body.title, precondition(visit.request))
+      return savedReply(saved.created, groupReply(visit, saved.row))
+    },
+  }),
+  DELETE: operation({
+    summary: 'Delete a group, with its memberships and grants',
+    allow: admins,
+    async handle({ ctx, group, request }, { actor }) {
+      await deleteGroup(ctx, actor, group.row, precondition(request))
+      return noContent()
+    },
+  }),
+}
+
+export const groups: Resource<Visit> = {
+  access: admins,
+  lookup: param('group', nameGroup, group),
+  GET: operation({
+    summary: 'List the groups',
+    allow: admins,
+    query: pageQuery,
+    output: listOf(groupOut),
+    load: ({ ctx }, { query }) => ctx.db.defer(listGroups(query)),
+    handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), groupView),
+  }),
+}

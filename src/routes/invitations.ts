@@ -1,0 +1,76 @@
+import * as z from 'zod'
+import type { Issued } from '../auth/credentials.ts'
+import { json } from '../publisher/body.ts'
+import { operation, type Rule } from '../publisher/operation.ts'
+import { noContent } from '../publisher/reply.ts'
+import { param, type Resource } from '../publisher/resource.ts'
+import { accept, getInvitation, type Invitation, invite } from '../services/invitations.ts'
+import { toRfc3339 } from '../time.ts'
+import { password, timeOut } from './fields.ts'
+import { NO_STORE, secretReply } from './replies.ts'
+import { adminsInPerson } from './rules.ts'
+import { existingUser, type UserVisit } from './users/named-user.ts'
+import type { Visit } from './visit.ts'
+
+interface InvitationVisit extends Visit {
+  readonly token: string
+}
+
+export const invitationOut = z.object({ url: z.url(), expires_at: timeOut })
+
+export const invitationView = (
+  { origin }: Visit,
+  { token, credential }: Issued,
+): z.infer<typeof invitationOut> => ({
+  url: `${origin}/invitations/${token}`,
+  expires_at: toRfc3339(credential.expiresAt),
+})
+
+export const invitationsOfUser: Resource<UserVisit> = {
+  POST: operation({
+    summary: 'Make a single-use link at which the user sets a password',
+    allow: adminsInPerson,
+    output: invitationOut,
+    async handle(visit, { actor }) {
+      const { id } = await existingUser(visit)
+      const view = invitationView(visit, await invite(visit.ctx, actor, id))
+      return secretReply(view, view.url)
+    },
+  }),
+}
+
+const holders: Rule<InvitationVisit, Invitation> = {
+  who: 'whoever has the link',
+  check: ({ ctx, token }) => getInvitation(ctx, token),
+}
+
+const invitation: Resource<InvitationVisit> = {
+  // Mail scanners follow links, so that reading one must not use it up.
+  GET: operation({
+    summary: 'See whom an invitation is for',
+    allow: holders,
+    output: invitationOut.extend({ user: z.string(), hint: z.string() }),
+    handle: ({ origin, token }, { actor }) => ({
+      json: {
+        url: `${origin}/invitations/${token}`,
+        user: actor.user.id,
+        expires_at: toRfc3339(actor.expiresAt),
+        hint: 'POST {"password": "…"} to this URL to set your password.',
+      },
+      headers: NO_STORE,
+    }),
+  }),
+  POST: operation({
+    summary: 'Set the password, and use the invitation up',
+    allow: holders,
+    body: json(z.strictObject({ password })),
+    async handle({ ctx }, { actor, body }) {
+      await accept(ctx, actor, body.password)
+      return noContent()
+    },
+  }),
+}
+
+export const invitations: Resource<Visit> = {
+  lookup: param('token', (_visit: Visit, token: string) => ({ token }), invitation),
+}

@@ -1,0 +1,38 @@
+import * as z from 'zod'
+import { SCOPES } from '../../db/schema/credentials.ts'
+import { json } from '../../publisher/body.ts'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { createUserKey } from '../../services/credentials.ts'
+import { credentialList, issuedOut, issuedReply, keyFields } from '../credentials.ts'
+import { existingUser, type UserVisit } from './named-user.ts'
+import { accountEditors, accountReaders, credentialMakers } from './rules.ts'
+
+const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
+  credentialList({
+    noun: kind,
+    read: accountReaders,
+    end: accountEditors,
+    holder: async (visit) => ({ kind, user: (await existingUser(visit)).id }),
+  })
+
+export const sessions = listOfKind('session')
+
+export const tickets = listOfKind('ticket')
+
+const scopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
+
+export const keys: Resource<UserVisit> = {
+  ...listOfKind('key'),
+  POST: operation({
+    summary: 'Make a key for scripts',
+    allow: credentialMakers,
+    body: json(z.strictObject({ ...keyFields, scopes })),
+    output: issuedOut,
+    async handle(visit, { actor, body }) {
+      const { id } = await existingUser(visit)
+      const request = { name: body.name, expiresAt: body.expires_at, scopes: [...new Set(body.scopes)] }
+      return issuedReply(visit, await createUserKey(visit.ctx, actor, id, request))
+    },
+  }),
+}
