@@ -1,0 +1,135 @@
+import type { Field, Reading, Unit } from '../field.ts'
+import { unitOf } from '../values/units.ts'
+import { parseValue } from '../values/value.ts'
+import { arrange } from './group-units.ts'
+import {
+  FAIR_SHARE_OF_VALUES,
+  MAX_DEPTH,
+  MAX_DOUBTS,
+  MAX_FIELDS,
+  MAX_INDEXED_CHARACTERS,
+  MAX_NAME_LENGTH,
+} from './index-limits.ts'
+import { splitKey } from './key-unit.ts'
+import type { Group, Member, Parsed, Tree } from './tree.ts'
+
+type Contents = Pick<Reading, 'fields' | 'prose' | 'warnings'>
+
+/** One path, shared by all of its values. */
+interface Place {
+  readonly path: readonly string[]
+  readonly length: number
+  readonly inner: Map<string, Place>
+  values: number
+}
+
+interface Leaf {
+  readonly place: Place
+  readonly written: string
+  readonly unit?: Unit | string
+}
+
+const TOO_MANY = `Indexing stopped at ${MAX_FIELDS} fields. The document is kept whole.`
+const TOO_DEEP = `Values nested more than ${MAX_DEPTH} levels deep are not indexed. The document is kept whole.`
+const TOO_LARGE = `Indexing stopped at ${MAX_INDEXED_CHARACTERS} characters of keys and values. The document is kept whole.`
+const TOO_LONG = `Names are indexed by their first ${MAX_NAME_LENGTH} characters.`
+
+/** The fields of a parsed document, within the limits of the index. */
+export function contentsOf({ tree, prose = [], warnings = [] }: Parsed): Contents {
+  const walk = new Walk()
+  walk.visit(tree, { path: [], length: 0, inner: new Map(), values: 0 }, 0)
+
+  const fields: Field[] = []
+  let characters = 0
+  for (const { place, written, unit } of [...walk.leaves, ...walk.surplus]) {
+    characters += place.length + written.length
+    if (fields.length === MAX_FIELDS || characters > MAX_INDEXED_CHARACTERS) {
+      walk.warnings.add(fields.length === MAX_FIELDS ? TOO_MANY : TOO_LARGE)
+      break
+    }
+    const value = parseValue(written, typeof unit === 'string' ? unitOf(unit) : unit)
+    fields.push({ path: place.path, written, value })
+  }
+  return {
+    fields,
+    prose: [...prose, ...walk.prose].map(tidy).filter(Boolean),
+    warnings: [...warnings, ...walk.warnings, ...doubtsOf(fields)],
+  }
+}
+
+class Walk {
+  readonly leaves: Leaf[] = []
+  readonly surplus: Leaf[] = []
+  readonly prose = new Set<string>()
+  readonly warnings = new Set<string>()
+  #allowance = MAX_INDEXED_CHARACTERS
+
+  /** `nesting` also counts lists and unwrapped values, which add no name to the path. */
+  visit(tree: Tree, place: Place, nesting: number, unit?: Unit | string): void {
+    if (!this.#spend(typeof tree === 'string' ? tree.length + 1 : 2) || tree === null) return
+    if (typeof tree === 'string') this.#keep({ place, written: tidy(tree), unit })
+    else if (nesting > 3 * MAX_DEPTH) this.warnings.add(TOO_DEEP)
+    else if (!Array.isArray(tree)) this.#visitGroup(tree, place, nesting + 1, unit)
+    else for (const item of tree) if (!this.#stopped) this.visit(item, place, nesting + 1, unit)
+  }
+
+  #visitGroup(group: Group, place: Place, nesting: number, unit?: Unit | string): void {
+    const cost = group.members.reduce((sum, { name }) => sum + Math.min(name.length, MAX_NAME_LENGTH) + 4, 0)
+    if (!this.#spend(cost)) return
+    const { own, labelled, members } = arrange(group)
+    const isRoot = place.path.length === 0
+    if (own?.unit) this.prose.add(own.unit)
+    if (own && isRoot) this.#visitMember({ name: 'value', ...own }, place, nesting)
+    if (own && !isRoot) this.visit(own.tree, place, nesting, own.unit ?? unit)
+    for (const member of members) this.#visitMember(member, place, nesting)
+    if (typeof labelled?.tree === 'string' && !isRoot) this.#visitMember(labelled, place, nesting)
+  }
+
+  #visitMember(member: Member, outer: Place, nesting: number): void {
+    if (this.#stopped) return
+    if (outer.path.length === MAX_DEPTH) return void this.warnings.add(TOO_DEEP)
+    if (member.name.length > MAX_NAME_LENGTH) this.warnings.add(TOO_LONG)
+    const { name, unit } = splitKey(tidy(member.name.slice(0, MAX_NAME_LENGTH)))
+    const place = outer.inner.get(name) ?? {
+      path: [...outer.path, name],
+      length: outer.length + name.length + 1,
+      inner: new Map(),
+      values: 0,
+    }
+    outer.inner.set(name, place)
+    this.visit(member.tree, place, nesting, unit ?? member.unit)
+  }
+
+  #keep(leaf: Leaf): void {
+    if (leaf.place.path.length === 0) this.prose.add(leaf.written)
+    else if (++leaf.place.values <= FAIR_SHARE_OF_VALUES) this.leaves.push(leaf)
+    else if (this.surplus.length <= MAX_FIELDS) this.surplus.push(leaf)
+  }
+
+  #spend(characters: number): boolean {
+    this.#allowance -= characters
+    if (this.#allowance < 0) this.warnings.add(TOO_LARGE)
+    return !this.#stopped
+  }
+
+  get #stopped(): boolean {
+    return this.#allowance < 0 || this.leaves.length > MAX_FIELDS
+  }
+}
+
+// Fixed-width strings are padded with NULs, at which SQLite's text functions stop.
+const tidy = (text: string): string => text.replaceAll('\0', ' ').trim().toWellFormed()
+
+function doubtsOf(fields: readonly Field[]): string[] {
+  const doubts = fields.flatMap(({ path, value }) =>
+    value.type === 'text' && value.doubt
+      ? [`${path.join('.').slice(-MAX_NAME_LENGTH).toWellFormed()}: ${value.doubt}`]
+      : [],
+  )
+  const distinct = [...new Set(doubts)]
+  if (distinct.length <= MAX_DOUBTS) return distinct
+  return [
+    ...distinct.slice(0, MAX_DOUBTS),
+    `${distinct.length - MAX_DOUBTS} more values stay text for such reasons.`,
+  ]
+}

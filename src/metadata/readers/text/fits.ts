@@ -1,0 +1,34 @@
+import type { Member, Parsed } from '../tree.ts'
+import { isKnownUnit } from './cells.ts'
+
+const CARD_LENGTH = 80
+const CARD = /^(?:HIERARCH +([^=]+)|([\w-]+) *)= *(?:'([^']*(?:''[^']*)*)'|([^/]*))(?: *\/(.*))?/s
+
+export const isFits = (text: string): boolean => /^\s*(?:SIMPLE *= +[TF]\b|XTENSION= ')/.test(text)
+
+/** A FITS header, with or without line ends: `KEY = value / [unit] comment`. */
+export function parseFits(text: string): Parsed {
+  const lines = text.trim().split('\n')
+  const cards = lines.length > 1 ? lines : (lines[0]?.match(new RegExp(`.{1,${CARD_LENGTH}}`, 'gs')) ?? [])
+  const members: Member[] = []
+  const prose: string[] = []
+  for (const card of cards) {
+    const [, long, short, string, bare = '', comment = ''] = CARD.exec(card) ?? []
+    const name = long ?? short
+    prose.push(name === undefined ? card : comment)
+    if (name === undefined) continue
+    const unit = /^\s*\[([^\]]+)\]/.exec(comment)?.[1]
+    // Fortran writes the exponent of a double with a D.
+    const tree = string?.replaceAll("''", "'") ?? bare.replace(/(?<=[\d.])D(?=[-+]?\d)/, 'E')
+    members.push({ name, tree, unit: unit && isKnownUnit(unit) ? unit : undefined })
+  }
+  return {
+    tree: { members },
+    prose: [
+      prose
+        .map((part) => part.trim())
+        .filter(Boolean)
+        .join('\n'),
+    ],
+  }
+}

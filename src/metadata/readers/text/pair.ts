@@ -1,0 +1,148 @@
+import { cellsOf, DELIMITERS, isKnownUnit, isNumber, startsWithNumber } from './cells.ts'
+import { readCells, readValue, type TextValue, unquoted } from './value.ts'
+
+export interface Pair extends TextValue {
+  readonly name: string
+}
+
+/** What most lines of a document do, which settles the lines that could be read in two ways. */
+export interface Habits {
+  /** The commonest separator. */
+  readonly separator?: string
+  /** Whether several lines are a word, a space and a number. */
+  readonly spaced: boolean
+}
+
+// A longer stretch before a separator is a sentence, and no key.
+const MAX_KEY_LENGTH = 120
+const MAX_KEY_WORDS = 12
+const MAX_COLUMN_KEY_WORDS = 6
+// JEOL's `$KEY value`, Rigaku's `*KEY "value"`, and the like.
+const SIGIL =
+  /^(?:\${1,2}([A-Za-z][^\s=:]*)|\*([A-Za-z][^\s=:]*)(?=\s+")|[#%@]([A-Z][A-Z\d]*_\w+)(?=\s))(?:\s+(?![\s=:]|-\S*\s*:)|$)/
+// EMSA pads a key to a fixed width, so a long one touches its unit.
+const EMSA_UNIT = /^([A-Z][A-Z\d]{3,}) *-(\S+)$/
+
+export function habitsOf(lines: readonly string[]): Habits {
+  const votes = new Map<string, number>()
+  let spaced = 0
+  for (const line of lines) {
+    const [first] = separatorsOf(line)
+    if (!first && spacedNumber(line)) spaced++
+    // Sentences have commas too, with a space and a word after them.
+    const isSentence = first && ',;'.includes(first.sign) && /^ +\p{L}/u.test(line.slice(first.at + 1))
+    if (first && !isSentence) votes.set(first.sign, (votes.get(first.sign) ?? 0) + 1)
+  }
+  const [commonest] = [...votes].sort(([, a], [, b]) => b - a)
+  return { separator: commonest?.[0], spaced: spaced > 1 }
+}
+
+/** A key that is marked by a sign, and followed by its value after a mere space. */
+export function markedPair(line: string): Pair | undefined {
+  const match = SIGIL.exec(line)
+  const name = match?.[1] ?? match?.[2] ?? match?.[3]
+  return match && name ? { name, ...readValue(line.slice(match[0].length)) } : undefined
+}
+
+/** The keys and values of a line without its comment sign: usually one, and none if it is prose. */
+export function pairsOf(line: string, habits: Habits, commented: boolean): Pair[] {
+  const separators = separatorsOf(line)
+  const chosen = choose(line, separators, habits)
+  if (!chosen) return spacedPair(line, habits)
+
+  const { sign, at } = chosen
+  const key = unquoted(line.slice(0, at).trim().replace(/[:=]$/, '').trimEnd())
+  const words = key.split(/\s+/).length
+  if (!(sign === '=' ? /[\p{L}\p{N}]/u : /\p{L}/u).test(key) || words > MAX_KEY_WORDS) return []
+  const name = commented ? withEmsaUnit(key) : key
+  const rest = line.slice(at + 1)
+
+  if (DELIMITERS.includes(sign)) {
+    const cells = cellsOf(rest, sign)
+    const isColumn = sign === '\t' || sign === habits.separator || isMeasure(cells[0] ?? '')
+    return isColumn && (sign === '\t' || words <= MAX_COLUMN_KEY_WORDS) ? [{ name, ...readCells(cells) }] : []
+  }
+  const value = (sign === ':' && rest.startsWith('=') ? rest.slice(1) : rest).trim()
+  const several = sign === '=' ? severalPairs(line) : undefined
+  if (several) return several
+  const delimiter = value.includes('\t') ? '\t' : DELIMITERS.find((each) => rest.startsWith(each))
+  const cells = delimiter ? readCells(cellsOf(value, delimiter)) : undefined
+  return [{ name, ...(cells && (cells.unit || delimiter !== '\t') ? cells : readValue(value)) }]
+}
+
+interface Separator {
+  readonly sign: string
+  readonly at: number
+}
+
+/** Those that could end a key: not within brackets or quotes, a time, a URL or a Windows path. */
+function separatorsOf(line: string): Separator[] {
+  const found: Separator[] = []
+  const start = line.startsWith('"') ? line.indexOf('"', 1) + 1 : 0
+  for (let at = start, depth = 0; at < Math.min(line.length, MAX_KEY_LENGTH); at++) {
+    const sign = line.charAt(at)
+    if (sign === '(' || sign === '[') depth++
+    else if (sign === ')' || sign === ']') depth = Math.max(0, depth - 1)
+    else if (depth === 0 && '=:\t;,|'.includes(sign) && (sign !== ':' || isKeyColon(line, at))) {
+      found.push({ sign, at })
+    }
+  }
+  return found
+}
+
+const isKeyColon = (line: string, at: number): boolean =>
+  !/^(?:\/\/|\\)/.test(line.slice(at + 1, at + 3)) &&
+  !(/(?:^|[\s:T])\d{1,2}$/.test(line.slice(Math.max(0, at - 3), at)) && /\d/.test(line.charAt(at + 1)))
+
+function choose(line: string, separators: readonly Separator[], habits: Habits): Separator | undefined {
+  const [first, second] = separators
+  if (!first) return undefined
+  const usual = separators.find(({ sign }) => sign === habits.separator)
+  // `Key<tab>= value` is only aligned.
+  if (first.sign === '\t' && second && /^\s*[=:]/.test(line.slice(first.at))) {
+    return separators.find(({ sign }) => sign !== '\t')
+  }
+  if (first.sign === '=' || first.sign === '\t') return first
+  // The colon of `Stage:X = 1` is a part of the key.
+  if (first.sign === ':') return usual?.sign === '=' && /\S/.test(line.charAt(first.at + 1)) ? usual : first
+  return usual ?? first
+}
+
+function withEmsaUnit(key: string): string {
+  const [, name, unit] = EMSA_UNIT.exec(key) ?? []
+  const symbol = unit === 'dg' ? 'deg' : unit
+  return symbol && isKnownUnit(symbol) ? `${name} -${symbol}` : key
+}
+
+/** `X=1.5 Y=2.5, Z=0`. Only numbers, since text may well contain an equals sign. */
+function severalPairs(line: string): Pair[] | undefined {
+  if (line.indexOf('=') === line.lastIndexOf('=')) return undefined
+  const matches = line
+    .split(/(?<![\s,;=])[\s,;]+(?=\p{L}\w{0,40} ?=)/u)
+    .map((part) => /^(\w+) ?=([^=]+)$/.exec(part))
+  const pairs = matches.map((match) => ({ name: match?.[1] ?? '', tree: match?.[2]?.trim() ?? '' }))
+  return pairs.every(({ tree }) => isMeasure(tree)) ? pairs : undefined
+}
+
+/** A number, with a known unit or none. */
+function isMeasure(text: string): boolean {
+  if (!startsWithNumber(text) || text.length > 60) return false
+  const [, number = '', unit = ''] = /^([-+−.,\d]+(?:e[-+]?\d+)?)\s*(.*)$/i.exec(text) ?? []
+  return isNumber(number) && (unit === '' || isKnownUnit(unit))
+}
+
+function spacedNumber(line: string): Pair | undefined {
+  const [, name, value = ''] = /^(\p{L}\S{0,80}) (.+)$/u.exec(line) ?? []
+  return name && isMeasure(value) ? { name, tree: value } : undefined
+}
+
+/** Columns that are aligned with spaces. Two after a full stop only end a sentence. */
+function spacedPair(line: string, habits: Habits): Pair[] {
+  const aligned = /^(\p{L}\S*(?: \S+){0,4})(?<![.!?]) {2,}(?=\S)/u.exec(line.slice(0, MAX_KEY_LENGTH))
+  const value = line.slice(aligned?.[0].length)
+  if (aligned?.[1] && (aligned[0].endsWith('   ') || isMeasure(value))) {
+    return [{ name: aligned[1], ...readCells(value.split(/ {2,}/)) }]
+  }
+  const pair = habits.spaced ? spacedNumber(line) : undefined
+  return pair ? [pair] : []
+}

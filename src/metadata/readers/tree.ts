@@ -1,0 +1,34 @@
+/** What every format is parsed into. All values are still text; `null` is the lack of one. */
+export type Tree = string | null | Tree[] | Group
+
+export interface Group {
+  readonly members: Member[]
+  /** The text of an XML element that also has attributes or children. */
+  readonly text?: string
+}
+
+export interface Member {
+  readonly name: string
+  readonly tree: Tree
+  /** A unit that the format gives a place of its own, such as a column. */
+  readonly unit?: string
+}
+
+export interface Parsed {
+  readonly tree: Tree
+  readonly prose?: readonly string[]
+  readonly warnings?: readonly string[]
+}
+
+export const isGroup = (tree: Tree): tree is Group =>
+  typeof tree === 'object' && tree !== null && !Array.isArray(tree)
+
+/** A document breaks its format's rules, `offset` characters into its text. */
+export class Malformed extends Error {
+  readonly offset: number
+
+  constructor(reason: string, offset: number) {
+    super(reason)
+    this.offset = offset
+  }
+}
