@@ -75,6 +75,8 @@ describe('quantities', () => {
     'S/N',
     'N/A',
     'PL',
+    'NA',
+    'UV',
     'constructor',
   ])('knows no unit %j', (symbol) => expect(knownUnit(symbol)).toBeUndefined())
 

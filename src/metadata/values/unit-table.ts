@@ -130,11 +130,12 @@ for (const [symbolList, nameList, powers, factor] of ROWS) define(symbolList, na
 define('°C °c', 'celsius centigrade degc', { powers: { K: 1 }, factor: 1, offset: 273.15 })
 define('°F °f', 'fahrenheit degf', { powers: { K: 1 }, factor: 5 / 9, offset: (459.67 * 5) / 9 })
 
-// Symbols whose letters mean nothing else in a laboratory, so that any case will do. Never mV, MW or mHz.
-const CASELESS = words(
-  `V kV μV uV eV keV GeV kW μW uW nA μA uA Hz kHz GHz THz cm nm μm um ns μs usec msec nsec
-kPa hPa GPa mbar mTorr mrad kg kB MB GB TB KiB MiB GiB TiB kx kcps kBq px`.replace('\n', ' '),
-)
+// Symbols that instruments write in any case. Never mV or MW, whose case matters, nor nA and uV: NA and UV
+// mean other things to a microscopist.
+const CASELESS = [
+  'V kV μV eV keV GeV kW μW uW μA uA Hz kHz GHz THz cm nm μm um ns μs usec msec nsec',
+  'kPa hPa GPa mbar mTorr mrad kg kB MB GB TB KiB MiB GiB TiB kx kcps kBq px',
+].flatMap(words)
 const caseless = new Map(CASELESS.map((symbol) => [symbol.toLowerCase(), symbols.get(symbol)]))
 // Spectrometers that write in capitals mean electronvolts, and nothing runs at exavolts.
 symbols.delete('EV')
