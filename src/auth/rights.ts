@@ -33,6 +33,10 @@ export function entitlements(user: IdSql, service: IdSql): SQL {
 export const isActiveUser = (user: IdSql): SQL =>
   sql`exists (select 1 from users u where u.id = ${user} and not u.disabled and u.deleted_at is null)`
 
+export const managesNow = (user: IdSql, service: IdSql): SQL => sql`exists (
+  select 1 from (${entitlements(user, service)})
+    where role = 'manager' and starts <= ${Date.now()} and ${Date.now()} < ends)`
+
 /**
  * The first instant from `now` on that no period covers, or 0 if that is `now` itself. Periods that touch
  * or overlap count as one. The empty period at `now` makes a late start show as a gap.

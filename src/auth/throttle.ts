@@ -1,4 +1,4 @@
-import { and, eq, gt, or, type SQL, sql } from 'drizzle-orm'
+import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import ipaddr from 'ipaddr.js'
 import type { Context } from '../context.ts'
 import { passwordAttempts as attempts, familiarNetworks } from '../db/schema/credentials.ts'
@@ -13,6 +13,7 @@ const FAMILIAR_FOR = 90 * DAY
 /** Failures within the window. One network's are fewer than an account's, so it cannot lock the user out. */
 const LIMITS = {
   accountFromNetwork: 10,
+  /** Past this, only the network's regular users get a try, one each: a campus may share one address. */
   network: 100,
   /** Past this, a network that is new to the account gets one try, which is all that its user needs. */
   accountUnderAttack: 30,
@@ -68,11 +69,13 @@ function blockedUntil(source: Source, counted: SQL, now: number): SQL {
   const network = eq(attempts.network, source.network)
   const familiar = sql`exists (select 1 from ${familiarNetworks}
     where account_and_network = ${pairOf(source)} and expires_at > ${now})`
+  const networkSpent = limitHolds(LIMITS.network, network)
+  const triedOnce = limitHolds(1, account, network)
   return sql`max(
     ${limitHolds(LIMITS.accountFromNetwork, account, network)},
-    ${limitHolds(LIMITS.network, network)},
-    iif(${familiar}, 0, max(
-      min(${limitHolds(LIMITS.accountUnderAttack, account)}, ${limitHolds(1, account, network)}),
+    iif(${familiar}, min(${networkSpent}, ${triedOnce}), max(
+      ${networkSpent},
+      min(${limitHolds(LIMITS.accountUnderAttack, account)}, ${triedOnce}),
       ${limitHolds(LIMITS.account, account)})))`
 }
 
@@ -83,13 +86,15 @@ function outcomes(id: string, source: Source, now: number): Attempt {
     eq(attempts.network, source.network),
     eq(attempts.failed, true),
   )
+  // They still count for the network, or each sign-in would give a guesser next to the user a fresh start.
+  const forgive = orm.update(attempts).set({ account: '' }).where(typos)
   const expiresAt = now + FAMILIAR_FOR
   const remember = orm
     .insert(familiarNetworks)
     .values({ accountAndNetwork: pairOf(source), expiresAt })
     .onConflictDoUpdate({ target: familiarNetworks.accountAndNetwork, set: { expiresAt } })
   return {
-    succeeded: [run(orm.delete(attempts).where(or(thisOne, typos))), run(remember)],
+    succeeded: [run(orm.delete(attempts).where(thisOne)), run(forgive), run(remember)],
     failed: [
       run(
         orm

@@ -1,5 +1,12 @@
-import { type SQL, sql } from 'drizzle-orm'
-import { accessUntil, type Entitlement, entitlements, type IdSql, isActiveUser } from '../auth/rights.ts'
+import { sql } from 'drizzle-orm'
+import {
+  accessUntil,
+  type Entitlement,
+  entitlements,
+  type IdSql,
+  isActiveUser,
+  managesNow,
+} from '../auth/rights.ts'
 import { mapped, raw, type Statement } from '../db/statement.ts'
 import type { GroupId, ServiceId, UserId } from '../ids.ts'
 
@@ -48,10 +55,6 @@ const refusal = (reason: Access['reason']): Access => ({
   until: null,
   from: null,
 })
-
-const managesNow = (user: IdSql, service: IdSql): SQL => sql`exists (
-  select 1 from (${entitlements(user, service)})
-    where role = 'manager' and starts <= ${Date.now()} and ${Date.now()} < ends)`
 
 export const managesService = (user: IdSql, service: ServiceId): Statement<boolean> =>
   mapped(raw(sql`select 1 where ${managesNow(user, service)}`), (rows) => rows.length > 0)

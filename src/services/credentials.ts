@@ -10,9 +10,9 @@ import {
   isLive,
   mint,
   ofKind,
-  stillAuthenticated,
 } from '../auth/credentials.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import { hashToken } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
@@ -21,6 +21,7 @@ import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
 import type { ServiceId, UserId } from '../ids.ts'
 import { hasCode, notFound, type Problem } from '../problem.ts'
 import { FOREVER, SECOND } from '../time.ts'
+import { mustExist } from './retired-ids.ts'
 
 /** Whose credentials, and which kind of them. */
 export type Holder =
@@ -77,9 +78,11 @@ export async function issue(
   ...alongside: Statement<unknown>[]
 ): Promise<Issued> {
   const { credential } = issued
-  const { kind, id, scopes } = credential
+  const { kind, id, scopes, userId, serviceId } = credential
   await ctx.db.commit(
-    stillAuthenticated(caller),
+    ...recheck(caller, kind === 'service_key' && serviceId ? serviceId : undefined),
+    ...(userId ? [mustExist('user', userId)] : []),
+    ...(serviceId ? [mustExist('service', serviceId)] : []),
     run(orm.insert(credentials).values(credential)),
     ...alongside,
     record(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),

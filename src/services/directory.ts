@@ -3,6 +3,7 @@ import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { endCredentials, followRights } from '../auth/credentials.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
@@ -107,6 +108,7 @@ async function save(
   }
   const service = { ...edited, version: newVersion() }
   await ctx.db.commit(
+    ...recheck(caller, id),
     ...store(before, service),
     ...('open' in changed ? [followRights(ctx, eq(credentials.serviceId, id))] : []),
     record(ctx, caller, before ? 'service.update' : 'service.create', { service: id, ...changed }),
@@ -125,6 +127,7 @@ export function deleteService(
     const service = existing('service', current)
     check(service.version)
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(service, { ...service, open: false, version: newVersion(), deletedAt: Date.now() }),
       run(orm.delete(grants).where(eq(grants.serviceId, service.id))),
       endCredentials(ctx, eq(credentials.serviceId, service.id)),
@@ -137,6 +140,7 @@ export function restoreService(ctx: Context, caller: KnownCaller, row: ServiceRe
   return revise(row, async (current) => {
     const service = { ...retired('service', current), deletedAt: null, version: newVersion() }
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(current, service),
       record(ctx, caller, 'service.restore', { service: service.id }),
     )

@@ -3,6 +3,7 @@ import { record, type Subject } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { followRights } from '../auth/credentials.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
@@ -60,6 +61,7 @@ export function putGrant(
       not_after: toOptionalRfc3339(terms.notAfter),
     }
     await ctx.db.commit(
+      ...recheck(caller, key.serviceId),
       mustExist('service', key.serviceId),
       mustExist(key.kind, key.granteeId),
       unchanged(grants.version, byKey(key), current?.version),
@@ -82,6 +84,7 @@ export function deleteGrant(
     authorize(caller, role)
     check(version)
     await ctx.db.commit(
+      ...recheck(caller, key.serviceId),
       unchanged(grants.version, byKey(key), version),
       run(orm.delete(grants).where(byKey(key))),
       followRights(ctx, affectedBy(key)),

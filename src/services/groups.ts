@@ -2,6 +2,7 @@ import { and, eq, gt, isNull, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { followRights } from '../auth/credentials.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
@@ -41,7 +42,11 @@ export function putGroup(
     precondition(current?.version)
     const group = { id, createdAt: Date.now(), deletedAt: null, ...current, title, version: newVersion() }
     const action = current ? 'group.update' : 'group.create'
-    await ctx.db.commit(...store(current, group), record(ctx, caller, action, { group: id, title }))
+    await ctx.db.commit(
+      ...recheck(caller),
+      ...store(current, group),
+      record(ctx, caller, action, { group: id, title }),
+    )
     return { row: group, created: !current }
   })
 }
@@ -57,6 +62,7 @@ export function deleteGroup(
     check(group.version)
     const { id } = group
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(group, { ...group, version: newVersion(), deletedAt: Date.now() }),
       run(orm.delete(grants).where(and(eq(grants.kind, 'group'), eq(grants.granteeId, id)))),
       followRights(
@@ -73,7 +79,11 @@ export function deleteGroup(
 export function restoreGroup(ctx: Context, caller: KnownCaller, row: GroupRef): Promise<Group> {
   return revise(row, async (current) => {
     const group = { ...retired('group', current), deletedAt: null, version: newVersion() }
-    await ctx.db.commit(...store(current, group), record(ctx, caller, 'group.restore', { group: group.id }))
+    await ctx.db.commit(
+      ...recheck(caller),
+      ...store(current, group),
+      record(ctx, caller, 'group.restore', { group: group.id }),
+    )
     return group
   })
 }

@@ -2,6 +2,7 @@ import { isNotNull } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { endCredentials, ofKind } from '../auth/credentials.ts'
+import { recheck } from '../auth/recheck.ts'
 import { replacement, type SigningKey } from '../auth/signing-keys.ts'
 import type { Context } from '../context.ts'
 import { signingKeys } from '../db/schema/credentials.ts'
@@ -19,6 +20,7 @@ export async function rotateSigningKey(
     endCredentials(ctx, ofKind('ticket')),
   ]
   await ctx.db.commit(
+    ...recheck(caller),
     ...statements,
     ...(revoke ? distrust : []),
     record(ctx, caller, 'signing_key.rotate', { kid: key.id, revoke }),

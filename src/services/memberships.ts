@@ -2,6 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { followRights } from '../auth/credentials.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
@@ -53,6 +54,7 @@ export function putMembership(
     const membership = { ...key, notAfter, version: newVersion() }
     const target = [memberships.groupId, memberships.userId]
     await ctx.db.commit(
+      ...recheck(caller),
       mustExist('group', group),
       mustExist('user', user),
       unchanged(memberships.version, byKey(key), current?.version),
@@ -74,6 +76,7 @@ export function deleteMembership(
     const { version, groupId: group, userId: user } = present(key, current)
     check(version)
     await ctx.db.commit(
+      ...recheck(caller),
       unchanged(memberships.version, byKey(key), version),
       run(orm.delete(memberships).where(byKey(key))),
       followRights(ctx, eq(credentials.userId, user)),

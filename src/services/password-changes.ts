@@ -1,10 +1,11 @@
 import { and, eq, ne } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import { type Caller, credentialOf, type KnownCaller, userOf } from '../auth/caller.ts'
-import { endCredentials, ofKind, stillAuthenticated } from '../auth/credentials.ts'
+import { endCredentials, ofKind } from '../auth/credentials.ts'
 import { hashPassword } from '../auth/password-hash.ts'
 import { checkPassword } from '../auth/passwords.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import { newVersion } from '../db/revise.ts'
 import { users } from '../db/schema/accounts.ts'
@@ -12,6 +13,7 @@ import { credentials } from '../db/schema/credentials.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { forbidden, invalid } from '../problem.ts'
+import { mustExist } from './retired-ids.ts'
 
 /**
  * A change ends the user's other sessions, tickets and invitations. A reset may follow a break-in, so it
@@ -51,7 +53,8 @@ export async function setPassword(
     }
   }
   await ctx.db.commit(
-    stillAuthenticated(caller),
+    ...recheck(caller),
+    mustExist('user', user),
     storePassword(user, passwords.next),
     ...afterNewPassword(ctx, caller, user, own ? 'change' : 'reset'),
   )

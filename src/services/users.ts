@@ -1,9 +1,10 @@
 import { and, eq, gt, isNull, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
-import { endCredentials, followRights, ofKind, stillAuthenticated } from '../auth/credentials.ts'
+import { endCredentials, followRights, ofKind } from '../auth/credentials.ts'
 import { hashPassword } from '../auth/password-hash.ts'
 import { isAdmin, isPerson } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
@@ -75,7 +76,7 @@ export function saveUser(
 
     const own = eq(credentials.userId, id)
     await ctx.db.commit(
-      stillAuthenticated(caller),
+      ...recheck(caller),
       ...store(current, user),
       ...(changed.disabled ? [followRights(ctx, own), endCredentials(ctx, and(own, ofKind('session')))] : []),
       record(ctx, caller, current ? 'user.update' : 'user.create', { user: id, ...changed }),
@@ -105,6 +106,7 @@ export function deleteUser(
     check(user.version)
     const { id } = user
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(user, {
         ...user,
         admin: false,
@@ -132,7 +134,11 @@ export function deleteUser(
 export function restoreUser(ctx: Context, caller: KnownCaller, row: UserRef): Promise<User> {
   return revise(row, async (current) => {
     const user = { ...retired('user', current), deletedAt: null, version: newVersion() }
-    await ctx.db.commit(...store(current, user), record(ctx, caller, 'user.restore', { user: user.id }))
+    await ctx.db.commit(
+      ...recheck(caller),
+      ...store(current, user),
+      record(ctx, caller, 'user.restore', { user: user.id }),
+    )
     return user
   })
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { mayAskAccess } from '../../auth/policy.ts'
+import { ME, parseUserId } from '../../ids.ts'
 import { operation } from '../../publisher/operation.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
 import { checkAccess, REASONS } from '../../services/access.ts'
@@ -9,9 +10,20 @@ import { rule } from '../rules.ts'
 import { nameUser, type UserVisit, userIdOf } from '../users/named-user.ts'
 import { existingService, type ServiceVisit } from './named-service.ts'
 
+interface AccessVisit extends ServiceVisit, UserVisit {
+  /** The name as it was sent, if it is one that nobody can have. */
+  readonly impossibleName?: string
+}
+
+/** An instrument passes on whatever was typed at it, and needs a no for that, not an error. */
+function nameAnyone(visit: ServiceVisit, segment: string): Pick<AccessVisit, 'user' | 'impossibleName'> {
+  if (segment.toLowerCase() === ME || parseUserId(segment)) return nameUser(visit, segment)
+  return { user: { sql: '', idFor: () => undefined }, impossibleName: segment }
+}
+
 const askers = rule(
   "that user, the service's key or manager, or an admin",
-  async (caller, { user, service }: ServiceVisit & UserVisit) =>
+  async (caller, { user, service }: AccessVisit) =>
     mayAskAccess(caller, {
       user: user.idFor(caller),
       service: service.id,
@@ -19,7 +31,7 @@ const askers = rule(
     }),
 )
 
-const answer: Resource<ServiceVisit & UserVisit> = {
+const answer: Resource<AccessVisit> = {
   GET: operation({
     summary: 'Ask whether a user may use the service now, why, and until when',
     allow: askers,
@@ -36,9 +48,9 @@ const answer: Resource<ServiceVisit & UserVisit> = {
     load: ({ ctx, user, service }) => ctx.db.defer(checkAccess(user.sql, service.id)),
     async handle(visit, { loaded }) {
       const { id: service } = await existingService(visit)
-      const user = await userIdOf(visit)
+      const user = visit.impossibleName ?? (await userIdOf(visit))
       const { from, until, ...verdict } = await loaded.get()
-      const url = `${visit.origin}/services/${service}/access/${user}`
+      const url = `${visit.origin}/services/${service}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
       return {
         json: {
           url,
@@ -53,4 +65,4 @@ const answer: Resource<ServiceVisit & UserVisit> = {
   }),
 }
 
-export const access: Resource<ServiceVisit> = { lookup: param('user', nameUser, answer) }
+export const access: Resource<ServiceVisit> = { lookup: param('user', nameAnyone, answer) }

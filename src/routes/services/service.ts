@@ -1,3 +1,4 @@
+import ipaddr from 'ipaddr.js'
 import * as z from 'zod'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
@@ -25,12 +26,12 @@ const DEFAULT_HEARTBEAT_SECONDS = 300
 const seconds = z.int().min(1).max(MAX_TTL_SECONDS)
 const { SERVICE_DEFAULTS } = directory
 
+const isHost = (text: string): boolean =>
+  /^[\p{L}\p{N}._-]+$/u.test(text) || ipaddr.IPv6.isValid(text.replace(/^\[(.*)\]$/, '$1'))
+
 const fields = z.strictObject({
   application: field.applicationId,
-  host: z
-    .string()
-    .max(253)
-    .regex(/^[\p{L}\p{N}._:%[\]-]+$/u, 'must be a host name or an address, without scheme or path'),
+  host: z.string().max(253).refine(isHost, 'must be a host name or an address, without scheme, port or path'),
   port: z.int().min(1).max(65_535),
   title: field.line(200).nullish(),
   description: field.paragraphs(10_000).nullish(),
