@@ -12,6 +12,8 @@ export interface Row {
 }
 
 export interface Table {
+  /** Titles and notes. */
+  readonly above: Row[]
   readonly header: Row
   readonly rows: Row[]
 }
@@ -32,35 +34,48 @@ export function readTable(text: string, rate: (cells: readonly string[]) => numb
 
   const { delimiter, header } = best
   const heading = header.cells.join()
-  const isData = ({ number, cells }: Row): boolean =>
-    number > header.number && cells.some(Boolean) && cells.join() !== heading
-  return { header, rows: rowsOf(text, delimiter).filter(isData) }
+  const all = rowsOf(text, delimiter)
+  return {
+    above: all.filter(({ number }) => number < header.number),
+    header,
+    rows: all.filter(({ number, cells }) => number > header.number && cells.join() !== heading),
+  }
 }
 
-/** With `leading`, only so many rows are read, and the first that is broken ends them. */
+/** The rows that are not empty. With `leading`, only so many are read, and the first that is broken ends them. */
 function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
   const rows: Row[] = []
+  let number = 1
   try {
     parse(text, {
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      relax_quotes: true,
       ltrim: delimiter !== '\t',
+      relax_column_count: true,
+      // For a nickname or inches in a file that was typed by hand.
+      relax_quotes: true,
       to: leading ?? -1,
-      on_record(cells) {
-        rows.push({ number: rows.length + 1, cells: cells.map(tidy) })
+      on_record(record) {
+        if (record.some(isRunaway)) throw new RunawayQuote()
+        const cells = record.map(tidy)
+        if (cells.some(Boolean)) rows.push({ number, cells })
+        number++
         return null
       },
     })
   } catch (error) {
-    if (!(error instanceof CsvError)) throw error
+    if (!(error instanceof CsvError || error instanceof RunawayQuote)) throw error
     if (leading === undefined) {
-      throw unreadable('bad_csv', `Row ${rows.length + 1} has a quotation mark that is not closed properly.`)
+      throw unreadable('bad_csv', `Row ${number} has a quotation mark that is not closed properly.`)
     }
   }
-  return rows.slice(0, leading)
+  return rows
 }
+
+class RunawayQuote extends Error {}
+
+/** An unclosed quote swallows the rows up to the next quote. The relaxed parser then leaves both in the cell. */
+const isRunaway = (cell: string): boolean => /^"[^"\r\n]*[\r\n]/.test(cell)
 
 // Copying from a web page or an email brings invisible characters along.
 const tidy = (cell: string): string => cell.replace(/[\u200b\ufeff]/g, '').trim()

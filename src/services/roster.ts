@@ -36,11 +36,12 @@ export interface Imported {
 
 export function rosterProblem(mistakes: readonly RosterError[]): Problem {
   const errors = mistakes.slice(0, MAX_REPORTED_ERRORS).map(({ row, column, detail }) => {
-    const pointer = [row, column].flatMap((part) => (part === undefined ? [] : `/${part}`)).join('')
+    const token = column?.replaceAll('~', '~0').replaceAll('/', '~1')
+    const pointer = [row, token].flatMap((part) => (part === undefined ? [] : `/${part}`)).join('')
     const place = row === undefined ? '' : `Row ${row}${column ? `, column ${column}` : ''}: `
     return { pointer, row, column, detail: place + detail }
   })
-  const more = mistakes.length > 1 ? ` (${mistakes.length - 1} more in errors)` : ''
+  const more = mistakes.length > 1 ? ` (${mistakes.length} mistakes; errors lists ${errors.length})` : ''
   return new Problem(422, 'invalid', `Nobody was imported. ${errors[0]?.detail}${more}`, {
     members: { errors },
   })
@@ -89,27 +90,43 @@ const knownIds = (userIds: UserId[], groupIds: GroupId[]): SQL => sql`(
     select 'group ' || id, deleted_at is not null from ${groups} where id in ${listOf(groupIds)}
     order by name))`
 
-/** Course systems export one row for each of a user's groups. */
+/** Course systems export one row for each of a user's groups, some with the details in the first alone. */
 function merged(rows: readonly Enrolment[]): Enrolment[] {
   const byId = new Map<UserId, Enrolment>()
   const errors: RosterError[] = []
   for (const row of rows) {
     const first = byId.get(row.id) ?? row
-    const differing = (['name', 'email', 'quotaBytes'] as const).find((field) => first[field] !== row[field])
-    if (differing) {
-      errors.push({
-        row: row.row,
-        column: 'id',
-        detail: `${row.id} is in row ${first.row} too, with other details.`,
-      })
+    const clash = clashOf(first, row)
+    if (clash) {
+      const detail = `${row.id} is in row ${first.row} too, with another ${clash}.`
+      errors.push({ row: row.row, column: 'id', detail })
     }
     const byGroup = new Map(
       [...first.memberships, ...row.memberships].map((joined) => [joined.group, joined]),
     )
-    byId.set(row.id, { ...first, memberships: [...byGroup.values()] })
+    byId.set(row.id, {
+      ...first,
+      name: first.name ?? row.name,
+      email: first.email ?? row.email,
+      quotaBytes: first.quotaBytes ?? row.quotaBytes,
+      memberships: [...byGroup.values()],
+    })
   }
   if (errors.length > 0) throw rosterProblem(errors)
   return [...byId.values()]
+}
+
+/** What two rows of one user disagree on. */
+function clashOf(first: Enrolment, second: Enrolment): string | undefined {
+  const differ = <T>(one: T | null, other: T | null): boolean =>
+    one !== null && other !== null && one !== other
+  if (differ(first.name, second.name)) return 'name'
+  if (differ(first.email, second.email)) return 'email'
+  if (differ(first.quotaBytes, second.quotaBytes)) return 'quota'
+  const joined = second.memberships.find(({ group, notAfter }) =>
+    first.memberships.some((earlier) => earlier.group === group && earlier.notAfter !== notAfter),
+  )
+  return joined && `end for ${joined.group}`
 }
 
 function refuseDeleted(enrolments: Enrolment[], isDeleted: Record<string, number | undefined>): void {

@@ -2,8 +2,9 @@ import * as z from 'zod'
 import { bytes } from '../../publisher/body.ts'
 import { type Operation, operation } from '../../publisher/operation.ts'
 import { importRoster } from '../../services/roster.ts'
+import { toRfc3339 } from '../../time.ts'
 import { charsetOf, fileType } from '../content.ts'
-import { flag } from '../fields.ts'
+import { flag, timeOut } from '../fields.ts'
 import { invitationOut, invitationView } from '../invitations.ts'
 import { NO_STORE } from '../replies.ts'
 import { adminsInPerson } from '../rules.ts'
@@ -16,7 +17,10 @@ const enrolledOut = z.object({
   url: z.url(),
   name: z.string().nullable(),
   email: z.string().nullable(),
+  quota_bytes: z.int().nullable(),
   groups: z.array(z.string()),
+  /** By group, for the memberships that end. */
+  not_after: z.record(z.string(), timeOut),
   new: z.boolean(),
   invitation: invitationOut.nullable(),
 })
@@ -35,16 +39,25 @@ export const rosterImport: Operation<Visit> = operation({
   async handle(visit, { actor, query: { dry_run }, body }) {
     const { enrolments, warnings } = readRoster(body, charsetOf(fileType(visit.request)))
     const { users, newGroups } = await importRoster(visit.ctx, actor, enrolments, dry_run)
-    const items = users.map(({ row, id, name, email, memberships, isNew, invitation }) => ({
+    const items = users.map(({ row, id, name, email, quotaBytes, memberships, isNew, invitation }) => ({
       row,
       id,
       url: `${visit.origin}/users/${id}`,
       name,
       email,
+      quota_bytes: quotaBytes,
       groups: memberships.map(({ group }) => group),
+      not_after: Object.fromEntries(
+        memberships.flatMap(({ group, notAfter }) =>
+          notAfter === null ? [] : [[group, toRfc3339(notAfter)]],
+        ),
+      ),
       new: isNew,
       invitation: invitation ? invitationView(visit, invitation) : null,
     }))
+    if (users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)) {
+      warnings.push('Users who exist already join the groups, but keep their name, email and quota.')
+    }
     const status = items.some(({ invitation }) => invitation) ? 201 : 200
     return { status, json: { dry_run, items, new_groups: newGroups, warnings }, headers: NO_STORE }
   },
