@@ -3,6 +3,9 @@ export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
 
+/** A verifier's clock may be this far behind ours, and still take a ticket that has expired. */
+export const CLOCK_SKEW = 5 * MINUTE
+
 /** The last instant that a `Date` can hold. An end that is a number needs no special case in SQL. */
 export const FOREVER = 8_640_000_000_000_000
 

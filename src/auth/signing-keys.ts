@@ -9,10 +9,11 @@ import {
   importJWK,
 } from 'jose'
 import type { Context } from '../context.ts'
+import { editConflict } from '../db/revise.ts'
 import { signingKeys } from '../db/schema/credentials.ts'
 import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
 import { conflict, hasCode } from '../problem.ts'
-import { MINUTE } from '../time.ts'
+import { CLOCK_SKEW } from '../time.ts'
 
 export const ALGORITHM = 'EdDSA'
 const CURVE = { kty: 'OKP', crv: 'Ed25519' } as const
@@ -51,10 +52,8 @@ export async function replacement(ctx: Context): Promise<{ key: SigningKey; stat
     createdAt: now,
     publishedUntil: null,
   }
-  // The second term covers a ticket that is being signed at this moment.
-  const publishedUntil = sql`${MINUTE} + max(
-    coalesce((select expires_at from credentials where kind = 'ticket' order by expires_at desc limit 1), 0),
-    ${now} + 1000 * coalesce((select max(max_ticket_ttl) from services), 0))`
+  const publishedUntil = sql`${CLOCK_SKEW} + max(${now},
+    coalesce((select expires_at from credentials where kind = 'ticket' order by expires_at desc limit 1), 0))`
   const retire = orm
     .update(signingKeys)
     .set({ sealedPrivateKey: null, publishedUntil })
@@ -87,6 +86,13 @@ export async function signerFor(ctx: Context, current: SigningKey | undefined): 
   lastSigner = { id, privateKey: await importJWK(jwk, ALGORITHM) }
   return lastSigner
 }
+
+/** Makes `revise` sign again if the key has been retired since it was read. */
+export const stillSigns = ({ id }: Signer): Statement<void> =>
+  must(
+    sql`exists (select 1 from ${signingKeys} where id = ${id} and published_until is null)`,
+    editConflict(),
+  )
 
 export type PublicKey = typeof CURVE & { kid: string; x: string; alg: typeof ALGORITHM; use: 'sig' }
 

@@ -8,6 +8,7 @@ import {
   parseServiceId,
   parseUserId,
 } from '../ids.ts'
+import { toRfc3339 } from '../time.ts'
 
 // The kinds of value that several resources take.
 
@@ -30,10 +31,22 @@ export const password = wellFormed(1024)
   .min(8, 'must have at least 8 characters')
   .refine((text) => !isKeyToken(text), 'must not look like a key')
 
+/** RFC 3339 allows lower case and a space, which Python prints; `date -Iminutes` leaves out the seconds. */
+const strictTime = (text: string): string =>
+  text
+    .toUpperCase()
+    .replace(
+      /^(.{10})[T ](\d\d:\d\d)(:\d\d)?/,
+      (_, day, clock, seconds = ':00') => `${day}T${clock}${seconds}`,
+    )
+
 /** Read as milliseconds. A time without a zone would have to be guessed. */
-export const time = z.iso
-  .datetime({ offset: true, error: 'must be a time with its zone, such as 2026-03-06T17:00:00Z' })
+export const time = z
+  .string()
+  .overwrite(strictTime)
+  .pipe(z.iso.datetime({ offset: true, error: 'must be a time with its zone, such as 2026-03-06T17:00:00Z' }))
   .transform(Date.parse)
+  .refine((at) => /^\d{4}-/.test(toRfc3339(at)), 'must be within the years 0000 to 9999 in UTC')
 
 export const futureTime = time.refine((at) => at > Date.now(), 'must be in the future')
 

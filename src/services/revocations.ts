@@ -6,12 +6,10 @@ import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { all, mapped, orm } from '../db/statement.ts'
 import type { ServiceId } from '../ids.ts'
-import { MINUTE, SECOND } from '../time.ts'
+import { CLOCK_SKEW, SECOND } from '../time.ts'
 
 export const REVOCATIONS_PAGE = 1000
 export const MAX_LAG = 30 * SECOND
-// A verifier's clock may be behind ours, and still take a ticket that has expired.
-const CLOCK_SKEW = 5 * MINUTE
 
 export interface Revocations extends Page<string> {
   readonly asOf: number

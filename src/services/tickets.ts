@@ -4,9 +4,11 @@ import type { KnownCaller, UserCaller } from '../auth/caller.ts'
 import { type Credential, credentialRow, type Issued } from '../auth/credentials.ts'
 import { mayIntrospect } from '../auth/policy.ts'
 import { accessUntil } from '../auth/rights.ts'
-import { ALGORITHM, type SigningKey, signerFor } from '../auth/signing-keys.ts'
+import { ALGORITHM, type SigningKey, signerFor, stillSigns } from '../auth/signing-keys.ts'
 import { newCredentialId } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
+import type { Ref } from '../db/database.ts'
+import { revise } from '../db/revise.ts'
 import { must } from '../db/statement.ts'
 import { forbidden } from '../problem.ts'
 import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../time.ts'
@@ -20,12 +22,20 @@ export interface TicketRequest {
   readonly issuer: string
   readonly service: Service
   readonly access: Access
-  readonly signingKey: SigningKey | undefined
+  readonly signingKey: Ref<SigningKey | undefined>
   readonly ttlSeconds: number | undefined
   readonly singleUse: boolean
 }
 
-export async function issueTicket(ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> {
+export const issueTicket = (ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> =>
+  revise(request.signingKey, (key) => issueWith(ctx, caller, request, key))
+
+async function issueWith(
+  ctx: Context,
+  caller: UserCaller,
+  request: TicketRequest,
+  key: SigningKey | undefined,
+): Promise<Issued> {
   const { service, access, singleUse } = request
   const { userId } = caller
   const noAccess = forbidden(refusalDetail(request), 'no_access')
@@ -35,7 +45,7 @@ export async function issueTicket(ctx: Context, caller: UserCaller, request: Tic
   const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)
   const exp = toUnixSeconds(Math.min(now + ttl * SECOND, access.until))
   const id = newCredentialId()
-  const signer = await signerFor(ctx, request.signingKey)
+  const signer = await signerFor(ctx, key)
   const claims = { iss: request.issuer, sub: userId, aud: service.id, jti: id, iat: toUnixSeconds(now), exp }
   const token = await new SignJWT(singleUse ? { ...claims, single_use: true } : claims)
     .setProtectedHeader({ alg: ALGORITHM, kid: signer.id, typ: 'JWT' })
@@ -52,7 +62,7 @@ export async function issueTicket(ctx: Context, caller: UserCaller, request: Tic
   const credential = credentialRow('ticket', token, fields)
   // The right was read one trip ago, and may have been taken away or shortened since.
   const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, noAccess)
-  return issue(ctx, caller, { token, credential }, stillAllowed)
+  return issue(ctx, caller, { token, credential }, stillAllowed, stillSigns(signer))
 }
 
 function refusalDetail({ service, access }: TicketRequest): string {

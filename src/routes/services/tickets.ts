@@ -29,7 +29,7 @@ export const tickets: Resource<ServiceVisit> = {
         issuer: visit.origin,
         service: await existingService(visit),
         access: await loaded.access.get(),
-        signingKey: await loaded.signingKey.get(),
+        signingKey: loaded.signingKey,
         ttlSeconds: body.ttl,
         singleUse: body.single_use,
       })
