@@ -46,6 +46,7 @@ describe('a roster as it is saved', () => {
     ['a title with the other delimiter', `Microscopy, spring term;;;\n;;;\n${table(';')}`],
     ['a title that is also a heading', `Users\nUser\n${table('\t')}`],
     ['empty rows', `\n\n${csv.replace('\n', '\n,,,\n\n')} , ,,\n`],
+    ['a million blank lines', csv + '\n'.repeat(1_000_000)],
     ['empty columns', csv.replace(/^(.+)$/gm, ',$1,,')],
     ['a repeated header', `${csv}id,name,email,groups\n`],
     ['ids in capitals, and invisible characters', csv.replace('ada,', ' ADA\u200b\u00a0,')],

@@ -34,7 +34,8 @@ export function readTable(text: string, rate: (cells: readonly string[]) => numb
 
   const { delimiter, header } = best
   const heading = header.cells.join()
-  const all = rowsOf(text, delimiter)
+  // A sheet may be saved with a million blank lines, and the parser is slow on each row that is short.
+  const all = rowsOf(text.trimEnd(), delimiter)
   return {
     above: all.filter(({ number }) => number < header.number),
     header,
