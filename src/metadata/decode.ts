@@ -28,7 +28,22 @@ export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
     const text = encoding && strictly(bytes, encoding)
     if (encoding && text !== undefined) return { text, encoding, guessed: false }
   }
-  return { text: new TextDecoder('windows-1252').decode(bytes), encoding: 'windows-1252', guessed: true }
+  const legacy = new TextDecoder('windows-1252').decode(bytes)
+  const mended = mostlyUtf8(bytes, legacy)
+  return { text: mended ?? legacy, encoding: mended ? 'utf-8' : 'windows-1252', guessed: true }
+}
+
+/** A UTF-8 file to which an older program added a few characters. `legacy` has one character for each byte. */
+function mostlyUtf8(bytes: Uint8Array, legacy: string): string | undefined {
+  const decoder = new TextDecoder()
+  let balance = 0
+  const text = legacy.replace(/[\u0080-\uffff]+/g, (run, at: number) => {
+    const decoded = decoder.decode(bytes.subarray(at, at + run.length))
+    const isValid = !decoded.includes('\ufffd')
+    balance += isValid ? run.length : -run.length
+    return isValid ? decoded : run
+  })
+  return balance > 0 ? text : undefined
 }
 
 const markedEncoding = (bytes: Uint8Array): string | undefined =>

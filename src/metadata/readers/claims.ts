@@ -41,6 +41,14 @@ export function evidentSyntax(text: string): Syntax | undefined {
   return head.startsWith('%YAML') || opensDocument ? 'yaml' : undefined
 }
 
+/** What follows a few lines of comment, or stands in a Markdown fence, if that begins as JSON does. */
+export function wrappedJson(text: string): string | undefined {
+  const preamble = /^(?:\s*(?:(?:#|\/\/|```).*\n|\/\*[^*]*\*\/))+/.exec(text.slice(0, 2000))?.[0]
+  if (!preamble) return undefined
+  const body = text.slice(preamble.length).trimEnd().replace(/```$/, '')
+  return evidentSyntax(body) === 'json' ? body : undefined
+}
+
 /** Control characters are a tenth of random bytes. In text, there is at most a stray one, or NUL padding. */
 export function isBinary(text: string): boolean {
   if (text.startsWith('%PDF-')) return true

@@ -1,7 +1,15 @@
 import { Problem } from '../../problem.ts'
 import { type Decoded, decodeText } from '../decode.ts'
 import type { Reading } from '../field.ts'
-import { evidentSyntax, isBinary, type Label, labelOf, type Syntax, xmlCharset } from './claims.ts'
+import {
+  evidentSyntax,
+  isBinary,
+  type Label,
+  labelOf,
+  type Syntax,
+  wrappedJson,
+  xmlCharset,
+} from './claims.ts'
 import { contentsOf } from './fields.ts'
 import { parseJson } from './json.ts'
 import { parseText } from './text/parse-text.ts'
@@ -61,8 +69,9 @@ function normalised(text: string): string {
     .replace(/\r\r?\n|\r/g, '\n')
 }
 
-/** Western text has a letter such as é or µ here and there. Several in a row are another script. */
-const isOddlyEncoded = ({ text, guessed }: Decoded): boolean => guessed && /[\u0080-\uffff]{3}/.test(text)
+/** Western text has an é or a µ here and there. Several in a row, or the lead bytes of Shift JIS, are not that. */
+const isOddlyEncoded = ({ text, encoding, guessed }: Decoded): boolean =>
+  guessed && encoding !== 'utf-8' && /[\u0080-\uffff]{3}|[\u0080-\u009f‚ƒ]/.test(text)
 
 function recognise(text: string, label: Label): Recognised {
   const claimed = label.syntax ?? evidentSyntax(text)
@@ -90,8 +99,10 @@ const candidates = (text: string): Syntax[] => (text.trimStart().startsWith('<')
 function parseAs(syntax: Syntax, text: string, label: Label): Recognised {
   if (syntax === 'xml') return { format: syntax, type: 'application/xml', ...parseXml(text) }
   if (syntax === 'yaml') return { format: syntax, type: 'application/yaml', ...parseYaml(text) }
-  const tree = parseJson(text, !label.syntax && text.trimStart().startsWith('{'))
-  // JSON Lines is no JSON document, and cannot be patched like one.
+  const json = (label.syntax ? undefined : wrappedJson(text)) ?? text
+  const tree = parseJson(json, !label.syntax && json.trimStart().startsWith('{'))
+  // Neither of these is a JSON document, so they cannot be served or patched as one.
+  if (json !== text) return { format: 'text', type: 'text/plain', tree, prose: [text.replace(json, '')] }
   if (tree.length > 1) return { format: 'text', type: 'application/x-ndjson', tree }
   return { format: syntax, type: 'application/json', tree }
 }

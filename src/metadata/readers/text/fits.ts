@@ -4,7 +4,15 @@ import { isKnownUnit } from './cells.ts'
 const CARD_LENGTH = 80
 const CARD = /^(?:HIERARCH +([^=]+)|([\w-]+) *)= *(?:'([^']*(?:''[^']*)*)'|([^/]*))(?: *\/(.*))?/s
 
-export const isFits = (text: string): boolean => /^\s*(?:SIMPLE *= +[TF]\b|XTENSION= ')/.test(text)
+// Eight characters of key, an equals sign, one value and a comment.
+const COMMENTED_CARD = /^[A-Z][A-Z\d_ -]{7}= +(?:'[^']*'|[^\s']+) +\/ +[^\s\d]/
+
+/** By its first card or, since headers are often excerpts, by the shape of most of them. */
+export function isFits(text: string): boolean {
+  if (/^\s*(?:SIMPLE *= +[TF]\b|XTENSION= ')/i.test(text)) return true
+  const lines = text.trim().split('\n', 20)
+  return lines.filter((line) => COMMENTED_CARD.test(line)).length > lines.length / 2
+}
 
 /** A FITS header, with or without line ends: `KEY = value / [unit] comment`. */
 export function parseFits(text: string): Parsed {

@@ -1,5 +1,6 @@
 import type { Parsed } from '../tree.ts'
 import { cellsOf, DELIMITERS, isKnownUnit, isTableRow, startsWithNumber } from './cells.ts'
+import { joinContinued } from './continuation.ts'
 import { Outline } from './outline.ts'
 import { habitsOf, markedPair, pairsOf } from './pair.ts'
 
@@ -18,9 +19,6 @@ const SECTION = /^\[{1,2}([^[\]]+)\]{1,2}[\s,;]*(?:(?:#|\/\/|(?<=;)).*)?$/
 // `--- Stage ---`, and the `\*Stage` of scanning probe microscopes.
 const BANNER = /^(?:(?:[#;%]\s*)?[-=*#]{2,}\s*(\p{L}[^=:*#]*?)\s*[-=*#]{2,}|\\\*(.+))$/u
 const MAX_HEADING_LENGTH = 200
-// A bracket that is not closed within so many lines was only a character.
-const MAX_CONTINUATION_LINES = 1000
-const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}', '"""': '"""', "'''": "'''" }
 
 /** INI files, TOML, logs, columns, and headers in the comments above a table. */
 export function parseLines(raw: readonly string[]): Parsed {
@@ -94,35 +92,7 @@ function isTableHeading(lines: readonly Line[], index: number): boolean {
   const split = (text: string): string[] => (delimiter ? cellsOf(text, delimiter) : text.split(/ {2,}/))
   const names = split(line.body)
   if (names.slice(1).some((name) => startsWithNumber(name) && !/^\d\p{L}{4}/u.test(name))) return false
-  if (delimiter && split(row.text).length !== names.length) return false
+  const width = (delimiter ? split(row.text) : row.text.split(/\s+/)).length
+  if (width !== names.length) return false
   return row === next || isKnownUnit(split(next.body)[0]?.replace(/[[\]()]/g, '') ?? '')
-}
-
-/** Makes one line of a list or a text that runs over several, and of `:KEY:` with its value beneath it. */
-function joinContinued(lines: readonly string[]): string[] {
-  const joined: string[] = []
-  // Where the search for each closer last ended in vain, so that no line is searched twice.
-  const searched = new Map<string, number>()
-  for (let at = 0; at < lines.length; at++) {
-    const line = lines[at] ?? ''
-    if (/^:\w[^:]*:$/.test(line) && !lines[at + 1]?.startsWith(':')) {
-      joined.push(`${line.slice(1)} ${lines[++at]?.trim() ?? ''}`)
-      continue
-    }
-    const [opening = '', opener = ''] = /^[^=]+=\s*([[{]|"""|''')/.exec(line) ?? []
-    const closer = CLOSERS[opener]
-    let last = at
-    if (closer && !line.includes(closer, opening.length)) {
-      const limit = Math.min(lines.length, at + MAX_CONTINUATION_LINES)
-      let end = Math.max(at + 1, searched.get(closer) ?? 0)
-      while (end < limit && !lines[end]?.includes(closer)) end++
-      searched.set(closer, end)
-      const isKeyed = (more: string): boolean => /^\s*(?:\[\p{L}|[\w ]*\w\s*=)/u.test(more.slice(0, 80))
-      const isList = opener.length === 1
-      if (end < limit && !(isList && (isKeyed(lines[at + 1] ?? '') || isKeyed(lines[end] ?? '')))) last = end
-    }
-    joined.push(last === at ? line : lines.slice(at, last + 1).join('\n'))
-    at = last
-  }
-  return joined
 }

@@ -11,6 +11,8 @@ export interface Habits {
   readonly separator?: string
   /** Whether several lines are a word, a space and a number. */
   readonly spaced: boolean
+  /** Whether it begins as an EMSA spectrum does. */
+  readonly emsa: boolean
 }
 
 // A longer stretch before a separator is a sentence, and no key.
@@ -21,7 +23,7 @@ const MAX_COLUMN_KEY_WORDS = 6
 const SIGIL =
   /^(?:\${1,2}([A-Za-z][^\s=:]*)|\*([A-Za-z][^\s=:]*)(?=\s+")|[#%@]([A-Z][A-Z\d]*_\w+)(?=\s))(?:\s+(?![\s=:]|-\S*\s*:)|$)/
 // EMSA pads a key to a fixed width, so a long one touches its unit.
-const EMSA_UNIT = /^([A-Z][A-Z\d]{3,}) *-(\S+)$/
+const EMSA_UNIT = /^([A-Z][A-Z\d]{3,}) *-(\S+)$/i
 
 export function habitsOf(lines: readonly string[]): Habits {
   const votes = new Map<string, number>()
@@ -34,7 +36,7 @@ export function habitsOf(lines: readonly string[]): Habits {
     if (first && !isSentence) votes.set(first.sign, (votes.get(first.sign) ?? 0) + 1)
   }
   const [commonest] = [...votes].sort(([, a], [, b]) => b - a)
-  return { separator: commonest?.[0], spaced: spaced > 1 }
+  return { separator: commonest?.[0], spaced: spaced > 1, emsa: /^format *:/i.test(lines[0] ?? '') }
 }
 
 /** A key that is marked by a sign, and followed by its value after a mere space. */
@@ -54,7 +56,7 @@ export function pairsOf(line: string, habits: Habits, commented: boolean): Pair[
   const key = unquoted(line.slice(0, at).trim().replace(/[:=]$/, '').trimEnd())
   const words = key.split(/\s+/).length
   if (!(sign === '=' ? /[\p{L}\p{N}]/u : /\p{L}/u).test(key) || words > MAX_KEY_WORDS) return []
-  const name = commented ? withEmsaUnit(key) : key
+  const name = commented ? withEmsaUnit(key, habits) : key
   const rest = line.slice(at + 1)
 
   if (DELIMITERS.includes(sign)) {
@@ -108,10 +110,11 @@ function choose(line: string, separators: readonly Separator[], habits: Habits):
   return usual ?? first
 }
 
-function withEmsaUnit(key: string): string {
+function withEmsaUnit(key: string, habits: Habits): string {
   const [, name, unit] = EMSA_UNIT.exec(key) ?? []
-  const symbol = unit === 'dg' ? 'deg' : unit
-  return symbol && isKnownUnit(symbol) ? `${name} -${symbol}` : key
+  const symbol = unit?.toLowerCase() === 'dg' ? 'deg' : unit
+  const isEmsa = habits.emsa || name === name?.toUpperCase()
+  return isEmsa && symbol && isKnownUnit(symbol) ? `${name} -${symbol}` : key
 }
 
 /** `X=1.5 Y=2.5, Z=0`. Only numbers, since text may well contain an equals sign. */

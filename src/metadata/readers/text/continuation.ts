@@ -1,0 +1,41 @@
+// A bracket that is not closed within so many lines was only a character.
+const MAX_CONTINUATION_LINES = 1000
+const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}', '"""': '"""', "'''": "'''" }
+
+const isKeyed = (line: string): boolean => /^(?:\[\p{L}|\w[\w .-]*=)/u.test(line.trimStart())
+
+function withoutRemark(line: string): string {
+  const start = line.lastIndexOf('# ')
+  return start < 0 || /["']/.test(line.slice(start)) ? line : line.slice(0, start)
+}
+
+/** Makes one line of a list or a text that runs over several, and of `:KEY:` with its value beneath it. */
+export function joinContinued(lines: readonly string[]): string[] {
+  const joined: string[] = []
+  // Where the search for each closer last ended in vain, so that no line is searched twice.
+  const searched = new Map<string, number>()
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at] ?? ''
+    if (/^:\w[^:]*:$/.test(line)) {
+      const value = lines[at + 1]?.startsWith(':') ? '' : lines[++at]
+      joined.push(`${line.slice(1)} ${value?.trim() ?? ''}`)
+      continue
+    }
+    const [opening = '', opener = ''] = /^[^=]+=\s*([[{]|"""|''')/.exec(line) ?? []
+    const closer = CLOSERS[opener]
+    let last = at
+    if (closer && !line.includes(closer, opening.length)) {
+      const limit = Math.min(lines.length, at + MAX_CONTINUATION_LINES)
+      let end = Math.max(at + 1, searched.get(closer) ?? 0)
+      while (end < limit && !lines[end]?.includes(closer)) end++
+      searched.set(closer, end)
+      const runsIntoKeys = opener.length === 1 && [at + 1, end].some((index) => isKeyed(lines[index] ?? ''))
+      if (end < limit && !runsIntoKeys) last = end
+    }
+    const parts = lines.slice(at, last + 1)
+    const isList = last > at && opener.length === 1
+    joined.push((isList ? parts.map(withoutRemark) : parts).join('\n'))
+    at = last
+  }
+  return joined
+}
