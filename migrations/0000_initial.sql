@@ -142,6 +142,31 @@ CREATE TABLE `services` (
 );
 --> statement-breakpoint
 CREATE INDEX `services_by_application` ON `services` (`application`);--> statement-breakpoint
+CREATE TABLE `postings` (
+	`item_seq` integer NOT NULL,
+	`name` text NOT NULL,
+	`value` text NOT NULL,
+	`parents` text NOT NULL,
+	`ordinal` integer NOT NULL,
+	`folded` text,
+	`shown` text,
+	PRIMARY KEY(`item_seq`, `name`, `value`, `parents`, `ordinal`)
+) WITHOUT ROWID;
+--> statement-breakpoint
+CREATE INDEX `postings_by_value` ON `postings` (`name`,item_seq >> 10,`value`);--> statement-breakpoint
+CREATE TABLE `shapes` (
+	`id` text PRIMARY KEY NOT NULL,
+	`chars` integer NOT NULL,
+	`entries` text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `terms` (
+	`name` text PRIMARY KEY NOT NULL,
+	`term` text NOT NULL,
+	`keys` text,
+	`version` text NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `items` (
 	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`id` text NOT NULL,
@@ -157,13 +182,20 @@ CREATE TABLE `items` (
 	`version` text NOT NULL,
 	`created_at` integer NOT NULL,
 	`expires_at` integer,
+	`index_version` integer NOT NULL,
+	`fanout` integer DEFAULT 1 NOT NULL,
+	`shape_id` text,
 	FOREIGN KEY (`owner_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action,
 	FOREIGN KEY (`service_id`) REFERENCES `services`(`id`) ON UPDATE no action ON DELETE no action
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `items_id_unique` ON `items` (`id`);--> statement-breakpoint
-CREATE INDEX `items_by_owner` ON `items` (`owner_id`);--> statement-breakpoint
-CREATE INDEX `items_by_service` ON `items` (`service_id`);--> statement-breakpoint
+CREATE INDEX `items_by_state` ON `items` (`state`);--> statement-breakpoint
+CREATE INDEX `items_by_owner` ON `items` (`owner_id`,`state`);--> statement-breakpoint
+CREATE INDEX `items_by_service` ON `items` (`service_id`,`state`);--> statement-breakpoint
+CREATE INDEX `items_by_owner_and_service` ON `items` (`owner_id`,`service_id`,`state`);--> statement-breakpoint
+CREATE INDEX `items_by_shape` ON `items` (`shape_id`,`state`);--> statement-breakpoint
+CREATE INDEX `items_by_index_version` ON `items` (`index_version`);--> statement-breakpoint
 CREATE INDEX `items_by_expiry` ON `items` (`expires_at`) WHERE expires_at is not null;--> statement-breakpoint
 CREATE TABLE `loose_objects` (
 	`key` text PRIMARY KEY NOT NULL,
@@ -175,6 +207,8 @@ CREATE TABLE `revisions` (
 	`item_seq` integer NOT NULL,
 	`number` integer NOT NULL,
 	`content_type` text NOT NULL,
+	`declared` integer NOT NULL,
+	`format` text NOT NULL,
 	`size` integer NOT NULL,
 	`sha256` text NOT NULL,
 	`user_id` text,

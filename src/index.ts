@@ -6,7 +6,11 @@ import { Log } from './publisher/log.ts'
 import { publish } from './publisher/publish.ts'
 import { root } from './routes/root.ts'
 import { arrive, type Visit } from './routes/visit.ts'
+import { reindex } from './services/search/reindex.ts'
 import { sweep } from './services/sweep.ts'
+
+// The sweep has used most of the 50 calls to D1 that an invocation has.
+const SCHEDULED_SLICES = 3
 
 const log = new Log(redact)
 
@@ -32,7 +36,9 @@ export default {
   fetch: app.fetch,
   async scheduled(_controller, env, execution) {
     try {
-      await sweep(createContext(env, null, laterIn(execution, 'sweep')))
+      const ctx = createContext(env, null, laterIn(execution, 'sweep'))
+      await sweep(ctx)
+      await reindex(ctx, SCHEDULED_SLICES)
     } catch (error) {
       log.error('sweep', error)
       throw new Error('The sweep failed. The error log has the cause.')

@@ -40,7 +40,10 @@ export function mayUseItem(caller: Caller, use: ItemUse, item: ItemFacts): boole
 }
 
 /** The items that the caller may `see`, as a condition, so that a list cannot show what a lookup hides. */
-export function visibleTo(caller: Caller): SQL | undefined {
+export const visibleTo = (caller: Caller): SQL | undefined => heldBy(caller)
+
+/** Those of them that need no sharing. */
+export function heldBy(caller: Caller): SQL | undefined {
   switch (caller.kind) {
     case 'anonymous':
       return sql`false`
@@ -61,3 +64,5 @@ export const mayStore = (caller: Caller): boolean =>
 
 export const mayList = (caller: Caller): boolean =>
   caller.kind === 'ticket' || caller.kind === 'service_key' || hasScope(caller, 'read')
+
+export const mayReadMetadata = (caller: Caller): boolean => mayList(caller) && caller.kind !== 'service_key'

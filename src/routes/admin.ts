@@ -4,6 +4,7 @@ import { operation } from '../publisher/operation.ts'
 import { created } from '../publisher/reply.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { rotateSigningKey } from '../services/key-rotation.ts'
+import { reindex } from '../services/search/reindex.ts'
 import { sweep } from '../services/sweep.ts'
 import { admins } from './rules.ts'
 import type { Visit } from './visit.ts'
@@ -30,7 +31,16 @@ const sweeping: Resource<Visit> = {
   }),
 }
 
+const reindexing: Resource<Visit> = {
+  POST: operation({
+    summary: 'Index again what older readers have indexed',
+    allow: admins,
+    output: z.object({ reindexed: z.int(), more: z.boolean() }),
+    handle: async ({ ctx }) => ({ json: await reindex(ctx) }),
+  }),
+}
+
 export const admin: Resource<Visit> = {
   access: admins,
-  exports: { 'signing-keys': signingKeys, sweep: sweeping },
+  exports: { reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
 }

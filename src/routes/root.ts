@@ -9,6 +9,8 @@ import { health } from './health.ts'
 import { invitations } from './invitations.ts'
 import { oauth } from './oauth.ts'
 import { anyone } from './rules.ts'
+import { fields } from './search/fields.ts'
+import { vocabulary } from './search/vocabulary.ts'
 import { services } from './services/services.ts'
 import { sessions } from './sessions.ts'
 import { users } from './users/users.ts'
@@ -21,6 +23,9 @@ const LINKS = Object.entries({
   login: '/services/{service}/tickets',
   authorization: '/services/{service}/access/{user}',
   store: '/data',
+  search: '/data{?q}',
+  fields: '/fields',
+  vocabulary: '/vocabulary',
   preferences: '/users/{user}/prefs/{+application}',
   sessions: '/sessions',
   users: '/users',
@@ -38,6 +43,7 @@ export const root: Resource<Visit> = {
     admin,
     audit,
     data,
+    fields,
     groups,
     health,
     invitations,
@@ -45,6 +51,7 @@ export const root: Resource<Visit> = {
     services,
     sessions,
     users,
+    vocabulary,
   },
   GET: operation({
     summary: 'List the interfaces',

@@ -1,24 +1,35 @@
-import { and, desc, eq, gt, isNull, lt, or, type SQL, sql } from 'drizzle-orm'
+import { and, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
-import { visibleTo } from '../auth/item-policy.ts'
 import { isAdmin } from '../auth/policy.ts'
 import { accessUntil } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
-import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
-import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import { must, one, orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
-import { forbidden, invalid, notFound, type Problem } from '../problem.ts'
+import { conflict, forbidden, invalid, notFound, type Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
 import { type Changes, withChanges } from './edits.ts'
 import { mustExist } from './retired-ids.ts'
+import { INDEX_VERSION, indexRecord, unindexRecord } from './search/indexing.ts'
 
 export const RESERVED_FOR = DAY
 
 export type Item = typeof items.$inferSelect
 export type ItemRef = Ref<Item | undefined>
+
+export type CompleteItem = Item & {
+  [Key in 'size' | 'sha256' | 'objectKey' | 'contentType']: NonNullable<Item[Key]>
+}
+
+/** The batch that ends the pending state sets the other four. */
+export const hasBytes = (item: Item): item is CompleteItem => item.state !== 'pending'
+
+export function complete(item: Item): CompleteItem {
+  if (hasBytes(item)) return item
+  throw conflict('item_pending', 'The item is reserved, but has no bytes yet.')
+}
 
 export const noSuchItem = (): Problem => notFound('There is no such item, or it is not yours to see.')
 
@@ -32,20 +43,6 @@ export const isCurrent = (id: string): SQL | undefined =>
 
 export const findItem = (id: string): Statement<Item | undefined> =>
   one(orm.select().from(items).where(isCurrent(id)))
-
-/** The complete items that the caller may see, newest first. */
-export function listItems(
-  caller: KnownCaller,
-  { limit, cursor }: PageRequest<number>,
-): Statement<Page<Item>> {
-  const listed = and(
-    visibleTo(caller),
-    eq(items.state, 'complete'),
-    cursor ? lt(items.seq, cursor) : undefined,
-  )
-  const query = orm.select().from(items).where(listed).orderBy(desc(items.seq))
-  return paged(all(query.limit(limit + 1)), limit, ({ seq }) => seq)
-}
 
 /** Whose a new item is, and the check that its batch must pass. */
 function ownership(
@@ -80,6 +77,7 @@ export async function reserve(
     serviceId: serviceOf(caller),
     name: request.name ?? id,
     state: 'pending',
+    indexVersion: INDEX_VERSION,
     version: newVersion(),
     createdAt: now,
     expiresAt: now + RESERVED_FOR,
@@ -103,6 +101,7 @@ export function editItem(
     await ctx.db.commit(
       unchanged(items.version, thisOne, before.version),
       run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
+      ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item)] : []),
     )
     return item
   })

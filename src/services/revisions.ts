@@ -1,23 +1,23 @@
-import { and, eq, getTableColumns } from 'drizzle-orm'
+import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
-import { sha256Of } from '../bytes.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
-import { getObject } from '../db/objects.ts'
+import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items, revisions } from '../db/schema/store.ts'
-import { one, orm, run, type Statement } from '../db/statement.ts'
-import type { Content } from '../metadata/merge-patch.ts'
-import { notFound } from '../problem.ts'
-import type { Saved } from './edits.ts'
-import { type ItemRef, isCurrent, present } from './items.ts'
+import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
+import { mergePatch } from '../metadata/merge-patch.ts'
+import { notFound, tooLarge } from '../problem.ts'
+import { analyse, bytesOf, type Document, MAX_METADATA_BYTES } from './documents.ts'
+import { type Item, type ItemRef, isCurrent, present } from './items.ts'
+import { indexDocument, seqOf, unindexDocument } from './search/indexing.ts'
 import { withStaged } from './staging.ts'
 
-export const MAX_METADATA_BYTES = 1024 * 1024
 // Most documents are smaller, and then cost no call to R2. Larger ones would fill D1's 10 GB.
 const MAX_INLINE_BYTES = 16 * 1024
 
 export type Revision = typeof revisions.$inferSelect
+export type RevisionFacts = Omit<Revision, 'base64'>
 
 export interface MetadataTarget {
   readonly item: ItemRef
@@ -25,11 +25,38 @@ export interface MetadataTarget {
   readonly precondition: Precondition
 }
 
-export function findRevision(itemId: string): Statement<Revision | undefined> {
-  const ofItem = and(eq(revisions.itemSeq, items.seq), eq(revisions.number, items.revision))
+export interface Revised {
+  readonly number: number
+  readonly document: Document
+  readonly created: boolean
+}
+
+const ofItem = eq(revisions.itemSeq, items.seq)
+const isLatest = eq(revisions.number, items.revision)
+
+/** The current one, unless `number` names another. */
+export function findRevision(itemId: string, number?: number): Statement<Revision | undefined> {
+  const wanted = and(ofItem, number === undefined ? isLatest : eq(revisions.number, number))
   return one(
-    orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, ofItem).where(isCurrent(itemId)),
+    orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, wanted).where(isCurrent(itemId)),
   )
+}
+
+/** By the item's `seq`. */
+export function currentRevisions(of: readonly Item[]): Statement<Map<number, Revision>> {
+  const query = orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, and(ofItem, isLatest))
+  const found = all(query.where(sql`${items.seq} in ${listOf(of.map(({ seq }) => seq))}`))
+  return mapped(found, (rows) => new Map(rows.map((row) => [row.itemSeq, row])))
+}
+
+export function listRevisions(
+  itemId: string,
+  { limit, cursor = 0 }: PageRequest<number>,
+): Statement<Page<RevisionFacts>> {
+  const { base64: _content, ...facts } = getTableColumns(revisions)
+  const later = and(eq(revisions.itemSeq, seqOf(itemId)), gt(revisions.number, cursor))
+  const query = orm.select(facts).from(revisions).where(later).orderBy(revisions.number)
+  return paged(all(query.limit(limit + 1)), limit, ({ number }) => number)
 }
 
 export function stored(revision: Revision | undefined): Revision {
@@ -37,54 +64,92 @@ export function stored(revision: Revision | undefined): Revision {
   return revision
 }
 
-export async function bytesOf(ctx: Context, { objectKey, base64 }: Revision): Promise<Uint8Array> {
-  if (objectKey === null) return Buffer.from(base64 ?? '', 'base64')
-  return (await getObject(ctx.bucket, objectKey)).bytes()
-}
-
-/** The same document again makes no revision, so that a client may safely retry. */
-export function putMetadata(
+export const putMetadata = (
   ctx: Context,
   caller: KnownCaller,
   target: MetadataTarget,
-  { bytes, contentType }: Content,
-): Promise<Saved<Revision>> {
-  const document = { contentType, size: bytes.length, sha256: sha256Of(bytes) }
+  document: Document,
+): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => document)
+
+const EMPTY_JSON = { bytes: Buffer.from('{}'), contentType: 'application/json' }
+
+export const patchMetadata = (
+  ctx: Context,
+  caller: KnownCaller,
+  target: MetadataTarget,
+  patch: Uint8Array,
+): Promise<Revised> =>
+  replaceMetadata(ctx, caller, target, async (current) => {
+    const before = current
+      ? { bytes: await bytesOf(ctx, current), contentType: current.contentType }
+      : EMPTY_JSON
+    const { bytes, contentType } = mergePatch(before, patch)
+    if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('The patched document', MAX_METADATA_BYTES)
+    return analyse(bytes, contentType)
+  })
+
+/** The same document again makes no revision, so that a client may safely retry. */
+function replaceMetadata(
+  ctx: Context,
+  caller: KnownCaller,
+  target: MetadataTarget,
+  next: (current: Revision | undefined) => Promise<Document>,
+): Promise<Revised> {
   return revise(target.current, async (current) => {
-    const { seq: itemSeq } = present(await target.item.get())
+    const item = present(await target.item.get())
     target.precondition(current && String(current.number))
-    if (current?.sha256 === document.sha256 && current.contentType === contentType) {
-      return { row: current, created: false }
+    const document = await next(current)
+    if (current?.sha256 === document.sha256 && current.contentType === document.contentType) {
+      return { number: current.number, document, created: false }
     }
     const number = (current?.number ?? 0) + 1
-    const author = { userId: userOf(caller), serviceId: serviceOf(caller), createdAt: Date.now() }
-    const thisItem = eq(items.seq, itemSeq)
-
-    return placed(ctx, bytes, async (place, alongside) => {
-      const revision = { itemSeq, number, ...document, ...author, ...place }
-      await ctx.db.commit(
-        unchanged(items.revision, thisItem, number - 1),
-        run(orm.insert(revisions).values(revision)),
-        run(orm.update(items).set({ revision: number }).where(thisItem)),
-        ...alongside,
-      )
-      return { row: revision, created: !current }
+    await withPlace(ctx, document, (place) =>
+      ctx.db.commit(
+        unchanged(items.revision, isCurrent(item.id), number - 1),
+        ...(current ? unindexDocument(item.id) : []),
+        ...addRevision(caller, item.id, number, document, place),
+      ),
+    ).catch(async (error: unknown) => {
+      present(await target.item.reload())
+      throw error
     })
+    return { number, document, created: !current }
   })
 }
 
-type Place = Pick<Revision, 'objectKey' | 'base64'>
+/** Where a document's bytes are, and what its commit must do for that. */
+export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
+  readonly keep: Statement<void>[]
+}
 
-async function placed<Result>(
+export async function withPlace<Result>(
   ctx: Context,
-  bytes: Uint8Array,
-  commit: (place: Place, alongside: Statement<void>[]) => Promise<Result>,
+  { bytes }: Document,
+  commit: (place: Place) => Promise<Result>,
 ): Promise<Result> {
   if (bytes.length <= MAX_INLINE_BYTES) {
-    return commit({ objectKey: null, base64: Buffer.from(bytes).toString('base64') }, [])
+    return commit({ objectKey: null, base64: Buffer.from(bytes).toString('base64'), keep: [] })
   }
   return withStaged(ctx, 'metadata', [], async ({ key, keep }) => {
     await ctx.bucket.put(key, bytes)
-    return commit({ objectKey: key, base64: null }, keep())
+    return commit({ objectKey: key, base64: null, keep: keep() })
   })
+}
+
+/** Makes a document the item's current one, in the catalogue and in the index. */
+export function addRevision(
+  caller: KnownCaller,
+  itemId: string,
+  number: number,
+  { bytes, indexed, ...facts }: Document,
+  { keep, ...place }: Place,
+): Statement<void>[] {
+  const author = { userId: userOf(caller), serviceId: serviceOf(caller), createdAt: Date.now() }
+  const revision = { itemSeq: seqOf(itemId), number, size: bytes.length, ...facts, ...author, ...place }
+  return [
+    ...keep,
+    run(orm.insert(revisions).values(revision)),
+    run(orm.update(items).set({ revision: number }).where(eq(items.id, itemId))),
+    ...indexDocument(itemId, indexed),
+  ]
 }

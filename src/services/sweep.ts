@@ -13,6 +13,7 @@ import { grants } from '../db/schema/directory.ts'
 import { items, looseObjects, revisions } from '../db/schema/store.ts'
 import { all, mapped, orm, raw, run, type Statement } from '../db/statement.ts'
 import { DAY, HOUR } from '../time.ts'
+import { unindexItems } from './search/indexing.ts'
 import { removeLoose } from './staging.ts'
 
 // D1 runs one query at a time, so a longer delete would hold up every sign-in. R2 deletes as many at once.
@@ -81,13 +82,14 @@ async function sweepItems(ctx: Context): Promise<number> {
   const now = Date.now()
   const slice = sql`(select seq from ${items} where ${lte(items.expiresAt, now - GRACE)}
     order by expires_at, seq limit ${SLICE_ITEMS})`
-  const [, , count] = await ctx.db.commit(
+  const results = await ctx.db.commit(
+    ...unindexItems(slice),
     run(sql`insert into ${looseObjects} (key, remove_after)
       select object_key, ${now} from ${revisions} where item_seq in ${slice} and object_key is not null`),
     run(sql`delete from ${revisions} where item_seq in ${slice}`),
     counted(sql`delete from ${items} where seq in ${slice}`),
   )
-  return count
+  return results.at(-1) ?? 0
 }
 
 async function sweepObjects(ctx: Context): Promise<number> {

@@ -29,13 +29,25 @@ export const items = sqliteTable(
     createdAt: integer().notNull(),
     /** When a reservation lapses. Null for an item that stays. */
     expiresAt: integer(),
+    /** Which readers made its postings. */
+    indexVersion: integer().notNull(),
+    /** The most postings that one lookup can have to read of it. */
+    fanout: integer().notNull().default(1),
+    shapeId: text(),
   },
   (table) => [
-    index('items_by_owner').on(table.ownerId),
-    index('items_by_service').on(table.serviceId),
+    // Each ends in `seq`, so each gives one kind of caller their newest items.
+    index('items_by_state').on(table.state),
+    index('items_by_owner').on(table.ownerId, table.state),
+    index('items_by_service').on(table.serviceId, table.state),
+    index('items_by_owner_and_service').on(table.ownerId, table.serviceId, table.state),
+    index('items_by_shape').on(table.shapeId, table.state),
+    index('items_by_index_version').on(table.indexVersion),
     index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
   ],
 )
+
+export const FORMATS = ['json', 'yaml', 'xml', 'text', 'binary'] as const
 
 export const revisions = sqliteTable(
   'revisions',
@@ -45,6 +57,9 @@ export const revisions = sqliteTable(
       .references(() => items.seq),
     number: integer().notNull(),
     contentType: text().notNull(),
+    /** Whether the client gave that type. If not, a later reader is free to recognise another. */
+    declared: integer({ mode: 'boolean' }).notNull(),
+    format: text({ enum: FORMATS }).notNull(),
     size: integer().notNull(),
     sha256: text().notNull(),
     userId: text().$type<UserId>(),

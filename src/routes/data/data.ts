@@ -1,14 +1,14 @@
 import * as z from 'zod'
-import { mayList, mayStore } from '../../auth/item-policy.ts'
+import { mayStore } from '../../auth/item-policy.ts'
 import { unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
 import { operation } from '../../publisher/operation.ts'
 import { created } from '../../publisher/reply.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
-import { listItems, reserve } from '../../services/items.ts'
+import { reserve } from '../../services/items.ts'
 import { userId } from '../fields.ts'
-import { listOf, listReply, numberedPageQuery } from '../lists.ts'
 import { rule } from '../rules.ts'
+import { searchItems } from '../search/results.ts'
 import type { Visit } from '../visit.ts'
 import { item } from './item.ts'
 import { nameItem } from './named-item.ts'
@@ -16,14 +16,7 @@ import { itemName, recordOut, recordView } from './record.ts'
 
 export const data: Resource<Visit> = {
   lookup: param('id', nameItem, item),
-  GET: operation({
-    summary: 'List the complete items that you may see, newest first',
-    allow: rule('a credential that may read', mayList),
-    query: numberedPageQuery,
-    output: listOf(recordOut),
-    handle: async (visit, { actor, query }) =>
-      listReply(visit, await visit.ctx.db.read(listItems(actor, query)), recordView),
-  }),
+  GET: searchItems,
   POST: operation({
     summary: 'Reserve an item',
     allow: rule('a credential that may write', mayStore),

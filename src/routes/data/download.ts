@@ -3,8 +3,7 @@ import { getObject } from '../../db/objects.ts'
 import { isFresh, notModified } from '../../publisher/conditions.ts'
 import { digestHeader } from '../../publisher/digests.ts'
 import { contentRange, requestedRange } from '../../publisher/ranges.ts'
-import { complete } from '../../services/item-bytes.ts'
-import type { Item } from '../../services/items.ts'
+import { complete, type Item } from '../../services/items.ts'
 import type { Visit } from '../visit.ts'
 
 /** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */

@@ -1,51 +1,107 @@
 import * as z from 'zod'
 import type { Ref } from '../../db/database.ts'
 import { bytes } from '../../publisher/body.ts'
-import { isFresh, notModified, precondition } from '../../publisher/conditions.ts'
+import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
+import type { JsonReply } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
-import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
+import { analyse, analyseStored, MAX_METADATA_BYTES } from '../../services/documents.ts'
 import {
-  bytesOf,
   findRevision,
-  MAX_METADATA_BYTES,
+  type MetadataTarget,
+  patchMetadata,
   putMetadata,
+  type Revised,
   type Revision,
   stored,
 } from '../../services/revisions.ts'
-import { contentReply, fileType } from '../content.ts'
+import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
+import { fieldOut, fieldView } from './field-view.ts'
 import { type ItemVisit, may } from './named-item.ts'
+import { mergePatchBody } from './patch-body.ts'
 import { itemUrl } from './record.ts'
+import { documentReply, formatOut, revisions } from './revisions.ts'
 
 const loadCurrent = ({ ctx, itemId }: ItemVisit): Ref<Revision | undefined> =>
   ctx.db.defer(findRevision(itemId))
 
+const targetOf = ({ item, request }: ItemVisit, current: Ref<Revision | undefined>): MetadataTarget => ({
+  item,
+  current,
+  precondition: precondition(request),
+})
+
+export const revisedOut = z.object({
+  url: z.url(),
+  revision: z.int(),
+  format: formatOut,
+  fields: z.int(),
+  warnings: z.array(z.string()),
+})
+
+export function revisedView(
+  url: string,
+  { number, document }: Omit<Revised, 'created'>,
+): z.infer<typeof revisedOut> {
+  const { format, indexed } = document
+  return {
+    url: `${url}/metadata`,
+    revision: number,
+    format,
+    fields: indexed.fields.length,
+    warnings: [...indexed.warnings],
+  }
+}
+
+const revisedReply = (visit: ItemVisit, revised: Revised): JsonReply<z.infer<typeof revisedOut>> =>
+  savedReply(revised.created, {
+    json: revisedView(itemUrl(visit, visit.itemId), revised),
+    etag: String(revised.number),
+  })
+
+const fields: Resource<ItemVisit> = {
+  GET: operation({
+    summary: 'List the fields that search sees in the metadata',
+    allow: may('read'),
+    load: loadCurrent,
+    output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
+    async handle({ ctx }, { loaded }) {
+      const { indexed } = await analyseStored(ctx, stored(await loaded.get()))
+      return { json: { items: indexed.fields.map(fieldView), next: null, warnings: [...indexed.warnings] } }
+    },
+  }),
+}
+
 export const metadata: Resource<ItemVisit> = {
+  exports: { fields, revisions },
   GET: operation({
     summary: 'Get the metadata document, byte for byte',
     allow: may('read'),
     load: loadCurrent,
-    async handle({ ctx, request }, { loaded }) {
-      const revision = stored(await loaded.get())
-      const etag = String(revision.number)
-      if (isFresh(request, etag)) return notModified(etag)
-      return contentReply(await bytesOf(ctx, revision), revision.contentType, etag)
-    },
+    handle: async (visit, { loaded }) => documentReply(visit, stored(await loaded.get())),
   }),
   PUT: operation({
     summary: 'Store the metadata document as the instrument wrote it',
     allow: may('write'),
     body: bytes('A metadata document', MAX_METADATA_BYTES),
-    output: z.object({ url: z.url(), revision: z.int() }),
+    output: revisedOut,
     load: loadCurrent,
     async handle(visit, { actor, body, loaded }) {
-      const { ctx, item, request } = visit
-      const target = { item, current: loaded, precondition: precondition(request) }
-      const content = { bytes: body, contentType: fileType(request) ?? UNKNOWN_TYPE }
-      const { row, created } = await putMetadata(ctx, actor.caller, target, content)
-      const json = { url: `${itemUrl(visit, actor.item.id)}/metadata`, revision: row.number }
-      return savedReply(created, { json, etag: String(row.number) })
+      const document = analyse(body, fileType(visit.request))
+      return revisedReply(
+        visit,
+        await putMetadata(visit.ctx, actor.caller, targetOf(visit, loaded), document),
+      )
     },
+  }),
+  PATCH: operation({
+    summary: 'Change members of a JSON metadata document',
+    allow: may('write'),
+    body: mergePatchBody(MAX_METADATA_BYTES),
+    output: revisedOut,
+    load: loadCurrent,
+    handle: async (visit, { actor, body, loaded }) =>
+      revisedReply(visit, await patchMetadata(visit.ctx, actor.caller, targetOf(visit, loaded), body)),
   }),
 }

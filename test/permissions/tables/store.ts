@@ -14,7 +14,9 @@ import type { Table } from '../row.ts'
 import { made } from '../world.ts'
 
 const readers = [...ownerReading, ticket, siblingTicket, ...admins]
+const inspectors = [...ownerReading, ticket, ...admins]
 const writers = [...ownerWriting, ticket, serviceKey, ...admins]
+const metadataReaders = allBut("owner's write key", "owner's tickets key", serviceKey, foreignServiceKey)
 const hideFrom = allBut(readers, writers)
 
 /** A row about the owner's item, which does not exist for those who can do nothing with it. */
@@ -29,6 +31,12 @@ export const table: Table = {
     allow: allBut("owner's write key", "owner's tickets key"),
     show: { text: ({ item }) => item.id, to: [readers, serviceKey] },
   },
+  'GET /data by metadata': {
+    allow: metadataReaders,
+    send: { query: { q: 'detector=BSE' } },
+    show: { text: ({ item }) => item.id, to: [readers] },
+  },
+  'GET /fields': { allow: metadataReaders, show: { text: 'detector', to: [readers] } },
   'POST /data': {
     allow: [ownerWriting, ownerTickets, serviceKey, foreignServiceKey, admins],
     send: { query: { owner: 'owner' } },
@@ -43,4 +51,12 @@ export const table: Table = {
   'PATCH /data/{id}/info': onItem([ownerWriting, admins], { name: 'renamed.tif' }),
   'GET /data/{id}/metadata': onItem(readers),
   'PUT /data/{id}/metadata': onItem(writers, { detector: 'SE' }),
+  'PATCH /data/{id}/metadata': onItem(writers, { detector: 'SE' }),
+  'GET /data/{id}/metadata/fields': onItem(readers),
+  'GET /data/{id}/metadata/revisions': onItem(inspectors),
+  'GET /data/{id}/metadata/revisions/{revision}': {
+    allow: inspectors,
+    hideFrom,
+    send: ({ item }) => ({ path: { id: item.id, revision: '1' } }),
+  },
 }

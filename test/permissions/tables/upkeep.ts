@@ -1,5 +1,7 @@
-import { admins, anyone, foreignManager, managers } from '../callers.ts'
+import { admins, anyone, authenticated, foreignManager, managers } from '../callers.ts'
 import type { Table } from '../row.ts'
+
+const term = { path: { term: 'beam_voltage' } }
 
 export const table: Table = {
   'GET /': { allow: [anyone] },
@@ -10,5 +12,10 @@ export const table: Table = {
   },
   'GET /audit of one service': { allow: [admins, managers], send: { query: { service: 'sem' } } },
   'POST /admin/signing-keys': { allow: [admins] },
+  'GET /vocabulary': { allow: [authenticated] },
+  'GET /vocabulary/{term}': { allow: [authenticated], send: term },
+  'PUT /vocabulary/{term}': { allow: [admins], send: { ...term, body: { keys: [{ key: 'HT' }] } } },
+  'DELETE /vocabulary/{term}': { allow: [admins], send: term },
+  'POST /admin/reindex': { allow: [admins] },
   'POST /admin/sweep': { allow: [admins] },
 }

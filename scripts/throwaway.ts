@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { build } from '../cli/serve/build.ts'
+import { type Server, startServer } from '../cli/serve/server.ts'
+
+export interface Throwaway extends AsyncDisposable {
+  readonly server: Server
+  readonly password: string
+  /** A session of the admin. */
+  readonly headers: { authorization: string }
+}
+
+/** A facility in a temporary folder, which goes when this is disposed of. */
+export async function throwawayFacility(port = 0): Promise<Throwaway> {
+  await using started = new AsyncDisposableStack()
+  const state = mkdtempSync(join(tmpdir(), 'matisse-'))
+  started.defer(() => rmSync(state, { recursive: true, force: true }))
+  const password = randomBytes(8).toString('hex')
+  const server = await startServer({
+    build: await build(),
+    env: { MATISSE_ADMIN_PASSWORD: password },
+    state,
+    host: '127.0.0.1',
+    port,
+    trustProxy: false,
+    log: (line, stream) => stream === 'stderr' && console.error(line),
+  })
+  started.defer(server.stop)
+  const basic = { authorization: `Basic ${btoa(`admin:${password}`)}` }
+  const session = await fetch(`${server.url}/sessions`, { method: 'POST', headers: basic })
+  const { token } = (await session.json()) as { token: string }
+  const running = started.move()
+  return {
+    server,
+    password,
+    headers: { authorization: `Bearer ${token}` },
+    [Symbol.asyncDispose]: () => running.disposeAsync(),
+  }
+}

@@ -1,0 +1,44 @@
+import { sql } from 'drizzle-orm'
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { TermKey } from '../../metadata/search/terms.ts'
+
+/** Items are indexed in blocks of 2^10, so that a search can read the newest block and stop. */
+export const BLOCK_BITS = 10
+
+/**
+ * The search index, all derived from items and their current metadata. Its migration adds WITHOUT ROWID,
+ * which drizzle cannot declare, and which saves a third copy of every row.
+ */
+export const postings = sqliteTable(
+  'postings',
+  {
+    itemSeq: integer().notNull(),
+    name: text().notNull(),
+    value: text().notNull(),
+    parents: text().notNull(),
+    ordinal: integer().notNull(),
+    folded: text(),
+    shown: text(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.itemSeq, table.name, table.value, table.parents, table.ordinal] }),
+    index('postings_by_value').on(table.name, sql.raw(`item_seq >> ${BLOCK_BITS}`), table.value),
+  ],
+)
+
+/** Each different list of keys that current metadata has, under its hash. */
+export const shapes = sqliteTable('shapes', {
+  id: text().primaryKey(),
+  chars: integer().notNull(),
+  entries: text().notNull(),
+})
+
+/** A facility's changes to the standard vocabulary. */
+export const terms = sqliteTable('terms', {
+  /** The term as names are compared. */
+  name: text().primaryKey(),
+  term: text().notNull(),
+  /** Null for a standard term that was deleted. */
+  keys: text({ mode: 'json' }).$type<readonly TermKey[]>(),
+  version: text().notNull(),
+})

@@ -1,0 +1,29 @@
+/** A vendor's key for a term. `unit` is that of a number which is written without one. */
+export interface TermKey {
+  readonly key: string
+  readonly unit?: string | undefined
+}
+
+const plain = (...keys: string[]): TermKey[] => keys.map((key) => ({ key }))
+const inUnit = (unit: string, ...keys: string[]): TermKey[] => keys.map((key) => ({ key, unit }))
+
+/** What a facility starts with. A key has a unit here only if every vendor who uses it means that unit. */
+export const STANDARD_TERMS: Readonly<Record<string, readonly TermKey[]>> = {
+  beam_voltage: [
+    ...plain('AcceleratingVoltage', 'AccelerationVoltage', 'HighTension', 'EHT', 'HV'),
+    ...inUnit('kV', 'CM_ACCEL_VOLT', 'BEAMKV'),
+    ...inUnit('V', 'AcceleratorVoltage', 'Beam.HV', 'EBeam.HV', 'SEM.HV'),
+  ],
+  magnification: inUnit('x', 'Magnification', 'CM_MAG', 'Mag', 'MAGCAM', 'NominalMagnification'),
+  working_distance: [
+    ...plain('WD'),
+    ...inUnit('mm', 'SM_WD'),
+    ...inUnit('m', 'SEM.WD', 'EBeam.WD', 'Stage.WorkingDistance'),
+  ],
+  pixel_size: [
+    ...plain('ImagePixelSize', 'PixelSizeX', 'PixelWidth', 'PhysicalSizeX'),
+    ...inUnit('m', 'MAIN.PixelSizeX', 'Scan.PixelWidth'),
+  ],
+  exposure_time: plain('Exposure', 'IntegrationTime', 'LIVETIME'),
+  acquired: plain('Date', 'CM_DATE', 'DateTime', 'AcquisitionDate', 'AcquisitionDateTime', 'LONGDATE'),
+}

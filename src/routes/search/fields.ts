@@ -1,0 +1,35 @@
+import * as z from 'zod'
+import { mayReadMetadata } from '../../auth/item-policy.ts'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { listKeys } from '../../services/search/fields.ts'
+import { fieldType } from '../data/field-view.ts'
+import { listReply, pageQuery } from '../lists.ts'
+import { rule } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+
+const keyOut = z.object({
+  key: z.string(),
+  path: z.array(z.string()),
+  types: z.array(fieldType),
+  units: z.array(z.string()),
+})
+
+export const fields: Resource<Visit> = {
+  GET: operation({
+    summary: 'List the keys of the metadata that you may read',
+    allow: rule('a credential that may read metadata', mayReadMetadata),
+    query: pageQuery.extend({ cursor: z.string().max(8000).optional(), containing: z.string().optional() }),
+    output: z.object({ items: z.array(keyOut), next: z.url().nullable(), complete: z.boolean() }),
+    async handle(visit, { actor, query }) {
+      const page = await listKeys(visit.ctx, actor, query)
+      const reply = listReply(visit, page, (_visit, { key, path, types, units }) => ({
+        key,
+        path: [...path],
+        types: [...types],
+        units: [...units],
+      }))
+      return { ...reply, json: { ...reply.json, complete: page.complete } }
+    },
+  }),
+}

@@ -1,0 +1,72 @@
+import * as z from 'zod'
+import { mayList } from '../../auth/item-policy.ts'
+import { KEY, type Key, parseKey } from '../../metadata/search/keys.ts'
+import { MAX_CONDITIONS, parseQuery } from '../../metadata/search/query.ts'
+import { invalid } from '../../problem.ts'
+import { prefers } from '../../publisher/negotiate.ts'
+import { type Operation, operation } from '../../publisher/operation.ts'
+import { keysOf, prepareSearch, search } from '../../services/search/search.ts'
+import { recordOut, recordView } from '../data/record.ts'
+import { listOf, listReply, numberedPageQuery } from '../lists.ts'
+import { rule } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+import { csvResponse } from './csv.ts'
+
+const RECORD_COLUMNS = [
+  'id',
+  'name',
+  'owner',
+  'service',
+  'created_at',
+  'size',
+  'content_type',
+  'sha256',
+  'url',
+] as const
+
+export const searchers = rule('a credential that may read', mayList)
+
+function parseColumns(list: string): Key[] {
+  const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })
+  const written = list.match(new RegExp(`(?:(?!,)${KEY.slice(0, -1)})+`, 'g')) ?? []
+  if (written.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
+  return written.map((key) => parseKey(key, (fault, hint) => refusal(`${fault}. ${hint}`)))
+}
+
+/** The record has its own columns. */
+export const asColumns = (keys: Key[]): Key[] => [
+  ...new Map(keys.filter((key) => !key.record).map((key) => [key.written, key])).values(),
+]
+
+export const searchItems: Operation<Visit> = operation({
+  summary: 'Search the complete items that you may read, newest first',
+  allow: searchers,
+  query: numberedPageQuery.extend({ q: z.string().default(''), fields: z.string().max(2000).optional() }),
+  output: listOf(recordOut.extend({ fields: z.record(z.string(), z.array(z.string())).optional() })),
+  load({ ctx, request }, { query }) {
+    const conditions = parseQuery(query.q)
+    const implied = prefers(request, 'text/csv') ? keysOf(conditions) : []
+    return prepareSearch(
+      ctx.db,
+      conditions,
+      asColumns(query.fields === undefined ? implied : parseColumns(query.fields)),
+    )
+  },
+  async handle(visit, { actor, query, loaded }) {
+    const keys = loaded.columns.map(({ written }) => written)
+    const page = await search(visit.ctx, actor, loaded, query)
+    const reply = listReply(visit, page, (_visit, { item, values }) => ({
+      ...recordView(visit, item),
+      ...(keys.length > 0 && {
+        fields: Object.fromEntries(keys.map((key, index) => [key, [...(values[index] ?? [])]])),
+      }),
+    }))
+    const headers = { ...reply.headers, Vary: 'Accept' }
+    if (!prefers(visit.request, 'text/csv')) return { ...reply, headers }
+    const rows = reply.json.items.map((match) => [
+      ...RECORD_COLUMNS.map((column) => match[column]),
+      ...keys.map((key) => match.fields?.[key]?.join(' | ') ?? ''),
+    ])
+    return csvResponse([[...RECORD_COLUMNS, ...keys], ...rows], headers)
+  },
+})

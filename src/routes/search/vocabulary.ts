@@ -1,0 +1,107 @@
+import * as z from 'zod'
+import { knownUnit } from '../../metadata/values/units.ts'
+import { json } from '../../publisher/body.ts'
+import { precondition } from '../../publisher/conditions.ts'
+import { operation } from '../../publisher/operation.ts'
+import { noContent } from '../../publisher/reply.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import {
+  defined,
+  deleteTerm,
+  findTerm,
+  listTerms,
+  putTerm,
+  type Term,
+  type TermRef,
+} from '../../services/search/vocabulary.ts'
+import { ignored, line } from '../fields.ts'
+import { listOf, listReply, pageQuery } from '../lists.ts'
+import { pathId } from '../path-ids.ts'
+import { savedReply } from '../replies.ts'
+import { admins, signedIn } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+
+const MAX_KEYS = 50
+const TERM = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u
+const TERM_RULE = 'A term has up to 64 letters, digits, _ and -, as in beam_voltage.'
+
+const termKey = z.strictObject({
+  key: line(200).regex(/^[^.]+(\.[^.]+)*$/, 'must be a name, or names joined by dots'),
+  unit: line(40)
+    .refine((unit) => knownUnit(unit) !== undefined, 'must be a known unit, such as kV')
+    .nullish()
+    .transform((unit) => unit ?? undefined),
+})
+
+export const termIn = z.strictObject({
+  keys: z.array(termKey).min(1).max(MAX_KEYS),
+  ...ignored('term', 'url'),
+})
+
+const termOut = z.object({
+  term: z.string(),
+  url: z.url(),
+  keys: z.array(z.object({ key: z.string(), unit: z.string().optional() })),
+})
+
+const termView = ({ origin }: Visit, { term, keys }: Term): z.infer<typeof termOut> => ({
+  term,
+  url: `${origin}/vocabulary/${encodeURIComponent(term)}`,
+  keys: [...keys],
+})
+
+export const parseTerm = (text: string): string | undefined => (TERM.test(text) ? text : undefined)
+
+function nameTerm(visit: Visit, segment: string): { term: string; row: TermRef } {
+  const term = pathId(visit, 'term', parseTerm(segment), TERM_RULE)
+  return { term, row: visit.ctx.db.defer(findTerm(term)) }
+}
+
+const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
+  GET: operation({
+    summary: 'Get the keys that a term stands for',
+    allow: signedIn,
+    output: termOut,
+    async handle(visit) {
+      const found = defined(await visit.row.get())
+      return { json: termView(visit, found), etag: found.version }
+    },
+  }),
+  PUT: operation({
+    summary: "Make a term stand for vendors' keys",
+    allow: admins,
+    body: json(termIn),
+    output: termOut,
+    async handle(visit, { actor, body }) {
+      const definition = { term: visit.term, keys: body.keys }
+      const { row, created } = await putTerm(
+        visit.ctx,
+        actor,
+        visit.row,
+        definition,
+        precondition(visit.request),
+      )
+      return savedReply(created, { json: termView(visit, row), etag: row.version })
+    },
+  }),
+  DELETE: operation({
+    summary: 'Delete a term',
+    allow: admins,
+    async handle({ ctx, row, request }, { actor }) {
+      await deleteTerm(ctx, actor, row, precondition(request))
+      return noContent()
+    },
+  }),
+}
+
+export const vocabulary: Resource<Visit> = {
+  lookup: param('term', nameTerm, term),
+  GET: operation({
+    summary: 'List the terms',
+    allow: signedIn,
+    query: pageQuery,
+    output: listOf(termOut),
+    load: ({ ctx }, { query }) => ctx.db.defer(listTerms(query)),
+    handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), termView),
+  }),
+}

@@ -1,0 +1,55 @@
+import { sha256Of } from '../bytes.ts'
+import type { Context } from '../context.ts'
+import { getObject } from '../db/objects.ts'
+import type { revisions } from '../db/schema/store.ts'
+import type { Reading } from '../metadata/field.ts'
+import { readDocument } from '../metadata/readers/read-document.ts'
+import { type Indexed, indexReading } from '../metadata/search/postings.ts'
+import { Problem } from '../problem.ts'
+
+export const MAX_METADATA_BYTES = 1024 * 1024
+
+type Stored = typeof revisions.$inferSelect
+
+/** A metadata document, with what search sees of it. */
+export interface Document {
+  readonly bytes: Uint8Array
+  readonly sha256: string
+  readonly contentType: string
+  /** Whether the client gave that type, or we recognised it. */
+  readonly declared: boolean
+  readonly format: Reading['format']
+  readonly indexed: Indexed
+}
+
+/** Throws 400 for a document that claims a format and breaks it. */
+export function analyse(bytes: Uint8Array, declaredType: string | undefined): Document {
+  const reading = readDocument(bytes, declaredType)
+  return {
+    bytes,
+    sha256: sha256Of(bytes),
+    contentType: declaredType ?? reading.mediaType,
+    declared: declaredType !== undefined,
+    format: reading.format,
+    indexed: indexReading(reading),
+  }
+}
+
+export async function bytesOf(ctx: Context, { objectKey, base64 }: Stored): Promise<Uint8Array> {
+  if (objectKey === null) return Buffer.from(base64 ?? '', 'base64')
+  return (await getObject(ctx.bucket, objectKey)).bytes()
+}
+
+/** What has been accepted stays readable, even if today's readers would refuse it. */
+export async function analyseStored(
+  ctx: Context,
+  revision: Stored,
+): Promise<Pick<Document, 'format' | 'indexed'>> {
+  const bytes = await bytesOf(ctx, revision)
+  try {
+    return analyse(bytes, revision.declared ? revision.contentType : undefined)
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error
+    return { format: revision.format, indexed: { fields: [], postings: [], warnings: [error.message] } }
+  }
+}

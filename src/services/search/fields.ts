@@ -1,0 +1,74 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm'
+import type { Caller } from '../../auth/caller.ts'
+import { visibleTo } from '../../auth/item-policy.ts'
+import { isAdmin } from '../../auth/policy.ts'
+import type { Context } from '../../context.ts'
+import type { Page, PageRequest } from '../../db/page.ts'
+import { shapes } from '../../db/schema/search.ts'
+import { items } from '../../db/schema/store.ts'
+import { listOf, raw } from '../../db/statement.ts'
+import type { Value } from '../../metadata/field.ts'
+import { queryKey } from '../../metadata/search/paths.ts'
+import type { ShapeEntry } from '../../metadata/search/shape.ts'
+import { visibleStream } from './visible.ts'
+
+// An admin's list comes from the shapes themselves. Anyone else's must go through their items.
+const MAX_ITEMS = 8000
+const MAX_SHAPES = 2000
+const MAX_SHAPES_CHARS = 4_000_000
+
+export interface KnownKey {
+  /** As it is typed in a query. */
+  readonly key: string
+  /** As one of the documents has it. */
+  readonly path: readonly string[]
+  readonly types: Set<Value['type']>
+  readonly units: Set<string>
+}
+
+/** The keys of the metadata that the caller may read. `complete` is false if some of it was left out. */
+export async function listKeys(
+  ctx: Context,
+  caller: Caller,
+  { limit, cursor = '', containing = '' }: PageRequest & { containing?: string | undefined },
+): Promise<Page<KnownKey> & { complete: boolean }> {
+  const inView = await shapesInView(ctx, caller)
+  const found = await ctx.db.read(
+    raw<{ entries: string | null }>(sql`
+      select iif(total(chars) over (rows unbounded preceding) <= ${MAX_SHAPES_CHARS},
+        (select entries from ${shapes} where id = listed.id), null) as entries
+      from (select id, chars from ${shapes} where ${inView.condition} limit ${MAX_SHAPES + 1}) listed`),
+  )
+  const wanted = containing.toLowerCase()
+  const keys = merge(found.flatMap(({ entries }) => JSON.parse(entries ?? '[]') as ShapeEntry[]))
+    .filter(({ key }) => key > cursor && key.includes(wanted))
+    .sort((a, b) => (a.key < b.key ? -1 : 1))
+  return {
+    rows: keys.slice(0, limit),
+    next: keys.length > limit ? keys[limit - 1]?.key : undefined,
+    complete: inView.complete && found.length <= MAX_SHAPES && found.every(({ entries }) => entries !== null),
+  }
+}
+
+async function shapesInView({ db }: Context, caller: Caller): Promise<{ condition: SQL; complete: boolean }> {
+  const listed = and(eq(items.state, 'complete'), visibleTo(caller))
+  if (isAdmin(caller)) {
+    const used = sql`select 1 from ${items} indexed by items_by_shape where shape_id = shapes.id and ${listed}`
+    return { condition: sql`exists (${used})`, complete: true }
+  }
+  const { seqs, floor } = await db.read(visibleStream(caller, Number.MAX_SAFE_INTEGER, MAX_ITEMS))
+  const used = sql`select shape_id from ${items} not indexed where seq in ${listOf([...seqs])} and ${listed}`
+  return { condition: sql`id in (${used})`, complete: floor === 0 }
+}
+
+function merge(entries: ShapeEntry[]): KnownKey[] {
+  const keys = new Map<string, KnownKey>()
+  for (const [path, type, unit] of entries) {
+    const key = queryKey(path)
+    const known = keys.get(key) ?? { key, path, types: new Set(), units: new Set() }
+    known.types.add(type)
+    if (unit !== null) known.units.add(unit)
+    keys.set(key, known)
+  }
+  return [...keys.values()]
+}

@@ -1,0 +1,74 @@
+import { type SQL, sql } from 'drizzle-orm'
+import { sha256Of } from '../../bytes.ts'
+import { postings, shapes } from '../../db/schema/search.ts'
+import { items } from '../../db/schema/store.ts'
+import { run, type Statement } from '../../db/statement.ts'
+import { READERS_VERSION } from '../../metadata/readers/read-document.ts'
+import { RECORD } from '../../metadata/search/paths.ts'
+import { fanoutOf, type Indexed, POSTINGS_VERSION, type Posting } from '../../metadata/search/postings.ts'
+import { type RecordFacts, recordPostings } from '../../metadata/search/record-fields.ts'
+import { shapeOf } from '../../metadata/search/shape.ts'
+
+// The statements that keep the index true. Each goes into the batch that changes what it is derived from.
+
+/** Both parts only ever rise. */
+export const INDEX_VERSION = READERS_VERSION + POSTINGS_VERSION
+
+// One parameter holds 2 MB, and a character takes up to three bytes. A row may add 200,000 characters.
+const MAX_PARAMETER_CHARS = 400_000
+
+/** By id, so that the batch which inserts an item can also index it. */
+export const seqOf = (itemId: string): SQL => sql`(select seq from ${items} where id = ${itemId})`
+
+export const indexRecord = (item: RecordFacts): Statement<void>[] => insert(item.id, recordPostings(item))
+
+export const unindexRecord = (itemId: string): Statement<void> =>
+  run(sql`delete from ${postings} where item_seq = ${seqOf(itemId)} and parents = ${RECORD}`)
+
+export function indexDocument(itemId: string, indexed: Indexed): Statement<void>[] {
+  const shape = shapeOf(indexed.fields)
+  const shapeId = sha256Of(shape).slice(0, 32)
+  return [
+    ...insert(itemId, indexed.postings),
+    run(
+      sql`insert or ignore into ${shapes} (id, chars, entries) values (${shapeId}, ${shape.length}, ${shape})`,
+    ),
+    run(
+      sql`update ${items} set shape_id = ${shapeId}, fanout = ${fanoutOf(indexed.postings)} where id = ${itemId}`,
+    ),
+  ]
+}
+
+export const unindexDocument = (itemId: string): Statement<void>[] => [
+  run(sql`delete from ${postings} where item_seq = ${seqOf(itemId)} and parents <> ${RECORD}`),
+  dropShapes(seqOf(itemId)),
+]
+
+/** For items that are about to be deleted. */
+export const unindexItems = (seqs: SQL): Statement<void>[] => [
+  run(sql`delete from ${postings} where item_seq in ${seqs}`),
+  dropShapes(seqs),
+]
+
+const dropShapes = (seqs: SQL): Statement<void> =>
+  run(sql`delete from ${shapes} where id in (select shape_id from ${items} where seq in ${seqs})
+    and not exists (select 1 from ${items} where shape_id = shapes.id and seq not in ${seqs})`)
+
+function insert(itemId: string, all: readonly Posting[]): Statement<void>[] {
+  const chunks: string[][] = []
+  let chars = Number.POSITIVE_INFINITY
+  for (const { name, value, parents, ordinal, folded, shown } of all) {
+    const row = JSON.stringify([name, value, parents, ordinal, folded, shown])
+    if (chars + row.length > MAX_PARAMETER_CHARS) {
+      chunks.push([])
+      chars = 0
+    }
+    chunks.at(-1)?.push(row)
+    chars += row.length
+  }
+  return chunks.map((rows) =>
+    run(sql`insert into ${postings} (item_seq, name, value, parents, ordinal, folded, shown)
+      select ${seqOf(itemId)}, value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5
+      from json_each(${`[${rows.join()}]`})`),
+  )
+}
