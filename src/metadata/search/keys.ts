@@ -16,12 +16,26 @@ export type Key = { readonly written: string } & (
 export const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"`
 export const KEY = String.raw`(?:${QUOTED}|[^\s"=<>~≠≤≥!]|!(?!=))+`
 const NAME = new RegExp(`(?:${QUOTED}|[^.])+`, 'g')
+const ALL_QUOTED = new RegExp(QUOTED, 'g')
+const LISTED = new RegExp(`(?:${QUOTED}|[^,])+`, 'g')
 const ONLY_QUOTED = new RegExp(`^${QUOTED}$`)
 
 /** Any other backslash stays, as in a Windows path. */
 export const unquoted = (text: string): string => text.slice(1, -1).replace(/\\(["\\])/g, '$1')
 
-export function parseKey(written: string, refusal: (fault: string, hint: string) => Error): Key {
+type Refusal = (fault: string, hint: string) => Error
+
+/** Keys with commas between them. */
+export const parseKeys = (list: string, refusal: Refusal): Key[] =>
+  (list.match(LISTED) ?? []).flatMap((entry) => (entry.trim() ? [parseKey(entry.trim(), refusal)] : []))
+
+export function parseKey(written: string, refusal: Refusal): Key {
+  // A name is compared without its signs, so these would be dropped and another question answered.
+  const bare = written.replace(ALL_QUOTED, '_')
+  if (bare.includes('|'))
+    throw refusal('A key has alternatives', 'Use | between values, as in detector=BSE|SE.')
+  if (/^!|!$/.test(bare)) throw refusal('A key has a stray !', 'Negate with a minus, as in -sample~gold.')
+  if (bare.includes('"')) throw refusal('A quote is opened and never closed', 'Close it.')
   if (written.startsWith('@')) {
     const record = recordField(written.slice(1))
     if (record) return { written, record }

@@ -7,7 +7,7 @@ import { badQuery, type Condition, type Operand, type Operator } from './query.t
 import { rangesOf } from './ranges.ts'
 import { RECORD_FIELDS } from './record-fields.ts'
 import { EACH_FIELD_ONCE, exactly, FACET, foldCase, type Range } from './sortable.ts'
-import type { TermKey } from './terms.ts'
+import { readTermKey, type TermKey } from './terms.ts'
 import { phraseOf, wordsOf } from './words.ts'
 
 /** The postings of this name, under parents that start so, with a value in this range. */
@@ -94,10 +94,12 @@ function comparand(key: Key, operator: Operator, { text, at }: Operand): Value {
 function placesOf(key: Key, vocabulary: Vocabulary): { place: Place; unit?: Unit | undefined }[] {
   if (key.record) return [{ place: { name: RECORD + key.record, parents: '' } }]
   const places = key.paths.flatMap((path) => {
-    const synonyms = (vocabulary.get(indexedName(path.at(-1) ?? '')) ?? []).map(({ key: synonym, unit }) => ({
-      place: placeOf([...path.slice(0, -1), ...synonym.split('.')]),
-      unit: unit === undefined ? undefined : unitOf(unit),
-    }))
+    const synonyms = (vocabulary.get(indexedName(path.at(-1) ?? '')) ?? [])
+      .map(readTermKey)
+      .map((synonym) => ({
+        place: placeOf([...path.slice(0, -1), ...synonym.path]),
+        unit: synonym.unit,
+      }))
     return [{ place: placeOf(path), unit: undefined }, ...synonyms]
   })
   const distinct = places.map((entry) => [JSON.stringify([entry.place, entry.unit?.symbol]), entry] as const)

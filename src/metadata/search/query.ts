@@ -2,6 +2,7 @@ import { Problem } from '../../problem.ts'
 import { knownUnit } from '../values/units.ts'
 import { parseValue } from '../values/value.ts'
 import { KEY, type Key, parseKey, QUOTED, unquoted } from './keys.ts'
+import { wordsOf } from './words.ts'
 
 export const MAX_QUERY_CHARS = 2000
 export const MAX_CONDITIONS = 16
@@ -82,7 +83,16 @@ export function parseQuery(query: string): Condition[] {
       throw badQuery(scanner.at, 'A condition runs into the next', 'Put a space between conditions.')
     }
   }
-  return conditions
+  return withoutLoosePunctuation(conditions)
+}
+
+/** The dash in `run 7 - gold` is no word, and would make the others find nothing. Alone, it does find nothing. */
+function withoutLoosePunctuation(conditions: Condition[]): Condition[] {
+  const wanted = conditions.flatMap((one) => (one.kind === 'words' && !one.negated ? [one] : []))
+  const loose: Condition[] = wanted.filter((one) =>
+    one.alternatives.every(({ text }) => wordsOf(text).length === 0),
+  )
+  return loose.length === wanted.length ? conditions : conditions.filter((one) => !loose.includes(one))
 }
 
 function condition(scanner: Scanner): Condition {

@@ -1,7 +1,17 @@
+import type { Unit } from '../field.ts'
+import { splitKey } from '../readers/key-unit.ts'
+import { unitOf } from '../values/units.ts'
+
 /** A vendor's key for a term. `unit` is that of a number which is written without one. */
 export interface TermKey {
   readonly key: string
   readonly unit?: string | undefined
+}
+
+/** A key may be copied from a vendor's file, as in `Acc. Voltage (kV)`, so its unit comes off as it does there. */
+export function readTermKey({ key, unit }: TermKey): { path: string[]; unit: Unit | undefined } {
+  const split = splitKey(key)
+  return { path: split.name.split(/\.(?=\S)/), unit: unit === undefined ? split.unit : unitOf(unit) }
 }
 
 const plain = (...keys: string[]): TermKey[] => keys.map((key) => ({ key }))

@@ -1,7 +1,8 @@
 export type Cell = string | number | null
 
-const PLAIN_NUMBER = /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
+const PLAIN_NUMBER = /^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 // A spreadsheet whose separator is the semicolon or the tab starts a cell after those too, and may drop quotes.
+// The look-ahead passes no separator, so each character is looked at once.
 const FORMULA_START = /^(?=[\t\r\n])|(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g
 
 /** An apostrophe makes a spreadsheet take what follows for text. */

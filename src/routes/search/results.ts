@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { mayList } from '../../auth/item-policy.ts'
-import { KEY, type Key, parseKey } from '../../metadata/search/keys.ts'
+import { type Key, parseKeys } from '../../metadata/search/keys.ts'
 import { MAX_CONDITIONS, parseQuery } from '../../metadata/search/query.ts'
 import { invalid } from '../../problem.ts'
 import { prefers } from '../../publisher/negotiate.ts'
@@ -28,10 +28,14 @@ export const searchers = rule('a credential that may read', mayList)
 
 function parseColumns(list: string): Key[] {
   const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })
-  const written = list.match(new RegExp(`(?:(?!,)${KEY.slice(0, -1)})+`, 'g')) ?? []
-  if (written.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
-  return written.map((key) => parseKey(key, (fault, hint) => refusal(`${fault}. ${hint}`)))
+  const keys = parseKeys(list, (fault, hint) => refusal(`${fault}. ${hint}`))
+  if (keys.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
+  return keys
 }
+
+/** Of two columns with one heading, a script would silently keep the last. */
+const heading = (key: string): string =>
+  RECORD_COLUMNS.some((column) => column === key) ? `${key} (metadata)` : key
 
 /** The record has its own columns. */
 export const asColumns = (keys: Key[]): Key[] => [
@@ -67,6 +71,6 @@ export const searchItems: Operation<Visit> = operation({
       ...RECORD_COLUMNS.map((column) => match[column]),
       ...keys.map((key) => match.fields?.[key]?.join(' | ') ?? ''),
     ])
-    return csvResponse([[...RECORD_COLUMNS, ...keys], ...rows], headers)
+    return csvResponse([[...RECORD_COLUMNS, ...keys.map(heading)], ...rows], headers)
   },
 })

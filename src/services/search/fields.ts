@@ -7,7 +7,7 @@ import type { Page, PageRequest } from '../../db/page.ts'
 import { shapes } from '../../db/schema/search.ts'
 import { items } from '../../db/schema/store.ts'
 import { listOf, raw } from '../../db/statement.ts'
-import type { Value } from '../../metadata/field.ts'
+import { comparableName, type Value } from '../../metadata/field.ts'
 import { queryKey } from '../../metadata/search/paths.ts'
 import type { ShapeEntry } from '../../metadata/search/shape.ts'
 import { visibleStream } from './visible.ts'
@@ -39,9 +39,9 @@ export async function listKeys(
         (select entries from ${shapes} where id = listed.id), null) as entries
       from (select id, chars from ${shapes} where ${inView.condition} limit ${MAX_SHAPES + 1}) listed`),
   )
-  const wanted = containing.toLowerCase()
+  const wanted = comparableName(containing)
   const keys = merge(found.flatMap(({ entries }) => JSON.parse(entries ?? '[]') as ShapeEntry[]))
-    .filter(({ key }) => key > cursor && key.includes(wanted))
+    .filter(({ key }) => key > cursor && comparableName(key).includes(wanted))
     .sort((a, b) => (a.key < b.key ? -1 : 1))
   return {
     rows: keys.slice(0, limit),
