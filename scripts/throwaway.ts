@@ -3,23 +3,25 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { build } from '../cli/serve/build.ts'
+import type { Build } from '../cli/serve/runtime.ts'
 import { type Server, startServer } from '../cli/serve/server.ts'
 
 export interface Throwaway extends AsyncDisposable {
   readonly server: Server
+  readonly state: string
   readonly password: string
   /** A session of the admin. */
   readonly headers: { authorization: string }
 }
 
 /** A facility in a temporary folder, which goes when this is disposed of. */
-export async function throwawayFacility(port = 0): Promise<Throwaway> {
+export async function throwawayFacility(port = 0, bundle?: Build): Promise<Throwaway> {
   await using started = new AsyncDisposableStack()
   const state = mkdtempSync(join(tmpdir(), 'matisse-'))
   started.defer(() => rmSync(state, { recursive: true, force: true }))
   const password = randomBytes(8).toString('hex')
   const server = await startServer({
-    build: await build(),
+    build: bundle ?? (await build()),
     env: { MATISSE_ADMIN_PASSWORD: password },
     state,
     host: '127.0.0.1',
@@ -34,6 +36,7 @@ export async function throwawayFacility(port = 0): Promise<Throwaway> {
   const running = started.move()
   return {
     server,
+    state,
     password,
     headers: { authorization: `Bearer ${token}` },
     [Symbol.asyncDispose]: () => running.disposeAsync(),

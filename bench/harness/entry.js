@@ -1,0 +1,17 @@
+// The Worker's entry in a benchmark. Only the harness can send CF-* headers, since the front drops them.
+
+import worker from './index.js'
+import probe from './probe.js'
+
+export default {
+  async fetch(request, env, context) {
+    const sql = request.headers.get('cf-bench-sql')
+    if (sql) {
+      const { results, meta } = await env.DB.prepare(sql).all()
+      const cost = { trips: 1, rowsRead: meta.rows_read, rowsWritten: meta.rows_written }
+      return Response.json({ items: results }, { headers: { 'probe-cost': JSON.stringify(cost) } })
+    }
+    // Counting takes time, so a timed request goes straight to the bundle.
+    return (request.headers.has('cf-bench-count') ? probe : worker).fetch(request, env, context)
+  },
+}

@@ -1,0 +1,65 @@
+export type Work = () => Promise<unknown>
+
+export interface Bounds {
+  readonly seconds: number
+  readonly maxRounds: number
+}
+
+// Enough for the runtime to compile the code and for SQLite to cache the pages.
+const WARM_UP_SHARE = 0.2
+
+/** How long each piece of work took, in ms, round by round. */
+export class Timings {
+  readonly #samples: ReadonlyMap<Work, readonly number[]>
+
+  constructor(samples: ReadonlyMap<Work, readonly number[]>) {
+    this.#samples = samples
+  }
+
+  median(work: Work): number {
+    return median(this.#of(work))
+  }
+
+  /** Taken within each round, so that a busy moment slows both sides. */
+  ratio(work: Work, beside: Work): number {
+    const others = this.#of(beside)
+    return median(this.#of(work).map((ms, round) => ms / (others[round] ?? Number.NaN)))
+  }
+
+  #of(work: Work): readonly number[] {
+    const samples = this.#samples.get(work)
+    if (!samples) throw new Error('That work was not measured.')
+    return samples
+  }
+}
+
+/** Runs each piece once a round, one at a time, in a new order each round so that none always follows another. */
+export async function interleave(works: readonly Work[], { seconds, maxRounds }: Bounds): Promise<Timings> {
+  await rounds(works, { seconds: seconds * WARM_UP_SHARE, maxRounds: maxRounds * WARM_UP_SHARE })
+  return new Timings(await rounds(works, { seconds, maxRounds }))
+}
+
+async function rounds(works: readonly Work[], { seconds, maxRounds }: Bounds): Promise<Map<Work, number[]>> {
+  const samples = new Map<Work, number[]>(works.map((work) => [work, []]))
+  const end = performance.now() + seconds * 1000
+  for (let round = 0; round < maxRounds && performance.now() < end; round++) {
+    for (const [work, times] of shuffled([...samples])) {
+      const start = performance.now()
+      await work()
+      times.push(performance.now() - start)
+    }
+  }
+  return samples
+}
+
+const shuffled = <T>(all: readonly T[]): T[] =>
+  all
+    .map((one) => ({ one, rank: Math.random() }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ one }) => one)
+
+function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b)
+  const at = (index: number): number => sorted[index] ?? Number.NaN
+  return (at((sorted.length - 1) >> 1) + at(sorted.length >> 1)) / 2
+}

@@ -1,0 +1,122 @@
+import { interleave } from '../harness/measure.ts'
+import type { Benchmark, Report } from '../harness/report.ts'
+import { bareSql, benchBuild, type Call, Site } from '../harness/site.ts'
+import { GUEST, itemId, OWNER, seed } from './seed.ts'
+import { type Query, WIDE_TERM, WORST_CASES } from './worst-cases.ts'
+
+const PAGE = 50
+const ROW_BUDGET = { atMost: 50_000 }
+
+const QUERIES = {
+  selective: 'project=P7',
+  broad: 'beam_voltage>=10kV',
+  'three conditions': 'beam_voltage>=10kV detector=BSE sample.name~silicon',
+  'one match': '@name=image-1000.tif',
+}
+
+// Without units or vendors' other keys, so these do less than the queries above.
+const SCANS = {
+  selective: "json_extract(json, '$.project') = 'P7'",
+  'one match': "json_extract(json, '$.project') = 'P7' and seq + 0 = 7",
+}
+
+const VIEWERS = ['admin', 'sees 1 in 1,000'] as const
+type Viewer = (typeof VIEWERS)[number]
+
+export interface Catalogue {
+  readonly site: Site
+  readonly headers: Readonly<Record<Viewer, Call['headers'] & object>>
+}
+
+type Found = { items: unknown[] }
+
+export const searchBenchmark: Benchmark = async (report) => {
+  const bundle = await benchBuild()
+  await using smallSite = await Site.start(bundle)
+  await using largeSite = await Site.start(bundle)
+  const small = await fill(smallSite, 10_000)
+  const large = await fill(largeSite, 100_000)
+  await timePages(report, small, large)
+  await timeScans(report, small, large)
+  await countWorstCases(report, large)
+}
+
+export async function fill(site: Site, count: number): Promise<Catalogue> {
+  console.error(`Storing ${count} items…`)
+  await site.user(OWNER)
+  const headers = { admin: site.facility.headers, 'sees 1 in 1,000': await site.user(GUEST) }
+  await site.send({ method: 'PUT', path: '/vocabulary/t', json: { keys: WIDE_TERM } })
+  site.withDatabase((db) => seed(db, count))
+  return { site, headers }
+}
+
+const page = (query: Query, limit: number): string =>
+  `/data?${new URLSearchParams({ ...query, limit: String(limit) })}`
+
+function trial({ site, headers }: Catalogue, viewer: Viewer, call: Call) {
+  const signed = { ...call, headers: { ...headers[viewer], ...call.headers } }
+  return { run: () => site.send(signed), count: () => site.count<Found>(signed) }
+}
+
+export async function timePages(report: Report, small: Catalogue, large: Catalogue): Promise<void> {
+  for (const viewer of VIEWERS) {
+    const record = trial(large, viewer, { path: `/data/${itemId(5000)}/info` })
+    const pairs = Object.entries(QUERIES).map(([name, q]) => {
+      const call = { path: page({ q }, PAGE) }
+      return { name, few: trial(small, viewer, call), many: trial(large, viewer, call) }
+    })
+    const works = [record.run, ...pairs.flatMap(({ few, many }) => [few.run, many.run])]
+    const timings = await interleave(works, { seconds: 10, maxRounds: 200 })
+    const rows = pairs.map(async ({ name, few, many }) => {
+      const [before, { body, rowsRead, trips }] = [await few.count(), await many.count()]
+      return {
+        Query: name,
+        Items: `${body.items.length} (${before.body.items.length})`,
+        ms: timings.median(many.run),
+        '÷ record': { figure: timings.ratio(many.run, record.run), target: { atMost: 10 } },
+        '÷ at 10,000': { figure: timings.ratio(many.run, few.run), target: { atMost: 2 } },
+        'Rows read': `${rowsRead} (${before.rowsRead})`,
+        Trips: trips,
+      }
+    })
+    const fetch = `${timings.median(record.run).toFixed(2)} ms and ${(await record.count()).rowsRead} rows`
+    report.table(
+      `A page at 100,000 items (at 10,000): ${viewer}. One record takes ${fetch}.`,
+      await Promise.all(rows),
+    )
+  }
+}
+
+export async function timeScans(report: Report, small: Catalogue, large: Catalogue): Promise<void> {
+  const rows = []
+  for (const [name, condition] of Object.entries(SCANS)) {
+    const call = bareSql(`select seq from plain_documents where ${condition} order by seq desc limit ${PAGE}`)
+    const [few, many] = [trial(small, 'admin', call), trial(large, 'admin', call)]
+    const timings = await interleave([few.run, many.run], { seconds: 2, maxRounds: 50 })
+    rows.push({
+      Query: name,
+      ms: timings.median(many.run),
+      '÷ at 10,000': timings.ratio(many.run, few.run),
+      'Rows read': (await many.count()).rowsRead,
+    })
+  }
+  report.table('A bare json_extract scan at 100,000 items', rows)
+}
+
+export async function countWorstCases(report: Report, large: Catalogue): Promise<void> {
+  const rows = []
+  for (const [name, query] of Object.entries(WORST_CASES)) {
+    const call = { path: page(query, 1000) }
+    const [admin, guest] = [trial(large, 'admin', call), trial(large, 'sees 1 in 1,000', call)]
+    const timings = await interleave([admin.run], { seconds: 1, maxRounds: 5 })
+    const { body, rowsRead } = await admin.count()
+    rows.push({
+      Query: name,
+      Items: body.items.length,
+      ms: timings.median(admin.run),
+      'Rows read': { figure: rowsRead, target: ROW_BUDGET },
+      'Seeing 1 in 1,000': { figure: (await guest.count()).rowsRead, target: ROW_BUDGET },
+    })
+  }
+  report.table('Worst cases at 100,000 items, with limit=1000', rows)
+}

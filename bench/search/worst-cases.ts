@@ -1,0 +1,35 @@
+/** The parameters of `GET /data`, but for the page's size. */
+export type Query = { readonly q: string; readonly fields?: string }
+
+const times = (count: number, make: (index: number) => string, between = ' '): string =>
+  Array.from({ length: count }, (_, index) => make(index)).join(between)
+
+const NUMBERS = ['spot', 'lot', 'tilt', 'rotation', 'width', 'height', 'frames', 'brightness']
+const QUANTITIES = ['current', 'aperture', 'WD', 'temperature', 'x', 'y', 'z', 'dwell']
+const KEYS = [...NUMBERS, ...QUANTITIES]
+
+/** A term `t` with these keys: those that exist, and then the same under parents that do not. */
+export const WIDE_TERM = Array.from({ length: 50 }, (_, index) => ({
+  key: `${index < KEYS.length ? '' : `part${index}.`}${KEYS[index % KEYS.length]}`,
+}))
+
+/** Queries that are meant to read as much as they can, of the documents in documents.ts. */
+export const WORST_CASES: Readonly<Record<string, Query>> = {
+  'no condition': { q: '' },
+  'no condition, 16 columns': { q: '', fields: KEYS.join() },
+  '16 wide ranges': { q: KEYS.map((key) => `${key}>=0`).join(' ') },
+  '16 ranges, the last never met': { q: `${times(15, (at) => `${KEYS[at]}!=-1`)} none.dwell>0` },
+  '16 negations, all met': { q: KEYS.map((key) => `-none.${key}>=0`).join(' ') },
+  'a negation that nothing meets': { q: '-has:detector' },
+  '`~` that nothing meets': { q: 'sample.name~unobtainium' },
+  '16 `~` of 32 alternatives': {
+    q: times(16, () => `-x~${times(32, (at) => `q${at.toString(32)}`, '|')}`),
+  },
+  '16 phrases': { q: times(16, (at) => `${at % 2 ? '-' : ''}"volt version mm"`) },
+  'a term of 50 keys, 16 times': { q: times(16, (at) => `-t=none${at}`) },
+  'the same in ranges and columns': {
+    q: times(9, (at) => `t>=${at}`),
+    fields: times(16, (at) => `t${'_'.repeat(at)}`, ','),
+  },
+  'the same with `~`': { q: times(16, (at) => `-t~none${at}`) },
+}
