@@ -4,6 +4,7 @@ import type { Resource } from '../publisher/resource.ts'
 import { admin } from './admin.ts'
 import { audit } from './audit.ts'
 import { data } from './data/data.ts'
+import { exportItems } from './export.ts'
 import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
 import { invitations } from './invitations.ts'
@@ -24,6 +25,7 @@ const LINKS = Object.entries({
   authorization: '/services/{service}/access/{user}',
   store: '/data',
   search: '/data{?q}',
+  export: '/export{?q}',
   fields: '/fields',
   vocabulary: '/vocabulary',
   preferences: '/users/{user}/prefs/{+application}',
@@ -43,6 +45,7 @@ export const root: Resource<Visit> = {
     admin,
     audit,
     data,
+    export: exportItems,
     fields,
     groups,
     health,

@@ -1,0 +1,80 @@
+import type { Caller } from '../../auth/caller.ts'
+import type { Context } from '../../context.ts'
+import { type CompleteItem, complete } from '../items.ts'
+import type { RevisionFacts } from '../revisions.ts'
+import { type Search, search } from '../search/search.ts'
+import { describeDocuments } from './documents.ts'
+
+// An invocation has 1,000 calls to its bindings, and 50 of them may go to D1.
+const MAX_OBJECTS = 900
+// Each takes two calls to D1. The documents take up to ten, and a password a few.
+const MAX_SEARCH_PAGES = 15
+
+/** A stretch of a search's results, in the terms of its cursors: `from` is in it, and `before` is not. */
+export interface Span {
+  readonly from?: number | undefined
+  readonly before?: number | undefined
+}
+
+export interface Member {
+  readonly item: CompleteItem
+  readonly revision: RevisionFacts | undefined
+}
+
+export interface Excess {
+  readonly of: 'objects' | 'bytes' | 'searching'
+  readonly limit: number
+  /** Where the matches that are not among the members begin. */
+  readonly rest: Span
+  /** The newest match, if it is too large even alone. It is not in `rest`. */
+  readonly oversized?: CompleteItem | undefined
+}
+
+export interface Selection {
+  /** Newest first. These are all the matches, unless there is an excess. */
+  readonly members: readonly Member[]
+  readonly excess?: Excess | undefined
+}
+
+/** As many of the matches as one invocation can send. */
+export async function select(ctx: Context, caller: Caller, query: Search, span: Span): Promise<Selection> {
+  const { found, unsearched } = await gather(ctx, caller, query, span)
+  const documents = await ctx.db.read(describeDocuments(found))
+  const restBefore = (before: number): Span => ({ from: span.from, before })
+  const limits = { objects: MAX_OBJECTS, bytes: ctx.config.MAX_EXPORT_BYTES }
+  const used = { objects: 0, bytes: 0 }
+  const members: Member[] = []
+
+  for (const item of found) {
+    const revision = documents.get(item.seq)
+    used.objects += revision?.objectKey ? 2 : 1
+    used.bytes += item.size + (revision?.size ?? 0)
+    const of = (['objects', 'bytes'] as const).find((kind) => used[kind] > limits[kind])
+    if (of) {
+      const oversized = members.length === 0 ? item : undefined
+      const rest = restBefore(oversized ? item.seq : item.seq + 1)
+      return { members, excess: { of, limit: limits[of], rest, oversized } }
+    }
+    members.push({ item, revision })
+  }
+  if (unsearched === undefined) return { members }
+  return { members, excess: { of: 'searching', limit: MAX_SEARCH_PAGES, rest: restBefore(unsearched) } }
+}
+
+/** Follows the search until it ends, has found too much, or has used up its pages. */
+async function gather(
+  ctx: Context,
+  caller: Caller,
+  query: Search,
+  { from = 0, before }: Span,
+): Promise<{ found: CompleteItem[]; unsearched?: number | undefined }> {
+  const found: CompleteItem[] = []
+  let cursor = before
+  for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_OBJECTS; pages++) {
+    const { rows, next } = await search(ctx, caller, query, { limit: MAX_OBJECTS + 1 - found.length, cursor })
+    found.push(...rows.map(({ item }) => complete(item)).filter(({ seq }) => seq >= from))
+    if (next === undefined || Number(next) <= from) return { found }
+    cursor = Number(next)
+  }
+  return { found, unsearched: cursor }
+}
