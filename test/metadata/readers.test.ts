@@ -218,7 +218,7 @@ describe('random documents', () => {
       edits.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), document),
     )
 
-  it('end in a reading or in a refusal that has a position', () => {
+  it('end in a reading or in a refusal that has a position', async () => {
     const check = (document, type) => {
       try {
         const { fields, warnings } = read(document, type)
@@ -232,10 +232,10 @@ describe('random documents', () => {
         expect(type).not.toBe('text/plain')
       }
     }
-    fc.assert(fc.property(fc.oneof(damaged, damaged, fc.uint8Array()), types, check), seeded)
+    await fc.assert(fc.property(fc.oneof(damaged, damaged, fc.uint8Array()), types, check), seeded)
   })
 
-  it('are JSON exactly when JSON.parse says so', () => {
+  it('are JSON exactly when JSON.parse says so', async () => {
     const accepts = (parse) => {
       try {
         parse()
@@ -248,6 +248,9 @@ describe('random documents', () => {
       const text = `${json.slice(0, at)}${put}${json.slice(at)} `
       expect(accepts(() => read(text, 'application/json'))).toBe(accepts(() => JSON.parse(text)))
     }
-    fc.assert(fc.property(fc.json(), fc.nat(30), fc.constantFrom(...'{}[]",:\\ \n0-.e', ''), check), seeded)
+    await fc.assert(
+      fc.property(fc.json(), fc.nat(30), fc.constantFrom(...'{}[]",:\\ \n0-.e', ''), check),
+      seeded,
+    )
   })
 })
