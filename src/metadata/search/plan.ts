@@ -46,7 +46,7 @@ export function planQuery(
     const filter = { negated: condition.negated, ...filterOf(condition, vocabulary, self) }
     lookups += filter.lookups.length
     if (lookups <= MAX_LOOKUPS) return filter
-    throw badQuery(condition.at, 'The query grows too large', 'Use fewer alternatives with vocabulary terms.')
+    throw badQuery(condition.at, 'The query grows too large', 'Use fewer alternatives or vocabulary terms.')
   })
 }
 

@@ -4,7 +4,7 @@ import { unchanged } from '../../db/revise.ts'
 import { items, revisions } from '../../db/schema/store.ts'
 import { all, orm, run, type Statement } from '../../db/statement.ts'
 import { hasCode } from '../../problem.ts'
-import { analyseStored } from '../documents.ts'
+import { analyseStored, type Document } from '../documents.ts'
 import { hasBytes, type Item } from '../items.ts'
 import { currentRevisions, type Revision } from '../revisions.ts'
 import { INDEX_VERSION, indexDocument, indexRecord, unindexDocument, unindexRecord } from './indexing.ts'
@@ -64,7 +64,9 @@ async function indexAgain(
     ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item)] : []),
   ]
   if (!revision) return statements
-  const { format, indexed } = await analyseStored(ctx, revision)
+  const analysed = await analyseUnlessLost(ctx, revision)
+  if (!analysed) return statements
+  const { format, indexed } = analysed
   const thisRevision = and(eq(revisions.itemSeq, item.seq), eq(revisions.number, revision.number))
   return [
     ...statements,
@@ -72,4 +74,19 @@ async function indexAgain(
     ...unindexDocument(item.id),
     ...indexDocument(item.id, indexed),
   ]
+}
+
+/** A document that R2 has lost keeps its old index. It would otherwise stop every run at the same place. */
+async function analyseUnlessLost(
+  ctx: Context,
+  revision: Revision,
+): Promise<Pick<Document, 'format' | 'indexed'> | undefined> {
+  try {
+    return await analyseStored(ctx, revision)
+  } catch (error) {
+    if (revision.objectKey === null || (await ctx.bucket.head(revision.objectKey))) throw error
+    // This puts it in the error log.
+    ctx.later(Promise.reject(error))
+    return undefined
+  }
 }
