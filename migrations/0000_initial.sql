@@ -67,6 +67,8 @@ CREATE TABLE `credentials` (
 	`token_hash` text NOT NULL,
 	`user_id` text,
 	`service_id` text,
+	`item_id` text,
+	`parent_id` text,
 	`name` text,
 	`address` text,
 	`scopes` text,
@@ -82,6 +84,7 @@ CREATE TABLE `credentials` (
 CREATE UNIQUE INDEX `credentials_tokenHash_unique` ON `credentials` (`token_hash`);--> statement-breakpoint
 CREATE INDEX `credentials_by_user` ON `credentials` (`user_id`,`kind`,`ends_at`);--> statement-breakpoint
 CREATE INDEX `credentials_by_service` ON `credentials` (`service_id`,`kind`,`ends_at`);--> statement-breakpoint
+CREATE INDEX `links_by_item` ON `credentials` (`item_id`) WHERE item_id is not null;--> statement-breakpoint
 CREATE INDEX `tickets_by_expiry` ON `credentials` (`expires_at`) WHERE kind = 'ticket';--> statement-breakpoint
 CREATE INDEX `other_credentials_by_end` ON `credentials` (`ends_at`) WHERE kind <> 'ticket';--> statement-breakpoint
 CREATE TABLE `familiar_networks` (
@@ -167,6 +170,36 @@ CREATE TABLE `terms` (
 	`version` text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `changes` (
+	`seq` integer PRIMARY KEY NOT NULL,
+	`at` integer NOT NULL,
+	`cause` text NOT NULL,
+	`item_seq` integer NOT NULL,
+	`item_id` text NOT NULL,
+	`owner_id` text NOT NULL,
+	`service_id` text,
+	`witnesses` text
+);
+--> statement-breakpoint
+CREATE TABLE `shares` (
+	`item_seq` integer NOT NULL,
+	`audience` text NOT NULL,
+	`listed` integer NOT NULL,
+	PRIMARY KEY(`item_seq`, `audience`),
+	FOREIGN KEY (`item_seq`) REFERENCES `items`(`seq`) ON UPDATE no action ON DELETE no action
+) WITHOUT ROWID;
+--> statement-breakpoint
+CREATE INDEX `shares_by_audience` ON `shares` (`audience`,`listed`,`item_seq`);--> statement-breakpoint
+CREATE TABLE `claims` (
+	`item_id` text NOT NULL,
+	`source` text NOT NULL,
+	`owner_id` text NOT NULL,
+	`bytes` integer NOT NULL,
+	`ends_at` integer NOT NULL,
+	PRIMARY KEY(`item_id`, `source`)
+);
+--> statement-breakpoint
+CREATE INDEX `claims_by_owner` ON `claims` (`owner_id`,`ends_at`);--> statement-breakpoint
 CREATE TABLE `items` (
 	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`id` text NOT NULL,
@@ -182,6 +215,10 @@ CREATE TABLE `items` (
 	`version` text NOT NULL,
 	`created_at` integer NOT NULL,
 	`expires_at` integer,
+	`public_from` integer,
+	`published_at` integer,
+	`idempotency_key` text,
+	`fingerprint` text,
 	`index_version` integer NOT NULL,
 	`fanout` integer DEFAULT 1 NOT NULL,
 	`shape_id` text,
@@ -197,6 +234,9 @@ CREATE INDEX `items_by_owner_and_service` ON `items` (`owner_id`,`service_id`,`s
 CREATE INDEX `items_by_shape` ON `items` (`shape_id`,`state`);--> statement-breakpoint
 CREATE INDEX `items_by_index_version` ON `items` (`index_version`);--> statement-breakpoint
 CREATE INDEX `items_by_expiry` ON `items` (`expires_at`) WHERE expires_at is not null;--> statement-breakpoint
+CREATE INDEX `published_items` ON `items` (`state`) WHERE published_at is not null;--> statement-breakpoint
+CREATE INDEX `embargoed_items` ON `items` (`public_from`) WHERE public_from is not null and published_at is null;--> statement-breakpoint
+CREATE UNIQUE INDEX `items_by_idempotency_key` ON `items` (`idempotency_key`) WHERE idempotency_key is not null;--> statement-breakpoint
 CREATE TABLE `loose_objects` (
 	`key` text PRIMARY KEY NOT NULL,
 	`remove_after` integer NOT NULL
@@ -218,4 +258,9 @@ CREATE TABLE `revisions` (
 	`base64` text,
 	PRIMARY KEY(`item_seq`, `number`),
 	FOREIGN KEY (`item_seq`) REFERENCES `items`(`seq`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `usage` (
+	`owner_id` text PRIMARY KEY NOT NULL,
+	`bytes` integer NOT NULL
 );

@@ -33,8 +33,9 @@ export function credentialRow(
   fields: Partial<Credential> & { expiresAt: number },
 ): Credential {
   const unset = { userId: null, serviceId: null, name: null, address: null, scopes: null, lastUsedAt: null }
+  const unlinked = { itemId: null, parentId: null }
   const fresh = { id: newCredentialId(), createdAt: Date.now(), singleUse: false, endsAt: fields.expiresAt }
-  return { ...unset, ...fresh, ...fields, kind, tokenHash: hashToken(token) }
+  return { ...unset, ...unlinked, ...fresh, ...fields, kind, tokenHash: hashToken(token) }
 }
 
 /** Whoever is cut off while their request is under way must not come out of it with a new credential. */

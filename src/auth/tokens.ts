@@ -1,6 +1,12 @@
 import { sha256Of } from '../bytes.ts'
 
-const PREFIXES = { session: 'mts_', key: 'mtk_', service_key: 'mtk_', invitation: 'mti_' } as const
+const PREFIXES = {
+  session: 'mts_',
+  key: 'mtk_',
+  service_key: 'mtk_',
+  invitation: 'mti_',
+  link: 'mtl_',
+} as const
 
 export type OpaqueKind = keyof typeof PREFIXES
 

@@ -15,7 +15,7 @@ const COPY_TRUSTED_FOR = MINUTE
 const touchEvery = ({ config }: Context): number =>
   Math.min(5 * MINUTE, (config.SESSION_IDLE_SECONDS * SECOND) / 4)
 
-type Found = Omit<Credential, 'tokenHash' | 'name' | 'address'> & {
+type Found = Omit<Credential, 'tokenHash' | 'name' | 'address' | 'itemId' | 'parentId'> & {
   admin: boolean | null
   disabled: boolean | null
 } & { [Key in 'application' | 'dataAccess']: (typeof services.$inferSelect)[Key] | null }

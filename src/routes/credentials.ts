@@ -12,7 +12,7 @@ import { listOf, listReply, pageQuery } from './lists.ts'
 import { secretReply } from './replies.ts'
 import type { Visit } from './visit.ts'
 
-// Sessions, tickets and both kinds of key are shown, listed and revoked alike.
+// Sessions, tickets, links and both kinds of key are shown, listed and revoked alike.
 
 export const credentialOut = z.object({
   id: z.string(),
@@ -31,10 +31,9 @@ export const credentialOut = z.object({
 
 export function credentialView({ origin }: Visit, credential: Credential): z.infer<typeof credentialOut> {
   const { id, kind, userId, serviceId, name, address, scopes } = credential
-  const list = kind === 'service_key' ? `services/${serviceId}/keys` : `users/${userId}/${kind}s`
   return {
     id,
-    url: `${origin}/${list}/${id}`,
+    url: `${origin}/${listPath(credential)}/${id}`,
     user: userId,
     service: serviceId,
     name,
@@ -45,6 +44,11 @@ export function credentialView({ origin }: Visit, credential: Credential): z.inf
     last_used_at: toOptionalRfc3339(credential.lastUsedAt),
     expires_at: toOptionalRfc3339(credential.endsAt),
   }
+}
+
+function listPath({ kind, userId, serviceId, itemId }: Credential): string {
+  if (kind === 'link') return `data/${itemId}/links`
+  return kind === 'service_key' ? `services/${serviceId}/keys` : `users/${userId}/${kind}s`
 }
 
 export const issuedOut = credentialOut.extend({ token: z.string() })
@@ -65,11 +69,13 @@ export const keyFields = {
 /** The list of one holder's credentials, and each of them. */
 export function credentialList<V extends Visit>(options: {
   noun: string
+  /** What the path calls the id, where `id` is taken. */
+  parameter?: string
   read: Rule<V, KnownCaller>
   end: Rule<V, KnownCaller>
   holder: (visit: V) => Promise<Holder>
 }): Resource<V> {
-  const { noun, read, end, holder } = options
+  const { noun, parameter = 'id', read, end, holder } = options
   const find = async (visit: V & { id: string }): Promise<Credential> =>
     getCredential(visit.ctx, await holder(visit), visit.id)
   const viewFor = (actor: KnownCaller) => (visit: Visit, credential: Credential) => ({
@@ -95,7 +101,7 @@ export function credentialList<V extends Visit>(options: {
   }
 
   return {
-    lookup: param<V, { id: string }>('id', (_visit, id) => ({ id }), each),
+    lookup: param<V, { id: string }>(parameter, (_visit, id) => ({ id }), each),
     GET: operation({
       summary: `List the ${noun}s that still work, newest first`,
       allow: read,

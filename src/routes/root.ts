@@ -3,8 +3,11 @@ import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { admin } from './admin.ts'
 import { audit } from './audit.ts'
+import { changes } from './changes.ts'
 import { data } from './data/data.ts'
+import { secretLinks } from './data/links.ts'
 import { exportItems } from './export.ts'
+
 import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
 import { invitations } from './invitations.ts'
@@ -14,6 +17,7 @@ import { fields } from './search/fields.ts'
 import { vocabulary } from './search/vocabulary.ts'
 import { services } from './services/services.ts'
 import { sessions } from './sessions.ts'
+import { trash } from './trash.ts'
 import { users } from './users/users.ts'
 import type { Visit } from './visit.ts'
 import { wellKnown } from './well-known.ts'
@@ -26,6 +30,8 @@ const LINKS = Object.entries({
   store: '/data',
   search: '/data{?q}',
   export: '/export{?q}',
+  changes: '/changes{?after}',
+  trash: '/trash',
   fields: '/fields',
   vocabulary: '/vocabulary',
   preferences: '/users/{user}/prefs/{+application}',
@@ -44,15 +50,18 @@ export const root: Resource<Visit> = {
     '.well-known': wellKnown,
     admin,
     audit,
+    changes,
     data,
     export: exportItems,
     fields,
     groups,
     health,
     invitations,
+    links: secretLinks,
     oauth,
     services,
     sessions,
+    trash,
     users,
     vocabulary,
   },

@@ -1,4 +1,4 @@
-import { type KnownCaller, unauthenticated } from '../auth/caller.ts'
+import { type Caller, type KnownCaller, unauthenticated } from '../auth/caller.ts'
 import { isAdmin, isPerson } from '../auth/policy.ts'
 import { forbidden } from '../problem.ts'
 import type { Rule } from '../publisher/operation.ts'
@@ -37,6 +37,18 @@ export function rule<V extends Visit>(
       const caller = await knownCaller(visit)
       if (await allows(caller, visit)) return caller
       throw forbidden(`This is for ${who}.${limitOf(caller)}`)
+    },
+  }
+}
+
+/** As `rule`, for what is also open to those who send no credential. */
+export function whoever(who: string, allows: (caller: Caller) => boolean): Rule<Visit, Caller> {
+  const otherwise = rule(who, allows)
+  return {
+    who,
+    async check(visit) {
+      const caller = await visit.identity.caller()
+      return allows(caller) ? caller : otherwise.check(visit)
     },
   }
 }

@@ -1,5 +1,5 @@
 import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../auth/audit.ts'
+import { record, type Subject } from '../auth/audit.ts'
 import { ANONYMOUS, type Caller, type KnownCaller, userOf } from '../auth/caller.ts'
 import {
   type Credential,
@@ -27,6 +27,7 @@ import { mustExist } from './retired-ids.ts'
 export type Holder =
   | { readonly kind: 'session' | 'key' | 'ticket'; readonly user: UserId }
   | { readonly kind: 'service_key'; readonly service: ServiceId }
+  | { readonly kind: 'link'; readonly item: string }
 
 interface KeyRequest {
   readonly name: string | null
@@ -90,18 +91,19 @@ export async function issue(
   return issued
 }
 
-const subjectOf = ({
-  userId,
-  serviceId,
-}: Credential): { user: UserId | null; service: ServiceId | null } => ({
+const subjectOf = ({ userId, serviceId, itemId }: Credential): Subject => ({
   user: userId,
   service: serviceId,
+  item: itemId ?? undefined,
 })
 
 function heldBy(holder: Holder): SQL | undefined {
-  const whose =
-    'user' in holder ? eq(credentials.userId, holder.user) : eq(credentials.serviceId, holder.service)
-  return and(whose, ofKind(holder.kind), isLive())
+  return and(whose(holder), ofKind(holder.kind), isLive())
+}
+
+function whose(holder: Holder): SQL {
+  if ('item' in holder) return eq(credentials.itemId, holder.item)
+  return 'user' in holder ? eq(credentials.userId, holder.user) : eq(credentials.serviceId, holder.service)
 }
 
 /** Those that still work, newest first. */

@@ -4,13 +4,22 @@ import { type Incoming, type Measure, measuring, putObject } from '../db/objects
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
+import type { UserId } from '../ids.ts'
+import type { RecordFacts } from '../metadata/search/record-fields.ts'
 import { conflict, hasCode, type Problem } from '../problem.ts'
+import { HOUR } from '../time.ts'
+import { announce } from './changes.ts'
 import type { Saved } from './edits.ts'
 import { type CompleteItem, type Item, type ItemRef, isCurrent, present } from './items.ts'
+import { charge, claim, release } from './quota.ts'
 import { indexRecord } from './search/indexing.ts'
+import { relist } from './sharing.ts'
 import { STAGED_FOR, withStaged } from './staging.ts'
 
 export const UNKNOWN_TYPE = 'application/octet-stream'
+
+// A request that is cancelled releases nothing. One that takes longer is checked again when it commits.
+const CLAIMED_FOR = HOUR
 
 /** Bytes that are whole in R2. */
 export interface Filling extends Measure {
@@ -35,11 +44,14 @@ export async function putBytes(
     .where(and(isCurrent(item.id), eq(items.state, 'pending')))
   let measure: Measure | undefined
   try {
-    return await withStaged(ctx, 'data', [run(outlastUpload)], async ({ key, keep }) => {
-      measure = await putObject(ctx.bucket, key, incoming)
-      const filling = { ...measure, objectKey: key, contentType: incoming.contentType }
-      return { row: await fillItem(ctx, row, filling, keep()), created: true }
-    })
+    const wanted = { itemId: item.id, ownerId: item.ownerId, bytes: incoming.length ?? 0 }
+    return await withClaim(ctx, wanted, (claiming) =>
+      withStaged(ctx, 'data', [...claiming, run(outlastUpload)], async ({ key, keep }) => {
+        measure = await putObject(ctx.bucket, key, incoming)
+        const filling = { ...measure, objectKey: key, contentType: incoming.contentType }
+        return { row: await fillItem(ctx, row, filling, keep()), created: true }
+      }),
+    )
   } catch (error) {
     if (!measure || !hasCode(error, 'item_complete')) throw error
     const winner = present(await row.get())
@@ -71,13 +83,35 @@ export function fillItem(
       ...alongside,
       unchanged(items.version, isCurrent(item.id), before.version),
       run(orm.update(items).set(changes).where(eq(items.seq, item.seq))),
-      ...indexRecord(item),
+      ...arrival(item),
+      relist(item.seq),
     )
     return item
   })
 }
 
-async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+/** All that follows from an item's row becoming complete, for the same batch. */
+export const arrival = (item: RecordFacts & { size: number; ownerId: UserId }): Statement<void>[] => [
+  ...charge(item),
+  ...indexRecord(item),
+  announce('upload', eq(items.id, item.id)),
+]
+
+/** Holds room for the bytes of one request, and gives it back if they do not arrive. */
+export async function withClaim<Result>(
+  ctx: Context,
+  wanted: { itemId: string; ownerId: UserId; bytes: number },
+  upload: (claiming: Statement<void>[]) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await upload(claim({ ...wanted, source: 'request', endsAt: Date.now() + CLAIMED_FOR }))
+  } catch (error) {
+    await ctx.db.commit(release(wanted.itemId, 'request')).catch(() => undefined)
+    throw error
+  }
+}
+
+export async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> {
   for await (const _ of chunks);
 }
 

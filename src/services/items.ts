@@ -1,16 +1,19 @@
-import { and, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
+import { and, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm'
+import { sharedWith } from '../auth/audiences.ts'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
 import { isAdmin } from '../auth/policy.ts'
-import { accessUntil } from '../auth/rights.ts'
+import { accessUntil, type IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
-import { must, one, orm, run, type Statement } from '../db/statement.ts'
+import { computed, mapped, must, one, orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
-import { conflict, forbidden, invalid, notFound, type Problem } from '../problem.ts'
+import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
+import { announce } from './changes.ts'
 import { type Changes, withChanges } from './edits.ts'
+import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { mustExist } from './retired-ids.ts'
 import { INDEX_VERSION, indexRecord, unindexRecord } from './search/indexing.ts'
 
@@ -38,14 +41,26 @@ export function present(item: Item | undefined): Item {
   return item
 }
 
+export const isUnexpired = (): SQL | undefined => or(isNull(items.expiresAt), gt(items.expiresAt, Date.now()))
+
 export const isCurrent = (id: string): SQL | undefined =>
-  and(eq(items.id, id), or(isNull(items.expiresAt), gt(items.expiresAt, Date.now())))
+  and(eq(items.id, id), ne(items.state, 'trashed'), isUnexpired())
 
 export const findItem = (id: string): Statement<Item | undefined> =>
   one(orm.select().from(items).where(isCurrent(id)))
 
+/** With whether it is shared with `user`, or with a group of theirs. */
+export function findItemFor(id: string, user: IdSql): Statement<(Item & { shared: boolean }) | undefined> {
+  const shared = computed('shared', sql<number>`${sharedWith(user, items.seq)}`)
+  const query = orm
+    .select({ ...getTableColumns(items), shared })
+    .from(items)
+    .where(isCurrent(id))
+  return mapped(one(query), (item) => item && { ...item, shared: item.shared === 1 })
+}
+
 /** Whose a new item is, and the check that its batch must pass. */
-function ownership(
+export function ownership(
   caller: KnownCaller,
   named: UserId | undefined,
 ): { ownerId: UserId; check: Statement<void> } {
@@ -63,27 +78,44 @@ function ownership(
   return { ownerId, check: mustExist('user', ownerId) }
 }
 
+type Beginning = Pick<
+  Item,
+  'id' | 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'
+>
+
+export const newItem = (caller: KnownCaller, id: string, ownerId: UserId, name = id): Beginning => ({
+  id,
+  ownerId,
+  serviceId: serviceOf(caller),
+  name,
+  indexVersion: INDEX_VERSION,
+  version: newVersion(),
+  createdAt: Date.now(),
+})
+
+/** A retry with the same key gets the first item as it is by then, which may be complete. */
 export async function reserve(
   ctx: Context,
   caller: KnownCaller,
-  request: { name?: string | undefined; owner?: UserId | undefined },
+  request: { name?: string | undefined; owner?: UserId | undefined; idempotencyKey?: string | undefined },
 ): Promise<Item> {
   const { ownerId, check } = ownership(caller, request.owner)
-  const id = crypto.randomUUID()
-  const now = Date.now()
+  const idempotencyKey = scopedKey(caller, request.idempotencyKey)
+  const fingerprint = idempotencyKey && fingerprintOf(request.name, ownerId)
   const reservation = orm.insert(items).values({
-    id,
-    ownerId,
-    serviceId: serviceOf(caller),
-    name: request.name ?? id,
+    ...newItem(caller, crypto.randomUUID(), ownerId, request.name),
     state: 'pending',
-    indexVersion: INDEX_VERSION,
-    version: newVersion(),
-    createdAt: now,
-    expiresAt: now + RESERVED_FOR,
+    expiresAt: Date.now() + RESERVED_FOR,
+    idempotencyKey,
+    fingerprint,
   })
-  const [, item] = await ctx.db.commit(check, one(reservation.returning()))
-  return present(item)
+  try {
+    const results = await ctx.db.commit(...takeKey(idempotencyKey), check, one(reservation.returning()))
+    return present(results.at(-1) ?? undefined)
+  } catch (error) {
+    if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use')) throw error
+    return present(await replay(ctx, idempotencyKey, () => fingerprint))
+  }
 }
 
 export function editItem(
@@ -101,7 +133,7 @@ export function editItem(
     await ctx.db.commit(
       unchanged(items.version, thisOne, before.version),
       run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
-      ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item)] : []),
+      ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item), announce('record', thisOne)] : []),
     )
     return item
   })

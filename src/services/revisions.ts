@@ -1,5 +1,6 @@
 import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
@@ -8,10 +9,11 @@ import { items, revisions } from '../db/schema/store.ts'
 import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
 import { mergePatch } from '../metadata/merge-patch.ts'
 import { notFound, tooLarge } from '../problem.ts'
+import { announce } from './changes.ts'
 import { analyse, bytesOf, type Document, MAX_METADATA_BYTES } from './documents.ts'
 import { type Item, type ItemRef, isCurrent, present } from './items.ts'
 import { indexDocument, seqOf, unindexDocument } from './search/indexing.ts'
-import { withStaged } from './staging.ts'
+import { type Staged, withStaged } from './staging.ts'
 
 // Most documents are smaller, and then cost no call to R2. Larger ones would fill D1's 10 GB.
 const MAX_INLINE_BYTES = 16 * 1024
@@ -105,9 +107,11 @@ function replaceMetadata(
     const number = (current?.number ?? 0) + 1
     await withPlace(ctx, document, (place) =>
       ctx.db.commit(
+        ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
         ...(current ? unindexDocument(item.id) : []),
         ...addRevision(caller, item.id, number, document, place),
+        announce('metadata', eq(items.seq, item.seq)),
       ),
     ).catch(async (error: unknown) => {
       present(await target.item.reload())
@@ -122,18 +126,28 @@ export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
   readonly keep: Statement<void>[]
 }
 
-export async function withPlace<Result>(
+const isSmall = ({ bytes }: Document): boolean => bytes.length <= MAX_INLINE_BYTES
+
+const inline = ({ bytes }: Document): Place => ({
+  objectKey: null,
+  base64: Buffer.from(bytes).toString('base64'),
+  keep: [],
+})
+
+/** Uses the staged object only for a large document. */
+export async function placeAt(ctx: Context, { key, keep }: Staged, document: Document): Promise<Place> {
+  if (isSmall(document)) return inline(document)
+  await ctx.bucket.put(key, document.bytes)
+  return { objectKey: key, base64: null, keep: keep() }
+}
+
+function withPlace<Result>(
   ctx: Context,
-  { bytes }: Document,
+  document: Document,
   commit: (place: Place) => Promise<Result>,
 ): Promise<Result> {
-  if (bytes.length <= MAX_INLINE_BYTES) {
-    return commit({ objectKey: null, base64: Buffer.from(bytes).toString('base64'), keep: [] })
-  }
-  return withStaged(ctx, 'metadata', [], async ({ key, keep }) => {
-    await ctx.bucket.put(key, bytes)
-    return commit({ objectKey: key, base64: null, keep: keep() })
-  })
+  if (isSmall(document)) return commit(inline(document))
+  return withStaged(ctx, 'metadata', [], async (staged) => commit(await placeAt(ctx, staged, document)))
 }
 
 /** Makes a document the item's current one, in the catalogue and in the index. */

@@ -1,7 +1,8 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { recordEach } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
-import { followRights, type Issued, stillAuthenticated } from '../auth/credentials.ts'
+import { followRights, type Issued } from '../auth/credentials.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import { editConflict, newVersion, revise } from '../db/revise.ts'
 import { groups, memberships, users } from '../db/schema/accounts.ts'
@@ -75,7 +76,7 @@ export function importRoster(
       }
       if (!dryRun) {
         const unchanged = must(sql`${known} = ${ids}`, editConflict())
-        await ctx.db.commit(stillAuthenticated(caller), unchanged, ...writes(ctx, caller, imported))
+        await ctx.db.commit(...recheck(caller), unchanged, ...writes(ctx, caller, imported))
       }
       return imported
     },

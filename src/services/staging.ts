@@ -18,36 +18,60 @@ export interface Staged {
   readonly key: string
   /** For the batch that makes a row refer to the object. */
   readonly keep: () => Keeping
+  /** Instead, if nothing was written there after all. */
+  readonly forget: () => Statement<void>
 }
 
-/** `alongside` commits with the note of intent. */
-export async function withStaged<Result>(
+type Folder = 'data' | 'metadata'
+
+export function stage(folder: Folder): Staged {
+  const key = `${folder}/${crypto.randomUUID()}`
+  return { key, keep: () => keep(key), forget: () => forget(key) }
+}
+
+export function withStaged<Result>(
   ctx: Context,
-  folder: 'data' | 'metadata',
+  folder: Folder,
   alongside: Statement<unknown>[],
   write: (staged: Staged) => Promise<Result>,
 ): Promise<Result> {
-  const key = `${folder}/${crypto.randomUUID()}`
-  const intent = orm.insert(looseObjects).values({ key, removeAfter: Date.now() + STAGED_FOR + MARGIN })
-  await ctx.db.commit(...alongside, run(intent))
+  const staged = stage(folder)
+  return withAllStaged(ctx, [staged], alongside, () => write(staged))
+}
+
+/** `alongside` commits with the note of intent. */
+export async function withAllStaged<Result>(
+  ctx: Context,
+  staged: readonly Staged[],
+  alongside: Statement<unknown>[],
+  write: () => Promise<Result>,
+): Promise<Result> {
+  const keys = staged.map(({ key }) => key)
+  const removeAfter = Date.now() + STAGED_FOR + MARGIN
+  await ctx.db.commit(
+    ...alongside,
+    run(orm.insert(looseObjects).values(keys.map((key) => ({ key, removeAfter })))),
+  )
   try {
-    return await write({ key, keep: () => keep(key) })
+    return await write()
   } catch (error) {
     // After any other error the commit may have happened, and only the sweep can tell.
-    if (error instanceof Problem && error.status < 500) ctx.later(removeLoose(ctx, [key]))
+    if (error instanceof Problem && error.status < 500) ctx.later(removeLoose(ctx, keys))
     throw error
   }
 }
 
+const forget = (key: string): Statement<void> =>
+  run(orm.delete(looseObjects).where(eq(looseObjects.key, key)))
+
 function keep(key: string): Keeping {
-  const thisOne = eq(looseObjects.key, key)
-  const inTime = and(thisOne, gt(looseObjects.removeAfter, Date.now() + MARGIN))
+  const inTime = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, Date.now() + MARGIN))
   return [
     must(
       sql`exists (select 1 from ${looseObjects} where ${inTime})`,
       conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
     ),
-    run(orm.delete(looseObjects).where(thisOne)),
+    forget(key),
   ]
 }
 

@@ -10,11 +10,12 @@ import {
   signingKeys,
 } from '../db/schema/credentials.ts'
 import { grants } from '../db/schema/directory.ts'
-import { items, looseObjects, revisions } from '../db/schema/store.ts'
-import { all, mapped, orm, raw, run, type Statement } from '../db/statement.ts'
+import { claims, items, looseObjects } from '../db/schema/store.ts'
+import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
 import { DAY, HOUR } from '../time.ts'
-import { unindexItems } from './search/indexing.ts'
+import { liftEmbargoes } from './sharing.ts'
 import { removeLoose } from './staging.ts'
+import { purge } from './trash.ts'
 
 // D1 runs one query at a time, so a longer delete would hold up every sign-in. R2 deletes as many at once.
 const SLICE_ROWS = 1000
@@ -35,6 +36,7 @@ export interface Swept {
 /** Removes what has expired. Safe to run at any time, twice at once, or to stop half way. */
 export async function sweep(ctx: Context): Promise<Swept> {
   const removed: Record<string, number> = {}
+  await ctx.db.commit(...liftEmbargoes())
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const counts = {
       ...(await sweepRows(ctx)),
@@ -58,6 +60,7 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
     signing_keys: past(signingKeys.publishedUntil),
     password_attempts: past(passwordAttempts.expiresAt),
     familiar_networks: past(familiarNetworks.expiresAt),
+    claims: past(claims.endsAt),
     grants: past(grants.notAfter, ENDED_RIGHTS_KEPT_FOR),
     memberships: past(memberships.notAfter, ENDED_RIGHTS_KEPT_FOR),
     ...(config.AUDIT_KEEP_DAYS && { audit: past(audit.at, config.AUDIT_KEEP_DAYS * DAY) }),
@@ -82,14 +85,11 @@ async function sweepItems(ctx: Context): Promise<number> {
   const now = Date.now()
   const slice = sql`(select seq from ${items} where ${lte(items.expiresAt, now - GRACE)}
     order by expires_at, seq limit ${SLICE_ITEMS})`
-  const results = await ctx.db.commit(
-    ...unindexItems(slice),
-    run(sql`insert into ${looseObjects} (key, remove_after)
-      select object_key, ${now} from ${revisions} where item_seq in ${slice} and object_key is not null`),
-    run(sql`delete from ${revisions} where item_seq in ${slice}`),
-    counted(sql`delete from ${items} where seq in ${slice}`),
+  const [count] = await ctx.db.commit(
+    mapped(raw(sql`select 1 from ${slice}`), (rows) => rows.length),
+    ...purge(slice),
   )
-  return results.at(-1) ?? 0
+  return count
 }
 
 async function sweepObjects(ctx: Context): Promise<number> {

@@ -57,3 +57,13 @@ export async function orphans(facility: Facility) {
   const rows = await facility.sql('select object_key from items union select object_key from revisions')
   return (await facility.objects()).filter((key) => !rows.some((row) => row.object_key === key))
 }
+
+/** Bytes become a file called NAME.bin, and text a plain field. */
+export function formOf(parts: Record<string, Uint8Array | string>) {
+  const form = new FormData()
+  for (const [name, value] of Object.entries(parts)) {
+    if (typeof value === 'string') form.append(name, value)
+    else form.append(name, new Blob([value]), `${name}.bin`)
+  }
+  return form
+}

@@ -49,6 +49,8 @@ export class Facility extends Deployment {
   }
 }
 
+export type User = Awaited<ReturnType<Facility['user']>>
+
 /** A facility for the enclosing file or `describe`. A test that fails shows what the Worker logged. */
 export function useFacility(options?: Options): Facility {
   const facility = new Facility(options)

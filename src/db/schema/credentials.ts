@@ -12,7 +12,7 @@ export const credentials = sqliteTable(
   'credentials',
   {
     id: text().primaryKey(),
-    kind: text({ enum: ['session', 'key', 'service_key', 'ticket', 'invitation'] }).notNull(),
+    kind: text({ enum: ['session', 'key', 'service_key', 'ticket', 'invitation', 'link'] }).notNull(),
     tokenHash: text().notNull().unique(),
     /** For a service's key: the manager who made it, or null if an admin did. */
     userId: text()
@@ -21,6 +21,10 @@ export const credentials = sqliteTable(
     serviceId: text()
       .$type<ServiceId>()
       .references(() => services.id),
+    /** What a link leads to. */
+    itemId: text(),
+    /** The key that made a link, and that the link does not outlive. */
+    parentId: text(),
     /** A key's name, or the user agent that opened a session. */
     name: text(),
     address: text(),
@@ -36,6 +40,7 @@ export const credentials = sqliteTable(
   (table) => [
     index('credentials_by_user').on(table.userId, table.kind, table.endsAt),
     index('credentials_by_service').on(table.serviceId, table.kind, table.endsAt),
+    index('links_by_item').on(table.itemId).where(sql`item_id is not null`),
     // A ticket that has ended stays until it expires, for the revocation list.
     index('tickets_by_expiry').on(table.expiresAt).where(sql`kind = 'ticket'`),
     index('other_credentials_by_end').on(table.endsAt).where(sql`kind <> 'ticket'`),

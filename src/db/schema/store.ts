@@ -1,8 +1,10 @@
 import { sql } from 'drizzle-orm'
-import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
 import { users } from './accounts.ts'
 import { services } from './directory.ts'
+
+export const STATES = ['pending', 'complete', 'trashed'] as const
 
 export const items = sqliteTable(
   'items',
@@ -18,7 +20,7 @@ export const items = sqliteTable(
       .$type<ServiceId>()
       .references(() => services.id),
     name: text().notNull(),
-    state: text({ enum: ['pending', 'complete'] }).notNull(),
+    state: text({ enum: STATES }).notNull(),
     contentType: text(),
     size: integer(),
     sha256: text(),
@@ -27,8 +29,15 @@ export const items = sqliteTable(
     revision: integer().notNull().default(0),
     version: text().notNull(),
     createdAt: integer().notNull(),
-    /** When a reservation lapses. Null for an item that stays. */
+    /** When a reservation lapses, or the trash lets go of it. Null for an item that stays. */
     expiresAt: integer(),
+    /** From when everyone may read it. This alone decides. */
+    publicFrom: integer(),
+    /** When that time was seen to have come. It only sorts the item into one of two indexes. */
+    publishedAt: integer(),
+    /** Hashes of the `Idempotency-Key` that it was stored with, and of what that request held. */
+    idempotencyKey: text(),
+    fingerprint: text(),
     /** Which readers made its postings. */
     indexVersion: integer().notNull(),
     /** The most postings that one lookup can have to read of it. */
@@ -44,6 +53,11 @@ export const items = sqliteTable(
     index('items_by_shape').on(table.shapeId, table.state),
     index('items_by_index_version').on(table.indexVersion),
     index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
+    index('published_items').on(table.state).where(sql`published_at is not null`),
+    index('embargoed_items')
+      .on(table.publicFrom)
+      .where(sql`public_from is not null and published_at is null`),
+    uniqueIndex('items_by_idempotency_key').on(table.idempotencyKey).where(sql`idempotency_key is not null`),
   ],
 )
 
@@ -80,4 +94,28 @@ export const looseObjects = sqliteTable(
     removeAfter: integer().notNull(),
   },
   (table) => [index('loose_objects_by_time').on(table.removeAfter)],
+)
+
+/** The sizes of each user's items, those in the trash included, added up in the batches that change them. */
+export const usage = sqliteTable('usage', {
+  ownerId: text().$type<UserId>().primaryKey(),
+  bytes: integer().notNull(),
+})
+
+/** Room in a quota that is held for bytes on their way. */
+export const claims = sqliteTable(
+  'claims',
+  {
+    /** Of an item that need not exist yet. */
+    itemId: text().notNull(),
+    /** Which upload to that item. */
+    source: text().notNull(),
+    ownerId: text().$type<UserId>().notNull(),
+    bytes: integer().notNull(),
+    endsAt: integer().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.itemId, table.source] }),
+    index('claims_by_owner').on(table.ownerId, table.endsAt),
+  ],
 )

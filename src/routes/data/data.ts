@@ -1,33 +1,61 @@
-import * as z from 'zod'
 import { mayStore } from '../../auth/item-policy.ts'
-import { unreadable } from '../../problem.ts'
+import { invalid, unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
+import { isMultipart } from '../../publisher/multipart.ts'
 import { operation } from '../../publisher/operation.ts'
 import { created } from '../../publisher/reply.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
 import { reserve } from '../../services/items.ts'
-import { userId } from '../fields.ts'
+import { storeItem } from '../../services/one-step.ts'
 import { rule } from '../rules.ts'
 import { searchItems } from '../search/results.ts'
 import type { Visit } from '../visit.ts'
 import { item } from './item.ts'
+import { revisedOut, revisedView } from './metadata.ts'
 import { nameItem } from './named-item.ts'
-import { itemName, recordOut, recordView } from './record.ts'
+import { recordOut, recordView } from './record.ts'
+import { readUploadForm, uploadFields } from './upload-form.ts'
+
+const MAX_KEY_CHARS = 255
+
+export const storers = rule('a credential that may write', mayStore)
+
+function idempotencyKeyOf({ headers }: Request): string | undefined {
+  // The draft standard quotes the key, and most clients do not.
+  const key = headers.get('Idempotency-Key')?.replace(/^"(.*)"$/, '$1')
+  if (key === undefined || (key !== '' && key.length <= MAX_KEY_CHARS)) return key
+  throw unreadable('bad_idempotency_key', `Idempotency-Key must have 1 to ${MAX_KEY_CHARS} characters.`)
+}
+
+/** To answer 201 to a body would tell its sender that we have it. */
+async function refuseBody(request: Request): Promise<void> {
+  const detail =
+    'Nothing was stored. Send a form (curl -F data=@FILE), or POST without a body and PUT the bytes to the URL that it gives.'
+  await bodyChunks(request, 0, () => unreadable('unexpected_body', detail)).next()
+}
 
 export const data: Resource<Visit> = {
   lookup: param('id', nameItem, item),
   GET: searchItems,
   POST: operation({
-    summary: 'Reserve an item',
-    allow: rule('a credential that may write', mayStore),
-    query: z.strictObject({ name: itemName.optional(), owner: userId.optional() }),
-    output: recordOut,
+    summary: 'Store a file with its metadata in one step, or without a body reserve an item',
+    allow: storers,
+    query: uploadFields,
+    output: recordOut.extend({ metadata: revisedOut.optional() }),
     async handle(visit, { actor, query }) {
-      // To answer 201 to a body would tell its sender that we have it.
-      const detail =
-        'Nothing was stored. POST /data without a body, then PUT the bytes to the URL that it gives.'
-      await bodyChunks(visit.request, 0, () => unreadable('unexpected_body', detail)).next()
-      return created(recordView(visit, await reserve(visit.ctx, actor, query)))
+      const { ctx, request } = visit
+      const idempotencyKey = idempotencyKeyOf(request)
+      if (!isMultipart(request)) {
+        await refuseBody(request)
+        if (query.sha256)
+          throw invalid({ pointer: '/sha256', detail: 'is for a form; give the PUT a Repr-Digest' })
+        return created(recordView(visit, await reserve(ctx, actor, { ...query, idempotencyKey })))
+      }
+      const submission = { ...(await readUploadForm(visit, query)), idempotencyKey }
+      const { item, document, replayed } = await storeItem(ctx, actor, submission)
+      const view = recordView(visit, item)
+      const reply = created({ ...view, metadata: document && revisedView(view.url, { number: 1, document }) })
+      return { ...reply, headers: { ...reply.headers, ...(replayed && { 'Idempotent-Replayed': 'true' }) } }
     },
   }),
 }

@@ -1,21 +1,25 @@
-import { tooLarge } from '../../problem.ts'
 import { bodyChunks, declaredLength } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
+import { noContent } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { putBytes } from '../../services/item-bytes.ts'
+import { trashItem } from '../../services/trash.ts'
 import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
 import { download } from './download.ts'
+import { fileTooLarge } from './limits.ts'
+import { links } from './links.ts'
 import { metadata } from './metadata.ts'
-import { type ItemVisit, may } from './named-item.ts'
+import { type ItemVisit, may, mayView } from './named-item.ts'
 import { info, recordOut, recordView } from './record.ts'
+import { sharing } from './sharing.ts'
 
 export const item: Resource<ItemVisit> = {
-  exports: { info, metadata },
+  exports: { info, links, metadata, sharing },
   GET: operation({
     summary: 'Download the bytes',
-    allow: may('read'),
+    allow: mayView('read'),
     handle: (visit, { actor }) => download(visit, actor.item),
   }),
   PUT: operation({
@@ -25,10 +29,18 @@ export const item: Resource<ItemVisit> = {
     async handle(visit) {
       const { ctx, request } = visit
       const limit = ctx.config.MAX_PUT_BYTES
-      const chunks = bodyChunks(request, limit, () => tooLarge('The file', limit))
+      const chunks = bodyChunks(request, limit, () => fileTooLarge(limit))
       const incoming = { chunks, length: declaredLength(request), contentType: fileType(request) }
       const { row, created } = await putBytes(ctx, visit.item, incoming, precondition(request))
       return savedReply(created, { json: recordView(visit, row), etag: row.sha256 ?? undefined })
+    },
+  }),
+  DELETE: operation({
+    summary: 'Move an item to the trash, or give a reservation up',
+    allow: may('control'),
+    async handle({ ctx, item, request }, { actor }) {
+      await trashItem(ctx, actor.caller, item, precondition(request))
+      return noContent()
     },
   }),
 }

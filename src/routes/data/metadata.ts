@@ -18,7 +18,7 @@ import {
 import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
 import { fieldOut, fieldView } from './field-view.ts'
-import { type ItemVisit, may } from './named-item.ts'
+import { type ItemVisit, may, mayView } from './named-item.ts'
 import { mergePatchBody } from './patch-body.ts'
 import { itemUrl } from './record.ts'
 import { documentReply, formatOut, revisions } from './revisions.ts'
@@ -63,7 +63,7 @@ const revisedReply = (visit: ItemVisit, revised: Revised): JsonReply<z.infer<typ
 const fields: Resource<ItemVisit> = {
   GET: operation({
     summary: 'List the fields that search sees in the metadata',
-    allow: may('read'),
+    allow: mayView('read'),
     load: loadCurrent,
     output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
     async handle({ ctx }, { loaded }) {
@@ -77,7 +77,7 @@ export const metadata: Resource<ItemVisit> = {
   exports: { fields, revisions },
   GET: operation({
     summary: 'Get the metadata document, byte for byte',
-    allow: may('read'),
+    allow: mayView('read'),
     load: loadCurrent,
     handle: async (visit, { loaded }) => documentReply(visit, stored(await loaded.get())),
   }),

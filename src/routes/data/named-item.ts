@@ -1,27 +1,30 @@
 import type { KnownCaller } from '../../auth/caller.ts'
-import { type ItemUse, mayUseItem } from '../../auth/item-policy.ts'
+import { type ItemUse, isPublic, mayUseItem } from '../../auth/item-policy.ts'
+import type { Ref } from '../../db/database.ts'
 import { forbidden } from '../../problem.ts'
 import type { Rule } from '../../publisher/operation.ts'
-import { findItem, type Item, type ItemRef, noSuchItem } from '../../services/items.ts'
+import { findItemFor, type Item, noSuchItem } from '../../services/items.ts'
 import { knownCaller } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
 export interface ItemVisit extends Visit {
   readonly itemId: string
-  readonly item: ItemRef
+  readonly item: Ref<(Item & { shared: boolean }) | undefined>
 }
 
-export function nameItem({ ctx }: Visit, segment: string): Pick<ItemVisit, 'itemId' | 'item'> {
+export function nameItem({ ctx, identity }: Visit, segment: string): Pick<ItemVisit, 'itemId' | 'item'> {
   const itemId = segment.toLowerCase()
-  return { itemId, item: ctx.db.defer(findItem(itemId)) }
+  return { itemId, item: ctx.db.defer(findItemFor(itemId, identity.claimedUser)) }
 }
 
 const WHO: Record<ItemUse, string> = {
   see: "whoever may read the item, and its service's key",
-  read: "the item's owner, their tickets for it, and admins",
+  read: "the item's owner, those it is shared with, their tickets for it, and admins; anyone, once it is public",
   inspect: "the item's owner and admins",
   write: "the item's owner, their tickets from its service, that service's key, and admins",
   control: "the item's owner and admins",
+  share: "the item's owner and admins",
+  oversee: "the item's owner and admins",
 }
 
 /** An item that the caller can do nothing with does not exist for them. */
@@ -35,3 +38,16 @@ export const may = (use: ItemUse): Rule<ItemVisit, { caller: KnownCaller; item: 
     throw forbidden(`This is for ${WHO[use]}, with a credential whose scope covers it.`)
   },
 })
+
+/** For the two uses that need no credential once an item is public. */
+export function mayView(use: 'see' | 'read'): Rule<ItemVisit, { item: Item }> {
+  const otherwise = may(use)
+  return {
+    who: otherwise.who,
+    async check(visit) {
+      await visit.identity.caller()
+      const item = await visit.item.get()
+      return item && isPublic(item) ? { item } : otherwise.check(visit)
+    },
+  }
+}

@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { STATES } from '../../db/schema/store.ts'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
@@ -9,7 +10,7 @@ import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
 import { mediaType } from '../content.ts'
 import { line, resettable, timeOut } from '../fields.ts'
 import type { Visit } from '../visit.ts'
-import { type ItemVisit, may } from './named-item.ts'
+import { type ItemVisit, may, mayView } from './named-item.ts'
 
 /** Kept exactly as given. Whoever saves an item under its name must not be led out of their folder. */
 export const itemName = line(1024)
@@ -24,7 +25,7 @@ export const recordOut = z.object({
   id: z.string(),
   url: z.url(),
   name: z.string(),
-  state: z.enum(['pending', 'complete']),
+  state: z.enum(STATES),
   size: z.int().nullable(),
   sha256: z.string().nullable(),
   content_type: z.string().nullable(),
@@ -32,6 +33,7 @@ export const recordOut = z.object({
   service: z.string().nullable(),
   created_at: timeOut,
   expires_at: timeOut.nullable(),
+  public_from: timeOut.nullable(),
   info_url: z.url(),
   metadata_url: z.url(),
 })
@@ -53,6 +55,7 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
     service: item.serviceId,
     created_at: toRfc3339(item.createdAt),
     expires_at: toOptionalRfc3339(item.expiresAt),
+    public_from: toOptionalRfc3339(item.publicFrom),
     info_url: `${url}/info`,
     metadata_url: `${url}/metadata`,
   }
@@ -61,7 +64,7 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
 export const info: Resource<ItemVisit> = {
   GET: operation({
     summary: "Get an item's record",
-    allow: may('see'),
+    allow: mayView('see'),
     output: recordOut,
     handle: (visit, { actor: { item } }) => ({ json: recordView(visit, item), etag: item.version }),
   }),

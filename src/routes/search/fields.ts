@@ -5,7 +5,7 @@ import type { Resource } from '../../publisher/resource.ts'
 import { listKeys } from '../../services/search/fields.ts'
 import { fieldType } from '../data/field-view.ts'
 import { listReply, pageQuery } from '../lists.ts'
-import { rule } from '../rules.ts'
+import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
 const keyOut = z.object({
@@ -18,7 +18,7 @@ const keyOut = z.object({
 export const fields: Resource<Visit> = {
   GET: operation({
     summary: 'List the keys of the metadata that you may read',
-    allow: rule('a credential that may read metadata', mayReadMetadata),
+    allow: whoever('a credential that may read metadata; anyone, for public items', mayReadMetadata),
     query: pageQuery.extend({ cursor: z.string().max(8000).optional(), containing: z.string().optional() }),
     output: z.object({ items: z.array(keyOut), next: z.url().nullable(), complete: z.boolean() }),
     async handle(visit, { actor, query }) {

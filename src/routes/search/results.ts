@@ -8,7 +8,7 @@ import { type Operation, operation } from '../../publisher/operation.ts'
 import { keysOf, prepareSearch, search } from '../../services/search/search.ts'
 import { recordOut, recordView } from '../data/record.ts'
 import { listOf, listReply, numberedPageQuery } from '../lists.ts'
-import { rule } from '../rules.ts'
+import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { csvResponse } from './csv.ts'
 
@@ -24,7 +24,7 @@ const RECORD_COLUMNS = [
   'url',
 ] as const
 
-export const searchers = rule('a credential that may read', mayList)
+export const searchers = whoever('a credential that may read; anyone, for public items', mayList)
 
 function parseColumns(list: string): Key[] {
   const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })

@@ -19,6 +19,7 @@ import { type UserVisit, userIdOf } from './named-user.ts'
 import { password } from './password.ts'
 import { applicationPreferences, servicePreferences } from './preferences.ts'
 import { accountEditors, accountReaders } from './rules.ts'
+import { usage } from './usage.ts'
 
 export const userOut = z.object({
   id: z.string(),
@@ -101,6 +102,7 @@ const restore: Resource<UserVisit> = {
 
 export const user: Resource<UserVisit> = {
   exports: {
+    usage,
     groups: groupsOfUser,
     invitations: invitationsOfUser,
     keys,

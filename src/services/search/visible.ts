@@ -1,15 +1,49 @@
-import { and, eq, sql } from 'drizzle-orm'
+import { and, eq, type SQL, sql } from 'drizzle-orm'
+import { audiencesOf } from '../../auth/audiences.ts'
 import type { Caller } from '../../auth/caller.ts'
-import { heldBy } from '../../auth/item-policy.ts'
+import { heldBy, listsPublicItems, sharedReader } from '../../auth/item-policy.ts'
+import { shares } from '../../db/schema/sharing.ts'
 import { items } from '../../db/schema/store.ts'
 import type { Statement } from '../../db/statement.ts'
+import type { UserId } from '../../ids.ts'
 import { literal } from './lookups.ts'
 import { merged, type Stream } from './streams.ts'
 
-/** Up to `room` of the newest complete items that the caller may see. */
+/** The newest complete items that the caller may see: up to `room` each of held, public and shared ones. */
 export function visibleStream(caller: Caller, before: number, room: number): Statement<Stream> {
-  const held = and(heldBy(caller), eq(items.state, 'complete'))
-  return merged(sql`
-    select json_group_array(seq) as seqs, ${literal(room)} as room from (
-      select seq from ${items} where ${held} and seq < ${literal(before)} order by seq desc limit ${literal(room)})`)
+  const held = heldBy(caller)
+  const reader = sharedReader(caller)
+  const sources = [newest(sql`${items}`, held, before, room)]
+  if (held && listsPublicItems(caller)) sources.push(...publicSources(before, room))
+  if (held && reader) sources.push(sharedSources(reader, before, room))
+  return merged(sql.join(sources, sql` union all `))
+}
+
+export const publicStream = (before: number, room: number): Statement<Stream> =>
+  merged(sql.join(publicSources(before, room), sql` union all `))
+
+const newest = (from: SQL, which: SQL | undefined, before: number, room: number): SQL => sql`
+  select json_group_array(seq) as seqs, ${literal(room)} as room from (
+    select seq from ${from} where ${and(which, eq(items.state, 'complete'))} and seq < ${literal(before)}
+    order by seq desc limit ${literal(room)})`
+
+/** The second holds only the few whose embargo has ended since the last sweep. Neither reads one that has not. */
+const publicSources = (before: number, room: number): SQL[] => [
+  newest(sql`${items} indexed by published_items`, sql`published_at is not null`, before, room),
+  newest(
+    sql`${items} indexed by embargoed_items`,
+    sql`public_from is not null and published_at is null and public_from <= ${literal(Date.now())}`,
+    before,
+    room,
+  ),
+]
+
+/** One source for each of the user's audiences that has items. They divide the room between them. */
+function sharedSources(user: UserId, before: number, room: number): SQL {
+  const listed = sql`from ${shares} s where s.audience = a.audience and s.listed = 1 and s.item_seq < ${literal(before)}`
+  const each = sql`(select ${literal(room)} / max(1, count(*)) + 1 from used)`
+  return sql`select * from (
+    with used as materialized (select audience from (${audiencesOf(user)}) a where exists (select 1 ${listed}))
+    select (select json_group_array(item_seq) from (select item_seq ${listed} order by item_seq desc limit ${each})),
+      ${each} from used a)`
 }

@@ -13,14 +13,18 @@ import {
 import type { Table } from '../row.ts'
 import { made } from '../world.ts'
 
-const readers = [...ownerReading, ticket, siblingTicket, ...admins]
+export const readers = [...ownerReading, ticket, siblingTicket, ...admins]
 const inspectors = [...ownerReading, ticket, ...admins]
 const writers = [...ownerWriting, ticket, serviceKey, ...admins]
 const metadataReaders = allBut("owner's write key", "owner's tickets key", serviceKey, foreignServiceKey)
 const hideFrom = allBut(readers, writers)
 
 /** A row about the owner's item, which does not exist for those who can do nothing with it. */
-const onItem = (allow, body?) => ({ allow, hideFrom, send: ({ item }) => ({ path: { id: item.id }, body }) })
+export const onItem = (allow, body?) => ({
+  allow,
+  hideFrom,
+  send: ({ item }) => ({ path: { id: item.id }, body }),
+})
 
 async function pending({ instrument }) {
   return { path: { id: (await made(instrument.post('/data'))).id }, body: 'pixels' }
@@ -28,7 +32,7 @@ async function pending({ instrument }) {
 
 export const table: Table = {
   'GET /data': {
-    allow: allBut("owner's write key", "owner's tickets key"),
+    allow: [allBut("owner's write key", "owner's tickets key"), 'anonymous'],
     show: { text: ({ item }) => item.id, to: [readers, serviceKey] },
   },
   'GET /data by metadata': {
@@ -36,7 +40,7 @@ export const table: Table = {
     send: { query: { q: 'detector=BSE' } },
     show: { text: ({ item }) => item.id, to: [readers] },
   },
-  'GET /fields': { allow: metadataReaders, show: { text: 'detector', to: [readers] } },
+  'GET /fields': { allow: [metadataReaders, 'anonymous'], show: { text: 'detector', to: [readers] } },
   'POST /data': {
     allow: [ownerWriting, ownerTickets, serviceKey, foreignServiceKey, admins],
     send: { query: { owner: 'owner' } },
@@ -47,6 +51,7 @@ export const table: Table = {
   },
   'GET /data/{id}': onItem(readers),
   'PUT /data/{id}': { allow: writers, hideFrom, send: pending },
+  'DELETE /data/{id}': onItem([ownerWriting, admins]),
   'GET /data/{id}/info': onItem([readers, serviceKey]),
   'PATCH /data/{id}/info': onItem([ownerWriting, admins], { name: 'renamed.tif' }),
   'GET /data/{id}/metadata': onItem(readers),

@@ -1,0 +1,37 @@
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { ServiceId, UserId } from '../../ids.ts'
+import { items } from './store.ts'
+
+/** Its migration adds WITHOUT ROWID, which drizzle cannot declare. */
+export const shares = sqliteTable(
+  'shares',
+  {
+    itemSeq: integer()
+      .notNull()
+      .references(() => items.seq),
+    /** As in `user:ada` or `group:class-7`. */
+    audience: text().notNull(),
+    /** Whether the item is complete and not in the trash, so that a list need not pass over those that are not. */
+    listed: integer({ mode: 'boolean' }).notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.itemSeq, table.audience] }),
+    index('shares_by_audience').on(table.audience, table.listed, table.itemSeq),
+  ],
+)
+
+export const ACTIONS = ['stored', 'edited', 'deleted'] as const
+export const CAUSES = ['upload', 'restore', 'record', 'metadata', 'sharing', 'embargo', 'trash'] as const
+
+/** The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item. */
+export const changes = sqliteTable('changes', {
+  seq: integer().primaryKey(),
+  at: integer().notNull(),
+  cause: text({ enum: CAUSES }).notNull(),
+  itemSeq: integer().notNull(),
+  itemId: text().notNull(),
+  ownerId: text().$type<UserId>().notNull(),
+  serviceId: text().$type<ServiceId>(),
+  /** For a deletion: who else could read the item, as a JSON array of audiences and `public`. */
+  witnesses: text(),
+})

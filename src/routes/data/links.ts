@@ -1,0 +1,64 @@
+import * as z from 'zod'
+import type { KnownCaller } from '../../auth/caller.ts'
+import type { ItemUse } from '../../auth/item-policy.ts'
+import { json } from '../../publisher/body.ts'
+import { operation, type Rule } from '../../publisher/operation.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import type { Item } from '../../services/items.ts'
+import { createLink, followLink } from '../../services/links.ts'
+import { credentialList, credentialOut, credentialView, keyFields } from '../credentials.ts'
+import { futureTime } from '../fields.ts'
+import { secretReply } from '../replies.ts'
+import type { Visit } from '../visit.ts'
+import { download } from './download.ts'
+import { type ItemVisit, may } from './named-item.ts'
+
+export const linkIn = z.strictObject({ name: keyFields.name, expires_at: futureTime.nullish() })
+
+export const secretUrl = ({ origin }: Visit, token: string): string => `${origin}/links/${token}`
+
+function callersWhoMay(use: ItemUse): Rule<ItemVisit, KnownCaller> {
+  const { who, check } = may(use)
+  return { who, check: async (visit) => (await check(visit)).caller }
+}
+
+export const links: Resource<ItemVisit> = {
+  ...credentialList<ItemVisit>({
+    noun: 'link',
+    parameter: 'link',
+    read: callersWhoMay('oversee'),
+    end: callersWhoMay('control'),
+    holder: async ({ itemId }) => ({ kind: 'link', item: itemId }),
+  }),
+  POST: operation({
+    summary: "Make a secret URL of an item's bytes",
+    allow: callersWhoMay('share'),
+    body: json(linkIn),
+    output: credentialOut.extend({ info_url: z.url() }),
+    async handle(visit, { actor, body }) {
+      const request = { name: body.name, expiresAt: body.expires_at }
+      const { token, credential } = await createLink(visit.ctx, actor, visit.itemId, request)
+      const view = credentialView(visit, credential)
+      return secretReply({ ...view, url: secretUrl(visit, token), info_url: view.url }, view.url)
+    },
+  }),
+}
+
+const holders: Rule<Visit & { token: string }, Item> = {
+  who: 'whoever has the link',
+  check: ({ ctx, token }) => followLink(ctx, token),
+}
+
+export const secretLinks: Resource<Visit> = {
+  lookup: param('token', (_visit: Visit, token: string) => ({ token }), {
+    GET: operation({
+      summary: 'Download the bytes behind a secret link',
+      allow: holders,
+      async handle(visit, { actor }) {
+        const response = await download(visit, actor)
+        response.headers.set('X-Robots-Tag', 'noindex')
+        return response
+      },
+    }),
+  }),
+}

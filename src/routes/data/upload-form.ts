@@ -1,0 +1,121 @@
+import * as z from 'zod'
+import { limited, readAll } from '../../bytes.ts'
+import type { Measure } from '../../db/objects.ts'
+import { invalid, type Problem, tooLarge, unreadable } from '../../problem.ts'
+import { bodyChunks, declaredLength } from '../../publisher/body.ts'
+import { type Part, partsOf } from '../../publisher/multipart.ts'
+import { validate } from '../../publisher/validate.ts'
+import { analyse, type Document, MAX_METADATA_BYTES } from '../../services/documents.ts'
+import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
+import type { Description, Submission } from '../../services/one-step.ts'
+import { mediaType } from '../content.ts'
+import { userId } from '../fields.ts'
+import type { Visit } from '../visit.ts'
+import { fileTooLarge } from './limits.ts'
+import { itemName } from './record.ts'
+
+/** Each may be a query parameter or a part. */
+export const uploadFields = z.strictObject({
+  name: itemName.optional(),
+  owner: userId.optional(),
+  sha256: z.hash('sha256', { error: 'must be 64 hex digits' }).toLowerCase().optional(),
+})
+type Fields = z.infer<typeof uploadFields>
+
+const MAX_FIELD_BYTES = 8 * 1024
+// All that a form can hold beside the file.
+const MAX_WRAPPING_BYTES = MAX_METADATA_BYTES + 128 * 1024
+
+const refuse = (part: string, detail: string): Problem => invalid({ pointer: `/${part}`, detail })
+
+/** The parts other than `data`, on whichever side of it they come. */
+class SideParts {
+  fields: Fields
+  document: Document | undefined
+  readonly #seen = new Set<string>()
+
+  constructor(query: Fields) {
+    this.fields = query
+  }
+
+  /** Reads on until the next `data`, or the end. */
+  async readFrom(parts: AsyncIterator<Part>): Promise<Part | undefined> {
+    for (let next = await parts.next(); !next.done; next = await parts.next()) {
+      const part = next.value
+      if (this.#seen.has(part.name))
+        throw refuse(part.name, 'is given more than once; store one file a request')
+      this.#seen.add(part.name)
+      if (part.name === 'data') return part
+      await (part.name === 'metadata' ? this.#readMetadata(part) : this.#readField(part))
+    }
+    return undefined
+  }
+
+  async #readMetadata(part: Part): Promise<void> {
+    const bytes = await readPart(part, 'A metadata document', MAX_METADATA_BYTES)
+    // What a browser sends for a file input that was left empty.
+    if (bytes.length === 0 && !part.filename) return
+    const type = typeOf(part)
+    this.document = analyse(bytes, type === UNKNOWN_TYPE ? undefined : type)
+  }
+
+  async #readField(part: Part): Promise<void> {
+    const { name } = part
+    if (!Object.hasOwn(uploadFields.shape, name)) {
+      throw refuse(name, 'is not a known part. Send the file as `data`, and its metadata as `metadata`')
+    }
+    const text = new TextDecoder().decode(await readPart(part, `The part ${name}`, MAX_FIELD_BYTES))
+    if (text === '') return
+    if (name in this.fields) throw refuse(name, 'is given both in the query and as a part')
+    this.fields = { ...this.fields, ...validate(uploadFields, { [name]: text }) }
+  }
+}
+
+const readPart = ({ chunks }: Part, what: string, limit: number): Promise<Uint8Array> =>
+  readAll(limited(chunks, limit, () => tooLarge(what, limit)))
+
+function typeOf({ name, contentType }: Part): string | undefined {
+  if (contentType === undefined || mediaType.safeParse(contentType).success) return contentType
+  throw refuse(name, 'has a Content-Type that is no media type')
+}
+
+/** Some clients send the whole path of the file on their own disk. */
+function nameOf({ filename }: Part): string | undefined {
+  if (!filename) return undefined
+  const isPath = /^([a-z]:|\.{0,2})[/\\]/i.test(filename)
+  return validate(uploadFields, { name: isPath ? filename.split(/[/\\]/).at(-1) : filename }).name
+}
+
+/** Reads the form up to the start of the file. */
+export async function readUploadForm(
+  { ctx, request }: Visit,
+  query: Fields,
+): Promise<Omit<Submission, 'idempotencyKey'>> {
+  const limit = ctx.config.MAX_PUT_BYTES
+  const overLimit = (): Problem => fileTooLarge(limit)
+  const parts = partsOf(request, bodyChunks(request, limit + MAX_WRAPPING_BYTES, overLimit))
+  const sides = new SideParts(query)
+  const data = await sides.readFrom(parts)
+  if (!data) throw refuse('data', 'is required, as in curl -F data=@scan.tif')
+  const contentType = typeOf(data)
+
+  async function describe({ size, sha256 }: Measure): Promise<Description> {
+    await sides.readFrom(parts)
+    const { fields, document } = sides
+    if (size === 0 && data?.filename === '') throw refuse('data', 'is required: choose a file')
+    if (fields.sha256 !== undefined && fields.sha256 !== sha256) {
+      throw unreadable(
+        'digest_mismatch',
+        'The file does not match sha256, so nothing was stored. Send it again.',
+      )
+    }
+    return { name: fields.name ?? (data && nameOf(data)), owner: fields.owner, contentType, document }
+  }
+
+  return {
+    owner: sides.fields.owner,
+    atLeastBytes: Math.max(0, (declaredLength(request) ?? 0) - MAX_WRAPPING_BYTES),
+    incoming: { chunks: limited(data.chunks, limit, overLimit), length: undefined },
+    describe,
+  }
+}

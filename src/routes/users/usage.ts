@@ -1,0 +1,31 @@
+import * as z from 'zod'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { findUsage } from '../../services/quota.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { findUser } from '../../services/users.ts'
+import type { UserVisit } from './named-user.ts'
+import { accountReaders } from './rules.ts'
+
+export const usage: Resource<UserVisit> = {
+  GET: operation({
+    summary: "See how much of a user's quota is taken",
+    allow: accountReaders,
+    output: z.object({
+      url: z.url(),
+      quota_bytes: z.int().nullable(),
+      stored_bytes: z.int(),
+      uploading_bytes: z.int(),
+    }),
+    load: ({ ctx, user }) => ({
+      user: ctx.db.defer(findUser(user.sql)),
+      usage: ctx.db.defer(findUsage(user.sql)),
+    }),
+    async handle({ origin }, { loaded }) {
+      const { id, quotaBytes } = existing('user', await loaded.user.get())
+      const { stored, uploading } = await loaded.usage.get()
+      const url = `${origin}/users/${id}/usage`
+      return { json: { url, quota_bytes: quotaBytes, stored_bytes: stored, uploading_bytes: uploading } }
+    },
+  }),
+}

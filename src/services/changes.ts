@@ -1,0 +1,82 @@
+import { and, eq, getTableColumns, lte, or, type SQL, sql } from 'drizzle-orm'
+import { audiencesOf, sharedWith } from '../auth/audiences.ts'
+import type { Caller } from '../auth/caller.ts'
+import { heldBy, listsPublicItems, sharedReader } from '../auth/item-policy.ts'
+import type { Context } from '../context.ts'
+import { type ACTIONS, type CAUSES, changes, shares } from '../db/schema/sharing.ts'
+import { items } from '../db/schema/store.ts'
+import { all, computed, orm, raw, run, type Statement } from '../db/statement.ts'
+
+export type Cause = (typeof CAUSES)[number]
+
+export const ACTION_OF: Readonly<Record<Cause, (typeof ACTIONS)[number]>> = {
+  upload: 'stored',
+  restore: 'stored',
+  record: 'edited',
+  metadata: 'edited',
+  sharing: 'edited',
+  embargo: 'edited',
+  trash: 'deleted',
+}
+
+// Bounds the rows that a page reads for a caller who may see few of them.
+const SCANNED_CHANGES = 5000
+
+export interface Change {
+  readonly seq: number
+  readonly at: number
+  readonly cause: Cause
+  readonly itemId: string
+  /** As it is now; null once it has been deleted. */
+  readonly item: typeof items.$inferSelect | null
+}
+
+/** Enters the change in the feed, for those of the items that are complete at this point of the batch. */
+export function announce(cause: Cause, which: SQL | undefined): Statement<void> {
+  const now = Date.now()
+  const witnesses = sql`(select json_group_array(audience) from (
+    select audience from ${shares} where item_seq = items.seq union all select 'public' where public_from <= ${now}))`
+  return run(sql`insert into ${changes} (at, cause, item_seq, item_id, owner_id, service_id, witnesses)
+    select ${now}, ${cause}, seq, id, owner_id, service_id, ${cause === 'trash' ? witnesses : null}
+    from ${items} not indexed where seq in (select seq from ${items} where ${which}) and state = 'complete'`)
+}
+
+/** Others than its holders follow an item while they can read it, and learn of its deletion. */
+function visibleChanges(caller: Caller): SQL | undefined {
+  const held = heldBy(caller, changes)
+  if (!held || !listsPublicItems(caller)) return held
+  const reader = sharedReader(caller)
+  const readable = or(lte(items.publicFrom, Date.now()), reader && sharedWith(reader, items.seq))
+  const witness = or(sql`value = 'public'`, reader && sql`value in (${audiencesOf(reader)})`)
+  return or(held, readable, sql`exists (select 1 from json_each(${changes.witnesses}) where ${witness})`)
+}
+
+/** `after` in the result is where to go on, now or later. */
+export async function readChanges(
+  { db }: Context,
+  caller: Caller,
+  { after, limit }: { after: number; limit: number },
+): Promise<{ rows: Change[]; after: number; more: boolean }> {
+  const end = after + SCANNED_CHANGES
+  const seq = computed('change_seq', sql<number>`${changes.seq}`)
+  const query = orm
+    .select({
+      seq,
+      at: changes.at,
+      cause: changes.cause,
+      itemId: changes.itemId,
+      item: getTableColumns(items),
+    })
+    .from(changes)
+    .leftJoin(items, and(eq(items.seq, changes.itemSeq), eq(items.state, 'complete')))
+    .where(and(sql`${changes.seq} > ${after} and ${changes.seq} <= ${end}`, visibleChanges(caller)))
+    .orderBy(changes.seq)
+  const [found, [newest]] = await db.commit(
+    all(query.limit(limit + 1)),
+    raw<{ seq: number | null }>(sql`select max(seq) as seq from ${changes}`),
+  )
+  const last = newest?.seq ?? 0
+  const rows = found.slice(0, limit)
+  const reached = found.length > limit ? (rows.at(-1)?.seq ?? after) : Math.min(end, last)
+  return { rows, after: reached, more: reached < last }
+}

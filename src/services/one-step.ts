@@ -1,0 +1,109 @@
+import type { KnownCaller } from '../auth/caller.ts'
+import type { Context } from '../context.ts'
+import { type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
+import { items } from '../db/schema/store.ts'
+import { orm, run, type Statement } from '../db/statement.ts'
+import type { UserId } from '../ids.ts'
+import { hasCode } from '../problem.ts'
+import type { Document } from './documents.ts'
+import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
+import { arrival, discard, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
+import { findItem, type Item, newItem, ownership, present } from './items.ts'
+import { addRevision, placeAt } from './revisions.ts'
+import { stage, withAllStaged } from './staging.ts'
+
+export interface Description {
+  readonly name: string | undefined
+  readonly owner: UserId | undefined
+  readonly contentType: string | undefined
+  readonly document: Document | undefined
+}
+
+export interface Submission {
+  readonly idempotencyKey: string | undefined
+  /** As far as it is known before the bytes. */
+  readonly owner: UserId | undefined
+  readonly atLeastBytes: number
+  readonly incoming: Incoming
+  /** Called once the bytes have been read, since any of this may follow them. */
+  readonly describe: (measure: Measure) => Promise<Description>
+}
+
+export interface Stored {
+  readonly item: Item
+  readonly document: Document | undefined
+  readonly replayed: boolean
+}
+
+type Received = Description & Measure
+
+const fingerprint = ({ sha256, name, owner, document }: Received): string =>
+  fingerprintOf(sha256, name, owner, document?.sha256)
+
+/** Bytes, metadata and index in one commit: until then there is no item, not even a pending one. */
+export async function storeItem(ctx: Context, caller: KnownCaller, submission: Submission): Promise<Stored> {
+  const key = scopedKey(caller, submission.idempotencyKey)
+  let receiving: Promise<Received> | undefined
+  const receive = (sink: () => Promise<Measure>): Promise<Received> => {
+    receiving ??= sink().then(async (measure) => ({ ...measure, ...(await submission.describe(measure)) }))
+    return receiving
+  }
+  try {
+    return await storeNew(ctx, caller, key, submission, receive)
+  } catch (error) {
+    // The first request may itself have filled the quota, or been the user's last with access.
+    const mayBeRetry = ['key_in_use', 'quota_exceeded', 'no_access'].some((code) => hasCode(error, code))
+    if (key === null || !mayBeRetry) throw error
+    const received = (): Promise<Received> => receive(() => measuring(submission.incoming.chunks, discard))
+    const item = await replay(ctx, key, async () => fingerprint(await received()))
+    if (!item) throw error
+    return { item, document: (await received()).document, replayed: true }
+  }
+}
+
+function storeNew(
+  ctx: Context,
+  caller: KnownCaller,
+  idempotencyKey: string | null,
+  { owner, atLeastBytes, incoming }: Submission,
+  receive: (sink: () => Promise<Measure>) => Promise<Received>,
+): Promise<Stored> {
+  const id = crypto.randomUUID()
+  // Both are noted now, which saves a trip if the document turns out to be large.
+  const data = stage('data')
+  const metadata = stage('metadata')
+
+  async function write(): Promise<Stored> {
+    const received = await receive(() => putObject(ctx.bucket, data.key, incoming))
+    const { size, sha256, document } = received
+    const { ownerId, check } = ownership(caller, received.owner)
+    const row = {
+      ...newItem(caller, id, ownerId, received.name),
+      state: 'complete' as const,
+      size,
+      sha256,
+      objectKey: data.key,
+      contentType: received.contentType ?? UNKNOWN_TYPE,
+      idempotencyKey,
+      fingerprint: idempotencyKey && fingerprint(received),
+    }
+    const place = document && (await placeAt(ctx, metadata, document))
+    const results = await ctx.db.commit(
+      ...takeKey(idempotencyKey),
+      check,
+      ...data.keep(),
+      run(orm.insert(items).values(row)),
+      ...arrival(row),
+      ...(document && place ? addRevision(caller, id, 1, document, place) : []),
+      ...(place?.objectKey ? [] : [metadata.forget()]),
+      findItem(id),
+    )
+    return { item: present(results.at(-1) ?? undefined), document, replayed: false }
+  }
+
+  const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined
+  const staged = (claiming: Statement<void>[]): Promise<Stored> =>
+    withAllStaged(ctx, [data, metadata], [...(early ? [early.check] : []), ...claiming], write)
+  if (!early || atLeastBytes === 0) return staged([])
+  return withClaim(ctx, { itemId: id, ownerId: early.ownerId, bytes: atLeastBytes }, staged)
+}

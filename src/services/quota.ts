@@ -1,0 +1,66 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm'
+import type { IdSql } from '../auth/rights.ts'
+import { users } from '../db/schema/accounts.ts'
+import { claims, items, usage } from '../db/schema/store.ts'
+import { mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
+import type { UserId } from '../ids.ts'
+import { Problem } from '../problem.ts'
+
+// Each check runs in the batch that takes the room, so uploads at the same moment cannot both have the last of it.
+
+export interface Usage {
+  readonly stored: number
+  readonly uploading: number
+}
+
+const storedBy = (owner: IdSql): SQL => sql`(select total(bytes) from ${usage} where owner_id = ${owner})`
+
+const claimedBy = (owner: IdSql): SQL =>
+  sql`(select total(bytes) from ${claims} where owner_id = ${owner} and ends_at > ${Date.now()})`
+
+export const findUsage = (owner: IdSql): Statement<Usage> =>
+  mapped(
+    raw<Usage>(sql`select ${storedBy(owner)} as stored, ${claimedBy(owner)} as uploading`),
+    ([found]) => found ?? { stored: 0, uploading: 0 },
+  )
+
+function withinQuota(owner: UserId): Statement<void> {
+  const detail = `This would take ${owner} over their quota, which counts the trash and unfinished uploads too. Make room, or ask an admin for more.`
+  return must(
+    sql`not exists (select 1 from ${users} where id = ${owner} and quota_bytes is not null
+      and quota_bytes < ${storedBy(owner)} + ${claimedBy(owner)})`,
+    new Problem(413, 'quota_exceeded', detail),
+  )
+}
+
+const oneClaim = (itemId: string, source: string): SQL | undefined =>
+  and(eq(claims.itemId, itemId), eq(claims.source, source))
+
+/** Holds room until the item is filled, the claim is released, or it ends. */
+export function claim(wanted: typeof claims.$inferInsert): Statement<void>[] {
+  const again = { target: [claims.itemId, claims.source], set: wanted }
+  return [run(orm.insert(claims).values(wanted).onConflictDoUpdate(again)), withinQuota(wanted.ownerId)]
+}
+
+export const extendClaim = (itemId: string, source: string, endsAt: number): Statement<void> =>
+  run(orm.update(claims).set({ endsAt }).where(oneClaim(itemId, source)))
+
+export const release = (itemId: string, source: string): Statement<void> =>
+  run(orm.delete(claims).where(oneClaim(itemId, source)))
+
+/** For the batch that completes an item: its size takes the place of its claims. */
+export const charge = (item: { id: string; ownerId: UserId; size: number }): Statement<void>[] => [
+  run(orm.delete(claims).where(eq(claims.itemId, item.id))),
+  run(sql`insert into ${usage} (owner_id, bytes) values (${item.ownerId}, ${item.size})
+    on conflict do update set bytes = bytes + excluded.bytes`),
+  withinQuota(item.ownerId),
+]
+
+/** For items that are about to be deleted. */
+export const refund = (seqs: SQL): Statement<void>[] => [
+  run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
+  run(sql`update ${usage} set bytes = bytes - gone.size
+    from (select owner_id, coalesce(sum(size), 0) as size from ${items} not indexed
+      where seq in ${seqs} group by owner_id) gone
+    where usage.owner_id = gone.owner_id`),
+]

@@ -1,0 +1,114 @@
+import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { record } from '../auth/audit.ts'
+import type { KnownCaller } from '../auth/caller.ts'
+import { heldBy } from '../auth/item-policy.ts'
+import { recheck } from '../auth/recheck.ts'
+import type { Context } from '../context.ts'
+import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
+import { credentials } from '../db/schema/credentials.ts'
+import { shares } from '../db/schema/sharing.ts'
+import { items, looseObjects, revisions } from '../db/schema/store.ts'
+import { all, one, orm, run, type Statement } from '../db/statement.ts'
+import { notFound, type Problem } from '../problem.ts'
+import { DAY } from '../time.ts'
+import { announce } from './changes.ts'
+import { type Item, type ItemRef, isUnexpired, present } from './items.ts'
+import { refund } from './quota.ts'
+import { unindexItems } from './search/indexing.ts'
+import { relist } from './sharing.ts'
+
+export const TRASHED_FOR = 30 * DAY
+
+const inTrash = (): SQL | undefined => and(eq(items.state, 'trashed'), isUnexpired())
+
+export const notInTrash = (): Problem => notFound('There is no such item in your trash.')
+
+export const findTrashed = (id: string): Statement<Item | undefined> =>
+  one(
+    orm
+      .select()
+      .from(items)
+      .where(and(eq(items.id, id), inTrash())),
+  )
+
+/** Newest item first. */
+export function listTrash(
+  caller: KnownCaller,
+  { limit, cursor = Number.MAX_SAFE_INTEGER }: PageRequest<number>,
+): Statement<Page<Item>> {
+  const query = orm
+    .select()
+    .from(items)
+    .where(and(heldBy(caller), inTrash(), lt(items.seq, cursor)))
+  return paged(all(query.orderBy(desc(items.seq)).limit(limit + 1)), limit, ({ seq }) => seq)
+}
+
+/** How every batch here begins. */
+const act = (ctx: Context, caller: KnownCaller, action: string, item: Item): Statement<void>[] => [
+  ...recheck(caller),
+  unchanged(items.version, eq(items.seq, item.seq), item.version),
+  record(ctx, caller, action, { user: item.ownerId, item: item.id }),
+]
+
+const move = (item: Item): Statement<void>[] => {
+  const { state, expiresAt, version, seq } = item
+  return [run(orm.update(items).set({ state, expiresAt, version }).where(eq(items.seq, seq))), relist(seq)]
+}
+
+/** A reservation has no bytes to keep, and goes at once. */
+export function trashItem(
+  ctx: Context,
+  caller: KnownCaller,
+  row: ItemRef,
+  check: Precondition,
+): Promise<void> {
+  return revise(row, async (current) => {
+    const item = present(current)
+    check(item.sha256 ?? undefined)
+    const trashed = { state: 'trashed', expiresAt: Date.now() + TRASHED_FOR, version: newVersion() } as const
+    const steps =
+      item.state === 'pending'
+        ? purge(sql`(${item.seq})`)
+        : [announce('trash', eq(items.seq, item.seq)), ...move({ ...item, ...trashed })]
+    await ctx.db.commit(...act(ctx, caller, 'item.delete', item), ...steps)
+  })
+}
+
+/** It comes back as it was: shared, public and linked. */
+export function restoreItem(ctx: Context, caller: KnownCaller, row: ItemRef): Promise<Item> {
+  return revise(row, async (trashed) => {
+    if (!trashed) throw notInTrash()
+    const item: Item = { ...trashed, state: 'complete', expiresAt: null, version: newVersion() }
+    await ctx.db.commit(
+      ...act(ctx, caller, 'item.restore', trashed),
+      ...move(item),
+      announce('restore', eq(items.seq, item.seq)),
+    )
+    return item
+  })
+}
+
+export function purgeItem(ctx: Context, caller: KnownCaller, row: ItemRef): Promise<void> {
+  return revise(row, async (item) => {
+    if (!item) throw notInTrash()
+    await ctx.db.commit(...act(ctx, caller, 'item.purge', item), ...purge(sql`(${item.seq})`))
+  })
+}
+
+/** Deletes items for good, and leaves their objects to the sweep. `seqs` is a list or a query, in brackets. */
+export function purge(seqs: SQL): Statement<void>[] {
+  const loosen = (table: typeof items | typeof revisions, key: SQL): Statement<void> =>
+    run(sql`insert into ${looseObjects} (key, remove_after)
+      select object_key, ${Date.now()} from ${table} where ${key} in ${seqs} and object_key is not null`)
+  return [
+    ...unindexItems(seqs),
+    ...refund(seqs),
+    loosen(items, sql`seq`),
+    loosen(revisions, sql`item_seq`),
+    run(sql`delete from ${credentials} where item_id in (select id from ${items} where seq in ${seqs})`),
+    run(sql`delete from ${shares} where item_seq in ${seqs}`),
+    run(sql`delete from ${revisions} where item_seq in ${seqs}`),
+    run(sql`delete from ${items} where seq in ${seqs}`),
+  ]
+}
