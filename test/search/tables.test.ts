@@ -87,8 +87,8 @@ describe('the list of fields', () => {
   it('says when it is not complete', async () => {
     const eve = await facility.user('eve')
     for (const run of 'abcdefghi') {
-      const lines = Array.from({ length: 2300 }, (_, n) => `${`${run}${n}`.padEnd(200, 'k')}=1`)
-      await annotated(eve, run, lines.join('\n'))
+      const members = Array.from({ length: 2300 }, (_, n) => [`${run}${n}`.padEnd(200, 'k'), 1])
+      await annotated(eve, run, Object.fromEntries(members))
     }
     expect((await eve.get('/fields?limit=1')).json).toMatchObject({ items: [{}], complete: false })
   })
