@@ -10,7 +10,7 @@ import { prepareSearch } from '../services/search/search.ts'
 import { toRfc3339 } from '../time.ts'
 import { attachment } from './data/download.ts'
 import { itemUrl } from './data/record.ts'
-import { rule } from './rules.ts'
+import { whoever } from './rules.ts'
 import type { Visit } from './visit.ts'
 
 const bound = z
@@ -22,7 +22,7 @@ const bound = z
 export const exportItems: Resource<Visit> = {
   GET: operation({
     summary: 'Download the matches of a search as a zipped RO-Crate',
-    allow: rule('a credential that may read metadata', mayReadMetadata),
+    allow: whoever('anyone, or a credential that may read metadata', mayReadMetadata),
     query: z.strictObject({ q: z.string().default(''), from: bound, before: bound }),
     load: ({ ctx }, { query }) => prepareSearch(ctx.db, parseQuery(query.q)),
     async handle(visit, { actor, query: { q, ...span }, loaded }) {

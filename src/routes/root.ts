@@ -17,6 +17,7 @@ import { fields } from './search/fields.ts'
 import { vocabulary } from './search/vocabulary.ts'
 import { services } from './services/services.ts'
 import { sessions } from './sessions.ts'
+import { robots, sitemap } from './sitemap.ts'
 import { trash } from './trash.ts'
 import { users } from './users/users.ts'
 import type { Visit } from './visit.ts'
@@ -59,8 +60,10 @@ export const root: Resource<Visit> = {
     invitations,
     links: secretLinks,
     oauth,
+    'robots.txt': robots,
     services,
     sessions,
+    'sitemap.xml': sitemap,
     trash,
     users,
     vocabulary,

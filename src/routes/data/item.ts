@@ -7,6 +7,7 @@ import { putBytes } from '../../services/item-bytes.ts'
 import { trashItem } from '../../services/trash.ts'
 import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
+import { dataset } from './dataset.ts'
 import { download } from './download.ts'
 import { fileTooLarge } from './limits.ts'
 import { links } from './links.ts'
@@ -16,7 +17,7 @@ import { info, recordOut, recordView } from './record.ts'
 import { sharing } from './sharing.ts'
 
 export const item: Resource<ItemVisit> = {
-  exports: { info, links, metadata, sharing },
+  exports: { dataset, info, links, metadata, sharing },
   GET: operation({
     summary: 'Download the bytes',
     allow: mayView('read'),

@@ -2,8 +2,11 @@ import * as z from 'zod'
 import { STATES } from '../../db/schema/store.ts'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
+import { prefers } from '../../publisher/negotiate.ts'
 import { operation } from '../../publisher/operation.ts'
+import { respond } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { describeDataset } from '../../services/export/dataset.ts'
 import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
 import { editItem, type Item } from '../../services/items.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
@@ -61,12 +64,24 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
   }
 }
 
+const JSON_LD = 'application/ld+json'
+const NEGOTIATED = { Vary: 'Accept' }
+
+/** Only a public item has one. */
+export function datasetResponse(visit: Visit, item: Item): Response | undefined {
+  const json = describeDataset(visit.origin, item, itemUrl(visit, item.id))
+  return json && respond({ json, headers: { 'Content-Type': JSON_LD, ...NEGOTIATED } })
+}
+
 export const info: Resource<ItemVisit> = {
   GET: operation({
     summary: "Get an item's record",
     allow: mayView('see'),
     output: recordOut,
-    handle: (visit, { actor: { item } }) => ({ json: recordView(visit, item), etag: item.version }),
+    handle(visit, { actor: { item } }) {
+      const dataset = prefers(visit.request, JSON_LD) ? datasetResponse(visit, item) : undefined
+      return dataset ?? { json: recordView(visit, item), etag: item.version, headers: NEGOTIATED }
+    },
   }),
   PATCH: operation({
     summary: "Change an item's name or content type",

@@ -1,0 +1,19 @@
+import { notFound } from '../../problem.ts'
+import { operation } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { anyone } from '../rules.ts'
+import type { ItemVisit } from './named-item.ts'
+import { datasetResponse } from './record.ts'
+
+export const dataset: Resource<ItemVisit> = {
+  GET: operation({
+    summary: 'Describe a public item as a schema.org Dataset',
+    allow: anyone,
+    async handle(visit) {
+      const item = await visit.item.get()
+      const response = item && datasetResponse(visit, item)
+      if (!response) throw notFound('There is no public item with this id.')
+      return response
+    },
+  }),
+}
