@@ -1,8 +1,12 @@
 import { availableParallelism, cpus, loadavg } from 'node:os'
 import { type Benchmark, Report } from './harness/report.ts'
 import { searchBenchmark } from './search/benchmark.ts'
+import { transferBenchmark } from './transfer/benchmark.ts'
 
-const BENCHMARKS = new Map<string, Benchmark>([['search', searchBenchmark]])
+const BENCHMARKS = new Map<string, Benchmark>([
+  ['search', searchBenchmark],
+  ['transfer', transferBenchmark],
+])
 
 const asked = process.argv.slice(2)
 const unknown = asked.find((name) => !BENCHMARKS.has(name))

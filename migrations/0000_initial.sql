@@ -264,3 +264,33 @@ CREATE TABLE `usage` (
 	`owner_id` text PRIMARY KEY NOT NULL,
 	`bytes` integer NOT NULL
 );
+--> statement-breakpoint
+CREATE TABLE `upload_parts` (
+	`upload_id` text NOT NULL,
+	`part_number` integer NOT NULL,
+	`etag` text NOT NULL,
+	PRIMARY KEY(`upload_id`, `part_number`),
+	FOREIGN KEY (`upload_id`) REFERENCES `uploads`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `uploads` (
+	`id` text PRIMARY KEY NOT NULL,
+	`item_id` text NOT NULL,
+	`creator_id` text,
+	`length` integer NOT NULL,
+	`metadata` text NOT NULL,
+	`content_type` text,
+	`expected_sha256` text,
+	`object_key` text,
+	`multipart_id` text,
+	`part_bytes` integer NOT NULL,
+	`next_part` integer NOT NULL,
+	`received` integer NOT NULL,
+	`tail` text NOT NULL,
+	`hash_state` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `uploads_by_expiry` ON `uploads` (`expires_at`);--> statement-breakpoint
+CREATE INDEX `uploads_by_object` ON `uploads` (`object_key`);

@@ -11,6 +11,9 @@ export default {
       const cost = { trips: 1, rowsRead: meta.rows_read, rowsWritten: meta.rows_written }
       return Response.json({ items: results }, { headers: { 'probe-cost': JSON.stringify(cost) } })
     }
+    const key = request.headers.get('cf-bench-r2')
+    if (key && request.method === 'GET') return new Response((await env.BUCKET.get(key)).body)
+    if (key) return env.BUCKET.put(key, request.body).then(() => new Response())
     // Counting takes time, so a timed request goes straight to the bundle.
     return (request.headers.has('cf-bench-count') ? probe : worker).fetch(request, env, context)
   },

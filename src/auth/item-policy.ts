@@ -3,7 +3,7 @@ import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { items } from '../db/schema/store.ts'
 import type { ServiceId, UserId } from '../ids.ts'
 import { sharedWith } from './audiences.ts'
-import type { Caller } from './caller.ts'
+import { type Caller, userOf } from './caller.ts'
 import { hasScope, isAdmin } from './policy.ts'
 
 export type ItemUse =
@@ -112,3 +112,7 @@ export const mayList = (caller: Caller): boolean => caller.kind !== 'key' || has
 export const mayReadMetadata = (caller: Caller): boolean => mayList(caller) && caller.kind !== 'service_key'
 
 export const mayListTrash = (caller: Caller): boolean => hasScope(caller, 'read')
+
+/** `creator` is null where the key of the item's service began the upload. */
+export const mayContinueUpload = (caller: Caller, creator: UserId | null, item: ItemFacts): boolean =>
+  userOf(caller) === creator && mayUseItem(caller, 'write', item)

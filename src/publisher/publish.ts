@@ -5,7 +5,7 @@ import { drain } from './body.ts'
 import type { Log } from './log.ts'
 import { problemResponse } from './reply.ts'
 import type { Arrival, Resource } from './resource.ts'
-import { traverse } from './traverse.ts'
+import { Trail, traverse } from './traverse.ts'
 
 export interface Site<Env, V> {
   readonly root: Resource<V>
@@ -19,7 +19,7 @@ export interface Site<Env, V> {
 
 interface Scope<Env, V> {
   Bindings: Env
-  Variables: { id: string; visit: V | undefined }
+  Variables: { id: string; trail: Trail; visit: V | undefined }
 }
 
 /** Every response gets these unless it has set its own. */
@@ -39,10 +39,13 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
   app.use(async (c, next) => {
     const started = Date.now()
     const id = crypto.randomUUID()
+    const trail = new Trail()
     c.set('id', id)
+    c.set('trail', trail)
     await next()
     await drain(c.req.raw)
     const { headers, status } = c.res
+    for (const [name, value] of Object.entries(trail.protocol?.headers ?? {})) headers.set(name, value)
     for (const [name, value] of DEFAULT_HEADERS) if (!headers.has(name)) headers.set(name, value)
     headers.set('Request-Id', id)
     const visit = c.get('visit')
@@ -62,7 +65,7 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
   app.all('*', (c) => {
     const visit = site.arrive(c.req.raw, c.env, c.executionCtx, c.get('id'))
     c.set('visit', visit)
-    return traverse(site.root, visit)
+    return traverse(site.root, visit, c.get('trail'))
   })
 
   app.onError((error, c) => {

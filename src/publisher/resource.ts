@@ -19,6 +19,18 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly tail?: Step<V>
   /** Guards this resource and everything below it. */
   readonly access?: Rule<V, unknown>
+  /** Holds for this resource and everything below it. */
+  readonly protocol?: Protocol
+}
+
+/** What a protocol on top of HTTP asks of the publisher. */
+export interface Protocol {
+  /** For every response, errors too. */
+  readonly headers: Readonly<Record<string, string>>
+  /** For the answer to OPTIONS. */
+  readonly options: Readonly<Record<string, string>>
+  /** The header in which a POST may name the method that it stands for. */
+  readonly methodHeader: string
 }
 
 /** A dynamic child, whose visits carry more than those of its parent. */

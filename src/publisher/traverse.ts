@@ -1,9 +1,15 @@
 import { notFound, Problem, unreadable } from '../problem.ts'
 import { conditional } from './conditions.ts'
-import { type Arrival, exported, METHODS, type Resource } from './resource.ts'
+import { type Arrival, exported, METHODS, type Protocol, type Resource } from './resource.ts'
 
 type Guard = () => unknown
 type Destination = (passGuards: () => Promise<void>) => Promise<Response>
+
+/** What a walk has met so far. */
+export class Trail {
+  readonly guards: Guard[] = []
+  protocol: Protocol | undefined
+}
 
 /** Splits first and decodes afterwards, once, so that `%2F` is never a separator. */
 export function splitPath(path: string): string[] {
@@ -17,15 +23,18 @@ export function splitPath(path: string): string[] {
 }
 
 /** Answers a visit from the tree under `root`. */
-export async function traverse<V extends Arrival>(root: Resource<V>, visit: V): Promise<Response> {
+export async function traverse<V extends Arrival>(
+  root: Resource<V>,
+  visit: V,
+  trail: Trail,
+): Promise<Response> {
   const path = splitPath(visit.url.pathname)
-  const guards: Guard[] = []
   const passGuards = async (): Promise<void> => {
-    for (const guard of guards) await guard()
+    for (const guard of trail.guards) await guard()
   }
   let destination: Destination
   try {
-    destination = walk(root, visit, path, guards)
+    destination = walk(root, visit, path, trail)
   } catch (error) {
     // What a guarded subtree lacks is as private as what it holds.
     await passGuards()
@@ -35,27 +44,31 @@ export async function traverse<V extends Arrival>(root: Resource<V>, visit: V): 
 }
 
 /** Guards are collected on the way down and run later, when every lookup has queued its reads. */
-function walk<V extends Arrival>(node: Resource<V>, visit: V, path: string[], guards: Guard[]): Destination {
+function walk<V extends Arrival>(node: Resource<V>, visit: V, path: string[], trail: Trail): Destination {
   const { access } = node
-  if (access) guards.push(() => access.check(visit))
+  if (access) trail.guards.push(() => access.check(visit))
+  trail.protocol = node.protocol ?? trail.protocol
 
   const [name, ...below] = path
-  if (name === undefined) return (passGuards) => dispatch(node, visit, passGuards)
+  if (name === undefined) return (passGuards) => dispatch(node, visit, trail.protocol, passGuards)
 
   const child = exported(node, name)
-  if (child) return walk(child, visit, below, guards)
-  if (node.lookup) return node.lookup.enter(visit, [name], (found, to) => walk(found, to, below, guards))
-  if (node.tail) return node.tail.enter(visit, path, (found, to) => walk(found, to, [], guards))
+  if (child) return walk(child, visit, below, trail)
+  if (node.lookup) return node.lookup.enter(visit, [name], (found, to) => walk(found, to, below, trail))
+  if (node.tail) return node.tail.enter(visit, path, (found, to) => walk(found, to, [], trail))
   throw nothingHere()
 }
 
 async function dispatch<V extends Arrival>(
   node: Resource<V>,
   visit: V,
+  protocol: Protocol | undefined,
   passGuards: () => Promise<void>,
 ): Promise<Response> {
   const { request } = visit
-  const method = METHODS.find((known) => known === (request.method === 'HEAD' ? 'GET' : request.method))
+  const named = protocol && request.method === 'POST' && request.headers.get(protocol.methodHeader)
+  const asked = named ? named.toUpperCase() : request.method
+  const method = METHODS.find((known) => known === (asked === 'HEAD' ? 'GET' : asked))
   const operation = method && node[method]
   if (operation) {
     const response = await operation.run(visit, passGuards)
@@ -66,7 +79,8 @@ async function dispatch<V extends Arrival>(
   const declared = METHODS.filter((known) => node[known])
   if (declared.length === 0) throw nothingHere()
   const headers = { Allow: [...declared, ...(node.GET ? ['HEAD'] : []), 'OPTIONS'].join(', ') }
-  if (request.method === 'OPTIONS') return new Response(null, { status: 204, headers })
+  if (asked === 'OPTIONS')
+    return new Response(null, { status: 204, headers: { ...headers, ...protocol?.options } })
   throw new Problem(405, 'method_not_allowed', `Use one of ${headers.Allow} here.`, { headers })
 }
 

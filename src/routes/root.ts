@@ -19,6 +19,7 @@ import { services } from './services/services.ts'
 import { sessions } from './sessions.ts'
 import { robots, sitemap } from './sitemap.ts'
 import { trash } from './trash.ts'
+import { uploads } from './uploads/uploads.ts'
 import { users } from './users/users.ts'
 import type { Visit } from './visit.ts'
 import { wellKnown } from './well-known.ts'
@@ -29,6 +30,7 @@ const LINKS = Object.entries({
   login: '/services/{service}/tickets',
   authorization: '/services/{service}/access/{user}',
   store: '/data',
+  uploads: '/uploads',
   search: '/data{?q}',
   export: '/export{?q}',
   changes: '/changes{?after}',
@@ -65,6 +67,7 @@ export const root: Resource<Visit> = {
     sessions,
     'sitemap.xml': sitemap,
     trash,
+    uploads,
     users,
     vocabulary,
   },

@@ -43,7 +43,7 @@ export function present(item: Item | undefined): Item {
 
 export const isUnexpired = (): SQL | undefined => or(isNull(items.expiresAt), gt(items.expiresAt, Date.now()))
 
-export const isCurrent = (id: string): SQL | undefined =>
+export const isCurrent = (id: string | SQL): SQL | undefined =>
   and(eq(items.id, id), ne(items.state, 'trashed'), isUnexpired())
 
 export const findItem = (id: string): Statement<Item | undefined> =>

@@ -22,7 +22,7 @@ export interface Staged {
   readonly forget: () => Statement<void>
 }
 
-type Folder = 'data' | 'metadata'
+type Folder = 'data' | 'metadata' | 'tails'
 
 export function stage(folder: Folder): Staged {
   const key = `${folder}/${crypto.randomUUID()}`

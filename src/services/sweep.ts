@@ -11,11 +11,13 @@ import {
 } from '../db/schema/credentials.ts'
 import { grants } from '../db/schema/directory.ts'
 import { claims, items, looseObjects } from '../db/schema/store.ts'
+import { uploads } from '../db/schema/uploads.ts'
 import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
 import { DAY, HOUR } from '../time.ts'
 import { liftEmbargoes } from './sharing.ts'
 import { removeLoose } from './staging.ts'
 import { purge } from './trash.ts'
+import { sweepUploads } from './uploads/discard.ts'
 
 // D1 runs one query at a time, so a longer delete would hold up every sign-in. R2 deletes as many at once.
 const SLICE_ROWS = 1000
@@ -35,7 +37,8 @@ export interface Swept {
 
 /** Removes what has expired. Safe to run at any time, twice at once, or to stop half way. */
 export async function sweep(ctx: Context): Promise<Swept> {
-  const removed: Record<string, number> = {}
+  const unfinished = await sweepUploads(ctx, Date.now() - GRACE)
+  const removed: Record<string, number> = { uploads: unfinished.count }
   await ctx.db.commit(...liftEmbargoes())
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const counts = {
@@ -45,7 +48,7 @@ export async function sweep(ctx: Context): Promise<Swept> {
     }
     for (const [kind, count] of Object.entries(counts)) removed[kind] = (removed[kind] ?? 0) + count
     const full = counts.items === SLICE_ITEMS || Object.values(counts).includes(SLICE_ROWS)
-    if (!full) return { removed, more: false }
+    if (!full) return { removed, more: unfinished.more }
   }
   return { removed, more: true }
 }
@@ -57,6 +60,7 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
   return {
     tickets: [credentials, sql`kind = 'ticket' and expires_at <= ${now - GRACE}`],
     credentials: [credentials, sql`kind <> 'ticket' and ends_at <= ${now - GRACE}`],
+    finished_uploads: [uploads, sql`+object_key is null and expires_at <= ${now - GRACE}`],
     signing_keys: past(signingKeys.publishedUntil),
     password_attempts: past(passwordAttempts.expiresAt),
     familiar_networks: past(familiarNetworks.expiresAt),

@@ -1,0 +1,84 @@
+import { randomBytes, randomUUID } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import type { Build } from '../../cli/serve/runtime.ts'
+import { interleave, type Work } from '../harness/measure.ts'
+import type { Benchmark, Cell, Report } from '../harness/report.ts'
+import { benchBuild, Site } from '../harness/site.ts'
+import { Peer, tusOnDisk } from './peer.ts'
+
+const MB = 1_000_000
+const FILE_BYTES = 100 * MB
+const CHUNK_BYTES = 50 * MB
+// Every round leaves half a gigabyte on the disk until the end.
+const BOUNDS = { seconds: 60, maxRounds: 7 }
+
+export const transferBenchmark: Benchmark = async (report) => {
+  const bundle = await benchBuild()
+  const file = randomBytes(FILE_BYTES)
+  await speed(report, bundle, file)
+  const chunk = file.subarray(0, CHUNK_BYTES)
+  const small = await peakMemory(bundle, chunk, 200 * MB)
+  const large = await peakMemory(bundle, chunk, 2000 * MB)
+  report.table('Peak memory of the whole runtime, local R2 included, in a tus upload with 50 MB chunks', [
+    {
+      '200 MB file, MB': small / MB,
+      '2 GB file, MB': large / MB,
+      // What has not been collected yet varies by about this much between runs.
+      Ratio: { figure: large / small, target: { atMost: 1.1 } },
+    },
+  ])
+}
+
+const peerOf = ({ facility }: Site): Peer => new Peer(facility.server.runtime.socket.href, facility.headers)
+
+async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<void> {
+  await using site = await Site.start(bundle)
+  using reference = await tusOnDisk()
+  const worker = peerOf(site)
+
+  async function put(): Promise<string> {
+    const url = (await worker.send('POST', '/data')).headers.location ?? ''
+    await worker.send('PUT', url, {}, file)
+    return url
+  }
+  async function fetchAll(target: string, headers = {}): Promise<void> {
+    const { size } = await worker.send('GET', target, headers)
+    if (size !== file.length) throw new Error(`GET ${target} gave ${size} bytes.`)
+  }
+  const barePut = (key: string = randomUUID()): Promise<unknown> =>
+    worker.send('PUT', '/', { 'cf-bench-r2': key }, file)
+
+  const stored = await put()
+  await barePut('stored')
+  const get: Work = () => fetchAll(stored)
+  const bareGet: Work = () => fetchAll('/', { 'cf-bench-r2': 'stored' })
+  const tus: Work = () => worker.tus(file.subarray(0, CHUNK_BYTES), FILE_BYTES / CHUNK_BYTES)
+  const onDisk: Work = () => reference.tus(file.subarray(0, CHUNK_BYTES), FILE_BYTES / CHUNK_BYTES)
+  const timings = await interleave([put, barePut, get, bareGet, tus, onDisk], BOUNDS)
+
+  const rate = (work: Work): number => FILE_BYTES / MB / (timings.median(work) / 1000)
+  function row(name: string, work: Work, bare: Work, atLeast?: number): Record<string, Cell> {
+    const figure = timings.ratio(bare, work)
+    const share = atLeast === undefined ? figure : { figure, target: { atLeast } }
+    return { Transfer: name, 'MB/s': rate(work), 'Bare Worker, MB/s': rate(bare), 'Share of it': share }
+  }
+  report.table('100 MB, against a Worker that only pipes the bytes to or from R2', [
+    row('POST and PUT', put, barePut, 0.9),
+    row('GET', get, bareGet, 0.9),
+    row('tus, two chunks', tus, barePut, 0.5),
+    row('@tus/server to disk, no hash', onDisk, barePut),
+  ])
+}
+
+/** In a new runtime, since the kernel's high-water mark never falls. */
+async function peakMemory(bundle: Build, chunk: Uint8Array, fileBytes: number): Promise<number> {
+  await using site = await Site.start(bundle)
+  await peerOf(site).tus(chunk, fileBytes / chunk.length)
+  const children = readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8').trim().split(' ')
+  const statuses = children.map((pid) => readFileSync(`/proc/${pid}/status`, 'utf8'))
+  const peak = /^Name:\s+workerd$.*^VmHWM:\s+(\d+) kB/ms.exec(
+    statuses.find((text) => text.includes('workerd')) ?? '',
+  )
+  if (!peak) throw new Error('The runtime is not among the children of this process.')
+  return Number(peak[1]) * 1024
+}

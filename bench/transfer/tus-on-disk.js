@@ -1,0 +1,10 @@
+// The reference tus server for Node, writing to the folder that is named. Tells its parent its port.
+
+import { FileStore } from '@tus/file-store'
+import { Server } from '@tus/server'
+
+const datastore = new FileStore({ directory: process.argv[2] })
+const server = new Server({ path: '/uploads', datastore }).listen(0, '127.0.0.1', () =>
+  process.send(server.address().port),
+)
+process.on('disconnect', () => process.exit())

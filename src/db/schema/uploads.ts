@@ -1,0 +1,54 @@
+import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { UserId } from '../../ids.ts'
+
+/** An R2 object with some of the bytes that do not fill a part yet. */
+export interface Piece {
+  readonly key: string
+  readonly size: number
+}
+
+export const uploads = sqliteTable(
+  'uploads',
+  {
+    id: text().primaryKey(),
+    /** No foreign key: a pending item can be deleted at any time. */
+    itemId: text().notNull(),
+    /** Null if the key of the item's service made it. */
+    creatorId: text().$type<UserId>(),
+    length: integer().notNull(),
+    /** `Upload-Metadata` as it was sent. */
+    metadata: text().notNull(),
+    contentType: text(),
+    expectedSha256: text(),
+
+    /** Null once the object is the item's, which is what makes an upload finished. */
+    objectKey: text(),
+    /** R2's id. Null for an empty file, which has no parts. */
+    multipartId: text(),
+    partBytes: integer().notNull(),
+    /** The lowest part number that no writer holds. */
+    nextPart: integer().notNull(),
+
+    /** How many bytes are safe: first those in parts, then those in `tail`. */
+    received: integer().notNull(),
+    tail: text({ mode: 'json' }).$type<readonly Piece[]>().notNull(),
+    /** SHA-256 after `received` bytes. */
+    hashState: text().notNull(),
+
+    createdAt: integer().notNull(),
+    expiresAt: integer().notNull(),
+  },
+  (table) => [index('uploads_by_expiry').on(table.expiresAt), index('uploads_by_object').on(table.objectKey)],
+)
+
+export const uploadParts = sqliteTable(
+  'upload_parts',
+  {
+    uploadId: text()
+      .notNull()
+      .references(() => uploads.id),
+    partNumber: integer().notNull(),
+    etag: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.uploadId, table.partNumber] })],
+)

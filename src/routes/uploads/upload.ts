@@ -1,0 +1,80 @@
+import * as z from 'zod'
+import { mayContinueUpload } from '../../auth/item-policy.ts'
+import { operation, type Rule } from '../../publisher/operation.ts'
+import { noContent } from '../../publisher/reply.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { append } from '../../services/uploads/append.ts'
+import { terminate } from '../../services/uploads/discard.ts'
+import { settle } from '../../services/uploads/finish.ts'
+import { isFinished, noSuchUpload, type Upload, type UploadRefs } from '../../services/uploads/upload.ts'
+import { toRfc3339 } from '../../time.ts'
+import { itemUrl } from '../data/record.ts'
+import { timeOut } from '../fields.ts'
+import { knownCaller } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+import { byteCount, chunkOf, progressHeaders, requireVersion, uploadUrl } from './protocol.ts'
+
+export type UploadVisit = Visit & UploadRefs
+
+const creator: Rule<UploadVisit, Upload> = {
+  who: 'the user or the service that created the upload',
+  async check(visit) {
+    const caller = await knownCaller(visit)
+    const [upload, item] = await Promise.all([visit.upload.get(), visit.item.get()])
+    if (upload && item && mayContinueUpload(caller, upload.creatorId, item)) return upload
+    throw noSuchUpload()
+  },
+}
+
+export const uploadOut = z.object({
+  url: z.url(),
+  item_url: z.url(),
+  offset: z.int(),
+  length: z.int(),
+  expires_at: timeOut.nullable(),
+})
+
+export const uploadView = (visit: Visit, upload: Upload): z.infer<typeof uploadOut> => ({
+  url: uploadUrl(visit, upload),
+  item_url: itemUrl(visit, upload.itemId),
+  offset: upload.received,
+  length: upload.length,
+  expires_at: isFinished(upload) ? null : toRfc3339(upload.expiresAt),
+})
+
+export const upload: Resource<UploadVisit> = {
+  GET: operation({
+    summary: 'Ask how far an upload has come',
+    allow: creator,
+    output: uploadOut,
+    async handle(visit, { actor }) {
+      requireVersion(visit.request)
+      const current = await settle(visit.ctx, visit, actor)
+      const headers = {
+        ...progressHeaders(visit, current),
+        'Upload-Length': String(current.length),
+        ...(current.metadata && { 'Upload-Metadata': current.metadata }),
+      }
+      return { json: uploadView(visit, current), headers }
+    },
+  }),
+  PATCH: operation({
+    summary: 'Add bytes to an upload, at Upload-Offset',
+    allow: creator,
+    async handle(visit, { actor }) {
+      const { ctx, request } = visit
+      requireVersion(request)
+      const after = await append(ctx, visit, actor, chunkOf(request, byteCount(request, 'Upload-Offset')))
+      return new Response(null, { status: 204, headers: progressHeaders(visit, after) })
+    },
+  }),
+  DELETE: operation({
+    summary: 'Give up an upload',
+    allow: creator,
+    async handle({ ctx, request }, { actor }) {
+      requireVersion(request)
+      await terminate(ctx, actor)
+      return noContent()
+    },
+  }),
+}
