@@ -1,8 +1,11 @@
 import { defineConfig } from 'vitest/config'
 
-export default defineConfig({
+// These need programs from Debian, which .ci/run installs.
+const INTEROP = 'test/interop/**/*.test.ts'
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: mode === 'interop' ? [INTEROP] : ['test/**/*.test.ts', `!${INTEROP}`],
     globalSetup: 'test/support/global-setup.ts',
     // A test mostly waits for workerd, so every core can take a file. The default leaves one idle.
     maxWorkers: '100%',
@@ -18,4 +21,4 @@ export default defineConfig({
       reportOnFailure: true,
     },
   },
-})
+}))

@@ -68,7 +68,7 @@ async function assemble(ctx: Context, upload: Upload, key: string): Promise<R2Ob
   const { partNumber, etag, uploadId } = uploadParts
   const listed = orm.select({ partNumber, etag }).from(uploadParts).where(eq(uploadId, upload.id))
   try {
-    if (upload.length === 0) return await ctx.bucket.put(key, new Uint8Array())
+    if (upload.length === 0) return await ctx.bucket.put(key, '', {})
     return await multipartOf(ctx, upload).complete(await ctx.db.read(all(listed.orderBy(partNumber))))
   } catch (error) {
     // R2 refuses to complete twice.
