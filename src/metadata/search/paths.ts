@@ -10,6 +10,7 @@ export interface Place {
 // A comparable name never holds @, # or /.
 export const WORDS = '#'
 export const RECORD = '@'
+export const CROWDS = '#crowds'
 
 export const indexedName = (name: string): string => shortened(comparableName(name))
 

@@ -37,6 +37,8 @@ const MAX_WORDS = 20_000
 const MAX_INDEX_CHARS = 4_000_000
 const MAX_ROW_CHARS = 200_000
 const MAX_SHOWN_CHARS = 1000
+// A page of results may have to read them all. A field has up to three, and nearly always one or two.
+const MAX_FIELD_POSTINGS = 20_000
 // Longer than any phrase that fits into a query, so that none is lost between two rows.
 const OVERLAP_CHARS = 8000
 
@@ -52,6 +54,10 @@ export function indexReading(reading: Reading): Indexed {
       chars += name.length + parents.length + (folded?.length ?? 0)
     if (chars > MAX_INDEX_CHARS) {
       warnings.add(`Indexing stopped after ${fields.length} fields, because their keys are very long.`)
+      break
+    }
+    if (postings.length + rows.length > MAX_FIELD_POSTINGS) {
+      warnings.add(`Indexing stopped after ${fields.length} fields, because the index has no room for more.`)
       break
     }
     if (field.written.length > MAX_ROW_CHARS) {
@@ -130,11 +136,4 @@ export function wordPostings(
     postings.push({ ...row, value: FACET.phrases, ordinal: at, folded })
   }
   return { postings, complete: words.length <= MAX_WORDS && running.length <= MAX_INDEX_CHARS }
-}
-
-/** The most rows that one lookup can have to read of these. A word is always found at once. */
-export function fanoutOf(postings: readonly Posting[]): number {
-  const counts = new Map<string, number>()
-  for (const { name, folded } of postings) if (folded !== null) counts.set(name, (counts.get(name) ?? 0) + 1)
-  return Math.max(1, ...counts.values())
 }

@@ -25,6 +25,7 @@ export interface Range {
   readonly high: string
 }
 
+export const EVERY_VALUE: Range = { low: FACET.day, high: FACET.word }
 export const EACH_FIELD_ONCE: Range = { low: FACET.day, high: FACET.base }
 
 /** Nothing sorts between a value and this, since no value holds a control character below U+0002. */

@@ -4,8 +4,9 @@ import { postings, shapes } from '../../db/schema/search.ts'
 import { items } from '../../db/schema/store.ts'
 import { run, type Statement } from '../../db/statement.ts'
 import { READERS_VERSION } from '../../metadata/readers/read-document.ts'
+import { fanoutOf } from '../../metadata/search/fanout.ts'
 import { RECORD } from '../../metadata/search/paths.ts'
-import { fanoutOf, type Indexed, POSTINGS_VERSION, type Posting } from '../../metadata/search/postings.ts'
+import { type Indexed, POSTINGS_VERSION, type Posting } from '../../metadata/search/postings.ts'
 import { type RecordFacts, recordPostings } from '../../metadata/search/record-fields.ts'
 import { shapeOf } from '../../metadata/search/shape.ts'
 
@@ -28,14 +29,13 @@ export const unindexRecord = (itemId: string): Statement<void> =>
 export function indexDocument(itemId: string, indexed: Indexed): Statement<void>[] {
   const shape = shapeOf(indexed.fields)
   const shapeId = sha256Of(shape).slice(0, 32)
+  const { crowds, fanout } = fanoutOf(indexed.postings)
   return [
-    ...insert(itemId, indexed.postings),
+    ...insert(itemId, [...indexed.postings, ...crowds]),
     run(
       sql`insert or ignore into ${shapes} (id, chars, entries) values (${shapeId}, ${shape.length}, ${shape})`,
     ),
-    run(
-      sql`update ${items} set shape_id = ${shapeId}, fanout = ${fanoutOf(indexed.postings)} where id = ${itemId}`,
-    ),
+    run(sql`update ${items} set shape_id = ${shapeId}, fanout = ${fanout} where id = ${itemId}`),
   ]
 }
 

@@ -1,6 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { postings } from '../../db/schema/search.ts'
 import type { Lookup } from '../../metadata/search/plan.ts'
+import type { Posting } from '../../metadata/search/postings.ts'
 
 // Lookups in SQL. Throughout, `l` is a lookup and `p` a posting.
 
@@ -16,6 +17,9 @@ export function lookupTable(table: SQL, lookups: readonly Lookup[]): SQL {
     from json_each(${JSON.stringify(rows)}) l where exists (select 1 from ${postings} p where p.name = l.value ->> 0))`
 }
 
+/** The primary key, by its name: the planner would otherwise be free to scan a name's every posting. */
+export const POSTINGS_BY_ITEM = sql`${postings} p indexed by sqlite_autoindex_postings_1`
+
 /** The part of a lookup that an index answers. */
 export const IN_RANGE = sql`p.name = l.name and p.value >= l.low and p.value < l.high`
 
@@ -26,6 +30,13 @@ export function accepted(lookups: readonly Lookup[]): SQL {
     ? sql`${underParents} and (l.needle is null or instr(p.folded, l.needle))`
     : underParents
 }
+
+/** Both parts, for a posting of the lookup's name that has been read already. */
+export const finds = ({ low, high, parents, needle }: Lookup, posting: Posting): boolean =>
+  posting.value >= low &&
+  posting.value < high &&
+  posting.parents.startsWith(parents) &&
+  (needle === undefined || Boolean(posting.folded?.includes(needle)))
 
 export const hasNeedle = (lookups: readonly Lookup[]): boolean =>
   lookups.some(({ needle }) => needle !== undefined)
