@@ -14,10 +14,15 @@ const QUERIES = {
   'one match': '@name=image-1000.tif',
 }
 
-// Without units or vendors' other keys, so these do less than the queries above.
+// A scan has to be told each vendor's key and unit.
+const KILOVOLTS =
+  "coalesce(json_extract(json, '$.beam.AcceleratingVoltage') / 1000, json_extract(json, '$.beam.CM_ACCEL_VOLT'), json_extract(json, '$.beam.EHT') + 0) >= 10"
+
 const SCANS = {
   selective: "json_extract(json, '$.project') = 'P7'",
-  'one match': "json_extract(json, '$.project') = 'P7' and seq + 0 = 7",
+  broad: KILOVOLTS,
+  'three conditions': `${KILOVOLTS} and json_extract(json, '$.detector') = 'BSE' and instr(json_extract(json, '$.sample.name'), 'silicon')`,
+  'no match': "json_extract(json, '$.sample.lot') = -1",
 }
 
 const VIEWERS = ['admin', 'sees 1 in 1,000'] as const
@@ -95,6 +100,7 @@ export async function timeScans(report: Report, small: Catalogue, large: Catalog
     const timings = await interleave([few.run, many.run], { seconds: 2, maxRounds: 50 })
     rows.push({
       Query: name,
+      Items: (await many.count()).body.items.length,
       ms: timings.median(many.run),
       '÷ at 10,000': timings.ratio(many.run, few.run),
       'Rows read': (await many.count()).rowsRead,

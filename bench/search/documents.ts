@@ -22,7 +22,7 @@ export function documentOf(number: number): object {
     WD: `${(30 + draw('distance', 170)) / 10} mm`,
     Date: new Date(Date.UTC(2025, 0, 1) + draw('date', 500_000) * 60_000).toISOString(),
     operator: `operator${draw('operator', 40)}`,
-    project: `P${number % 180}`,
+    project: `P${number % 179}`,
     sample: {
       name: `${pick('material', MATERIALS)} ${pick('form', FORMS)}`,
       lot: draw('lot', 100_000),

@@ -2,9 +2,11 @@ import type { DatabaseSync, SQLInputValue, StatementSync } from 'node:sqlite'
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core'
+import { audience } from '../../src/auth/audiences.ts'
 import type { KnownCaller } from '../../src/auth/caller.ts'
 import { sha256Of } from '../../src/bytes.ts'
 import { postings } from '../../src/db/schema/search.ts'
+import { shares } from '../../src/db/schema/sharing.ts'
 import { items, revisions } from '../../src/db/schema/store.ts'
 import { insertAll, run, type Statement } from '../../src/db/statement.ts'
 import type { UserId } from '../../src/ids.ts'
@@ -15,11 +17,11 @@ import { INDEX_VERSION, indexRecord } from '../../src/services/search/indexing.t
 import { documentOf } from './documents.ts'
 
 /** Later items copy the metadata of the first so many, which takes a fraction of the time. */
-const ORIGINALS = 1980
+const ORIGINALS = 1969
 const FIELDS = 30
 
 export const OWNER = 'owner' as UserId
-/** Sees one item in 1,000. */
+/** One item in 1,000 is shared with them. */
 export const GUEST = 'guest' as UserId
 
 export const itemId = (seq: number): string => `00000000-0000-4000-8000-${String(seq).padStart(12, '0')}`
@@ -40,6 +42,14 @@ export function seed(db: DatabaseSync, count: number): void {
 
   const records = Array.from({ length: count }, (_, index) => recordOf(index + 1))
   execute(...insertAll(items, records))
+  const shared = records.filter(({ seq }) => seq % 1000 === 0)
+  const share = { audience: audience('user', GUEST), listed: true }
+  execute(
+    ...insertAll(
+      shares,
+      shared.map(({ seq }) => ({ itemSeq: seq, ...share })),
+    ),
+  )
   for (const record of records) {
     execute(...indexRecord(record), ...(record.seq <= ORIGINALS ? describe(record.seq) : []))
   }
@@ -53,7 +63,7 @@ const recordOf = (seq: number) =>
   ({
     seq,
     id: itemId(seq),
-    ownerId: seq % 1000 === 0 ? GUEST : OWNER,
+    ownerId: OWNER,
     serviceId: null,
     name: `image-${seq}.tif`,
     state: 'complete',

@@ -27,9 +27,13 @@ export const WORST_CASES: Readonly<Record<string, Query>> = {
   },
   '16 phrases': { q: times(16, (at) => `${at % 2 ? '-' : ''}"volt version mm"`) },
   'a term of 50 keys, 16 times': { q: times(16, (at) => `-t=none${at}`) },
-  'the same in ranges and columns': {
+  'the term in ranges and columns': {
     q: times(9, (at) => `t>=${at}`),
     fields: times(16, (at) => `t${'_'.repeat(at)}`, ','),
   },
-  'the same with `~`': { q: times(16, (at) => `-t~none${at}`) },
+  '16 conditions and 16 columns, all under parents': {
+    q: KEYS.map((key) => `-none.${key}~1`).join(' '),
+    fields: KEYS.map((key) => `stage.${key}`).join(),
+  },
+  'the term with `~`': { q: times(16, (at) => `-t~none${at}`) },
 }

@@ -6,6 +6,7 @@ import { useFacility } from '../support/facility.ts'
 
 const MAX_ROWS = 50_000
 const COPIES = 2100
+const GROUPS = 40
 // As if the items in between had been deleted. Each empty block costs rows too.
 const GAP = 3_000_000
 
@@ -19,7 +20,9 @@ const HUGE = {
   spectrum: { sample: { name: 'gold' }, scan: { x: values(9000, (at) => `${at} mm`) } },
   // A value such as 12A has three postings.
   labels: { sample: { name: 'steel' }, rack: { x: values(10_000, (at) => `${at}A`) } },
-  table: { rows: values(600, (at) => Object.fromEntries(WIDE_TERM.slice(0, 16).map(({ key }) => [key, at]))) },
+  table: {
+    rows: values(600, (at) => Object.fromEntries(WIDE_TERM.slice(0, 16).map(({ key }) => [key, at]))),
+  },
 }
 
 async function store(client: Client, name: string, document: unknown) {
@@ -27,7 +30,7 @@ async function store(client: Client, name: string, document: unknown) {
   await client.put(`/data/${id}`, 'bytes')
   const saved = await client.put(`/data/${id}/metadata`, document)
   expect(saved.status).toBeLessThan(300)
-  return saved.json
+  return { id, warnings: saved.json.warnings }
 }
 
 /** Copies the rows of the first item, since storing so many would take a minute. */
@@ -42,12 +45,19 @@ async function copyRows(table: string, seq: string, changes: Record<string, stri
 let warnings: string[]
 
 beforeAll(async () => {
-  const [owner, collector] = [await facility.user(), await facility.user()]
-  Object.assign(viewers, { admin: facility.admin, owner, collector })
+  const [owner, member, collector] = [await facility.user(), await facility.user(), await facility.user()]
+  Object.assign(viewers, { owner, member, collector })
   await facility.admin.put('/vocabulary/t', { keys: WIDE_TERM })
-  await store(owner, 'ordinary', documentOf(1))
+  for (let group = 0; group < GROUPS; group++) {
+    await facility.admin.put(`/groups/group-${group}`, {})
+    await facility.admin.put(`/groups/group-${group}/members/${member.id}`, {})
+  }
+  const { id } = await store(owner, 'ordinary', documentOf(1))
+  // The last of the member's groups to be tried.
+  await owner.put(`/data/${id}/sharing`, { users: [], groups: ['group-9'], public_from: null })
   await copyRows('items', 'seq', { id: "'copy-' || n", object_key: "'copy-' || n" })
   await copyRows('postings', 'item_seq')
+  await copyRows('shares', 'item_seq')
   await store(collector, 'spectrum', HUGE.spectrum)
   warnings = (await store(collector, 'labels', HUGE.labels)).warnings
   await store(collector, 'table', HUGE.table)
@@ -61,34 +71,41 @@ async function pagesOf(viewer: string, query: Query, most = 100) {
     const reply = await viewers[viewer].get(url)
     expect(reply.status, reply.text).toBe(200)
     expect(reply.rowsRead).toBeLessThanOrEqual(MAX_ROWS)
+    expect(reply.trips).toBeLessThanOrEqual(3)
     expect(reply.json.next).not.toBe(url)
-    pages.push({ items: reply.json.items, trips: reply.trips })
+    pages.push(reply.json.items)
     url = reply.json.next
   }
   return pages
 }
 
-const itemsOf = async (viewer: string, query: Query) => (await pagesOf(viewer, query)).flatMap(({ items }) => items)
+const itemsOf = async (viewer: string, query: Query) => (await pagesOf(viewer, query)).flat()
 
-describe('a page reads at most 50,000 rows', () => {
-  it.each(Object.entries(WORST_CASES))('for %s, among many items, in three trips', async (_name, query) => {
-    const [page] = await pagesOf('owner', query, 1)
-    expect(page.trips).toBeLessThanOrEqual(3)
+describe('a page reads at most 50,000 rows, in three trips', () => {
+  it.each(Object.entries(WORST_CASES))('for %s, among many items', async (_name, query) => {
+    expect(await pagesOf('owner', query, 1)).toHaveLength(1)
+    expect(await pagesOf('member', query, 1)).toHaveLength(1)
   })
 
-  it.each(Object.entries(WORST_CASES))('for %s, among huge documents, and gets past each', async (_name, query) => {
-    expect((await pagesOf('collector', query)).length).toBeLessThanOrEqual(Object.keys(HUGE).length)
-  })
+  it.each(Object.entries(WORST_CASES))(
+    'for %s, among huge documents, and gets past each',
+    async (_name, query) => {
+      expect((await pagesOf('collector', query)).length).toBeLessThanOrEqual(Object.keys(HUGE).length)
+    },
+  )
 })
 
 describe('when the budget runs out', () => {
-  it('returns what it has, and next leads to all the rest, once each', async () => {
-    const pages = await pagesOf('owner', WORST_CASES['16 wide ranges'])
-    const ids = pages.flatMap(({ items }) => items.map(({ id }) => id))
-    expect(pages[0].items.length).toBeGreaterThan(0)
-    expect(pages[0].items.length).toBeLessThan(1000)
-    expect([ids.length, new Set(ids).size]).toEqual([COPIES + 1, COPIES + 1])
-  })
+  it.each(['owner', 'member'])(
+    'gives the %s what it has, and next leads to the rest, once each',
+    async (viewer) => {
+      const pages = await pagesOf(viewer, WORST_CASES['16 wide ranges'])
+      const ids = pages.flat().map(({ id }) => id)
+      expect(pages[0].length).toBeGreaterThan(0)
+      expect(pages[0].length).toBeLessThan(1000)
+      expect([ids.length, new Set(ids).size]).toEqual([COPIES + 1, COPIES + 1])
+    },
+  )
 
   // Too dear to try on a huge document in SQL, and met by all.
   const dear = `-x~${values(10, (at) => `none${at}`).join('|')}`
@@ -111,13 +128,17 @@ describe('when the budget runs out', () => {
 
   it('still fills the columns of a huge document', async () => {
     const [{ fields }] = await itemsOf('collector', { q: `${dear} gold`, fields: 'sample.name,scan.x,none' })
-    expect(fields).toEqual({ 'sample.name': ['gold'], 'scan.x': [...values(100, (at) => `${at} mm`), '…'], none: [] })
+    expect(fields).toEqual({
+      'sample.name': ['gold'],
+      'scan.x': [...values(100, (at) => `${at} mm`), '…'],
+      none: [],
+    })
   })
 })
 
 it('does not let a spectrum shorten the pages of a search by other keys', async () => {
   const pages = await pagesOf('collector', { q: '-sample.name~a|b|c', fields: 'sample.name,x' })
-  expect(pages.map(({ items, trips }) => [items.length, trips])).toEqual([[3, 3]])
+  expect(pages.map(({ length }) => length)).toEqual([3])
 })
 
 it('warns of a document that has more postings than a page could read', () => {

@@ -7,7 +7,7 @@ import { mapped, raw, type Statement } from '../../db/statement.ts'
 import type { Filter, Lookup } from '../../metadata/search/plan.ts'
 import type { Item } from '../items.ts'
 import { accepted, IN_RANGE, literal, lookupTable, POSTINGS_BY_ITEM } from './lookups.ts'
-import { priceOf } from './price.ts'
+import { MAX_COLUMN_VALUES, priceOf, priceOfSharing } from './price.ts'
 
 /** A filter that is settled for the candidates from `floor` up, and open below. */
 export interface OpenFilter extends Filter {
@@ -35,9 +35,8 @@ export interface Confirmed {
   readonly stoppedAt: number | undefined
 }
 
-// The running sum, the item twice, and who it is shared with.
+// The running sum, the item twice, and whether it is shared.
 export const ROWS_PER_CANDIDATE = 10
-const MAX_COLUMN_VALUES = 100
 
 const RECORD = sql.raw(
   Object.keys(getTableColumns(items))
@@ -47,9 +46,9 @@ const RECORD = sql.raw(
 
 /**
  * The first `limit` candidates that are visible and pass the filters. A running sum of the most that each can
- * cost stops the work at the budget.
+ * cost stops the work at the budget. Nothing is read if `unless` holds.
  */
-export function confirm(request: Confirmation): Statement<Confirmed> {
+export function confirm(request: Confirmation, unless: SQL = sql`false`): Statement<Confirmed> {
   const filters = request.filters.map((filter, index) => ({ ...filter, table: sql.raw(`filter_${index}`) }))
   const columns = request.columns.map((lookups, index) => ({ lookups, table: sql.raw(`column_${index}`) }))
   const passes = filters.map(({ table, lookups, floor, negated }) => {
@@ -62,15 +61,15 @@ export function confirm(request: Confirmation): Statement<Confirmed> {
       limit ${literal(MAX_COLUMN_VALUES + 1)})))`,
   )
   const tables = [...filters, ...columns].map(({ table, lookups }) => sql`${lookupTable(table, lookups)},`)
-  const price = priceOf(filters, columns, MAX_COLUMN_VALUES + 1)
+  const price = priceOf(filters, columns)
   const late = sql`spent + coalesce(price, 0) > ${literal(request.budgetRows)}`
 
   // Recursion, because it can stop: a window function would go on through all candidates.
   const query = sql`
     with recursive ${sql.join(tables)} priced (place, spent, price, candidate) as (
-      select 0, 0, null, null
+      select 0, 0, null, null where not ${unless}
       union all
-      select place + 1, spent + coalesce(price, 0) + ${literal(ROWS_PER_CANDIDATE)},
+      select place + 1, spent + coalesce(price, 0) + ${literal(ROWS_PER_CANDIDATE)} + ${priceOfSharing(request.caller)},
         iif(${listedFor(request.caller)}, ${price}, null), seq
       from priced left join ${items} on seq = ${JSON.stringify(request.candidates)} ->> place
       where place < ${literal(request.candidates.length)} and not ${late})

@@ -8,14 +8,16 @@ import type { Posting } from '../../metadata/search/postings.ts'
 /** For whole numbers of our own making, which would otherwise use up D1's 100 parameters. */
 export const literal = (whole: number): SQL => sql.raw(String(Math.trunc(whole)))
 
-/** A common table expression. Most of a term's keys occur nowhere in a facility, and are dropped here. */
-export function lookupTable(table: SQL, lookups: readonly Lookup[]): SQL {
+export function lookupRows(lookups: readonly Lookup[]): SQL {
   const rows = lookups.map(({ name, parents, low, high, needle }) => [name, parents, low, high, needle])
-  return sql`${table} as materialized (
-    select l.value ->> 0 as name, l.value ->> 1 as parents, l.value ->> 2 as low, l.value ->> 3 as high,
-      l.value ->> 4 as needle
-    from json_each(${JSON.stringify(rows)}) l where exists (select 1 from ${postings} p where p.name = l.value ->> 0))`
+  return sql`(select value ->> 0 as name, value ->> 1 as parents, value ->> 2 as low, value ->> 3 as high,
+    value ->> 4 as needle from json_each(${JSON.stringify(rows)}))`
 }
+
+/** A common table expression. Most of a term's keys occur nowhere in a facility, and are dropped here. */
+export const lookupTable = (table: SQL, lookups: readonly Lookup[]): SQL =>
+  sql`${table} as materialized (
+    select * from ${lookupRows(lookups)} l where exists (select 1 from ${postings} p where p.name = l.name))`
 
 /** The primary key, by its name: the planner would otherwise be free to scan a name's every posting. */
 export const POSTINGS_BY_ITEM = sql`${postings} p indexed by sqlite_autoindex_postings_1`

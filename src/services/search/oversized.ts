@@ -6,37 +6,56 @@ import { WORDS } from '../../metadata/search/paths.ts'
 import type { Lookup } from '../../metadata/search/plan.ts'
 import type { Posting } from '../../metadata/search/postings.ts'
 import { EVERY_VALUE } from '../../metadata/search/sortable.ts'
-import { type Confirmation, inOrder, listedFor, type Match } from './confirm.ts'
-import { finds, IN_RANGE, lookupTable, POSTINGS_BY_ITEM } from './lookups.ts'
+import type { Item } from '../items.ts'
+import {
+  type Confirmation,
+  type Confirmed,
+  confirm,
+  inOrder,
+  listedFor,
+  type Match,
+  ROWS_PER_CANDIDATE,
+} from './confirm.ts'
+import { finds, IN_RANGE, literal, lookupRows, mayScan, POSTINGS_BY_ITEM } from './lookups.ts'
+import { priceOf, priceOfSharing } from './price.ts'
 
 /**
- * Confirms an item whose price alone is over the budget. SQL would go through a key's thousands of values
- * again for each lookup. This reads them once, which the limit on a document's postings keeps in bounds.
+ * Confirms candidates as `confirm` does, but always settles the first, so that every page makes progress. If
+ * that one alone is over the budget, SQL would go through a key's thousands of values again for each lookup.
+ * They are then read once, which the limit on a document's postings keeps in bounds, and judged here.
  */
-export async function confirmOversized(
-  db: Database,
-  seq: number,
-  { caller, filters, columns }: Confirmation,
-): Promise<Match[]> {
-  const wanted = covering([...filters.flatMap(({ lookups }) => lookups), ...columns.flat()])
-  const [item, rows] = await db.commit(
-    one(
-      orm
-        .select()
-        .from(items)
-        .where(and(eq(items.seq, seq), listedFor(caller))),
-    ),
-    raw<Posting>(sql`with ${lookupTable(sql`wanted`, wanted)}
-      select p.name, p.value, p.parents, p.ordinal, p.folded, p.shown
-      from wanted l cross join ${POSTINGS_BY_ITEM} where p.item_seq = ${seq} and ${IN_RANGE}`),
+export async function confirmAtLeastOne(db: Database, request: Confirmation): Promise<Confirmed> {
+  const { caller, candidates, filters, columns, budgetRows } = request
+  const [first, second] = candidates
+  if (first === undefined) return { matches: [], stoppedAt: undefined }
+  const lookups = [...filters.flatMap((filter) => filter.lookups), ...columns.flat()]
+  // Only a scan reads more of a larger document.
+  if (!lookups.some(mayScan)) return db.read(confirm(request))
+
+  const price = priceOf(
+    filters,
+    columns.map((column) => ({ lookups: column })),
   )
+  const overBudget = sql`${price} + ${priceOfSharing(caller)} > ${literal(budgetRows - ROWS_PER_CANDIDATE)}`
+  const oversized = and(eq(items.seq, first), overBudget, listedFor(caller))
+  const [confirmed, item, rows] = await db.commit(
+    confirm(request, sql`exists (select 1 from ${items} where ${oversized})`),
+    one(orm.select().from(items).where(oversized)),
+    raw<Posting>(sql`select p.name, p.value, p.parents, p.ordinal, p.folded, p.shown
+      from ${items} cross join ${lookupRows(covering(lookups))} l cross join ${POSTINGS_BY_ITEM}
+      where ${oversized} and p.item_seq = seq and ${IN_RANGE}`),
+  )
+  return item ? { matches: judge(item, rows, request), stoppedAt: second } : confirmed
+}
+
+function judge(item: Item, rows: Posting[], { filters, columns }: Confirmation): Match[] {
   const byName = Map.groupBy(rows, ({ name }) => name)
   const foundBy = (lookup: Lookup): Posting[] =>
     byName.get(lookup.name)?.filter((posting) => finds(lookup, posting)) ?? []
   const passes = filters.every(
     ({ lookups, negated }) => lookups.some((lookup) => foundBy(lookup).length > 0) !== negated,
   )
-  if (!item || !passes) return []
+  if (!passes) return []
   const values = columns.map((lookups) =>
     inOrder(lookups.flatMap(foundBy).map(({ ordinal, shown, folded }) => [ordinal, shown ?? folded ?? ''])),
   )

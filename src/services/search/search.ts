@@ -14,9 +14,9 @@ import {
 } from '../../metadata/search/plan.ts'
 import type { Condition } from '../../metadata/search/query.ts'
 import { forbidden } from '../../problem.ts'
-import { type Confirmation, type Confirmed, confirm, type Match, ROWS_PER_CANDIDATE } from './confirm.ts'
+import { type Match, ROWS_PER_CANDIDATE } from './confirm.ts'
 import { hasNeedle } from './lookups.ts'
-import { confirmOversized } from './oversized.ts'
+import { confirmAtLeastOne } from './oversized.ts'
 import { matching, narrowed } from './streams.ts'
 import { visibleStream } from './visible.ts'
 import { findVocabulary } from './vocabulary.ts'
@@ -89,7 +89,7 @@ export async function search(
       floor: filter.clues ? before : (streams[0]?.floor ?? before),
     }))
     .filter((filter) => filter.floor > (candidates.at(-1) ?? before))
-  const { matches, stoppedAt = candidates[MAX_CANDIDATES] } = await confirmSome(db, {
+  const { matches, stoppedAt = candidates[MAX_CANDIDATES] } = await confirmAtLeastOne(db, {
     caller,
     candidates: candidates.slice(0, MAX_CANDIDATES),
     filters: open,
@@ -102,15 +102,6 @@ export async function search(
   const resumeAt = matches[limit]?.item.seq ?? stoppedAt
   const next = resumeAt === undefined ? floor : resumeAt + 1
   return { rows, next: next > 0 ? String(next) : undefined }
-}
-
-/** Settles at least one candidate, so that every page makes progress. */
-async function confirmSome(db: Database, request: Confirmation): Promise<Confirmed> {
-  const [first] = request.candidates
-  if (first === undefined) return { matches: [], stoppedAt: undefined }
-  const confirmed = await db.read(confirm(request))
-  if (confirmed.stoppedAt !== first) return confirmed
-  return { matches: await confirmOversized(db, first, request), stoppedAt: request.candidates[1] }
 }
 
 /** A phrase is streamed by its words, which say nothing about the items that lack the phrase. */
