@@ -61,13 +61,10 @@ function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
   const writer = writable.getWriter()
   async function pump(): Promise<void> {
     try {
-      for await (const chunk of zip) {
-        // A client that hangs up is no fault of ours, and so is not logged.
-        const hungUp = await writer.write(chunk).then(
-          () => false,
-          () => true,
-        )
-        if (hungUp) return
+      for await (const chunk of zip.values({ preventCancel: true })) {
+        const [written] = await Promise.allSettled([writer.write(chunk)])
+        // The client has hung up, which is no fault to log. The library throws a cancellation back.
+        if (written.status === 'rejected') return await zip.cancel().catch(() => undefined)
       }
       await writer.close()
     } catch (error) {
