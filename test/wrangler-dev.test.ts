@@ -16,6 +16,10 @@ it('npm run dev serves a new state folder, on which the first admin can sign in'
   const me = await fetch(`${url}/users/me`, { headers: { authorization: `Bearer ${token}` } })
   expect(await me.json()).toMatchObject({ id: 'admin', url: `${env.PUBLIC_URL}/users/admin` })
 
+  // Only a resumable upload loads the WebAssembly module.
+  const tus = { authorization: `Bearer ${token}`, 'tus-resumable': '1.0.0', 'upload-length': '0' }
+  expect((await fetch(`${url}/uploads`, { method: 'POST', headers: tus })).status).toBe(201)
+
   await fetch(`${url}/links/${token}`)
   await fetch(`${url}/health`)
   await dev.printed(/\/links\/\[redacted\].*"\/health"/s)

@@ -9,8 +9,9 @@ import { Peer, tusOnDisk } from './peer.ts'
 const MB = 1_000_000
 const FILE_BYTES = 100 * MB
 const CHUNK_BYTES = 50 * MB
-// Every round leaves half a gigabyte on the disk until the end.
-const BOUNDS = { seconds: 60, maxRounds: 7 }
+// Every round of uploads leaves 400 MB on the disk until the end.
+const UPLOADS = { seconds: 70, maxRounds: 9 }
+const DOWNLOADS = { seconds: 20, maxRounds: 40 }
 
 export const transferBenchmark: Benchmark = async (report) => {
   const bundle = await benchBuild()
@@ -54,10 +55,13 @@ async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<v
   const bareGet: Work = () => fetchAll('/', { 'cf-bench-r2': 'stored' })
   const tus: Work = () => worker.tus(file.subarray(0, CHUNK_BYTES), FILE_BYTES / CHUNK_BYTES)
   const onDisk: Work = () => reference.tus(file.subarray(0, CHUNK_BYTES), FILE_BYTES / CHUNK_BYTES)
-  const timings = await interleave([put, barePut, get, bareGet, tus, onDisk], BOUNDS)
+  // Downloads go first, while the disk has no uploads to flush.
+  const down = await interleave([get, bareGet], DOWNLOADS)
+  const up = await interleave([put, barePut, tus, onDisk], UPLOADS)
 
-  const rate = (work: Work): number => FILE_BYTES / MB / (timings.median(work) / 1000)
   function row(name: string, work: Work, bare: Work, atLeast?: number): Record<string, Cell> {
+    const timings = work === get ? down : up
+    const rate = (one: Work): number => FILE_BYTES / MB / (timings.median(one) / 1000)
     const figure = timings.ratio(bare, work)
     const share = atLeast === undefined ? figure : { figure, target: { atLeast } }
     return { Transfer: name, 'MB/s': rate(work), 'Bare Worker, MB/s': rate(bare), 'Share of it': share }
