@@ -1,0 +1,43 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { homedir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { CommandError, isSystemError } from '../errors.ts'
+
+export interface Config {
+  /** The facility of the latest login. */
+  url?: string
+  /** By origin, so that a token goes only to the facility that issued it. */
+  tokens: Record<string, string>
+}
+
+/** Where this platform keeps a user's settings. On Windows, the folder's inherited rights keep others out. */
+export function configFolder(): string {
+  const { MATISSE_CONFIG_DIR, XDG_CONFIG_HOME, LOCALAPPDATA } = process.env
+  if (MATISSE_CONFIG_DIR) return MATISSE_CONFIG_DIR
+  if (process.platform === 'win32') return join(LOCALAPPDATA || join(homedir(), 'AppData/Local'), 'matisse')
+  const usual = process.platform === 'darwin' ? 'Library/Application Support' : '.config'
+  return join(XDG_CONFIG_HOME || join(homedir(), usual), 'matisse')
+}
+
+export const configPath = (): string => join(configFolder(), 'config.json')
+
+export function readConfig(): Config {
+  try {
+    return { tokens: {}, ...JSON.parse(readFileSync(configPath(), 'utf8')) }
+  } catch (error) {
+    if (isSystemError(error, 'ENOENT')) return { tokens: {} }
+    // The parser's own message would quote the file, and perhaps a token.
+    if (error instanceof SyntaxError)
+      throw new CommandError(`${configPath()} is not JSON. Mend or delete it.`)
+    throw error
+  }
+}
+
+export function writeConfig(config: Config): void {
+  const path = configPath()
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+  // A new file is private from its first byte, whatever the rights of the one that it replaces.
+  const draft = `${path}.${crypto.randomUUID()}`
+  writeFileSync(draft, `${JSON.stringify(config, null, 2)}\n`, { mode: 0o600, flush: true })
+  renameSync(draft, path)
+}

@@ -1,0 +1,30 @@
+import { createInterface } from 'node:readline/promises'
+import { Writable } from 'node:stream'
+import { text } from 'node:stream/consumers'
+import { CommandError, usageError } from './errors.ts'
+
+/** Asks at the terminal. `otherwise` tells a script what to do instead. */
+export async function ask(question: string, otherwise: string, { secret = false } = {}): Promise<string> {
+  if (!process.stdin.isTTY) throw usageError(`There is no terminal to ask at. ${otherwise}`)
+  const output = secret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr
+  // From here on the terminal itself echoes nothing, so the question comes after.
+  const reader = createInterface({ input: process.stdin, output, terminal: true })
+  if (secret) process.stderr.write(question)
+  try {
+    return await reader.question(question)
+  } catch {
+    throw new CommandError('Cancelled.')
+  } finally {
+    reader.close()
+    if (secret) process.stderr.write('\n')
+  }
+}
+
+/** A secret that was piped in, without the line ending that the shell added. */
+export async function readPipedSecret(): Promise<string> {
+  return (await text(process.stdin)).replace(/\r?\n$/, '')
+}
+
+export function readPassword(fromStdin: boolean | undefined, question = 'Password: '): Promise<string> {
+  return fromStdin ? readPipedSecret() : ask(question, 'Use --password-stdin.', { secret: true })
+}

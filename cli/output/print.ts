@@ -1,0 +1,45 @@
+// Results go to stdout, and all else to stderr, so that a script can capture the one and show the other.
+
+import type { Command } from 'commander'
+import { type Columns, formatRecord, formatTable } from './table.ts'
+import { printable, printableJson } from './text.ts'
+
+export function wantsJson(command: Command): boolean {
+  return command.optsWithGlobals<{ json?: boolean }>().json === true
+}
+
+export function printJson(value: unknown): void {
+  console.log(printableJson(value, 2))
+}
+
+/** A remark for the person watching. */
+export function note(text: string): void {
+  console.error(printable(text))
+}
+
+export function warn(text: string): void {
+  note(`matisse: ${text}`)
+}
+
+/** One line for people, or the whole of `value` for --json. */
+export function printResult(command: Command, value: unknown, line: string): void {
+  if (wantsJson(command)) printJson(value)
+  else console.log(printable(line))
+}
+
+export function printRecord(command: Command, record: object): void {
+  if (wantsJson(command)) printJson(record)
+  else console.log(formatRecord(record))
+}
+
+/** A table for people, or an array of the whole records for --json. */
+export async function printList<T>(
+  command: Command,
+  list: AsyncIterable<T> | T[],
+  columns: Columns<T>,
+): Promise<void> {
+  const rows = await Array.fromAsync(list)
+  if (wantsJson(command)) printJson(rows)
+  else if (rows.length > 0) console.log(formatTable(rows, columns))
+  else note('Nothing found.')
+}

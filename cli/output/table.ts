@@ -1,0 +1,36 @@
+import { printable } from './text.ts'
+
+/** Each heading, with the way to its cell. */
+export type Columns<T> = Record<string, (row: T) => unknown>
+
+/** Columns that show the members of the same names. */
+export function members<T>(...names: (keyof T & string)[]): Columns<T> {
+  return Object.fromEntries(names.map((name) => [name, (row: T) => row[name]]))
+}
+
+export function formatTable<T>(rows: T[], columns: Columns<T>): string {
+  const headings = Object.keys(columns).map((heading) => heading.toUpperCase())
+  return align([headings, ...rows.map((row) => Object.values(columns).map((cell) => cell(row)))])
+}
+
+/** One member a line. */
+export function formatRecord(record: object): string {
+  return align(Object.entries(record))
+}
+
+function align(rows: unknown[][]): string {
+  const lines = rows.map((row) => row.map((value) => printable(cellText(value)) || '-'))
+  const widths: number[] = []
+  for (const cells of lines) {
+    for (const [column, cell] of cells.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length)
+  }
+  const padded = lines.map((cells) => cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)))
+  return padded.map((cells) => cells.join('  ').trimEnd()).join('\n')
+}
+
+function cellText(value: unknown): string {
+  if (value === null || value === undefined) return ''
+  if (typeof value === 'boolean') return value ? 'yes' : 'no'
+  if (Array.isArray(value)) return value.map(cellText).join(', ')
+  return typeof value === 'object' ? JSON.stringify(value) : String(value)
+}
