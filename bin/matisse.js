@@ -1,2 +1,14 @@
 #!/usr/bin/env node
-await import('../cli/main.ts')
+// The files of this folder are plain JavaScript, because they have to run on Node 20.
+
+const NEEDED_NODE = 24
+
+if (Number.parseInt(process.versions.node, 10) >= NEEDED_NODE) {
+  await import('./strip-types.js')
+  const { followLauncher } = await import('./relaunch.js')
+  followLauncher()
+  await import('../cli/main.ts')
+} else {
+  const { relaunch } = await import('./relaunch.js')
+  relaunch(NEEDED_NODE)
+}

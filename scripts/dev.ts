@@ -3,9 +3,10 @@
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
 import { stripVTControlCharacters } from 'node:util'
+import { usageError } from '../cli/errors.ts'
+import { newProgram, run } from '../cli/run.ts'
 import { build } from '../cli/serve/build.ts'
-import { runCommand, ServeError } from '../cli/serve/errors.ts'
-import { parseFlags } from '../cli/serve/flags.ts'
+import { type Flags, withFlags } from '../cli/serve/flags.ts'
 import { printLog, printPassword } from '../cli/serve/output.ts'
 import { startServer } from '../cli/serve/server.ts'
 import { stopRequested } from '../cli/serve/signals.ts'
@@ -16,9 +17,10 @@ const NEEDED_BY_WRANGLER = ['PATH', 'HOME', 'TERM', 'TMPDIR', 'TEMP', 'USERPROFI
 // Wrangler's own line for a request repeats the access log, but with the secrets of a path left in.
 const REQUEST_LINE = /^\[wrangler:\w+\] [A-Z-]+ \//
 
-await runCommand(async () => {
-  const flags = parseFlags(process.argv.slice(2))
-  if (flags.trustProxy) throw new ServeError('--trust-proxy works only with npm start.')
+await run(withFlags(newProgram('npm run dev --')).action(develop))
+
+async function develop(flags: Flags): Promise<void> {
+  if (flags.trustProxy) throw usageError('--trust-proxy works only with npm start.')
 
   // A brief start migrates the database, and creates the secret and the first admin.
   const built = await build()
@@ -51,4 +53,4 @@ await runCommand(async () => {
   await once(wrangler, 'exit')
   unlock()
   process.exitCode = wrangler.exitCode ?? 0
-})
+}

@@ -91,12 +91,12 @@ describe('npm start', () => {
   })
 
   it.each([
-    [['--port', 'http'], /--port takes a number/],
-    [['--host', ''], /--host cannot be empty/],
-    [['--prot', '80'], /Unknown option '--prot'/],
+    [['--port', 'http'], /--port.* from 0 to 65535/],
+    [['--host', ''], /--host.* cannot be empty/],
+    [['--prot', '80'], /unknown option '--prot'/],
   ])('refuses %j in one line', async (flags, reason) => {
     const command = start(scratchFolder(), {}, ...flags)
-    expect(await command.exited).toBe(1)
+    expect(await command.exited).toBe(2)
     expect(command.stderr.trimEnd().split('\n')).toEqual([expect.stringMatching(reason)])
   })
 

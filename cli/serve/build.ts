@@ -1,10 +1,11 @@
 import { once } from 'node:events'
-import { mkdir, mkdtemp, readdir, readFile, rm } from 'node:fs/promises'
+import { readdir, readFile } from 'node:fs/promises'
 import { extname, join, parse, relative, resolve } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { unstable_getMiniflareWorkerOptions, unstable_readConfig, unstable_splitSqlQuery } from 'wrangler'
-import { ServeError } from './errors.ts'
+import { CommandError } from '../errors.ts'
 import type { Migration } from './migrate.ts'
+import { copyProject, temporaryFolder } from './project.ts'
 import type { Build, Module } from './runtime.ts'
 import { ROOT, spawnWrangler } from './wrangler.ts'
 
@@ -22,33 +23,32 @@ const MODULE_TYPES: Record<string, Module['type']> = {
 /** Builds what `wrangler deploy` would upload. `entry` replaces the `main` of wrangler.toml. */
 export async function build(entry?: string): Promise<Build> {
   // Each build has a folder of its own, so several may run at once.
-  await mkdir(join(ROOT, '.wrangler'), { recursive: true })
-  const folder = await mkdtemp(join(ROOT, '.wrangler/build-'))
-  try {
-    await bundle(folder, entry)
-    const config = unstable_readConfig({ config: join(ROOT, 'wrangler.toml') })
-    // Wrangler names the bundle after its entry.
-    const script = `${parse(entry ?? MAIN).name}.js`
-    // The modules are listed one by one, so the rules for finding them do not apply.
-    const { modulesRules: _, ...options } = unstable_getMiniflareWorkerOptions(config).workerOptions
-    return {
-      options,
-      vars: config.vars,
-      crons: config.triggers.crons ?? [],
-      modules: await readModules(folder, script),
-      sourceMap: await readSourceMap(folder, script),
-      migrations: await readMigrations(join(ROOT, 'migrations')),
-    }
-  } finally {
-    await rm(folder, { recursive: true, force: true })
+  await using temporary = await temporaryFolder()
+  const folder = join(temporary.path, 'bundle')
+  // Another entry belongs to a checkout, and is built in place.
+  const project = entry ? ROOT : temporary.path
+  if (!entry) await copyProject(project)
+  await bundle(project, folder, entry)
+  const config = unstable_readConfig({ config: join(project, 'wrangler.toml') })
+  // Wrangler names the bundle after its entry.
+  const script = `${parse(entry ?? MAIN).name}.js`
+  // The modules are listed one by one, so the rules for finding them do not apply.
+  const { modulesRules: _, ...options } = unstable_getMiniflareWorkerOptions(config).workerOptions
+  return {
+    options,
+    vars: config.vars,
+    crons: config.triggers.crons ?? [],
+    modules: await readModules(folder, script),
+    sourceMap: await readSourceMap(project, folder, script),
+    migrations: await readMigrations(join(ROOT, 'migrations')),
   }
 }
 
-async function bundle(folder: string, entry?: string): Promise<void> {
+async function bundle(project: string, folder: string, entry?: string): Promise<void> {
   const args = ['deploy', ...(entry ? [entry] : []), '--dry-run', '--outdir', folder]
-  const wrangler = spawnWrangler(args, { stdio: ['ignore', 'ignore', 'pipe'] })
+  const wrangler = spawnWrangler(args, { cwd: project, stdio: ['ignore', 'ignore', 'pipe'] })
   const [errors] = await Promise.all([wrangler.stderr && text(wrangler.stderr), once(wrangler, 'close')])
-  if (wrangler.exitCode !== 0) throw new ServeError(`The Worker does not build.\n${errors}`)
+  if (wrangler.exitCode !== 0) throw new CommandError(`The Worker does not build.\n${errors}`)
 }
 
 async function readModules(folder: string, script: string): Promise<Module[]> {
@@ -64,9 +64,11 @@ async function readModules(folder: string, script: string): Promise<Module[]> {
   return modules
 }
 
-async function readSourceMap(folder: string, script: string): Promise<Build['sourceMap']> {
+async function readSourceMap(project: string, folder: string, script: string): Promise<Build['sourceMap']> {
   const map: Build['sourceMap'] = JSON.parse(await readFile(join(folder, `${script}.map`), 'utf8'))
-  const sources = map.sources.map((path) => relative(ROOT, resolve(folder, path ?? '')).replaceAll('\\', '/'))
+  const sources = map.sources.map((path) =>
+    relative(project, resolve(folder, path ?? '')).replaceAll('\\', '/'),
+  )
   return { ...map, sources, sourceRoot: '', sourcesContent: [] }
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
-import { parseArgs } from 'node:util'
-import { messageOf, ServeError } from './errors.ts'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import { wholeNumber } from '../values.ts'
 
 export interface Flags {
   /** 0 picks a free port. */
@@ -10,35 +10,20 @@ export interface Flags {
   trustProxy: boolean
 }
 
-const USAGE = '[--port 8787] [--host 127.0.0.1] [--state .matisse] [--trust-proxy]'
-
-export function parseFlags(args: string[]): Flags {
-  const { port, host, state, help, 'trust-proxy': trustProxy } = readArgs(args)
-  if (help) {
-    console.log(`Options: ${USAGE}`)
-    process.exit(0)
-  }
-  if (!/^\d+$/.test(port) || Number(port) > 65535) {
-    throw new ServeError(`--port takes a number from 0 to 65535, not "${port}".`)
-  }
-  // An unset shell variable must not come to mean every interface, or the current folder.
-  if (!host || !state) throw new ServeError(`--${host ? 'state' : 'host'} cannot be empty.`)
-  return { port: Number(port), host, state: resolve(state), trustProxy }
+/** Gives a command the options that make up `Flags`. */
+export function withFlags(command: Command): Command {
+  const state = new Option('--state <folder>', 'where the facility is kept')
+    .argParser((text) => resolve(filled(text)))
+    .default(resolve('.matisse'), '.matisse')
+  return command
+    .option('--port <number>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 8787)
+    .option('--host <address>', 'the address to listen on', filled, '127.0.0.1')
+    .addOption(state)
+    .option('--trust-proxy', "take the client's address and scheme from a proxy's headers", false)
 }
 
-function readArgs(args: string[]) {
-  try {
-    return parseArgs({
-      args,
-      options: {
-        port: { type: 'string', default: '8787' },
-        host: { type: 'string', default: '127.0.0.1' },
-        state: { type: 'string', default: '.matisse' },
-        'trust-proxy': { type: 'boolean', default: false },
-        help: { type: 'boolean', short: 'h' },
-      },
-    }).values
-  } catch (error) {
-    throw new ServeError(`${messageOf(error).split(/\.\s|\.$/)[0]}. Options: ${USAGE}`)
-  }
+/** An unset shell variable must not come to mean every interface, or the current folder. */
+function filled(text: string): string {
+  if (!text) throw new InvalidArgumentError('It cannot be empty.')
+  return text
 }

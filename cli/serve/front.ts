@@ -10,7 +10,7 @@ import {
   STATUS_CODES,
 } from 'node:http'
 import { type AddressInfo, isIPv6 } from 'node:net'
-import { messageOf, ServeError } from './errors.ts'
+import { CommandError, messageOf } from '../errors.ts'
 import type { Flags } from './flags.ts'
 import { forwarded, responseHeaders } from './headers.ts'
 import { MAX_HEADER_BYTES, Upstream } from './upstream.ts'
@@ -46,7 +46,7 @@ export async function startFront(worker: { socket: URL }, { host, port, trustPro
   })
 
   await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
-    throw new ServeError(
+    throw new CommandError(
       error.code === 'EADDRINUSE'
         ? `Port ${port} is in use. Choose another with --port.`
         : `Cannot listen on ${host}, port ${port}: ${messageOf(error)}`,

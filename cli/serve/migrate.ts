@@ -1,5 +1,5 @@
 import type { Miniflare } from 'miniflare'
-import { messageOf, ServeError } from './errors.ts'
+import { CommandError, messageOf } from '../errors.ts'
 
 export type Database = Awaited<ReturnType<Miniflare['getD1Database']>>
 
@@ -25,7 +25,7 @@ export async function migrate(db: Database, migrations: Migration[]): Promise<vo
     try {
       await db.batch([...statements.map((sql) => db.prepare(sql)), record])
     } catch (error) {
-      throw new ServeError(`The migration ${name} failed and was rolled back: ${messageOf(error)}`)
+      throw new CommandError(`The migration ${name} failed and was rolled back: ${messageOf(error)}`)
     }
   }
 }

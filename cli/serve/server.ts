@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { ServeError } from './errors.ts'
+import { CommandError } from '../errors.ts'
 import type { Flags } from './flags.ts'
 import { startFront } from './front.ts'
 import { type Database, migrate } from './migrate.ts'
@@ -71,5 +71,5 @@ async function expectOk(runtime: Runtime, path: string, headers: Record<string, 
   if (response.ok) return
   const isProblem = response.headers.get('content-type')?.startsWith('application/problem+json')
   const problem: { detail?: string } = isProblem ? JSON.parse(body) : {}
-  throw new ServeError(problem.detail ?? `GET ${path} answered ${response.status}.`)
+  throw new CommandError(problem.detail ?? `GET ${path} answered ${response.status}.`)
 }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
-import { messageOf, ServeError } from './errors.ts'
+import { CommandError, messageOf } from '../errors.ts'
 
 const SQLITE_BUSY = 5
 
@@ -20,9 +20,9 @@ export function lockState(folder: string): () => void {
   } catch (error) {
     lock?.close()
     if (error instanceof Error && 'errcode' in error && error.errcode === SQLITE_BUSY) {
-      throw new ServeError(`Another server is using ${folder}. Stop it, or choose another --state.`)
+      throw new CommandError(`Another server is using ${folder}. Stop it, or choose another --state.`)
     }
-    throw new ServeError(`Cannot keep state in ${folder}: ${messageOf(error)}`)
+    throw new CommandError(`Cannot keep state in ${folder}: ${messageOf(error)}`)
   }
 }
 

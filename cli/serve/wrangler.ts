@@ -1,5 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process'
-import { join } from 'node:path'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
 
 export const ROOT = join(import.meta.dirname, '../..')
 
@@ -13,7 +14,13 @@ const OFFLINE = {
   X_LOCAL_OBSERVABILITY: 'false',
 }
 
-export function spawnWrangler(args: string[], { env = process.env, stdio }: SpawnOptions): ChildProcess {
-  const bin = join(ROOT, 'node_modules/wrangler/bin/wrangler.js')
-  return spawn(process.execPath, [bin, ...args], { cwd: ROOT, env: { ...env, ...OFFLINE }, stdio })
+export function spawnWrangler(
+  args: string[],
+  { env = process.env, cwd = ROOT, stdio }: SpawnOptions,
+): ChildProcess {
+  const bin = join(
+    dirname(createRequire(import.meta.url).resolve('wrangler/package.json')),
+    'bin/wrangler.js',
+  )
+  return spawn(process.execPath, [bin, ...args], { cwd, env: { ...env, ...OFFLINE }, stdio })
 }

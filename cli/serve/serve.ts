@@ -1,6 +1,7 @@
+import { messageOf } from '../errors.ts'
+import { warn } from '../output/print.ts'
 import { build } from './build.ts'
-import { messageOf, runCommand } from './errors.ts'
-import { parseFlags } from './flags.ts'
+import type { Flags } from './flags.ts'
 import { printLog, printPassword } from './output.ts'
 import { type Server, startServer } from './server.ts'
 import { stopRequested } from './signals.ts'
@@ -8,11 +9,15 @@ import { stopRequested } from './signals.ts'
 // The pace of the cron trigger in wrangler.toml, which Miniflare does not fire by itself.
 const SWEEP_INTERVAL_MS = 10 * 60_000
 
-await runCommand(async () => {
-  const flags = parseFlags(process.argv.slice(2))
+/** Runs the facility until a signal stops it. */
+export async function serve(flags: Flags): Promise<void> {
   const server = await startServer({ ...flags, build: await build(), env: process.env, log: printLog })
-  const sweeps = setInterval(() => sweep(server), SWEEP_INTERVAL_MS)
   const stopping = stopRequested()
+  // At once too, since a laptop's server may never run for a whole interval.
+  let sweeping = sweep(server)
+  const sweeps = setInterval(() => {
+    sweeping = sweeping.then(() => sweep(server))
+  }, SWEEP_INTERVAL_MS)
 
   printPassword(server)
   console.log(`Matisse is listening on ${server.url}, with its state in ${flags.state}`)
@@ -20,13 +25,10 @@ await runCommand(async () => {
 
   await stopping
   clearInterval(sweeps)
+  await sweeping
   await server.stop()
-})
+}
 
-async function sweep(server: Server): Promise<void> {
-  try {
-    await server.runtime.sweep()
-  } catch (error) {
-    console.error(`matisse: ${messageOf(error)}`)
-  }
+function sweep(server: Server): Promise<void> {
+  return server.runtime.sweep().catch((error: unknown) => warn(messageOf(error)))
 }
