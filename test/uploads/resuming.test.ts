@@ -1,5 +1,4 @@
 import { Readable } from 'node:stream'
-import * as fc from 'fast-check'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { MIB } from '../store/fixtures.ts'
 import type { Client } from '../support/client.ts'
@@ -109,9 +108,8 @@ describe('a connection that is cut', () => {
 
   it.each([1, 2, 3])('at random points never leaves an item that looks complete (seed %i)', async (seed) => {
     const upload = await start(admin, FILE.length)
-    const points = [...fc.sample(fc.noBias(fc.nat(FILE.length - 1)), { seed, numRuns: 4 })].sort(
-      (a, b) => a - b,
-    )
+    const random = noise(16, seed)
+    const points = [0, 4, 8, 12].map((at) => random.readUInt32LE(at) % FILE.length).sort((a, b) => a - b)
     let offset = 0
     for (const [index, point] of [...points, FILE.length - 1].entries()) {
       const framing = (index + seed) % 2 ? { 'content-length': String(FILE.length - offset) } : {}
