@@ -113,6 +113,12 @@ CREATE TABLE `signing_keys` (
 	`published_until` integer
 );
 --> statement-breakpoint
+CREATE TABLE `submissions` (
+	`nonce` text PRIMARY KEY NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `submissions_by_expiry` ON `submissions` (`expires_at`);--> statement-breakpoint
 CREATE TABLE `grants` (
 	`service_id` text NOT NULL,
 	`kind` text NOT NULL,

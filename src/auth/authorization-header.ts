@@ -6,6 +6,8 @@ export interface PresentedToken {
   readonly kind: 'token'
   readonly tokenHash: string
   readonly isKey: boolean
+  /** Set if it came as a cookie; `unproven` on a write that does not show that our own page sent it. */
+  readonly cookie?: 'trusted' | 'unproven'
 }
 
 /** A credential as it was presented, not yet verified. */
@@ -20,7 +22,7 @@ export function parseAuthorization(header: string | null): Presented {
   const [, scheme, value = ''] = /^(\S+) +(\S+)$/.exec(header) ?? []
   switch (scheme?.toLowerCase()) {
     case 'bearer':
-      return token(value)
+      return presentedToken(value)
     case 'basic':
       return parseBasic(value)
     default:
@@ -34,7 +36,7 @@ function parseBasic(encoded: string): Presented {
   const colon = pair.indexOf(':')
   if (colon < 0) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
   const password = pair.slice(colon + 1)
-  if (isKeyToken(password)) return token(password)
+  if (isKeyToken(password)) return presentedToken(password)
   return { kind: 'password', username: pair.slice(0, colon), password }
 }
 
@@ -47,7 +49,7 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-const token = (text: string): Presented => ({
+export const presentedToken = (text: string): PresentedToken => ({
   kind: 'token',
   tokenHash: hashToken(text),
   isKey: isKeyToken(text),

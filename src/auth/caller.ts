@@ -1,6 +1,6 @@
 import type { Scope } from '../db/schema/credentials.ts'
 import type { ApplicationId, ServiceId, UserId } from '../ids.ts'
-import { Problem } from '../problem.ts'
+import { forbidden, Problem } from '../problem.ts'
 
 interface Account {
   readonly userId: UserId
@@ -65,3 +65,6 @@ export const deadToken = (): Problem =>
     'invalid_token',
     'The session, key or ticket is unknown, expired or revoked. Get a new one.',
   )
+
+export const crossSite = (): Problem =>
+  forbidden('This request may have come from another site, so nothing was changed.', 'cross_site')

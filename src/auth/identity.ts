@@ -1,8 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { parseUserId } from '../ids.ts'
+import { hasCode } from '../problem.ts'
 import type { Presented } from './authorization-header.ts'
-import { ANONYMOUS, type Caller, serviceOf, unauthenticated, userOf } from './caller.ts'
+import { ANONYMOUS, type Caller, crossSite, serviceOf, unauthenticated, userOf } from './caller.ts'
 import { checkPassword } from './passwords.ts'
 import { verifyToken } from './verify-token.ts'
 
@@ -13,6 +14,7 @@ export class Identity {
   readonly #onlyReads: boolean
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
+  #vouched = false
 
   constructor(ctx: Context, presented: Presented, onlyReads: boolean) {
     this.#onlyReads = onlyReads
@@ -41,6 +43,17 @@ export class Identity {
       where c.token_hash = ${presented.tokenHash} and c.kind <> 'service_key')`
   }
 
+  /** The hash of the session, if it came as a cookie. */
+  get cookieHash(): string | undefined {
+    const presented = this.#presented
+    return presented.kind === 'token' && presented.cookie ? presented.tokenHash : undefined
+  }
+
+  /** Says that the request holds proof of coming from our own page. Call it before `caller`. */
+  vouch(): void {
+    this.#vouched = true
+  }
+
   /** For the access log, as in `ticket:ada:sem-1`. */
   get label(): string | null {
     const caller = this.#verified
@@ -56,7 +69,12 @@ export class Identity {
       case 'malformed':
         throw presented.problem
       case 'token':
-        return verifyToken(this.#ctx, presented, this.#onlyReads)
+        if (presented.cookie === 'unproven' && !this.#vouched) throw crossSite()
+        return verifyToken(this.#ctx, presented, this.#onlyReads).catch((error: unknown) => {
+          // A cookie outlives its session, and must not then hide what is public.
+          if (presented.cookie && hasCode(error, 'invalid_token')) return ANONYMOUS
+          throw error
+        })
       case 'password': {
         const caller = await checkPassword(this.#ctx, presented.username, presented.password)
         if (!caller)

@@ -74,8 +74,10 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
       error instanceof Problem
         ? error
         : new Problem(500, 'internal_error', `Something failed on our side. The error log has it as ${id}.`)
+    if (problem.status >= 500) site.log.error(id, error)
+    const { explain } = c.get('trail')
+    if (explain) return explain(problem)
     if (problem.status < 500) return problemResponse(problem)
-    site.log.error(id, error)
     const { displayExceptions } = site.settings(c.env)
     return problemResponse(problem, displayExceptions ? { exception: site.log.trace(error) } : {})
   })

@@ -1,3 +1,4 @@
+import type { Problem } from '../problem.ts'
 import type { Operation, Rule } from './operation.ts'
 
 /** What the publisher needs to know of a visit. An application adds its own members. */
@@ -21,6 +22,8 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly access?: Rule<V, unknown>
   /** Holds for this resource and everything below it. */
   readonly protocol?: Protocol
+  /** Puts a failure here or below into another form than problem+json, such as a page. */
+  readonly explain?: (visit: V, problem: Problem) => Response | Promise<Response>
 }
 
 /** What a protocol on top of HTTP asks of the publisher. */

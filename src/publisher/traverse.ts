@@ -9,6 +9,7 @@ type Destination = (passGuards: () => Promise<void>) => Promise<Response>
 export class Trail {
   readonly guards: Guard[] = []
   protocol: Protocol | undefined
+  explain: ((problem: Problem) => Response | Promise<Response>) | undefined
 }
 
 /** Splits first and decodes afterwards, once, so that `%2F` is never a separator. */
@@ -45,8 +46,9 @@ export async function traverse<V extends Arrival>(
 
 /** Guards are collected on the way down and run later, when every lookup has queued its reads. */
 function walk<V extends Arrival>(node: Resource<V>, visit: V, path: string[], trail: Trail): Destination {
-  const { access } = node
+  const { access, explain } = node
   if (access) trail.guards.push(() => access.check(visit))
+  if (explain) trail.explain = (problem) => explain(visit, problem)
   trail.protocol = node.protocol ?? trail.protocol
 
   const [name, ...below] = path

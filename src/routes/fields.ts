@@ -43,6 +43,7 @@ const strictTime = (text: string): string =>
 /** Read as milliseconds. A time without a zone would have to be guessed. */
 export const time = z
   .string()
+  .meta({ format: 'date-time' })
   .overwrite(strictTime)
   .pipe(z.iso.datetime({ offset: true, error: 'must be a time with its zone, such as 2026-03-06T17:00:00Z' }))
   .transform(Date.parse)

@@ -1,18 +1,19 @@
 import * as z from 'zod'
 import type { Issued } from '../auth/credentials.ts'
 import { json } from '../publisher/body.ts'
+import { prefers } from '../publisher/negotiate.ts'
 import { operation, type Rule } from '../publisher/operation.ts'
 import { noContent } from '../publisher/reply.ts'
 import { param, type Resource } from '../publisher/resource.ts'
 import { accept, getInvitation, type Invitation, invite } from '../services/invitations.ts'
 import { toRfc3339 } from '../time.ts'
 import { password, timeOut } from './fields.ts'
-import { NO_STORE, secretReply } from './replies.ts'
+import { NO_STORE, secretReply, toPage } from './replies.ts'
 import { adminsInPerson } from './rules.ts'
 import { existingUser, type UserVisit } from './users/named-user.ts'
 import type { Visit } from './visit.ts'
 
-interface InvitationVisit extends Visit {
+export interface InvitationVisit extends Visit {
   readonly token: string
 }
 
@@ -39,7 +40,7 @@ export const invitationsOfUser: Resource<UserVisit> = {
   }),
 }
 
-const holders: Rule<InvitationVisit, Invitation> = {
+export const invited: Rule<InvitationVisit, Invitation> = {
   who: 'whoever has the link',
   check: ({ ctx, token }) => getInvitation(ctx, token),
 }
@@ -48,21 +49,24 @@ const invitation: Resource<InvitationVisit> = {
   // Mail scanners follow links, so that reading one must not use it up.
   GET: operation({
     summary: 'See whom an invitation is for',
-    allow: holders,
+    allow: invited,
     output: invitationOut.extend({ user: z.string(), hint: z.string() }),
-    handle: ({ origin, token }, { actor }) => ({
-      json: {
-        url: `${origin}/invitations/${token}`,
-        user: actor.user.id,
-        expires_at: toRfc3339(actor.expiresAt),
-        hint: 'POST {"password": "…"} to this URL to set your password.',
-      },
-      headers: NO_STORE,
-    }),
+    handle: ({ origin, token, request }, { actor }) =>
+      prefers(request, 'text/html')
+        ? toPage(`/console/invitations/${token}`)
+        : {
+            json: {
+              url: `${origin}/invitations/${token}`,
+              user: actor.user.id,
+              expires_at: toRfc3339(actor.expiresAt),
+              hint: 'POST {"password": "…"} to this URL to set your password.',
+            },
+            headers: NO_STORE,
+          },
   }),
   POST: operation({
     summary: 'Set the password, and use the invitation up',
-    allow: holders,
+    allow: invited,
     body: json(z.strictObject({ password })),
     async handle({ ctx }, { actor, body }) {
       await accept(ctx, actor, body.password)

@@ -14,3 +14,7 @@ export const NO_STORE = { 'Cache-Control': 'no-store' }
 export function secretReply<Output>(json: Output, location: string): JsonReply<Output> {
   return { status: 201, json, headers: { Location: location, ...NO_STORE } }
 }
+
+/** Sends a browser to the console. */
+export const toPage = (path: string): Response =>
+  new Response(null, { status: 302, headers: { Location: path, Vary: 'Accept' } })

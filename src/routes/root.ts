@@ -1,4 +1,6 @@
 import * as z from 'zod'
+import { webConsole } from '../console/console.ts'
+import { prefers } from '../publisher/negotiate.ts'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { admin } from './admin.ts'
@@ -7,11 +9,11 @@ import { changes } from './changes.ts'
 import { data } from './data/data.ts'
 import { secretLinks } from './data/links.ts'
 import { exportItems } from './export.ts'
-
 import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
 import { invitations } from './invitations.ts'
 import { oauth } from './oauth.ts'
+import { toPage } from './replies.ts'
 import { anyone } from './rules.ts'
 import { fields } from './search/fields.ts'
 import { vocabulary } from './search/vocabulary.ts'
@@ -46,6 +48,7 @@ const LINKS = Object.entries({
   introspection: '/oauth/introspect',
   jwks: '/.well-known/jwks.json',
   health: '/health',
+  console: '/console/',
 })
 
 export const root: Resource<Visit> = {
@@ -54,6 +57,7 @@ export const root: Resource<Visit> = {
     admin,
     audit,
     changes,
+    console: webConsole,
     data,
     export: exportItems,
     fields,
@@ -75,12 +79,10 @@ export const root: Resource<Visit> = {
     summary: 'List the interfaces',
     allow: anyone,
     output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),
-    handle: ({ origin }) => ({
-      json: {
-        name: 'Matisse',
-        url: `${origin}/`,
-        links: Object.fromEntries(LINKS.map(([name, path]) => [name, origin + path])),
-      },
-    }),
+    handle({ origin, request }) {
+      if (prefers(request, 'text/html')) return toPage('/console/')
+      const links = Object.fromEntries(LINKS.map(([name, path]) => [name, origin + path]))
+      return { json: { name: 'Matisse', url: `${origin}/`, links }, headers: { Vary: 'Accept' } }
+    },
   }),
 }

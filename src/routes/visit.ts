@@ -1,7 +1,7 @@
-import { parseAuthorization } from '../auth/authorization-header.ts'
 import { Identity } from '../auth/identity.ts'
 import type { Context } from '../context.ts'
 import type { Arrival } from '../publisher/resource.ts'
+import { presentedBy } from './browser.ts'
 
 /** One request, as every resource sees it. Lookups add what the path names. */
 export interface Visit extends Arrival {
@@ -13,7 +13,8 @@ export interface Visit extends Arrival {
 
 export function arrive(request: Request, ctx: Context): Visit {
   const url = new URL(request.url)
-  const presented = parseAuthorization(request.headers.get('Authorization'))
+  const origin = ctx.config.PUBLIC_URL ?? url.origin
+  const presented = presentedBy({ request, origin }, ctx.config)
   const identity = new Identity(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
-  return { request, url, ctx, identity, origin: ctx.config.PUBLIC_URL ?? url.origin }
+  return { request, url, ctx, identity, origin }
 }

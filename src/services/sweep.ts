@@ -8,6 +8,7 @@ import {
   familiarNetworks,
   passwordAttempts,
   signingKeys,
+  submissions,
 } from '../db/schema/credentials.ts'
 import { grants } from '../db/schema/directory.ts'
 import { claims, items, looseObjects } from '../db/schema/store.ts'
@@ -65,6 +66,7 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
     password_attempts: past(passwordAttempts.expiresAt),
     familiar_networks: past(familiarNetworks.expiresAt),
     claims: past(claims.endsAt),
+    submissions: past(submissions.expiresAt),
     grants: past(grants.notAfter, ENDED_RIGHTS_KEPT_FOR),
     memberships: past(memberships.notAfter, ENDED_RIGHTS_KEPT_FOR),
     ...(config.AUDIT_KEEP_DAYS && { audit: past(audit.at, config.AUDIT_KEEP_DAYS * DAY) }),

@@ -63,3 +63,13 @@ export const sessions = [...authenticated.filter((name) => name.endsWith('sessio
 export function allBut(...sets: (string | string[])[]): string[] {
   return authenticated.filter((name) => !sets.flat().includes(name))
 }
+
+/** The console takes only sessions, so it meets one of each other kind: the one with the most rights. */
+export const atTheConsole = [
+  ...sessions,
+  "admin's key with every scope",
+  ticket,
+  serviceKey,
+  'anonymous',
+  'revoked session',
+]

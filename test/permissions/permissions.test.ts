@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { enumerate } from '../../src/publisher/enumerate.ts'
 import { root } from '../../src/routes/root.ts'
 import { useFacility } from '../support/facility.ts'
-import { anyone, authenticated, unauthenticated } from './callers.ts'
+import { anyone, atTheConsole, authenticated, sessions, unauthenticated } from './callers.ts'
 import type { Request, Row, Table } from './row.ts'
 import { type Snapshot, snapshots } from './snapshot.ts'
 import { buildWorld, type World } from './world.ts'
@@ -57,16 +57,18 @@ describe('against every kind of caller', () => {
     const text = fromWorld(row.show?.text)
 
     const outcomes = {}
+    const isPage = template.startsWith('/console')
     async function call(caller: string) {
       const reply = await world.callers[caller].request(method, targetOf(template, request), request)
-      const admitted = row.status ? reply.status === row.status : reply.status < 300
-      const verdict = admitted ? 'allowed' : reply.status
+      const status = isPage ? pageStatus(reply, name) : reply.status
+      const admitted = row.status ? status === row.status : status < 300
+      const verdict = admitted ? 'allowed' : status
       outcomes[caller] = text && reply.text.includes(text) ? `${verdict} and shown` : verdict
       return reply
     }
 
     // The operation's first row has shown what becomes of those without a valid credential.
-    const callers = furtherCase ? authenticated : anyone
+    const callers = isPage ? atTheConsole : furtherCase ? authenticated : anyone
     const allowed = callers.filter((caller) => row.allow.flat().includes(caller))
     const before = { rows: prepares ? await database.take() : start, objects: await facility.objects() }
     await Promise.all(callers.filter((caller) => !allowed.includes(caller)).map(call))
@@ -84,7 +86,9 @@ describe('against every kind of caller', () => {
         if (rowsWritten > 0 && caller !== allowed.at(-1)) await database.restore(before.rows)
       }
     }
-    expect(outcomes).toEqual(Object.fromEntries(callers.map((caller) => [caller, expected(row, caller)])))
+    expect(outcomes).toEqual(
+      Object.fromEntries(callers.map((caller) => [caller, expected(row, caller, isPage)])),
+    )
     expect(after).toEqual(before)
   })
 })
@@ -98,8 +102,15 @@ function targetOf(template: string, { path, query }: Request): string {
   return query ? `${filled}?${new URLSearchParams(query)}` : filled
 }
 
-function expected({ allow, hideFrom = [], show }: Row, caller: string): string | number {
+function expected({ allow, hideFrom = [], show }: Row, caller: string, isPage: boolean): string | number {
   if (allow.flat().includes(caller)) return show?.to.flat().includes(caller) ? 'allowed and shown' : 'allowed'
-  if (unauthenticated.includes(caller)) return 401
+  if (unauthenticated.includes(caller) || (isPage && !sessions.includes(caller))) return 401
   return hideFrom.flat().includes(caller) ? 404 : 403
+}
+
+/** The console answers a form with a redirect, and 401 with one to the sign-in page. */
+function pageStatus({ status, headers }, operation: string): number {
+  if (status !== 303) return status
+  const signedOut = operation.includes('sign-out') && headers.get('set-cookie')?.includes('matisse=;')
+  return headers.get('location').startsWith('/console/sign-in') && !signedOut ? 401 : 200
 }

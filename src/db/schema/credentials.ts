@@ -108,3 +108,13 @@ export const audit = sqliteTable(
     index('audit_by_service').on(table.serviceId, table.at).where(sql`service_id is not null`),
   ],
 )
+
+/** The console's forms that have been sent, so that none takes effect twice. */
+export const submissions = sqliteTable(
+  'submissions',
+  {
+    nonce: text().primaryKey(),
+    expiresAt: integer().notNull(),
+  },
+  (table) => [index('submissions_by_expiry').on(table.expiresAt)],
+)

@@ -1,0 +1,54 @@
+import { sha256Of } from '../bytes.ts'
+import { notFound } from '../problem.ts'
+import { operation } from '../publisher/operation.ts'
+import { param, type Resource } from '../publisher/resource.ts'
+import { anyone } from '../routes/rules.ts'
+import type { Visit } from '../routes/visit.ts'
+import base from './assets/base.css?raw' with { type: 'text' }
+import components from './assets/components.css?raw' with { type: 'text' }
+import enhance from './assets/enhance.js?raw' with { type: 'text' }
+import forms from './assets/forms.css?raw' with { type: 'text' }
+import icon from './assets/icon.svg?raw' with { type: 'text' }
+
+const CSS = 'text/css; charset=utf-8'
+const SCRIPT = 'text/javascript; charset=utf-8'
+
+const STYLES = [base, components, forms]
+
+const FILES = {
+  'console.css': { type: CSS, text: STYLES.join('\n') },
+  'enhance.js': { type: SCRIPT, text: enhance },
+  'icon.svg': { type: 'image/svg+xml', text: icon },
+} as const
+
+export type AssetName = keyof typeof FILES
+
+const versions = new Map<AssetName, string>()
+
+function versionOf(name: AssetName): string {
+  const version = versions.get(name) ?? sha256Of(FILES[name].text).slice(0, 12)
+  versions.set(name, version)
+  return version
+}
+
+/** It changes with the content, so a browser may keep the file for ever. */
+export const assetUrl = (name: AssetName): string => `/console/assets/${name}?v=${versionOf(name)}`
+
+const isAsset = (name: string): name is AssetName => Object.hasOwn(FILES, name)
+
+export const assets: Resource<Visit> = {
+  lookup: param('name', (_visit: Visit, name: string) => ({ name }), {
+    GET: operation({
+      summary: "Get one of the console's own files",
+      allow: anyone,
+      handle({ name, url }) {
+        if (!isAsset(name)) throw notFound('The console has no such file.')
+        const isCurrent = url.searchParams.get('v') === versionOf(name)
+        const caching = isCurrent ? 'public, max-age=31536000, immutable' : 'no-cache'
+        return new Response(FILES[name].text, {
+          headers: { 'Content-Type': FILES[name].type, 'Cache-Control': caching },
+        })
+      },
+    }),
+  }),
+}

@@ -1,0 +1,36 @@
+import type { Problem } from '../problem.ts'
+import type { Visit } from '../routes/visit.ts'
+import { goTo, HOME, withQuery } from './navigation.ts'
+import { render } from './page.tsx'
+
+const TITLES: Readonly<Record<number, string>> = {
+  403: 'Not allowed',
+  404: 'Not found',
+  413: 'Too large',
+  500: 'Something failed',
+  503: 'Try again in a moment',
+}
+
+export async function errorPage(visit: Visit, { status, message, headers }: Problem): Promise<Response> {
+  const { url, request } = visit
+  if (status === 401) {
+    const isPage = request.method === 'GET'
+    const target = withQuery('/console/sign-in', { next: isPage ? url.pathname + url.search : undefined })
+    return goTo(visit, target, isPage ? undefined : 'Your session had ended, so nothing was changed.')
+  }
+  const body = (
+    <div class="card">
+      <p>{message.replace('GET / lists the interfaces.', '')}</p>
+      <a class="button" href={HOME}>
+        Go to the instruments
+      </a>
+    </div>
+  )
+  const response = await render(
+    visit,
+    { title: TITLES[status] ?? 'That did not work', body, narrow: true },
+    { status },
+  )
+  for (const [name, value] of Object.entries(headers)) response.headers.set(name, value)
+  return response
+}

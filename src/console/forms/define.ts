@@ -1,0 +1,100 @@
+import * as z from 'zod'
+
+export type Widget =
+  | 'text'
+  | 'email'
+  | 'password'
+  | 'paragraphs'
+  | 'number'
+  | 'time'
+  | 'checkbox'
+  | 'select'
+  /** Several of the options. */
+  | 'checkboxes'
+  /** Several ids, typed with commas or spaces between them. */
+  | 'list'
+  /** Its value is the file's bytes. */
+  | 'file'
+  | 'hidden'
+
+/** What a schema cannot say about a field. */
+export interface Presentation {
+  readonly label: string
+  readonly hint?: string
+  /** Where the one that suits the schema's type will not do. */
+  readonly widget?: Widget
+  readonly autocomplete?: string
+  readonly placeholder?: string
+  /** How to show each of the schema's options. */
+  readonly captions?: Readonly<Record<string, string>>
+}
+
+export interface Field extends Presentation {
+  readonly name: string
+  readonly widget: Widget
+  readonly required: boolean
+  /** Whether leaving it empty means null, and not "as it is". */
+  readonly nullable: boolean
+  readonly options: readonly string[]
+  readonly limits: Partial<Record<'min' | 'max' | 'minlength' | 'maxlength', number>>
+  readonly initial: unknown
+}
+
+export interface FormDefinition<Values> {
+  readonly schema: z.ZodType<Values>
+  readonly fields: () => readonly Field[]
+}
+
+type JsonSchema = z.core.JSONSchema.JSONSchema
+
+/** The fields that `presentations` names, in its order, with all else taken from the API's own schema. */
+export function defineForm<Values>(
+  schema: z.ZodType<Values>,
+  presentations: { readonly [Name in keyof NoInfer<Values>]?: Presentation },
+): FormDefinition<Values> {
+  let fields: Field[] | undefined
+  // On first use, so that it does not slow the Worker's start.
+  const derive = (): Field[] => {
+    const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
+    return Object.entries(presentations as Record<string, Presentation>).map(([name, presentation]) =>
+      describe(name, presentation, objectOf(properties[name]), required.includes(name)),
+    )
+  }
+  return { schema, fields: () => (fields ??= derive()) }
+}
+
+const objectOf = (schema: unknown): JsonSchema => (typeof schema === 'object' ? { ...schema } : {})
+
+function describe(name: string, presentation: Presentation, whole: JsonSchema, required: boolean): Field {
+  const branches = (whole.anyOf ?? [whole]).flatMap((branch) =>
+    [branch.type].flat().map((type) => ({ ...branch, type })),
+  )
+  const schema: JsonSchema = branches.find(({ type }) => type !== 'null') ?? {}
+  const options = (schema.enum ?? objectOf(schema.items).enum ?? []).map(String)
+  const bound = (value?: number): number | undefined =>
+    Math.abs(value ?? 0) < Number.MAX_SAFE_INTEGER ? value : undefined
+  const nullable = branches.some(({ type }) => type === 'null')
+  return {
+    ...presentation,
+    name,
+    widget: presentation.widget ?? widgetFor(schema, options.length > 0),
+    required: required && !nullable,
+    nullable,
+    options,
+    limits: {
+      min: bound(schema.minimum),
+      max: bound(schema.maximum),
+      minlength: schema.minLength,
+      maxlength: schema.maxLength,
+    },
+    initial: whole.default,
+  }
+}
+
+function widgetFor({ type, format }: JsonSchema, hasOptions: boolean): Widget {
+  if (type === 'array') return hasOptions ? 'checkboxes' : 'list'
+  if (hasOptions) return 'select'
+  if (type === 'boolean') return 'checkbox'
+  if (type === 'integer' || type === 'number') return 'number'
+  return format === 'date-time' ? 'time' : 'text'
+}

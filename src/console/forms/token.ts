@@ -1,0 +1,29 @@
+import { createHmac, timingSafeEqual } from 'node:crypto'
+import { forbidden, type Problem } from '../../problem.ts'
+import type { Visit } from '../../routes/visit.ts'
+
+// A form's token is a nonce, signed with the session. It shows that the form is ours, and names this copy of it.
+
+const signed = (session: string, nonce: string): string =>
+  `${nonce}.${createHmac('sha256', session).update(nonce).digest('base64url')}`
+
+export const newFormToken = ({ identity: { cookieHash } }: Visit): string | undefined =>
+  cookieHash && signed(cookieHash, crypto.randomUUID())
+
+/** Undefined unless the token was made for this session. */
+export function nonceIn(
+  { identity: { cookieHash } }: Visit,
+  token: string | null | undefined,
+): string | undefined {
+  if (!cookieHash || !token) return undefined
+  const [nonce = ''] = token.split('.')
+  const given = Buffer.from(token)
+  const expected = Buffer.from(signed(cookieHash, nonce))
+  return given.length === expected.length && timingSafeEqual(given, expected) ? nonce : undefined
+}
+
+export const staleForm = (): Problem =>
+  forbidden(
+    'This form was from an earlier session, so nothing was changed. Check it and send it again.',
+    'stale_form',
+  )

@@ -1,0 +1,66 @@
+import * as z from 'zod'
+import { checkPassword } from '../auth/passwords.ts'
+import { param, type Resource } from '../publisher/resource.ts'
+import { password } from '../routes/fields.ts'
+import { type InvitationVisit, invited } from '../routes/invitations.ts'
+import type { Visit } from '../routes/visit.ts'
+import { accept, type Invitation } from '../services/invitations.ts'
+import { defineForm } from './forms/define.ts'
+import { Form } from './forms/form.tsx'
+import { goTo, HOME } from './navigation.ts'
+import { action, view } from './operations.ts'
+import type { Page } from './page.tsx'
+import { enter } from './sign-in.tsx'
+
+const form = defineForm(
+  z.object({ password, again: z.string() }).refine((typed) => typed.password === typed.again, {
+    path: ['again'],
+    error: 'The two passwords differ.',
+  }),
+  {
+    password: {
+      label: 'New password',
+      widget: 'password',
+      autocomplete: 'new-password',
+      hint: 'At least 8 characters.',
+    },
+    again: { label: 'The same again', widget: 'password', autocomplete: 'new-password' },
+  },
+)
+
+const page = ({ token }: InvitationVisit, { user }: Invitation): Page => ({
+  title: `Welcome, ${user.name ?? user.id}`,
+  lead: (
+    <>
+      Your user name is <strong>{user.id}</strong>. Choose a password for it.
+    </>
+  ),
+  narrow: true,
+  body: (
+    <div class="card">
+      <Form of={form} to={`/console/invitations/${token}`} submit="Set the password" />
+    </div>
+  ),
+})
+
+const invitation: Resource<InvitationVisit> = {
+  GET: view({ summary: 'Show the form behind an invitation link', allow: invited, open: true, page }),
+  POST: action({
+    summary: 'Set the password, and sign in',
+    allow: invited,
+    open: true,
+    form,
+    page,
+    async act(visit, actor, values) {
+      await accept(visit.ctx, actor, values.password)
+      // Someone else's guesses may be holding sign-ins up, and the password is set all the same.
+      const caller = await checkPassword(visit.ctx, actor.user.id, values.password).catch(() => undefined)
+      const notice = 'Your password is set.'
+      return caller ? enter(visit, caller, HOME, notice) : goTo(visit, '/console/sign-in', notice)
+    },
+  }),
+}
+
+export const invitations: Resource<Visit> = {
+  lookup: param('token', (_visit: Visit, token: string) => ({ token }), invitation),
+}

@@ -1,0 +1,123 @@
+import type { Child } from 'hono/jsx'
+import { isAdmin } from '../auth/policy.ts'
+import { assetUrl } from './assets.ts'
+import { Action } from './forms/form.tsx'
+import { HOME, type Notice, withQuery } from './navigation.ts'
+import type { Page, Scene } from './page.tsx'
+import { Secret } from './ui/values.tsx'
+
+type Links = readonly (readonly [label: string, path: string])[]
+
+const FOR_EVERYONE: Links = [
+  ['Instruments', HOME],
+  ['Data', '/console/items'],
+]
+
+const FOR_MEMBERS: Links = [...FOR_EVERYONE, ['Upload', '/console/upload'], ['Trash', '/console/trash']]
+
+const FOR_STAFF: Links = [
+  ['Overview', '/console/overview'],
+  ['Users', '/console/users'],
+  ['Groups', '/console/groups'],
+  ['Vocabulary', '/console/vocabulary'],
+  ['Audit log', '/console/audit'],
+]
+
+function isWithin(here: string, path: string): boolean {
+  if (path === HOME) return /^\/console\/?$|^\/console\/instruments\b/.test(here)
+  return here === path || here.startsWith(`${path}/`)
+}
+
+const Menu = ({ label, links, here }: { label: string; links: Links; here: string }): Child => (
+  <nav aria-label={label}>
+    {links.map(([text, path]) => (
+      <a href={path} aria-current={isWithin(here, path) ? 'page' : undefined}>
+        {text}
+      </a>
+    ))}
+  </nav>
+)
+
+function Sidebar({ visit: { url }, viewer }: Scene): Child {
+  const here = url.pathname
+  const next = /^\/console\/(items|instruments)/.test(here) ? here + url.search : undefined
+  return (
+    <header class="sidebar">
+      <a class="brand" href={HOME}>
+        <img src={assetUrl('icon.svg')} alt="" width="28" height="28" />
+        Matisse
+      </a>
+      <div class="menus">
+        <Menu label="Main" links={viewer ? FOR_MEMBERS : FOR_EVERYONE} here={here} />
+        {viewer && isAdmin(viewer) && <Menu label="Staff" links={FOR_STAFF} here={here} />}
+      </div>
+      <div class="who">
+        {viewer ? (
+          <>
+            <Menu label="Account" links={[[viewer.userId, '/console/account']]} here={here} />
+            <Action to="/console/sign-out" label="Sign out" look="quiet" />
+          </>
+        ) : (
+          <Menu label="Account" links={[['Sign in', withQuery('/console/sign-in', { next })]]} here={here} />
+        )}
+      </div>
+    </header>
+  )
+}
+
+export const Layout = ({
+  page,
+  scene,
+  notice,
+}: {
+  page: Page
+  scene: Scene
+  notice: Notice | undefined
+}): Child => (
+  <html lang="en">
+    <head>
+      <meta charset="utf-8" />
+      <meta name="viewport" content="width=device-width, initial-scale=1" />
+      {!page.indexable && <meta name="robots" content="noindex" />}
+      <title>{`${scene.failure ? 'Not done: ' : ''}${page.title} · Matisse`}</title>
+      <link rel="icon" href={assetUrl('icon.svg')} />
+      <link rel="stylesheet" href={assetUrl('console.css')} />
+      {(['enhance.js', ...(page.scripts ?? [])] as const).map((name) => (
+        <script type="module" src={assetUrl(name)} />
+      ))}
+      {page.head}
+    </head>
+    <body>
+      <a class="skip" href="#content">
+        Skip to the content
+      </a>
+      <Sidebar {...scene} />
+      <main id="content" class={page.narrow ? 'narrow' : undefined}>
+        {page.back && (
+          <a class="back" href={page.back[1]}>
+            {page.back[0]}
+          </a>
+        )}
+        <div class="heading">
+          <div>
+            <h1>{page.title}</h1>
+            {page.lead && <p class="lead">{page.lead}</p>}
+          </div>
+          {page.actions && <div class="row">{page.actions}</div>}
+        </div>
+        {notice && (
+          <div class="notice" role="status">
+            <p>{notice.text}</p>
+            {notice.secret && <Secret value={notice.secret} />}
+          </div>
+        )}
+        {scene.failure && (
+          <div class="notice bad" role="alert">
+            <p>{scene.failure.summary}</p>
+          </div>
+        )}
+        {page.body}
+      </main>
+    </body>
+  </html>
+)

@@ -1,0 +1,51 @@
+import * as z from 'zod'
+import { cookie, readCookie } from '../routes/browser.ts'
+import type { Visit } from '../routes/visit.ts'
+
+export const HOME = '/console/'
+
+const NOTICE_COOKIE = 'matisse-notice'
+const NOTICE_SECONDS = 60
+// A cookie holds 4 kB, and percent-encoding can make a character nine bytes.
+const MAX_NOTICE_CHARS = 300
+
+const notice = z.object({ text: z.string(), secret: z.string().optional() })
+
+/** What the next page says of the form that led to it. A secret is shown there once, with a way to copy it. */
+export type Notice = z.infer<typeof notice>
+
+/** `target` if it is a page of ours, and otherwise home, so that no link can lead through us to another site. */
+export function localPath(target: string | null | undefined): string {
+  const here = 'https://here.invalid'
+  const url = URL.parse(target ?? HOME, here)
+  return url?.origin === here && url.pathname.startsWith(HOME) ? url.pathname + url.search + url.hash : HOME
+}
+
+/** Redirects to one of our pages. */
+export function goTo(visit: Visit, path: string, message?: string | Notice): Response {
+  const headers = new Headers({ Location: localPath(path), 'Cache-Control': 'no-store' })
+  if (message !== undefined) {
+    const { text, secret } = typeof message === 'string' ? { text: message, secret: undefined } : message
+    const value = JSON.stringify({ text: text.slice(0, MAX_NOTICE_CHARS), secret })
+    headers.append('Set-Cookie', cookie(visit, NOTICE_COOKIE, value, NOTICE_SECONDS))
+  }
+  return new Response(null, { status: 303, headers })
+}
+
+/** The notice that is waiting, which `headers` then clears. */
+export function takeNotice(visit: Visit, headers: Headers): Notice | undefined {
+  const value = readCookie(visit, NOTICE_COOKIE)
+  if (!value) return undefined
+  headers.append('Set-Cookie', cookie(visit, NOTICE_COOKIE, '', 0))
+  try {
+    return notice.parse(JSON.parse(value))
+  } catch {
+    return undefined
+  }
+}
+
+/** A path with a query, of which what is unset or empty is left out. */
+export function withQuery(path: string, query: Record<string, string | number | undefined>): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []))
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path
+}

@@ -1,0 +1,118 @@
+import * as z from 'zod'
+import { crossSite, unauthenticated } from '../auth/caller.ts'
+import { hasCode, Problem } from '../problem.ts'
+import { type Operation, operation, type Rule } from '../publisher/operation.ts'
+import { senderOf } from '../routes/browser.ts'
+import type { Visit } from '../routes/visit.ts'
+import { once } from '../services/submissions.ts'
+import { defineForm, type FormDefinition } from './forms/define.ts'
+import { failureOf, formBody, type Submitted, valuesOf } from './forms/read.ts'
+import { nonceIn, staleForm } from './forms/token.ts'
+import { goTo, HOME } from './navigation.ts'
+import { type Page, render } from './page.tsx'
+
+// The console's two kinds of operation. Each takes a rule of the API, and needs a session besides.
+
+interface Common<V, Actor> {
+  readonly summary: string
+  readonly allow: Rule<V, Actor>
+  /** For a page that does without a session, so that `allow` alone decides. */
+  readonly open?: boolean
+}
+
+/** A page shows things that need several rights, and only a session is sure to have all of its user's. */
+export function inSession<V extends Visit, Actor>({ who, check }: Rule<V, Actor>): Rule<V, Actor> {
+  return {
+    who: `${who}, signed in`,
+    async check(visit) {
+      if ((await visit.identity.caller()).kind === 'session') return check(visit)
+      throw unauthenticated('unauthenticated', 'Sign in first.')
+    },
+  }
+}
+
+export function view<V extends Visit, Actor, Query = undefined>(
+  declared: Common<NoInfer<V>, Actor> & {
+    readonly query?: z.ZodType<Query>
+    readonly page: (
+      visit: NoInfer<V>,
+      actor: Actor,
+      query: Query,
+    ) => Page | Response | Promise<Page | Response>
+  },
+): Operation<V> {
+  const { summary, allow, open, query } = declared
+  return operation({
+    summary,
+    allow: open ? allow : inSession(allow),
+    query,
+    async handle(visit, { actor, query }) {
+      const page = await declared.page(visit, actor, query)
+      return page instanceof Response ? page : render(visit, page)
+    },
+  })
+}
+
+/** For a form that is only a button. */
+export const noFields = defineForm(z.object({}), {})
+
+export function action<V extends Visit, Actor, Values>(
+  declared: Common<NoInfer<V>, Actor> & {
+    readonly form: FormDefinition<Values>
+    /** The page that holds the form, to be shown again with what was typed if it is refused. */
+    readonly page: (visit: NoInfer<V>, actor: Actor) => Page | Promise<Page>
+    /** Ends with `goTo`, so that reloading repeats nothing. */
+    readonly act: (visit: NoInfer<V>, actor: Actor, values: Values) => Promise<Response>
+  },
+): Operation<V> {
+  const { summary, allow, open, form } = declared
+
+  async function perform(
+    visit: V,
+    actor: Actor,
+    sent: Submitted,
+    nonce: string | undefined,
+  ): Promise<Response> {
+    const act = (): Promise<Response> => declared.act(visit, actor, valuesOf(form, sent))
+    // A visitor who is not signed in has no token, and nothing is stored for them.
+    if (open || visit.identity.cookieHash === undefined) return act()
+    if (nonce === undefined) throw staleForm()
+    return once(visit.ctx, nonce, act)
+  }
+
+  return operation({
+    summary,
+    allow: open ? fromOurPages(allow) : inSession(allow),
+    credential: formBody(form),
+    load(visit, { credential }) {
+      const nonce = nonceIn(visit, credential.typed.get('_token')?.[0])
+      if (nonce !== undefined) visit.identity.vouch()
+      return nonce
+    },
+    async handle(visit, { actor, credential: sent, loaded: nonce }) {
+      try {
+        return await perform(visit, actor, sent, nonce)
+      } catch (error) {
+        if (!(error instanceof Problem) || error.status === 500) throw error
+        if (hasCode(error, 'already_sent'))
+          return goTo(visit, sent.typed.get('_page')?.[0] ?? HOME, error.message)
+        const failure = failureOf(visit.url.pathname, form, sent, error)
+        const response = await render(visit, await declared.page(visit, actor), {
+          status: error.status,
+          failure,
+        })
+        if (error.headers['Retry-After']) response.headers.set('Retry-After', error.headers['Retry-After'])
+        return response
+      }
+    },
+  })
+}
+
+/** Otherwise another site could sign a visitor in to an account of its choosing. */
+const fromOurPages = <V extends Visit, Actor>({ who, check }: Rule<V, Actor>): Rule<V, Actor> => ({
+  who,
+  check(visit) {
+    if (senderOf(visit) === 'other') throw crossSite()
+    return check(visit)
+  },
+})

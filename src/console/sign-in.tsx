@@ -1,0 +1,98 @@
+import * as z from 'zod'
+import type { KnownCaller } from '../auth/caller.ts'
+import { checkPassword } from '../auth/passwords.ts'
+import { forbidden } from '../problem.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { cookie, readCookie, SESSION_COOKIE } from '../routes/browser.ts'
+import { anyone, signedIn } from '../routes/rules.ts'
+import type { Visit } from '../routes/visit.ts'
+import { openSession, surrender } from '../services/credentials.ts'
+import { defineForm } from './forms/define.ts'
+import { Form } from './forms/form.tsx'
+import { goTo, HOME } from './navigation.ts'
+import { action, noFields, view } from './operations.ts'
+import { type Page, viewerOf } from './page.tsx'
+
+const PATH = '/console/sign-in'
+
+const form = defineForm(
+  z.object({ user: z.string().max(200), password: z.string().max(1024), next: z.string().optional() }),
+  {
+    user: { label: 'User name', autocomplete: 'username' },
+    password: { label: 'Password', widget: 'password', autocomplete: 'current-password' },
+    next: { label: 'Next page', widget: 'hidden' },
+  },
+)
+
+const page = ({ url }: Visit): Page => ({
+  title: 'Sign in',
+  narrow: true,
+  body: (
+    <div class="card">
+      <Form of={form} to={PATH} values={{ next: url.searchParams.get('next') }} submit="Sign in" />
+      <p class="hint">No password, or forgotten it? Ask the facility's staff for an invitation link.</p>
+    </div>
+  ),
+})
+
+async function endCookieSession(visit: Visit): Promise<void> {
+  const token = readCookie(visit, SESSION_COOKIE)
+  if (token?.startsWith('mts_')) await surrender(visit.ctx, token)
+}
+
+/** Always a new session, so that a cookie planted beforehand is worth nothing. */
+export async function enter(
+  visit: Visit,
+  caller: KnownCaller,
+  next = HOME,
+  notice?: string,
+): Promise<Response> {
+  await endCookieSession(visit)
+  const { token } = await openSession(visit.ctx, caller, visit.request.headers.get('User-Agent'))
+  const response = goTo(visit, next, notice)
+  response.headers.append('Set-Cookie', cookie(visit, SESSION_COOKIE, token))
+  return response
+}
+
+export const signIn: Resource<Visit> = {
+  GET: view({
+    summary: 'Show the sign-in form',
+    allow: anyone,
+    open: true,
+    async page(visit) {
+      const next = visit.url.searchParams.get('next')
+      return next && visit.identity.cookieHash && (await viewerOf(visit)) ? goTo(visit, next) : page(visit)
+    },
+  }),
+  POST: action({
+    summary: 'Sign in with a password',
+    allow: anyone,
+    open: true,
+    form,
+    page,
+    async act(visit, _actor, { user, password, next }) {
+      const caller = await checkPassword(visit.ctx, user, password)
+      if (!caller) throw forbidden('The user name or the password is incorrect.', 'incorrect_password')
+      return enter(visit, caller, next)
+    },
+  }),
+}
+
+export const signOut: Resource<Visit> = {
+  POST: action({
+    summary: 'Sign out',
+    allow: signedIn,
+    form: noFields,
+    page: () => ({
+      title: 'Still signed in',
+      narrow: true,
+      body: <Form of={noFields} to="/console/sign-out" submit="Sign out" />,
+    }),
+    async act(visit) {
+      await endCookieSession(visit)
+      const response = goTo(visit, PATH, 'You are signed out.')
+      response.headers.append('Set-Cookie', cookie(visit, SESSION_COOKIE, '', 0))
+      return response
+    },
+  }),
+}
