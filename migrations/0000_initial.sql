@@ -151,6 +151,14 @@ CREATE TABLE `services` (
 );
 --> statement-breakpoint
 CREATE INDEX `services_by_application` ON `services` (`application`);--> statement-breakpoint
+CREATE TABLE `restores` (
+	`backup_id` text PRIMARY KEY NOT NULL,
+	`admin_id` text NOT NULL,
+	`overruled` integer DEFAULT false NOT NULL,
+	`started_at` integer NOT NULL,
+	`finished_at` integer
+);
+--> statement-breakpoint
 CREATE TABLE `postings` (
 	`item_seq` integer NOT NULL,
 	`name` text NOT NULL,

@@ -40,8 +40,8 @@ export function bytes(what: string, limitBytes: number): BodyReader<Uint8Array> 
   return { mediaType: '*/*', read: async (request) => readAll(bodyChunks(request, limitBytes, overLimit)) }
 }
 
-async function readText(request: Request): Promise<string> {
-  const body = await bytes('The body', MAX_FIELDS_BYTES).read(request)
+async function readText(request: Request, limitBytes = MAX_FIELDS_BYTES): Promise<string> {
+  const body = await bytes('The body', limitBytes).read(request)
   try {
     return new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(body)
   } catch {
@@ -60,11 +60,12 @@ export function parseJson(text: string): unknown {
 }
 
 /** JSON whatever `Content-Type` says, since `curl -d` labels it as a form. No body counts as `{}`. */
-export function json<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
+export function json<Body>(schema: z.ZodType<Body>, limitBytes?: number): BodyReader<Body> {
   return {
     mediaType: 'application/json',
     schema,
-    read: async (request) => validate(schema, parseJson((await readText(request)).trimEnd() || '{}')),
+    read: async (request) =>
+      validate(schema, parseJson((await readText(request, limitBytes)).trimEnd() || '{}')),
   }
 }
 

@@ -6,6 +6,8 @@ import type { Resource } from '../publisher/resource.ts'
 import { rotateSigningKey } from '../services/key-rotation.ts'
 import { reindex } from '../services/search/reindex.ts'
 import { sweep } from '../services/sweep.ts'
+import { backup } from './backup/backup.ts'
+import { restore } from './backup/restore.ts'
 import { admins } from './rules.ts'
 import type { Visit } from './visit.ts'
 
@@ -42,5 +44,5 @@ const reindexing: Resource<Visit> = {
 
 export const admin: Resource<Visit> = {
   access: admins,
-  exports: { reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
+  exports: { backup, restore, reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
 }

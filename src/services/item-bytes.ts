@@ -1,4 +1,4 @@
-import { and, eq } from 'drizzle-orm'
+import { and, eq, isNull } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
@@ -8,6 +8,7 @@ import type { UserId } from '../ids.ts'
 import type { RecordFacts } from '../metadata/search/record-fields.ts'
 import { conflict, hasCode, type Problem } from '../problem.ts'
 import { HOUR } from '../time.ts'
+import { fillAwaited, isAwaited } from './backup/awaited.ts'
 import { announce } from './changes.ts'
 import type { Saved } from './edits.ts'
 import { type CompleteItem, type Item, type ItemRef, isCurrent, present } from './items.ts'
@@ -41,7 +42,7 @@ export async function putBytes(
   const outlastUpload = orm
     .update(items)
     .set({ expiresAt: Date.now() + STAGED_FOR })
-    .where(and(isCurrent(item.id), eq(items.state, 'pending')))
+    .where(and(isCurrent(item.id), eq(items.state, 'pending'), isNull(items.sha256)))
   let measure: Measure | undefined
   try {
     const wanted = { itemId: item.id, ownerId: item.ownerId, bytes: incoming.length ?? 0 }
@@ -70,6 +71,7 @@ export function fillItem(
   return revise(row, async (current) => {
     const before = present(current)
     if (before.state !== 'pending') throw hasOtherBytes()
+    if (isAwaited(before)) return fillAwaited(ctx, before, filling, alongside)
     const contentType = filling.contentType ?? before.contentType ?? UNKNOWN_TYPE
     const changes = {
       ...filling,

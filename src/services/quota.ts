@@ -5,6 +5,7 @@ import { claims, items, usage } from '../db/schema/store.ts'
 import { mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { Problem } from '../problem.ts'
+import { restoreIsOpen } from './backup/open-restore.ts'
 
 // Each check runs in the batch that takes the room, so uploads at the same moment cannot both have the last of it.
 
@@ -24,11 +25,12 @@ export const findUsage = (owner: IdSql): Statement<Usage> =>
     ([found]) => found ?? { stored: 0, uploading: 0 },
   )
 
+/** A restore brings back all that a user had, even if their quota had been lowered since. */
 function withinQuota(owner: UserId): Statement<void> {
   const detail = `This would take ${owner} over their quota, which counts the trash and unfinished uploads too. Make room, or ask an admin for more.`
   return must(
     sql`not exists (select 1 from ${users} where id = ${owner} and quota_bytes is not null
-      and quota_bytes < ${storedBy(owner)} + ${claimedBy(owner)})`,
+      and quota_bytes < ${storedBy(owner)} + ${claimedBy(owner)} and not ${restoreIsOpen()})`,
     new Problem(413, 'quota_exceeded', detail),
   )
 }

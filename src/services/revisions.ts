@@ -126,7 +126,7 @@ export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
   readonly keep: Statement<void>[]
 }
 
-const isSmall = ({ bytes }: Document): boolean => bytes.length <= MAX_INLINE_BYTES
+export const isSmall = ({ bytes }: Pick<Document, 'bytes'>): boolean => bytes.length <= MAX_INLINE_BYTES
 
 const inline = ({ bytes }: Document): Place => ({
   objectKey: null,

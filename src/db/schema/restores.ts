@@ -1,0 +1,13 @@
+import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import type { UserId } from '../../ids.ts'
+
+/** The restore that fills, or has filled, this facility. There is one at most. */
+export const restores = sqliteTable('restores', {
+  /** The SHA-256 of the backup's manifest. */
+  backupId: text().primaryKey(),
+  adminId: text().$type<UserId>().notNull(),
+  /** Whether the backup has that id as someone who is no active admin, and so was overruled. */
+  overruled: integer({ mode: 'boolean' }).notNull().default(false),
+  startedAt: integer().notNull(),
+  finishedAt: integer(),
+})

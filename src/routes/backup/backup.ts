@@ -1,0 +1,64 @@
+import * as z from 'zod'
+import { invalid } from '../../problem.ts'
+import { operation } from '../../publisher/operation.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import { FORMAT, type Part } from '../../services/backup/format.ts'
+import { findFile, type Key, readPart, startBackup } from '../../services/backup/reading.ts'
+import { SOURCES } from '../../services/backup/sources.ts'
+import { download } from '../data/download.ts'
+import { BAD_CURSOR, listOf, listReply } from '../lists.ts'
+import type { Visit } from '../visit.ts'
+import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
+
+function keyIn(cursor: string, part: Part): Key {
+  try {
+    const key = z.array(z.union([z.string(), z.int()])).length(SOURCES[part].key.length)
+    return key.parse(JSON.parse(cursor))
+  } catch {
+    throw invalid({ pointer: '/cursor', detail: BAD_CURSOR })
+  }
+}
+
+const records: Resource<PartVisit> = {
+  GET: operation({
+    summary: 'Read a page of one part of a backup',
+    allow: adminSessions,
+    query: z.strictObject({ cursor: z.string().optional() }),
+    output: listOf(z.record(z.string(), z.unknown())),
+    async handle(visit, { actor, query: { cursor } }) {
+      const part = partOf(visit)
+      const page = await readPart(visit.ctx, actor, part, cursor === undefined ? cursor : keyIn(cursor, part))
+      return listReply(visit, page, (_visit, record) => record)
+    },
+  }),
+}
+
+const file: Resource<Visit & { id: string }> = {
+  GET: operation({
+    summary: 'Download the bytes of an item, in the trash too, or of a large metadata document',
+    allow: adminSessions,
+    query: z.strictObject({ revision: z.coerce.number().int().min(1).optional() }),
+    handle: async (visit, { actor, query }) =>
+      download(visit, await findFile(visit.ctx, actor, visit.id, query.revision)),
+  }),
+}
+
+export const backup: Resource<Visit> = {
+  exports: { files: { lookup: param('id', (_visit: Visit, id: string) => ({ id }), file) } },
+  lookup: param('part', namePart, records),
+  GET: operation({
+    summary: 'List the parts of a backup, in the order in which to read them',
+    allow: adminSessions,
+    output: z.object({
+      url: z.url(),
+      format: z.int(),
+      parts: z.array(z.object({ name: z.string(), url: z.url() })),
+    }),
+    async handle({ ctx, origin }, { actor }) {
+      await startBackup(ctx, actor)
+      const url = `${origin}/admin/backup`
+      const parts = Object.keys(SOURCES).map((name) => ({ name, url: `${url}/${name}` }))
+      return { json: { url, format: FORMAT, parts } }
+    },
+  }),
+}

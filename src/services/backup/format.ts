@@ -1,0 +1,159 @@
+import * as z from 'zod'
+
+// The records of a backup. Folders in this format outlive releases, so nothing here is taken from the
+// database's schema: a field is never renamed or dropped, and a new one needs a default for older backups.
+
+export const FORMAT = 1
+
+/** Keeps each parameter under D1's 2 MB, and holds the largest metadata document in base64. */
+export const MAX_RESTORE_BYTES = 1_500_000
+
+const id = z.string().regex(/^[a-z0-9][a-z0-9._@-]{0,63}$/, 'must be an id')
+const name = z.string().min(1)
+const text = z.string().nullable()
+const count = z.int().min(0)
+const seq = z.int().min(1)
+/** Milliseconds since 1970. */
+const time = z.int().min(-8.64e15).max(8.64e15)
+/** Goes back out in a header. */
+const mediaType = z.string().regex(/^[ -~]+$/, 'must be a media type')
+const version = z.string().regex(/^[\w-]+$/, 'must be a version tag')
+export const sha256 = z.string().regex(/^[0-9a-f]{64}$/, 'must be a SHA-256, in hexadecimal')
+
+const retirable = { id, version, created_at: time, deleted_at: time.nullable() }
+
+export const RECORDS = {
+  users: z.strictObject({
+    ...retirable,
+    name: text,
+    email: text,
+    admin: z.boolean(),
+    disabled: z.boolean(),
+    quota_bytes: count.nullable(),
+  }),
+  passwords: z.strictObject({ user: id, hash: z.string().regex(/^\w+(\$[\w-]+)+$/, 'must be a hash') }),
+  groups: z.strictObject({ ...retirable, title: text }),
+  memberships: z.strictObject({ group: id, user: id, not_after: time.nullable(), version }),
+  services: z.strictObject({
+    ...retirable,
+    application: name,
+    host: name,
+    port: count,
+    title: text,
+    description: text,
+    open: z.boolean(),
+    max_ticket_ttl: count,
+    data_access: z.enum(['own', 'all']),
+    last_seen_at: time.nullable(),
+    up_until: time.nullable(),
+  }),
+  grants: z.strictObject({
+    service: id,
+    kind: z.enum(['user', 'group']),
+    grantee: id,
+    role: z.enum(['user', 'manager']),
+    not_before: time.nullable(),
+    not_after: time.nullable(),
+    version,
+  }),
+  keys: z.strictObject({
+    id: name,
+    kind: z.enum(['key', 'service_key', 'link']),
+    token_hash: sha256,
+    user: id.nullable(),
+    service: id.nullable(),
+    item: text,
+    parent: text,
+    name: text,
+    address: text,
+    scopes: z.array(z.enum(['read', 'write', 'tickets', 'admin'])).nullable(),
+    created_at: time,
+    last_used_at: time.nullable(),
+    expires_at: time,
+    ends_at: time,
+  }),
+  preferences: z.strictObject({
+    user: id,
+    kind: z.enum(['application', 'service']),
+    name,
+    content_type: mediaType,
+    size: count,
+    version,
+    updated_at: time,
+    base64: z.base64(),
+  }),
+  terms: z.strictObject({
+    name,
+    term: name,
+    keys: z.array(z.strictObject({ key: name, unit: z.string().optional() })).nullable(),
+    version,
+  }),
+  items: z.strictObject({
+    seq,
+    id: z.uuid(),
+    owner: id,
+    service: id.nullable(),
+    name,
+    content_type: mediaType,
+    size: count,
+    sha256,
+    revisions: count,
+    version,
+    created_at: time,
+    /** Null unless it is in the trash. */
+    trashed_until: time.nullable(),
+    public_from: time.nullable(),
+    published_at: time.nullable(),
+    idempotency_key: text,
+    fingerprint: text,
+  }),
+  shares: z.strictObject({ item_seq: seq, audience: z.string().regex(/^(user|group):[^:]+$/) }),
+  revisions: z.strictObject({
+    item_seq: seq,
+    number: seq,
+    content_type: mediaType,
+    declared: z.boolean(),
+    format: z.enum(['json', 'yaml', 'xml', 'text', 'binary']),
+    size: count,
+    sha256,
+    user: id.nullable(),
+    service: id.nullable(),
+    created_at: time,
+    /** Null in a backup for a large document, which is a file of its own there. */
+    base64: z.base64().nullable(),
+  }),
+  changes: z.strictObject({
+    seq,
+    at: time,
+    cause: z.enum(['upload', 'restore', 'record', 'metadata', 'sharing', 'embargo', 'trash']),
+    item_seq: seq,
+    item: name,
+    owner: id,
+    service: id.nullable(),
+    /** A JSON array, as text. */
+    witnesses: text.refine(
+      (list) => list === null || /^\[("[\w.:@-]+"(,"[\w.:@-]+")*)?\]$/.test(list),
+      'must list audiences',
+    ),
+  }),
+  audit: z.strictObject({
+    seq,
+    at: time,
+    action: name,
+    actor: text,
+    via: name,
+    credential: text,
+    address: text,
+    user: text,
+    service: text,
+    detail: z.record(z.string(), z.unknown()),
+  }),
+}
+
+export type Part = keyof typeof RECORDS
+export type RecordOf<P extends Part> = z.infer<(typeof RECORDS)[P]>
+
+export const isPart = (text: string): text is Part => Object.hasOwn(RECORDS, text)
+
+/** The most records in one request of a restore. Each revision may need an object in R2. */
+export const mostRestored = (part: Part): number => (part === 'revisions' ? 40 : 500)
