@@ -185,7 +185,7 @@ CREATE TABLE `terms` (
 );
 --> statement-breakpoint
 CREATE TABLE `changes` (
-	`seq` integer PRIMARY KEY NOT NULL,
+	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`at` integer NOT NULL,
 	`cause` text NOT NULL,
 	`item_seq` integer NOT NULL,

@@ -57,7 +57,8 @@ export async function readChanges(
   caller: Caller,
   { after, limit }: { after: number; limit: number },
 ): Promise<{ rows: Change[]; after: number; more: boolean }> {
-  const end = after + SCANNED_CHANGES
+  // From the next entry and not from the cursor, since the numbers leap after a restore.
+  const end = sql`((select min(seq) from ${changes} where seq > ${after}) + ${SCANNED_CHANGES - 1})`
   const seq = computed('change_seq', sql<number>`${changes.seq}`)
   const query = orm
     .select({
@@ -73,10 +74,12 @@ export async function readChanges(
     .orderBy(changes.seq)
   const [found, [newest]] = await db.commit(
     all(query.limit(limit + 1)),
-    raw<{ seq: number | null }>(sql`select max(seq) as seq from ${changes}`),
+    raw<Record<'seq' | 'scanned', number | null>>(
+      sql`select max(seq) as seq, ${end} as scanned from ${changes}`,
+    ),
   )
   const last = newest?.seq ?? 0
   const rows = found.slice(0, limit)
-  const reached = found.length > limit ? (rows.at(-1)?.seq ?? after) : Math.min(end, last)
+  const reached = found.length > limit ? (rows.at(-1)?.seq ?? after) : Math.min(newest?.scanned ?? last, last)
   return { rows, after: reached, more: reached < last }
 }

@@ -25,7 +25,7 @@ export const CAUSES = ['upload', 'restore', 'record', 'metadata', 'sharing', 'em
 
 /** The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item. */
 export const changes = sqliteTable('changes', {
-  seq: integer().primaryKey(),
+  seq: integer().primaryKey({ autoIncrement: true }),
   at: integer().notNull(),
   cause: text({ enum: CAUSES }).notNull(),
   itemSeq: integer().notNull(),

@@ -79,6 +79,7 @@ export const restore: Resource<Visit> = {
         format: z.int().min(1).max(FORMAT, 'is newer than this facility, which must be upgraded first'),
         backup: sha256,
         last_item_seq: lastSeq,
+        last_change_seq: lastSeq,
         last_audit_seq: lastSeq,
       }),
     ),
@@ -87,6 +88,7 @@ export const restore: Resource<Visit> = {
       const from = {
         backupId: body.backup,
         lastItemSeq: body.last_item_seq,
+        lastChangeSeq: body.last_change_seq,
         lastAuditSeq: body.last_audit_seq,
       }
       return { json: restoreView(visit, await beginRestore(visit.ctx, actor, from)) }

@@ -18,11 +18,14 @@ import { awaitedItems } from './awaited.ts'
 import { type Restore, restoreIsOpen } from './open-restore.ts'
 
 const LISTED_AWAITED = 200
+// A pipeline may have read on after the backup was made. New changes are numbered above any cursor it can hold.
+const FEED_LEAP = 1_000_000_000
 
 export interface Beginning {
   readonly backupId: string
   /** The highest numbers that the backup uses. What this facility adds must lie above them. */
   readonly lastItemSeq: number
+  readonly lastChangeSeq: number
   readonly lastAuditSeq: number
 }
 
@@ -58,9 +61,21 @@ function isEmpty(): SQL {
   return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
 }
 
+/** SQLite never again gives out a number below that of a row which it has seen, so these come and go. */
+function useUpNumbers(caller: SessionCaller, itemSeq: number, changeSeq: number): Statement<void>[] {
+  const item = newItem(caller, crypto.randomUUID(), caller.userId)
+  const change = { seq: changeSeq, at: 0, itemSeq, itemId: item.id, ownerId: item.ownerId }
+  return [
+    run(orm.insert(items).values({ ...item, seq: itemSeq, state: 'pending' })),
+    run(orm.delete(items).where(eq(items.id, item.id))),
+    run(orm.insert(changes).values({ ...change, cause: 'upload' })),
+    run(orm.delete(changes).where(eq(changes.seq, changeSeq))),
+  ]
+}
+
 /** Beginning again with the same backup changes nothing, and tells how far it has come. */
 export async function beginRestore(ctx: Context, caller: SessionCaller, from: Beginning): Promise<Restore> {
-  const { backupId, lastItemSeq, lastAuditSeq } = from
+  const { backupId, lastItemSeq, lastChangeSeq, lastAuditSeq } = from
   const earlier = await ctx.db.read(findRestore())
   if (earlier?.backupId === backupId) return earlier
   if (earlier?.finishedAt === null) {
@@ -73,14 +88,11 @@ export async function beginRestore(ctx: Context, caller: SessionCaller, from: Be
     startedAt: Date.now(),
     finishedAt: null,
   }
-  const placeholder = newItem(caller, crypto.randomUUID(), caller.userId)
   await ctx.db.commit(
     ...recheck(caller),
     must(isEmpty(), notEmpty()),
     run(orm.insert(restores).values(restore)),
-    // SQLite then never gives a new item the number of a purged one, which the feed still names.
-    run(orm.insert(items).values({ ...placeholder, seq: lastItemSeq, state: 'pending' })),
-    run(orm.delete(items).where(eq(items.id, placeholder.id))),
+    ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
     record(ctx, caller, 'restore.start', { backup: backupId }),
     // This facility's own entries make way. By way of negative numbers, so that no two ever meet.
     run(sql`update ${audit} set seq = -seq`),

@@ -5,7 +5,7 @@ import type { Context } from '../../context.ts'
 import { groups, users } from '../../db/schema/accounts.ts'
 import { services } from '../../db/schema/directory.ts'
 import { restores } from '../../db/schema/restores.ts'
-import { changes, shares } from '../../db/schema/sharing.ts'
+import { shares } from '../../db/schema/sharing.ts'
 import { items } from '../../db/schema/store.ts'
 import { listOf, must, orm, run, type Statement } from '../../db/statement.ts'
 import { conflict, type Problem } from '../../problem.ts'
@@ -73,14 +73,6 @@ const WRITERS: Writers = {
     ...insertRecords('shares', records, () => ({ listed: false })),
     run(sql`update ${shares} set listed = (select state = 'complete' from ${items} where seq = item_seq)
       where item_seq in ${listOf(records.map(({ item_seq }) => item_seq))}`),
-  ],
-  changes: (records) => [
-    ...insertRecords('changes', records),
-    must(
-      sql`not exists (select 1 from json_each(${JSON.stringify(records.map(({ seq, item }) => [seq, item]))})
-        cross join ${changes} on seq = value ->> 0 where item_id <> value ->> 1)`,
-      usedMeanwhile(),
-    ),
   ],
   // Until every item is whole, nobody else gets in to be told that we have one.
   passwords: (records, restore) => [
