@@ -1,6 +1,7 @@
+import { readFile } from 'node:fs/promises'
 import { createInterface } from 'node:readline/promises'
 import { Writable } from 'node:stream'
-import { text } from 'node:stream/consumers'
+import { buffer, text } from 'node:stream/consumers'
 import { CommandError, usageError } from './errors.ts'
 
 /** Asks at the terminal. `otherwise` tells a script what to do instead. */
@@ -27,4 +28,9 @@ export async function readPipedSecret(): Promise<string> {
 
 export function readPassword(fromStdin: boolean | undefined, question = 'Password: '): Promise<string> {
   return fromStdin ? readPipedSecret() : ask(question, 'Use --password-stdin.', { secret: true })
+}
+
+/** A file, or standard input for `-`. */
+export function readInput(file: string): Promise<Buffer> {
+  return file === '-' ? buffer(process.stdin) : readFile(file)
 }

@@ -1,6 +1,18 @@
 import manifest from '../package.json' with { type: 'json' }
+import { registerDeploy } from './commands/deploy.ts'
+import { registerExport } from './commands/export.ts'
+import { registerGrants } from './commands/grants.ts'
+import { registerGroups } from './commands/groups.ts'
+import { registerKeys } from './commands/keys.ts'
 import { registerLogin } from './commands/login.ts'
+import { registerMeta } from './commands/meta.ts'
+import { registerPrefs } from './commands/prefs.ts'
+import { registerSearch } from './commands/search.ts'
 import { registerServe } from './commands/serve.ts'
+import { registerServices } from './commands/services.ts'
+import { registerShare } from './commands/share.ts'
+import { registerTrash } from './commands/trash.ts'
+import { registerUsers } from './commands/users.ts'
 import { newProgram, run } from './run.ts'
 
 const program = newProgram('matisse')
@@ -12,7 +24,21 @@ const program = newProgram('matisse')
   .configureHelp({ showGlobalOptions: true })
 
 // Every start loads these modules, so each imports what is heavy only when its command runs.
-registerServe(program)
+program.commandsGroup('Working with data:')
 registerLogin(program)
+registerServices(program)
+registerSearch(program)
+registerMeta(program)
+registerShare(program)
+registerPrefs(program)
+registerTrash(program)
+registerExport(program)
+program.commandsGroup('Running a facility:')
+registerUsers(program)
+registerGroups(program)
+registerGrants(program)
+registerKeys(program)
+registerServe(program)
+registerDeploy(program)
 
 await run(program)

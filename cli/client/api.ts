@@ -4,9 +4,9 @@ import { type Answer, type Exchange, exchange } from './exchange.ts'
 import type { Page } from './records.ts'
 import { retrying } from './retrying.ts'
 
-const MAX_PAGE_SIZE = 1000
+export const MAX_PAGE_SIZE = 1000
 // Enough for a blip, without keeping a person waiting for a server that is down.
-const READ_ATTEMPTS = 3
+export const READ_RETRIES = { attempts: 3 }
 
 export type Query = Record<string, string | number | boolean | undefined>
 
@@ -85,7 +85,7 @@ export class Api {
     let next: string | null = this.#locate(target, { limit: Math.min(limit, MAX_PAGE_SIZE), ...query }).href
     for (let left = limit; next && left > 0; ) {
       const url: string = next
-      const page = await retrying(() => this.get<Page<T>>(url), { attempts: READ_ATTEMPTS })
+      const page = await retrying(() => this.get<Page<T>>(url), READ_RETRIES)
       yield* page.items.slice(0, left)
       left -= page.items.length
       next = page.next

@@ -1,4 +1,5 @@
 import { usageError } from '../errors.ts'
+import { path } from './api.ts'
 
 export interface Page<T> {
   items: T[]
@@ -25,3 +26,17 @@ export function itemId(text: string): string {
   if (!id) throw usageError(`${text} is not the URL of an item.`)
   return id
 }
+
+/** A session, ticket, key or link, without its secret. */
+export interface Credential {
+  id: string
+  url: string
+  name: string | null
+  scopes?: string[]
+  created_at: string
+  last_used_at: string | null
+  expires_at: string | null
+}
+
+/** The path of an item that the user named by its id or by its URL. */
+export const itemPath = (text: string): string => path`/data/${itemId(text)}`

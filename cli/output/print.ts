@@ -2,7 +2,7 @@
 
 import type { Command } from 'commander'
 import { type Columns, formatRecord, formatTable } from './table.ts'
-import { printable, printableJson } from './text.ts'
+import { printable, printableJson, printableLines } from './text.ts'
 
 export function wantsJson(command: Command): boolean {
   return command.optsWithGlobals<{ json?: boolean }>().json === true
@@ -42,4 +42,14 @@ export async function printList<T>(
   if (wantsJson(command)) printJson(rows)
   else if (rows.length > 0) console.log(formatTable(rows, columns))
   else note('Nothing found.')
+}
+
+/** Byte for byte into a file or a pipe, but only as harmless text onto a terminal. */
+export function printDocument(bytes: Buffer): void {
+  if (process.stdout.isTTY) console.log(printableLines(bytes.toString()).trimEnd())
+  else process.stdout.write(bytes)
+}
+
+export function printWarnings({ warnings }: { warnings: string[] }): void {
+  for (const warning of warnings) warn(warning)
 }

@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { scratchFolder } from '../support/deployment.ts'
 
-const BIN = join(import.meta.dirname, '../..', manifest.bin.matisse)
+export const BIN = join(import.meta.dirname, '../..', manifest.bin.matisse)
 
 export interface RunOptions {
   env?: Record<string, string | undefined>

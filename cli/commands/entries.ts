@@ -1,0 +1,51 @@
+import type { Command } from 'commander'
+import { type Call, calling } from '../action.ts'
+import { path } from '../client/api.ts'
+import { hasStatus } from '../client/errors.ts'
+import { CommandError, EXIT, usageError } from '../errors.ts'
+import { note, printRecord } from '../output/print.ts'
+
+/** Users, groups and services are shown, made, changed, deleted and restored alike. */
+export type Noun = 'user' | 'group' | 'service'
+
+export const entryPath = (noun: Noun, id: string): string => path`/${noun}s/${id}`
+
+export function addEntryCommands(parent: Command, noun: Noun): void {
+  const show = async ({ api, command }: Call, id: string) =>
+    printRecord(command, await api.get(entryPath(noun, id)))
+  const restore = async ({ api, command }: Call, id: string) =>
+    printRecord(command, await api.post(`${entryPath(noun, id)}/restore`))
+  const remove = async ({ api }: Call, id: string) => {
+    await api.delete(entryPath(noun, id))
+    note(`Deleted the ${noun} ${id}`)
+  }
+  parent
+    .command('show <id>')
+    .description(`show a ${noun}`)
+    .action(calling(show, { anonymous: noun === 'service' }))
+  parent.command('rm <id>').description(`delete a ${noun}`).action(calling(remove))
+  parent.command('restore <id>').description(`bring back a deleted ${noun}`).action(calling(restore))
+}
+
+/** A plain PUT would reset whatever has the id already. */
+export async function createEntry({ api }: Call, noun: Noun, id: string, json: object): Promise<object> {
+  try {
+    return await api.json('PUT', entryPath(noun, id), { json, headers: { 'if-none-match': '*' } })
+  } catch (error) {
+    if (!hasStatus(error, 412)) throw error
+    throw new CommandError(`The ${noun} ${id} exists. Change it with "matisse ${noun}s set".`, EXIT.refused)
+  }
+}
+
+export async function changeEntry(
+  { api, command }: Call,
+  noun: Noun,
+  id: string,
+  changes: object,
+): Promise<void> {
+  if (Object.values(changes).every((value) => value === undefined)) throw usageError('Say what to change.')
+  printRecord(command, await api.patch(entryPath(noun, id), changes))
+}
+
+/** An empty value on the command line clears a field. */
+export const orNull = (text: string | undefined): string | null | undefined => (text === '' ? null : text)
