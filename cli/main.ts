@@ -1,18 +1,21 @@
 import manifest from '../package.json' with { type: 'json' }
 import { registerDeploy } from './commands/deploy.ts'
 import { registerExport } from './commands/export.ts'
+import { registerGet } from './commands/get.ts'
 import { registerGrants } from './commands/grants.ts'
 import { registerGroups } from './commands/groups.ts'
 import { registerKeys } from './commands/keys.ts'
 import { registerLogin } from './commands/login.ts'
 import { registerMeta } from './commands/meta.ts'
 import { registerPrefs } from './commands/prefs.ts'
+import { registerPut } from './commands/put.ts'
 import { registerSearch } from './commands/search.ts'
 import { registerServe } from './commands/serve.ts'
 import { registerServices } from './commands/services.ts'
 import { registerShare } from './commands/share.ts'
 import { registerTrash } from './commands/trash.ts'
 import { registerUsers } from './commands/users.ts'
+import { registerWatch } from './commands/watch.ts'
 import { newProgram, run } from './run.ts'
 
 const program = newProgram('matisse')
@@ -26,6 +29,9 @@ const program = newProgram('matisse')
 // Every start loads these modules, so each imports what is heavy only when its command runs.
 program.commandsGroup('Working with data:')
 registerLogin(program)
+registerPut(program)
+registerGet(program)
+registerWatch(program)
 registerServices(program)
 registerSearch(program)
 registerMeta(program)

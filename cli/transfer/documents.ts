@@ -1,0 +1,71 @@
+import { buffer } from 'node:stream/consumers'
+import { path } from '../client/api.ts'
+import { hasStatus } from '../client/errors.ts'
+import { retrying } from '../client/retrying.ts'
+import { hasCode, type Link } from './link.ts'
+import { fitsAsMetadata, mayDescribeItself } from './pairing.ts'
+import { read, sha256Of } from './read.ts'
+import type { Source } from './scan.ts'
+
+// Of a spectrum too long to be a document, this much holds the settings.
+const HEAD_BYTES = 64 * 1024
+
+export interface Document {
+  readonly source: Source
+  readonly bytes: Buffer
+  readonly sha256: string
+  /** Whether it is the item's own text, and no sidecar. */
+  readonly own: boolean
+}
+
+export async function readSidecar(source: Source): Promise<Document> {
+  const bytes = await buffer(read(source))
+  return { source, bytes, sha256: await sha256Of([bytes]), own: false }
+}
+
+/** The metadata that a text file is to itself, if it is one. */
+export async function readOwnText(source: Source): Promise<Document | undefined> {
+  if (source.size === 0 || !mayDescribeItself(source.name)) return undefined
+  const whole = fitsAsMetadata(source)
+  const start = await buffer(read(source, 0, whole ? source.size : HEAD_BYTES))
+  if (!isText(start)) return undefined
+  const bytes = whole ? start : wholeLines(start)
+  return bytes.length > 0 ? { source, bytes, sha256: await sha256Of([bytes]), own: true } : undefined
+}
+
+/** `.dat` and `.hdr` may be either. UTF-16 has zero bytes, but not two in a row where a character is. */
+function isText(bytes: Buffer): boolean {
+  for (let at = 0; at + 1 < Math.min(bytes.length, HEAD_BYTES); at += 2) {
+    if (bytes.readUInt16LE(at) === 0) return false
+  }
+  return true
+}
+
+/** Half a line could hold half a number. */
+function wholeLines(bytes: Buffer): Buffer {
+  const end = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r')) + 1
+  const inUtf16Character = end % 2 === 1 && bytes[end] === 0
+  return bytes.subarray(0, inUtf16Character ? end + 1 : end)
+}
+
+/** Makes `document` the item's metadata. One that breaks its format is kept as plain text. */
+export async function attach(link: Link, item: string, { source, bytes, own }: Document): Promise<void> {
+  async function put(type: string | undefined): Promise<void> {
+    // The item holds its own text anyway, so that must not replace a sidecar, or what a user has written since.
+    const headers = { ...(type && { 'content-type': type }), ...(own && { 'if-none-match': '*' }) }
+    const request = (): Promise<unknown> =>
+      link.api.json('PUT', path`/data/${item}/metadata`, { headers, body: bytes })
+    await retrying(request, link.retry).catch((error: unknown) => {
+      if (!hasStatus(error, 412)) throw error
+    })
+  }
+
+  try {
+    // The server knows the other formats by their content, but most YAML looks like any list of keys.
+    await put(/\.ya?ml$/i.test(source.name) ? 'application/yaml' : undefined)
+  } catch (error) {
+    if (!hasCode(error, 'bad_metadata')) throw error
+    await put('text/plain')
+    if (bytes.length === source.size) link.onWarning(`${source.name} is kept as plain text. ${error.message}`)
+  }
+}

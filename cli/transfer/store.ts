@@ -1,0 +1,114 @@
+// Exactly once: an item is reserved under a key made from its owner, name and content. Whoever offers the same
+// file again, from any process and at any time, is given that item, and sends only what it still lacks.
+
+import mime from 'mime/lite'
+import { path } from '../client/api.ts'
+import { ApiError, hasStatus, isTransient } from '../client/errors.ts'
+import type { Item } from '../client/records.ts'
+import { retrying } from '../client/retrying.ts'
+import { CommandError } from '../errors.ts'
+import { attach, type Document, readOwnText } from './documents.ts'
+import { hasCode, isOverRequestLimit, type Link } from './link.ts'
+import { hasSidecarName, MAX_METADATA_BYTES } from './pairing.ts'
+import { counted, read, sha256Of } from './read.ts'
+import { sendResumably } from './resumable.ts'
+import type { Source } from './scan.ts'
+
+// Below this, starting again costs less than the two more requests of a resumable upload.
+const RESUMABLE_FROM_BYTES = 8 * 1024 * 1024
+
+export interface Offer {
+  readonly source: Source
+  readonly sha256: string
+  /** The name of the item. */
+  readonly name: string
+  readonly owner: string | undefined
+  readonly sidecar?: Document | undefined
+  /** Whether to make a new item where the earlier one is in the trash. Otherwise that is `item_deleted`. */
+  readonly despiteTrash?: boolean
+}
+
+export interface Stored {
+  readonly item: Item
+  /** False if the facility had it already. */
+  readonly sent: boolean
+}
+
+/** Returns only when the facility has committed the bytes, with the SHA-256 that was measured here. */
+export async function store(link: Link, offer: Offer): Promise<Stored> {
+  const { source, sha256, sidecar } = offer
+  let item = await reserve(link, offer)
+  const sent = item.state === 'pending'
+  // Before the bytes, so that a pipeline never meets the item without its metadata.
+  const document = sidecar ?? (sent ? await readOwnText(source) : undefined)
+  if (document) await describe(link, item.id, document, offer)
+  if (sent) item = await send(link, item, offer)
+  if (item.state !== 'complete' || item.sha256 !== sha256 || item.size !== source.size) {
+    throw new CommandError(`The item ${item.id} does not have the checksum of this file. Keep the file.`)
+  }
+  if (sent && hasSidecarName(source.name) && source.size > MAX_METADATA_BYTES) {
+    link.onWarning(`${source.name} is over 1 MiB, too large for a sidecar, and is an item of its own.`)
+  }
+  return { item, sent }
+}
+
+/** Attaches a document. A sidecar that is refused even as text becomes an item beside its data. */
+export async function describe(link: Link, id: string, document: Document, offer: Offer): Promise<void> {
+  try {
+    await attach(link, id, document)
+  } catch (error) {
+    if (!(error instanceof ApiError) || isTransient(error) || [401, 404].includes(error.status)) throw error
+    const { source, sha256, own } = document
+    if (own) return link.onWarning(`${source.name} is stored without metadata. ${error.message}`)
+    const name = offer.name.replace(/[^/]*$/, () => source.name.replace(/^.*\//, ''))
+    await store({ ...link, onProgress: undefined }, { ...offer, source, sha256, name, sidecar: undefined })
+    link.onWarning(`${source.name} was refused as metadata, and is an item of its own. ${error.message}`)
+  }
+}
+
+async function reserve(link: Link, offer: Offer, generation = 0): Promise<Item> {
+  const { name, sha256 } = offer
+  const owner = offer.owner?.toLowerCase()
+  const key = await sha256Of([JSON.stringify([owner, name, sha256, generation])])
+  const options = { query: { name, owner }, headers: { 'idempotency-key': key } }
+  try {
+    return await retrying(() => link.api.json<Item>('POST', '/data', options), link.retry)
+  } catch (error) {
+    if (offer.despiteTrash && hasCode(error, 'item_deleted')) return reserve(link, offer, generation + 1)
+    throw error
+  }
+}
+
+async function send(link: Link, item: Item, offer: Offer): Promise<Item> {
+  const { source, sha256 } = offer
+  const filetype = mime.getType(source.name) ?? 'application/octet-stream'
+  if (source.size < RESUMABLE_FROM_BYTES) {
+    try {
+      return await sendWhole(link, item, offer, filetype)
+    } catch (error) {
+      if (!isOverRequestLimit(error)) throw error
+    }
+  }
+  let failure: unknown
+  await sendResumably(link, source, { item: item.id, sha256, filetype }).catch((error: unknown) => {
+    // Another process may have finished first.
+    if (!hasStatus(error, 404, 409, 410)) throw error
+    failure = error
+  })
+  // This gives the record even to a key that may not read.
+  const filled = await reserve(link, offer)
+  if (failure && filled.state !== 'complete') throw failure
+  return filled
+}
+
+function sendWhole(link: Link, item: Item, { source, sha256 }: Offer, type: string): Promise<Item> {
+  const headers = {
+    'content-type': type,
+    'content-length': source.size,
+    'content-digest': `sha-256=:${Buffer.from(sha256, 'hex').toString('base64')}:`,
+  }
+  const put = (): Promise<Item> =>
+    link.api.json('PUT', path`/data/${item.id}`, { headers, body: counted(read(source), 0, link.onProgress) })
+  const when = (error: unknown): boolean => isTransient(error) || hasCode(error, 'digest_mismatch')
+  return retrying(put, { ...link.retry, when })
+}
