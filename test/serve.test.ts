@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
 import { describe, expect, it } from 'vitest'
 import { Command } from './support/command.ts'
 import { scratchFolder } from './support/deployment.ts'
@@ -72,6 +73,26 @@ describe('npm start', () => {
     expect(await root.text()).toContain(url)
     expect((await fetch(`${url}/cdn-cgi/local/scheduled`)).status).toBe(404)
     expect(await server.stop()).toBe(0)
+  })
+
+  it('sweeps as it starts', async () => {
+    const state = scratchFolder()
+    const first = start(state)
+    await first.printed(LISTENING)
+    await first.stop()
+    const [file] = filesHolding(join(state, 'v3/d1'), 'd1_migrations').filter(
+      (path) => !path.endsWith('-shm'),
+    )
+    const sql = (text) => {
+      using db = new DatabaseSync(file.replace(/-wal$/, ''))
+      return db.prepare(text).all()
+    }
+    expect(sql('UPDATE audit SET at = 0 RETURNING 1')).not.toEqual([])
+
+    const second = start(state, { AUDIT_KEEP_DAYS: '1' })
+    await second.printed(LISTENING)
+    expect(await second.stop()).toBe(0)
+    expect(sql('SELECT 1 FROM audit WHERE at = 0')).toEqual([])
   })
 
   it('refuses a state folder or a port in use, but not the state of a killed server', async () => {

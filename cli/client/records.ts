@@ -9,7 +9,7 @@ export interface Page<T> {
 export interface Item {
   id: string
   url: string
-  name: string | null
+  name: string
   state: 'pending' | 'complete'
   size: number | null
   sha256: string | null
