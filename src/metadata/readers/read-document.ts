@@ -18,7 +18,7 @@ import { parseXml } from './xml.ts'
 import { isMeantAsYaml, parseYaml } from './yaml.ts'
 
 /** Raise this whenever a stored document would now give other fields, so that it is indexed again. */
-export const READERS_VERSION = 1
+export const READERS_VERSION = 2
 
 interface Recognised extends Parsed {
   readonly format: Reading['format']

@@ -20,20 +20,30 @@ const inUnit = (unit: string, ...keys: string[]): TermKey[] => keys.map((key) =>
 /** What a facility starts with. A key has a unit here only if every vendor who uses it means that unit. */
 export const STANDARD_TERMS: Readonly<Record<string, readonly TermKey[]>> = {
   beam_voltage: [
-    ...plain('AcceleratingVoltage', 'AccelerationVoltage', 'HighTension', 'EHT', 'HV'),
-    ...inUnit('kV', 'CM_ACCEL_VOLT', 'BEAMKV'),
+    ...plain('AcceleratingVoltage', 'AccelerationVoltage', 'AccVoltage', 'HighTension', 'EHT', 'HV'),
+    ...inUnit('kV', 'CM_ACCEL_VOLT', 'BEAMKV', 'ClassInstance.PrimaryEnergy', 'FrameSet.Voltage'),
     ...inUnit('V', 'AcceleratorVoltage', 'Beam.HV', 'EBeam.HV', 'SEM.HV'),
   ],
   magnification: inUnit('x', 'Magnification', 'CM_MAG', 'Mag', 'MAGCAM', 'NominalMagnification'),
   working_distance: [
     ...plain('WD'),
-    ...inUnit('mm', 'SM_WD'),
+    ...inUnit('mm', 'SM_WD', 'ClassInstance.WorkingDistance'),
+    ...inUnit('µm', 'Objective.WorkingDistance'),
     ...inUnit('m', 'SEM.WD', 'EBeam.WD', 'Stage.WorkingDistance'),
   ],
   pixel_size: [
-    ...plain('ImagePixelSize', 'PixelSizeX', 'PixelWidth', 'PhysicalSizeX'),
+    ...plain('ImagePixelSize', 'PixelSizeX', 'PixelWidth', 'PhysicalSizeX', 'PixelSpacing'),
+    ...inUnit('µm', 'Pixels.PhysicalSizeX'),
+    ...inUnit('nm', 'SemImageFile.PixelSize'),
+    ...inUnit('Å', 'ZValue.PixelSpacing', 'FrameSet.PixelSpacing'),
     ...inUnit('m', 'MAIN.PixelSizeX', 'Scan.PixelWidth'),
   ],
-  exposure_time: plain('Exposure', 'IntegrationTime', 'LIVETIME'),
-  acquired: plain('Date', 'CM_DATE', 'DateTime', 'AcquisitionDate', 'AcquisitionDateTime', 'LONGDATE'),
+  exposure_time: [
+    ...plain('Exposure', 'IntegrationTime', 'LIVETIME', 'CountTime'),
+    ...inUnit('s', 'EXPTIME', 'Plane.ExposureTime', 'ZValue.ExposureTime', 'FrameSet.ExposureTime'),
+  ],
+  acquired: [
+    ...plain('Date', 'DateTime', 'AcquisitionDate', 'AcquisitionTime', 'AcquisitionDateTime', 'StudyDate'),
+    ...plain('CM_DATE', 'LONGDATE', 'DATE-OBS', 'REC_DATE', 'StudyDateAndTime', 'MEAS_SCAN_START_TIME'),
+  ],
 }

@@ -43,10 +43,11 @@ export function parseDate(written: string): Value | undefined {
   return { type: 'date', at: day + time - offset, wholeDay: !clock }
 }
 
-/** Rewrites the spellings in which colons do not mark the time: Exif's, and the short forms of ISO 8601. */
+/** Rewrites the spellings in which colons do not mark the time: Exif's, `14h:22m:31s`, and the short forms of ISO 8601. */
 function withPlainClock(text: string): string {
   return text
     .replace(/^(\d{4}):(\d\d):(\d\d)/, '$1-$2-$3')
+    .replace(/(?<= \d\d?)h:?(\d\d)m:?(\d\d)s$/, ':$1:$2')
     .replace(
       /(?<=^\d{4}-?\d\d-?\d\d)t(\d\d)(\d\d)?(\d\d)?(?![\d:])(?<!t\d{2,4}(?=[.,]))/,
       (_, hour: string, minute = '00', second = '00') => `t${hour}:${minute}:${second}`,
