@@ -84,6 +84,11 @@ describe('the list of fields', () => {
     expect(await listed(ada, '/fields')).toMatchObject([{ key: 'renamed' }])
   })
 
+  it('says that it has left out an overlong name', async () => {
+    await annotated(ada, 'long', { ['k'.repeat(201)]: 1 })
+    expect((await ada.get('/fields')).json.complete).toBe(false)
+  })
+
   it('says when it is not complete', async () => {
     const eve = await facility.user('eve')
     for (const run of 'abcdefghi') {

@@ -9,7 +9,7 @@ import { items } from '../../db/schema/store.ts'
 import { listOf, raw } from '../../db/statement.ts'
 import { comparableName, type Value } from '../../metadata/field.ts'
 import { queryKey } from '../../metadata/search/paths.ts'
-import type { ShapeEntry } from '../../metadata/search/shape.ts'
+import type { Shape, ShapeEntry } from '../../metadata/search/shape.ts'
 import { visibleStream } from './visible.ts'
 
 // An admin's list comes from the shapes themselves. Anyone else's must go through their items.
@@ -40,13 +40,16 @@ export async function listKeys(
       from (select id, chars from ${shapes} where ${inView.condition} limit ${MAX_SHAPES + 1}) listed`),
   )
   const wanted = comparableName(containing)
-  const keys = merge(found.flatMap(({ entries }) => JSON.parse(entries ?? '[]') as ShapeEntry[]))
+  const entries = found.flatMap(
+    (shape): Shape => (shape.entries === null ? [null] : JSON.parse(shape.entries)),
+  )
+  const keys = merge(entries.filter((entry) => entry !== null))
     .filter(({ key }) => key > cursor && comparableName(key).includes(wanted))
     .sort((a, b) => (a.key < b.key ? -1 : 1))
   return {
     rows: keys.slice(0, limit),
     next: keys.length > limit ? keys[limit - 1]?.key : undefined,
-    complete: inView.complete && found.length <= MAX_SHAPES && found.every(({ entries }) => entries !== null),
+    complete: inView.complete && found.length <= MAX_SHAPES && !entries.includes(null),
   }
 }
 
@@ -57,8 +60,10 @@ async function shapesInView({ db }: Context, caller: Caller): Promise<{ conditio
     return { condition: sql`exists (${used})`, complete: true }
   }
   const { seqs, floor } = await db.read(visibleStream(caller, Number.MAX_SAFE_INTEGER, MAX_ITEMS))
-  const used = sql`select shape_id from ${items} not indexed where seq in ${listOf([...seqs])} and ${listed}`
-  return { condition: sql`id in (${used})`, complete: floor === 0 }
+  // Held, public and shared items have each had that much room.
+  const newest = [...seqs].sort((a, b) => b - a).slice(0, MAX_ITEMS)
+  const used = sql`select shape_id from ${items} not indexed where seq in ${listOf(newest)} and ${listed}`
+  return { condition: sql`id in (${used})`, complete: floor === 0 && seqs.size <= MAX_ITEMS }
 }
 
 function merge(entries: ShapeEntry[]): KnownKey[] {
