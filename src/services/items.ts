@@ -2,6 +2,7 @@ import { and, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'dri
 import { sharedWith } from '../auth/audiences.ts'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
 import { isAdmin } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import { accessUntil, type IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
@@ -120,6 +121,7 @@ export async function reserve(
 
 export function editItem(
   ctx: Context,
+  caller: KnownCaller,
   row: ItemRef,
   changes: Changes<Pick<Item, 'name' | 'contentType'>>,
   precondition: Precondition,
@@ -131,6 +133,7 @@ export function editItem(
     const { name, contentType, version } = item
     const thisOne = eq(items.seq, item.seq)
     await ctx.db.commit(
+      ...recheck(caller),
       unchanged(items.version, thisOne, before.version),
       run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
       ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item), announce('record', thisOne)] : []),

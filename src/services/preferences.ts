@@ -1,5 +1,7 @@
 import { and, eq, getTableColumns, gt, type SQL, sql } from 'drizzle-orm'
+import type { KnownCaller } from '../auth/caller.ts'
 import type { PreferenceKey } from '../auth/policy.ts'
+import { recheck } from '../auth/recheck.ts'
 import type { IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
@@ -21,6 +23,7 @@ export type Preference = typeof preferences.$inferSelect
 export type PreferenceSummary = Omit<Preference, 'base64'>
 
 export interface PreferenceTarget {
+  readonly caller: KnownCaller
   readonly user: UserId
   readonly key: PreferenceKey
   readonly row: Ref<Preference | undefined>
@@ -70,7 +73,7 @@ export const patchPreference = (
 
 function save(
   ctx: Context,
-  { user, key, row, precondition }: PreferenceTarget,
+  { caller, user, key, row, precondition }: PreferenceTarget,
   contentAfter: (current: Preference | undefined) => Content,
 ): Promise<Saved<Preference>> {
   return revise(row, async (current) => {
@@ -82,7 +85,11 @@ function save(
     const write = current
       ? [run(orm.update(preferences).set(preference).where(byKey(user, key)))]
       : [...mustHaveRoom(user, key), run(orm.insert(preferences).values(preference))]
-    await ctx.db.commit(unchanged(preferences.version, byKey(user, key), current?.version), ...write)
+    await ctx.db.commit(
+      ...recheck(caller),
+      unchanged(preferences.version, byKey(user, key), current?.version),
+      ...write,
+    )
     return { row: preference, created: !current }
   })
 }
@@ -103,12 +110,13 @@ function mustHaveRoom(user: UserId, key: PreferenceKey): Statement<void>[] {
 
 export function deletePreference(
   ctx: Context,
-  { user, key, row, precondition }: PreferenceTarget,
+  { caller, user, key, row, precondition }: PreferenceTarget,
 ): Promise<void> {
   return revise(row, async (current) => {
     const { version } = stored(current)
     precondition(version)
     await ctx.db.commit(
+      ...recheck(caller),
       unchanged(preferences.version, byKey(user, key), version),
       run(orm.delete(preferences).where(byKey(user, key))),
     )

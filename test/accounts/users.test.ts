@@ -206,6 +206,8 @@ describe('a request whose body is held back', () => {
     ['PATCH', '/services/sem', { open: true }],
     ['POST', '/services/sem/keys', {}],
     ['POST', '/admin/signing-keys', { revoke: true }],
+    ['PUT', '/vocabulary/acquired', { keys: [{ key: 'never' }] }],
+    ['PUT', '/users/admin/prefs/scope', {}],
   ])('cannot %s %s for an admin who is demoted meanwhile', async (...request) => {
     await setDeputy({ admin: true })
     expect(await outcome(heldBack(deputy, request, () => setDeputy({ admin: false })))).toBe('403 role_ended')
@@ -218,6 +220,13 @@ describe('a request whose body is held back', () => {
   ])('cannot %s %s for a manager who is dismissed meanwhile', async (...request) => {
     const { url } = await grant({ id: 'sem' }, deputy, { role: 'manager' })
     expect(await outcome(heldBack(deputy, request, () => ok(admin.delete(url))))).toBe('403 role_ended')
+  })
+
+  it('renames no item for an admin who is demoted meanwhile', async () => {
+    await setDeputy({ admin: true })
+    const { info_url } = await ok(admin.post('/data'))
+    const reply = heldBack(deputy, ['PATCH', info_url, { name: 'lost' }], () => setDeputy({ admin: false }))
+    expect(await outcome(reply)).toBe('403 role_ended')
   })
 
   it('makes no key for a service that is deleted meanwhile', async () => {

@@ -90,9 +90,9 @@ export const info: Resource<ItemVisit> = {
       z.strictObject({ name: itemName.optional(), content_type: resettable(mediaType, UNKNOWN_TYPE) }),
     ),
     output: recordOut,
-    async handle(visit, { body }) {
+    async handle(visit, { actor, body }) {
       const changes = { name: body.name, contentType: body.content_type }
-      const item = await editItem(visit.ctx, visit.item, changes, precondition(visit.request))
+      const item = await editItem(visit.ctx, actor.caller, visit.item, changes, precondition(visit.request))
       return { json: recordView(visit, item), etag: item.version }
     },
   }),

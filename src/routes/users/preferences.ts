@@ -63,9 +63,9 @@ const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): Sum
 const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preference>): JsonReply<SummaryOut> =>
   savedReply(created, { json: summaryView(visit, row), etag: row.version })
 
-async function targetOf(visit: PreferenceVisit): Promise<preferences.PreferenceTarget> {
+async function targetOf(visit: PreferenceVisit, caller: KnownCaller): Promise<preferences.PreferenceTarget> {
   const { key, row, request } = visit
-  return { user: await userIdOf(visit), key, row, precondition: precondition(request) }
+  return { caller, user: await userIdOf(visit), key, row, precondition: precondition(request) }
 }
 
 const preference: Resource<PreferenceVisit> = {
@@ -82,9 +82,12 @@ const preference: Resource<PreferenceVisit> = {
     allow: may('write'),
     body: bytes('A set of preferences', preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,
-    async handle(visit, { body }) {
+    async handle(visit, { actor, body }) {
       const content = { bytes: body, contentType: declaredType(visit.request) ?? UNKNOWN_TYPE }
-      return summaryReply(visit, await preferences.putPreference(visit.ctx, await targetOf(visit), content))
+      return summaryReply(
+        visit,
+        await preferences.putPreference(visit.ctx, await targetOf(visit, actor), content),
+      )
     },
   }),
   PATCH: operation({
@@ -92,14 +95,14 @@ const preference: Resource<PreferenceVisit> = {
     allow: may('write'),
     body: mergePatchBody(preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,
-    handle: async (visit, { body }) =>
-      summaryReply(visit, await preferences.patchPreference(visit.ctx, await targetOf(visit), body)),
+    handle: async (visit, { actor, body }) =>
+      summaryReply(visit, await preferences.patchPreference(visit.ctx, await targetOf(visit, actor), body)),
   }),
   DELETE: operation({
     summary: 'Delete preferences',
     allow: may('delete'),
-    async handle(visit) {
-      await preferences.deletePreference(visit.ctx, await targetOf(visit))
+    async handle(visit, { actor }) {
+      await preferences.deletePreference(visit.ctx, await targetOf(visit, actor))
       return noContent()
     },
   }),

@@ -1,6 +1,7 @@
 import { eq, sql } from 'drizzle-orm'
 import { record } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
+import { recheck } from '../../auth/recheck.ts'
 import type { Context } from '../../context.ts'
 import type { Ref } from '../../db/database.ts'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
@@ -81,6 +82,7 @@ export function putTerm(
     precondition(isLive(current) ? current.version : undefined)
     const saved = { name: indexedName(term), term, keys, version: newVersion() }
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(current, saved),
       must(
         sql`(select count(*) from ${terms} where keys is not null) <= ${MAX_TERMS}`,
@@ -103,6 +105,7 @@ export function deleteTerm(
     precondition(version)
     const isStandard = standard.some((entry) => entry.name === name)
     await ctx.db.commit(
+      ...recheck(caller),
       ...store(current, { name, term, keys: null, version: newVersion() }),
       ...(isStandard ? [] : [run(orm.delete(terms).where(eq(terms.name, name)))]),
       record(ctx, caller, 'term.delete', { term }),
