@@ -6,6 +6,7 @@ CREATE TABLE `groups` (
 	`deleted_at` integer
 );
 --> statement-breakpoint
+CREATE INDEX `deleted_groups` ON `groups` (`deleted_at`) WHERE deleted_at is not null;--> statement-breakpoint
 CREATE TABLE `memberships` (
 	`group_id` text NOT NULL,
 	`user_id` text NOT NULL,
@@ -44,6 +45,26 @@ CREATE TABLE `users` (
 	`deleted_at` integer
 );
 --> statement-breakpoint
+CREATE INDEX `deleted_users` ON `users` (`deleted_at`) WHERE deleted_at is not null;--> statement-breakpoint
+CREATE TABLE `daily_use` (
+	`day` integer NOT NULL,
+	`service_id` text NOT NULL,
+	`items` integer NOT NULL,
+	`tickets` integer NOT NULL,
+	PRIMARY KEY(`day`, `service_id`)
+);
+--> statement-breakpoint
+CREATE TABLE `totals` (
+	`scope` text NOT NULL,
+	`id` text NOT NULL,
+	`items` integer NOT NULL,
+	`bytes` integer NOT NULL,
+	`trashed_items` integer NOT NULL,
+	`trashed_bytes` integer NOT NULL,
+	PRIMARY KEY(`scope`, `id`)
+);
+--> statement-breakpoint
+CREATE INDEX `largest_users` ON `totals` (`bytes`) WHERE scope = 'user';--> statement-breakpoint
 CREATE TABLE `audit` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`at` integer NOT NULL,

@@ -8,6 +8,7 @@ import { reindex } from '../services/search/reindex.ts'
 import { sweep } from '../services/sweep.ts'
 import { backup } from './backup/backup.ts'
 import { restore } from './backup/restore.ts'
+import { census } from './census.ts'
 import { admins } from './rules.ts'
 import type { Visit } from './visit.ts'
 
@@ -44,5 +45,5 @@ const reindexing: Resource<Visit> = {
 
 export const admin: Resource<Visit> = {
   access: admins,
-  exports: { backup, restore, reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
+  exports: { backup, census, restore, reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
 }

@@ -13,7 +13,7 @@ import { knownCaller } from './rules.ts'
 import type { Visit } from './visit.ts'
 
 /** Establishes the services that the caller is confined to; an admin is confined to none. */
-const auditors: Rule<Visit, ServiceId[] | undefined> = {
+export const auditors: Rule<Visit, ServiceId[] | undefined> = {
   who: 'an admin, or a manager for their services',
   async check(visit) {
     const caller = await knownCaller(visit)
@@ -49,19 +49,21 @@ const position = z
   .transform((text) => text.split('.').map(Number))
   .pipe(z.tuple([z.number(), z.number()]))
 
+export const auditQuery = pageQuery.extend({
+  cursor: position.optional(),
+  actor: z.union([userId, serviceId], 'must be the id of a user or a service').optional(),
+  user: userId.optional(),
+  service: serviceId.optional(),
+  action: z.string().min(1).max(64).optional(),
+  since: time.optional(),
+  until: time.optional(),
+})
+
 export const audit: Resource<Visit> = {
   GET: operation({
     summary: 'List who did what, when and from where, newest first',
     allow: auditors,
-    query: pageQuery.extend({
-      cursor: position.optional(),
-      actor: z.union([userId, serviceId], 'must be the id of a user or a service').optional(),
-      user: userId.optional(),
-      service: serviceId.optional(),
-      action: z.string().min(1).max(64).optional(),
-      since: time.optional(),
-      until: time.optional(),
-    }),
+    query: auditQuery,
     output: listOf(entryOut),
     async handle(visit, { actor: managed, query }) {
       const { service } = query

@@ -4,7 +4,7 @@ import { type Incoming, type Measure, measuring, putObject } from '../db/objects
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
-import type { UserId } from '../ids.ts'
+import type { ServiceId, UserId } from '../ids.ts'
 import type { RecordFacts } from '../metadata/search/record-fields.ts'
 import { conflict, hasCode, type Problem } from '../problem.ts'
 import { HOUR } from '../time.ts'
@@ -16,6 +16,7 @@ import { charge, claim, release } from './quota.ts'
 import { indexRecord } from './search/indexing.ts'
 import { relist } from './sharing.ts'
 import { STAGED_FOR, withStaged } from './staging.ts'
+import { noteUse } from './tally.ts'
 
 export const UNKNOWN_TYPE = 'application/octet-stream'
 
@@ -93,8 +94,11 @@ export function fillItem(
 }
 
 /** All that follows from an item's row becoming complete, for the same batch. */
-export const arrival = (item: RecordFacts & { size: number; ownerId: UserId }): Statement<void>[] => [
+export const arrival = (
+  item: RecordFacts & { size: number; ownerId: UserId; serviceId: ServiceId | null },
+): Statement<void>[] => [
   ...charge(item),
+  noteUse(item.serviceId, 'item'),
   ...indexRecord(item),
   announce('upload', eq(items.id, item.id)),
 ]

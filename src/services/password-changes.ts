@@ -12,7 +12,7 @@ import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
-import { forbidden, invalid } from '../problem.ts'
+import { conflict, forbidden, invalid } from '../problem.ts'
 import { mustExist } from './retired-ids.ts'
 
 /**
@@ -57,5 +57,21 @@ export async function setPassword(
     mustExist('user', user),
     storePassword(user, passwords.next),
     ...afterNewPassword(ctx, caller, user, own ? 'change' : 'reset'),
+  )
+}
+
+/** A reset that leaves no password: a lost device may have it saved, besides sessions and keys. */
+export async function cutOff(ctx: Context, caller: KnownCaller, user: UserId): Promise<void> {
+  if (userOf(caller) === user) {
+    throw conflict(
+      'own_account',
+      'That would lock you out. Change your password and revoke your keys instead.',
+    )
+  }
+  await ctx.db.commit(
+    ...recheck(caller),
+    mustExist('user', user),
+    run(orm.update(users).set({ passwordHash: null, version: newVersion() }).where(eq(users.id, user))),
+    ...afterNewPassword(ctx, caller, user, 'reset'),
   )
 }

@@ -6,6 +6,7 @@ import { mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { Problem } from '../problem.ts'
 import { restoreIsOpen } from './backup/open-restore.ts'
+import { tally } from './tally.ts'
 
 // Each check runs in the batch that takes the room, so uploads at the same moment cannot both have the last of it.
 
@@ -56,10 +57,12 @@ export const charge = (item: { id: string; ownerId: UserId; size: number }): Sta
   run(sql`insert into ${usage} (owner_id, bytes) values (${item.ownerId}, ${item.size})
     on conflict do update set bytes = bytes + excluded.bytes`),
   withinQuota(item.ownerId),
+  tally(1, sql`(select seq from ${items} where id = ${item.id})`),
 ]
 
 /** For items that are about to be deleted. */
 export const refund = (seqs: SQL): Statement<void>[] => [
+  tally(-1, seqs),
   run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
   run(sql`update ${usage} set bytes = bytes - gone.size
     from (select owner_id, coalesce(sum(size), 0) as size from ${items} not indexed

@@ -1,11 +1,11 @@
 import { sql } from 'drizzle-orm'
 import { groups, users } from '../db/schema/accounts.ts'
 import { services } from '../db/schema/directory.ts'
-import { must, type Statement } from '../db/statement.ts'
+import { must, raw, type Statement } from '../db/statement.ts'
 import { conflict, notFound, type Problem } from '../problem.ts'
 
 const TABLES = { user: users, group: groups, service: services }
-type Kind = keyof typeof TABLES
+export type Kind = keyof typeof TABLES
 
 interface Retirable {
   readonly id: string
@@ -39,3 +39,8 @@ export function retired<Row extends Retirable>(kind: Kind, row: Row | undefined)
 /** Fails the batch with 404 if what it refers to is absent or has just been deleted. */
 export const mustExist = (kind: Kind, id: string): Statement<void> =>
   must(sql`exists (select 1 from ${TABLES[kind]} where id = ${id} and deleted_at is null)`, noSuch(kind, id))
+
+/** Those that were deleted last. */
+export const listRetired = (kind: Kind, limit: number): Statement<{ id: string; deletedAt: number }[]> =>
+  raw(sql`select id, deleted_at as deletedAt from ${TABLES[kind]}
+    where deleted_at is not null order by deleted_at desc limit ${limit}`)

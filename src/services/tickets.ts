@@ -15,6 +15,7 @@ import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../time.ts'
 import type { Access } from './access.ts'
 import { issue, tryRevoke } from './credentials.ts'
 import type { Service } from './directory.ts'
+import { noteUse } from './tally.ts'
 
 const DEFAULT_TTL_SECONDS = 3600
 
@@ -62,7 +63,14 @@ async function issueWith(
   const credential = credentialRow('ticket', token, fields)
   // The right was read one trip ago, and may have been taken away or shortened since.
   const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, noAccess)
-  return issue(ctx, caller, { token, credential }, stillAllowed, stillSigns(signer))
+  return issue(
+    ctx,
+    caller,
+    { token, credential },
+    stillAllowed,
+    stillSigns(signer),
+    noteUse(service.id, 'ticket'),
+  )
 }
 
 function refusalDetail({ service, access }: TicketRequest): string {

@@ -17,6 +17,7 @@ import { type Item, type ItemRef, isUnexpired, present } from './items.ts'
 import { refund } from './quota.ts'
 import { unindexItems } from './search/indexing.ts'
 import { relist } from './sharing.ts'
+import { tally } from './tally.ts'
 
 export const TRASHED_FOR = 30 * DAY
 
@@ -53,7 +54,12 @@ const act = (ctx: Context, caller: KnownCaller, action: string, item: Item): Sta
 
 const move = (item: Item): Statement<void>[] => {
   const { state, expiresAt, version, seq } = item
-  return [run(orm.update(items).set({ state, expiresAt, version }).where(eq(items.seq, seq))), relist(seq)]
+  return [
+    tally(-1, sql`(${seq})`),
+    run(orm.update(items).set({ state, expiresAt, version }).where(eq(items.seq, seq))),
+    tally(1, sql`(${seq})`),
+    relist(seq),
+  ]
 }
 
 /** A reservation has no bytes to keep, and goes at once. */

@@ -1,29 +1,38 @@
+import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { GroupId, UserId } from '../../ids.ts'
 
 // Throughout the schema, times are milliseconds since 1970. Users, groups and services keep their row when
 // deleted, so that an id is never given out again. Nothing cascades: a table rebuild would set it off.
 
-export const users = sqliteTable('users', {
-  id: text().$type<UserId>().primaryKey(),
-  name: text(),
-  email: text(),
-  passwordHash: text(),
-  admin: integer({ mode: 'boolean' }).notNull(),
-  disabled: integer({ mode: 'boolean' }).notNull(),
-  quotaBytes: integer(),
-  version: text().notNull(),
-  createdAt: integer().notNull(),
-  deletedAt: integer(),
-})
+export const users = sqliteTable(
+  'users',
+  {
+    id: text().$type<UserId>().primaryKey(),
+    name: text(),
+    email: text(),
+    passwordHash: text(),
+    admin: integer({ mode: 'boolean' }).notNull(),
+    disabled: integer({ mode: 'boolean' }).notNull(),
+    quotaBytes: integer(),
+    version: text().notNull(),
+    createdAt: integer().notNull(),
+    deletedAt: integer(),
+  },
+  (table) => [index('deleted_users').on(table.deletedAt).where(sql`deleted_at is not null`)],
+)
 
-export const groups = sqliteTable('groups', {
-  id: text().$type<GroupId>().primaryKey(),
-  title: text(),
-  version: text().notNull(),
-  createdAt: integer().notNull(),
-  deletedAt: integer(),
-})
+export const groups = sqliteTable(
+  'groups',
+  {
+    id: text().$type<GroupId>().primaryKey(),
+    title: text(),
+    version: text().notNull(),
+    createdAt: integer().notNull(),
+    deletedAt: integer(),
+  },
+  (table) => [index('deleted_groups').on(table.deletedAt).where(sql`deleted_at is not null`)],
+)
 
 export const memberships = sqliteTable(
   'memberships',

@@ -15,6 +15,8 @@ import type { Visit } from '../visit.ts'
 import { members } from './members.ts'
 import { type GroupVisit, nameGroup } from './named-group.ts'
 
+export const groupTitle = line(200).nullable().default(null)
+
 const groupOut = z.object({
   id: z.string(),
   url: z.url(),
@@ -58,7 +60,7 @@ const group: Resource<GroupVisit> = {
     body: json(
       z.strictObject({
         ...ignored('id', 'url', 'members_url', 'created_at'),
-        title: line(200).nullable().default(null),
+        title: groupTitle,
       }),
     ),
     output: groupOut,

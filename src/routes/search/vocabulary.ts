@@ -23,7 +23,7 @@ import type { Visit } from '../visit.ts'
 
 const MAX_KEYS = 50
 const TERM = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u
-const TERM_RULE = 'A term has up to 64 letters, digits, _ and -, as in beam_voltage.'
+export const TERM_RULE = 'A term has up to 64 letters, digits, _ and -, as in beam_voltage.'
 
 const termKey = z.strictObject({
   key: line(200).regex(/^[^.]+(\.[^.]+)*$/, 'must be a name, or names joined by dots'),
@@ -52,7 +52,7 @@ const termView = ({ origin }: Visit, { term, keys }: Term): z.infer<typeof termO
 
 export const parseTerm = (text: string): string | undefined => (TERM.test(text) ? text : undefined)
 
-function nameTerm(visit: Visit, segment: string): { term: string; row: TermRef } {
+export function nameTerm(visit: Visit, segment: string): { term: string; row: TermRef } {
   const term = pathId(visit, 'term', parseTerm(segment), TERM_RULE)
   return { term, row: visit.ctx.db.defer(findTerm(term)) }
 }

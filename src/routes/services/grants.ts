@@ -54,7 +54,7 @@ const grantReply = (visit: Visit, row: Grant): JsonReply<GrantOut> => ({
   etag: row.version,
 })
 
-const terms = z
+export const terms = z
   .strictObject({
     ...ignored('url', 'service', 'user', 'group'),
     role: role.default('user'),
@@ -65,7 +65,7 @@ const terms = z
     ({ not_before, not_after }) => not_before === null || not_after === null || not_before < not_after,
     {
       path: ['not_after'],
-      error: 'must be later than not_before',
+      error: 'must be later than the start',
     },
   )
 

@@ -29,7 +29,7 @@ const { SERVICE_DEFAULTS } = directory
 const isHost = (text: string): boolean =>
   /^[\p{L}\p{N}._-]+$/u.test(text) || ipaddr.IPv6.isValid(text.replace(/^\[(.*)\]$/, '$1'))
 
-const fields = z.strictObject({
+export const fields = z.strictObject({
   application: field.applicationId,
   host: z.string().max(253).refine(isHost, 'must be a host name or an address, without scheme, port or path'),
   port: z.int().min(1).max(65_535),
@@ -41,7 +41,7 @@ const fields = z.strictObject({
 })
 const changes = fields.partial()
 
-function changesOf(body: z.infer<typeof changes>): Changes<directory.ServiceFields> {
+export function changesOf(body: z.infer<typeof changes>): Changes<directory.ServiceFields> {
   const { application, host, port, title, description, open } = body
   const limits = { maxTicketTtl: body.max_ticket_ttl, dataAccess: body.data_access }
   return { application, host, port, title, description, open, ...limits }

@@ -20,7 +20,7 @@ export const sessions = listOfKind('session')
 
 export const tickets = listOfKind('ticket')
 
-const scopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
+export const scopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
 
 export const keys: Resource<UserVisit> = {
   ...listOfKind('key'),

@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { bytes } from '../../publisher/body.ts'
 import { type Operation, operation } from '../../publisher/operation.ts'
-import { importRoster } from '../../services/roster.ts'
+import { type Imported, importRoster } from '../../services/roster.ts'
 import { toRfc3339 } from '../../time.ts'
 import { charsetOf, fileType } from '../content.ts'
 import { flag, timeOut } from '../fields.ts'
@@ -24,6 +24,11 @@ const enrolledOut = z.object({
   new: z.boolean(),
   invitation: invitationOut.nullable(),
 })
+
+export const warningsAbout = (users: Imported['users']): string[] =>
+  users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)
+    ? ['Users who exist already join the groups, but keep their name, email and quota.']
+    : []
 
 export const rosterImport: Operation<Visit> = operation({
   summary: 'Import a roster, as CSV or JSON: all rows or none',
@@ -55,9 +60,7 @@ export const rosterImport: Operation<Visit> = operation({
       new: isNew,
       invitation: invitation ? invitationView(visit, invitation) : null,
     }))
-    if (users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)) {
-      warnings.push('Users who exist already join the groups, but keep their name, email and quota.')
-    }
+    warnings.push(...warningsAbout(users))
     const status = items.some(({ invitation }) => invitation) ? 201 : 200
     return { status, json: { dry_run, items, new_groups: newGroups, warnings }, headers: NO_STORE }
   },

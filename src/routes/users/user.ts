@@ -51,7 +51,7 @@ const userReply = (visit: Visit, row: User): JsonReply<UserOut> => ({
   etag: row.version,
 })
 
-const changes = z.strictObject({
+export const changes = z.strictObject({
   name: field.line(200).nullish(),
   email: field.email.nullish(),
   password: field.password.optional(),

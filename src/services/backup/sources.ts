@@ -94,6 +94,8 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   'shares.listed': "follows from the item's state",
   postings: 'the search index, which is rebuilt',
   shapes: 'the search index, which is rebuilt',
+  totals: 'added up again as bytes arrive',
+  daily_use: 'only feeds the chart of the last 30 days',
   usage: 'added up again as bytes arrive',
   signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
   password_attempts: 'short-lived',

@@ -16,6 +16,7 @@ export const table: Table = {
   'GET /vocabulary/{term}': { allow: [authenticated], send: term },
   'PUT /vocabulary/{term}': { allow: [admins], send: { ...term, body: { keys: [{ key: 'HT' }] } } },
   'DELETE /vocabulary/{term}': { allow: [admins], send: term },
+  'GET /admin/census': { allow: [admins] },
   'POST /admin/reindex': { allow: [admins] },
   'POST /admin/sweep': { allow: [admins] },
 }

@@ -1,0 +1,27 @@
+import { type SQL, sql } from 'drizzle-orm'
+import { dailyUse, totals } from '../db/schema/census.ts'
+import { items } from '../db/schema/store.ts'
+import { run, type Statement } from '../db/statement.ts'
+import type { ServiceId } from '../ids.ts'
+import { DAY } from '../time.ts'
+
+// The running totals behind the census, which would otherwise have to read every item.
+
+export const today = (): number => Math.floor(Date.now() / DAY)
+
+/** Adds items to the totals, or takes them out, as they are at that point of the batch. */
+export const tally = (sign: 1 | -1, seqs: SQL): Statement<void> =>
+  run(sql`insert into ${totals} (scope, id, items, bytes, trashed_items, trashed_bytes)
+    select scope, iif(scope = 'user', owner_id, coalesce(service_id, '')),
+      ${sign} * (state = 'complete'), ${sign} * (state = 'complete') * size,
+      ${sign} * (state = 'trashed'), ${sign} * (state = 'trashed') * size
+    from ${items} not indexed cross join (select 'user' as scope union all select 'service')
+    where seq in ${seqs} and +state <> 'pending'
+    on conflict do update set items = items + excluded.items, bytes = bytes + excluded.bytes,
+      trashed_items = trashed_items + excluded.trashed_items,
+      trashed_bytes = trashed_bytes + excluded.trashed_bytes`)
+
+export const noteUse = (service: ServiceId | null, what: 'item' | 'ticket'): Statement<void> =>
+  run(sql`insert into ${dailyUse} (day, service_id, items, tickets)
+    values (${today()}, ${service ?? ''}, ${Number(what === 'item')}, ${Number(what === 'ticket')})
+    on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`)
