@@ -1,10 +1,11 @@
 import { beforeAll, expect, it } from 'vitest'
-import { useFacility } from './support/facility.ts'
+import type { Client } from './support/client.ts'
+import { type User, useFacility } from './support/facility.ts'
 
 const DAY = 86_400_000
 const facility = useFacility()
-let ada
-let instrument
+let ada: User
+let instrument: Client
 
 async function store(client, size) {
   const { json: item } = await client.post('/data')
