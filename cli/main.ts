@@ -1,4 +1,5 @@
 import manifest from '../package.json' with { type: 'json' }
+import { registerBackup } from './commands/backup.ts'
 import { registerDeploy } from './commands/deploy.ts'
 import { registerExport } from './commands/export.ts'
 import { registerGet } from './commands/get.ts'
@@ -9,6 +10,7 @@ import { registerLogin } from './commands/login.ts'
 import { registerMeta } from './commands/meta.ts'
 import { registerPrefs } from './commands/prefs.ts'
 import { registerPut } from './commands/put.ts'
+import { registerRestore } from './commands/restore.ts'
 import { registerSearch } from './commands/search.ts'
 import { registerServe } from './commands/serve.ts'
 import { registerServices } from './commands/services.ts'
@@ -44,6 +46,8 @@ registerUsers(program)
 registerGroups(program)
 registerGrants(program)
 registerKeys(program)
+registerBackup(program)
+registerRestore(program)
 registerServe(program)
 registerDeploy(program)
 

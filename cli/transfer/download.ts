@@ -13,6 +13,12 @@ export interface Remote extends Wanted {
   readonly url: string
 }
 
+export class WrongBytesError extends CommandError {
+  constructor() {
+    super('What arrived does not have the checksum of the item, and was not kept.')
+  }
+}
+
 const { O_APPEND, O_CREAT, O_NOFOLLOW = 0, O_WRONLY } = constants
 
 /** The file gets its name only once it is whole and verified. Until then, a later run goes on with its part. */
@@ -20,7 +26,7 @@ export async function download(link: Link, remote: Remote, path: string, mayRepl
   const part = join(dirname(path), `.matisse-${encodeURIComponent(remote.sha256)}.part`)
   // A part may have been damaged since it was written, so a mismatch earns one fresh start.
   if (!(await fill(link, remote, part)) && !(await fill(link, remote, part))) {
-    throw new CommandError('What arrived does not have the checksum of the item, and was not kept.')
+    throw new WrongBytesError()
   }
   if (!mayReplace && (await statOf(path)))
     throw new CommandError(`${path} has appeared meanwhile. Try again.`)

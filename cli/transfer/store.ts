@@ -11,7 +11,7 @@ import { attach, type Document, readOwnText } from './documents.ts'
 import { hasCode, isOverRequestLimit, type Link } from './link.ts'
 import { hasSidecarName, MAX_METADATA_BYTES } from './pairing.ts'
 import { counted, read, sha256Of } from './read.ts'
-import { sendResumably } from './resumable.ts'
+import { type Declared, sendResumably } from './resumable.ts'
 import type { Source } from './scan.ts'
 
 // Below this, starting again costs less than the two more requests of a resumable upload.
@@ -82,33 +82,40 @@ async function reserve(link: Link, offer: Offer, generation = 0): Promise<Item> 
 async function send(link: Link, item: Item, offer: Offer): Promise<Item> {
   const { source, sha256 } = offer
   const filetype = mime.getType(source.name) ?? 'application/octet-stream'
-  if (source.size < RESUMABLE_FROM_BYTES) {
-    try {
-      return await sendWhole(link, item, offer, filetype)
-    } catch (error) {
-      if (!isOverRequestLimit(error)) throw error
-    }
-  }
   let failure: unknown
-  await sendResumably(link, source, { item: item.id, sha256, filetype }).catch((error: unknown) => {
+  const answered = await fill(link, source, { item: item.id, sha256, filetype }).catch((error: unknown) => {
     // Another process may have finished first.
     if (!hasStatus(error, 404, 409, 410)) throw error
     failure = error
   })
+  if (answered) return answered
   // This gives the record even to a key that may not read.
   const filled = await reserve(link, offer)
   if (failure && filled.state !== 'complete') throw failure
   return filled
 }
 
-function sendWhole(link: Link, item: Item, { source, sha256 }: Offer, type: string): Promise<Item> {
+/** Sends the bytes of a pending item. Returns its record if they went in one request, which answers with it. */
+export async function fill(link: Link, source: Source, declared: Declared): Promise<Item | undefined> {
+  if (source.size < RESUMABLE_FROM_BYTES) {
+    try {
+      return await sendWhole(link, source, declared)
+    } catch (error) {
+      if (!isOverRequestLimit(error)) throw error
+    }
+  }
+  await sendResumably(link, source, declared)
+  return undefined
+}
+
+function sendWhole(link: Link, source: Source, { item, sha256, filetype }: Declared): Promise<Item> {
   const headers = {
-    'content-type': type,
+    'content-type': filetype,
     'content-length': source.size,
     'content-digest': `sha-256=:${Buffer.from(sha256, 'hex').toString('base64')}:`,
   }
   const put = (): Promise<Item> =>
-    link.api.json('PUT', path`/data/${item.id}`, { headers, body: counted(read(source), 0, link.onProgress) })
+    link.api.json('PUT', path`/data/${item}`, { headers, body: counted(read(source), 0, link.onProgress) })
   const when = (error: unknown): boolean => isTransient(error) || hasCode(error, 'digest_mismatch')
   return retrying(put, { ...link.retry, when })
 }

@@ -60,12 +60,12 @@ export const charge = (item: { id: string; ownerId: UserId; size: number }): Sta
   tally(1, sql`(select seq from ${items} where id = ${item.id})`),
 ]
 
-/** For items that are about to be deleted. */
+/** For items that are about to be deleted. One that a restore awaits has a size, but was never charged. */
 export const refund = (seqs: SQL): Statement<void>[] => [
   tally(-1, seqs),
   run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
   run(sql`update ${usage} set bytes = bytes - gone.size
     from (select owner_id, coalesce(sum(size), 0) as size from ${items} not indexed
-      where seq in ${seqs} group by owner_id) gone
+      where seq in ${seqs} and state <> 'pending' group by owner_id) gone
     where usage.owner_id = gone.owner_id`),
 ]

@@ -100,6 +100,7 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
   password_attempts: 'short-lived',
   familiar_networks: 'learnt again at the next sign-in',
+  submissions: 'short-lived',
   claims: 'unfinished uploads',
   uploads: 'unfinished uploads',
   upload_parts: 'unfinished uploads',

@@ -1,0 +1,133 @@
+import { FORMAT, isPart, type Part } from '../../src/services/backup/format.ts'
+import { path } from '../client/api.ts'
+import type { Page } from '../client/records.ts'
+import { CommandError, EXIT } from '../errors.ts'
+import { download, WrongBytesError } from '../transfer/download.ts'
+import { hasCode, type Link } from '../transfer/link.ts'
+import { Files } from './files.ts'
+import { inBackupFolder, keepLatest } from './folder.ts'
+import { type ItemFile, listSnapshots, newerRelease, parsePage, Snapshot } from './snapshot.ts'
+import type { Facility } from './transfers.ts'
+
+export interface BackupOptions {
+  readonly verify?: boolean
+  readonly keep?: number
+}
+
+export interface BackedUp {
+  readonly snapshot: string
+  readonly items: number
+  readonly fetched_files: number
+  readonly fetched_bytes: number
+  /** The items of which the facility itself no longer has every byte. */
+  readonly lost: string[]
+}
+
+interface Outline {
+  readonly format: number
+  readonly parts: { readonly name: string; readonly url: string }[]
+}
+
+/** Adds a snapshot to the folder, and fetches only the files that no earlier run has. */
+export async function backUp(facility: Facility, folder: string, options: BackupOptions): Promise<BackedUp> {
+  const outline = await facility.get<Outline>('/admin/backup')
+  return inBackupFolder(folder, async () => {
+    const snapshot = await readRecords(facility, folder, outline)
+    await refuseStepBack(snapshot)
+    await dropHalfRead(snapshot)
+    const fetched = await fetchFiles(facility, snapshot, options.verify === true)
+    const name = await snapshot.save()
+    // An older snapshot may hold the last copy of what the facility has lost.
+    if (options.keep && fetched.lost.length === 0) await keepLatest(folder, options.keep)
+    const items = (await snapshot.itemFiles()).filter(({ revision }) => revision === undefined).length
+    return { snapshot: name, items, ...fetched }
+  })
+}
+
+/** All records come before any bytes, so that they are as near to one moment as they can be. */
+async function readRecords(facility: Facility, folder: string, outline: Outline): Promise<Snapshot> {
+  const started_at = new Date().toISOString()
+  const files = new Files(folder)
+  const parts: Partial<Record<Part, string[]>> = {}
+  for (const { name, url } of outline.parts) {
+    if (outline.format > FORMAT || !isPart(name)) throw newerRelease("The facility's backup")
+    const pages: string[] = []
+    for (let next: string | null = url; next; ) {
+      const page: Page<unknown> = await facility.get(next)
+      // What could not be restored must fail now, and not on the day when it is needed.
+      const records = parsePage(name, page.items)
+      if (records.length > 0) pages.push(await files.add(JSON.stringify(records)))
+      next = page.next
+    }
+    parts[name] = pages
+  }
+  return new Snapshot(folder, {
+    format: FORMAT,
+    facility: facility.api.url,
+    started_at,
+    parts,
+    without_items: [],
+  })
+}
+
+/** After a disaster, the nightly job must not take the new, empty facility for the latest state of the old. */
+async function refuseStepBack(snapshot: Snapshot): Promise<void> {
+  if ((await listSnapshots(snapshot.folder)).length === 0) return
+  const { snapshot: latest } = await Snapshot.open(snapshot.folder)
+  const endOf = (of: Snapshot): Promise<number> => of.highest('changes', ({ seq }) => seq)
+  // One that is damaged must not stand in the way of a sound one.
+  if ((await endOf(snapshot)) >= (await endOf(latest).catch(() => 0))) return
+  const detail = `${snapshot.folder} holds changes that this facility has never had. Back it up to another folder.`
+  throw new CommandError(detail, EXIT.refused)
+}
+
+/** Revisions go only with their item, so one that lacks some was purged while the records were read. */
+async function dropHalfRead(snapshot: Snapshot): Promise<void> {
+  const read = new Map<number, number>()
+  for await (const { item_seq } of snapshot.records('revisions'))
+    read.set(item_seq, (read.get(item_seq) ?? 0) + 1)
+  for await (const { seq, revisions } of snapshot.records('items')) {
+    if ((read.get(seq) ?? 0) < revisions) snapshot.without.add(seq)
+  }
+}
+
+async function fetchFiles(
+  facility: Facility,
+  snapshot: Snapshot,
+  verify: boolean,
+): Promise<Omit<BackedUp, 'snapshot' | 'items'>> {
+  const { files, without } = snapshot
+  const missing: (ItemFile & { copies: ItemFile[] })[] = []
+  for (const copies of Map.groupBy(await snapshot.itemFiles(), ({ sha256 }) => sha256).values()) {
+    const [file] = copies
+    if (file && !(await (verify ? files.isIntact(file) : files.has(file)))) missing.push({ ...file, copies })
+  }
+  const fetched = { fetched_files: 0, fetched_bytes: 0, lost: [] as string[] }
+  await facility.transfer(missing, async ({ copies, size, sha256 }, link) => {
+    const lost: string[] = []
+    for (const file of copies) {
+      const outcome = await fetchFile(link, file, await files.placeFor(sha256))
+      if (outcome === 'lost') lost.push(file.itemId)
+      if (outcome !== 'fetched') continue
+      fetched.fetched_files++
+      fetched.fetched_bytes += size
+      return
+    }
+    for (const { itemSeq } of copies) without.add(itemSeq)
+    fetched.lost.push(...lost)
+  })
+  return fetched
+}
+
+async function fetchFile(link: Link, file: ItemFile, place: string): Promise<'fetched' | 'purged' | 'lost'> {
+  const url = path`/admin/backup/files/${file.itemId}` + (file.revision ? `?revision=${file.revision}` : '')
+  try {
+    await download(link, { ...file, name: file.itemId, url }, place, true)
+    return 'fetched'
+  } catch (error) {
+    // A proxy's 404 has no code, and says nothing about the item.
+    if (hasCode(error, 'not_found')) return 'purged'
+    if (hasCode(error, 'bytes_lost') || error instanceof WrongBytesError) return 'lost'
+    throw error
+  }
+}

@@ -1,0 +1,75 @@
+import { chmod, mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises'
+import { hostname } from 'node:os'
+import { join } from 'node:path'
+import { CommandError, isSystemError, usageError } from '../errors.ts'
+import { warn } from '../output/print.ts'
+import { Files, namesIn } from './files.ts'
+import { listSnapshots, removeSnapshot, Snapshot } from './snapshot.ts'
+
+const NOTICE = 'MATISSE-BACKUP.txt'
+const NOTICE_TEXT = `This is a backup of a Matisse facility. "matisse restore FOLDER" brings it back.
+It holds every user's data and password hash, so keep it private. Copy it only as a whole.
+`
+
+/** Runs `work` in a folder that is a backup's, its owner's alone, and written by no other run. */
+export async function inBackupFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  process.umask(0o077)
+  await mkdir(folder, { recursive: true })
+  const names = (await namesIn(folder)).filter((name) => !['lost+found', '.DS_Store'].includes(name))
+  if (names.length > 0 && !names.includes(NOTICE)) {
+    throw usageError(`${folder} has other files in it. Name a new folder, or that of an earlier backup.`)
+  }
+  await makePrivate(folder)
+  if (names.length === 0) await writeFile(join(folder, NOTICE), NOTICE_TEXT)
+  const lock = join(folder, 'lock')
+  await take(lock)
+  try {
+    return await work()
+  } finally {
+    await rm(lock, { force: true })
+  }
+}
+
+async function makePrivate(folder: string): Promise<void> {
+  // Windows has no such modes, and a folder there is as private as its parent.
+  if (process.platform === 'win32') return
+  await chmod(folder, 0o700).catch(() => undefined)
+  if ((await stat(folder)).mode & 0o077)
+    warn(`${folder} cannot be made private. Others may be able to read it.`)
+}
+
+async function take(lock: string): Promise<void> {
+  try {
+    await writeFile(lock, `${process.pid} ${hostname()}`, { flag: 'wx' })
+  } catch (error) {
+    if (!isSystemError(error, 'EEXIST')) throw error
+    const [pid, host] = (await readFile(lock, 'utf8')).split(' ')
+    if (host !== hostname() || isAnotherProcess(Number(pid))) {
+      throw new CommandError(`Another backup is writing to this folder. If none is, delete ${lock}.`)
+    }
+    await rm(lock, { force: true })
+    await take(lock)
+  }
+}
+
+function isAnotherProcess(pid: number): boolean {
+  try {
+    // Signal 0 only asks. In a container, each run may have the same number.
+    return pid > 0 && pid !== process.pid && process.kill(pid, 0)
+  } catch (error) {
+    return isSystemError(error, 'EPERM')
+  }
+}
+
+/** Manifests go before files, so that wherever this stops, each backup that is listed is whole. */
+export async function keepLatest(folder: string, count: number): Promise<void> {
+  const names = await listSnapshots(folder)
+  const needed = new Set<string>()
+  for (const name of names.slice(-count)) {
+    const { snapshot } = await Snapshot.open(folder, name)
+    for (const hash of Object.values(snapshot.manifest.parts).flat()) needed.add(hash)
+    for (const { sha256 } of await snapshot.itemFiles()) needed.add(sha256)
+  }
+  for (const name of names.slice(0, -count)) await removeSnapshot(folder, name)
+  await new Files(folder).keepOnly(needed)
+}

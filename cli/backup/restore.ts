@@ -1,0 +1,106 @@
+import type { Part } from '../../src/services/backup/format.ts'
+import { CommandError } from '../errors.ts'
+import { note, warn } from '../output/print.ts'
+import { findDamage } from './check.ts'
+import { sendBytes } from './send-bytes.ts'
+import { sendRecords } from './send-records.ts'
+import { type ItemFile, Snapshot } from './snapshot.ts'
+import type { Facility } from './transfers.ts'
+
+export interface RestoreOptions {
+  readonly snapshot?: string
+  readonly keys: boolean
+  readonly skipDamaged?: boolean
+}
+
+interface State {
+  readonly state: 'none' | 'open' | 'finished'
+  readonly admin: string | null
+  readonly admin_overruled: boolean
+}
+
+export interface Restored extends Omit<State, 'state'> {
+  readonly snapshot: string
+  readonly items: number
+  readonly skipped: string[]
+}
+
+/** Each comes after what it refers to. Credentials wait for the bytes, and keep everyone else out till then. */
+const WHEN: Readonly<Record<Part, 'first' | 'last'>> = {
+  users: 'first',
+  groups: 'first',
+  services: 'first',
+  memberships: 'first',
+  grants: 'first',
+  preferences: 'first',
+  terms: 'first',
+  changes: 'first',
+  audit: 'first',
+  items: 'first',
+  shares: 'first',
+  revisions: 'first',
+  keys: 'last',
+  passwords: 'last',
+}
+
+const partsFor = (when: 'first' | 'last'): Part[] =>
+  (Object.keys(WHEN) as Part[]).filter((part) => WHEN[part] === when)
+
+/** It keeps no notes of its own: running it again, from any machine, goes on where the facility is. */
+export async function restore(
+  facility: Facility,
+  folder: string,
+  options: RestoreOptions,
+): Promise<Restored> {
+  const { snapshot, name, id } = await Snapshot.open(folder, options.snapshot)
+  const { state } = await facility.get<State>('/admin/restore')
+  note(`Restoring ${name}, the backup of ${snapshot.manifest.facility}`)
+  // Before the facility is touched, since it takes only one restore. On resuming, its own checks suffice.
+  const damaged = state === 'none' || options.skipDamaged ? await findDamage(snapshot) : []
+  reportDamage(snapshot, damaged, options.skipDamaged === true)
+  for (const { itemSeq } of damaged) snapshot.without.add(itemSeq)
+  const skipped = new Set(damaged.map(({ itemId }) => itemId))
+  const selection = {
+    snapshot,
+    itemSeqs: new Set((await snapshot.itemFiles()).map(({ itemSeq }) => itemSeq)),
+  }
+
+  if ((await begin(facility, snapshot, id)).state === 'open') {
+    for (const part of partsFor('first')) await sendRecords(facility, selection, part)
+    await sendBytes(facility, snapshot.files, skipped)
+    while ((await facility.post<{ more: boolean }>('/admin/reindex')).more);
+    for (const part of partsFor('last')) {
+      if (part !== 'keys' || options.keys) await sendRecords(facility, selection, part)
+    }
+  } else note('This backup has been restored here already. Nothing was changed.')
+  const { admin, admin_overruled } = await facility.post<State>('/admin/restore/finish')
+  return { snapshot: name, items: selection.itemSeqs.size, skipped: [...skipped], admin, admin_overruled }
+}
+
+/** Needs no facility. */
+export async function check(folder: string, wanted: string | undefined): Promise<{ snapshot: string }> {
+  const { snapshot, name } = await Snapshot.open(folder, wanted)
+  reportDamage(snapshot, await findDamage(snapshot), false)
+  return { snapshot: name }
+}
+
+function reportDamage({ files }: Snapshot, damaged: ItemFile[], goesOn: boolean): void {
+  for (const { itemId, sha256 } of damaged)
+    warn(`${files.pathOf(sha256)}, of the item ${itemId}, is missing or damaged.`)
+  if (damaged.length === 0 || goesOn) return
+  throw new CommandError(
+    'The backup is damaged. Mend it with "backup --verify", or restore the rest with --skip-damaged.',
+  )
+}
+
+async function begin(facility: Facility, snapshot: Snapshot, backup: string): Promise<State> {
+  const lastItem = await snapshot.highest('items', ({ seq }) => seq)
+  return facility.post('/admin/restore', {
+    format: snapshot.manifest.format,
+    backup,
+    // The feed also names items that have been purged.
+    last_item_seq: Math.max(lastItem, await snapshot.highest('changes', ({ item_seq }) => item_seq)),
+    last_change_seq: await snapshot.highest('changes', ({ seq }) => seq),
+    last_audit_seq: await snapshot.highest('audit', ({ seq }) => seq),
+  })
+}

@@ -1,0 +1,137 @@
+import { mkdir, readFile, rm } from 'node:fs/promises'
+import { join } from 'node:path'
+import * as z from 'zod'
+import {
+  FORMAT,
+  isPart,
+  type Part,
+  RECORDS,
+  type RecordOf,
+  sha256,
+} from '../../src/services/backup/format.ts'
+import { CommandError, EXIT } from '../errors.ts'
+import { sha256Of } from '../transfer/read.ts'
+import { Files, type Measure, namesIn, syncFolder, writeWhole } from './files.ts'
+
+const manifestSchema = z.object({
+  format: z.int().min(1),
+  facility: z.string(),
+  started_at: z.iso.datetime(),
+  /** For each part, the files that hold its pages. */
+  parts: z.record(z.string(), z.array(sha256)),
+  /** The items in those pages that were purged, or found lost, before they had been copied whole. */
+  without_items: z.array(z.int()),
+})
+
+export type Manifest = z.infer<typeof manifestSchema>
+
+/** The bytes of an item, or of one of its large documents. */
+export interface ItemFile extends Measure {
+  readonly itemSeq: number
+  readonly itemId: string
+  readonly revision?: number
+}
+
+// A serial number, so that a wrong clock cannot change the order; the time; the start of the manifest's hash.
+const NAME = /^\d{6}-\d{8}T\d{6}Z-([0-9a-f]{16})\.json$/
+
+const snapshotsIn = (folder: string): string => join(folder, 'snapshots')
+
+/** Oldest first. */
+export const listSnapshots = async (folder: string): Promise<string[]> =>
+  (await namesIn(snapshotsIn(folder))).filter((name) => NAME.test(name)).sort()
+
+export const removeSnapshot = (folder: string, name: string): Promise<void> =>
+  rm(join(snapshotsIn(folder), name))
+
+export const newerRelease = (what: string): CommandError =>
+  new CommandError(`${what} comes from a newer release. Upgrade the matisse command.`)
+
+export function parsePage<P extends Part>(part: P, page: unknown): RecordOf<P>[] {
+  const parsed = z.array(RECORDS[part]).safeParse(page)
+  if (parsed.success) return parsed.data as RecordOf<P>[]
+  const [issue] = parsed.error.issues
+  if (issue?.code === 'unrecognized_keys') throw newerRelease(`A field of the ${part}`)
+  throw new CommandError(`The ${part} cannot be read, at ${issue?.path.join('.')}: ${issue?.message}`)
+}
+
+/** The facility as one run of `backup` found it. */
+export class Snapshot {
+  readonly folder: string
+  readonly manifest: Manifest
+  readonly files: Files
+  readonly without: Set<number>
+
+  constructor(folder: string, manifest: Manifest) {
+    this.folder = folder
+    this.manifest = manifest
+    this.files = new Files(folder)
+    this.without = new Set(manifest.without_items)
+  }
+
+  /** The latest, unless `wanted` gives the number or the name of another. Its `id` is its manifest's hash. */
+  static async open(
+    folder: string,
+    wanted?: string,
+  ): Promise<{ snapshot: Snapshot; name: string; id: string }> {
+    const names = await listSnapshots(folder)
+    const name = names.findLast(
+      (each) => [undefined, each].includes(wanted) || Number.parseInt(each, 10) === Number(wanted),
+    )
+    if (!name)
+      throw new CommandError(`${folder} has no ${wanted ? 'such' : 'finished'} backup.`, EXIT.notFound)
+    const text = await readFile(join(snapshotsIn(folder), name), 'utf8')
+    const id = await sha256Of([text])
+    if (id.slice(0, 16) !== NAME.exec(name)?.[1]) {
+      throw new CommandError(`The manifest ${name} is damaged. Move it away, and the one before it counts.`)
+    }
+    const found = JSON.parse(text)
+    if (found.format > FORMAT || !Object.keys(found.parts).every(isPart)) throw newerRelease(name)
+    return { snapshot: new Snapshot(folder, manifestSchema.parse(found)), name, id }
+  }
+
+  /** Writing the manifest is the one step that makes a backup exist. Returns its name. */
+  async save(): Promise<string> {
+    const text = `${JSON.stringify({ ...this.manifest, without_items: [...this.without] }, null, 1)}\n`
+    const serial = Number.parseInt((await listSnapshots(this.folder)).at(-1) ?? '0', 10) + 1
+    const time = this.manifest.started_at.replace(/[-:]|\.\d+/g, '')
+    const name = `${String(serial).padStart(6, '0')}-${time}-${(await sha256Of([text])).slice(0, 16)}.json`
+    await mkdir(snapshotsIn(this.folder), { recursive: true })
+    await this.files.sync()
+    await writeWhole(join(snapshotsIn(this.folder), name), text)
+    await syncFolder(snapshotsIn(this.folder))
+    return name
+  }
+
+  /** Each is checked against its hash and its schema. A part that is younger than the backup has none. */
+  async *pages<P extends Part>(part: P): AsyncGenerator<RecordOf<P>[]> {
+    for (const hash of this.manifest.parts[part] ?? []) {
+      yield parsePage(part, JSON.parse((await this.files.read(hash)).toString()))
+    }
+  }
+
+  async *records<P extends Part>(part: P): AsyncGenerator<RecordOf<P>> {
+    for await (const page of this.pages(part)) yield* page
+  }
+
+  async highest<P extends Part>(part: P, numberIn: (record: RecordOf<P>) => number): Promise<number> {
+    let highest = 0
+    for await (const record of this.records(part)) highest = Math.max(highest, numberIn(record))
+    return highest
+  }
+
+  async itemFiles(): Promise<ItemFile[]> {
+    const found: ItemFile[] = []
+    const ids = new Map<number, string>()
+    for await (const { seq, id, size, sha256 } of this.records('items')) {
+      if (this.without.has(seq)) continue
+      ids.set(seq, id)
+      found.push({ itemSeq: seq, itemId: id, size, sha256 })
+    }
+    for await (const { item_seq, number, size, sha256, base64 } of this.records('revisions')) {
+      const itemId = ids.get(item_seq)
+      if (itemId && base64 === null) found.push({ itemSeq: item_seq, itemId, revision: number, size, sha256 })
+    }
+    return found
+  }
+}
