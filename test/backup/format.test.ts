@@ -27,7 +27,13 @@ describe('a backup in format 1', () => {
   const enter = (part, ...items) => facility.admin.post(`/admin/restore/${part}`, { items })
   const document = (bytes) => ({
     ...{ item_seq: 3, number: 1, content_type: 'text/plain', declared: true, format: 'text', created_at: 0 },
-    ...{ user: null, service: null, size: bytes.length, sha256: sha256(bytes), base64: bytes.toString('base64') },
+    ...{
+      user: null,
+      service: null,
+      size: bytes.length,
+      sha256: sha256(bytes),
+      base64: bytes.toString('base64'),
+    },
   })
 
   it('is entered up to its bytes', async () => {
@@ -39,7 +45,11 @@ describe('a backup in format 1', () => {
   it.each([
     ['an unknown part', 404, () => enter('constructor')],
     ['a record of another shape', 422, () => enter('users', { id: 'ada' })],
-    ['a document that is not what its hash is of', 422, () => enter('revisions', { ...document(Buffer.from('a')), base64: 'Yg==' })],
+    [
+      'a document that is not what its hash is of',
+      422,
+      () => enter('revisions', { ...document(Buffer.from('a')), base64: 'Yg==' }),
+    ],
     ['the largest document', 200, () => enter('revisions', document(Buffer.alloc(MIB, ' ')))],
     ['a cursor that is none', 422, () => facility.admin.get('/admin/backup/users?cursor=[1,2]')],
   ])('meanwhile answers %s with %i', async (_what, status, send) => {
@@ -50,13 +60,18 @@ describe('a backup in format 1', () => {
     writeFileSync(fileIn(folder, JSON.stringify({ notes: 'gold '.repeat(3300) })), 'rotten')
     await matisseAs(facility, facility.admin).ok(['restore', folder, '--no-keys', '--skip-damaged'])
     const ada = facility.basic('ada', 'a long password for ada')
-    expect((await made(ada.get('/data'))).items.map(({ sha256 }) => sha256)).toEqual([sha256('pixels'), sha256('')])
+    expect((await made(ada.get('/data'))).items.map(({ sha256 }) => sha256)).toEqual([
+      sha256('pixels'),
+      sha256(''),
+    ])
     expect(await list('/services/sem/keys')).toEqual([])
     expect(await facility.sql("select bytes from usage where owner_id = 'ada'")).toEqual([{ bytes: 6 }])
   })
 
   it("has its audit record before the new facility's own", async () => {
-    const entries = await facility.sql("select action from audit where action in ('user.delete', 'restore.start') order by seq")
+    const entries = await facility.sql(
+      "select action from audit where action in ('user.delete', 'restore.start') order by seq",
+    )
     expect(entries.map(({ action }) => action)).toEqual(['user.delete', 'restore.start'])
   })
 })
