@@ -4,6 +4,9 @@
 const NEEDED_NODE = 24
 
 if (Number.parseInt(process.versions.node, 10) >= NEEDED_NODE) {
+  const { enableCompileCache } = await import('node:module')
+  // Spares each later start the work of compiling the same files again.
+  enableCompileCache()
   await import('./strip-types.js')
   const { followLauncher } = await import('./relaunch.js')
   followLauncher()
