@@ -10,7 +10,7 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
 }
 
 export function seconds(text: string): number {
-  if (/^\d{1,5}(\.\d+)?$/.test(text)) return Number(text)
+  if (/^(\d{1,5}|\d{0,5}\.\d+)$/.test(text)) return Number(text)
   throw new InvalidArgumentError('It must be a number of seconds, such as 30 or 0.5.')
 }
 

@@ -38,10 +38,11 @@ export async function put(api: Api, paths: string[], options: PutOptions): Promi
       sidecar,
       despiteTrash: true,
     }
-    const { item, sent } = await store(link, offer)
-    const remarks = `${sidecar ? `, with ${sidecar.source.name}` : ''}${sent ? '' : ' (already stored)'}`
+    const { item, sent, paired } = await store(link, offer)
+    const used = paired ? sidecar?.source : undefined
+    const remarks = `${used ? `, with ${used.name}` : ''}${sent ? '' : ' (already stored)'}`
     return {
-      json: { ...item, path: data.path, sidecar: sidecar?.source.path ?? null, sent },
+      json: { ...item, path: data.path, sidecar: used?.path ?? null, sent },
       line: `${item.id}  ${item.name}${remarks}`,
     }
   })

@@ -32,6 +32,8 @@ export interface Stored {
   readonly item: Item
   /** False if the facility had it already. */
   readonly sent: boolean
+  /** Whether the sidecar is its metadata. */
+  readonly paired: boolean
 }
 
 /** Returns only when the facility has committed the bytes, with the SHA-256 that was measured here. */
@@ -41,7 +43,7 @@ export async function store(link: Link, offer: Offer): Promise<Stored> {
   const sent = item.state === 'pending'
   // Before the bytes, so that a pipeline never meets the item without its metadata.
   const document = sidecar ?? (sent ? await readOwnText(source) : undefined)
-  if (document) await describe(link, item.id, document, offer)
+  const described = document !== undefined && (await describe(link, item.id, document, offer))
   if (sent) item = await send(link, item, offer)
   if (item.state !== 'complete' || item.sha256 !== sha256 || item.size !== source.size) {
     throw new CommandError(`The item ${item.id} does not have the checksum of this file. Keep the file.`)
@@ -49,20 +51,25 @@ export async function store(link: Link, offer: Offer): Promise<Stored> {
   if (sent && hasSidecarName(source.name) && source.size > MAX_METADATA_BYTES) {
     link.onWarning(`${source.name} is over 1 MiB, too large for a sidecar, and is an item of its own.`)
   }
-  return { item, sent }
+  return { item, sent, paired: described && document === sidecar }
 }
 
-/** Attaches a document. A sidecar that is refused even as text becomes an item beside its data. */
-export async function describe(link: Link, id: string, document: Document, offer: Offer): Promise<void> {
+/** Attaches a document, and tells if it could. A sidecar that is refused even as text becomes an item beside its data. */
+export async function describe(link: Link, id: string, document: Document, offer: Offer): Promise<boolean> {
   try {
     await attach(link, id, document)
+    return true
   } catch (error) {
     if (!(error instanceof ApiError) || isTransient(error) || [401, 404].includes(error.status)) throw error
     const { source, sha256, own } = document
-    if (own) return link.onWarning(`${source.name} is stored without metadata. ${error.message}`)
+    if (own) {
+      link.onWarning(`${source.name} is stored without metadata. ${error.message}`)
+      return false
+    }
     const name = offer.name.replace(/[^/]*$/, () => source.name.replace(/^.*\//, ''))
     await store({ ...link, onProgress: undefined }, { ...offer, source, sha256, name, sidecar: undefined })
     link.onWarning(`${source.name} was refused as metadata, and is an item of its own. ${error.message}`)
+    return false
   }
 }
 

@@ -87,8 +87,7 @@ export class Courier {
     if (!sidecar || sidecar.sha256 === had?.sha256) return { item, event: undefined }
     if (item === null) return { item, event: 'deleted' }
     try {
-      await describe(this.#link, item, sidecar, offer)
-      return { item, event: 'attached' }
+      return { item, event: (await describe(this.#link, item, sidecar, offer)) ? 'attached' : undefined }
     } catch (error) {
       if (hasStatus(error, 404) && hasCode(error, 'not_found')) return { item, event: 'deleted' }
       throw error

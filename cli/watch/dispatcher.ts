@@ -1,5 +1,5 @@
 import { ApiError, hasStatus } from '../client/errors.ts'
-import { CommandError, EXIT, type ExitCode, messageOf } from '../errors.ts'
+import { CommandError, EXIT, type ExitCode, isSystemError, messageOf } from '../errors.ts'
 import { note } from '../output/print.ts'
 import { hasCode, isOutage } from '../transfer/link.ts'
 import type { Pair } from '../transfer/pairing.ts'
@@ -88,8 +88,8 @@ export class Dispatcher {
 
   #fail(data: Source, error: unknown, culprit = data): void {
     const { troubles, courier } = this.#parts
-    // The next look finds it changed, and waits for it anew.
-    if (error instanceof ChangedError) return
+    // The next look finds it changed or gone, and starts from there.
+    if (error instanceof ChangedError || isSystemError(error, 'ENOENT')) return
     this.exitCode ??= error instanceof CommandError ? error.exitCode : EXIT.failed
     const { file, owner, quota } = this.#subjectsOf(data)
     const waits = `The files of ${courier.ownerOf(data)} wait. ${messageOf(error)}`

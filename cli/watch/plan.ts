@@ -38,6 +38,7 @@ export class Planner {
       entries.values().map(({ sidecar }) => sidecar && `${sidecar.stamp} ${sidecar.name}`),
     )
     const { settleMs, pairMs } = this.#waits
+    const longMs = Math.max(settleMs, pairMs)
     const plan: Plan = { ready: [], waiting: [] }
 
     for (const { data, sidecar } of pair(files)) {
@@ -49,10 +50,11 @@ export class Planner {
       if ((stored && described) || attached.has(`${data.stamp} ${data.name}`)) continue
       // A sidecar may come before its data, and many programs make an empty file long before they fill it.
       const mayBeEarly = !stored && (data.size === 0 || (!sidecar && hasSidecarName(data.name)))
-      const sidecarReady = sidecar !== undefined && quietFor(settleMs, sidecar)
+      // Where an instrument reuses a name, the new sidecar may belong to data that is yet to be written.
+      const replaces = stored && entry.sidecar !== undefined
+      const sidecarReady = sidecar !== undefined && quietFor(replaces ? longMs : settleMs, sidecar)
       // Data does not wait for its sidecar, which may be a log that grows all day.
-      if (!stored && !quietFor(mayBeEarly ? Math.max(settleMs, pairMs) : settleMs, data))
-        plan.waiting.push(data)
+      if (!stored && !quietFor(mayBeEarly ? longMs : settleMs, data)) plan.waiting.push(data)
       else if (!stored || sidecarReady) plan.ready.push({ data, sidecar: sidecarReady ? sidecar : undefined })
       if (sidecar && !sidecarReady) plan.waiting.push(sidecar)
     }

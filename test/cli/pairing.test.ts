@@ -52,7 +52,7 @@ describe('pairing', () => {
 })
 
 describe('a watcher that settles for 10 and waits 60 for a partner', () => {
-  const [tif, txt] = [file('a.tif'), file('a.txt')]
+  const [tif, txt, anew] = [file('a.tif'), file('a.txt'), file('a.txt', '2')]
   const stored = { ...tif, sha256: '', item: 'x' }
   const paired = { ...stored, sidecar: { ...txt, sha256: '' } }
 
@@ -66,6 +66,8 @@ describe('a watcher that settles for 10 and waits 60 for a partner', () => {
     ['holds a sidecar while its data grows', [], [tif, txt], [file('a.tif', '2'), txt], 99, ''],
     ['does not hold data for a growing sidecar', [], [tif, txt], [tif, file('a.txt', '2')], 10, 'a.tif'],
     ['attaches a late sidecar', [stored], [tif, txt], [tif, txt], 10, 'a.tif+a.txt'],
+    ['holds a changed sidecar, in case new data follows', [paired], [tif, anew], [tif, anew], 59, ''],
+    ['attaches a changed sidecar', [paired], [tif, anew], [tif, anew], 60, 'a.tif+a.txt'],
     ['leaves a stored pair alone', [paired], [tif, txt], [tif, txt], 99, ''],
     ['leaves a sidecar whose data was moved away', [paired], [txt], [txt], 99, ''],
   ])('%s', (_, entries, first, second, later, expected) => {

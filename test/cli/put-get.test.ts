@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { appendFileSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { scratchFolder } from '../support/deployment.ts'
@@ -91,6 +91,18 @@ describe('put', () => {
     await matisseAs(proxy, ada).ok(['put', writeFiles({ 'a.tif': 'a', 'a.txt': 'x = 1' }), '--name', 'lossy'])
     expect(await metadataOf(ada, 'lossy/')).toEqual({ 'a.tif': null, 'a.txt': null })
   })
+
+  it.each([10, 9 * MIB])(
+    'stores nothing of a file of %i bytes that grows after it was measured',
+    async (size) => {
+      const cwd = writeFiles({ 'growing.bin': Buffer.alloc(size) })
+      const proxy = await faultyProxy(facility, () => void appendFileSync(join(cwd, 'growing.bin'), 'more'))
+      const run = await matisseAs(proxy, ada).run(['put', 'growing.bin'], { cwd })
+      expect(run).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('It changed') })
+      expect(await metadataOf(ada, 'growing')).toEqual({})
+      expect((await ada.get('/users/me/usage')).json.uploading_bytes).toBe(0)
+    },
+  )
 
   it("resumes a large file in a later run, within a proxy's limit", async () => {
     const bytes = randomBytes(9 * MIB)

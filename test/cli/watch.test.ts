@@ -75,16 +75,21 @@ it(
 it('follows late and changed sidecars, rewritten files, and a folder that vanishes', async () => {
   const bo = await facility.user('bo')
   const folder = writeFiles({ 'first.txt': 'early = 1', 'a.tif': 'a' })
-  const run = matisse.start(['watch', folder, '--owner', 'bo', ...QUICK])
+  const args = ['watch', folder, '--owner', 'bo', '--state', scratchFolder(), ...QUICK]
+  const run = matisse.start(args)
   const metadata = () => expect.poll(() => metadataOf(bo))
 
   await metadata().toEqual({ 'a.tif': null })
   writeFiles({ 'a.txt': 'late = 1', 'first.tif': 'f' }, folder)
   await metadata().toEqual({ 'a.tif': 'late = 1', 'first.tif': 'early = 1' })
+  await expect.poll(() => eventsOf(run)).toHaveLength(3)
   renameSync(folder, `${folder}-away`)
   await expect.poll(() => run.stderr).toContain('Waiting for the folder')
   writeFiles({ 'a.txt': 'late = 2', 'first.tif': 'rewritten' }, `${folder}-away`)
   renameSync(`${folder}-away`, folder)
+  await expect.poll(() => eventsOf(run)).toHaveLength(4)
+  await run.stop()
+  expect(eventsOf(await matisse.ok([...args, '--once']))).toEqual(['attached a.tif'])
   await metadata().toEqual({ 'a.tif': 'late = 2', 'first.tif': 'early = 1', 'first.tif again': 'early = 1' })
 })
 
