@@ -67,4 +67,16 @@ describe('the sweep', () => {
     expect((await reply).json).toMatchObject({ status: 409, code: 'upload_expired' })
     await expect.poll(() => orphans(facility), { timeout: 10_000 }).toEqual([])
   })
+
+  it('stays within the calls to D1 that an invocation has, and leaves the rest to the next run', async () => {
+    const numbers = (count) =>
+      `with recursive numbers (n) as (select 1 union all select n + 1 from numbers limit ${count})`
+    await facility.sql(`${numbers(8001)} insert into loose_objects select 'data/' || n, 0 from numbers`)
+    await facility.sql(`${numbers(151)}
+      insert into items (id, owner_id, name, state, version, created_at, index_version)
+      select n, 'admin', n, 'pending', n, 0, 0 from numbers`)
+    await facility.sweep()
+    expect(await looseKeys(facility)).toHaveLength(1)
+    expect(await facility.sql('select id from items where index_version = 0')).toHaveLength(1)
+  })
 })

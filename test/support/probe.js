@@ -3,6 +3,9 @@
 
 import worker from './index.js'
 
+// What Cloudflare allows an invocation. The local runtime sets no limit.
+const MAX_D1_CALLS = 50
+
 const settings = { clockOffset: 0, kv: 'working' }
 const firstReads = new Map()
 
@@ -20,7 +23,11 @@ export default {
     return response
   },
 
-  scheduled: (controller, env, context) => worker.scheduled(controller, watch(env, newCost()), context),
+  async scheduled(controller, env, context) {
+    const cost = newCost()
+    await worker.scheduled(controller, watch(env, cost), context)
+    if (cost.trips > MAX_D1_CALLS) throw new Error(`The schedule made ${cost.trips} calls to D1.`)
+  },
 }
 
 function control({ coverage, ...changes }) {
