@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from 'vitest'
 import { useFacility } from '../support/facility.ts'
-import { annotated, found, listed, searchUrl } from './fixtures.ts'
+import { annotated, found } from './fixtures.ts'
 import { VENDOR_FILES } from './vendor-files.ts'
 
 const facility = useFacility()
@@ -24,12 +24,8 @@ it.each([
   ['meas_scan_speed=5deg/min', 'rigaku'],
   ['solvent=CDCl3 nuc1=1H', 'acqus'],
   ['wavelength=0.4021um', 'envi'],
-  ['sample.name=gold sample_name=gold "sample.name"=gold a.b.c=1 a.bc=1', 'flat'],
+  ['sample_name=gold "sample.name"=gold a.bc=1', 'flat'],
+  ['sample.name=gold', ''],
 ])('finds by %s: %s', async (q, names) => {
   expect((await found(facility.admin, q)).sort().join(' ')).toBe(names)
-})
-
-it('shows the value of a flattened key once', async () => {
-  const [{ fields }] = await listed(facility.admin, searchUrl('gold', { fields: '"sample.name"' }))
-  expect(Object.values(fields)).toEqual([['gold']])
 })

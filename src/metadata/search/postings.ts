@@ -12,7 +12,7 @@ import {
 import { phraseOf, wordsOf } from './words.ts'
 
 /** Raise it when the same fields give other postings, so that stored items are indexed again. */
-export const POSTINGS_VERSION = 2
+export const POSTINGS_VERSION = 3
 
 /** One row of the index. */
 export interface Posting extends Place {
@@ -50,7 +50,8 @@ export function indexReading(reading: Reading): Indexed {
   let chars = 0
   for (const field of reading.fields) {
     const rows = fieldPostings(placeOf(field.path, nameOf), field, fields.length)
-    chars += charsOf(rows)
+    for (const { name, parents, folded } of rows)
+      chars += name.length + parents.length + (folded?.length ?? 0)
     if (chars > MAX_INDEX_CHARS) {
       warnings.add(`Indexing stopped after ${fields.length} fields, because their keys are very long.`)
       break
@@ -65,32 +66,9 @@ export function indexReading(reading: Reading): Indexed {
     fields.push(field)
     postings.push(...rows)
   }
-  // Last, so that they take no field's room.
-  for (const rows of nestedPostings(fields, nameOf)) {
-    chars += charsOf(rows)
-    if (chars > MAX_INDEX_CHARS || postings.length + rows.length > MAX_FIELD_POSTINGS) {
-      warnings.add('The index is full, so some names with a dot are found only in quotes, as in "stage.x".')
-      break
-    }
-    postings.push(...rows)
-  }
   const words = wordPostings([...fields.map(({ written }) => written), ...reading.prose], '')
   if (!words.complete) warnings.add(`Only the first ${MAX_WORDS} different words are searchable.`)
   return { fields, postings: postings.concat(words.postings), warnings: [...warnings] }
-}
-
-const charsOf = (rows: readonly Posting[]): number =>
-  rows.reduce(
-    (sum, { name, parents, folded }) => sum + name.length + parents.length + (folded?.length ?? 0),
-    0,
-  )
-
-/** A flattened key, such as `stage.x`, is also found as the path that it spells. */
-function* nestedPostings(fields: readonly Field[], nameOf: (name: string) => string): Generator<Posting[]> {
-  for (const [ordinal, field] of fields.entries()) {
-    const path = field.path.flatMap((name) => name.split(/(?<=[\p{L}\p{N}])\.(?=[\p{L}_])/u))
-    if (path.length > field.path.length) yield fieldPostings(placeOf(path, nameOf), field, ordinal)
-  }
 }
 
 /** Thousands of fields may share one long name. */
