@@ -3,7 +3,7 @@ import type { Page } from '../db/page.ts'
 import type { JsonReply } from '../publisher/reply.ts'
 import type { Visit } from './visit.ts'
 
-const DEFAULT_LIMIT = 50
+export const DEFAULT_LIMIT = 50
 export const MAX_LIMIT = 1000
 
 export const limit = z.coerce

@@ -27,7 +27,7 @@ export type GrantKey = { readonly serviceId: ServiceId } & (
 const byKey = ({ serviceId, kind, granteeId }: GrantKey): SQL | undefined =>
   and(eq(grants.serviceId, serviceId), eq(grants.kind, kind), eq(grants.granteeId, granteeId))
 
-export const findGrant = (key: GrantKey): Statement<Grant | undefined> =>
+const findGrant = (key: GrantKey): Statement<Grant | undefined> =>
   one(orm.select().from(grants).where(byKey(key)))
 
 export function listGrants(service: ServiceId, { limit, cursor = '' }: PageRequest): Statement<Page<Grant>> {

@@ -14,7 +14,7 @@ import { issue } from './credentials.ts'
 import { afterNewPassword, storePassword } from './password-changes.ts'
 import type { User } from './users.ts'
 
-const VALID_FOR = 14 * DAY
+export const VALID_FOR = 14 * DAY
 
 export interface Invitation {
   readonly id: string

@@ -17,7 +17,7 @@ import { mustExist } from './retired-ids.ts'
 
 export const MAX_PREFERENCE_BYTES = 256 * 1024
 // Preferences live in D1, which all users share and which cannot grow past 10 GB.
-const MAX_PREFERENCES_PER_USER = 200
+export const MAX_PREFERENCES_PER_USER = 200
 
 export type Preference = typeof preferences.$inferSelect
 export type PreferenceSummary = Omit<Preference, 'base64'>

@@ -128,9 +128,13 @@ function valuesOf(control): string[] {
   if (type === 'checkbox' || type === 'radio') {
     return control.hasAttribute('checked') ? [control.getAttribute('value') ?? 'on'] : []
   }
-  // The parser leaves entities in a textarea as they are.
+  // The parser leaves entities and the first line end of a textarea as they are.
   if (control.localName === 'textarea')
-    return [parseHTML(`<p>${control.textContent}</p>`).document.firstChild.textContent]
+    return [
+      parseHTML(`<p>${control.textContent}</p>`)
+        .document.firstChild.textContent.replace(/^\n/, '')
+        .replace(/\r?\n/g, '\r\n'),
+    ]
   if (control.localName !== 'select') return [control.getAttribute('value') ?? '']
   const option = control.querySelector('option[selected]') ?? control.querySelector('option')
   return option ? [option.getAttribute('value') ?? wordsOf(option)] : []

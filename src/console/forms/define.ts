@@ -5,6 +5,8 @@ export type Widget =
   | 'email'
   | 'password'
   | 'paragraphs'
+  /** Text whose spaces and blank lines count. */
+  | 'verbatim'
   | 'number'
   | 'time'
   | 'checkbox'
@@ -36,7 +38,7 @@ export interface Field extends Presentation {
   /** Whether leaving it empty means null, and not "as it is". */
   readonly nullable: boolean
   readonly options: readonly string[]
-  readonly limits: Partial<Record<'min' | 'max' | 'minlength' | 'maxlength', number>>
+  readonly limits: Partial<Record<'min' | 'max' | 'minlength' | 'maxlength', number>> & { step?: 'any' }
   readonly initial: unknown
 }
 
@@ -86,6 +88,7 @@ function describe(name: string, presentation: Presentation, whole: JsonSchema, r
       max: bound(schema.maximum),
       minlength: schema.minLength,
       maxlength: schema.maxLength,
+      step: schema.type === 'number' ? 'any' : undefined,
     },
     initial: whole.default,
   }

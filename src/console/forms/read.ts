@@ -58,6 +58,7 @@ function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitte
   const [raw] = all
   if (raw === undefined) return undefined
   if (widget === 'list') return raw.split(/[\s,;]+/).filter(Boolean)
+  if (widget === 'verbatim') return raw
   if (widget === 'password') return raw || undefined
   const text = raw.replaceAll('\r\n', '\n').trim()
   if (text === '') return nullable ? null : undefined

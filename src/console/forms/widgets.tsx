@@ -24,6 +24,17 @@ function Control({ field, id, typed, error }: Props): Child {
   }
   if (widget === 'checkbox') return <input {...common} type="checkbox" checked={typed.length > 0} />
   if (widget === 'file') return <input {...common} type="file" />
+  if (widget === 'verbatim') {
+    // HTML drops a line end that comes straight after the tag.
+    return (
+      <textarea
+        {...common}
+        rows={14}
+        spellcheck={false}
+        autocapitalize="none"
+      >{`\n${typed[0] ?? ''}`}</textarea>
+    )
+  }
   if (widget === 'paragraphs') {
     return (
       <textarea {...common} maxlength={limits.maxlength} placeholder={placeholder} rows={5}>

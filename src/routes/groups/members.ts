@@ -41,7 +41,7 @@ function membershipReply(visit: Visit, row: memberships.Membership): JsonReply<M
   return { json: view, etag: `${row.version}.${view.active ? 'active' : 'ended'}` }
 }
 
-const keyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
+export const keyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
   groupId: visit.group.id,
   userId: await userIdOf(visit),
 })

@@ -1,0 +1,119 @@
+import * as z from 'zod'
+import type { Person } from '../../auth/caller.ts'
+import { hasCode, invalid } from '../../problem.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import * as field from '../../routes/fields.ts'
+import { MAX_LIMIT } from '../../routes/lists.ts'
+import { changes } from '../../routes/users/user.ts'
+import type { Visit } from '../../routes/visit.ts'
+import { listMemberships } from '../../services/memberships.ts'
+import { setPassword } from '../../services/password-changes.ts'
+import { findUsage } from '../../services/quota.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { findUser, saveUser } from '../../services/users.ts'
+import { defineForm } from '../forms/define.ts'
+import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
+import { Form } from '../forms/form.tsx'
+import { goTo } from '../navigation.ts'
+import { action, view } from '../operations.ts'
+import type { Page } from '../page.tsx'
+import { ACCOUNT } from '../paths.ts'
+import { Card } from '../ui/blocks.tsx'
+import { accountPage, oneself } from './frame.tsx'
+import { Groups, Storage } from './holdings.tsx'
+import { keys, sessions, tickets } from './keys.tsx'
+import { preferences } from './preferences.tsx'
+
+const profile = defineForm(changes.pick({ name: true, email: true }).extend({ version }), {
+  name: { label: 'Name', autocomplete: 'name' },
+  email: { label: 'Email', widget: 'email', autocomplete: 'email' },
+  ...VERSION,
+})
+
+const passwords = defineForm(
+  z
+    .object({ current: z.string().max(1024), password: field.password, again: z.string() })
+    .refine((typed) => typed.password === typed.again, {
+      path: ['again'],
+      error: 'The two passwords differ.',
+    }),
+  {
+    current: { label: 'Current password', widget: 'password', autocomplete: 'current-password' },
+    password: {
+      label: 'New password',
+      widget: 'password',
+      autocomplete: 'new-password',
+      hint: 'At least 8 characters.',
+    },
+    again: { label: 'The same again', widget: 'password', autocomplete: 'new-password' },
+  },
+)
+
+async function page({ ctx: { db } }: Visit, { userId }: Person): Promise<Page> {
+  const usage = db.defer(findUsage(userId))
+  const groups = db.defer(listMemberships({ user: userId }, { limit: MAX_LIMIT }))
+  const user = existing('user', await db.read(findUser(userId)))
+  return accountPage(
+    ACCOUNT,
+    <div class="split">
+      <div class="stack">
+        <Card title="Name and email">
+          <EditForm of={profile} to={ACCOUNT} on={ACCOUNT} values={user} />
+        </Card>
+        <Card title="Password">
+          {user.passwordHash === null ? (
+            <p>You have no password here. If you need one, ask the staff for an invitation link.</p>
+          ) : (
+            <Form of={passwords} to={`${ACCOUNT}/password`} submit="Change the password" />
+          )}
+        </Card>
+      </div>
+      <div class="stack">
+        <Storage user={user} usage={await usage.get()} />
+        <Groups rows={(await groups.get()).rows} />
+      </div>
+    </div>,
+  )
+}
+
+const password: Resource<Visit> = {
+  POST: action({
+    summary: 'Change your password',
+    allow: oneself,
+    form: passwords,
+    page,
+    async act(visit, actor, { password: next, current }) {
+      await setPassword(visit.ctx, actor, actor.userId, { next, current }).catch((error: unknown) => {
+        throw hasCode(error, 'incorrect_password')
+          ? invalid({ pointer: '/current', detail: 'is not right' })
+          : error
+      })
+      return goTo(
+        visit,
+        ACCOUNT,
+        'Your password is changed, and you are signed out everywhere else. Your keys still work.',
+      )
+    },
+  }),
+}
+
+export const account: Resource<Visit> = {
+  exports: { keys, password, preferences, sessions, tickets },
+  GET: view({ summary: 'Show your account', allow: oneself, page }),
+  POST: action({
+    summary: 'Change your name and email',
+    allow: oneself,
+    form: profile,
+    page,
+    async act(visit, actor, { version, ...changes }) {
+      const target = { id: actor.userId, row: visit.ctx.db.defer(findUser(actor.userId)) }
+      await saveUser(visit.ctx, actor, target, {
+        changes,
+        password: undefined,
+        replace: false,
+        precondition: asShown(version),
+      })
+      return goTo(visit, ACCOUNT, 'Saved.')
+    },
+  }),
+}

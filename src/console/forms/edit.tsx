@@ -1,0 +1,56 @@
+import type { Child } from 'hono/jsx'
+import * as z from 'zod'
+import type { Precondition } from '../../db/revise.ts'
+import { invalid, Problem } from '../../problem.ts'
+import { useScene } from '../page.tsx'
+import type { FormDefinition, Presentation } from './define.ts'
+import { Form } from './form.tsx'
+
+// A form that edits carries the version that it showed, as a client of the API sends If-Match.
+
+export const version = z.string()
+
+export const VERSION: { version: Presentation } = { version: { label: 'Version', widget: 'hidden' } }
+
+export const asShown =
+  (shown: string): Precondition =>
+  (current) => {
+    if (current === shown) return
+    const detail =
+      'This has changed since you opened it, so nothing was saved. What you typed is still below.'
+    throw new Problem(412, 'precondition_failed', detail)
+  }
+
+/** For a form that adds, which must not replace what is there. */
+export const isNew =
+  (field: string, detail: string): Precondition =>
+  (current) => {
+    if (current !== undefined) throw invalid({ pointer: `/${field}`, detail })
+  }
+
+interface Props<Values> {
+  readonly of: FormDefinition<Values>
+  readonly to: string
+  /** The page that holds it. */
+  readonly on: string
+  readonly values: { readonly [Name in keyof Values]?: unknown } & { readonly version: string }
+  readonly submit?: string
+}
+
+export function EditForm<Values>({ of, to, on, values, submit = 'Save' }: Props<Values>): Child {
+  const { failure } = useScene()
+  const isStale = failure?.action === to && failure.typed.get('version')?.[0] !== values.version
+  return (
+    <>
+      {isStale && (
+        <p class="notice warn">
+          <a href={on}>Open the current version, and make your change there</a>
+        </p>
+      )}
+      <Form<Values> of={of} to={to} values={values} submit={submit} />
+    </>
+  )
+}
+
+/** For a button that deletes, which overwrites nobody's edit with an older one. */
+export const anyVersion: Precondition = () => undefined

@@ -1,0 +1,98 @@
+import type * as z from 'zod'
+import type { KnownCaller } from '../../auth/caller.ts'
+import { isAdmin } from '../../auth/policy.ts'
+import { parseGroupId, parseUserId } from '../../ids.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { pathId } from '../../routes/path-ids.ts'
+import { terms } from '../../routes/services/grants.ts'
+import { existingService, type ServiceVisit } from '../../routes/services/named-service.ts'
+import { managers } from '../../routes/services/rules.ts'
+import { deleteGrant, type GrantKey, type GrantTerms, getGrant, putGrant } from '../../services/grants.ts'
+import { defineForm } from '../forms/define.ts'
+import { anyVersion, asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
+import { Action } from '../forms/form.tsx'
+import { goTo } from '../navigation.ts'
+import { action, noFields, view } from '../operations.ts'
+import type { Page } from '../page.tsx'
+import { instrumentPath } from '../paths.ts'
+
+type GrantVisit = ServiceVisit & { readonly key: GrantKey }
+
+export const accessPath = ({ service }: ServiceVisit): string => `${instrumentPath(service.id)}/access`
+
+export function grantKey(visit: ServiceVisit, kind: GrantKey['kind'], id: string): GrantKey {
+  const serviceId = visit.service.id
+  return kind === 'user'
+    ? { serviceId, kind, granteeId: pathId(visit, 'user', parseUserId(id)) }
+    : { serviceId, kind, granteeId: pathId(visit, 'group', parseGroupId(id)) }
+}
+
+/** From `user:ada` or `group:class`. */
+export function nameGrant(visit: ServiceVisit, segment: string): { key: GrantKey } {
+  const [, kind, id = ''] = /^(user|group):(.*)$/.exec(segment) ?? []
+  return { key: grantKey(visit, kind === 'group' ? kind : 'user', id) }
+}
+
+export const termsOf = (values: z.infer<typeof terms>): GrantTerms => ({
+  role: values.role,
+  notBefore: values.not_before,
+  notAfter: values.not_after,
+})
+
+export const PERIOD = { not_before: { label: 'From' }, not_after: { label: 'Until' } }
+export const ROLE = {
+  role: { label: 'Role', captions: { user: 'May use it', manager: 'May use and manage it' } },
+}
+
+const schema = terms.safeExtend({ version })
+const form = defineForm(schema, { ...PERIOD, ...ROLE, ...VERSION })
+const managersForm = defineForm(schema, { ...PERIOD, ...VERSION })
+
+async function page(visit: GrantVisit, actor: KnownCaller): Promise<Page> {
+  const service = await existingService(visit)
+  const row = await getGrant(visit.ctx, visit.key)
+  const path = `${accessPath(visit)}/${row.kind}:${row.granteeId}`
+  const values = { ...row, not_before: row.notBefore, not_after: row.notAfter }
+  return {
+    title: `Access for ${row.kind === 'group' ? 'the group ' : ''}${row.granteeId}`,
+    back: [service.title ?? service.id, accessPath(visit)],
+    body: (
+      <div class="card">
+        <EditForm of={isAdmin(actor) ? form : managersForm} to={path} on={path} values={values} />
+        <Action
+          to={`${path}/delete`}
+          label="End the access now"
+          confirm="Whoever is signed in at the instrument through it is signed out."
+        />
+      </div>
+    ),
+  }
+}
+
+const ending: Resource<GrantVisit> = {
+  POST: action({
+    summary: 'Take access to an instrument away',
+    allow: managers,
+    form: noFields,
+    page,
+    async act(visit, actor) {
+      await deleteGrant(visit.ctx, actor, visit.key, anyVersion)
+      return goTo(visit, accessPath(visit), `The access for ${visit.key.granteeId} has ended.`)
+    },
+  }),
+}
+
+export const grant: Resource<GrantVisit> = {
+  exports: { delete: ending },
+  GET: view({ summary: "Show one user's or group's access", allow: managers, page }),
+  POST: action({
+    summary: 'Change the times or the role of a grant',
+    allow: managers,
+    form,
+    page,
+    async act(visit, actor, values) {
+      await putGrant(visit.ctx, actor, visit.key, termsOf(values), asShown(values.version))
+      return goTo(visit, accessPath(visit), 'Saved.')
+    },
+  }),
+}

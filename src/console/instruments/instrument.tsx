@@ -1,0 +1,115 @@
+import * as z from 'zod'
+import { mayManage } from '../../auth/policy.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { keyFields } from '../../routes/credentials.ts'
+import { admins } from '../../routes/rules.ts'
+import { existingService, type ServiceVisit } from '../../routes/services/named-service.ts'
+import { directoryReaders, managers, managersInPerson } from '../../routes/services/rules.ts'
+import { checkAccess } from '../../services/access.ts'
+import { createServiceKey } from '../../services/credentials.ts'
+import { restoreService } from '../../services/directory.ts'
+import { credentialPages, KEY_FIELDS, newKeyNotice } from '../credentials.tsx'
+import { defineForm } from '../forms/define.ts'
+import { Form } from '../forms/form.tsx'
+import { goTo } from '../navigation.ts'
+import { action, noFields, view } from '../operations.ts'
+import { type Page, viewerOf } from '../page.tsx'
+import { instrumentPath } from '../paths.ts'
+import { auditLog } from '../staff/audit.tsx'
+import { Card, Facts } from '../ui/blocks.tsx'
+import { Time } from '../ui/values.tsx'
+import { access } from './access.tsx'
+import { instrumentPage } from './frame.tsx'
+import { listPage } from './list.tsx'
+import { deleting, rules, settings } from './settings.tsx'
+import { Permission, Status } from './status.tsx'
+
+async function about(visit: ServiceVisit): Promise<Page> {
+  const viewer = await viewerOf(visit)
+  const service = await existingService(visit)
+  const manages = viewer !== undefined && mayManage(viewer, await visit.service.managed.get())
+  const own = viewer && (await visit.ctx.db.read(checkAccess(viewer.userId, service.id)))
+  return instrumentPage(
+    service,
+    manages ? '' : undefined,
+    <div class="card" id="instrument" data-live>
+      <div class="row">
+        <Status service={service} />
+        {own && <Permission access={own} manages={manages} />}
+      </div>
+      {service.description && <p class="prose">{service.description}</p>}
+      <Facts
+        rows={[
+          ['Short name', service.id],
+          ['Software', service.application],
+          ['Address', `${service.host}, port ${service.port}`],
+          ['Open to', service.open ? 'Everyone with an account' : 'Those who are given access'],
+          ['Last signal', <Time at={service.lastSeenAt} otherwise="None yet" />],
+        ]}
+      />
+    </div>,
+  )
+}
+
+const keyForm = defineForm(z.object(keyFields), KEY_FIELDS)
+
+const keyList = credentialPages('service_key', managersInPerson, async (visit: ServiceVisit) => {
+  const service = await existingService(visit)
+  const path = `${instrumentPath(service.id)}/keys`
+  const adding = (
+    <Card title="New key">
+      <p class="hint">A key that a manager makes ends when they stop being one.</p>
+      <Form of={keyForm} to={path} submit="Make a key" />
+    </Card>
+  )
+  return {
+    holder: { kind: 'service_key', service: service.id },
+    path,
+    frame: (list) => instrumentPage(service, '/keys', [list, adding]),
+  }
+})
+
+const keys: Resource<ServiceVisit> = {
+  ...keyList.resource,
+  POST: action({
+    summary: 'Make a key for an instrument',
+    allow: managersInPerson,
+    form: keyForm,
+    page: keyList.page,
+    async act(visit, actor, { name, expires_at: expiresAt }) {
+      const { id } = visit.service
+      const key = await createServiceKey(visit.ctx, actor, id, { name, expiresAt })
+      return goTo(visit, `${instrumentPath(id)}/keys`, newKeyNotice(key))
+    },
+  }),
+}
+
+const audit: Resource<ServiceVisit> = {
+  GET: view({
+    summary: "Show an instrument's audit entries",
+    allow: managers,
+    async page(visit) {
+      const service = await existingService(visit)
+      const path = `${instrumentPath(service.id)}/audit`
+      return instrumentPage(service, '/audit', await auditLog(visit, path, service.id))
+    },
+  }),
+}
+
+const restore: Resource<ServiceVisit> = {
+  POST: action({
+    summary: 'Bring back a deleted instrument',
+    allow: admins,
+    form: noFields,
+    page: listPage,
+    async act(visit, actor) {
+      const { id } = await restoreService(visit.ctx, actor, visit.service.row)
+      return goTo(visit, instrumentPath(id), `${id} is back. Give access and make a key again.`)
+    },
+  }),
+}
+
+export const instrument: Resource<ServiceVisit> = {
+  exports: { access, audit, delete: deleting, keys, restore, rules, settings },
+  GET: view({ summary: 'Show an instrument', allow: directoryReaders, open: true, page: about }),
+}

@@ -1,0 +1,123 @@
+import type { KnownCaller } from '../../auth/caller.ts'
+import { isAdmin } from '../../auth/policy.ts'
+import type { Operation, Rule } from '../../publisher/operation.ts'
+import type { Resource } from '../../publisher/resource.ts'
+import { admins } from '../../routes/rules.ts'
+import { existingService, type ServiceVisit } from '../../routes/services/named-service.ts'
+import { managers } from '../../routes/services/rules.ts'
+import { changesOf, fields } from '../../routes/services/service.ts'
+import { deleteService, patchService } from '../../services/directory.ts'
+import { defineForm, type FormDefinition } from '../forms/define.ts'
+import { anyVersion, asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
+import { Action } from '../forms/form.tsx'
+import { goTo, HOME } from '../navigation.ts'
+import { action, noFields, view } from '../operations.ts'
+import type { Page } from '../page.tsx'
+import { instrumentPath } from '../paths.ts'
+import { Card } from '../ui/blocks.tsx'
+import { instrumentPage } from './frame.tsx'
+
+export const LABELS = {
+  title: { label: 'Title', placeholder: 'Scanning electron microscope' },
+  application: {
+    label: 'Software',
+    placeholder: 'scope/2.1',
+    hint: "A name, with or without a version. Instruments with the same software share users' preferences.",
+  },
+  host: { label: 'Host', placeholder: 'sem-1.example.org', hint: "The instrument's computer." },
+  port: { label: 'Port' },
+  open: { label: 'Everyone with an account may use it' },
+}
+
+const details = defineForm(
+  fields.pick({ title: true, description: true, host: true, port: true }).extend({ version }),
+  {
+    title: LABELS.title,
+    description: { label: 'Description', widget: 'paragraphs', hint: 'Where it is, and whom to ask.' },
+    host: LABELS.host,
+    port: LABELS.port,
+    ...VERSION,
+  },
+)
+
+const policy = defineForm(
+  fields.pick({ application: true, open: true, max_ticket_ttl: true, data_access: true }).extend({ version }),
+  {
+    open: LABELS.open,
+    application: LABELS.application,
+    max_ticket_ttl: { label: 'Longest sign-in, in seconds', hint: '43200 is 12 hours.' },
+    data_access: {
+      label: 'While a user is signed in, it can read',
+      captions: { own: 'Their data from this instrument', all: 'All the data that they can' },
+    },
+    ...VERSION,
+  },
+)
+
+async function page(visit: ServiceVisit, actor: KnownCaller): Promise<Page> {
+  const service = await existingService(visit)
+  const path = instrumentPath(service.id)
+  const on = `${path}/settings`
+  const values = { ...service, max_ticket_ttl: service.maxTicketTtl, data_access: service.dataAccess }
+  return instrumentPage(
+    service,
+    '/settings',
+    <div class="split">
+      <Card title="Details">
+        <EditForm of={details} to={on} on={on} values={values} submit="Save the details" />
+      </Card>
+      {isAdmin(actor) && (
+        <div class="stack">
+          <Card title="Rules">
+            <EditForm of={policy} to={`${path}/rules`} on={on} values={values} submit="Save the rules" />
+          </Card>
+          <Card title="Delete">
+            <p class="hint">Its data is kept.</p>
+            <Action
+              to={`${path}/delete`}
+              label="Delete the instrument"
+              confirm="Everyone's access to it ends, and so do its keys."
+            />
+          </Card>
+        </div>
+      )}
+    </div>,
+  )
+}
+
+const saving = <Values extends Parameters<typeof changesOf>[0] & { version: string }>(
+  summary: string,
+  allow: Rule<ServiceVisit, KnownCaller>,
+  form: FormDefinition<Values>,
+): Operation<ServiceVisit> =>
+  action({
+    summary,
+    allow,
+    form,
+    page,
+    async act(visit, actor, values) {
+      const edit = { changes: changesOf(values), precondition: asShown(values.version) }
+      await patchService(visit.ctx, actor, visit.service.row, edit)
+      return goTo(visit, `${instrumentPath(visit.service.id)}/settings`, 'Saved.')
+    },
+  })
+
+export const settings: Resource<ServiceVisit> = {
+  GET: view({ summary: "Show an instrument's settings", allow: managers, page }),
+  POST: saving("Change an instrument's details", managers, details),
+}
+
+export const rules: Resource<ServiceVisit> = { POST: saving("Change an instrument's rules", admins, policy) }
+
+export const deleting: Resource<ServiceVisit> = {
+  POST: action({
+    summary: 'Delete an instrument, and keep its data',
+    allow: admins,
+    form: noFields,
+    page,
+    async act(visit, actor) {
+      await deleteService(visit.ctx, actor, visit.service.row, anyVersion)
+      return goTo(visit, HOME, `${visit.service.id} has been deleted. Its data is kept.`)
+    },
+  }),
+}

@@ -1,0 +1,66 @@
+/** What the log can be narrowed to: the first word of an action. */
+export const TOPICS: Readonly<Record<string, string>> = {
+  sign_in: 'Failed sign-ins',
+  session: 'Sessions',
+  ticket: 'Instrument sign-ins',
+  grant: 'Access',
+  service: 'Instruments',
+  service_key: "Instruments' keys",
+  user: 'Users',
+  password: 'Passwords',
+  invitation: 'Invitations',
+  key: "Users' keys",
+  group: 'Groups',
+  membership: 'Group members',
+  item: 'Data',
+  link: 'Secret links',
+  term: 'Vocabulary',
+  backup: 'Backups',
+  restore: 'Restores',
+  signing_key: 'Signing keys',
+}
+
+const NOUNS: Readonly<Record<string, string>> = {
+  service: 'instrument',
+  service_key: "instrument's key",
+  grant: 'access',
+  ticket: 'instrument sign-in',
+  link: 'secret link',
+}
+
+const VERBS: Readonly<Record<string, string>> = {
+  accept: 'Accepted',
+  change: 'Changed',
+  create: 'Added',
+  delete: 'Deleted',
+  download: 'Downloaded',
+  finish: 'Finished',
+  purge: 'Erased',
+  put: 'Set',
+  read: 'Read',
+  reset: 'Reset',
+  restore: 'Restored',
+  revoke: 'Revoked',
+  rotate: 'Replaced',
+  set: 'Set',
+  spend: 'Used up',
+  start: 'Started',
+  update: 'Changed',
+}
+
+const SENTENCES: Readonly<Record<string, string>> = {
+  'sign_in.fail': 'Failed to sign in',
+  'session.create': 'Signed in',
+  'session.revoke': 'Signed out',
+  'ticket.create': 'Signed in at instrument',
+  'grant.delete': 'Ended access',
+  'item.share': 'Changed sharing',
+}
+
+/** An action that has no words here is shown as it was recorded. */
+export function inWords(action: string): string {
+  const [noun = '', verb = ''] = action.split('.')
+  return (
+    SENTENCES[action] ?? (VERBS[verb] ? `${VERBS[verb]} ${NOUNS[noun] ?? noun.replaceAll('_', ' ')}` : action)
+  )
+}

@@ -1,0 +1,101 @@
+import type { Child } from 'hono/jsx'
+import { type KnownCaller, userOf } from '../../auth/caller.ts'
+import { MAX_LIMIT } from '../../routes/lists.ts'
+import { existingUser, type UserVisit } from '../../routes/users/named-user.ts'
+import { listMemberships } from '../../services/memberships.ts'
+import { findUsage } from '../../services/quota.ts'
+import type { User } from '../../services/users.ts'
+import { SECTIONS } from '../account/frame.tsx'
+import { Groups, Storage } from '../account/holdings.tsx'
+import { defineForm } from '../forms/define.ts'
+import { EditForm, VERSION, version } from '../forms/edit.tsx'
+import { Action } from '../forms/form.tsx'
+import { withQuery } from '../navigation.ts'
+import type { Page } from '../page.tsx'
+import { AUDIT, groupPath, USERS, userPath } from '../paths.ts'
+import { Card } from '../ui/blocks.tsx'
+import { Tabs } from '../ui/tabs.tsx'
+import { inGigabytes, USER_LABELS, userFields } from './user-fields.ts'
+import { Standing } from './user-list.tsx'
+
+export const userForm = defineForm(userFields.extend({ version }), {
+  ...USER_LABELS,
+  disabled: { label: 'Disabled', hint: 'Cannot sign in or use keys. Their data is kept.' },
+  ...VERSION,
+})
+
+export function userFrame(user: User, here: string, body: Child): Page {
+  const tabs = Object.entries(SECTIONS).map(([tail, label]) => [label, userPath(user.id) + tail] as const)
+  return {
+    title: user.name ?? user.id,
+    lead: (
+      <>
+        {user.name && user.id}{' '}
+        <Standing
+          admin={user.admin}
+          disabled={user.disabled}
+          hasPassword={Number(user.passwordHash !== null)}
+        />
+      </>
+    ),
+    back: ['Users', USERS],
+    actions: (
+      <a class="button" href={withQuery(AUDIT, { user: user.id })}>
+        History
+      </a>
+    ),
+    body: [<Tabs tabs={tabs} here={here} />, body],
+  }
+}
+
+export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Page> {
+  const { db } = visit.ctx
+  const user = await existingUser(visit)
+  const usage = db.defer(findUsage(user.id))
+  const groups = await db.read(listMemberships({ user: user.id }, { limit: MAX_LIMIT }))
+  const path = userPath(user.id)
+  return userFrame(
+    user,
+    path,
+    <div class="split">
+      <div class="stack">
+        <Card title="Details">
+          <EditForm
+            of={userForm}
+            to={path}
+            on={path}
+            values={{ ...user, quotaBytes: inGigabytes(user.quotaBytes) }}
+          />
+        </Card>
+        <Card title="Delete">
+          <p class="hint">Only for someone who owns no data. Otherwise, disable the account.</p>
+          <Action
+            to={`${path}/delete`}
+            label="Delete the user"
+            confirm="Their password, keys, access, memberships and preferences go for good."
+          />
+        </Card>
+      </div>
+      <div class="stack">
+        <Storage user={user} usage={await usage.get()} />
+        <Groups rows={groups.rows} pathOf={groupPath} />
+        <Card title="New or forgotten password">
+          <p class="hint">They choose a password at the link. Earlier links stop working.</p>
+          <Action to={`${path}/invite`} label="Make an invitation link" />
+        </Card>
+        {userOf(actor) !== user.id && (
+          <Card title="Lost laptop">
+            <p class="hint">
+              Ends their password, sessions, keys and secret links. Their data and access stay.
+            </p>
+            <Action
+              to={`${path}/cut-off`}
+              label="Cut off all devices"
+              confirm="They can get back in only through the new link that you will be shown."
+            />
+          </Card>
+        )}
+      </div>
+    </div>,
+  )
+}
