@@ -35,6 +35,7 @@ const WHEN: Readonly<Record<Part, 'first' | 'last'>> = {
   preferences: 'first',
   terms: 'first',
   changes: 'first',
+  daily_use: 'first',
   audit: 'first',
   items: 'first',
   shares: 'first',

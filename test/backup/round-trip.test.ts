@@ -133,6 +133,14 @@ describe('matisse restore', () => {
     await expect.poll(() => orphans(target)).toEqual([])
   })
 
+  it('has the same totals and daily use', async () => {
+    const figures = (facility) =>
+      Promise.all(
+        ['totals', 'daily_use', 'usage'].map((table) => facility.sql(`select * from ${table} order by 1, 2`)),
+      )
+    expect(await figures(target)).toEqual(await figures(source))
+  })
+
   it('keeps passwords, keys and links working, but no session, ticket or reservation', async () => {
     const replies = [
       await target.basic('admin', source.adminPassword).get('/users'),

@@ -136,6 +136,8 @@ export const RECORDS = {
       'must list audiences',
     ),
   }),
+  /** Days count from 1970, and the service '' stands for none. */
+  daily_use: z.strictObject({ day: count, service: z.string(), items: count, tickets: count }),
   audit: z.strictObject({
     seq,
     at: time,

@@ -2,6 +2,7 @@ import { and, inArray, isNotNull, ne, type SQL } from 'drizzle-orm'
 import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { isLive } from '../../auth/credentials.ts'
 import { groups, memberships, preferences, users } from '../../db/schema/accounts.ts'
+import { dailyUse } from '../../db/schema/census.ts'
 import { audit, credentials } from '../../db/schema/credentials.ts'
 import { grants, services } from '../../db/schema/directory.ts'
 import { terms } from '../../db/schema/search.ts'
@@ -70,6 +71,7 @@ export const SOURCES: Readonly<Record<Part, Source>> = {
     pageRows: 20,
   },
   terms: source('terms', terms, ['name']),
+  daily_use: source('daily_use', dailyUse, ['day', 'service'], { service: 'serviceId' }),
   passwords: {
     ...source('passwords', users, ['user'], { user: 'id', hash: 'passwordHash' }),
     lasting: () => isNotNull(users.passwordHash),
@@ -95,7 +97,6 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   postings: 'the search index, which is rebuilt',
   shapes: 'the search index, which is rebuilt',
   totals: 'added up again as bytes arrive',
-  daily_use: 'only feeds the chart of the last 30 days',
   usage: 'added up again as bytes arrive',
   signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
   password_attempts: 'short-lived',
