@@ -1,8 +1,53 @@
 import type { Child } from 'hono/jsx'
+import type { Picture } from '../../preview/picture.ts'
+import { Problem } from '../../problem.ts'
 import type { Visit } from '../../routes/visit.ts'
-import type { Item } from '../../services/items.ts'
+import { hasBytes, type Item } from '../../services/items.ts'
+import { findPicture, findSpectrum, sourceOf } from '../../services/previews.ts'
+import { counted } from '../ui/values.tsx'
+import { Plot } from './plot.tsx'
+
+const Figure = ({ caption, children }: { caption: string; children: Child }): Child => (
+  <figure class="card preview">
+    {children}
+    <figcaption class="hint">{caption}</figcaption>
+  </figure>
+)
+
+const captionOf = ({ format, pixels, stretched, hasMore }: Picture): string =>
+  [
+    pixels ? `${pixels.bits}-bit ${format}, ${pixels.width} × ${pixels.height} pixels.` : `${format} image.`,
+    hasMore && 'The first of several images.',
+    stretched && 'The contrast is stretched in this preview only.',
+  ]
+    .filter(Boolean)
+    .join(' ')
 
 /** A card that shows the item's content, or null. For a visitor who may read the item. */
-export async function previewOf(_visit: Visit, _item: Item): Promise<Child> {
-  return null
+export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
+  if (!hasBytes(item)) return null
+  const source = sourceOf(ctx, item)
+  try {
+    const picture = await findPicture(source)
+    if (picture) {
+      const address = `/data/${item.id}/preview`
+      return (
+        <Figure caption={captionOf(picture)}>
+          <a href={address}>
+            <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
+          </a>
+        </Figure>
+      )
+    }
+    const spectrum = await findSpectrum(source)
+    if (!spectrum) return null
+    return (
+      <Figure caption={`${counted(spectrum.points.length, 'point')}.`}>
+        <Plot spectrum={spectrum} />
+      </Figure>
+    )
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error
+    return <p class="card hint">{error.message} The file is kept as it arrived, and you can download it.</p>
+  }
 }

@@ -1,0 +1,11 @@
+/** An image file, as far as its header tells. Drawing it is the costly part. */
+export interface Picture {
+  readonly format: 'PNG' | 'JPEG' | 'TIFF'
+  readonly pixels?: { readonly width: number; readonly height: number; readonly bits: number }
+  /** Whether its contrast is changed for display. */
+  readonly stretched?: boolean
+  /** Whether the file holds further images. */
+  readonly hasMore?: boolean
+  /** Makes a small PNG. Without it, a browser can show the file as it is. */
+  readonly draw?: () => Promise<Uint8Array>
+}

@@ -1,0 +1,62 @@
+import { inflateSync } from 'node:zlib'
+import { damaged } from './source.ts'
+
+/** Gives at most `size` bytes, however many the input would make. */
+export type Unpack = (packed: Uint8Array, size: number) => Uint8Array
+
+export const inflate: Unpack = (packed, size) => {
+  try {
+    // One chunk for all of it spares a second copy.
+    return inflateSync(packed, { maxOutputLength: size + 64, chunkSize: size + 64 })
+  } catch {
+    throw damaged()
+  }
+}
+
+export const unpackBits: Unpack = (packed, size) => {
+  const out = new Uint8Array(size)
+  let end = 0
+  for (let at = 0; at < packed.length && end < size; ) {
+    const control = packed[at++] ?? 0
+    if (control === 128) continue
+    const length = Math.min(control < 128 ? control + 1 : 257 - control, size - end)
+    if (control < 128) out.set(packed.subarray(at, at + length), end)
+    else out.fill(packed[at] ?? 0, end, end + length)
+    at += control < 128 ? length : 1
+    end += length
+  }
+  return out.subarray(0, end)
+}
+
+const CLEAR = 256
+const END = 257
+const MAX_CODES = 4096
+// Where in the output each code's string begins. It ends one byte into the string of the next code.
+const starts = new Uint32Array(MAX_CODES + 1)
+
+export const unpackLzw: Unpack = (packed, size) => {
+  const out = new Uint8Array(size)
+  let [end, bit, next] = [0, 0, END]
+  while (end < size) {
+    // TIFF widens its codes one code early.
+    const width = Math.min(12, 32 - Math.clz32(next + 1))
+    if (bit + width > 8 * packed.length) break
+    const at = bit >> 3
+    const window = ((packed[at] ?? 0) << 16) | ((packed[at + 1] ?? 0) << 8) | (packed[at + 2] ?? 0)
+    const code = (window >> (24 - width - (bit & 7))) & ((1 << width) - 1)
+    bit += width
+    if (code === END) break
+    if (code > next) throw damaged()
+    if (code === CLEAR) {
+      next = END
+      continue
+    }
+    if (next < MAX_CODES) starts[++next] = end
+    if (code < CLEAR) out[end++] = code
+    else {
+      const last = starts[code + 1] ?? 0
+      for (let from = starts[code] ?? 0; from <= last && end < size; from++) out[end++] = out[from] ?? 0
+    }
+  }
+  return out.subarray(0, end)
+}

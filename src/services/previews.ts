@@ -1,0 +1,49 @@
+import type { Context } from '../context.ts'
+import { getObject } from '../db/objects.ts'
+import { decodeText } from '../metadata/decode.ts'
+import type { Picture } from '../preview/picture.ts'
+import { isPng, openPng } from '../preview/png.ts'
+import { noPreview, Source, tooBig } from '../preview/source.ts'
+import { readSpectrum, type Spectrum } from '../preview/spectrum.ts'
+import { openTiff } from '../preview/tiff.ts'
+import { isTiff } from '../preview/tiff-tags.ts'
+import type { CompleteItem } from './items.ts'
+
+// Opening an item's page should not start a long download.
+const MAX_UNCHANGED_BYTES = 25_000_000
+// As lines and points, text takes many times its size in memory.
+const MAX_TEXT_BYTES = 1_000_000
+
+export const sourceOf = ({ bucket }: Context, { objectKey, size }: CompleteItem): Source =>
+  new Source(size, async (offset, length) => (await getObject(bucket, objectKey, { offset, length })).arrayBuffer())
+
+const isJpeg = (head: Buffer): boolean => head.toString('hex', 0, 3) === 'ffd8ff'
+
+/** Goes by the content, never by the name or the declared type. Throws `no_preview` for an image that has none. */
+export async function findPicture(source: Source): Promise<Picture | undefined> {
+  const head = await source.head()
+  if (isTiff(head)) return openTiff(source)
+  if (!isPng(head) && !isJpeg(head)) return undefined
+  const picture: Picture = isPng(head) ? await openPng(source) : { format: 'JPEG' }
+  if (!picture.draw && source.size > MAX_UNCHANGED_BYTES) throw tooBig()
+  return picture
+}
+
+export async function findSpectrum(source: Source): Promise<Spectrum | undefined> {
+  const { text: start } = decodeText(await source.head())
+  if (start.includes('\0')) return undefined
+  if (source.size <= MAX_TEXT_BYTES) return readSpectrum(decodeText(await source.read(0, source.size)).text)
+  if (readSpectrum(start.slice(0, start.lastIndexOf('\n')))) throw noPreview('The file is too large for a plot.')
+  return undefined
+}
+
+export async function previewImage(
+  ctx: Context,
+  item: CompleteItem,
+): Promise<{ type: string; body: Uint8Array | ReadableStream }> {
+  const picture = await findPicture(sourceOf(ctx, item))
+  if (!picture) throw noPreview('Only PNG, JPEG and TIFF images have a preview.')
+  if (picture.draw) return { type: 'image/png', body: await picture.draw() }
+  const { body } = await getObject(ctx.bucket, item.objectKey)
+  return { type: picture.format === 'JPEG' ? 'image/jpeg' : 'image/png', body }
+}
