@@ -9,12 +9,13 @@ import components from './assets/components.css?raw' with { type: 'text' }
 import enhance from './assets/enhance.js?raw' with { type: 'text' }
 import forms from './assets/forms.css?raw' with { type: 'text' }
 import icon from './assets/icon.svg?raw' with { type: 'text' }
+import preview from './assets/preview.css?raw' with { type: 'text' }
 import staff from './assets/staff.css?raw' with { type: 'text' }
 
 const CSS = 'text/css; charset=utf-8'
 const SCRIPT = 'text/javascript; charset=utf-8'
 
-const STYLES = [base, components, forms, staff]
+const STYLES = [base, components, forms, preview, staff]
 
 const FILES = {
   'console.css': { type: CSS, text: STYLES.join('\n') },

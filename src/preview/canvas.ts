@@ -59,7 +59,7 @@ function levelsOf(values: Float32Array): Levels {
   const [low = 0, high = 0] = [sample[clipped], sample.at(-1 - clipped)]
   if (low < high) return [low, high]
   // Nearly all is background, as in a diffraction pattern, so the few other pixels are the picture.
-  const least = values.reduce((least, value) => (value < least ? value : least), low)
-  const most = values.reduce((most, value) => (value > most ? value : most), high)
+  const least = values.reduce((least, value) => Math.min(least, Number.isNaN(value) ? low : value), low)
+  const most = values.reduce((most, value) => Math.max(most, Number.isNaN(value) ? high : value), high)
   return least < most ? [least, most] : [0, most || 1]
 }

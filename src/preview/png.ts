@@ -50,7 +50,8 @@ function imageData(file: Buffer): Buffer {
   let end = 0
   for (let at = PNG_SIGNATURE.length; at + 12 <= file.length; ) {
     const length = file.readUInt32BE(at)
-    if (file.toString('latin1', at + 4, at + 8) === 'IDAT') end += file.copy(file, end, at + 8, at + 8 + length)
+    if (file.toString('latin1', at + 4, at + 8) === 'IDAT')
+      end += file.copy(file, end, at + 8, at + 8 + length)
     at += length + 12
   }
   return file.subarray(0, end)
@@ -64,7 +65,13 @@ function paeth(left: number, up: number, corner: number): number {
   return toUp <= toCorner ? up : corner
 }
 
-const FILTERS: readonly (typeof paeth)[] = [() => 0, (left) => left, (_, up) => up, (left, up) => (left + up) >> 1, paeth]
+const FILTERS: readonly (typeof paeth)[] = [
+  () => 0,
+  (left) => left,
+  (_, up) => up,
+  (left, up) => (left + up) >> 1,
+  paeth,
+]
 
 function unfilter(filter: number, row: Uint8Array, above: Uint8Array, pixelBytes: number): void {
   const predict = FILTERS[filter]

@@ -1,7 +1,8 @@
 import { Problem } from '../problem.ts'
 
 export const noPreview = (reason: string): Problem => new Problem(422, 'no_preview', reason)
-export const damaged = (): Problem => noPreview('The image seems to be damaged or incomplete, so there is no preview.')
+export const damaged = (): Problem =>
+  noPreview('The image seems to be damaged or incomplete, so there is no preview.')
 export const tooBig = (): Problem => noPreview('The image is too large for a preview.')
 
 /** The most that is read or unpacked in one piece. An isolate has 128 MB for all of its requests. */
@@ -34,7 +35,9 @@ export class Source {
     if (offset < this.#start || offset + length > this.#start + this.#window.length) {
       if (this.#fetches >= MAX_FETCHES) throw tooBig()
       const ahead = this.#fetches++ === 0 ? FIRST_WINDOW_BYTES : WINDOW_BYTES
-      this.#window = Buffer.from(await this.#fetch(offset, Math.min(Math.max(length, ahead), this.size - offset)))
+      this.#window = Buffer.from(
+        await this.#fetch(offset, Math.min(Math.max(length, ahead), this.size - offset)),
+      )
       this.#start = offset
     }
     return this.#window.subarray(offset - this.#start, offset - this.#start + length)

@@ -40,7 +40,7 @@ function labelled(name: string, unit: string): string {
   // Some write "Energy (eV)" as the unit.
   const bare = /\(([^()]+)\)$/.exec(unit)?.[1] ?? unit
   if (!name || !unit) return name || unit
-  return name.toLowerCase().includes(bare.toLowerCase()) && (bare.length > 2 || name.includes('(')) ? name : `${name} (${bare})`
+  return name.endsWith(')') || name.endsWith(` ${bare}`) ? name : `${name} (${bare})`
 }
 
 /** The keywords before the line that `start` matches, and the lines from there to the next keyword. */
@@ -60,7 +60,9 @@ function readEmsa(lines: string[]): Spectrum {
   const values = data.flatMap(numbersIn)
   const [offset, step] = [Number(header('OFFSET')), toNumber(header('XPERCHAN'))]
   return {
-    points: /^XY/i.test(header('DATATYPE')) ? pairsOf(values) : values.map((y, at) => [offset + at * step, y]),
+    points: /^XY/i.test(header('DATATYPE'))
+      ? pairsOf(values)
+      : values.map((y, at) => [offset + at * step, y]),
     xLabel: labelled(header('XLABEL'), header('XUNITS')),
     yLabel: labelled(header('YLABEL'), header('YUNITS')),
   }
@@ -71,7 +73,10 @@ function readJcamp(lines: string[]): Spectrum | undefined {
   const bare = lines.map((line) => line.replace(/\$\$.*/, '')).filter(Boolean)
   const [header, data] = sections(bare, /^##XY(DATA|POINTS)\s*=/i, /^##([^=]+)=(.*)/)
   const [xFactor, yFactor] = [Number(header('XFACTOR') || 1), Number(header('YFACTOR') || 1)]
-  const labels = { xLabel: labelled(header('XLABEL'), header('XUNITS')), yLabel: labelled(header('YLABEL'), header('YUNITS')) }
+  const labels = {
+    xLabel: labelled(header('XLABEL'), header('XUNITS')),
+    yLabel: labelled(header('YLABEL'), header('YUNITS')),
+  }
   if (!header('XYDATA').includes('++')) {
     return { ...labels, points: pairsOf(data.flatMap(numbersIn)).map(([x, y]) => [x * xFactor, y * yFactor]) }
   }
@@ -80,7 +85,10 @@ function readJcamp(lines: string[]): Spectrum | undefined {
   const ys = data.flatMap((line) => numbersIn(line.replace(/(?<=[\d.])[+-]/g, ' $&')).slice(1))
   if (ys.length !== Number(header('NPOINTS'))) return undefined
   const [first, last] = [toNumber(header('FIRSTX')), toNumber(header('LASTX'))]
-  return { ...labels, points: ys.map((y, at) => [first + ((last - first) * at) / (ys.length - 1), y * yFactor]) }
+  return {
+    ...labels,
+    points: ys.map((y, at) => [first + ((last - first) * at) / (ys.length - 1), y * yFactor]),
+  }
 }
 
 const SEPARATORS = [/[\t;]/, /,/, /\s+/]
@@ -88,7 +96,10 @@ const SEPARATORS = [/[\t;]/, /,/, /\s+/]
 function twoCells(line: string): string[][] {
   if (line.length > MAX_LINE_CHARS) return []
   const cellsBy = (separator: RegExp): string[] =>
-    line.split(separator).map((cell) => cell.trim().replace(/^"(.*)"$/, '$1')).filter(Boolean)
+    line
+      .split(separator)
+      .map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'))
+      .filter(Boolean)
   return SEPARATORS.map(cellsBy).filter((cells) => cells.length === 2)
 }
 

@@ -35,7 +35,8 @@ export interface Directory {
   readonly hasMore: boolean
 }
 
-export const isTiff = (head: Buffer): boolean => /^(4949(2a|2b)00|4d4d00(2a|2b))/.test(head.toString('hex', 0, 4))
+export const isTiff = (head: Buffer): boolean =>
+  /^(4949(2a|2b)00|4d4d00(2a|2b))/.test(head.toString('hex', 0, 4))
 
 /** The tags that say how the first image of a TIFF or BigTIFF file is stored. */
 export async function readDirectory(source: Source): Promise<Directory> {

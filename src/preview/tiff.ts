@@ -14,7 +14,12 @@ const MAX_SIDE = 65_536
 const MAX_SAMPLES_PER_PIXEL = 32
 
 const UNCOMPRESSED = 1
-const UNPACKERS: Readonly<Record<number, Unpack>> = { 5: unpackLzw, 8: inflate, 32773: unpackBits, 32946: inflate }
+const UNPACKERS: Readonly<Record<number, Unpack>> = {
+  5: unpackLzw,
+  8: inflate,
+  32773: unpackBits,
+  32946: inflate,
+}
 const [WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE] = [0, 1, 2, 3]
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0)
@@ -25,7 +30,8 @@ export async function openTiff(source: Source): Promise<Picture> {
   const [width, height, bits] = [tag('width', 0), tag('height', 0), tag('bits')]
   const photometric = tag('photometric', BLACK_IS_ZERO)
   const unpack = UNPACKERS[tag('compression')]
-  if (!unpack && tag('compression') !== UNCOMPRESSED) throw noPreview('There is no preview for the compression of this image.')
+  if (!unpack && tag('compression') !== UNCOMPRESSED)
+    throw noPreview('There is no preview for the compression of this image.')
   if (photometric > PALETTE) throw noPreview('There is no preview for the colour model of this image.')
 
   // A block is a tile, or a strip, which is a tile as wide as the image.
@@ -50,7 +56,13 @@ export async function openTiff(source: Source): Promise<Picture> {
   ) {
     throw tooBig()
   }
-  const encoding = { bits, format: tag('sampleFormat'), predictor: unpack ? tag('predictor') : 1, bigEndian, stride }
+  const encoding = {
+    bits,
+    format: tag('sampleFormat'),
+    predictor: unpack ? tag('predictor') : 1,
+    bigEndian,
+    stride,
+  }
   const readRow = rowReader(encoding, rowBytes)
   const white = palette ? 65_535 : photometric === RGB && bits === 8 ? 255 : undefined
   const sign = photometric === WHITE_IS_ZERO ? -1 : 1
@@ -65,7 +77,9 @@ export async function openTiff(source: Source): Promise<Picture> {
     if (unpacked && unpacked.length < rows * rowBytes) throw damaged()
     for (let y = 0; y < rows; y++) {
       const start = y * rowBytes
-      const row = readRow(unpacked?.subarray(start, start + rowBytes) ?? (await source.read(offset + start, rowBytes)))
+      const row = readRow(
+        unpacked?.subarray(start, start + rowBytes) ?? (await source.read(offset + start, rowBytes)),
+      )
       for (let channel = 0; channel < (palette ? 3 : shown / planes); channel++) {
         const colours = channel * 2 ** bits
         const valueAt = palette

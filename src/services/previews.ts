@@ -15,7 +15,9 @@ const MAX_UNCHANGED_BYTES = 25_000_000
 const MAX_TEXT_BYTES = 1_000_000
 
 export const sourceOf = ({ bucket }: Context, { objectKey, size }: CompleteItem): Source =>
-  new Source(size, async (offset, length) => (await getObject(bucket, objectKey, { offset, length })).arrayBuffer())
+  new Source(size, async (offset, length) =>
+    (await getObject(bucket, objectKey, { offset, length })).arrayBuffer(),
+  )
 
 const isJpeg = (head: Buffer): boolean => head.toString('hex', 0, 3) === 'ffd8ff'
 
@@ -33,7 +35,8 @@ export async function findSpectrum(source: Source): Promise<Spectrum | undefined
   const { text: start } = decodeText(await source.head())
   if (start.includes('\0')) return undefined
   if (source.size <= MAX_TEXT_BYTES) return readSpectrum(decodeText(await source.read(0, source.size)).text)
-  if (readSpectrum(start.slice(0, start.lastIndexOf('\n')))) throw noPreview('The file is too large for a plot.')
+  if (readSpectrum(start.slice(0, start.lastIndexOf('\n'))))
+    throw noPreview('The file is too large for a plot.')
   return undefined
 }
 

@@ -10,7 +10,10 @@ const percent = (share: number): string => `${(100 * share).toFixed(2)}%`
 
 export function Plot({ spectrum: { points, xLabel, yLabel } }: { spectrum: Spectrum }): Child {
   const across = scaleOf(points.map(([x]) => x))
-  const up = scaleOf(points.map(([, y]) => y), 0.04)
+  const up = scaleOf(
+    points.map(([, y]) => y),
+    0.04,
+  )
   const curve = thinned(points, RUNS).map(
     ([x, y]) => `${Math.round(GRID * across.place(x))},${Math.round(GRID * (1 - up.place(y)))}`,
   )
@@ -23,7 +26,9 @@ export function Plot({ spectrum: { points, xLabel, yLabel } }: { spectrum: Spect
           return (
             <g class="up">
               <line x1="0" x2="100%" y1={y} y2={y} />
-              <text x="-8" y={y}>{text}</text>
+              <text x="-8" y={y}>
+                {text}
+              </text>
             </g>
           )
         })}
@@ -32,7 +37,9 @@ export function Plot({ spectrum: { points, xLabel, yLabel } }: { spectrum: Spect
           return (
             <g class="across">
               <line x1={x} x2={x} y1="0" y2="100%" />
-              <text x={x} y="100%" dy="18">{text}</text>
+              <text x={x} y="100%" dy="18">
+                {text}
+              </text>
             </g>
           )
         })}

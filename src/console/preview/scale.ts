@@ -21,8 +21,11 @@ export function scaleOf(values: readonly number[], margin = 0): Scale {
   const first = Math.ceil(low / step)
   const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => {
     const value = Number(((first + index) * step).toPrecision(14))
-    const isExtreme = value !== 0 && (step >= 1e5 || size < 1e-3)
-    return { value, text: (isExtreme ? value.toExponential().replace('+', '') : String(value)).replaceAll('-', '−') }
+    const isExtreme = value !== 0 && (step >= 1e5 || step < 1e-4)
+    return {
+      value,
+      text: (isExtreme ? value.toExponential().replace('+', '') : String(value)).replaceAll('-', '−'),
+    }
   })
   return { place: (value) => (value - low) / (high - low), ticks }
 }

@@ -13,11 +13,12 @@ import { fileTooLarge } from './limits.ts'
 import { links } from './links.ts'
 import { metadata } from './metadata.ts'
 import { type ItemVisit, may, mayView } from './named-item.ts'
+import { preview } from './preview.ts'
 import { info, recordOut, recordView } from './record.ts'
 import { sharing } from './sharing.ts'
 
 export const item: Resource<ItemVisit> = {
-  exports: { dataset, info, links, metadata, sharing },
+  exports: { dataset, info, links, metadata, preview, sharing },
   GET: operation({
     summary: 'Download the bytes',
     allow: mayView('read'),

@@ -50,6 +50,8 @@ export const table: Table = {
     send: { query: { owner: 'stranger' } },
   },
   'GET /data/{id}': onItem(readers),
+  // The item is no image.
+  'GET /data/{id}/preview': { ...onItem(readers), status: 422 },
   'PUT /data/{id}': { allow: writers, hideFrom, send: pending },
   'DELETE /data/{id}': onItem([ownerWriting, admins]),
   'GET /data/{id}/info': onItem([readers, serviceKey]),
