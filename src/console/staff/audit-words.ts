@@ -1,6 +1,7 @@
-/** What the log can be narrowed to: the first word of an action. */
+/** What the log can be narrowed to: an action, or its first word. */
 export const TOPICS: Readonly<Record<string, string>> = {
-  sign_in: 'Failed sign-ins',
+  'sign_in.fail': 'Failed sign-ins',
+  sign_in: 'Password checks',
   session: 'Sessions',
   ticket: 'Instrument sign-ins',
   grant: 'Access',
@@ -49,6 +50,7 @@ const VERBS: Readonly<Record<string, string>> = {
 }
 
 const SENTENCES: Readonly<Record<string, string>> = {
+  sign_in: 'Gave the right password',
   'sign_in.fail': 'Failed to sign in',
   'session.create': 'Signed in',
   'session.revoke': 'Signed out',
