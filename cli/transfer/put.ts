@@ -5,7 +5,7 @@ import { Batch, type BatchOptions } from './batch.ts'
 import { type Document, readSidecar } from './documents.ts'
 import { fileAt, type Gathering, gather } from './gather.ts'
 import { ownerNamed } from './options.ts'
-import { fitsAsMetadata } from './pairing.ts'
+import { fitsAsMetadata } from '../../src/metadata/pairing.ts'
 import { read, sha256Of } from './read.ts'
 import { store } from './store.ts'
 

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs'
 import { lstat, readdir } from 'node:fs/promises'
 import { join, posix } from 'node:path'
 import { isSystemError } from '../errors.ts'
-import type { Named } from './pairing.ts'
+import type { Named } from '../../src/metadata/pairing.ts'
 
 export interface Source extends Named {
   readonly path: string

@@ -9,18 +9,27 @@ import components from './assets/components.css?raw' with { type: 'text' }
 import enhance from './assets/enhance.js?raw' with { type: 'text' }
 import forms from './assets/forms.css?raw' with { type: 'text' }
 import icon from './assets/icon.svg?raw' with { type: 'text' }
+import items from './assets/items.css?raw' with { type: 'text' }
 import preview from './assets/preview.css?raw' with { type: 'text' }
 import staff from './assets/staff.css?raw' with { type: 'text' }
+import transfer from './assets/transfer.js?raw' with { type: 'text' }
+import unfinished from './assets/unfinished.js?raw' with { type: 'text' }
+import upload from './assets/upload.js?raw' with { type: 'text' }
+import uploadRow from './assets/upload-row.js?raw' with { type: 'text' }
 
 const CSS = 'text/css; charset=utf-8'
 const SCRIPT = 'text/javascript; charset=utf-8'
 
-const STYLES = [base, components, forms, preview, staff]
+const STYLES = [base, components, forms, items, preview, staff]
 
 const FILES = {
   'console.css': { type: CSS, text: STYLES.join('\n') },
   'enhance.js': { type: SCRIPT, text: enhance },
   'icon.svg': { type: 'image/svg+xml', text: icon },
+  'transfer.js': { type: SCRIPT, text: transfer },
+  'unfinished.js': { type: SCRIPT, text: unfinished },
+  'upload-row.js': { type: SCRIPT, text: uploadRow },
+  'upload.js': { type: SCRIPT, text: upload },
 } as const
 
 export type AssetName = keyof typeof FILES

@@ -6,6 +6,9 @@ import { errorPage } from './error-page.tsx'
 import { instruments } from './instruments/instruments.tsx'
 import { instrumentList } from './instruments/list.tsx'
 import { invitations } from './invitation.tsx'
+import { items } from './items/items.ts'
+import { trash } from './items/trash.tsx'
+import { upload } from './items/upload/upload.ts'
 import { signIn, signOut } from './sign-in.tsx'
 import { audit } from './staff/audit.tsx'
 import { groups } from './staff/groups.tsx'
@@ -22,11 +25,14 @@ export const webConsole: Resource<Visit> = {
     groups,
     instruments,
     invitations,
+    items,
     'sign-in': signIn,
     'sign-out': signOut,
     overview,
     users,
     vocabulary,
+    trash,
+    upload,
   },
   GET: instrumentList,
 }

@@ -106,7 +106,7 @@ export const Layout = ({
           {page.actions && <div class="row">{page.actions}</div>}
         </div>
         {notice && (
-          <div class="notice" role="status">
+          <div class={notice.tone ? `notice ${notice.tone}` : 'notice'} role="status">
             <p>{notice.text}</p>
             {notice.secret && <Secret value={notice.secret} />}
           </div>

@@ -9,7 +9,7 @@ const NOTICE_SECONDS = 60
 // A cookie holds 4 kB, and percent-encoding can make a character nine bytes.
 const MAX_NOTICE_CHARS = 300
 
-const notice = z.object({ text: z.string(), secret: z.string().optional() })
+const notice = z.object({ text: z.string(), secret: z.string().optional(), tone: z.literal('warn').optional() })
 
 /** What the next page says of the form that led to it. A secret is shown there once, with a way to copy it. */
 export type Notice = z.infer<typeof notice>
@@ -25,8 +25,8 @@ export function localPath(target: string | null | undefined): string {
 export function goTo(visit: Visit, path: string, message?: string | Notice): Response {
   const headers = new Headers({ Location: localPath(path), 'Cache-Control': 'no-store' })
   if (message !== undefined) {
-    const { text, secret } = typeof message === 'string' ? { text: message, secret: undefined } : message
-    const value = JSON.stringify({ text: text.slice(0, MAX_NOTICE_CHARS), secret })
+    const { text, ...more } = typeof message === 'string' ? { text: message } : message
+    const value = JSON.stringify({ text: text.slice(0, MAX_NOTICE_CHARS), ...more })
     headers.append('Set-Cookie', cookie(visit, NOTICE_COOKIE, value, NOTICE_SECONDS))
   }
   return new Response(null, { status: 303, headers })

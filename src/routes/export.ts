@@ -5,7 +5,7 @@ import { Problem } from '../problem.ts'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { archive } from '../services/export/archive.ts'
-import { type Excess, type Member, type Span, select } from '../services/export/selection.ts'
+import { type Excess, type Member, type Span, select, spanOf } from '../services/export/selection.ts'
 import { prepareSearch } from '../services/search/search.ts'
 import { toRfc3339 } from '../time.ts'
 import { attachment } from './data/download.ts'
@@ -19,11 +19,13 @@ const bound = z
   .transform(Number)
   .optional()
 
+export const exportQuery = z.strictObject({ q: z.string().default(''), from: bound, before: bound })
+
 export const exportItems: Resource<Visit> = {
   GET: operation({
     summary: 'Download the matches of a search as a zipped RO-Crate',
     allow: whoever('anyone, or a credential that may read metadata', mayReadMetadata),
-    query: z.strictObject({ q: z.string().default(''), from: bound, before: bound }),
+    query: exportQuery,
     load: ({ ctx }, { query }) => prepareSearch(ctx.db, parseQuery(query.q)),
     async handle(visit, { actor, query: { q, ...span }, loaded }) {
       const { ctx, origin, request } = visit
@@ -59,8 +61,8 @@ const REASONS: Record<Excess['of'], (limit: number) => string> = {
 /** Says how to get the same matches in parts: one URL that fits, and one for all the others. */
 function refusal(visit: Visit, q: string, members: readonly Member[], excess: Excess): Problem {
   const { of, limit, rest, oversized } = excess
-  const newest = members[0]?.item
-  const first = newest ? spanUrl(visit, q, { from: rest.before, before: newest.seq + 1 }) : null
+  const fitting = spanOf(members, excess)
+  const first = fitting ? spanUrl(visit, q, fitting) : null
   const advice = oversized
     ? `Download ${oversized.name} by itself from \`item\`, and the other matches from \`rest\`.`
     : `Narrow the search, as with @created>=2026-03-01, or ${first ? 'download `first` and then' : 'go on with'} \`rest\`.`

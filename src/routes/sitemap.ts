@@ -9,6 +9,8 @@ import type { Visit } from './visit.ts'
 const NAMESPACE = 'http://www.sitemaps.org/schemas/sitemap/0.9'
 const ENTRY_OF = { urlset: 'url', sitemapindex: 'sitemap' }
 
+const COSTLY = ['/data?', '/export', '/console/items?', '/console/items/export', '/console/items/table', '/console/items/fields']
+
 const pageNumber = z
   .string()
   .regex(/^[1-9]\d{0,8}$/, 'must be taken from /sitemap.xml')
@@ -35,7 +37,7 @@ export const robots: Resource<Visit> = {
     summary: 'Send crawlers to the sitemap, and away from searches and exports',
     allow: anyone,
     handle: ({ origin }) =>
-      new Response(`User-agent: *\nDisallow: /data?\nDisallow: /export\n\nSitemap: ${origin}/sitemap.xml\n`, {
+      new Response(`User-agent: *\n${COSTLY.map((path) => `Disallow: ${path}\n`).join('')}\nSitemap: ${origin}/sitemap.xml\n`, {
         headers: { 'Content-Type': 'text/plain; charset=utf-8' },
       }),
   }),

@@ -12,7 +12,7 @@ import { DAY, FOREVER } from '../time.ts'
 import { issue } from './credentials.ts'
 import type { Item } from './items.ts'
 
-const DEFAULT_LIFE = 30 * DAY
+export const LINK_LIFE = 30 * DAY
 
 /** `expiresAt` is null for a link that never expires. */
 export function createLink(
@@ -21,7 +21,7 @@ export function createLink(
   itemId: string,
   {
     name,
-    expiresAt = Date.now() + DEFAULT_LIFE,
+    expiresAt = Date.now() + LINK_LIFE,
   }: { name: string | null; expiresAt?: number | null | undefined },
 ): Promise<Issued> {
   const parentId = caller.kind === 'key' ? caller.credentialId : null

@@ -19,7 +19,8 @@ async function share(item, sharing) {
 }
 
 const publish = (item, time = LONG_AGO) => share(item, { public_from: time })
-const landing = (item) => `${item.url}/dataset`
+const dataset = (item) => `${item.url}/dataset`
+const landing = (item) => item.url.replace('/data/', '/console/items/')
 
 async function readSitemap(url = '/sitemap.xml') {
   const reply = await anonymous.get(url)
@@ -50,7 +51,7 @@ beforeAll(async () => {
 describe('a Dataset', () => {
   it('describes a public item, and names no person', async () => {
     const { url, created_at } = items.public
-    const reply = await anonymous.get(landing(items.public))
+    const reply = await anonymous.get(dataset(items.public))
     expect(reply.headers.get('content-type')).toBe('application/ld+json')
     expect(reply.json).toMatchObject({
       '@context': 'https://schema.org/',
@@ -65,12 +66,19 @@ describe('a Dataset', () => {
     expect(reply.text).not.toContain('example.org')
   })
 
+  it('is in the landing page that it names', async () => {
+    const { json } = await anonymous.get(dataset(items.public))
+    const { text } = await anonymous.get(json.url)
+    expect(JSON.parse(/<script type="application\/ld\+json">(.*?)<\/script>/.exec(text)[1])).toEqual(json)
+    expect(text).not.toMatch(/noindex|ada@example/)
+  })
+
   it('is what the record gives to those who ask for JSON-LD', async () => {
     const [linked, plain] = [
       await anonymous.get(items.public.info_url, LD),
       await ada.get(items.public.info_url),
     ]
-    expect(linked.text).toBe((await anonymous.get(landing(items.public))).text)
+    expect(linked.text).toBe((await anonymous.get(dataset(items.public))).text)
     expect(plain.json.id).toBe(items.public.id)
     for (const { headers } of [linked, plain]) expect(headers.get('vary')).toContain('Accept')
     expect((await ada.get(items.private.info_url, LD)).json.id).toBe(items.private.id)
@@ -79,7 +87,7 @@ describe('a Dataset', () => {
   it.each(['private', 'shared', 'embargoed', 'withdrawn', 'trashed', 'pending'])(
     'does not exist for an item that is %s',
     async (kind) => {
-      for (const client of [anonymous, ada]) expect((await client.get(landing(items[kind]))).status).toBe(404)
+      for (const client of [anonymous, ada]) expect((await client.get(dataset(items[kind]))).status).toBe(404)
       expect((await anonymous.get(items[kind].info_url, LD)).text).not.toContain('Dataset')
     },
   )
@@ -98,7 +106,7 @@ describe('without a credential', () => {
   it('an item appears when its embargo ends', async () => {
     await facility.advanceClock(2 * HOUR)
     expect((await readSitemap()).urls).toEqual([items.embargoed, items.public].map(landing))
-    expect((await anonymous.get(landing(items.embargoed))).status).toBe(200)
+    expect((await anonymous.get(dataset(items.embargoed))).status).toBe(200)
   })
 
   it('many items are listed once each, through an index without empty pages', {

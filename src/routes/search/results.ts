@@ -10,7 +10,8 @@ import { recordOut, recordView } from '../data/record.ts'
 import { listOf, listReply, numberedPageQuery } from '../lists.ts'
 import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
-import { csvResponse } from './csv.ts'
+import type { Match } from '../../services/search/confirm.ts'
+import { type Cell, csvResponse } from './csv.ts'
 
 const RECORD_COLUMNS = [
   'id',
@@ -26,7 +27,7 @@ const RECORD_COLUMNS = [
 
 export const searchers = whoever('a credential that may read; anyone, for public items', mayList)
 
-function parseColumns(list: string): Key[] {
+export function parseColumns(list: string): Key[] {
   const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })
   const keys = parseKeys(list, (fault, hint) => refusal(`${fault}. ${hint}`))
   if (keys.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
@@ -41,6 +42,17 @@ const heading = (key: string): string =>
 export const asColumns = (keys: Key[]): Key[] => [
   ...new Map(keys.filter((key) => !key.record).map((key) => [key.written, key])).values(),
 ]
+
+export function tableOf(visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] {
+  const rows = matches.map(({ item, values }) => {
+    const record = recordView(visit, item)
+    return [
+      ...RECORD_COLUMNS.map((column) => record[column]),
+      ...columns.map((_key, index) => values[index]?.join(' | ') ?? ''),
+    ]
+  })
+  return [[...RECORD_COLUMNS, ...columns.map(({ written }) => heading(written))], ...rows]
+}
 
 export const searchItems: Operation<Visit> = operation({
   summary: 'Search the complete items that you may read, newest first',
@@ -67,10 +79,6 @@ export const searchItems: Operation<Visit> = operation({
     }))
     const headers = { ...reply.headers, Vary: 'Accept' }
     if (!prefers(visit.request, 'text/csv')) return { ...reply, headers }
-    const rows = reply.json.items.map((match) => [
-      ...RECORD_COLUMNS.map((column) => match[column]),
-      ...keys.map((key) => match.fields?.[key]?.join(' | ') ?? ''),
-    ])
-    return csvResponse([[...RECORD_COLUMNS, ...keys.map(heading)], ...rows], headers)
+    return csvResponse(tableOf(visit, loaded.columns, page.rows), headers)
   },
 })

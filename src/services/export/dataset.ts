@@ -3,7 +3,7 @@ import { toRfc3339 } from '../../time.ts'
 import type { Item } from '../items.ts'
 
 /** Where web search sends people who have found a public item. */
-export const landingUrl = (origin: string, id: string): string => `${origin}/data/${id}/dataset`
+export const landingUrl = (origin: string, id: string): string => `${origin}/console/items/${id}`
 
 /**
  * A public item as a schema.org Dataset, and nothing for any other. `bytesUrl` is the item's own URL.

@@ -8,7 +8,7 @@ import { describeDocuments } from './documents.ts'
 // An invocation has 1,000 calls to its bindings, and 50 of them may go to D1.
 const MAX_OBJECTS = 900
 // Each takes two calls to D1. The documents take up to ten, and a password a few.
-const MAX_SEARCH_PAGES = 15
+export const MAX_SEARCH_PAGES = 15
 
 /** A stretch of a search's results, in the terms of its cursors: `from` is in it, and `before` is not. */
 export interface Span {
@@ -60,6 +60,10 @@ export async function select(ctx: Context, caller: Caller, query: Search, span: 
   if (unsearched === undefined) return { members }
   return { members, excess: { of: 'searching', limit: MAX_SEARCH_PAGES, rest: restBefore(unsearched) } }
 }
+
+/** The stretch that holds just the members of a selection that was cut short. */
+export const spanOf = ([newest]: readonly Member[], { rest }: Excess): Span | undefined =>
+  newest && { from: rest.before, before: newest.item.seq + 1 }
 
 /** Follows the search until it ends, has found too much, or has used up its pages. */
 async function gather(

@@ -1,0 +1,58 @@
+// What this browser remembers of uploads that it has begun, so that they outlive a reload.
+
+/** @typedef {{ key: string, name: string, upload: string, item: string }} Begun */
+
+const SAMPLES = 16
+const SAMPLE_BYTES = 16 * 1024
+
+/** A PC at an instrument has many users. @param {string} user */
+const prefixOf = (user) => `matisse-upload ${user} `
+
+/**
+ * Instruments write many files of one name and size, and to go on with the wrong one would join two of them.
+ * @param {string} user @param {string} name @param {File} file
+ */
+export async function keyOf(user, name, file) {
+  const step = Math.max(0, file.size - SAMPLE_BYTES) / (SAMPLES - 1)
+  const starts = new Set(Array.from({ length: SAMPLES }, (_, index) => Math.round(index * step)))
+  const sample = await new Blob([...starts].map((at) => file.slice(at, at + SAMPLE_BYTES))).arrayBuffer()
+  // FNV-1a, since a browser has no SHA-256 for a page that came over plain HTTP.
+  const hash = new Uint8Array(sample).reduce((sum, byte) => Math.imul(sum ^ byte, 0x01000193), 0x811c9dc5)
+  return prefixOf(user) + JSON.stringify([name, file.size, file.lastModified, hash])
+}
+
+/**
+ * Storage may be full or forbidden. Uploads then work all the same, until the page is left.
+ * @template Result @param {(storage: Storage) => Result} use
+ */
+function withStorage(use) {
+  try {
+    return use(localStorage)
+  } catch {
+    return undefined
+  }
+}
+
+/** @type {Map<string, Begun>} */
+const inThisPage = new Map()
+
+/** @param {string} key @returns {Begun | undefined} */
+export const recall = (key) => inThisPage.get(key) ?? withStorage((storage) => JSON.parse(storage[key]))
+
+/** @param {Begun} begun */
+export function remember(begun) {
+  inThisPage.set(begun.key, begun)
+  withStorage((storage) => storage.setItem(begun.key, JSON.stringify(begun)))
+}
+
+/** @param {string} key */
+export function forget(key) {
+  inThisPage.delete(key)
+  withStorage((storage) => storage.removeItem(key))
+}
+
+/** @param {string} user */
+export const recallAll = (user) =>
+  (withStorage((storage) => Object.keys(storage)) ?? [])
+    .filter((key) => key.startsWith(prefixOf(user)))
+    .flatMap((key) => recall(key) ?? [])

@@ -1,0 +1,42 @@
+import type { Child } from 'hono/jsx'
+import { ANONYMOUS, type Caller } from '../../auth/caller.ts'
+import type { Rule } from '../../publisher/operation.ts'
+import type { Visit } from '../../routes/visit.ts'
+import { withQuery } from '../navigation.ts'
+import { viewerOf } from '../page.tsx'
+
+export const SEARCH = '/console/items'
+export const FIELDS = `${SEARCH}/fields`
+export const EXPORT = `${SEARCH}/export`
+export const TABLE = `${SEARCH}/table`
+export const UPLOAD = '/console/upload'
+export const TRASH = '/console/trash'
+
+export const itemPath = (id: string): string => `${SEARCH}/${id}`
+
+export const visitors: Rule<Visit, Caller> = {
+  who: 'anyone; without a session, for public items',
+  check: async (visit) => (await viewerOf(visit)) ?? ANONYMOUS,
+}
+
+export const SearchLink = ({ q, children }: { q: string; children: Child }): Child => (
+  <a href={withQuery(SEARCH, { q })} rel="nofollow">
+    {children}
+  </a>
+)
+
+export function shortened(text: string, maxChars: number): string {
+  return text.length > maxChars ? `${text.slice(0, maxChars).toWellFormed()}…` : text
+}
+
+/** Narrows a list on the page. */
+export const Filter = ({ to, label, value }: { to: string; label: string; value: string }): Child => (
+  <search>
+    <form action={to} class="query">
+      <input type="search" name="find" value={value} aria-label={label} placeholder={label} />
+      <button type="submit" class="button">
+        Filter
+      </button>
+    </form>
+  </search>
+)

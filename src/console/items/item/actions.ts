@@ -1,0 +1,139 @@
+import type { Precondition } from '../../../db/revise.ts'
+import { conflict, Problem, tooLarge } from '../../../problem.ts'
+import type { Rule } from '../../../publisher/operation.ts'
+import { param, type Resource } from '../../../publisher/resource.ts'
+import { isPublic } from '../../../auth/item-policy.ts'
+import { secretUrl } from '../../../routes/data/links.ts'
+import { type ItemVisit, may } from '../../../routes/data/named-item.ts'
+import { getCredential, revoke } from '../../../services/credentials.ts'
+import { analyse, MAX_METADATA_BYTES } from '../../../services/documents.ts'
+import { editItem, hasBytes, type Item, noSuchItem } from '../../../services/items.ts'
+import { createLink } from '../../../services/links.ts'
+import { findRevision, putMetadata } from '../../../services/revisions.ts'
+import { findSharing, share, sharingVersion } from '../../../services/sharing.ts'
+import { trashItem } from '../../../services/trash.ts'
+import { goTo, type Notice } from '../../navigation.ts'
+import { action, inSession, noFields, view } from '../../operations.ts'
+import { counted } from '../../ui/values.tsx'
+import { itemPath, SEARCH, TRASH } from '../common.tsx'
+import { metadataForm, READ_AS } from './metadata.tsx'
+import { itemPage, itemQuery } from './page.tsx'
+import { nameForm } from './record.tsx'
+import { linkForm, publicFromOf, sharingForm } from './sharing.tsx'
+
+const always: Precondition = () => undefined
+
+const back = (visit: ItemVisit, notice: string | Notice): Response => goTo(visit, itemPath(visit.itemId), notice)
+
+const rename: Resource<ItemVisit> = {
+  POST: action({
+    summary: 'Rename an item',
+    allow: may('control'),
+    form: nameForm,
+    page: itemPage,
+    async act(visit, _actor, { name }) {
+      await editItem(visit.ctx, visit.item, { name }, always)
+      return back(visit, 'Renamed.')
+    },
+  }),
+}
+
+const metadata: Resource<ItemVisit> = {
+  POST: action({
+    summary: "Replace an item's metadata",
+    allow: may('write'),
+    form: metadataForm,
+    page: itemPage,
+    async act(visit, { caller }, { document: bytes, format }) {
+      const { ctx, item, itemId } = visit
+      if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
+      const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: always }
+      const { number, document } = await putMetadata(ctx, caller, target, analyse(bytes, READ_AS[format]))
+      return back(visit, `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`)
+    },
+  }),
+}
+
+const sharing: Resource<ItemVisit> = {
+  POST: action({
+    summary: 'Say who else may read an item',
+    allow: may('share'),
+    form: sharingForm,
+    page: itemPage,
+    async act(visit, { caller }, choices) {
+      const row = visit.ctx.db.defer(findSharing(visit.itemId))
+      const before = await row.get()
+      if (!before) throw noSuchItem()
+      // A form in an old tab would otherwise let someone back in who has been removed since.
+      const asShown: Precondition = (version) => {
+        if (version !== choices.version) throw conflict('stale_sharing', 'Not saved: the sharing had been changed since you opened the page. This is how it stands now.')
+      }
+      try {
+        asShown(sharingVersion(before))
+        const changes = { users: choices.users, groups: choices.groups, publicFrom: publicFromOf(choices, before) }
+        const after = await share(visit.ctx, caller, row, changes, asShown)
+        return back(visit, `The sharing is saved. The item is ${isPublic(after) ? 'public' : 'not public'}.`)
+      } catch (error) {
+        if (!(error instanceof Problem) || error.code !== 'stale_sharing') throw error
+        return back(visit, { text: error.message, tone: 'warn' })
+      }
+    },
+  }),
+}
+
+const revokeLink: Resource<ItemVisit & { link: string }> = {
+  POST: action({
+    summary: 'Revoke a secret link',
+    allow: may('control'),
+    form: noFields,
+    page: itemPage,
+    async act(visit, { caller }) {
+      const { ctx, itemId, link } = visit
+      await revoke(ctx, caller, await getCredential(ctx, { kind: 'link', item: itemId }, link))
+      return back(visit, 'The link no longer works.')
+    },
+  }),
+}
+
+const links: Resource<ItemVisit> = {
+  lookup: param('link', (_visit: ItemVisit, link: string) => ({ link }), { exports: { revoke: revokeLink } }),
+  POST: action({
+    summary: 'Make a secret link',
+    allow: may('share'),
+    form: linkForm,
+    page: itemPage,
+    async act(visit, { caller }, { name, expires_at }) {
+      const { token } = await createLink(visit.ctx, caller, visit.itemId, { name, expiresAt: expires_at })
+      return back(visit, { text: 'Copy the link now. It is not shown again.', secret: secretUrl(visit, token) })
+    },
+  }),
+}
+
+const remove: Resource<ItemVisit> = {
+  POST: action({
+    summary: 'Move an item to the trash',
+    allow: may('control'),
+    form: noFields,
+    page: itemPage,
+    async act(visit, { caller, item }) {
+      await trashItem(visit.ctx, caller, visit.item, always)
+      return hasBytes(item)
+        ? goTo(visit, TRASH, `Moved to the trash: ${item.name}`)
+        : goTo(visit, SEARCH, `Given up: ${item.name}`)
+    },
+  }),
+}
+
+const readers: Rule<ItemVisit, { item: Item }> = {
+  who: 'whoever may read the item, signed in; anyone, once it is public',
+  async check(visit) {
+    await visit.identity.caller()
+    const item = await visit.item.get()
+    return item && isPublic(item) ? { item } : inSession(may('read')).check(visit)
+  },
+}
+
+export const item: Resource<ItemVisit> = {
+  exports: { delete: remove, links, metadata, name: rename, sharing },
+  GET: view({ summary: "Show an item's page", allow: readers, open: true, query: itemQuery, page: itemPage }),
+}

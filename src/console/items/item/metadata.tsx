@@ -1,0 +1,86 @@
+import type { Child } from 'hono/jsx'
+import * as z from 'zod'
+import type { Indexed } from '../../../metadata/search/postings.ts'
+import type { Item } from '../../../services/items.ts'
+import type { RevisionFacts } from '../../../services/revisions.ts'
+import { defineForm } from '../../forms/define.ts'
+import { Form } from '../../forms/form.tsx'
+import { Card, Empty } from '../../ui/blocks.tsx'
+import { Badge, formatBytes, Time } from '../../ui/values.tsx'
+import { itemPath } from '../common.tsx'
+import { Fields, type FieldsQuery } from './fields.tsx'
+import { Fold } from './fold.tsx'
+
+/** Most YAML looks like any list of keys, and a document that breaks its format can still be kept as text. */
+export const READ_AS = { auto: undefined, yaml: 'application/yaml', text: 'text/plain' } as const
+
+export const metadataForm = defineForm(
+  z.object({
+    document: z.instanceof(Uint8Array, { error: 'must be chosen' }),
+    format: z.enum(['auto', 'yaml', 'text']).default('auto'),
+  }),
+  {
+    document: { label: 'Metadata file', widget: 'file', hint: 'As the instrument wrote it. Earlier revisions are kept.' },
+    format: { label: 'Read it as', captions: { auto: 'What it looks like', yaml: 'YAML', text: 'Plain text' } },
+  },
+)
+
+export const Metadata = ({ item, indexed, query }: { item: Item; indexed: Indexed | undefined; query: FieldsQuery }): Child => (
+  <div id="fields" class="fields">
+    <Card
+      title="Metadata"
+      actions={
+        indexed && (
+          <a class="button quiet" href={`/data/${item.id}/metadata`}>
+            Original document
+          </a>
+        )
+      }
+    >
+      {indexed && indexed.warnings.length > 0 && (
+        <div class="notice warn">
+          {indexed.warnings.map((warning) => (
+            <p>{warning}</p>
+          ))}
+        </div>
+      )}
+      {indexed?.fields.length ? (
+        <Fields fields={indexed.fields} query={query} here={itemPath(item.id)} />
+      ) : (
+        <Empty>{indexed ? 'No fields were found in the document.' : 'This item has no metadata.'}</Empty>
+      )}
+    </Card>
+  </div>
+)
+
+/** `rows` are those of one page, oldest first. */
+export function Revisions({ item, rows, mayWrite }: { item: Item; rows: readonly RevisionFacts[]; mayWrite: boolean }): Child {
+  const here = itemPath(item.id)
+  const oldest = rows[0]?.number ?? 1
+  const label = item.revision > 0 ? 'Replace the metadata' : 'Add metadata'
+  return (
+    <Card title="Revisions of the metadata">
+      {rows.length > 0 && (
+        <ul class="entries">
+          {rows.toReversed().map(({ number, createdAt, userId, serviceId, size }) => (
+            <li>
+              <div>
+                <a href={`/data/${item.id}/metadata/revisions/${number}`}>Revision {number}</a>
+                <p class="hint">
+                  <Time at={createdAt} /> · {[userId, serviceId].filter(Boolean).join(' at ')} · {formatBytes(size)}
+                </p>
+              </div>
+              {number === item.revision && <Badge>Current</Badge>}
+            </li>
+          ))}
+        </ul>
+      )}
+      {oldest > 1 && <a href={`${here}?revision=${oldest - 1}`}>Earlier revisions</a>}
+      {mayWrite && (
+        <Fold label={label} to={`${here}/metadata`}>
+          <Form of={metadataForm} to={`${here}/metadata`} submit="Save the metadata" />
+        </Fold>
+      )}
+    </Card>
+  )
+}

@@ -1,0 +1,38 @@
+import type { Child } from 'hono/jsx'
+import * as z from 'zod'
+import { itemName } from '../../../routes/data/record.ts'
+import type { Item } from '../../../services/items.ts'
+import { defineForm } from '../../forms/define.ts'
+import { Form } from '../../forms/form.tsx'
+import { useScene } from '../../page.tsx'
+import { Card, Facts } from '../../ui/blocks.tsx'
+import { counted, formatBytes, Time } from '../../ui/values.tsx'
+import { itemPath, SearchLink } from '../common.tsx'
+import { Fold } from './fold.tsx'
+
+export const nameForm = defineForm(z.object({ name: itemName }), { name: { label: 'Name' } })
+
+export function RecordCard({ item, mayRename }: { item: Item; mayRename: boolean }): Child {
+  const { id, name, ownerId, serviceId, size, sha256, contentType, createdAt } = item
+  const to = `${itemPath(id)}/name`
+  const rows: [string, Child][] = [
+    // A page that web search reads names no user, whose id may be an email address.
+    ['Owner', useScene().viewer && <SearchLink q={`@owner=${ownerId}`}>{ownerId}</SearchLink>],
+    ['Instrument', serviceId && <SearchLink q={`@service=${serviceId}`}>{serviceId}</SearchLink>],
+    [size === null ? 'Begun' : 'Stored', <Time at={createdAt} />],
+    ['Size', size !== null && <span title={counted(size, 'byte')}>{formatBytes(size)}</span>],
+    ['Type', contentType],
+    ['SHA-256', sha256 && <code>{sha256}</code>],
+    ['Id', <code>{id}</code>],
+  ]
+  return (
+    <Card title="Record">
+      <Facts rows={rows.filter(([, value]) => value)} />
+      {mayRename && (
+        <Fold label="Rename" to={to}>
+          <Form of={nameForm} to={to} values={{ name }} submit="Save the name" />
+        </Fold>
+      )}
+    </Card>
+  )
+}
