@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers'
+import { fitsAsMetadata, mayDescribeItself } from '../../src/metadata/pairing.ts'
 import { path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
 import { hasCode, type Link } from './link.ts'
-import { fitsAsMetadata, mayDescribeItself } from '../../src/metadata/pairing.ts'
 import { read, sha256Of } from './read.ts'
 import type { Source } from './scan.ts'
 

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
+import { fitsAsMetadata } from '../../src/metadata/pairing.ts'
 import type { Api } from '../client/api.ts'
 import { messageOf, usageError } from '../errors.ts'
 import { Batch, type BatchOptions } from './batch.ts'
 import { type Document, readSidecar } from './documents.ts'
 import { fileAt, type Gathering, gather } from './gather.ts'
 import { ownerNamed } from './options.ts'
-import { fitsAsMetadata } from '../../src/metadata/pairing.ts'
 import { read, sha256Of } from './read.ts'
 import { store } from './store.ts'
 

@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs'
 import { lstat, readdir } from 'node:fs/promises'
 import { join, posix } from 'node:path'
-import { isSystemError } from '../errors.ts'
 import type { Named } from '../../src/metadata/pairing.ts'
+import { isSystemError } from '../errors.ts'
 
 export interface Source extends Named {
   readonly path: string

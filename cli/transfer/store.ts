@@ -2,6 +2,7 @@
 // file again, from any process and at any time, is given that item, and sends only what it still lacks.
 
 import mime from 'mime/lite'
+import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/metadata/pairing.ts'
 import { path } from '../client/api.ts'
 import { ApiError, hasStatus, isTransient } from '../client/errors.ts'
 import type { Item } from '../client/records.ts'
@@ -9,7 +10,6 @@ import { retrying } from '../client/retrying.ts'
 import { CommandError } from '../errors.ts'
 import { attach, type Document, readOwnText } from './documents.ts'
 import { hasCode, isOverRequestLimit, type Link } from './link.ts'
-import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/metadata/pairing.ts'
 import { counted, read, sha256Of } from './read.ts'
 import { type Declared, sendResumably } from './resumable.ts'
 import type { Source } from './scan.ts'

@@ -9,7 +9,11 @@ const NOTICE_SECONDS = 60
 // A cookie holds 4 kB, and percent-encoding can make a character nine bytes.
 const MAX_NOTICE_CHARS = 300
 
-const notice = z.object({ text: z.string(), secret: z.string().optional(), tone: z.literal('warn').optional() })
+const notice = z.object({
+  text: z.string(),
+  secret: z.string().optional(),
+  tone: z.literal('warn').optional(),
+})
 
 /** What the next page says of the form that led to it. A secret is shown there once, with a way to copy it. */
 export type Notice = z.infer<typeof notice>

@@ -9,7 +9,14 @@ import type { Visit } from './visit.ts'
 const NAMESPACE = 'http://www.sitemaps.org/schemas/sitemap/0.9'
 const ENTRY_OF = { urlset: 'url', sitemapindex: 'sitemap' }
 
-const COSTLY = ['/data?', '/export', '/console/items?', '/console/items/export', '/console/items/table', '/console/items/fields']
+const COSTLY = [
+  '/data?',
+  '/export',
+  '/console/items?',
+  '/console/items/export',
+  '/console/items/table',
+  '/console/items/fields',
+]
 
 const pageNumber = z
   .string()
@@ -37,9 +44,12 @@ export const robots: Resource<Visit> = {
     summary: 'Send crawlers to the sitemap, and away from searches and exports',
     allow: anyone,
     handle: ({ origin }) =>
-      new Response(`User-agent: *\n${COSTLY.map((path) => `Disallow: ${path}\n`).join('')}\nSitemap: ${origin}/sitemap.xml\n`, {
-        headers: { 'Content-Type': 'text/plain; charset=utf-8' },
-      }),
+      new Response(
+        `User-agent: *\n${COSTLY.map((path) => `Disallow: ${path}\n`).join('')}\nSitemap: ${origin}/sitemap.xml\n`,
+        {
+          headers: { 'Content-Type': 'text/plain; charset=utf-8' },
+        },
+      ),
   }),
 }
 

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { MAX_METADATA_BYTES, pair } from '../../src/metadata/pairing.ts'
 import { Planner } from '../../cli/watch/plan.ts'
+import { MAX_METADATA_BYTES, pair } from '../../src/metadata/pairing.ts'
 import { MAX_METADATA_BYTES as SERVERS_LIMIT } from '../../src/services/documents.ts'
 
 const file = (name: string, stamp = '1', size = 10) => ({ name, path: name, size, stamp })

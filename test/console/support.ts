@@ -118,7 +118,9 @@ export class Page {
 
   submit(button: string, typed?: Typed): Promise<Page> {
     const { action, body, isPost } = this.fill(button, typed)
-    return isPost ? this.browser.open(action, 'POST', body) : this.browser.open(`${action}?${body}`)
+    return isPost
+      ? this.browser.open(action, 'POST', body)
+      : this.browser.open(`${action.replace(/[?#].*/, '')}?${body}`)
   }
 }
 

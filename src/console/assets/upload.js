@@ -37,7 +37,10 @@ function showTally() {
 }
 
 async function showQuota() {
-  const page = await fetch('/console/upload').then((response) => response.text(), () => '')
+  const page = await fetch('/console/upload').then(
+    (response) => response.text(),
+    () => '',
+  )
   const fresh = new DOMParser().parseFromString(page, 'text/html').getElementById('quota')
   if (fresh) find('#quota').replaceWith(fresh)
 }
@@ -75,7 +78,8 @@ function enqueue(job) {
     try {
       const { item, note } = await transfer(job, {
         signal,
-        onProgress: (bytes) => row.advance(`Sending, ${percent(bytes / data.file.size)}`, bytes / data.file.size),
+        onProgress: (bytes) =>
+          row.advance(`Sending, ${percent(bytes / data.file.size)}`, bytes / data.file.size),
         onWait: () => row.advance('Interrupted. Trying again…'),
       })
       row.stored(item, note)
@@ -123,7 +127,9 @@ function retire(key) {
 /** @param {FileSystemEntry} entry @returns {Promise<Chosen[]>} */
 async function filesIn(entry) {
   if (entry.isFile) {
-    const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject))
+    const file = await new Promise((resolve, reject) =>
+      /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject),
+    )
     return [{ name: entry.fullPath.slice(1), file }]
   }
   const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader()

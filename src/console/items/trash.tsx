@@ -36,7 +36,12 @@ async function page({ ctx }: Visit, caller: KnownCaller, query: PageRequest<numb
               cell: ({ id }) => (
                 <div class="row">
                   <Action to={`${TRASH}/${id}/restore`} label="Restore" />
-                  <Action to={`${TRASH}/${id}/purge`} label="Delete for good" look="quiet" confirm="Nobody can bring it back." />
+                  <Action
+                    to={`${TRASH}/${id}/purge`}
+                    label="Delete for good"
+                    look="quiet"
+                    confirm="Nobody can bring it back."
+                  />
                 </div>
               ),
             },
@@ -52,7 +57,8 @@ async function page({ ctx }: Visit, caller: KnownCaller, query: PageRequest<numb
 const button = {
   allow: mayInTrash('control'),
   form: noFields,
-  page: (visit: Visit, { caller }: { caller: KnownCaller }) => page(visit, caller, numberedPageQuery.parse({})),
+  page: (visit: Visit, { caller }: { caller: KnownCaller }) =>
+    page(visit, caller, numberedPageQuery.parse({})),
 }
 
 const trashed: Resource<TrashVisit> = {
@@ -82,5 +88,10 @@ const trashed: Resource<TrashVisit> = {
 
 export const trash: Resource<Visit> = {
   lookup: param('id', nameTrashed, trashed),
-  GET: view({ summary: 'Show the trash', allow: rule('a user', mayListTrash), query: numberedPageQuery, page }),
+  GET: view({
+    summary: 'Show the trash',
+    allow: rule('a user', mayListTrash),
+    query: numberedPageQuery,
+    page,
+  }),
 }

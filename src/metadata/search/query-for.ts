@@ -1,6 +1,6 @@
+import { hasCode } from '../../problem.ts'
 import type { Field } from '../field.ts'
 import { placeOf, queryKey, quoted } from './paths.ts'
-import { hasCode } from '../../problem.ts'
 import { type Lookup, planQuery } from './plan.ts'
 import { fieldPostings, withUnit } from './postings.ts'
 import { parseQuery } from './query.ts'

@@ -5,12 +5,12 @@ import { MAX_CONDITIONS, parseQuery } from '../../metadata/search/query.ts'
 import { invalid } from '../../problem.ts'
 import { prefers } from '../../publisher/negotiate.ts'
 import { type Operation, operation } from '../../publisher/operation.ts'
+import type { Match } from '../../services/search/confirm.ts'
 import { keysOf, prepareSearch, search } from '../../services/search/search.ts'
 import { recordOut, recordView } from '../data/record.ts'
 import { listOf, listReply, numberedPageQuery } from '../lists.ts'
 import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
-import type { Match } from '../../services/search/confirm.ts'
 import { type Cell, csvResponse } from './csv.ts'
 
 const RECORD_COLUMNS = [

@@ -1,8 +1,8 @@
+import { isPublic } from '../../../auth/item-policy.ts'
 import type { Precondition } from '../../../db/revise.ts'
 import { conflict, Problem, tooLarge } from '../../../problem.ts'
 import type { Rule } from '../../../publisher/operation.ts'
 import { param, type Resource } from '../../../publisher/resource.ts'
-import { isPublic } from '../../../auth/item-policy.ts'
 import { secretUrl } from '../../../routes/data/links.ts'
 import { type ItemVisit, may } from '../../../routes/data/named-item.ts'
 import { getCredential, revoke } from '../../../services/credentials.ts'
@@ -23,7 +23,8 @@ import { linkForm, publicFromOf, sharingForm } from './sharing.tsx'
 
 const always: Precondition = () => undefined
 
-const back = (visit: ItemVisit, notice: string | Notice): Response => goTo(visit, itemPath(visit.itemId), notice)
+const back = (visit: ItemVisit, notice: string | Notice): Response =>
+  goTo(visit, itemPath(visit.itemId), notice)
 
 const rename: Resource<ItemVisit> = {
   POST: action({
@@ -31,8 +32,8 @@ const rename: Resource<ItemVisit> = {
     allow: may('control'),
     form: nameForm,
     page: itemPage,
-    async act(visit, _actor, { name }) {
-      await editItem(visit.ctx, visit.item, { name }, always)
+    async act(visit, { caller }, { name }) {
+      await editItem(visit.ctx, caller, visit.item, { name }, always)
       return back(visit, 'Renamed.')
     },
   }),
@@ -49,7 +50,10 @@ const metadata: Resource<ItemVisit> = {
       if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
       const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: always }
       const { number, document } = await putMetadata(ctx, caller, target, analyse(bytes, READ_AS[format]))
-      return back(visit, `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`)
+      return back(
+        visit,
+        `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`,
+      )
     },
   }),
 }
@@ -66,11 +70,19 @@ const sharing: Resource<ItemVisit> = {
       if (!before) throw noSuchItem()
       // A form in an old tab would otherwise let someone back in who has been removed since.
       const asShown: Precondition = (version) => {
-        if (version !== choices.version) throw conflict('stale_sharing', 'Not saved: the sharing had been changed since you opened the page. This is how it stands now.')
+        if (version !== choices.version)
+          throw conflict(
+            'stale_sharing',
+            'Not saved: the sharing had been changed since you opened the page. This is how it stands now.',
+          )
       }
       try {
         asShown(sharingVersion(before))
-        const changes = { users: choices.users, groups: choices.groups, publicFrom: publicFromOf(choices, before) }
+        const changes = {
+          users: choices.users,
+          groups: choices.groups,
+          publicFrom: publicFromOf(choices, before),
+        }
         const after = await share(visit.ctx, caller, row, changes, asShown)
         return back(visit, `The sharing is saved. The item is ${isPublic(after) ? 'public' : 'not public'}.`)
       } catch (error) {
@@ -104,7 +116,10 @@ const links: Resource<ItemVisit> = {
     page: itemPage,
     async act(visit, { caller }, { name, expires_at }) {
       const { token } = await createLink(visit.ctx, caller, visit.itemId, { name, expiresAt: expires_at })
-      return back(visit, { text: 'Copy the link now. It is not shown again.', secret: secretUrl(visit, token) })
+      return back(visit, {
+        text: 'Copy the link now. It is not shown again.',
+        secret: secretUrl(visit, token),
+      })
     },
   }),
 }

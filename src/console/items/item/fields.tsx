@@ -64,7 +64,15 @@ const Values = ({ row, here }: { row: Row; here: string }): Child => (
   </div>
 )
 
-export function Fields({ fields, query, here }: { fields: readonly Field[]; query: FieldsQuery; here: string }): Child {
+export function Fields({
+  fields,
+  query,
+  here,
+}: {
+  fields: readonly Field[]
+  query: FieldsQuery
+  here: string
+}): Child {
   const { find, key, skip } = query
   const rows = rowsOf(fields, query)
   const end = Math.min(rows.length, skip + ROWS_SHOWN)
@@ -76,7 +84,9 @@ export function Fields({ fields, query, here }: { fields: readonly Field[]; quer
         {counted(fields.length, 'value')}. Choose one to find the items that share it.{' '}
         {isNarrowed && <a href={`${here}#fields`}>Show all fields</a>}
       </p>
-      {(fields.length > 12 || isNarrowed) && <Filter to={`${here}#fields`} label="Part of a name or value" value={find} />}
+      {(fields.length > 12 || isNarrowed) && (
+        <Filter to={`${here}#fields`} label="Part of a name or value" value={find} />
+      )}
       <Table
         rows={rows.slice(skip, end)}
         columns={[

@@ -20,12 +20,27 @@ export const metadataForm = defineForm(
     format: z.enum(['auto', 'yaml', 'text']).default('auto'),
   }),
   {
-    document: { label: 'Metadata file', widget: 'file', hint: 'As the instrument wrote it. Earlier revisions are kept.' },
-    format: { label: 'Read it as', captions: { auto: 'What it looks like', yaml: 'YAML', text: 'Plain text' } },
+    document: {
+      label: 'Metadata file',
+      widget: 'file',
+      hint: 'As the instrument wrote it. Earlier revisions are kept.',
+    },
+    format: {
+      label: 'Read it as',
+      captions: { auto: 'What it looks like', yaml: 'YAML', text: 'Plain text' },
+    },
   },
 )
 
-export const Metadata = ({ item, indexed, query }: { item: Item; indexed: Indexed | undefined; query: FieldsQuery }): Child => (
+export const Metadata = ({
+  item,
+  indexed,
+  query,
+}: {
+  item: Item
+  indexed: Indexed | undefined
+  query: FieldsQuery
+}): Child => (
   <div id="fields" class="fields">
     <Card
       title="Metadata"
@@ -54,7 +69,15 @@ export const Metadata = ({ item, indexed, query }: { item: Item; indexed: Indexe
 )
 
 /** `rows` are those of one page, oldest first. */
-export function Revisions({ item, rows, mayWrite }: { item: Item; rows: readonly RevisionFacts[]; mayWrite: boolean }): Child {
+export function Revisions({
+  item,
+  rows,
+  mayWrite,
+}: {
+  item: Item
+  rows: readonly RevisionFacts[]
+  mayWrite: boolean
+}): Child {
   const here = itemPath(item.id)
   const oldest = rows[0]?.number ?? 1
   const label = item.revision > 0 ? 'Replace the metadata' : 'Add metadata'
@@ -67,7 +90,8 @@ export function Revisions({ item, rows, mayWrite }: { item: Item; rows: readonly
               <div>
                 <a href={`/data/${item.id}/metadata/revisions/${number}`}>Revision {number}</a>
                 <p class="hint">
-                  <Time at={createdAt} /> · {[userId, serviceId].filter(Boolean).join(' at ')} · {formatBytes(size)}
+                  <Time at={createdAt} /> · {[userId, serviceId].filter(Boolean).join(' at ')} ·{' '}
+                  {formatBytes(size)}
                 </p>
               </div>
               {number === item.revision && <Badge>Current</Badge>}

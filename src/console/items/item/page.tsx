@@ -1,5 +1,5 @@
-import type { Child } from 'hono/jsx'
 import { raw } from 'hono/html'
+import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import { ANONYMOUS } from '../../../auth/caller.ts'
 import { type ItemUse, isPublic, mayUseItem } from '../../../auth/item-policy.ts'
@@ -42,7 +42,11 @@ const Buttons = ({ item, mayDelete }: { item: Item; mayDelete: boolean }): Child
       (hasBytes(item) ? (
         <Action to={`${itemPath(item.id)}/delete`} label="Move to the trash" />
       ) : (
-        <Action to={`${itemPath(item.id)}/delete`} label="Give it up" confirm="What has arrived so far is dropped." />
+        <Action
+          to={`${itemPath(item.id)}/delete`}
+          label="Give it up"
+          confirm="What has arrived so far is dropped."
+        />
       ))}
     {hasBytes(item) && (
       <a class="button primary" href={`/data/${item.id}`}>
@@ -69,7 +73,9 @@ export async function itemPage(
     current: ctx.db.defer(findRevision(id)),
     revisions: may('inspect') ? ctx.db.defer(listRevisions(id, listed)) : undefined,
     sharing: may('oversee') ? ctx.db.defer(findSharing(id)) : undefined,
-    links: may('oversee') ? ctx.db.defer(listCredentials({ kind: 'link', item: id }, linksListed)) : undefined,
+    links: may('oversee')
+      ? ctx.db.defer(listCredentials({ kind: 'link', item: id }, linksListed))
+      : undefined,
   }
   const [document, revisions, sharing, links, preview] = await Promise.all([
     refs.current.get().then((current) => current && analyseStored(ctx, current)),
@@ -97,8 +103,8 @@ export async function itemPage(
         {!hasBytes(item) && (
           <div class="notice warn">
             <p>
-              The file has not arrived yet, so keep your copy. Unless more of it comes, this item is removed on{' '}
-              <Time at={item.expiresAt} />.
+              The file has not arrived yet, so keep your copy. Unless more of it comes, this item is removed
+              on <Time at={item.expiresAt} />.
             </p>
           </div>
         )}

@@ -58,7 +58,15 @@ export function SharingCard({ sharing, mayShare }: { sharing: SharedItem; maySha
   const to = `${itemPath(id)}/sharing`
   const visibility = visibilityOf(sharing)
   const public_from = visibility === 'embargo' ? publicFrom : null
-  const everyone = { private: 'No', public: 'Yes', embargo: <>From <Time at={publicFrom} /></> }
+  const everyone = {
+    private: 'No',
+    public: 'Yes',
+    embargo: (
+      <>
+        From <Time at={publicFrom} />
+      </>
+    ),
+  }
   return (
     <Card title="Sharing">
       <Facts
@@ -87,7 +95,15 @@ export const linkForm = defineForm(linkIn, {
   expires_at: { label: 'Works until', hint: 'Leave it empty for a link that does not expire.' },
 })
 
-export function LinksCard({ id, links, mayShare }: { id: string; links: Page<Credential>; mayShare: boolean }): Child {
+export function LinksCard({
+  id,
+  links,
+  mayShare,
+}: {
+  id: string
+  links: Page<Credential>
+  mayShare: boolean
+}): Child {
   const to = `${itemPath(id)}/links`
   return (
     <Card title="Secret links">
@@ -98,7 +114,15 @@ export function LinksCard({ id, links, mayShare }: { id: string; links: Page<Cre
             <li>
               <div>
                 <span class="name">{link.name ?? 'Unnamed link'}</span>
-                <p class="hint">{link.endsAt < FOREVER ? <>Until <Time at={link.endsAt} /></> : 'Does not expire'}</p>
+                <p class="hint">
+                  {link.endsAt < FOREVER ? (
+                    <>
+                      Until <Time at={link.endsAt} />
+                    </>
+                  ) : (
+                    'Does not expire'
+                  )}
+                </p>
               </div>
               <Action to={`${to}/${link.id}/revoke`} label="Revoke" look="quiet" />
             </li>
@@ -108,7 +132,12 @@ export function LinksCard({ id, links, mayShare }: { id: string; links: Page<Cre
       {links.next && <a href={withQuery(itemPath(id), { links: links.next })}>Older links</a>}
       {mayShare && (
         <Fold label="Make a link" to={to}>
-          <Form of={linkForm} to={to} values={{ expires_at: Date.now() + LINK_LIFE }} submit="Make the link" />
+          <Form
+            of={linkForm}
+            to={to}
+            values={{ expires_at: Date.now() + LINK_LIFE }}
+            submit="Make the link"
+          />
         </Fold>
       )}
     </Card>

@@ -22,7 +22,8 @@ import { prepare, question } from './question.ts'
 const MAX_TABLE_ROWS = 1000
 
 const REASONS: Record<Excess['of'], (limit: number) => string> = {
-  objects: (limit) => `One download holds up to ${counted(limit, 'item')}, and fewer if their metadata is large.`,
+  objects: (limit) =>
+    `One download holds up to ${counted(limit, 'item')}, and fewer if their metadata is large.`,
   bytes: (limit) => `One download holds up to ${formatBytes(limit)}.`,
   searching: () => 'There are too many items to search for one download.',
 }
@@ -43,9 +44,9 @@ const offer = ({ title, q, content, download, rest }: Offer): Page => ({
   body: (
     <div class="card">
       {rest && (
-        <p class="notice warn">
-          {rest[0]} Take the matches part by part, or narrow the search.
-        </p>
+        <div class="notice warn">
+          <p>{rest[0]} Take the matches part by part, or narrow the search.</p>
+        </div>
       )}
       <p>{content}</p>
       <div class="row">
@@ -77,7 +78,8 @@ export const exportPage: Resource<Visit> = {
       const isPart = excess !== undefined || span.before !== undefined
       const content = excess?.oversized ? (
         <>
-          <a href={itemPath(excess.oversized.id)}>{excess.oversized.name}</a> is too large for any export. Download it from its own page.
+          <a href={itemPath(excess.oversized.id)}>{excess.oversized.name}</a> is too large for any export.
+          Download it from its own page.
         </>
       ) : members.length === 0 ? (
         `Nothing matches${isPart ? ' in this part' : ''}.`
@@ -117,9 +119,14 @@ export const table: Resource<Visit> = {
         title: 'Table as CSV',
         q,
         content: `This part has ${counted(rows.length, 'row')}.`,
-        download: start ? ['Download this part', withQuery(TABLE, { q, fields, cursor: start, part: 1 })] : undefined,
+        download: start
+          ? ['Download this part', withQuery(TABLE, { q, fields, cursor: start, part: 1 })]
+          : undefined,
         rest: next
-          ? [`One table holds up to ${counted(MAX_TABLE_ROWS, 'row')}.`, withQuery(TABLE, { q, fields, cursor: next })]
+          ? [
+              `One table holds up to ${counted(MAX_TABLE_ROWS, 'row')}.`,
+              withQuery(TABLE, { q, fields, cursor: next }),
+            ]
           : undefined,
       })
     },

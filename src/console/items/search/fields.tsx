@@ -1,7 +1,7 @@
 import * as z from 'zod'
+import { keyFor } from '../../../metadata/search/query-for.ts'
 import type { Resource } from '../../../publisher/resource.ts'
 import type { Visit } from '../../../routes/visit.ts'
-import { keyFor } from '../../../metadata/search/query-for.ts'
 import { listKeys } from '../../../services/search/fields.ts'
 import { view } from '../../operations.ts'
 import { More, Table } from '../../ui/blocks.tsx'
@@ -16,7 +16,11 @@ export const fields: Resource<Visit> = {
     open: true,
     query: z.object({ find: z.string().default(''), cursor: z.string().optional() }),
     async page({ ctx }, caller, { find, cursor }) {
-      const { rows, next, complete } = await listKeys(ctx, caller, { limit: KEYS_SHOWN, cursor, containing: find })
+      const { rows, next, complete } = await listKeys(ctx, caller, {
+        limit: KEYS_SHOWN,
+        cursor,
+        containing: find,
+      })
       return {
         title: 'Fields',
         lead: 'What the metadata that you may read holds. In a search, the last part of a name is enough.',
@@ -24,15 +28,26 @@ export const fields: Resource<Visit> = {
         body: (
           <>
             <Filter to={FIELDS} label="Part of a name" value={find} />
-            {!complete && <p class="hint">There is too much to list it all. Search finds the other fields too.</p>}
+            {!complete && (
+              <p class="hint">There is too much to list it all. Search finds the other fields too.</p>
+            )}
             <Table
               rows={rows}
               columns={[
-                { heading: 'Field', cell: ({ key, path }) => <span class="name"><SearchLink q={`has:${keyFor(path)}`}>{key}</SearchLink></span> },
+                {
+                  heading: 'Field',
+                  cell: ({ key, path }) => (
+                    <span class="name">
+                      <SearchLink q={`has:${keyFor(path)}`}>{key}</SearchLink>
+                    </span>
+                  ),
+                },
                 { heading: 'Holds', cell: ({ types }) => [...types].join(', ') },
                 { heading: 'Units', cell: ({ units }) => [...units].join(', ') },
               ]}
-              empty={find ? 'No field has that in its name.' : 'Fields appear here once an item has metadata.'}
+              empty={
+                find ? 'No field has that in its name.' : 'Fields appear here once an item has metadata.'
+              }
             />
             <More path={FIELDS} cursor={next} />
           </>

@@ -32,7 +32,14 @@ export const Help = ({ q, terms, open }: { q: string; terms: readonly Term[]; op
     <div class="card">
       <div class="split">
         <div class="examples">
-          <Facts rows={EXAMPLES.map(([example, meaning]) => [meaning, <SearchLink q={example}><code>{example}</code></SearchLink>])} />
+          <Facts
+            rows={EXAMPLES.map(([example, meaning]) => [
+              meaning,
+              <SearchLink q={example}>
+                <code>{example}</code>
+              </SearchLink>,
+            ])}
+          />
         </div>
         <div class="tight">
           {terms.length > 0 && (

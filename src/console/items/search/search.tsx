@@ -19,7 +19,10 @@ const TERMS_SHOWN = 30
 async function answer(visit: Visit, caller: Caller, asked: Question): Promise<Found | Problem> {
   try {
     const query = prepare(visit, asked)
-    return { ...(await followSearch(visit.ctx, caller, query, asked, PAGES_FOLLOWED)), columns: query.columns }
+    return {
+      ...(await followSearch(visit.ctx, caller, query, asked, PAGES_FOLLOWED)),
+      columns: query.columns,
+    }
   } catch (error) {
     if (error instanceof Problem && ['bad_query', 'invalid'].includes(error.code)) return error
     throw error

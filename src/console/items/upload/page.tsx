@@ -15,7 +15,9 @@ function Quota({ usage: { stored, uploading }, quota }: { usage: Usage; quota: n
   const taken = stored + uploading
   return (
     <Card title="Your storage">
-      {quota !== null && <meter class="gauge" aria-label="Quota used" value={taken} max={Math.max(1, quota)} />}
+      {quota !== null && (
+        <meter class="gauge" aria-label="Quota used" value={taken} max={Math.max(1, quota)} />
+      )}
       <p>
         {quota === null
           ? `${formatBytes(taken)} used. You have no limit.`
@@ -32,12 +34,18 @@ function Quota({ usage: { stored, uploading }, quota }: { usage: Usage; quota: n
 /** The token is in the address, since it must be checked before a byte of the file is read. */
 const PlainForm = ({ visit }: { visit: Visit }): Child => (
   <div class="card" id="plain">
-    <form method="post" action={withQuery(UPLOAD, { _token: newFormToken(visit) })} enctype="multipart/form-data" class="form">
+    <form
+      method="post"
+      action={withQuery(UPLOAD, { _token: newFormToken(visit) })}
+      enctype="multipart/form-data"
+      class="form"
+    >
       <div class="field">
         <label for="data">File</label>
         <input id="data" type="file" name="data" required aria-describedby="data-hint" />
         <p class="hint" id="data-hint">
-          Up to {formatBytes(visit.ctx.config.MAX_PUT_BYTES)}. A larger one needs JavaScript, or the matisse command.
+          Up to {formatBytes(visit.ctx.config.MAX_PUT_BYTES)}. A larger one needs JavaScript, or the matisse
+          command.
         </p>
       </div>
       <div class="field">
@@ -60,7 +68,9 @@ const DropZone = ({ user }: { user: string | null }): Child => (
         Choose files
       </button>
       <input type="file" multiple hidden />
-      <p class="hint">Bring scan.tif and scan.txt together, and the second becomes the metadata of the first.</p>
+      <p class="hint">
+        Bring scan.tif and scan.txt together, and the second becomes the metadata of the first.
+      </p>
     </div>
     <section class="card" id="transfers" hidden>
       <div class="heading">

@@ -23,8 +23,10 @@ const MAX_LIST_BYTES = 2 * 1024 * 1024
 /** Where the API's own words are about requests, and not about this form. */
 function explained({ ctx }: Visit, { code, message, members }: Problem): string {
   const [error] = (members.errors ?? []) as FieldError[]
-  if (code === 'idempotency_mismatch') return 'That form had been used for another file. Choose this one again.'
-  if (code === 'item_deleted') return 'That form had been sent before, and its file is in the trash. Choose it again.'
+  if (code === 'idempotency_mismatch')
+    return 'That form had been used for another file. Choose this one again.'
+  if (code === 'item_deleted')
+    return 'That form had been sent before, and its file is in the trash. Choose it again.'
   if (code === 'too_large') {
     return `This form takes a file of up to ${formatBytes(ctx.config.MAX_PUT_BYTES)}, and metadata of up to ${formatBytes(MAX_METADATA_BYTES)}.`
   }
@@ -34,7 +36,10 @@ function explained({ ctx }: Visit, { code, message, members }: Problem): string 
 
 async function store(visit: Visit, caller: KnownCaller, nonce: string | undefined): Promise<Response> {
   if (nonce === undefined && visit.identity.cookieHash !== undefined) throw staleForm()
-  const { item } = await storeItem(visit.ctx, caller, { ...(await readUploadForm(visit, {})), idempotencyKey: nonce })
+  const { item } = await storeItem(visit.ctx, caller, {
+    ...(await readUploadForm(visit, {})),
+    idempotencyKey: nonce,
+  })
   return goTo(visit, itemPath(item.id), 'The file is stored.')
 }
 
@@ -48,7 +53,8 @@ const pairs: Resource<Visit> = {
     handle: (_visit, { body }) => ({
       json: pair(body.map((file, index) => ({ ...file, index }))).map(({ data, sidecar }) => ({
         data: data.index,
-        metadata: sidecar?.index ?? (mayDescribeItself(data.name) && fitsAsMetadata(data) ? data.index : null),
+        metadata:
+          sidecar?.index ?? (mayDescribeItself(data.name) && fitsAsMetadata(data) ? data.index : null),
       })),
     }),
   }),
