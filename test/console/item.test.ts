@@ -43,7 +43,7 @@ describe('the fields', () => {
     expect(links).toHaveLength((await ada.get(`${item.url}/metadata/fields`)).json.items.length)
     for (const link of links) expect((await browser.open(link)).reply.text, link).toContain(pathOf(item))
     expect((await page.follow('2.5 ms')).one('[name=q]').getAttribute('value')).toBe('exposure="2.5 ms"')
-    expect(page.one('.fields .warn').textContent).toContain('06/08/2021')
+    expect(page.one('.fields .warn').textContent).toContain('doubtful: it could mean')
   })
 
   it('can be paged and filtered when there are thousands', async () => {
