@@ -1,6 +1,6 @@
 import type { Problem } from '../problem.ts'
 import type { Visit } from '../routes/visit.ts'
-import { goTo, HOME, withQuery } from './navigation.ts'
+import { goTo, HOME, localPath, withQuery } from './navigation.ts'
 import { render } from './page.tsx'
 
 const TITLES: Readonly<Record<number, string>> = {
@@ -14,8 +14,11 @@ const TITLES: Readonly<Record<number, string>> = {
 export async function errorPage(visit: Visit, { status, message, headers }: Problem): Promise<Response> {
   const { url, request } = visit
   if (status === 401) {
-    const isPage = request.method === 'GET'
-    const target = withQuery('/console/sign-in', { next: isPage ? url.pathname + url.search : undefined })
+    const isPage = request.method === 'GET' || request.method === 'HEAD'
+    // A form's own address may have no page, so the way back is to the page that held it.
+    const wanted = isPage ? url : URL.parse(request.headers.get('Referer') ?? '')
+    const next = wanted ? localPath(wanted.pathname + wanted.search) : undefined
+    const target = withQuery('/console/sign-in', { next })
     return goTo(visit, target, isPage ? undefined : 'Your session had ended, so nothing was changed.')
   }
   const body = (

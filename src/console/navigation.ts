@@ -39,7 +39,9 @@ export function goTo(visit: Visit, path: string, message?: string | Notice): Res
 /** The notice that is waiting, which `headers` then clears. */
 export function takeNotice(visit: Visit, headers: Headers): Notice | undefined {
   const value = readCookie(visit, NOTICE_COOKIE)
-  if (!value) return undefined
+  // A page that refreshes itself in another tab must not swallow a secret that is shown only once.
+  const isShown = (visit.request.headers.get('Sec-Fetch-Dest') ?? 'document') === 'document'
+  if (!value || !isShown) return undefined
   headers.append('Set-Cookie', cookie(visit, NOTICE_COOKIE, '', 0))
   try {
     return notice.parse(JSON.parse(value))
