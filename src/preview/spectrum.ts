@@ -91,7 +91,7 @@ function readJcamp(lines: string[]): Spectrum | undefined {
   }
 }
 
-const SEPARATORS = [/[\t;]/, /,/, /\s+/]
+const SEPARATORS = [/\t/, /;/, /,/, /\s+/]
 
 function twoCells(line: string): string[][] {
   if (line.length > MAX_LINE_CHARS) return []
@@ -125,8 +125,9 @@ function readColumns(lines: string[]): Spectrum | undefined {
   const headings = (above: number): string[] => {
     const line = lines[start - above] ?? ''
     // "# Sample 7" is a comment, and "Gain = 1,5" a setting.
-    const isProse = /[=:]/.test(line) || (line.startsWith('#') && !/[\t;,]/.test(line))
-    return isProse ? [] : (twoCells(line.replace(/^#\s*/, ''))[0] ?? [])
+    const isProse = /[=:] /.test(line) || (line.startsWith('#') && !/[\t;,]/.test(line))
+    const cells = twoCells(line.replace(/^#\s*/, ''))[0] ?? []
+    return isProse || cells.some((cell) => NUMBER.test(cell)) ? [] : cells
   }
   const [nearest, before] = [headings(1), headings(2)]
   const hasUnitRow = before.length > 0 && knownUnit(nearest[0] ?? '') !== undefined
