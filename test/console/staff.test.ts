@@ -121,6 +121,12 @@ it.each([
   expect(await api(url)).toMatchObject(body)
 })
 
+it('saves each standard term as it was shown', async () => {
+  const before = await api('/vocabulary')
+  for (const { term } of before.items) expect((await send(`vocabulary/${term}`, 'Save')).status).toBe(200)
+  expect(await api('/vocabulary')).toEqual(before)
+})
+
 it('filters the audit log, with the last day included', async () => {
   const day = (await api('/audit?action=user.delete')).items[0].at.slice(0, 10)
   const page = await send('audit', 'Filter', { action: 'user', user: 'zoe', until: day })

@@ -15,7 +15,7 @@ export const SECTIONS = {
   '': 'Profile',
   '/keys': 'Keys',
   '/sessions': 'Sessions',
-  '/tickets': 'Instrument sign-ins',
+  '/tickets': 'Sign-ins',
 }
 
 const TABS = Object.entries({ ...SECTIONS, '/preferences': 'Preferences' }).map(

@@ -65,7 +65,7 @@ async function page(visit: ServiceVisit, actor: KnownCaller, query: PageRequest 
         empty="Nobody has been given access yet."
         columns={[
           { heading: 'Who', cell: who },
-          { heading: 'From', cell: (row) => <Time at={row.notBefore} /> },
+          { heading: 'From', cell: (row) => <Time at={row.notBefore} otherwise="" /> },
           { heading: 'Until', cell: (row) => <Time at={row.notAfter} otherwise="No end" /> },
           { heading: 'Now', cell: State },
         ]}

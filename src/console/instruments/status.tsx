@@ -28,7 +28,7 @@ export function Permission({ access, manages }: { access: Access; manages: boole
   const state = reason === 'expired' ? 'Your access has ended.' : 'You have no access yet.'
   return (
     <p class="hint">
-      {state} {manages ? 'Staff need it too, to use an instrument.' : 'Ask its manager.'}
+      {state} {manages ? 'You can give it to yourself.' : 'Ask its manager.'}
     </p>
   )
 }

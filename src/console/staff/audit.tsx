@@ -21,12 +21,16 @@ const FILTERS = {
 }
 const isDay = (name: string): boolean => name === 'since' || name === 'until'
 
-const shown = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
+function shown(value: unknown): string {
+  if (Array.isArray(value)) return value.map(shown).join(', ') || 'none'
+  if (typeof value !== 'string') return value === null ? 'none' : JSON.stringify(value)
+  return value.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d)[:.\d]+Z$/, '$1 $2 UTC')
+}
 
 const detailOf = ({ detail }: AuditEntry): string =>
   Object.entries(detail)
     .filter(([name]) => name !== 'id')
-    .map(([name, value]) => `${name.replaceAll('_', ' ')}: ${shown(value ?? 'none')}`)
+    .map(([name, value]) => `${name.replaceAll('_', ' ')}: ${shown(value)}`)
     .join(' · ')
 
 const COLUMNS: Column<AuditEntry>[] = [

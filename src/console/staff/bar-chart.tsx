@@ -4,7 +4,7 @@ import { Card, Empty } from '../ui/blocks.tsx'
 const MAX_BARS = 8
 const ROW_PIXELS = 44
 // SVG text does not wrap, and this much fits beside the value on a phone.
-const MAX_LABEL_CHARS = 30
+const MAX_LABEL_CHARS = 26
 const MIN_BAR_PERCENT = 0.8
 
 interface Props {

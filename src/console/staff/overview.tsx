@@ -15,7 +15,7 @@ import { view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { dataPath, userPath } from '../paths.ts'
 import { Card, Table } from '../ui/blocks.tsx'
-import { counted, formatBytes } from '../ui/values.tsx'
+import { formatBytes } from '../ui/values.tsx'
 import { BarChart } from './bar-chart.tsx'
 import { FirstSteps } from './first-steps.tsx'
 
@@ -83,9 +83,15 @@ async function page({ ctx: { db } }: Visit): Promise<Page> {
             empty="Nothing has been stored yet."
           />
           <BarChart
-            title={`Use in the last ${RECENT_DAYS} days`}
+            title={`New items in the last ${RECENT_DAYS} days`}
+            bars={services.map((row) => ({ label: labelOf(row), value: row.recentItems }))}
+            format={number}
+            empty="Nothing has been stored lately."
+          />
+          <BarChart
+            title={`Sign-ins in the last ${RECENT_DAYS} days`}
             bars={services.map((row) => ({ label: labelOf(row), value: row.recentTickets }))}
-            format={(value) => counted(value, 'sign-in')}
+            format={number}
             empty="Nobody has signed in at an instrument lately."
           />
         </div>

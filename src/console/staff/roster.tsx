@@ -18,7 +18,7 @@ import { importedPage, Mistakes, Plan } from './roster-results.tsx'
 
 // The file comes back in the second form, in base64, and that has to fit in a form's 2 MiB.
 const MAX_BYTES = 1_500_000
-const EXAMPLE = 'username,name,email,groups,until\nada,Ada Lovelace,ada@example.org,sem-course,2027-06-30'
+const EXAMPLE = 'username,name,groups,until\nada,Ada,sem-course,2027-06-30'
 
 const source = defineForm(
   z.object({ file: z.instanceof(Uint8Array).optional(), pasted: z.string().optional() }),
@@ -50,8 +50,9 @@ const page = (
         <Card title="What it looks like">
           <pre>{EXAMPLE}</pre>
           <p class="hint">
-            Only the user name is needed. Groups are made if they are new, and "until" ends the membership
-            after that day. People who have an account already just join the groups.
+            Only the user name is needed; there may also be an email column. Groups are made if they are new,
+            and "until" ends the membership after that day. People who have an account already just join the
+            groups.
           </p>
         </Card>
       </div>
