@@ -17,6 +17,7 @@ import { users } from './staff/users.tsx'
 import { vocabulary } from './staff/vocabulary.tsx'
 
 export const webConsole: Resource<Visit> = {
+  unlisted: true,
   explain: errorPage,
   exports: {
     account,

@@ -1,4 +1,5 @@
 import { type Dictionary, parseDictionary } from 'structured-headers'
+import * as z from 'zod'
 import type { Digest } from '../bytes.ts'
 import { type Problem, unreadable } from '../problem.ts'
 
@@ -9,9 +10,15 @@ const ALGORITHMS = new Map([
   ['md5', 'md5'],
 ])
 
+const digest = z
+  .string()
+  .optional()
+  .describe('As in `sha-256=:BASE64:`. A body that does not match is not stored.')
+export const digestHeaders = z.object({ 'Content-Digest': digest, 'Repr-Digest': digest })
+
 /** RFC 9530. Without a content coding or a range, both headers describe the same bytes. */
 export const declaredDigests = (request: Request): Digest[] =>
-  ['Content-Digest', 'Repr-Digest'].flatMap((name) => {
+  Object.keys(digestHeaders.shape).flatMap((name) => {
     const header = request.headers.get(name)
     return header === null ? [] : parse(name, header)
   })

@@ -6,18 +6,25 @@ export interface Endpoint {
   /** A template, as in `/data/{id}/info`. */
   readonly path: string
   readonly operation: Operation<never>
+  /** The resources on the way from the root, and last the operation's own. */
+  readonly lineage: readonly Resource<never>[]
 }
 
 /** Every operation of a tree, found without a request. */
-export function* enumerate(node: Resource<never>, path = ''): Generator<Endpoint> {
+export function* enumerate(
+  node: Resource<never>,
+  path = '',
+  above: Endpoint['lineage'] = [],
+): Generator<Endpoint> {
+  const lineage = [...above, node]
   for (const method of METHODS) {
     const operation = node[method]
-    if (operation) yield { method, path: path || '/', operation }
+    if (operation) yield { method, path: path || '/', operation, lineage }
   }
   for (const name of Object.keys(node.exports ?? {})) {
     const child = exported(node, name)
-    if (child) yield* enumerate(child, `${path}/${name}`)
+    if (child) yield* enumerate(child, `${path}/${name}`, lineage)
   }
   const step = node.lookup ?? node.tail
-  if (step) yield* enumerate(step.outline, `${path}/{${step.name}}`)
+  if (step) yield* enumerate(step.outline, `${path}/{${step.name}}`, lineage)
 }

@@ -3,14 +3,17 @@ import type { BodyReader } from './body.ts'
 import { type Reply, respond } from './reply.ts'
 import type { Arrival } from './resource.ts'
 import { parseFields, validate } from './validate.ts'
+import type { Scheme, Wire } from './wire.ts'
 
 /** Who may pass. `check` throws for everyone else, and returns what it has established. */
 export interface Rule<V, Actor> {
   readonly who: string
+  /** How those who may pass can authenticate. Unless given, with Basic or Bearer. */
+  readonly schemes?: readonly Scheme[]
   readonly check: (visit: V) => Actor | Promise<Actor>
 }
 
-interface Description {
+interface Description extends Wire {
   readonly summary: string
   readonly query?: z.ZodType
   readonly body?: BodyReader<unknown>
@@ -36,6 +39,7 @@ interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends
 
 export interface Operation<V> extends Description {
   readonly who: string
+  readonly schemes?: readonly Scheme[]
   /** `passGuards` runs the access rules of the resources on the way here. */
   readonly run: (visit: V, passGuards: () => Promise<void>) => Promise<Response>
 }
@@ -68,5 +72,5 @@ export function operation<
     return respond(await handle(visit, { ...prepared.value, actor, body }))
   }
 
-  return { ...description, who: allow.who, run }
+  return { ...description, who: allow.who, schemes: allow.schemes, run }
 }

@@ -18,6 +18,10 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly lookup?: Step<V>
   /** The child for all of the remaining segments together. */
   readonly tail?: Step<V>
+  /** Tells the OpenAPI document that this has an ETag, and that its GET, PUT, PATCH and DELETE take conditions. */
+  readonly versioned?: boolean
+  /** Leaves this resource and everything below it out of the OpenAPI document, as suits pages. */
+  readonly unlisted?: boolean
   /** Guards this resource and everything below it. */
   readonly access?: Rule<V, unknown>
   /** Holds for this resource and everything below it. */

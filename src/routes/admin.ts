@@ -15,6 +15,7 @@ import type { Visit } from './visit.ts'
 const signingKeys: Resource<Visit> = {
   POST: operation({
     summary: 'Sign new tickets with a new key',
+    status: [201],
     allow: admins,
     body: json(z.strictObject({ revoke: z.boolean().default(false) })),
     output: z.object({ url: z.url(), kid: z.string() }),

@@ -24,18 +24,20 @@ export const auditors: Rule<Visit, ServiceId[] | undefined> = {
   },
 }
 
-const entryOut = z.object({
-  id: z.int(),
-  at: timeOut,
-  action: z.string(),
-  actor: z.string().nullable(),
-  via: z.string(),
-  credential: z.string().nullable(),
-  address: z.string().nullable(),
-  user: z.string().nullable(),
-  service: z.string().nullable(),
-  detail: z.record(z.string(), z.unknown()),
-})
+const entryOut = z
+  .object({
+    id: z.int(),
+    at: timeOut,
+    action: z.string(),
+    actor: z.string().nullable(),
+    via: z.string(),
+    credential: z.string().nullable(),
+    address: z.string().nullable(),
+    user: z.string().nullable(),
+    service: z.string().nullable(),
+    detail: z.record(z.string(), z.unknown()),
+  })
+  .meta({ id: 'AuditEntry' })
 
 function entryView(_visit: Visit, entry: AuditEntry): z.infer<typeof entryOut> {
   const { seq: id, action, actor, via, credentialId: credential, address, detail } = entry

@@ -10,15 +10,17 @@ import { linkHeader, nextUrl, pageQuery } from './lists.ts'
 import { searchers } from './search/results.ts'
 import type { Visit } from './visit.ts'
 
-const changeOut = z.object({
-  seq: z.int(),
-  at: timeOut,
-  action: z.enum(ACTIONS),
-  cause: z.enum(CAUSES),
-  id: z.string(),
-  url: z.url(),
-  item: recordOut.nullable(),
-})
+const changeOut = z
+  .object({
+    seq: z.int(),
+    at: timeOut,
+    action: z.enum(ACTIONS),
+    cause: z.enum(CAUSES),
+    id: z.string(),
+    url: z.url(),
+    item: recordOut.nullable(),
+  })
+  .meta({ id: 'Change' })
 
 const changeView = (visit: Visit, { seq, at, cause, itemId, item }: Change): z.infer<typeof changeOut> => ({
   seq,

@@ -14,20 +14,22 @@ import type { Visit } from './visit.ts'
 
 // Sessions, tickets, links and both kinds of key are shown, listed and revoked alike.
 
-export const credentialOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  user: z.string().nullable(),
-  service: z.string().nullable(),
-  name: z.string().nullable(),
-  address: z.string().nullable(),
-  scopes: z.array(z.enum(SCOPES)).optional(),
-  single_use: z.boolean().optional(),
-  current: z.boolean().optional(),
-  created_at: timeOut,
-  last_used_at: timeOut.nullable(),
-  expires_at: timeOut.nullable(),
-})
+export const credentialOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    user: z.string().nullable(),
+    service: z.string().nullable(),
+    name: z.string().nullable(),
+    address: z.string().nullable(),
+    scopes: z.array(z.enum(SCOPES)).optional(),
+    single_use: z.boolean().optional(),
+    current: z.boolean().optional(),
+    created_at: timeOut,
+    last_used_at: timeOut.nullable(),
+    expires_at: timeOut.nullable(),
+  })
+  .meta({ id: 'Credential' })
 
 export function credentialView({ origin }: Visit, credential: Credential): z.infer<typeof credentialOut> {
   const { id, kind, userId, serviceId, name, address, scopes } = credential
@@ -51,7 +53,7 @@ function listPath({ kind, userId, serviceId, itemId }: Credential): string {
   return kind === 'service_key' ? `services/${serviceId}/keys` : `users/${userId}/${kind}s`
 }
 
-export const issuedOut = credentialOut.extend({ token: z.string() })
+export const issuedOut = credentialOut.extend({ token: z.string() }).meta({ id: 'IssuedCredential' })
 
 export function issuedReply(
   visit: Visit,

@@ -19,11 +19,17 @@ const bound = z
   .transform(Number)
   .optional()
 
-export const exportQuery = z.strictObject({ q: z.string().default(''), from: bound, before: bound })
+export const exportQuery = z.strictObject({
+  q: z.string().default('').describe('A search, as for `GET /data`.'),
+  from: bound,
+  before: bound,
+})
 
 export const exportItems: Resource<Visit> = {
   GET: operation({
     summary: 'Download the matches of a search as a zipped RO-Crate',
+    produces: ['application/zip'],
+    gives: { 'Content-Disposition': 'A name for the file.' },
     allow: whoever('anyone, or a credential that may read metadata', mayReadMetadata),
     query: exportQuery,
     load: ({ ctx }, { query }) => prepareSearch(ctx.db, parseQuery(query.q)),

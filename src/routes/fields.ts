@@ -60,7 +60,7 @@ export const resettable = <T>(schema: z.ZodType<T>, fallback: T): z.ZodOptional<
 
 /** Fields that a PUT ignores, so that what GET gave can be edited and sent back. */
 export const ignored = <Name extends string>(...names: Name[]): Record<Name, z.ZodOptional<z.ZodUnknown>> =>
-  Object.fromEntries(names.map((name) => [name, z.unknown().optional()])) as Record<
+  Object.fromEntries(names.map((name) => [name, z.unknown().optional().meta({ readOnly: true })])) as Record<
     Name,
     z.ZodOptional<z.ZodUnknown>
   >
@@ -92,3 +92,4 @@ export const timeOut = z.iso.datetime()
 export const flag = z
   .stringbool({ truthy: ['', 'true', '1', 'yes'], falsy: ['false', '0', 'no'] })
   .default(false)
+  .meta({ type: 'boolean' })

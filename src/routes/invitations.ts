@@ -17,7 +17,7 @@ export interface InvitationVisit extends Visit {
   readonly token: string
 }
 
-export const invitationOut = z.object({ url: z.url(), expires_at: timeOut })
+export const invitationOut = z.object({ url: z.url(), expires_at: timeOut }).meta({ id: 'Invitation' })
 
 export const invitationView = (
   { origin }: Visit,
@@ -30,6 +30,7 @@ export const invitationView = (
 export const invitationsOfUser: Resource<UserVisit> = {
   POST: operation({
     summary: 'Make a single-use link at which the user sets a password',
+    status: [201],
     allow: adminsInPerson,
     output: invitationOut,
     async handle(visit, { actor }) {
@@ -42,6 +43,7 @@ export const invitationsOfUser: Resource<UserVisit> = {
 
 export const invited: Rule<InvitationVisit, Invitation> = {
   who: 'whoever has the link',
+  schemes: ['none'],
   check: ({ ctx, token }) => getInvitation(ctx, token),
 }
 
@@ -49,6 +51,7 @@ const invitation: Resource<InvitationVisit> = {
   // Mail scanners follow links, so that reading one must not use it up.
   GET: operation({
     summary: 'See whom an invitation is for',
+    status: [200, 302],
     allow: invited,
     output: invitationOut.extend({ user: z.string(), hint: z.string() }),
     handle: ({ origin, token, request }, { actor }) =>

@@ -11,12 +11,15 @@ export const limit = z.coerce
   .int()
   .min(1)
   .max(MAX_LIMIT)
+  .describe('The most that a page holds.')
 
 export const BAD_CURSOR = 'must be taken from the `next` of the page before'
 
+const CURSOR = 'Set by the `next` of the page before.'
+
 export const pageQuery = z.strictObject({
   limit: limit.default(DEFAULT_LIMIT),
-  cursor: z.string().max(512, BAD_CURSOR).optional(),
+  cursor: z.string().max(512, BAD_CURSOR).optional().describe(CURSOR),
 })
 
 /** For a list whose key is a number. */
@@ -25,7 +28,8 @@ export const numberedPageQuery = pageQuery.extend({
     .string()
     .regex(/^\d{1,15}$/, BAD_CURSOR)
     .transform(Number)
-    .optional(),
+    .optional()
+    .describe(CURSOR),
 })
 
 export interface List<Entry> {

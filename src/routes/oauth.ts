@@ -29,6 +29,7 @@ const introspection: Resource<Visit> = {
 const revocation: Resource<Visit> = {
   POST: operation({
     summary: 'End a ticket, a session or a key (RFC 7009)',
+    status: [200],
     allow: anyone,
     credential: tokenForm,
     async handle({ ctx }, { credential }) {

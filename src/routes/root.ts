@@ -77,6 +77,7 @@ export const root: Resource<Visit> = {
   },
   GET: operation({
     summary: 'List the interfaces',
+    status: [200, 302],
     allow: anyone,
     output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),
     handle({ origin, request }) {

@@ -2,10 +2,11 @@ import { type Caller, type KnownCaller, unauthenticated } from '../auth/caller.t
 import { isAdmin, isPerson } from '../auth/policy.ts'
 import { forbidden } from '../problem.ts'
 import type { Rule } from '../publisher/operation.ts'
+import { OPTIONAL_CREDENTIAL } from '../publisher/wire.ts'
 import type { Visit } from './visit.ts'
 
 /** Does not even look at a credential. */
-export const anyone: Rule<Visit, undefined> = { who: 'anyone', check: () => undefined }
+export const anyone: Rule<Visit, undefined> = { who: 'anyone', schemes: ['none'], check: () => undefined }
 
 export async function knownCaller({ identity }: Visit): Promise<KnownCaller> {
   const caller = await identity.caller()
@@ -46,6 +47,7 @@ export function whoever(who: string, allows: (caller: Caller) => boolean): Rule<
   const otherwise = rule(who, allows)
   return {
     who,
+    schemes: OPTIONAL_CREDENTIAL,
     async check(visit) {
       const caller = await visit.identity.caller()
       return allows(caller) ? caller : otherwise.check(visit)

@@ -34,8 +34,9 @@ export const sessions: Resource<Visit> = {
   exports: { current },
   POST: operation({
     summary: 'Sign in',
+    status: [201],
     // A session that could open another would never reach its absolute end.
-    allow: rule('a password', (caller) => caller.kind === 'password'),
+    allow: { ...rule('a password', (caller) => caller.kind === 'password'), schemes: ['basic'] },
     output: issuedOut,
     handle: async (visit, { actor }) =>
       issuedReply(visit, await openSession(visit.ctx, actor, visit.request.headers.get('User-Agent'))),

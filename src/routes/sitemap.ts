@@ -24,6 +24,7 @@ const pageNumber = z
   .transform(Number)
 
 export const sitemap: Resource<Visit> = {
+  unlisted: true,
   GET: operation({
     summary: 'List the public items for web search',
     allow: anyone,
@@ -40,6 +41,7 @@ export const sitemap: Resource<Visit> = {
 }
 
 export const robots: Resource<Visit> = {
+  unlisted: true,
   GET: operation({
     summary: 'Send crawlers to the sitemap, and away from searches and exports',
     allow: anyone,

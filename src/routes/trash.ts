@@ -18,7 +18,7 @@ export interface TrashVisit extends Visit {
   readonly item: ItemRef
 }
 
-const trashedOut = recordOut.extend({ deleted_at: timeOut })
+const trashedOut = recordOut.extend({ deleted_at: timeOut }).meta({ id: 'TrashedItem' })
 
 const trashedView = (visit: Visit, item: Item): z.infer<typeof trashedOut> => ({
   ...recordView(visit, item),

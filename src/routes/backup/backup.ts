@@ -5,7 +5,7 @@ import { param, type Resource } from '../../publisher/resource.ts'
 import { FORMAT, type Part } from '../../services/backup/format.ts'
 import { findFile, type Key, readPart, startBackup } from '../../services/backup/reading.ts'
 import { SOURCES } from '../../services/backup/sources.ts'
-import { download } from '../data/download.ts'
+import { DOWNLOAD, download } from '../data/download.ts'
 import { BAD_CURSOR, listOf, listReply } from '../lists.ts'
 import type { Visit } from '../visit.ts'
 import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
@@ -34,8 +34,10 @@ const records: Resource<PartVisit> = {
 }
 
 const file: Resource<Visit & { id: string }> = {
+  versioned: true,
   GET: operation({
     summary: 'Download the bytes of an item, in the trash too, or of a large metadata document',
+    ...DOWNLOAD,
     allow: adminSessions,
     query: z.strictObject({ revision: z.coerce.number().int().min(1).optional() }),
     handle: async (visit, { actor, query }) =>

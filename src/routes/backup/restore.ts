@@ -17,13 +17,15 @@ const lastSeq = z
   .min(0)
   .max(2 ** 48)
 
-const restoreOut = z.object({
-  url: z.url(),
-  state: z.enum(['none', 'open', 'finished']),
-  backup: z.string().nullable(),
-  admin: z.string().nullable(),
-  admin_overruled: z.boolean(),
-})
+const restoreOut = z
+  .object({
+    url: z.url(),
+    state: z.enum(['none', 'open', 'finished']),
+    backup: z.string().nullable(),
+    admin: z.string().nullable(),
+    admin_overruled: z.boolean(),
+  })
+  .meta({ id: 'Restore' })
 
 const restoreView = ({ origin }: Visit, restore: Restore | undefined): z.infer<typeof restoreOut> => ({
   url: `${origin}/admin/restore`,

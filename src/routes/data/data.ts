@@ -1,3 +1,4 @@
+import * as z from 'zod'
 import { mayStore } from '../../auth/item-policy.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
@@ -14,7 +15,7 @@ import { item } from './item.ts'
 import { revisedOut, revisedView } from './metadata.ts'
 import { nameItem } from './named-item.ts'
 import { recordOut, recordView } from './record.ts'
-import { readUploadForm, uploadFields } from './upload-form.ts'
+import { readUploadForm, uploadFields, uploadParts } from './upload-form.ts'
 
 const MAX_KEY_CHARS = 255
 
@@ -39,9 +40,20 @@ export const data: Resource<Visit> = {
   GET: searchItems,
   POST: operation({
     summary: 'Store a file with its metadata in one step, or without a body reserve an item',
+    status: [201],
+    accepts: { required: false, content: { 'multipart/form-data': uploadParts } },
+    headers: z.object({
+      'Idempotency-Key': z
+        .string()
+        .min(1)
+        .max(MAX_KEY_CHARS)
+        .optional()
+        .describe('A retry with the same key gets the first item, and stores no second one.'),
+    }),
+    gives: { 'Idempotent-Replayed': '`true` if an earlier request with this key stored the item.' },
     allow: storers,
     query: uploadFields,
-    output: recordOut.extend({ metadata: revisedOut.optional() }),
+    output: recordOut.extend({ metadata: revisedOut.optional() }).meta({ id: 'StoredItem' }),
     async handle(visit, { actor, query }) {
       const { ctx, request } = visit
       const idempotencyKey = idempotencyKeyOf(request)

@@ -3,11 +3,12 @@ import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { anyone } from '../rules.ts'
 import type { ItemVisit } from './named-item.ts'
-import { datasetResponse } from './record.ts'
+import { datasetResponse, JSON_LD } from './record.ts'
 
 export const dataset: Resource<ItemVisit> = {
   GET: operation({
     summary: 'Describe a public item as a schema.org Dataset',
+    produces: [JSON_LD],
     allow: anyone,
     async handle(visit) {
       const item = await visit.item.get()

@@ -1,10 +1,27 @@
 import { create as contentDisposition } from 'content-disposition'
+import * as z from 'zod'
 import { getObject } from '../../db/objects.ts'
 import { isFresh, notModified } from '../../publisher/conditions.ts'
 import { digestHeader } from '../../publisher/digests.ts'
 import { contentRange, requestedRange } from '../../publisher/ranges.ts'
+import { ANY_TYPE, type Wire } from '../../publisher/wire.ts'
 import { complete, type Item } from '../../services/items.ts'
 import type { Visit } from '../visit.ts'
+
+export const DOWNLOAD: Wire = {
+  status: [200, 206],
+  produces: [ANY_TYPE],
+  head: 'Get the size and the digest without the bytes',
+  headers: z.object({
+    Range: z.string().optional().describe('One range of bytes, as in `bytes=1024-`.'),
+    'If-Range': z.string().optional().describe('An ETag. If it is not the current one, `Range` is ignored.'),
+  }),
+  gives: {
+    'Repr-Digest': 'The SHA-256 of the whole file (RFC 9530).',
+    'Content-Disposition': 'The name of the file.',
+    'Content-Range': 'Which bytes these are, if a range was asked for.',
+  },
+}
 
 /** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
 export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {

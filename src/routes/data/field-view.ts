@@ -6,15 +6,17 @@ import { toRfc3339 } from '../../time.ts'
 
 export const fieldType = z.enum(['text', 'number', 'quantity', 'date'])
 
-export const fieldOut = z.object({
-  key: z.string(),
-  query_key: z.string(),
-  path: z.array(z.string()),
-  type: fieldType,
-  value: z.union([z.string(), z.number()]),
-  unit: z.string().nullable(),
-  written: z.string(),
-})
+export const fieldOut = z
+  .object({
+    key: z.string(),
+    query_key: z.string(),
+    path: z.array(z.string()),
+    type: fieldType,
+    value: z.union([z.string(), z.number()]),
+    unit: z.string().nullable(),
+    written: z.string(),
+  })
+  .meta({ id: 'Field' })
 
 export function fieldView(field: Field): z.infer<typeof fieldOut> {
   const { path, value, written } = field

@@ -1,14 +1,16 @@
 import { bodyChunks, declaredLength } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
+import { digestHeaders } from '../../publisher/digests.ts'
 import { operation } from '../../publisher/operation.ts'
 import { noContent } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { ANY_TYPE } from '../../publisher/wire.ts'
 import { putBytes } from '../../services/item-bytes.ts'
 import { trashItem } from '../../services/trash.ts'
 import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
 import { dataset } from './dataset.ts'
-import { download } from './download.ts'
+import { DOWNLOAD, download } from './download.ts'
 import { fileTooLarge } from './limits.ts'
 import { links } from './links.ts'
 import { metadata } from './metadata.ts'
@@ -18,14 +20,18 @@ import { info, recordOut, recordView } from './record.ts'
 import { sharing } from './sharing.ts'
 
 export const item: Resource<ItemVisit> = {
+  versioned: true,
   exports: { dataset, info, links, metadata, preview, sharing },
   GET: operation({
     summary: 'Download the bytes',
+    ...DOWNLOAD,
     allow: mayView('read'),
     handle: (visit, { actor }) => download(visit, actor.item),
   }),
   PUT: operation({
     summary: 'Upload the bytes of a reserved item',
+    headers: digestHeaders,
+    accepts: { required: true, content: { [ANY_TYPE]: null } },
     allow: may('write'),
     output: recordOut,
     async handle(visit) {

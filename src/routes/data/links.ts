@@ -10,7 +10,7 @@ import { credentialList, credentialOut, credentialView, keyFields } from '../cre
 import { futureTime } from '../fields.ts'
 import { secretReply } from '../replies.ts'
 import type { Visit } from '../visit.ts'
-import { download } from './download.ts'
+import { DOWNLOAD, download } from './download.ts'
 import { type ItemVisit, may } from './named-item.ts'
 
 export const linkIn = z.strictObject({ name: keyFields.name, expires_at: futureTime.nullish() })
@@ -32,6 +32,7 @@ export const links: Resource<ItemVisit> = {
   }),
   POST: operation({
     summary: "Make a secret URL of an item's bytes",
+    status: [201],
     allow: callersWhoMay('share'),
     body: json(linkIn),
     output: credentialOut.extend({ info_url: z.url() }),
@@ -46,13 +47,16 @@ export const links: Resource<ItemVisit> = {
 
 const holders: Rule<Visit & { token: string }, Item> = {
   who: 'whoever has the link',
+  schemes: ['none'],
   check: ({ ctx, token }) => followLink(ctx, token),
 }
 
 export const secretLinks: Resource<Visit> = {
   lookup: param('token', (_visit: Visit, token: string) => ({ token }), {
+    versioned: true,
     GET: operation({
       summary: 'Download the bytes behind a secret link',
+      ...DOWNLOAD,
       allow: holders,
       async handle(visit, { actor }) {
         const response = await download(visit, actor)

@@ -5,6 +5,7 @@ import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
 import type { JsonReply } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { ANY_TYPE } from '../../publisher/wire.ts'
 import { analyse, analyseStored, MAX_METADATA_BYTES } from '../../services/documents.ts'
 import {
   findRevision,
@@ -32,13 +33,15 @@ const targetOf = ({ item, request }: ItemVisit, current: Ref<Revision | undefine
   precondition: precondition(request),
 })
 
-export const revisedOut = z.object({
-  url: z.url(),
-  revision: z.int(),
-  format: formatOut,
-  fields: z.int(),
-  warnings: z.array(z.string()),
-})
+export const revisedOut = z
+  .object({
+    url: z.url(),
+    revision: z.int(),
+    format: formatOut,
+    fields: z.int(),
+    warnings: z.array(z.string()),
+  })
+  .meta({ id: 'StoredMetadata' })
 
 export function revisedView(
   url: string,
@@ -74,9 +77,11 @@ const fields: Resource<ItemVisit> = {
 }
 
 export const metadata: Resource<ItemVisit> = {
+  versioned: true,
   exports: { fields, revisions },
   GET: operation({
     summary: 'Get the metadata document, byte for byte',
+    produces: [ANY_TYPE],
     allow: mayView('read'),
     load: loadCurrent,
     handle: async (visit, { loaded }) => documentReply(visit, stored(await loaded.get())),
@@ -97,6 +102,7 @@ export const metadata: Resource<ItemVisit> = {
   }),
   PATCH: operation({
     summary: 'Change members of a JSON metadata document',
+    status: [200, 201],
     allow: may('write'),
     body: mergePatchBody(MAX_METADATA_BYTES),
     output: revisedOut,

@@ -3,6 +3,7 @@ import { type ItemUse, isPublic, mayUseItem } from '../../auth/item-policy.ts'
 import type { Ref } from '../../db/database.ts'
 import { forbidden } from '../../problem.ts'
 import type { Rule } from '../../publisher/operation.ts'
+import { OPTIONAL_CREDENTIAL } from '../../publisher/wire.ts'
 import { findItemFor, type Item, noSuchItem } from '../../services/items.ts'
 import { knownCaller } from '../rules.ts'
 import type { Visit } from '../visit.ts'
@@ -44,6 +45,7 @@ export function mayView(use: 'see' | 'read'): Rule<ItemVisit, { item: Item }> {
   const otherwise = may(use)
   return {
     who: otherwise.who,
+    schemes: OPTIONAL_CREDENTIAL,
     async check(visit) {
       await visit.identity.caller()
       const item = await visit.item.get()

@@ -9,8 +9,10 @@ import { type ItemVisit, mayView } from './named-item.ts'
 const DRAWING_VERSION = 1
 
 export const preview: Resource<ItemVisit> = {
+  versioned: true,
   GET: operation({
     summary: 'Get an image as a PNG or JPEG that a browser can show',
+    produces: ['image/png', 'image/jpeg'],
     allow: mayView('read'),
     async handle({ ctx, request }, { actor }) {
       const item = complete(actor.item)

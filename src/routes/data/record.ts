@@ -24,22 +24,24 @@ export const itemName = line(1024)
     'must be a file name or a relative path, without empty, . or .. parts',
   )
 
-export const recordOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  name: z.string(),
-  state: z.enum(STATES),
-  size: z.int().nullable(),
-  sha256: z.string().nullable(),
-  content_type: z.string().nullable(),
-  owner: z.string(),
-  service: z.string().nullable(),
-  created_at: timeOut,
-  expires_at: timeOut.nullable(),
-  public_from: timeOut.nullable(),
-  info_url: z.url(),
-  metadata_url: z.url(),
-})
+export const recordOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    name: z.string(),
+    state: z.enum(STATES),
+    size: z.int().nullable(),
+    sha256: z.string().nullable(),
+    content_type: z.string().nullable(),
+    owner: z.string(),
+    service: z.string().nullable(),
+    created_at: timeOut,
+    expires_at: timeOut.nullable(),
+    public_from: timeOut.nullable(),
+    info_url: z.url(),
+    metadata_url: z.url(),
+  })
+  .meta({ id: 'Item' })
 
 export const itemUrl = ({ origin }: Visit, id: string): string => `${origin}/data/${id}`
 
@@ -64,7 +66,7 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
   }
 }
 
-const JSON_LD = 'application/ld+json'
+export const JSON_LD = 'application/ld+json'
 const NEGOTIATED = { Vary: 'Accept' }
 
 /** Only a public item has one. */
@@ -74,8 +76,10 @@ export function datasetResponse(visit: Visit, item: Item): Response | undefined 
 }
 
 export const info: Resource<ItemVisit> = {
+  versioned: true,
   GET: operation({
     summary: "Get an item's record",
+    produces: [JSON_LD],
     allow: mayView('see'),
     output: recordOut,
     handle(visit, { actor: { item } }) {

@@ -4,6 +4,7 @@ import { notFound } from '../../problem.ts'
 import { isFresh, notModified } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
+import { ANY_TYPE } from '../../publisher/wire.ts'
 import { bytesOf } from '../../services/documents.ts'
 import { findRevision, listRevisions, type Revision } from '../../services/revisions.ts'
 import { toRfc3339 } from '../../time.ts'
@@ -16,17 +17,19 @@ import { itemUrl } from './record.ts'
 
 export const formatOut = z.enum(FORMATS)
 
-const revisionOut = z.object({
-  revision: z.int(),
-  url: z.url(),
-  format: formatOut,
-  content_type: z.string(),
-  size: z.int(),
-  sha256: z.string(),
-  user: z.string().nullable(),
-  service: z.string().nullable(),
-  created_at: timeOut,
-})
+const revisionOut = z
+  .object({
+    revision: z.int(),
+    url: z.url(),
+    format: formatOut,
+    content_type: z.string(),
+    size: z.int(),
+    sha256: z.string(),
+    user: z.string().nullable(),
+    service: z.string().nullable(),
+    created_at: timeOut,
+  })
+  .meta({ id: 'Revision' })
 
 export async function documentReply({ ctx, request }: Visit, revision: Revision): Promise<Response> {
   const etag = String(revision.number)
@@ -39,8 +42,10 @@ const nameRevision = (_visit: ItemVisit, segment: string): { number: number } =>
 })
 
 const revision: Resource<ItemVisit & { number: number }> = {
+  versioned: true,
   GET: operation({
     summary: 'Get one revision of the metadata, byte for byte',
+    produces: [ANY_TYPE],
     allow: may('inspect'),
     load: ({ ctx, itemId, number }) => ctx.db.defer(findRevision(itemId, number)),
     async handle(visit, { loaded }) {

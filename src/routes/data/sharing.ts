@@ -26,13 +26,15 @@ export const sharingIn = z.strictObject({
   ...ignored('url', 'public'),
 })
 
-const sharingOut = z.object({
-  url: z.url(),
-  users: z.array(z.string()),
-  groups: z.array(z.string()),
-  public_from: timeOut.nullable(),
-  public: z.boolean(),
-})
+const sharingOut = z
+  .object({
+    url: z.url(),
+    users: z.array(z.string()),
+    groups: z.array(z.string()),
+    public_from: timeOut.nullable(),
+    public: z.boolean(),
+  })
+  .meta({ id: 'Sharing' })
 
 const sharingReply = (visit: ItemVisit, sharing: Sharing): JsonReply<z.infer<typeof sharingOut>> => ({
   json: {
@@ -50,6 +52,7 @@ const load = ({ ctx, itemId }: ItemVisit): Ref<SharedItem | undefined> => ctx.db
 const saving = (summary: string, unmentioned: Partial<Sharing>): Operation<ItemVisit> =>
   operation({
     summary,
+    status: [200],
     allow: may('share'),
     body: json(sharingIn),
     output: sharingOut,
@@ -65,6 +68,7 @@ const saving = (summary: string, unmentioned: Partial<Sharing>): Operation<ItemV
   })
 
 export const sharing: Resource<ItemVisit> = {
+  versioned: true,
   GET: operation({
     summary: 'See who else may read an item',
     allow: may('oversee'),

@@ -16,10 +16,20 @@ import { itemName } from './record.ts'
 
 /** Each may be a query parameter or a part. */
 export const uploadFields = z.strictObject({
-  name: itemName.optional(),
-  owner: userId.optional(),
-  sha256: z.hash('sha256', { error: 'must be 64 hex digits' }).toLowerCase().optional(),
+  name: itemName.optional().describe('A file name or a relative path.'),
+  owner: userId.optional().describe("Whose it is, when a service's key stores it."),
+  sha256: z
+    .hash('sha256', { error: 'must be 64 hex digits' })
+    .toLowerCase()
+    .optional()
+    .describe('In hex. A file that does not match is not stored.'),
 })
+
+export const uploadParts = uploadFields.extend({
+  data: z.file().describe('The file.'),
+  metadata: z.file().optional().describe('The metadata document, as the instrument wrote it.'),
+})
+
 type Fields = z.infer<typeof uploadFields>
 
 const MAX_FIELD_BYTES = 8 * 1024

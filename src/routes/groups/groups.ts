@@ -17,13 +17,15 @@ import { type GroupVisit, nameGroup } from './named-group.ts'
 
 export const groupTitle = line(200).nullable().default(null)
 
-const groupOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  title: z.string().nullable(),
-  members_url: z.url(),
-  created_at: timeOut,
-})
+const groupOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    title: z.string().nullable(),
+    members_url: z.url(),
+    created_at: timeOut,
+  })
+  .meta({ id: 'Group' })
 type GroupOut = z.infer<typeof groupOut>
 
 function groupView({ origin }: Visit, { id, title, createdAt }: Group): GroupOut {
@@ -47,6 +49,7 @@ const restore: Resource<GroupVisit> = {
 }
 
 const group: Resource<GroupVisit> = {
+  versioned: true,
   exports: { members, restore },
   GET: operation({
     summary: 'Get a group',

@@ -16,13 +16,15 @@ import { accountReaders } from '../users/rules.ts'
 import type { Visit } from '../visit.ts'
 import type { GroupVisit } from './named-group.ts'
 
-const membershipOut = z.object({
-  url: z.url(),
-  group: z.string(),
-  user: z.string(),
-  not_after: timeOut.nullable(),
-  active: z.boolean(),
-})
+const membershipOut = z
+  .object({
+    url: z.url(),
+    group: z.string(),
+    user: z.string(),
+    not_after: timeOut.nullable(),
+    active: z.boolean(),
+  })
+  .meta({ id: 'Membership' })
 type MembershipOut = z.infer<typeof membershipOut>
 
 const membershipView = (
@@ -47,6 +49,7 @@ export const keyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.
 })
 
 const member: Resource<GroupVisit & UserVisit> = {
+  versioned: true,
   GET: operation({
     summary: 'Get a membership',
     allow: admins,

@@ -8,12 +8,14 @@ import { listReply, pageQuery } from '../lists.ts'
 import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
-const keyOut = z.object({
-  key: z.string(),
-  path: z.array(z.string()),
-  types: z.array(fieldType),
-  units: z.array(z.string()),
-})
+const keyOut = z
+  .object({
+    key: z.string(),
+    path: z.array(z.string()),
+    types: z.array(fieldType),
+    units: z.array(z.string()),
+  })
+  .meta({ id: 'FieldKey' })
 
 export const fields: Resource<Visit> = {
   GET: operation({

@@ -56,9 +56,15 @@ export function tableOf(visit: Visit, columns: readonly Key[], matches: readonly
 
 export const searchItems: Operation<Visit> = operation({
   summary: 'Search the complete items that you may read, newest first',
+  produces: ['text/csv'],
   allow: searchers,
-  query: numberedPageQuery.extend({ q: z.string().default(''), fields: z.string().max(2000).optional() }),
-  output: listOf(recordOut.extend({ fields: z.record(z.string(), z.array(z.string())).optional() })),
+  query: numberedPageQuery.extend({
+    q: z.string().default('').describe('Conditions and words, as in `beam_voltage>=10kV silicon`.'),
+    fields: z.string().max(2000).optional().describe('Keys whose values to show, with commas between.'),
+  }),
+  output: listOf(
+    recordOut.extend({ fields: z.record(z.string(), z.array(z.string())).optional() }).meta({ id: 'Match' }),
+  ),
   load({ ctx, request }, { query }) {
     const conditions = parseQuery(query.q)
     const implied = prefers(request, 'text/csv') ? keysOf(conditions) : []

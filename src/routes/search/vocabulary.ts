@@ -38,11 +38,13 @@ export const termIn = z.strictObject({
   ...ignored('term', 'url'),
 })
 
-const termOut = z.object({
-  term: z.string(),
-  url: z.url(),
-  keys: z.array(z.object({ key: z.string(), unit: z.string().optional() })),
-})
+const termOut = z
+  .object({
+    term: z.string(),
+    url: z.url(),
+    keys: z.array(z.object({ key: z.string(), unit: z.string().optional() })),
+  })
+  .meta({ id: 'Term' })
 
 const termView = ({ origin }: Visit, { term, keys }: Term): z.infer<typeof termOut> => ({
   term,
@@ -58,6 +60,7 @@ export function nameTerm(visit: Visit, segment: string): { term: string; row: Te
 }
 
 const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
+  versioned: true,
   GET: operation({
     summary: 'Get the keys that a term stands for',
     allow: signedIn,

@@ -29,15 +29,17 @@ interface Named {
 
 const role = z.enum(['user', 'manager'])
 
-const grantOut = z.object({
-  url: z.url(),
-  service: z.string(),
-  user: z.string().optional(),
-  group: z.string().optional(),
-  role,
-  not_before: timeOut.nullable(),
-  not_after: timeOut.nullable(),
-})
+const grantOut = z
+  .object({
+    url: z.url(),
+    service: z.string(),
+    user: z.string().optional(),
+    group: z.string().optional(),
+    role,
+    not_before: timeOut.nullable(),
+    not_after: timeOut.nullable(),
+  })
+  .meta({ id: 'Grant' })
 type GrantOut = z.infer<typeof grantOut>
 
 const grantView = ({ origin }: Visit, row: Grant): GrantOut => ({
@@ -70,6 +72,7 @@ export const terms = z
   )
 
 const grant: Resource<ServiceVisit & Named> = {
+  versioned: true,
   GET: operation({
     summary: 'Get a grant',
     allow: managers,

@@ -16,6 +16,7 @@ export const keys: Resource<ServiceVisit> = {
   }),
   POST: operation({
     summary: 'Make a key for the service',
+    status: [201],
     allow: managersInPerson,
     body: json(z.strictObject(keyFields)),
     output: issuedOut,

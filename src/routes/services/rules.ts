@@ -1,5 +1,6 @@
 import { isKeyOf, isPerson, mayManage, mayReadDirectory } from '../../auth/policy.ts'
 import type { Rule } from '../../publisher/operation.ts'
+import { OPTIONAL_CREDENTIAL } from '../../publisher/wire.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import type { ServiceVisit } from './named-service.ts'
@@ -8,6 +9,7 @@ const members = rule('a password, session or key', mayReadDirectory)
 
 export const directoryReaders: Rule<Visit, unknown> = {
   who: 'anyone, unless the directory is private',
+  schemes: OPTIONAL_CREDENTIAL,
   check: (visit) => visit.ctx.config.PUBLIC_DIRECTORY || members.check(visit),
 }
 

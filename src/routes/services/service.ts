@@ -69,6 +69,7 @@ const restore: Resource<ServiceVisit> = {
 }
 
 export const service: Resource<ServiceVisit> = {
+  versioned: true,
   exports: { access, grants, heartbeat, keys, restore, revocations, tickets },
   GET: operation({
     summary: 'Get a service',

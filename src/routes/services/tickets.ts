@@ -15,11 +15,13 @@ import { existingService, type ServiceVisit } from './named-service.ts'
 export const tickets: Resource<ServiceVisit> = {
   POST: operation({
     summary: 'Get a ticket that proves to this service who you are',
+    status: [201],
+    produces: ['text/plain'],
     allow: rule("a password, a session, or a user's key with the scope tickets", (caller) =>
       hasScope(caller, 'tickets'),
     ),
     body: json(z.strictObject({ ttl: z.int().min(1).optional(), single_use: z.boolean().default(false) })),
-    output: credentialOut.extend({ ticket: z.string() }),
+    output: credentialOut.extend({ ticket: z.string() }).meta({ id: 'Ticket' }),
     load: ({ ctx, identity, service }) => ({
       access: ctx.db.defer(checkAccess(identity.claimedUser, service.id)),
       signingKey: ctx.db.defer(currentSigningKey(ctx)),

@@ -5,21 +5,23 @@ import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
 import { timeOut } from '../fields.ts'
 import type { Visit } from '../visit.ts'
 
-export const serviceOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  application: z.string(),
-  host: z.string(),
-  port: z.int(),
-  title: z.string().nullable(),
-  description: z.string().nullable(),
-  open: z.boolean(),
-  max_ticket_ttl: z.int(),
-  data_access: z.enum(['own', 'all']),
-  status: z.enum(['unknown', 'up', 'down']),
-  last_seen_at: timeOut.nullable(),
-  created_at: timeOut,
-})
+export const serviceOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    application: z.string(),
+    host: z.string(),
+    port: z.int(),
+    title: z.string().nullable(),
+    description: z.string().nullable(),
+    open: z.boolean(),
+    max_ticket_ttl: z.int(),
+    data_access: z.enum(['own', 'all']),
+    status: z.enum(['unknown', 'up', 'down']),
+    last_seen_at: timeOut.nullable(),
+    created_at: timeOut,
+  })
+  .meta({ id: 'Service' })
 type ServiceOut = z.infer<typeof serviceOut>
 
 export const serviceView = ({ origin }: Visit, row: Service): ServiceOut => ({

@@ -1,8 +1,10 @@
+import * as z from 'zod'
 import { type Digest, verified } from '../../bytes.ts'
 import { Problem, tooLarge, unreadable } from '../../problem.ts'
 import { bodyChunks, declaredLength } from '../../publisher/body.ts'
 import { declaredDigests } from '../../publisher/digests.ts'
 import type { Protocol } from '../../publisher/resource.ts'
+import type { Wire } from '../../publisher/wire.ts'
 import type { Chunk } from '../../services/uploads/append.ts'
 import { MAX_UPLOAD_BYTES } from '../../services/uploads/part-numbers.ts'
 import { checksumMismatch, isFinished, type Upload } from '../../services/uploads/upload.ts'
@@ -26,6 +28,53 @@ export const tus: Protocol = {
   },
   methodHeader: 'X-HTTP-Method-Override',
 }
+
+const versionHeader = z.object({ 'Tus-Resumable': z.literal(VERSION) })
+const chunkHeaders = versionHeader.extend({
+  'Upload-Checksum': z
+    .string()
+    .optional()
+    .describe(`One of ${ALGORITHMS}, a space, and the body's digest in base64.`),
+})
+const PROGRESS = {
+  'Upload-Offset': 'How many bytes have arrived.',
+  'Upload-Expires': 'When the upload is given up, unless it is finished.',
+  'Matisse-Item': 'The URL of the item.',
+}
+
+export const TUS_WIRE = {
+  creation: {
+    status: [201],
+    accepts: { required: false, content: { [CHUNK_TYPE]: null } },
+    headers: chunkHeaders.extend({
+      'Upload-Length': z.int().min(0).max(MAX_UPLOAD_BYTES).describe('The size of the whole file.'),
+      'Upload-Metadata': z
+        .string()
+        .optional()
+        .describe(
+          'Pairs of a key, a space and base64, with commas between: `filename`, `filetype`, `sha256`, `item`, `owner`.',
+        ),
+    }),
+    gives: PROGRESS,
+  },
+  progress: {
+    head: 'Ask where to resume an upload',
+    headers: z.object({ 'Tus-Resumable': z.literal(VERSION).optional().describe('Required with HEAD.') }),
+    gives: {
+      ...PROGRESS,
+      'Upload-Length': 'The size of the whole file.',
+      'Upload-Metadata': 'As it was sent.',
+    },
+  },
+  chunk: {
+    accepts: { required: true, content: { [CHUNK_TYPE]: null } },
+    headers: chunkHeaders.extend({
+      'Upload-Offset': z.int().min(0).describe('How many bytes have arrived before these.'),
+    }),
+    gives: PROGRESS,
+  },
+  termination: { headers: versionHeader },
+} satisfies Record<string, Wire>
 
 /** GET is no part of tus, and so needs no version. */
 export function requireVersion({ method, headers }: Request): void {

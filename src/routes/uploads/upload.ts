@@ -12,7 +12,7 @@ import { itemUrl } from '../data/record.ts'
 import { timeOut } from '../fields.ts'
 import { knownCaller } from '../rules.ts'
 import type { Visit } from '../visit.ts'
-import { byteCount, chunkOf, progressHeaders, requireVersion, uploadUrl } from './protocol.ts'
+import { byteCount, chunkOf, progressHeaders, requireVersion, TUS_WIRE, uploadUrl } from './protocol.ts'
 
 export type UploadVisit = Visit & UploadRefs
 
@@ -26,13 +26,15 @@ const creator: Rule<UploadVisit, Upload> = {
   },
 }
 
-export const uploadOut = z.object({
-  url: z.url(),
-  item_url: z.url(),
-  offset: z.int(),
-  length: z.int(),
-  expires_at: timeOut.nullable(),
-})
+export const uploadOut = z
+  .object({
+    url: z.url(),
+    item_url: z.url(),
+    offset: z.int(),
+    length: z.int(),
+    expires_at: timeOut.nullable(),
+  })
+  .meta({ id: 'Upload' })
 
 export const uploadView = (visit: Visit, upload: Upload): z.infer<typeof uploadOut> => ({
   url: uploadUrl(visit, upload),
@@ -45,6 +47,7 @@ export const uploadView = (visit: Visit, upload: Upload): z.infer<typeof uploadO
 export const upload: Resource<UploadVisit> = {
   GET: operation({
     summary: 'Ask how far an upload has come',
+    ...TUS_WIRE.progress,
     allow: creator,
     output: uploadOut,
     async handle(visit, { actor }) {
@@ -60,6 +63,7 @@ export const upload: Resource<UploadVisit> = {
   }),
   PATCH: operation({
     summary: 'Add bytes to an upload, at Upload-Offset',
+    ...TUS_WIRE.chunk,
     allow: creator,
     async handle(visit, { actor }) {
       const { ctx, request } = visit
@@ -70,6 +74,7 @@ export const upload: Resource<UploadVisit> = {
   }),
   DELETE: operation({
     summary: 'Give up an upload',
+    ...TUS_WIRE.termination,
     allow: creator,
     async handle({ ctx, request }, { actor }) {
       requireVersion(request)

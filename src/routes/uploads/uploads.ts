@@ -15,7 +15,16 @@ import { userId } from '../fields.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { parseMetadata } from './metadata.ts'
-import { byteCount, chunkOf, hasChunk, notAChunk, progressHeaders, requireVersion, tus } from './protocol.ts'
+import {
+  byteCount,
+  chunkOf,
+  hasChunk,
+  notAChunk,
+  progressHeaders,
+  requireVersion,
+  TUS_WIRE,
+  tus,
+} from './protocol.ts'
 import { upload, uploadOut, uploadView } from './upload.ts'
 
 export const uploads: Resource<Visit> = {
@@ -23,6 +32,7 @@ export const uploads: Resource<Visit> = {
   lookup: param('upload', ({ ctx }: Visit, id: string) => findUpload(ctx, id), upload),
   POST: operation({
     summary: 'Start a resumable upload (tus 1.0)',
+    ...TUS_WIRE.creation,
     allow: rule('a credential that may write', mayStore),
     query: z.strictObject({ owner: userId.optional() }),
     output: uploadOut,

@@ -26,6 +26,7 @@ export const keys: Resource<UserVisit> = {
   ...listOfKind('key'),
   POST: operation({
     summary: 'Make a key for scripts',
+    status: [201],
     allow: credentialMakers,
     body: json(z.strictObject({ ...keyFields, scopes })),
     output: issuedOut,

@@ -8,6 +8,7 @@ import { precondition } from '../../publisher/conditions.ts'
 import { type Operation, operation, type Rule } from '../../publisher/operation.ts'
 import { type JsonReply, noContent } from '../../publisher/reply.ts'
 import { param, type Resource, rest } from '../../publisher/resource.ts'
+import { ANY_TYPE } from '../../publisher/wire.ts'
 import type { Saved } from '../../services/edits.ts'
 import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
 import * as preferences from '../../services/preferences.ts'
@@ -42,14 +43,16 @@ const may = (use: 'read' | 'write' | 'delete'): Rule<PreferenceVisit, KnownCalle
     (caller, { user, key }: PreferenceVisit) => mayUsePreferences(caller, use, user.idFor(caller), key),
   )
 
-const summaryOut = z.object({
-  url: z.url(),
-  application: z.string().optional(),
-  service: z.string().optional(),
-  content_type: z.string(),
-  size: z.int(),
-  updated_at: timeOut,
-})
+const summaryOut = z
+  .object({
+    url: z.url(),
+    application: z.string().optional(),
+    service: z.string().optional(),
+    content_type: z.string(),
+    size: z.int(),
+    updated_at: timeOut,
+  })
+  .meta({ id: 'Preferences' })
 type SummaryOut = z.infer<typeof summaryOut>
 
 const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): SummaryOut => ({
@@ -69,8 +72,10 @@ async function targetOf(visit: PreferenceVisit, caller: KnownCaller): Promise<pr
 }
 
 const preference: Resource<PreferenceVisit> = {
+  versioned: true,
   GET: operation({
     summary: 'Get preferences, as they were stored',
+    produces: [ANY_TYPE],
     allow: may('read'),
     async handle({ row }) {
       const stored = preferences.stored(await row.get())
@@ -92,6 +97,7 @@ const preference: Resource<PreferenceVisit> = {
   }),
   PATCH: operation({
     summary: 'Change JSON preferences with a merge patch',
+    status: [200, 201],
     allow: may('write'),
     body: mergePatchBody(preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,

@@ -9,21 +9,24 @@ import { invitationOut, invitationView } from '../invitations.ts'
 import { NO_STORE } from '../replies.ts'
 import { adminsInPerson } from '../rules.ts'
 import type { Visit } from '../visit.ts'
+import { rosterEntry } from './roster-entry.ts'
 import { MAX_ROSTER_BYTES, readRoster } from './roster-file.ts'
 
-const enrolledOut = z.object({
-  row: z.int(),
-  id: z.string(),
-  url: z.url(),
-  name: z.string().nullable(),
-  email: z.string().nullable(),
-  quota_bytes: z.int().nullable(),
-  groups: z.array(z.string()),
-  /** By group, for the memberships that end. */
-  not_after: z.record(z.string(), timeOut),
-  new: z.boolean(),
-  invitation: invitationOut.nullable(),
-})
+const enrolledOut = z
+  .object({
+    row: z.int(),
+    id: z.string(),
+    url: z.url(),
+    name: z.string().nullable(),
+    email: z.string().nullable(),
+    quota_bytes: z.int().nullable(),
+    groups: z.array(z.string()),
+    /** By group, for the memberships that end. */
+    not_after: z.record(z.string(), timeOut),
+    new: z.boolean(),
+    invitation: invitationOut.nullable(),
+  })
+  .meta({ id: 'EnrolledUser' })
 
 export const warningsAbout = (users: Imported['users']): string[] =>
   users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)
@@ -32,6 +35,8 @@ export const warningsAbout = (users: Imported['users']): string[] =>
 
 export const rosterImport: Operation<Visit> = operation({
   summary: 'Import a roster, as CSV or JSON: all rows or none',
+  status: [200, 201],
+  accepts: { required: true, content: { 'text/csv': null, 'application/json': z.array(rosterEntry) } },
   allow: adminsInPerson,
   query: z.strictObject({ dry_run: flag }),
   body: bytes('A roster', MAX_ROSTER_BYTES),

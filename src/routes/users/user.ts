@@ -21,17 +21,19 @@ import { applicationPreferences, servicePreferences } from './preferences.ts'
 import { accountEditors, accountReaders } from './rules.ts'
 import { usage } from './usage.ts'
 
-export const userOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  name: z.string().nullable(),
-  email: z.string().nullable(),
-  admin: z.boolean(),
-  disabled: z.boolean(),
-  quota_bytes: z.int().nullable(),
-  has_password: z.boolean(),
-  created_at: field.timeOut,
-})
+export const userOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    name: z.string().nullable(),
+    email: z.string().nullable(),
+    admin: z.boolean(),
+    disabled: z.boolean(),
+    quota_bytes: z.int().nullable(),
+    has_password: z.boolean(),
+    created_at: field.timeOut,
+  })
+  .meta({ id: 'User' })
 type UserOut = z.infer<typeof userOut>
 
 export const userView = ({ origin }: Visit, row: User): UserOut => ({
@@ -101,6 +103,7 @@ const restore: Resource<UserVisit> = {
 }
 
 export const user: Resource<UserVisit> = {
+  versioned: true,
   exports: {
     usage,
     groups: groupsOfUser,

@@ -1,0 +1,27 @@
+import type * as z from 'zod'
+
+/** Bodies by media type. `null` stands for bytes that no schema describes. */
+export type Content = Readonly<Record<string, z.ZodType | null>>
+
+/** What a handler does on the wire that its schemas do not show. Only the OpenAPI document reads this. */
+export interface Wire {
+  /** Of success. Unless given: 200, and 201 too for a PUT; but 204 for a write that answers with nothing. */
+  readonly status?: readonly number[]
+  /** The media types of answers other than `output` as JSON. */
+  readonly produces?: readonly string[]
+  /** A body that the handler reads itself, or the forms of one that `body` reads as bytes. */
+  readonly accepts?: { readonly content: Content; readonly required: boolean }
+  /** The request headers that the handler reads. */
+  readonly headers?: z.ZodObject
+  /** The headers of a success, each with its meaning. `ETag`, `Link` and `Location` need no mention. */
+  readonly gives?: Readonly<Record<string, string>>
+  /** For a GET whose HEAD is of use in its own right: the summary of that. */
+  readonly head?: string
+}
+
+/** An HTTP authentication scheme, or `none` for a caller who sends no `Authorization`. */
+export type Scheme = 'none' | 'basic' | 'bearer'
+
+export const ANY_TYPE = '*/*'
+export const ANY_CREDENTIAL: readonly Scheme[] = ['bearer', 'basic']
+export const OPTIONAL_CREDENTIAL: readonly Scheme[] = [...ANY_CREDENTIAL, 'none']
