@@ -9,6 +9,8 @@ export default defineConfig(({ mode }) => ({
     globalSetup: 'test/support/global-setup.ts',
     // A test mostly waits for workerd, so every core can take a file. The default leaves one idle.
     maxWorkers: '100%',
+    // Each file has a facility of its own. A process of its own would cost it two seconds of loading.
+    isolate: false,
     // These only catch a hang. They are generous, so that a busy machine fails nothing.
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync } from 'node:fs'
+import { cpSync, mkdtempSync, readFileSync } from 'node:fs'
 import { Agent } from 'node:http'
 import { join } from 'node:path'
 import { deserialize } from 'node:v8'
@@ -6,7 +6,9 @@ import type { CoverageMapData } from '@vitest/istanbul-lib-coverage'
 import { inject } from 'vitest'
 import type { Build, Module } from '../../cli/serve/runtime.ts'
 import { type Server, startServer } from '../../cli/serve/server.ts'
+import { storagePath } from '../../cli/serve/state.ts'
 import { recordCoverage } from './coverage.ts'
+import { ADMIN_PASSWORD } from './first-start.ts'
 
 export interface Options {
   vars?: Record<string, string>
@@ -29,7 +31,10 @@ export class Deployment {
   #server: Server | undefined
 
   constructor({ vars }: Options = {}) {
-    this.vars = { MATISSE_ADMIN_PASSWORD: 'the first admin’s password', ...vars }
+    this.vars = { MATISSE_ADMIN_PASSWORD: ADMIN_PASSWORD, ...vars }
+    if (this.vars.MATISSE_ADMIN_PASSWORD === ADMIN_PASSWORD) {
+      cpSync(storagePath(join(inject('scratch'), 'started')), storagePath(this.#state), { recursive: true })
+    }
   }
 
   async boot(): Promise<void> {
@@ -72,9 +77,9 @@ export class Deployment {
   }
 
   async sql(text: string, ...params: unknown[]) {
-    const db = await this.#runtime.miniflare.getD1Database('DB')
-    const statement = db.prepare(text).bind(...params)
-    return (await statement.all()).results
+    const { rows, error } = await this.#probe({ query: { text, params } })
+    if (error) throw new Error(error)
+    return rows
   }
 
   bucket() {
@@ -86,10 +91,8 @@ export class Deployment {
   }
 
   /** Every key in R2. */
-  async objects(cursor?: string): Promise<string[]> {
-    const page = await (await this.bucket()).list({ cursor })
-    const keys = page.objects.map((object) => object.key)
-    return page.truncated ? [...keys, ...(await this.objects(page.cursor))] : keys
+  objects(): Promise<string[]> {
+    return this.#probe({ objects: true })
   }
 
   sweep(): Promise<void> {
@@ -113,7 +116,7 @@ export class Deployment {
     return this.#server.runtime
   }
 
-  async #probe(message: object): Promise<unknown> {
+  async #probe(message: object) {
     const init = { method: 'POST', headers: { 'cf-probe': 'control' }, body: JSON.stringify(message) }
     return (await this.#runtime.miniflare.dispatchFetch('http://localhost/', init)).json()
   }

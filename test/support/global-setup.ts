@@ -4,11 +4,12 @@ import { join } from 'node:path'
 import { serialize } from 'node:v8'
 import type { TestProject } from 'vitest/node'
 import { build } from '../../cli/serve/build.ts'
+import { startOnce } from './first-start.ts'
 import { instrumentSource } from './instrument.ts'
 
 declare module 'vitest' {
   interface ProvidedContext {
-    /** A folder for this run alone, removed when it ends. It holds the serialised `build`. */
+    /** A folder for this run alone, removed when it ends. It holds the serialised `build`, and a `started` state. */
     scratch: string
   }
 }
@@ -20,7 +21,9 @@ export default async function setup(project: TestProject) {
     const entry = project.config.coverage.enabled
       ? await instrumentSource(join(scratch, 'project'))
       : undefined
-    await writeFile(join(scratch, 'build'), serialize(await build(entry)))
+    const built = await build(entry)
+    await writeFile(join(scratch, 'build'), serialize(built))
+    await startOnce(built, join(scratch, 'started'))
   }
   await buildOnce().catch(async (error: unknown) => {
     await cleanUp()

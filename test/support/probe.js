@@ -15,7 +15,7 @@ Date.now = () => realNow() + settings.clockOffset
 export default {
   async fetch(request, env, context) {
     // The front drops CF-* headers, so only the harness can send this one.
-    if (request.headers.has('cf-probe')) return control(await request.json())
+    if (request.headers.has('cf-probe')) return control(await request.json(), env)
     const cost = newCost()
     const answer = await worker.fetch(request, watch(env, cost), context)
     const response = new Response(answer.body, answer)
@@ -30,10 +30,28 @@ export default {
   },
 }
 
-function control({ coverage, ...changes }) {
+async function control({ coverage, query, objects, ...changes }, env) {
+  if (query) return Response.json(await select(env.DB, query))
+  if (objects) return Response.json(await keysIn(env.BUCKET))
   if (coverage) return Response.json(globalThis.__coverage__ ?? {})
   if (changes.kv && changes.kv !== settings.kv) firstReads.clear()
   return Response.json(Object.assign(settings, changes))
+}
+
+const select = (db, { text, params }) =>
+  db
+    .prepare(text)
+    .bind(...params)
+    .all()
+    .then(
+      ({ results }) => ({ rows: results }),
+      ({ message }) => ({ error: message }),
+    )
+
+async function keysIn(bucket, cursor) {
+  const page = await bucket.list({ cursor })
+  const keys = page.objects.map((object) => object.key)
+  return page.truncated ? [...keys, ...(await keysIn(bucket, page.cursor))] : keys
 }
 
 function newCost() {
