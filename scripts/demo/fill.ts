@@ -1,5 +1,6 @@
 // Fills a facility through its API, as its staff, its users and its instruments would.
 
+import mime from 'mime'
 import type { Throwaway } from '../throwaway.ts'
 import { INSTRUMENTS, measurements, USERS } from './catalogue.ts'
 
@@ -58,7 +59,7 @@ export async function fill({ server, headers, password }: Throwaway): Promise<()
   for (const { owner, service, name, content, metadata } of measurements()) {
     const form = new FormData()
     form.set('metadata', new Blob([metadata]))
-    form.set('data', new Blob([content]), name)
+    form.set('data', new Blob([content], { type: mime.getType(name) ?? 'text/plain' }), name)
     stored.set(name, (await keys.get(service)?.('POST', `/data?owner=${owner}`, form))?.id)
   }
   const path = (name: string): string => `/data/${stored.get(`synthetic-${name}`)}`

@@ -12,6 +12,7 @@ const MAX_SAMPLES = 80_000_000
 const MAX_PACKED_BYTES = 400_000_000
 const MAX_SIDE = 65_536
 const MAX_SAMPLES_PER_PIXEL = 32
+const MIN_TILE_WIDTH = 16
 
 const UNCOMPRESSED = 1
 const UNPACKERS: Readonly<Record<number, Unpack>> = {
@@ -47,6 +48,7 @@ export async function openTiff(source: Source): Promise<Picture> {
   const rowBytes = Math.ceil((blockWidth * stride * bits) / 8)
   const palette = photometric === PALETTE ? (tags.palette ?? []) : undefined
   const isWhole = rowBytes > 0 && blocksPerPlane > 0 && offsets.length >= planes * blocksPerPlane
+  if (blockWidth < Math.min(width, MIN_TILE_WIDTH)) throw damaged()
   if (!isWhole || planes * stride < shown || (palette && palette.length !== 3 * 2 ** bits)) throw damaged()
   if (
     Math.max(width, height, blockWidth) > MAX_SIDE ||

@@ -52,7 +52,10 @@ async function crawl(browser: Browser): Promise<Page[]> {
     const page = await browser.open(address)
     pages.push(page)
     for (const element of page.all('[href], [src]')) {
-      const url = new URL(element.getAttribute('href') ?? element.getAttribute('src'), facility.url + page.path)
+      const url = new URL(
+        element.getAttribute('href') ?? element.getAttribute('src'),
+        facility.url + page.path,
+      )
       if (url.protocol === 'mailto:') continue
       expect(url.origin, `a link on ${page.path}`).toBe(facility.url)
       const shape = `${url.pathname}?${[...url.searchParams.keys()]}`
@@ -72,7 +75,9 @@ function faultsOf(page: Page): string[] {
     'has markup from a user': page.one('xmp') || (page.one('main') && page.reply.text.includes('<xmp')),
     'has inline code': page.all('*').some(isInline) || page.one('style, script:not([src], [type$=json])'),
     'repeats an id': new Set(ids).size < ids.length,
-    'links to a missing anchor': page.all('a[href^="#"]').some((a) => !ids.includes(a.getAttribute('href').slice(1))),
+    'links to a missing anchor': page
+      .all('a[href^="#"]')
+      .some((a) => !ids.includes(a.getAttribute('href').slice(1))),
   }
   return Object.keys(faults).flatMap((fault) => (faults[fault] ? [`${page.path} ${fault}`] : []))
 }
@@ -81,10 +86,13 @@ it.each([
   ['a visitor', () => undefined, '/console/items'],
   ['a manager', () => ada, '/console/instruments/sem/access/group:class'],
   ['an admin', () => facility.admin, '/console/groups/class/members/ada'],
-])('for %s, every link leads somewhere, and markup in names, keys and values stays text', async (_, caller, deep) => {
-  const pages = await crawl(browserOf(facility, caller()))
-  expect(pages.flatMap(faultsOf)).toEqual([])
-  expect(pages.map(({ path }) => path)).toContain(deep)
-  expect(pages.flatMap((page) => page.texts('.plot p'))).toContain(MARKUP)
-  expect(pages.map(({ reply }) => reply.headers.get('content-type'))).toContain('image/png')
-})
+])(
+  'for %s, every link leads somewhere, and markup in names, keys and values stays text',
+  async (_, caller, deep) => {
+    const pages = await crawl(browserOf(facility, caller()))
+    expect(pages.flatMap(faultsOf)).toEqual([])
+    expect(pages.map(({ path }) => path)).toContain(deep)
+    expect(pages.flatMap((page) => page.texts('.plot p'))).toContain(MARKUP)
+    expect(pages.map(({ reply }) => reply.headers.get('content-type'))).toContain('image/png')
+  },
+)

@@ -40,7 +40,10 @@ it('shows a secret once, in no address, and not to a page that refreshes itself'
 
 it('keeps what was typed, and ties each error to its field', async () => {
   const typed = { id: 'sem', title: '"><b>µ & co', application: 'scope', host: 'a.example', port: '70000' }
-  const page = await (await browser.open(NEW_INSTRUMENT)).submit('Add the instrument', { ...typed, open: true })
+  const page = await (await browser.open(NEW_INSTRUMENT)).submit('Add the instrument', {
+    ...typed,
+    open: true,
+  })
   expect(page.status).toBe(422)
   expect(Object.fromEntries(page.fill('Add the instrument').body)).toMatchObject({ ...typed, open: 'on' })
   const wrong = page.all('[aria-invalid]')
@@ -56,7 +59,12 @@ it("gives the browser the limits of the API's schema", async () => {
   expect([port.hasAttribute('required'), title.hasAttribute('required')]).toEqual([true, false])
   const longest = Number(title.getAttribute('maxlength'))
   const put = (length) =>
-    facility.admin.put('/services/tem', { application: 'a', host: 'a.example', port: 1, title: 'x'.repeat(length) })
+    facility.admin.put('/services/tem', {
+      application: 'a',
+      host: 'a.example',
+      port: 1,
+      title: 'x'.repeat(length),
+    })
   expect([(await put(longest + 1)).status, (await put(longest)).status]).toEqual([422, 201])
 })
 
@@ -75,7 +83,12 @@ it.each(['/console/', '/console/sign-in', '/console/nowhere'])(
     const { headers } = await browser.request('GET', path)
     const policy = headers.get('content-security-policy').split('; ')
     expect(policy).toEqual(
-      expect.arrayContaining(["default-src 'none'", "frame-ancestors 'none'", "base-uri 'none'", "form-action 'self'"]),
+      expect.arrayContaining([
+        "default-src 'none'",
+        "frame-ancestors 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+      ]),
     )
     expect(policy.filter((rule) => !/^[a-z-]+ '(self|none)'$/.test(rule))).toEqual([])
     expect(headers.get('cache-control')).toBe('no-store')

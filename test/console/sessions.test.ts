@@ -11,7 +11,12 @@ beforeAll(async () => {
 })
 
 const credentials = (more = {}) => new URLSearchParams({ user: 'ada', password: ada.password, ...more })
-const flagsOf = (reply) => reply.headers.getSetCookie()[0].replace(/=mts_[^;]+/, '').split('; ').sort()
+const flagsOf = (reply) =>
+  reply.headers
+    .getSetCookie()[0]
+    .replace(/=mts_[^;]+/, '')
+    .split('; ')
+    .sort()
 const works = async (token) => (await facility.bearer(token).get('/users/me')).status === 200
 
 it('stores nothing for a visitor, and gives them no cookie', async () => {
@@ -40,7 +45,9 @@ it('leads back to the page that was wanted, also past a wrong password, which it
   const refused = await form.submit('Sign in', { user: 'ada', password: 'not her password' })
   expect([refused.status, refused.one('[name=user]').value]).toEqual([403, 'ada'])
   expect(refused.reply.text).not.toContain('not her password')
-  expect((await refused.submit('Sign in', { password: ada.password })).path).toBe('/console/account/keys?limit=5')
+  expect((await refused.submit('Sign in', { password: ada.password })).path).toBe(
+    '/console/account/keys?limit=5',
+  )
 })
 
 it('after a session has ended, says that a form did nothing, and leads back to its page', async () => {
@@ -93,7 +100,9 @@ describe('a write that a browser sends', () => {
       await browserOf(facility).request('POST', '/users/me/keys', '{}', basic),
       await browserOf(facility).request('POST', SIGN_IN, credentials(), headers),
     ]
-    expect(replies.map(({ status, rowsWritten }) => [status, rowsWritten])).toEqual(replies.map(() => [403, 0]))
+    expect(replies.map(({ status, rowsWritten }) => [status, rowsWritten])).toEqual(
+      replies.map(() => [403, 0]),
+    )
   })
 
   it('for our own page goes through', async () => {

@@ -47,7 +47,11 @@ export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
       </Figure>
     )
   } catch (error) {
-    if (!(error instanceof Problem)) throw error
-    return <p class="card hint">{error.message} The file is kept as it arrived, and you can download it.</p>
+    if (error instanceof Problem) {
+      return <p class="card hint">{error.message} You can download the file as it arrived.</p>
+    }
+    // This logs it. The rest of the page is still of use.
+    ctx.later(Promise.reject(error))
+    return <p class="card hint">The file could not be read just now, so there is no preview.</p>
   }
 }
