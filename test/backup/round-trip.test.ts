@@ -161,6 +161,18 @@ describe('matisse restore', () => {
     expect(retried).toMatchObject({ id: world.keyed.id, state: 'complete' })
   })
 
+  it('adds the census up again', async () => {
+    const [before, after] = await Promise.all(
+      [source, target].map(({ admin }) => made(admin.get('/admin/census'))),
+    )
+    expect(before.kinds.trash.count).toBeGreaterThan(0)
+    expect([after.kinds.items, after.kinds.trash, after.users]).toEqual([
+      before.kinds.items,
+      before.kinds.trash,
+      before.users,
+    ])
+  })
+
   it('has the bytes of the trash, and tells of new changes even a pipeline that had read past the backup', async () => {
     await store(source.admin, 'never backed up')
     const { after } = await made(source.admin.get('/changes'))
