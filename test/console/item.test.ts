@@ -71,7 +71,9 @@ describe('the owner', () => {
     const { page } = await opened({ a: 1 })
     const document = new File(['{"a": broken'], 'a.json')
     expect((await page.submit('Save the metadata')).notice).toContain('must be chosen')
-    expect((await page.submit('Save the metadata', { document })).status).toBe(400)
+    expect((await page.submit('Save the metadata', { document })).notice).toMatch(
+      /not valid JSON[^/]*plain text.$/,
+    )
     const saved = await page.submit('Save the metadata', { document, format: 'text' })
     expect((await saved.follow('Original document')).reply.text).toBe('{"a": broken')
     expect((await saved.follow('Revision 1')).reply.json).toEqual({ a: 1 })

@@ -83,15 +83,21 @@ async function attach(item, { data, metadata }) {
   const isOwn = metadata === data
   // A .dat may be text or not. UTF-16 has zero bytes too, but no character that is all zero.
   if (isOwn && new Uint16Array(body, 0, body.byteLength >> 1).includes(0)) return ''
-  const put = (/** @type {string} */ type) =>
-    call(`${item}/metadata`, { method: 'PUT', body, headers: type ? { 'Content-Type': type } : {} })
+  /** @param {string} type */
+  async function put(type) {
+    // Its own text must not replace a sidecar that came with an earlier attempt.
+    const headers = { ...(type && { 'Content-Type': type }), ...(isOwn && { 'If-None-Match': '*' }) }
+    await call(`${item}/metadata`, { method: 'PUT', body, headers }).catch((error) => {
+      if (error.status !== 412) throw error
+    })
+  }
   try {
     await put(/\.ya?ml$/i.test(metadata.name) ? 'application/yaml' : '')
     return isOwn ? '' : `With ${metadata.name} as its metadata.`
   } catch (error) {
     if (!(error instanceof Refusal) || error.code !== 'bad_metadata') throw error
     await put('text/plain')
-    return `${metadata.name} is kept as plain text. ${error.message}`
+    return `Its metadata, ${metadata.name}, breaks its format, and is kept as plain text.`
   }
 }
 

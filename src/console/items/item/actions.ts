@@ -1,12 +1,11 @@
 import { isPublic } from '../../../auth/item-policy.ts'
 import type { Precondition } from '../../../db/revise.ts'
-import { conflict, Problem, tooLarge } from '../../../problem.ts'
+import { conflict, Problem } from '../../../problem.ts'
 import type { Rule } from '../../../publisher/operation.ts'
 import { param, type Resource } from '../../../publisher/resource.ts'
 import { secretUrl } from '../../../routes/data/links.ts'
 import { type ItemVisit, may } from '../../../routes/data/named-item.ts'
 import { getCredential, revoke } from '../../../services/credentials.ts'
-import { analyse, MAX_METADATA_BYTES } from '../../../services/documents.ts'
 import { editItem, hasBytes, type Item, noSuchItem } from '../../../services/items.ts'
 import { createLink } from '../../../services/links.ts'
 import { findRevision, putMetadata } from '../../../services/revisions.ts'
@@ -14,9 +13,10 @@ import { findSharing, share, sharingVersion } from '../../../services/sharing.ts
 import { trashItem } from '../../../services/trash.ts'
 import { goTo, type Notice } from '../../navigation.ts'
 import { action, inSession, noFields, view } from '../../operations.ts'
+import { viewerOf } from '../../page.tsx'
 import { counted } from '../../ui/values.tsx'
 import { itemPath, SEARCH, TRASH } from '../common.tsx'
-import { metadataForm, READ_AS } from './metadata.tsx'
+import { documentOf, metadataForm } from './metadata.tsx'
 import { itemPage, itemQuery } from './page.tsx'
 import { nameForm } from './record.tsx'
 import { linkForm, publicFromOf, sharingForm } from './sharing.tsx'
@@ -47,9 +47,8 @@ const metadata: Resource<ItemVisit> = {
     page: itemPage,
     async act(visit, { caller }, { document: bytes, format }) {
       const { ctx, item, itemId } = visit
-      if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
       const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: always }
-      const { number, document } = await putMetadata(ctx, caller, target, analyse(bytes, READ_AS[format]))
+      const { number, document } = await putMetadata(ctx, caller, target, documentOf(bytes, format))
       return back(
         visit,
         `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`,
@@ -142,7 +141,7 @@ const remove: Resource<ItemVisit> = {
 const readers: Rule<ItemVisit, { item: Item }> = {
   who: 'whoever may read the item, signed in; anyone, once it is public',
   async check(visit) {
-    await visit.identity.caller()
+    await viewerOf(visit)
     const item = await visit.item.get()
     return item && isPublic(item) ? { item } : inSession(may('read')).check(visit)
   },

@@ -1,18 +1,20 @@
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { Indexed } from '../../../metadata/search/postings.ts'
+import { invalid, Problem } from '../../../problem.ts'
+import { analyse, type Document, MAX_METADATA_BYTES } from '../../../services/documents.ts'
 import type { Item } from '../../../services/items.ts'
 import type { RevisionFacts } from '../../../services/revisions.ts'
 import { defineForm } from '../../forms/define.ts'
 import { Form } from '../../forms/form.tsx'
 import { Card, Empty } from '../../ui/blocks.tsx'
 import { Badge, formatBytes, Time } from '../../ui/values.tsx'
-import { itemPath } from '../common.tsx'
+import { faultOf, itemPath } from '../common.tsx'
 import { Fields, type FieldsQuery } from './fields.tsx'
 import { Fold } from './fold.tsx'
 
 /** Most YAML looks like any list of keys, and a document that breaks its format can still be kept as text. */
-export const READ_AS = { auto: undefined, yaml: 'application/yaml', text: 'text/plain' } as const
+const READ_AS = { auto: undefined, yaml: 'application/yaml', text: 'text/plain' } as const
 
 export const metadataForm = defineForm(
   z.object({
@@ -31,6 +33,17 @@ export const metadataForm = defineForm(
     },
   },
 )
+
+export function documentOf(bytes: Uint8Array, format: keyof typeof READ_AS): Document {
+  const refusal = (detail: string): Problem => invalid({ pointer: '/document', detail })
+  if (bytes.length > MAX_METADATA_BYTES) throw refusal(`may have up to ${formatBytes(MAX_METADATA_BYTES)}`)
+  try {
+    return analyse(bytes, READ_AS[format])
+  } catch (error) {
+    if (!(error instanceof Problem) || error.code !== 'bad_metadata') throw error
+    throw refusal(`${faultOf(error)} Correct it, or have it read as plain text.`)
+  }
+}
 
 export const Metadata = ({
   item,

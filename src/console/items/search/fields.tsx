@@ -23,7 +23,7 @@ export const fields: Resource<Visit> = {
       })
       return {
         title: 'Fields',
-        lead: 'What the metadata that you may read holds. In a search, the last part of a name is enough.',
+        lead: 'From the metadata of your items, and of those open to you. In a search, the part after the last dot is enough.',
         back: ['Data', SEARCH],
         body: (
           <>

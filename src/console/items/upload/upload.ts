@@ -14,19 +14,22 @@ import { goTo } from '../../navigation.ts'
 import { inSession, view } from '../../operations.ts'
 import { render } from '../../page.tsx'
 import { formatBytes } from '../../ui/values.tsx'
-import { itemPath, UPLOAD } from '../common.tsx'
+import { faultOf, itemPath, UPLOAD } from '../common.tsx'
 import { uploadPage } from './page.tsx'
 
 // The names of some 20,000 files.
 const MAX_LIST_BYTES = 2 * 1024 * 1024
 
 /** Where the API's own words are about requests, and not about this form. */
-function explained({ ctx }: Visit, { code, message, members }: Problem): string {
+function explained({ ctx }: Visit, problem: Problem): string {
+  const { code, message, members } = problem
   const [error] = (members.errors ?? []) as FieldError[]
   if (code === 'idempotency_mismatch')
     return 'That form had been used for another file. Choose this one again.'
   if (code === 'item_deleted')
     return 'That form had been sent before, and its file is in the trash. Choose it again.'
+  if (code === 'bad_metadata')
+    return `The metadata cannot be read. ${faultOf(problem)} Correct it, or add it later as plain text.`
   if (code === 'too_large') {
     return `This form takes a file of up to ${formatBytes(ctx.config.MAX_PUT_BYTES)}, and metadata of up to ${formatBytes(MAX_METADATA_BYTES)}.`
   }
