@@ -225,6 +225,42 @@ CREATE TABLE `shares` (
 ) WITHOUT ROWID;
 --> statement-breakpoint
 CREATE INDEX `shares_by_audience` ON `shares` (`audience`,`listed`,`item_seq`);--> statement-breakpoint
+CREATE TABLE `device_requests` (
+	`device_code_hash` text PRIMARY KEY NOT NULL,
+	`user_code_hash` text NOT NULL,
+	`service_id` text,
+	`source` text NOT NULL,
+	`address` text,
+	`state` text NOT NULL,
+	`session_id` text,
+	`interval_seconds` integer NOT NULL,
+	`polled_at` integer NOT NULL,
+	`created_at` integer NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `device_requests_userCodeHash_unique` ON `device_requests` (`user_code_hash`);--> statement-breakpoint
+CREATE INDEX `device_requests_by_source` ON `device_requests` (`source`,`expires_at`);--> statement-breakpoint
+CREATE INDEX `device_requests_by_expiry` ON `device_requests` (`expires_at`);--> statement-breakpoint
+CREATE TABLE `identities` (
+	`id` text PRIMARY KEY NOT NULL,
+	`issuer` text NOT NULL,
+	`subject` text NOT NULL,
+	`user_id` text NOT NULL,
+	`linked_by` text NOT NULL,
+	`created_at` integer NOT NULL,
+	FOREIGN KEY (`user_id`) REFERENCES `users`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `identities_by_subject` ON `identities` (`issuer`,`subject`);--> statement-breakpoint
+CREATE INDEX `identities_by_user` ON `identities` (`user_id`,`id`);--> statement-breakpoint
+CREATE TABLE `wrong_codes` (
+	`user_id` text NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `wrong_codes_by_user` ON `wrong_codes` (`user_id`,`expires_at`);--> statement-breakpoint
+CREATE INDEX `wrong_codes_by_expiry` ON `wrong_codes` (`expires_at`);--> statement-breakpoint
 CREATE TABLE `claims` (
 	`item_id` text NOT NULL,
 	`source` text NOT NULL,

@@ -51,5 +51,9 @@ export function unavailable(code: string, detail: string, cause?: unknown): Prob
   return new Problem(503, code, detail, { headers: { 'Retry-After': '5' }, cause })
 }
 
+export function tooMany(code: string, detail: string, waitMs: number): Problem {
+  return new Problem(429, code, detail, { headers: { 'Retry-After': String(Math.ceil(waitMs / 1000)) } })
+}
+
 export const hasCode = (error: unknown, code: string): boolean =>
   error instanceof Problem && error.code === code

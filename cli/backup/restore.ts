@@ -41,6 +41,7 @@ const WHEN: Readonly<Record<Part, 'first' | 'last'>> = {
   shares: 'first',
   revisions: 'first',
   keys: 'last',
+  identities: 'last',
   passwords: 'last',
 }
 

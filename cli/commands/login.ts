@@ -2,9 +2,10 @@ import { type Command, Option } from 'commander'
 import { Api } from '../client/api.ts'
 import { readConfig, writeConfig } from '../client/config.ts'
 import { connect, facilityUrl, parseOrigin, parseToken } from '../client/connect.ts'
+import { approvedSession } from '../client/device-flow.ts'
 import { hasStatus } from '../client/errors.ts'
-import { CommandError, messageOf } from '../errors.ts'
-import { ask, readPassword, readPipedSecret } from '../input.ts'
+import { CommandError, messageOf, usageError } from '../errors.ts'
+import { readPassword, readPipedSecret } from '../input.ts'
 import { note, printRecord, printResult, warn } from '../output/print.ts'
 
 interface LoginOptions {
@@ -18,9 +19,9 @@ const SESSION_PREFIX = 'mts_'
 export function registerLogin(program: Command): void {
   program
     .command('login')
-    .description('sign in to a facility, and remember it')
+    .description('sign in to a facility by approving a code in a browser, and remember it')
     .argument('[url]', 'the facility')
-    .option('-u, --user <id>', 'who you are')
+    .option('-u, --user <id>', "sign in with this user's password instead")
     .option('--password-stdin', 'read the password from standard input')
     .addOption(
       new Option('--key-stdin', 'remember the key on standard input').conflicts(['user', 'passwordStdin']),
@@ -44,9 +45,17 @@ async function login(given: string | undefined, options: LoginOptions, command: 
   if (process.env.MATISSE_TOKEN) warn('MATISSE_TOKEN is set, and counts before this login.')
 }
 
-async function newSession(url: string, options: LoginOptions): Promise<string> {
-  const user = options.user ?? (await ask('User: ', 'Use --user.'))
-  const password = await readPassword(options.passwordStdin)
+async function newSession(url: string, { user, passwordStdin }: LoginOptions): Promise<string> {
+  if (user !== undefined) return passwordSession(url, user, await readPassword(passwordStdin))
+  if (passwordStdin) throw usageError('--password-stdin needs --user.')
+  return approvedSession(url, (codes) => {
+    note(`On any device, open ${codes.verification_uri} and type the code ${codes.user_code}`)
+    note(`Or go straight to ${codes.verification_uri_complete}`)
+    note('Waiting for your approval. To type a password here instead, use --user.')
+  })
+}
+
+async function passwordSession(url: string, user: string, password: string): Promise<string> {
   const headers = { authorization: `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}` }
   return (await new Api(url).json<{ token: string }>('POST', '/sessions', { headers })).token
 }

@@ -1,3 +1,4 @@
+import { unescape as decodeLeniently } from 'node:querystring'
 import type { Problem } from '../problem.ts'
 import { unauthenticated } from './caller.ts'
 import { hashToken, isKeyToken } from './tokens.ts'
@@ -32,13 +33,29 @@ export function parseAuthorization(header: string | null): Presented {
 
 function parseBasic(encoded: string): Presented {
   if (!/^[A-Za-z0-9+/]+={0,2}$/.test(encoded)) return malformed('The Basic credentials are not valid base64.')
+  const parts = splitPair(encoded)
+  if (!parts) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
+  const key = formDecoded(parts.password)
+  if (isKeyToken(key)) return presentedToken(key)
+  return { kind: 'password', ...parts }
+}
+
+interface BasicParts {
+  readonly username: string
+  readonly password: string
+}
+
+function splitPair(encoded: string): BasicParts | undefined {
   const pair = decode(Buffer.from(encoded, 'base64'))
   const colon = pair.indexOf(':')
-  if (colon < 0) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
-  const password = pair.slice(colon + 1)
-  if (isKeyToken(password)) return presentedToken(password)
-  return { kind: 'password', username: pair.slice(0, colon), password }
+  return colon < 0 ? undefined : { username: pair.slice(0, colon), password: pair.slice(colon + 1) }
 }
+
+export const basicParts = (header: string | null): BasicParts | undefined =>
+  splitPair(/^basic +(\S+)$/i.exec(header ?? '')?.[1] ?? '')
+
+/** OAuth clients form-encode both parts of Basic, some of them even `_` and `-`. No id or key has a space. */
+export const formDecoded = (part: string): string => decodeLeniently(part)
 
 /** curl and browsers send UTF-8; Python's requests and Windows tools send Latin-1 or its superset. */
 function decode(bytes: Uint8Array): string {

@@ -10,7 +10,7 @@ import { verifyToken } from './verify-token.ts'
 /** Who is behind one request. Nothing is verified until somebody asks. */
 export class Identity {
   readonly #ctx: Context
-  readonly #presented: Presented
+  #presented: Presented
   readonly #onlyReads: boolean
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
@@ -52,6 +52,11 @@ export class Identity {
   /** Says that the request holds proof of coming from our own page. Call it before `caller`. */
   vouch(): void {
     this.#vouched = true
+  }
+
+  /** Puts a credential from the body in the place of the headers'. Call it before `caller`. */
+  present(presented: Presented): void {
+    this.#presented = presented
   }
 
   /** For the access log, as in `ticket:ada:sem-1`. */

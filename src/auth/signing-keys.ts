@@ -1,4 +1,3 @@
-import { hkdfSync } from 'node:crypto'
 import { and, desc, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import {
   CompactEncrypt,
@@ -14,6 +13,7 @@ import { signingKeys } from '../db/schema/credentials.ts'
 import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
 import { conflict, hasCode } from '../problem.ts'
 import { CLOCK_SKEW } from '../time.ts'
+import { derive } from './derive.ts'
 
 export const ALGORITHM = 'EdDSA'
 const CURVE = { kty: 'OKP', crv: 'Ed25519' } as const
@@ -24,9 +24,6 @@ export interface Signer {
   readonly id: string
   readonly privateKey: CryptoKey | Uint8Array
 }
-
-const derive = (ctx: Context, purpose: string, bytes: number): Buffer =>
-  Buffer.from(hkdfSync('sha256', ctx.config.MATISSE_SECRET, '', `matisse ${purpose}`, bytes))
 
 const sealingKey = (ctx: Context): Buffer => derive(ctx, 'signing key seal', 32)
 const secretId = (ctx: Context): string => derive(ctx, 'secret id', 8).toString('hex')

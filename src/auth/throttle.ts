@@ -3,7 +3,7 @@ import ipaddr from 'ipaddr.js'
 import type { Context } from '../context.ts'
 import { passwordAttempts as attempts, familiarNetworks } from '../db/schema/credentials.ts'
 import { orm, raw, run, type Statement } from '../db/statement.ts'
-import { Problem } from '../problem.ts'
+import { type Problem, tooMany } from '../problem.ts'
 import { DAY, MINUTE, SECOND } from '../time.ts'
 import { hashToken } from './tokens.ts'
 
@@ -119,5 +119,5 @@ export function networkOf(address: string | null): string {
 function throttled(waitMs: number): Problem {
   const seconds = Math.ceil(waitMs / SECOND)
   const detail = `Too many wrong passwords. Try again in ${seconds} seconds; sessions and keys still work.`
-  return new Problem(429, 'too_many_attempts', detail, { headers: { 'Retry-After': String(seconds) } })
+  return tooMany('too_many_attempts', detail, waitMs)
 }

@@ -6,15 +6,18 @@ const PREFIXES = {
   service_key: 'mtk_',
   invitation: 'mti_',
   link: 'mtl_',
+  device_code: 'mtd_',
 } as const
 
-export type OpaqueKind = keyof typeof PREFIXES
+type TokenKind = keyof typeof PREFIXES
+/** A device code stands for nobody, so it is no credential. */
+export type OpaqueKind = Exclude<TokenKind, 'device_code'>
 
 const randomText = (bytes: number, encoding: 'base64url' | 'hex'): string =>
   Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString(encoding)
 
 /** 256 random bits. The prefix lets secret scanners, and `redact`, recognise it. */
-export const newToken = (kind: OpaqueKind): string => PREFIXES[kind] + randomText(32, 'base64url')
+export const newToken = (kind: TokenKind): string => PREFIXES[kind] + randomText(32, 'base64url')
 
 /** Public, and sorts by time of creation. */
 export const newCredentialId = (): string => Date.now().toString(16).padStart(12, '0') + randomText(10, 'hex')

@@ -1,6 +1,7 @@
 import type { Resource } from '../publisher/resource.ts'
 import type { Visit } from '../routes/visit.ts'
 import { account } from './account/account.tsx'
+import { approval } from './approval.tsx'
 import { assets } from './assets.ts'
 import { errorPage } from './error-page.tsx'
 import { instruments } from './instruments/instruments.tsx'
@@ -23,6 +24,7 @@ export const webConsole: Resource<Visit> = {
     account,
     assets,
     audit,
+    device: approval,
     groups,
     instruments,
     invitations,

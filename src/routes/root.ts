@@ -12,7 +12,7 @@ import { exportItems } from './export.ts'
 import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
 import { invitations } from './invitations.ts'
-import { oauth } from './oauth.ts'
+import { oauth } from './oauth/oauth.ts'
 import { toPage } from './replies.ts'
 import { anyone } from './rules.ts'
 import { fields } from './search/fields.ts'
@@ -45,6 +45,7 @@ const LINKS = Object.entries({
   me: '/users/me',
   groups: '/groups',
   audit: '/audit',
+  oauth: '/.well-known/oauth-authorization-server',
   introspection: '/oauth/introspect',
   jwks: '/.well-known/jwks.json',
   health: '/health',

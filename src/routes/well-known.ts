@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { publishedKeys } from '../auth/signing-keys.ts'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
+import { discovery } from './oauth/discovery.ts'
 import { anyone } from './rules.ts'
 import type { Visit } from './visit.ts'
 
@@ -17,4 +18,6 @@ const jwks: Resource<Visit> = {
   }),
 }
 
-export const wellKnown: Resource<Visit> = { exports: { 'jwks.json': jwks } }
+export const wellKnown: Resource<Visit> = {
+  exports: { 'jwks.json': jwks, 'oauth-authorization-server': discovery },
+}

@@ -36,17 +36,22 @@ interface KeyRequest {
 
 const MAX_AGENT_CHARS = 200
 
-export function openSession(ctx: Context, caller: KnownCaller, agent: string | null): Promise<Issued> {
+/** Not yet stored. */
+export function newSession(
+  ctx: Context,
+  userId: UserId | null,
+  agent: string | null,
+  notAfter = FOREVER,
+): Issued {
   const now = Date.now()
-  const expiresAt = now + ctx.config.SESSION_MAX_SECONDS * SECOND
+  const expiresAt = Math.min(notAfter, now + ctx.config.SESSION_MAX_SECONDS * SECOND)
   const endsAt = Math.min(expiresAt, now + ctx.config.SESSION_IDLE_SECONDS * SECOND)
   const origin = { name: agent?.slice(0, MAX_AGENT_CHARS) ?? null, address: ctx.address }
-  return issue(
-    ctx,
-    caller,
-    mint('session', { userId: userOf(caller), ...origin, lastUsedAt: now, expiresAt, endsAt }),
-  )
+  return mint('session', { userId, ...origin, lastUsedAt: now, expiresAt, endsAt })
 }
+
+export const openSession = (ctx: Context, caller: KnownCaller, agent: string | null): Promise<Issued> =>
+  issue(ctx, caller, newSession(ctx, userOf(caller), agent))
 
 export function createUserKey(
   ctx: Context,

@@ -11,6 +11,7 @@ import {
   submissions,
 } from '../db/schema/credentials.ts'
 import { grants } from '../db/schema/directory.ts'
+import { deviceRequests, wrongCodes } from '../db/schema/sign-in.ts'
 import { claims, items, looseObjects } from '../db/schema/store.ts'
 import { uploads } from '../db/schema/uploads.ts'
 import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
@@ -65,6 +66,8 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
     signing_keys: past(signingKeys.publishedUntil),
     password_attempts: past(passwordAttempts.expiresAt),
     familiar_networks: past(familiarNetworks.expiresAt),
+    device_requests: past(deviceRequests.expiresAt),
+    wrong_codes: past(wrongCodes.expiresAt),
     claims: past(claims.endsAt),
     submissions: past(submissions.expiresAt),
     grants: past(grants.notAfter, ENDED_RIGHTS_KEPT_FOR),

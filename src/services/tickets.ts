@@ -9,8 +9,9 @@ import { newCredentialId } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { revise } from '../db/revise.ts'
-import { must } from '../db/statement.ts'
-import { forbidden } from '../problem.ts'
+import { must, type Statement } from '../db/statement.ts'
+import type { ServiceId } from '../ids.ts'
+import { forbidden, type Problem } from '../problem.ts'
 import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../time.ts'
 import type { Access } from './access.ts'
 import { issue, tryRevoke } from './credentials.ts'
@@ -26,6 +27,8 @@ export interface TicketRequest {
   readonly signingKey: Ref<SigningKey | undefined>
   readonly ttlSeconds: number | undefined
   readonly singleUse: boolean
+  /** To be committed with the ticket. */
+  readonly alongside?: readonly Statement<unknown>[]
 }
 
 export const issueTicket = (ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> =>
@@ -39,8 +42,8 @@ async function issueWith(
 ): Promise<Issued> {
   const { service, access, singleUse } = request
   const { userId } = caller
-  const noAccess = forbidden(refusalDetail(request), 'no_access')
-  if (access.until === null) throw noAccess
+  const refusal = noAccess(service.id, access)
+  if (access.until === null) throw refusal
 
   const now = Date.now()
   const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)
@@ -62,7 +65,7 @@ async function issueWith(
   }
   const credential = credentialRow('ticket', token, fields)
   // The right was read one trip ago, and may have been taken away or shortened since.
-  const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, noAccess)
+  const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, refusal)
   return issue(
     ctx,
     caller,
@@ -70,13 +73,17 @@ async function issueWith(
     stillAllowed,
     stillSigns(signer),
     noteUse(service.id, 'ticket'),
+    ...(request.alongside ?? []),
   )
 }
 
-function refusalDetail({ service, access }: TicketRequest): string {
-  if (access.reason === 'not_yet') return `You may use ${service.id} from ${toOptionalRfc3339(access.from)}.`
+export const noAccess = (service: ServiceId, access: Access): Problem =>
+  forbidden(refusalDetail(service, access), 'no_access')
+
+function refusalDetail(service: ServiceId, access: Access): string {
+  if (access.reason === 'not_yet') return `You may use ${service} from ${toOptionalRfc3339(access.from)}.`
   const state = access.reason === 'expired' ? 'Your grant has ended' : 'You have no grant'
-  return `${state} for ${service.id}. Ask its manager or an admin.`
+  return `${state} for ${service}. Ask its manager or an admin.`
 }
 
 /** The ticket's claims, if it works and is the caller's to ask about. Spends a single-use ticket. */

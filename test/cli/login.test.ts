@@ -3,9 +3,10 @@ import { once } from 'node:events'
 import { readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { browserOf } from '../console/support.ts'
 import { scratchFolder } from '../support/deployment.ts'
 import { useFacility } from '../support/facility.ts'
-import { BIN, runMatisse } from './support.ts'
+import { BIN, runMatisse, startMatisse } from './support.ts'
 
 const facility = useFacility()
 const password = 'pässword: with a trailing space '
@@ -46,19 +47,33 @@ describe('matisse login', () => {
     expect((await facility.bearer(token).get('/users/me')).status).toBe(401)
   })
 
+  it.each([
+    ['Approve', 0, 'admin'],
+    ['Refuse', 3, undefined],
+  ])('shows a code, and after "%s" in a browser ends with %i', async (button, code, user) => {
+    const pc = newPc()
+    const login = startMatisse(['login', facility.url], { env: pc.env })
+    await expect.poll(() => login.stderr).toContain('Waiting')
+    const page = await browserOf(facility, facility.admin).open(/\S+user_code=\S+/.exec(login.stderr)[0])
+    await page.submit(button)
+    await login.exited
+
+    expect(login.code).toBe(code)
+    if (user) expect((await facility.bearer(pc.token()).get('/users/me')).json.id).toBe(user)
+    else expect(pc.token).toThrow(/ENOENT/)
+  })
+
   // util-linux's `script` provides the terminal.
   it.runIf(process.platform === 'linux')('asks for the password at a terminal, without echo', async () => {
     const pc = newPc()
     const env = { ...pc.env, PATH: process.env.PATH, NODE: process.execPath, BIN, URL: facility.url }
-    const terminal = spawn('script', ['-qec', '"$NODE" "$BIN" login "$URL"', '/dev/null'], { env })
+    const terminal = spawn('script', ['-qec', '"$NODE" "$BIN" login "$URL" -u ada', '/dev/null'], { env })
     onTestFinished(() => void terminal.kill())
     let screen = ''
     terminal.stdout.setEncoding('utf8').on('data', (text) => {
       screen += text
     })
 
-    await expect.poll(() => screen).toContain('User: ')
-    terminal.stdin.write('ada\r')
     await expect.poll(() => screen).toContain('Password: ')
     terminal.stdin.write(`${password}\r`)
 

@@ -161,7 +161,7 @@ it('introspection knows only tickets, and revocation tells nothing about what it
     expect(await introspect(admin, token)).toEqual({ active: false })
   }
   expect(await outcome(facility.anonymous.post('/oauth/revoke', tokenForm('nonsense')))).toBe('200')
-  expect(await invalidField(sem.post('/oauth/introspect', 'ticket=x'))).toBe('/token')
+  expect((await sem.post('/oauth/introspect', 'ticket=x')).json.error).toBe('invalid_request')
 })
 
 it('the revocation list is paged, and forgets a ticket some minutes after it has expired', async () => {

@@ -32,6 +32,14 @@ export const RECORDS = {
     quota_bytes: count.nullable(),
   }),
   passwords: z.strictObject({ user: id, hash: z.string().regex(/^\w+(\$[\w-]+)+$/, 'must be a hash') }),
+  identities: z.strictObject({
+    id: name,
+    issuer: name,
+    subject: name,
+    user: id,
+    linked_by: z.enum(['user', 'admin', 'creation']),
+    created_at: time,
+  }),
   groups: z.strictObject({ ...retirable, title: text }),
   memberships: z.strictObject({ group: id, user: id, not_after: time.nullable(), version }),
   services: z.strictObject({

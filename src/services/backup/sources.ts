@@ -7,6 +7,7 @@ import { audit, credentials } from '../../db/schema/credentials.ts'
 import { grants, services } from '../../db/schema/directory.ts'
 import { terms } from '../../db/schema/search.ts'
 import { changes, shares } from '../../db/schema/sharing.ts'
+import { identities } from '../../db/schema/sign-in.ts'
 import { items, revisions } from '../../db/schema/store.ts'
 import { isUnexpired } from '../items.ts'
 import { type Part, RECORDS, type RecordOf } from './format.ts'
@@ -76,6 +77,7 @@ export const SOURCES: Readonly<Record<Part, Source>> = {
     ...source('passwords', users, ['user'], { user: 'id', hash: 'passwordHash' }),
     lasting: () => isNotNull(users.passwordHash),
   },
+  identities: source('identities', identities, ['id'], { user: 'userId' }),
   keys: {
     ...source('keys', credentials, ['id'], { ...whose, item: 'itemId', parent: 'parentId' }),
     lasting: () => and(inArray(credentials.kind, RECORDS.keys.shape.kind.options), isLive()),
@@ -101,6 +103,8 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
   password_attempts: 'short-lived',
   familiar_networks: 'learnt again at the next sign-in',
+  device_requests: 'short-lived',
+  wrong_codes: 'short-lived',
   submissions: 'short-lived',
   claims: 'unfinished uploads',
   uploads: 'unfinished uploads',

@@ -33,6 +33,7 @@ const REFERENCES: { [P in Part]?: Reference<RecordOf<P>>[] } = {
   shares: [item],
   revisions: [item],
   passwords: [user],
+  identities: [user],
   keys: [user, service, [items.id, (key) => key.item]],
 }
 
@@ -80,6 +81,10 @@ const WRITERS: Writers = {
     run(sql`update ${users} set password_hash = given.value ->> 'hash'
       from json_each(${JSON.stringify(withoutOverruled(records, restore))}) given
       where users.id = given.value ->> 'user'`),
+  ],
+  identities: (records, restore) => [
+    hasAllBytes(),
+    ...insertRecords('identities', withoutOverruled(records, restore)),
   ],
   keys: (records, restore) => [hasAllBytes(), ...insertRecords('keys', withoutOverruled(records, restore))],
 }

@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { CommandError, EXIT } from '../errors.ts'
+import { Api } from './api.ts'
+import { ApiError, isTransient } from './errors.ts'
+
+// RFC 8628 sets this step.
+const SLOW_DOWN_SECONDS = 5
+
+export interface DeviceCodes {
+  device_code: string
+  user_code: string
+  verification_uri: string
+  verification_uri_complete: string
+  expires_in: number
+  interval: number
+}
+
+/** A session, once the user has approved the code that `show` tells them. */
+export async function approvedSession(url: string, show: (codes: DeviceCodes) => void): Promise<string> {
+  const send = <T>(target: string, fields: Record<string, string> = {}): Promise<T> =>
+    new Api(url).json<T>('POST', target, {
+      headers: { 'content-type': 'application/x-www-form-urlencoded' },
+      body: String(new URLSearchParams({ client_id: 'matisse-cli', ...fields })),
+    })
+
+  const codes = await send<DeviceCodes>('/oauth/device_authorization')
+  show(codes)
+  const grant = { grant_type: 'urn:ietf:params:oauth:grant-type:device_code', device_code: codes.device_code }
+  const deadline = Date.now() + codes.expires_in * 1000
+  for (let seconds = codes.interval; Date.now() < deadline; ) {
+    await sleep(seconds * 1000)
+    try {
+      return (await send<{ access_token: string }>('/oauth/token', grant)).access_token
+    } catch (error) {
+      const code = error instanceof ApiError ? error.code : undefined
+      if (code === 'expired_token') break
+      if (error instanceof ApiError && code === 'access_denied')
+        throw new CommandError(error.message, EXIT.denied)
+      if (code === 'slow_down' || isTransient(error)) seconds += SLOW_DOWN_SECONDS
+      else if (code !== 'authorization_pending') throw error
+    }
+  }
+  throw new CommandError('The code was not approved in time. Log in again.', EXIT.denied)
+}

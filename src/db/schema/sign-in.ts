@@ -1,0 +1,59 @@
+import { index, integer, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
+import type { ServiceId, UserId } from '../../ids.ts'
+import { users } from './accounts.ts'
+
+/** A device that waits for a user's approval (RFC 8628). The row goes when the device gets its token. */
+export const deviceRequests = sqliteTable(
+  'device_requests',
+  {
+    deviceCodeHash: text().primaryKey(),
+    userCodeHash: text().notNull().unique(),
+    /** Null for the `matisse` command. */
+    serviceId: text().$type<ServiceId>(),
+    /** Whose allowance it counts against: a service's, or a network's. */
+    source: text().notNull(),
+    address: text(),
+    state: text({ enum: ['pending', 'approved', 'denied'] }).notNull(),
+    /** The session in which it was approved or denied. */
+    sessionId: text(),
+    intervalSeconds: integer().notNull(),
+    polledAt: integer().notNull(),
+    createdAt: integer().notNull(),
+    expiresAt: integer().notNull(),
+  },
+  (table) => [
+    index('device_requests_by_source').on(table.source, table.expiresAt),
+    index('device_requests_by_expiry').on(table.expiresAt),
+  ],
+)
+
+/** One row for each user code that was typed and matched nothing. */
+export const wrongCodes = sqliteTable(
+  'wrong_codes',
+  { userId: text().$type<UserId>().notNull(), expiresAt: integer().notNull() },
+  (table) => [
+    index('wrong_codes_by_user').on(table.userId, table.expiresAt),
+    index('wrong_codes_by_expiry').on(table.expiresAt),
+  ],
+)
+
+/** Who an account's user is at an OpenID Connect provider. */
+export const identities = sqliteTable(
+  'identities',
+  {
+    id: text().primaryKey(),
+    issuer: text().notNull(),
+    subject: text().notNull(),
+    userId: text()
+      .$type<UserId>()
+      .notNull()
+      .references(() => users.id),
+    /** `creation`: the account was made for this identity. */
+    linkedBy: text({ enum: ['user', 'admin', 'creation'] }).notNull(),
+    createdAt: integer().notNull(),
+  },
+  (table) => [
+    uniqueIndex('identities_by_subject').on(table.issuer, table.subject),
+    index('identities_by_user').on(table.userId, table.id),
+  ],
+)

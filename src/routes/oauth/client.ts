@@ -1,0 +1,45 @@
+import * as z from 'zod'
+import { basicParts, formDecoded, presentedToken } from '../../auth/authorization-header.ts'
+import { type Caller, unauthenticated } from '../../auth/caller.ts'
+import { parseServiceId } from '../../ids.ts'
+import { unreadable } from '../../problem.ts'
+import type { DeviceClient } from '../../services/device/request.ts'
+import { whoever } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+
+export const COMMAND_CLIENT = 'matisse-cli'
+
+/** Not strict: OAuth requires that unknown parameters be ignored. */
+export const clientFields = z.object({
+  client_id: z.string().optional(),
+  client_secret: z.string().optional(),
+})
+type ClientFields = z.infer<typeof clientFields>
+
+export const clients = whoever(
+  `a service's key, or the client ${COMMAND_CLIENT}`,
+  (caller) => caller.kind === 'service_key' || caller.kind === 'anonymous',
+)
+
+/** Makes a secret in the form count as the request's credential. For `load`, which runs before the guards. */
+export function presentClient({ request, identity }: Visit, { client_secret: secret }: ClientFields): void {
+  const header = request.headers.get('Authorization')
+  if (secret && header !== null) {
+    throw unreadable('invalid_request', 'Send the secret in Authorization or in client_secret, not in both.')
+  }
+  if (secret) identity.present(presentedToken(secret))
+  // Some libraries name a client that has no secret in Basic, which is no attempt at a password.
+  else if (basicParts(header)?.password === '') identity.present({ kind: 'none' })
+}
+
+/** A client that names itself must be the one whose key it sends. */
+export function clientOf({ request }: Visit, caller: Caller, sent: ClientFields): DeviceClient {
+  const inBasic = formDecoded(basicParts(request.headers.get('Authorization'))?.username ?? '')
+  const names = [sent.client_id ?? '', inBasic].filter(Boolean)
+  if (caller.kind === 'service_key') {
+    if (names.every((name) => parseServiceId(name) === caller.serviceId)) return caller.serviceId
+    throw unauthenticated('invalid_client', `The key is that of ${caller.serviceId}. Use that as client_id.`)
+  }
+  if (names.length > 0 && names.every((name) => name === COMMAND_CLIENT)) return null
+  throw unauthenticated('invalid_client', "Send a service's id as client_id, and its key as the secret.")
+}

@@ -1,0 +1,34 @@
+import { Problem } from '../../problem.ts'
+import { problemResponse } from '../../publisher/reply.ts'
+import { NO_STORE } from '../replies.ts'
+import type { Visit } from '../visit.ts'
+
+const OAUTH_CODES = new Set([
+  'access_denied',
+  'authorization_pending',
+  'expired_token',
+  'invalid_grant',
+  'slow_down',
+  'unsupported_grant_type',
+])
+
+const BY_STATUS: Readonly<Record<number, string>> = {
+  401: 'invalid_client',
+  403: 'unauthorized_client',
+  429: 'temporarily_unavailable',
+  500: 'server_error',
+  503: 'temporarily_unavailable',
+}
+
+/** RFC 6749's form. It keeps the members of a problem too, for clients of the rest of the API. */
+export function oauthError(_visit: Visit, { status, code, message, headers, members }: Problem): Response {
+  const problem = new Problem(status === 422 ? 400 : status, code, message, { headers, members })
+  const response = problemResponse(problem, {
+    error: OAUTH_CODES.has(code) ? code : (BY_STATUS[status] ?? 'invalid_request'),
+    // It may hold only printable ASCII, without double quotes and backslashes.
+    error_description: message.replaceAll('"', "'").replace(/[^ -~]|\\/g, '?'),
+  })
+  response.headers.set('Content-Type', 'application/json')
+  response.headers.set('Cache-Control', NO_STORE['Cache-Control'])
+  return response
+}
