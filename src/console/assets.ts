@@ -11,6 +11,7 @@ import forms from './assets/forms.css?raw' with { type: 'text' }
 import icon from './assets/icon.svg?raw' with { type: 'text' }
 import items from './assets/items.css?raw' with { type: 'text' }
 import preview from './assets/preview.css?raw' with { type: 'text' }
+import reference from './assets/reference.css?raw' with { type: 'text' }
 import staff from './assets/staff.css?raw' with { type: 'text' }
 import transfer from './assets/transfer.js?raw' with { type: 'text' }
 import unfinished from './assets/unfinished.js?raw' with { type: 'text' }
@@ -20,7 +21,7 @@ import uploadRow from './assets/upload-row.js?raw' with { type: 'text' }
 const CSS = 'text/css; charset=utf-8'
 const SCRIPT = 'text/javascript; charset=utf-8'
 
-const STYLES = [base, components, forms, items, preview, staff]
+const STYLES = [base, components, forms, items, preview, reference, staff]
 
 const FILES = {
   'console.css': { type: CSS, text: STYLES.join('\n') },

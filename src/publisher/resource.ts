@@ -1,5 +1,6 @@
 import type { Problem } from '../problem.ts'
 import type { Operation, Rule } from './operation.ts'
+import type { Content } from './wire.ts'
 
 /** What the publisher needs to know of a visit. An application adds its own members. */
 export interface Arrival {
@@ -28,6 +29,8 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly protocol?: Protocol
   /** Puts a failure here or below into another form than problem+json, such as a page. */
   readonly explain?: (visit: V, problem: Problem) => Response | Promise<Response>
+  /** That other form, for the OpenAPI document. */
+  readonly failure?: Content
 }
 
 /** What a protocol on top of HTTP asks of the publisher. */

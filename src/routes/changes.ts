@@ -37,6 +37,7 @@ const after = z
   .regex(/^\d{0,15}$/, "must be the `after` of an earlier answer, or a change's `seq`")
   .transform(Number)
   .default(0)
+  .describe('The `after` of the answer before. Without it, the changes start at the first.')
 
 export const changes: Resource<Visit> = {
   GET: operation({

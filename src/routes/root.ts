@@ -1,6 +1,9 @@
+import type { OpenAPIObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
 import { webConsole } from '../console/console.ts'
+import { reference } from '../console/reference/reference.tsx'
 import { prefers } from '../publisher/negotiate.ts'
+import { describeTree } from '../publisher/openapi/document.ts'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { admin } from './admin.ts'
@@ -13,6 +16,9 @@ import { groups } from './groups/groups.ts'
 import { health } from './health.ts'
 import { invitations } from './invitations.ts'
 import { oauth } from './oauth/oauth.ts'
+import { oauth } from './oauth.ts'
+import { openApi } from './openapi.ts'
+import { PREFACE } from './preface.ts'
 import { toPage } from './replies.ts'
 import { anyone } from './rules.ts'
 import { fields } from './search/fields.ts'
@@ -49,6 +55,8 @@ const LINKS = Object.entries({
   introspection: '/oauth/introspect',
   jwks: '/.well-known/jwks.json',
   health: '/health',
+  openapi: '/openapi.json',
+  docs: '/docs',
   console: '/console/',
 })
 
@@ -60,6 +68,7 @@ export const root: Resource<Visit> = {
     changes,
     console: webConsole,
     data,
+    docs: reference(openApiDocument),
     export: exportItems,
     fields,
     groups,
@@ -67,6 +76,7 @@ export const root: Resource<Visit> = {
     invitations,
     links: secretLinks,
     oauth,
+    'openapi.json': openApi(openApiDocument),
     'robots.txt': robots,
     services,
     sessions,
@@ -87,4 +97,12 @@ export const root: Resource<Visit> = {
       return { json: { name: 'Matisse', url: `${origin}/`, links }, headers: { Vary: 'Accept' } }
     },
   }),
+}
+
+let described: OpenAPIObject | undefined
+
+/** The API as served at `origin`. It needs no request and no storage, and is worked out on first use. */
+export function openApiDocument(origin: string): OpenAPIObject {
+  described ??= describeTree(root, PREFACE)
+  return { ...described, servers: [{ url: origin }] }
 }

@@ -1,4 +1,4 @@
-import { type Agent, type IncomingMessage, request } from 'node:http'
+import { type Agent, type IncomingMessage, type OutgoingHttpHeaders, request } from 'node:http'
 import { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { Reply } from './reply.ts'
@@ -7,6 +7,16 @@ import { Reply } from './reply.ts'
 export interface Site {
   url: string
   agent: Agent
+  /** Throws if a reply is not what the site has promised. */
+  verify?: (exchange: Exchange) => void
+}
+
+export interface Exchange {
+  method: string
+  path: string
+  /** The request's. */
+  headers: OutgoingHttpHeaders
+  reply: Reply
 }
 
 export interface RequestOptions {
@@ -93,6 +103,7 @@ export class Client {
     })
     const reply = new Reply(response, await buffer(response))
     if (!outgoing.writableEnded) outgoing.destroy()
+    this.#site.verify?.({ method, path: outgoing.path, headers: outgoing.getHeaders(), reply })
     return reply
   }
 }

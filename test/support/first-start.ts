@@ -1,11 +1,11 @@
-import { rm } from 'node:fs/promises'
+import { rm, writeFile } from 'node:fs/promises'
 import type { Build } from '../../cli/serve/runtime.ts'
 import { startServer } from '../../cli/serve/server.ts'
 
 export const ADMIN_PASSWORD = 'the first admin’s password'
 
-/** Leaves a state with the schema and the first admin, which is quicker to copy than to make for each file. */
-export async function startOnce(build: Build, state: string): Promise<void> {
+/** Leaves a state with the schema and the first admin, and the OpenAPI document: quicker to copy than to make for each file. */
+export async function startOnce(build: Build, state: string, openApi: string): Promise<void> {
   await rm(state, { recursive: true, force: true })
   const env = { MATISSE_ADMIN_PASSWORD: ADMIN_PASSWORD }
   const server = await startServer({
@@ -17,5 +17,9 @@ export async function startOnce(build: Build, state: string): Promise<void> {
     trustProxy: false,
     log() {},
   })
-  await server.stop()
+  try {
+    await writeFile(openApi, await (await fetch(`${server.url}/openapi.json`)).text())
+  } finally {
+    await server.stop()
+  }
 }

@@ -9,7 +9,7 @@ import { instrumentSource } from './instrument.ts'
 
 declare module 'vitest' {
   interface ProvidedContext {
-    /** A folder for this run alone, removed when it ends. It holds the serialised `build`, and a `started` state. */
+    /** A folder for this run alone, removed when it ends. It holds the serialised `build`, a `started` state, and `openapi.json`. */
     scratch: string
   }
 }
@@ -23,7 +23,7 @@ export default async function setup(project: TestProject) {
       : undefined
     const built = await build(entry)
     await writeFile(join(scratch, 'build'), serialize(built))
-    await startOnce(built, join(scratch, 'started'))
+    await startOnce(built, join(scratch, 'started'), join(scratch, 'openapi.json'))
   }
   await buildOnce().catch(async (error: unknown) => {
     await cleanUp()

@@ -21,7 +21,10 @@ export const fields: Resource<Visit> = {
   GET: operation({
     summary: 'List the keys of the metadata that you may read',
     allow: whoever('a credential that may read metadata; anyone, for public items', mayReadMetadata),
-    query: pageQuery.extend({ cursor: z.string().max(8000).optional(), containing: z.string().optional() }),
+    query: pageQuery.extend({
+      cursor: z.string().max(8000).optional(),
+      containing: z.string().optional().describe('Only the keys that contain this.'),
+    }),
     output: z.object({ items: z.array(keyOut), next: z.url().nullable(), complete: z.boolean() }),
     async handle(visit, { actor, query }) {
       const page = await listKeys(visit.ctx, actor, query)

@@ -23,7 +23,7 @@ import { serviceOut, serviceReply } from './view.ts'
 const MAX_TTL_SECONDS = 30 * 86_400
 const DEFAULT_HEARTBEAT_SECONDS = 300
 
-const seconds = z.int().min(1).max(MAX_TTL_SECONDS)
+const seconds = z.int().min(1).max(MAX_TTL_SECONDS).describe('In seconds.')
 const { SERVICE_DEFAULTS } = directory
 
 const isHost = (text: string): boolean =>

@@ -20,7 +20,12 @@ export const tickets: Resource<ServiceVisit> = {
     allow: rule("a password, a session, or a user's key with the scope tickets", (caller) =>
       hasScope(caller, 'tickets'),
     ),
-    body: json(z.strictObject({ ttl: z.int().min(1).optional(), single_use: z.boolean().default(false) })),
+    body: json(
+      z.strictObject({
+        ttl: z.int().min(1).optional().describe('In seconds.'),
+        single_use: z.boolean().default(false),
+      }),
+    ),
     output: credentialOut.extend({ ticket: z.string() }).meta({ id: 'Ticket' }),
     load: ({ ctx, identity, service }) => ({
       access: ctx.db.defer(checkAccess(identity.claimedUser, service.id)),

@@ -38,7 +38,7 @@ export const rosterImport: Operation<Visit> = operation({
   status: [200, 201],
   accepts: { required: true, content: { 'text/csv': null, 'application/json': z.array(rosterEntry) } },
   allow: adminsInPerson,
-  query: z.strictObject({ dry_run: flag }),
+  query: z.strictObject({ dry_run: flag.describe('Check the roster, and change nothing.') }),
   body: bytes('A roster', MAX_ROSTER_BYTES),
   output: z.object({
     dry_run: z.boolean(),

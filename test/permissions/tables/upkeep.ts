@@ -5,6 +5,9 @@ const term = { path: { term: 'beam_voltage' } }
 
 export const table: Table = {
   'GET /': { allow: [anyone] },
+  'GET /openapi.json': { allow: [anyone] },
+  'GET /docs': { allow: [anyone] },
+  'GET /docs/{topic}': { allow: [anyone], send: { path: { topic: 'uploads' } } },
   'GET /health': { allow: [anyone] },
   'GET /audit': {
     allow: [admins, managers, foreignManager],

@@ -1,0 +1,17 @@
+// Prints the OpenAPI document without a server. The argument is the origin that it names.
+
+import { fileURLToPath } from 'node:url'
+import type { OpenAPIObject } from 'openapi3-ts/oas31'
+import { runnerImport } from 'vite'
+
+const ROOT = fileURLToPath(new URL('../src/routes/root.ts', import.meta.url))
+
+/** Through Vite, because the tree imports JSX and style sheets, which Node cannot load. */
+export async function loadOpenApi(origin: string): Promise<OpenAPIObject> {
+  const { module } = await runnerImport<{ openApiDocument: (origin: string) => OpenAPIObject }>(ROOT)
+  return module.openApiDocument(origin)
+}
+
+if (import.meta.main) {
+  console.log(JSON.stringify(await loadOpenApi(process.argv[2] ?? 'http://127.0.0.1:8787'), null, 2))
+}

@@ -1,0 +1,102 @@
+import type {
+  InfoObject,
+  OpenAPIObject,
+  OperationObject,
+  PathsObject,
+  ResponseObject,
+} from 'openapi3-ts/oas31'
+import { type Endpoint, enumerate } from '../enumerate.ts'
+import type { Resource } from '../resource.ts'
+import { ANY_CREDENTIAL } from '../wire.ts'
+import { operationId } from './names.ts'
+import { parametersOf, requestBodyOf } from './requests.ts'
+import { responsesOf, sharedResponses } from './responses.ts'
+import { Schemas } from './schemas.ts'
+
+export interface Topic {
+  readonly name: string
+  readonly description: string
+  /** An operation belongs to the first topic that matches its method and path, as in `GET /users`. */
+  readonly operations: RegExp
+}
+
+/** What the tree cannot say about itself. */
+export interface Preface {
+  readonly info: InfoObject
+  readonly topics: readonly Topic[]
+  /** What each scheme carries. */
+  readonly schemes: Readonly<Record<'basic' | 'bearer', string>>
+  /** The meaning of each name in a path's braces. */
+  readonly parameters: Readonly<Record<string, string>>
+}
+
+/** OpenAPI 3.1 for every listed operation under `root`. The caller adds `servers`. */
+export function describeTree(root: Resource<never>, preface: Preface): OpenAPIObject {
+  const schemas = new Schemas()
+  const paths: PathsObject = {}
+  for (const endpoint of enumerate(root)) {
+    if (endpoint.lineage.some((node) => node.unlisted)) continue
+    const { method, path, operation } = endpoint
+    const described = describeOperation(endpoint, schemas, preface)
+    paths[path] = {
+      ...paths[path],
+      [method.toLowerCase()]: described,
+      ...(operation.head && { head: asHead(described, path, operation.head) }),
+    }
+  }
+  const responses = sharedResponses(schemas)
+  const securitySchemes = Object.entries(preface.schemes).map(([scheme, description]) => [
+    scheme,
+    { type: 'http', scheme, description },
+  ])
+  return withoutBlanks({
+    openapi: '3.1.0',
+    info: preface.info,
+    tags: preface.topics.map(({ name, description }) => ({ name, description })),
+    paths,
+    components: { schemas: schemas.named, responses, securitySchemes: Object.fromEntries(securitySchemes) },
+  })
+}
+
+function describeOperation(endpoint: Endpoint, schemas: Schemas, preface: Preface): OperationObject {
+  const { method, path, operation } = endpoint
+  const topic = preface.topics.find(({ operations }) => operations.test(`${method} ${path}`))
+  return {
+    operationId: operationId(method, path),
+    tags: topic && [topic.name],
+    summary: operation.summary,
+    description: `For ${operation.who}.`,
+    security: (operation.schemes ?? ANY_CREDENTIAL).map((scheme) =>
+      scheme === 'none' ? {} : { [scheme]: [] },
+    ),
+    parameters: parametersOf(endpoint, schemas, preface.parameters),
+    requestBody: requestBodyOf(endpoint, schemas),
+    responses: responsesOf(endpoint, schemas),
+  }
+}
+
+/** RFC 9110 defines ranges for GET alone. */
+function asHead(get: OperationObject, path: string, summary: string): OperationObject {
+  const responses = Object.entries<ResponseObject>(get.responses ?? {})
+    .filter(([status]) => status !== '206')
+    .map(([status, { content: _content, ...response }]) => [status, response])
+  return {
+    ...get,
+    operationId: operationId('HEAD', path),
+    summary,
+    parameters: get.parameters?.filter(
+      (parameter) => !('name' in parameter && parameter.name.endsWith('Range')),
+    ),
+    responses: Object.fromEntries(responses),
+  }
+}
+
+const MAY_BE_BLANK = new Set(['parameters', 'headers', 'content'])
+
+/** An empty `content` would tell some generators to expect a body. */
+const withoutBlanks = (document: OpenAPIObject): OpenAPIObject =>
+  JSON.parse(
+    JSON.stringify(document, (key, value) =>
+      MAY_BE_BLANK.has(key) && Object.keys(value ?? {}).length === 0 ? undefined : value,
+    ),
+  )

@@ -1,0 +1,15 @@
+import type { OpenAPIObject } from 'openapi3-ts/oas31'
+import * as z from 'zod'
+import { operation } from '../publisher/operation.ts'
+import type { Resource } from '../publisher/resource.ts'
+import { anyone } from './rules.ts'
+import type { Visit } from './visit.ts'
+
+export const openApi = (documentAt: (origin: string) => OpenAPIObject): Resource<Visit> => ({
+  GET: operation({
+    summary: 'Get this description of the API, as OpenAPI 3.1',
+    allow: anyone,
+    output: z.looseObject({ openapi: z.string() }),
+    handle: ({ origin }) => ({ json: { ...documentAt(origin) } }),
+  }),
+})
