@@ -15,6 +15,21 @@ const origin = z
   .refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path')
   .transform((url) => new URL(url).origin)
 
+/** Plain http only to this machine. */
+export function isSafeUrl(text: string): boolean {
+  const url = URL.parse(text)
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url?.hostname ?? '')
+  return url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback)
+}
+
+export const issuerUrl = z
+  .string()
+  .max(500)
+  .refine(
+    (url) => isSafeUrl(url) && /^https?:[^\s?#]+$/.test(url),
+    'must be an https URL without a query, or an http one on loopback',
+  )
+
 const wholeNumber = (min: number, max: number): z.ZodType<number> => z.coerce.number().int().min(min).max(max)
 
 const variables = z.object({
@@ -38,7 +53,23 @@ const variables = z.object({
   SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),
   SESSION_STORE: z.enum(['d1', 'kv']).default('d1'),
   AUDIT_KEEP_DAYS: wholeNumber(1, 36_500).optional(),
+  OIDC_ISSUER: issuerUrl.optional(),
+  OIDC_CLIENT_ID: z.string().optional(),
+  OIDC_CLIENT_SECRET: z.string().optional(),
+  OIDC_NAME: z.string().max(60).default('your institution'),
+  OIDC_CREATE_USERS: z.stringbool().default(false),
+  PASSWORD_SIGN_IN: z.enum(['all', 'admins']).default('all'),
 })
+
+const consistent = variables
+  .refine((set) => !set.OIDC_ISSUER || set.OIDC_CLIENT_ID, {
+    path: ['OIDC_CLIENT_ID'],
+    error: 'is needed with OIDC_ISSUER',
+  })
+  .refine((set) => set.OIDC_ISSUER || set.PASSWORD_SIGN_IN === 'all', {
+    path: ['PASSWORD_SIGN_IN'],
+    error: 'needs OIDC_ISSUER, or users have no way in',
+  })
 
 export type Config = Readonly<z.infer<typeof variables>>
 
@@ -53,7 +84,7 @@ export function readConfig(env: Env): Config | Problem {
 
 function parse(env: Env): Config | Problem {
   const given = Object.keys(variables.shape).map((name) => [name, String(env[name] ?? '') || undefined])
-  const result = variables.safeParse(Object.fromEntries(given))
+  const result = consistent.safeParse(Object.fromEntries(given))
   if (result.success) return result.data
   const reasons = result.error.issues.map(({ path, message }) => `${String(path[0])}: ${message}`)
   return unavailable('misconfigured', reasons.join('; '))

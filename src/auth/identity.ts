@@ -4,7 +4,7 @@ import { parseUserId } from '../ids.ts'
 import { hasCode } from '../problem.ts'
 import type { Presented } from './authorization-header.ts'
 import { ANONYMOUS, type Caller, crossSite, serviceOf, unauthenticated, userOf } from './caller.ts'
-import { checkPassword } from './passwords.ts'
+import { checkPassword, passwordRefusal } from './passwords.ts'
 import { verifyToken } from './verify-token.ts'
 
 /** Who is behind one request. Nothing is verified until somebody asks. */
@@ -82,8 +82,7 @@ export class Identity {
         })
       case 'password': {
         const caller = await checkPassword(this.#ctx, presented.username, presented.password)
-        if (!caller)
-          throw unauthenticated('incorrect_password', 'The user name or the password is incorrect.')
+        if (!caller) throw unauthenticated('incorrect_password', passwordRefusal(this.#ctx))
         return caller
       }
     }

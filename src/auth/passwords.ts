@@ -12,7 +12,19 @@ import { beginAttempt } from './throttle.ts'
 
 const FIRST_ADMIN = 'admin'
 
-/** Throttled and audited. An unknown or disabled user takes the same steps as a wrong password. */
+export const mayUsePassword = ({ config }: Context, { admin }: { admin: boolean }): boolean =>
+  admin || config.PASSWORD_SIGN_IN === 'all'
+
+/** The same for every failure, so that it tells nobody whose password was right, or who is an admin. */
+export function passwordRefusal({ config }: Context): string {
+  const rule = ` Only admins use a password here. Others sign in with ${config.OIDC_NAME}, or use a key.`
+  return `The user name or the password is incorrect.${config.PASSWORD_SIGN_IN === 'all' ? '' : rule}`
+}
+
+/**
+ * Throttled and audited. A user who is unknown, disabled or may not use a password takes the same steps as
+ * a wrong password.
+ */
 export async function checkPassword(
   ctx: Context,
   username: string,
@@ -25,7 +37,7 @@ export async function checkPassword(
   const user = await ctx.db.read(one(orm.select().from(users).where(named)))
 
   const matches = verifyPassword(password, user?.passwordHash ?? null)
-  if (!matches || !user?.passwordHash || user.disabled) {
+  if (!matches || !user?.passwordHash || user.disabled || !mayUsePassword(ctx, user)) {
     await ctx.db.commit(...attempt.failed, record(ctx, ANONYMOUS, 'sign_in.fail', { user: user?.id }))
     return undefined
   }

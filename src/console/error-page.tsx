@@ -11,7 +11,11 @@ const TITLES: Readonly<Record<number, string>> = {
   503: 'Try again in a moment',
 }
 
-export async function errorPage(visit: Visit, { status, message, headers }: Problem): Promise<Response> {
+export async function errorPage(
+  visit: Visit,
+  { status, message, headers }: Problem,
+  [label, path]: readonly [string, string] = ['Go to the instruments', HOME],
+): Promise<Response> {
   const { url, request } = visit
   if (status === 401) {
     const isPage = request.method === 'GET' || request.method === 'HEAD'
@@ -24,8 +28,8 @@ export async function errorPage(visit: Visit, { status, message, headers }: Prob
   const body = (
     <div class="card">
       <p>{message.replace('GET / lists the interfaces.', '')}</p>
-      <a class="button" href={HOME}>
-        Go to the instruments
+      <a class="button" href={path}>
+        {label}
       </a>
     </div>
   )

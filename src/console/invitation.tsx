@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { checkPassword } from '../auth/passwords.ts'
+import { checkPassword, mayUsePassword } from '../auth/passwords.ts'
 import { param, type Resource } from '../publisher/resource.ts'
 import { password } from '../routes/fields.ts'
 import { type InvitationVisit, invited } from '../routes/invitations.ts'
@@ -55,7 +55,9 @@ const invitation: Resource<InvitationVisit> = {
       await accept(visit.ctx, actor, values.password)
       // Someone else's guesses may be holding sign-ins up, and the password is set all the same.
       const caller = await checkPassword(visit.ctx, actor.user.id, values.password).catch(() => undefined)
-      const notice = 'Your password is set.'
+      const notice = mayUsePassword(visit.ctx, actor.user)
+        ? 'Your password is set.'
+        : `Your password is set, but only admins use one here. Sign in with ${visit.ctx.config.OIDC_NAME}.`
       return caller ? enter(visit, caller, HOME, notice) : goTo(visit, '/console/sign-in', notice)
     },
   }),

@@ -1,6 +1,8 @@
+import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { KnownCaller } from '../auth/caller.ts'
-import { checkPassword } from '../auth/passwords.ts'
+import type { Issued } from '../auth/credentials.ts'
+import { checkPassword, passwordRefusal } from '../auth/passwords.ts'
 import { forbidden } from '../problem.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { cookie, readCookie, SESSION_COOKIE } from '../routes/browser.ts'
@@ -10,8 +12,9 @@ import { openSession, surrender } from '../services/credentials.ts'
 import { defineForm } from './forms/define.ts'
 import { Form } from './forms/form.tsx'
 import { goTo, HOME } from './navigation.ts'
+import { signInPath } from './oidc/journey.ts'
 import { action, noFields, view } from './operations.ts'
-import { type Page, viewerOf } from './page.tsx'
+import { type Page, useScene, viewerOf } from './page.tsx'
 
 const PATH = '/console/sign-in'
 
@@ -24,16 +27,43 @@ const form = defineForm(
   },
 )
 
-const page = ({ url }: Visit): Page => ({
-  title: 'Sign in',
-  narrow: true,
-  body: (
-    <div class="card">
-      <Form of={form} to={PATH} values={{ next: url.searchParams.get('next') }} submit="Sign in" />
-      <p class="hint">No password, or forgotten it? Ask the facility's staff for an invitation link.</p>
-    </div>
-  ),
-})
+function ProviderLink({ next }: { next: string | undefined }): Child {
+  const { visit, failure } = useScene()
+  return (
+    <a class="button primary" href={signInPath(next ?? failure?.typed.get('next')?.[0])}>
+      Sign in with {visit.ctx.config.OIDC_NAME}
+    </a>
+  )
+}
+
+function page({ url, ctx: { config } }: Visit): Page {
+  const next = url.searchParams.get('next') ?? undefined
+  const hasProvider = config.OIDC_ISSUER !== undefined
+  return {
+    title: 'Sign in',
+    narrow: true,
+    body: (
+      <div class="stack">
+        {hasProvider && <ProviderLink next={next} />}
+        <div class="card">
+          {hasProvider && (
+            <h2>{config.PASSWORD_SIGN_IN === 'all' ? 'Or with a password' : 'For admins only'}</h2>
+          )}
+          <Form
+            of={form}
+            to={PATH}
+            values={{ next }}
+            submit="Sign in"
+            look={hasProvider ? 'plain' : 'primary'}
+          />
+          {config.PASSWORD_SIGN_IN === 'all' && (
+            <p class="hint">No password, or forgotten it? Ask the facility's staff for an invitation link.</p>
+          )}
+        </div>
+      </div>
+    ),
+  }
+}
 
 async function endCookieSession(visit: Visit): Promise<void> {
   const token = readCookie(visit, SESSION_COOKIE)
@@ -47,8 +77,21 @@ export async function enter(
   next = HOME,
   notice?: string,
 ): Promise<Response> {
+  return enterWith(
+    visit,
+    await openSession(visit.ctx, caller, visit.request.headers.get('User-Agent')),
+    next,
+    notice,
+  )
+}
+
+export async function enterWith(
+  visit: Visit,
+  { token }: Issued,
+  next: string,
+  notice?: string,
+): Promise<Response> {
   await endCookieSession(visit)
-  const { token } = await openSession(visit.ctx, caller, visit.request.headers.get('User-Agent'))
   const response = goTo(visit, next, notice)
   response.headers.append('Set-Cookie', cookie(visit, SESSION_COOKIE, token))
   return response
@@ -72,7 +115,7 @@ export const signIn: Resource<Visit> = {
     page,
     async act(visit, _actor, { user, password, next }) {
       const caller = await checkPassword(visit.ctx, user, password)
-      if (!caller) throw forbidden('The user name or the password is incorrect.', 'incorrect_password')
+      if (!caller) throw forbidden(passwordRefusal(visit.ctx), 'incorrect_password')
       return enter(visit, caller, next)
     },
   }),

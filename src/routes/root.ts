@@ -2,6 +2,7 @@ import type { OpenAPIObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
 import { webConsole } from '../console/console.ts'
 import { reference } from '../console/reference/reference.tsx'
+import { oidc } from '../console/oidc/oidc.ts'
 import { prefers } from '../publisher/negotiate.ts'
 import { describeTree } from '../publisher/openapi/document.ts'
 import { operation } from '../publisher/operation.ts'
@@ -76,6 +77,7 @@ export const root: Resource<Visit> = {
     links: secretLinks,
     oauth,
     'openapi.json': openApi(openApiDocument),
+    oidc,
     'robots.txt': robots,
     services,
     sessions,

@@ -13,11 +13,12 @@ import { credentials } from '../db/schema/credentials.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { conflict, forbidden, invalid } from '../problem.ts'
+import { dropIdentities } from './identities.ts'
 import { mustExist } from './retired-ids.ts'
 
 /**
  * A change ends the user's other sessions, tickets and invitations. A reset may follow a break-in, so it
- * also ends whatever else an intruder could have made.
+ * also ends whatever else an intruder could have made, such as a link to an identity of their own.
  */
 export function afterNewPassword(
   ctx: Context,
@@ -27,7 +28,12 @@ export function afterNewPassword(
 ): Statement<unknown>[] {
   const others = and(eq(credentials.userId, user), ne(credentials.id, credentialOf(caller) ?? ''))
   const kinds = how === 'change' ? ofKind('session', 'ticket', 'invitation') : undefined
-  return [endCredentials(ctx, and(others, kinds)), record(ctx, caller, `password.${how}`, { user })]
+  const linked = how === 'change' ? [] : [dropIdentities(user, 'user')]
+  return [
+    endCredentials(ctx, and(others, kinds)),
+    ...linked,
+    record(ctx, caller, `password.${how}`, { user }),
+  ]
 }
 
 export const storePassword = (user: UserId, password: string): Statement<void> =>

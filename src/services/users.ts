@@ -18,6 +18,7 @@ import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { conflict, forbidden } from '../problem.ts'
 import { changedFields, type Edit, type Saved, withChanges } from './edits.ts'
+import { dropIdentities } from './identities.ts'
 import { afterNewPassword } from './password-changes.ts'
 import { existing, refuseRetired, retired } from './retired-ids.ts'
 
@@ -124,6 +125,7 @@ export function deleteUser(
       run(orm.delete(grants).where(and(eq(grants.kind, 'user'), eq(grants.granteeId, id)))),
       run(orm.delete(memberships).where(eq(memberships.userId, id))),
       run(orm.delete(preferences).where(eq(preferences.userId, id))),
+      dropIdentities(id),
       endCredentials(ctx, eq(credentials.userId, id)),
       record(ctx, caller, 'user.delete', { user: id }),
     )

@@ -27,6 +27,7 @@ export async function populate(facility: Facility) {
   await made(admin.put('/vocabulary/stage_tilt', { keys: [{ key: 'TiltX', unit: 'deg' }] }))
   await made(admin.delete('/vocabulary/magnification'))
   await made(ada.put('/users/ada/prefs/scope/2.1', Buffer.from([0, 255, 1])))
+  await made(admin.post('/users/ada/identities', { issuer: 'https://login.example.org', subject: 'u-1' }))
   const key = await made(ada.post('/users/ada/keys', { scopes: ['read'] }))
 
   const image = await store(ticket, 'pixels', { name: 'run 1/grain.tif' })

@@ -133,10 +133,12 @@ describe('matisse restore', () => {
     await expect.poll(() => orphans(target)).toEqual([])
   })
 
-  it('has the same totals and daily use', async () => {
+  it('has the same totals, daily use and linked identities', async () => {
     const figures = (facility) =>
       Promise.all(
-        ['totals', 'daily_use', 'usage'].map((table) => facility.sql(`select * from ${table} order by 1, 2`)),
+        ['totals', 'daily_use', 'usage', 'identities'].map((table) =>
+          facility.sql(`select * from ${table} order by 1, 2`),
+        ),
       )
     expect(await figures(target)).toEqual(await figures(source))
   })

@@ -56,7 +56,7 @@ const MIGRATE = 'd1 migrations apply DB --remote --force'
 describe('matisse deploy', () => {
   it('sets up a new facility, then updates it without touching its secrets or variables', async () => {
     const account = new Account()
-    await account.deploy({ PUBLIC_DIRECTORY: 'false' }, { name: 'lab' })
+    await account.deploy({ PUBLIC_DIRECTORY: 'false', OIDC_CLIENT_SECRET: 'of the client' }, { name: 'lab' })
     const secrets = { ...account.secrets }
 
     expect(account.calls).toEqual([LIST, 'deploy --keep-vars --secrets-file secrets.json', MIGRATE])
@@ -66,6 +66,10 @@ describe('matisse deploy', () => {
       d1_databases: [{ binding: 'DB', database_name: 'lab' }],
       r2_buckets: [{ bucket_name: 'lab' }],
     })
+    expect([secrets.OIDC_CLIENT_SECRET, account.config.vars.OIDC_CLIENT_SECRET]).toEqual([
+      'of the client',
+      undefined,
+    ])
     expect(secrets.MATISSE_SECRET).toMatch(/^[\w-]{43}$/)
     expect(printed).toContain(`only this once: ${secrets.MATISSE_ADMIN_PASSWORD}\n`)
     expect(printed).toContain(`running at ${facility.url}`)

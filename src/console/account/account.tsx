@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import type { Person } from '../../auth/caller.ts'
+import { mayUsePassword } from '../../auth/passwords.ts'
 import { hasCode, invalid } from '../../problem.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import * as field from '../../routes/fields.ts'
@@ -15,6 +16,7 @@ import { defineForm } from '../forms/define.ts'
 import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Form } from '../forms/form.tsx'
 import { goTo } from '../navigation.ts'
+import { identityCard, unlinking } from '../oidc/identities.tsx'
 import { action, view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { ACCOUNT } from '../paths.ts'
@@ -49,7 +51,8 @@ const passwords = defineForm(
   },
 )
 
-async function page({ ctx: { db } }: Visit, { userId }: Person): Promise<Page> {
+async function page(visit: Visit, { userId }: Person): Promise<Page> {
+  const { db } = visit.ctx
   const usage = db.defer(findUsage(userId))
   const groups = db.defer(listMemberships({ user: userId }, { limit: MAX_LIMIT }))
   const user = existing('user', await db.read(findUser(userId)))
@@ -60,13 +63,16 @@ async function page({ ctx: { db } }: Visit, { userId }: Person): Promise<Page> {
         <Card title="Name and email">
           <EditForm of={profile} to={ACCOUNT} on={ACCOUNT} values={user} />
         </Card>
-        <Card title="Password">
-          {user.passwordHash === null ? (
-            <p>You have no password here. If you need one, ask the staff for an invitation link.</p>
-          ) : (
-            <Form of={passwords} to={`${ACCOUNT}/password`} submit="Change the password" />
-          )}
-        </Card>
+        {await identityCard(visit, userId, ACCOUNT, 'user')}
+        {mayUsePassword(visit.ctx, user) && (
+          <Card title="Password">
+            {user.passwordHash === null ? (
+              <p>You have no password here. If you need one, ask the staff for an invitation link.</p>
+            ) : (
+              <Form of={passwords} to={`${ACCOUNT}/password`} submit="Change the password" />
+            )}
+          </Card>
+        )}
       </div>
       <div class="stack">
         <Storage user={user} usage={await usage.get()} />
@@ -97,8 +103,15 @@ const password: Resource<Visit> = {
   }),
 }
 
+const identities = unlinking({
+  allow: oneself,
+  page,
+  user: (_visit, { userId }) => userId,
+  path: () => ACCOUNT,
+})
+
 export const account: Resource<Visit> = {
-  exports: { keys, password, preferences, sessions, tickets },
+  exports: { identities, keys, password, preferences, sessions, tickets },
   GET: view({ summary: 'Show your account', allow: oneself, page }),
   POST: action({
     summary: 'Change your name and email',

@@ -1,5 +1,6 @@
 import type { Child } from 'hono/jsx'
 import { type KnownCaller, userOf } from '../../auth/caller.ts'
+import type { Config } from '../../config.ts'
 import { MAX_LIMIT } from '../../routes/lists.ts'
 import { existingUser, type UserVisit } from '../../routes/users/named-user.ts'
 import { listMemberships } from '../../services/memberships.ts'
@@ -11,6 +12,7 @@ import { defineForm } from '../forms/define.ts'
 import { EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Action } from '../forms/form.tsx'
 import { withQuery } from '../navigation.ts'
+import { identityCard } from '../oidc/identities.tsx'
 import type { Page } from '../page.tsx'
 import { AUDIT, groupPath, USERS, userPath } from '../paths.ts'
 import { Card } from '../ui/blocks.tsx'
@@ -48,6 +50,11 @@ export function userFrame(user: User, here: string, body: Child): Page {
   }
 }
 
+const cutOffWarning = ({ OIDC_ISSUER, OIDC_NAME }: Config): string =>
+  OIDC_ISSUER === undefined
+    ? 'They can get back in only through the new link that you will be shown.'
+    : `If the laptop is signed in at ${OIDC_NAME}, have that ended too, or unlink it here: only links that they made themselves are undone.`
+
 export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Page> {
   const { db } = visit.ctx
   const user = await existingUser(visit)
@@ -67,6 +74,7 @@ export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Pa
             values={{ ...user, quotaBytes: inGigabytes(user.quotaBytes) }}
           />
         </Card>
+        {await identityCard(visit, user.id, path, 'admin')}
         <Card title="Delete">
           <p class="hint">Only for someone who owns no data. Otherwise, disable the account.</p>
           <Action
@@ -91,7 +99,7 @@ export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Pa
             <Action
               to={`${path}/cut-off`}
               label="Cut off all devices"
-              confirm="They can get back in only through the new link that you will be shown."
+              confirm={cutOffWarning(visit.ctx.config)}
             />
           </Card>
         )}

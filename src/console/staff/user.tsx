@@ -12,6 +12,7 @@ import { DAY } from '../../time.ts'
 import { credentialPages } from '../credentials.tsx'
 import { anyVersion, asShown } from '../forms/edit.tsx'
 import { goTo } from '../navigation.ts'
+import { linkingAndUnlinking } from '../oidc/identities.tsx'
 import { action, noFields, view } from '../operations.ts'
 import { USERS, userPath } from '../paths.ts'
 import { userList } from './user-list.tsx'
@@ -55,6 +56,12 @@ const credentials = (kind: 'key' | 'session' | 'ticket'): Resource<UserVisit> =>
 
 export const user: Resource<UserVisit> = {
   exports: {
+    identities: linkingAndUnlinking<UserVisit, KnownCaller>({
+      allow: adminsInPerson,
+      page: userPage,
+      user: userIdOf,
+      path: userPath,
+    }),
     keys: credentials('key'),
     sessions: credentials('session'),
     tickets: credentials('ticket'),

@@ -15,6 +15,7 @@ import { savedReply } from '../replies.ts'
 import { admins } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { keys, sessions, tickets } from './credentials.ts'
+import { identities } from './identities.ts'
 import { type UserVisit, userIdOf } from './named-user.ts'
 import { password } from './password.ts'
 import { applicationPreferences, servicePreferences } from './preferences.ts'
@@ -107,6 +108,7 @@ export const user: Resource<UserVisit> = {
   exports: {
     usage,
     groups: groupsOfUser,
+    identities,
     invitations: invitationsOfUser,
     keys,
     password,

@@ -1,0 +1,60 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import Provider from 'oidc-provider'
+import { vi } from 'vitest'
+import { Browser } from '../console/support.ts'
+import type { Facility } from '../support/facility.ts'
+
+export const CLIENT = { OIDC_CLIENT_ID: 'matisse', OIDC_CLIENT_SECRET: 'a secret: with +/% in it' }
+
+/** oidc-provider on loopback. The port comes first, because the facility must know it before it starts. */
+export async function startProvider() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const issuer = `http://127.0.0.1:${server.address().port}`
+  const state = { issuer, down: false, claims: {} as Record<string, object> }
+
+  function register(facility: Facility) {
+    // It warns that its development defaults are in use.
+    const warnings = vi.spyOn(console, 'warn').mockImplementation(() => {})
+    const provider = new Provider(issuer, {
+      clients: [
+        {
+          client_id: CLIENT.OIDC_CLIENT_ID,
+          client_secret: CLIENT.OIDC_CLIENT_SECRET,
+          redirect_uris: [`${facility.url}/oidc/callback`],
+        },
+      ],
+      ttl: { AccessToken: 3600, Grant: 3600, IdToken: 3600, Interaction: 3600, Session: 3600 },
+      pkce: { required: () => true },
+      claims: { profile: ['name', 'preferred_username'], email: ['email'] },
+      findAccount: (_ctx, sub) => ({ accountId: sub, claims: () => ({ sub, ...state.claims[sub] }) }),
+    })
+    warnings.mockRestore()
+    const answer = provider.callback()
+    server.on('request', (request, response) => (state.down ? request.destroy() : answer(request, response)))
+  }
+
+  /** Goes through the provider's own pages, as `subject` or to cancel, and returns the URL of the way back. */
+  async function visit(url: string, subject?: string): Promise<string> {
+    const browser = new Browser({ url: issuer, agent: undefined })
+    const prompts = [{ prompt: 'login', login: subject, password: 'any' }, { prompt: 'consent' }]
+    let target = url
+    while (target.startsWith(issuer)) {
+      const isForm = target.includes('/interaction/')
+      const reply =
+        isForm && subject
+          ? await browser.request('POST', target, new URLSearchParams(prompts.shift()))
+          : await browser.request('GET', isForm ? `${target}/abort` : target)
+      if (reply.status !== 303) throw new Error(`The provider answered ${reply.status}: ${reply.text}`)
+      target = new URL(reply.headers.get('location'), issuer).href
+    }
+    return target
+  }
+
+  function stop() {
+    server.closeAllConnections()
+    server.close()
+  }
+  return Object.assign(state, { register, visit, stop })
+}
