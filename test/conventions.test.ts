@@ -30,7 +30,10 @@ describe('GET /', () => {
     expect(Object.keys(links)).toEqual(expect.arrayContaining(interfaces))
     for (const link of Object.values(links)) {
       expect(link).toContain(`${facility.url}/`)
-      const reply = await facility.admin.request('OPTIONS', link.replace(/\{.*?\}/g, 'sem-1'))
+      const reply = await facility.admin.request(
+        'OPTIONS',
+        link.replace(/\{\?.*/, '').replace(/\{.*?\}/g, 'sem-1'),
+      )
       expect(reply.status, link).toBe(204)
     }
   })

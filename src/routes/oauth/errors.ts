@@ -1,4 +1,6 @@
+import * as z from 'zod'
 import { Problem } from '../../problem.ts'
+import { problemSchema } from '../../publisher/openapi/responses.ts'
 import { problemResponse } from '../../publisher/reply.ts'
 import { NO_STORE } from '../replies.ts'
 import type { Visit } from '../visit.ts'
@@ -19,6 +21,10 @@ const BY_STATUS: Readonly<Record<number, string>> = {
   500: 'server_error',
   503: 'temporarily_unavailable',
 }
+
+export const oauthErrorOut = problemSchema
+  .extend({ error: z.string(), error_description: z.string() })
+  .meta({ id: 'OAuthError', description: 'A failure (RFC 6749).' })
 
 /** RFC 6749's form. It keeps the members of a problem too, for clients of the rest of the API. */
 export function oauthError(_visit: Visit, { status, code, message, headers, members }: Problem): Response {

@@ -3,6 +3,7 @@ import { isAdmin } from '../../auth/policy.ts'
 import { form } from '../../publisher/body.ts'
 import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { OPTIONAL_CREDENTIAL } from '../../publisher/wire.ts'
 import { findByToken, surrender } from '../../services/credentials.ts'
 import { introspect } from '../../services/tickets.ts'
 import { NO_STORE } from '../replies.ts'
@@ -10,16 +11,33 @@ import { anyone, rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { clientFields, presentClient } from './client.ts'
 import { deviceAuthorization, token } from './device.ts'
-import { oauthError } from './errors.ts'
+import { oauthError, oauthErrorOut } from './errors.ts'
 
 const tokenForm = form(clientFields.extend({ token: z.string() }))
+
+const introspectors = {
+  ...rule("a service's key or an admin", (caller) => caller.kind === 'service_key' || isAdmin(caller)),
+  // The key may come as `client_secret` instead.
+  schemes: OPTIONAL_CREDENTIAL,
+}
+
+const claimsOut = z
+  .object({
+    iss: z.url(),
+    sub: z.string().describe('The user.'),
+    aud: z.union([z.string(), z.array(z.string())]).describe('The service.'),
+    jti: z.string(),
+    iat: z.int(),
+    exp: z.int(),
+  })
+  .partial()
 
 const introspection: Resource<Visit> = {
   POST: operation({
     summary: 'Ask whether a ticket is valid now (RFC 7662)',
-    allow: rule("a service's key or an admin", (caller) => caller.kind === 'service_key' || isAdmin(caller)),
+    allow: introspectors,
     credential: tokenForm,
-    output: z.looseObject({ active: z.boolean() }),
+    output: claimsOut.extend({ active: z.boolean() }).loose().meta({ id: 'Introspection' }),
     load(visit, { credential }) {
       presentClient(visit, credential)
       return visit.ctx.db.defer(findByToken(credential.token, 'ticket'))
@@ -46,6 +64,7 @@ const revocation: Resource<Visit> = {
 
 export const oauth: Resource<Visit> = {
   explain: oauthError,
+  failure: { 'application/json': oauthErrorOut },
   exports: {
     device_authorization: deviceAuthorization,
     introspect: introspection,
