@@ -35,9 +35,13 @@ function parseBasic(encoded: string): Presented {
   if (!/^[A-Za-z0-9+/]+={0,2}$/.test(encoded)) return malformed('The Basic credentials are not valid base64.')
   const parts = splitPair(encoded)
   if (!parts) return malformed('Basic credentials are base64 of user:password, and these have no colon.')
-  const key = formDecoded(parts.password)
-  if (isKeyToken(key)) return presentedToken(key)
-  return { kind: 'password', ...parts }
+  return presentedPassword(parts.username, parts.password)
+}
+
+/** A key may stand in for the password, for clients that know of nothing else. */
+export function presentedPassword(username: string, password: string): Presented {
+  const key = formDecoded(password)
+  return isKeyToken(key) ? presentedToken(key) : { kind: 'password', username, password }
 }
 
 interface BasicParts {

@@ -15,6 +15,7 @@ export class Identity {
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
   #vouched = false
+  #successor: Identity | undefined
 
   constructor(ctx: Context, presented: Presented, onlyReads: boolean) {
     this.#onlyReads = onlyReads
@@ -59,8 +60,15 @@ export class Identity {
     this.#presented = presented
   }
 
+  /** As `present`, when it is too late for that: gives another identity, which the access log then names. */
+  supersede(presented: Presented): Identity {
+    this.#successor = new Identity(this.#ctx, presented, this.#onlyReads)
+    return this.#successor
+  }
+
   /** For the access log, as in `ticket:ada:sem-1`. */
   get label(): string | null {
+    if (this.#successor) return this.#successor.label
     const caller = this.#verified
     if (caller.kind === 'anonymous') return null
     return [caller.kind, userOf(caller), serviceOf(caller)].filter(Boolean).join(':')

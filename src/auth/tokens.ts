@@ -6,6 +6,7 @@ const PREFIXES = {
   service_key: 'mtk_',
   invitation: 'mti_',
   link: 'mtl_',
+  upload_link: 'mtu_',
   device_code: 'mtd_',
 } as const
 

@@ -33,6 +33,19 @@ export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
   return { text: mended ?? legacy, encoding: mended ? 'utf-8' : 'windows-1252', guessed: true }
 }
 
+/**
+ * Text as a program sends it, where the label is meant and nothing is guessed. Undefined if the encoding is
+ * unknown, or the bytes are not in it.
+ */
+export function decodeExactly(bytes: Uint8Array, charset = 'utf-8'): string | undefined {
+  const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
+  if (evident) return strictly(bytes, evident)
+  // `TextDecoder` would take this for Windows-1252.
+  if (/^(iso[-_]?8859[-_]1|latin[-_]?1)$/i.test(charset)) return Buffer.from(bytes).toString('latin1')
+  const declared = canonical(charset) ?? canonical(charset.replaceAll('_', '-'))
+  return declared && strictly(bytes, declared)
+}
+
 /** A UTF-8 file to which an older program added a few characters. `legacy` has one character for each byte. */
 function mostlyUtf8(bytes: Uint8Array, legacy: string): string | undefined {
   const decoder = new TextDecoder()

@@ -77,6 +77,26 @@ export function form<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
   }
 }
 
+/** Told apart by the body itself, for the same reason. */
+export function formOrJson<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
+  return {
+    ...form(schema),
+    async read(request) {
+      const body = (await readText(request)).trim()
+      return validate(schema, body.startsWith('{') ? parseJson(body) : parseFields(body))
+    },
+  }
+}
+
+/** One value as the whole body, without the line end that `echo` or an editor adds. */
+export function plainText<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
+  return {
+    mediaType: 'text/plain',
+    schema,
+    read: async (request) => validate(schema, (await readText(request)).trim()),
+  }
+}
+
 // The runtime closes a connection whose body was left unread, which can fail the client's next request.
 const MAX_DRAIN_BYTES = 2 * 1024 * 1024
 

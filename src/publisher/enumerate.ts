@@ -25,6 +25,7 @@ export function* enumerate(
     const child = exported(node, name)
     if (child) yield* enumerate(child, `${path}/${name}`, lineage)
   }
+  if (node.qualifier) yield* enumerate(node.qualifier.outline, `${path};{${node.qualifier.name}}`, lineage)
   const step = node.lookup ?? node.tail
   if (step) yield* enumerate(step.outline, `${path}/{${step.name}}`, lineage)
 }

@@ -23,6 +23,8 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly versioned?: boolean
   /** Leaves this resource and everything below it out of the OpenAPI document, as suits pages. */
   readonly unlisted?: boolean
+  /** What this resource becomes when its name goes on with `;`, as in `/service;sem-1`. Takes all that follows. */
+  readonly qualifier?: Step<V>
   /** Guards this resource and everything below it. */
   readonly access?: Rule<V, unknown>
   /** Holds for this resource and everything below it. */

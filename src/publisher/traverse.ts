@@ -46,19 +46,28 @@ export async function traverse<V extends Arrival>(
 
 /** Guards are collected on the way down and run later, when every lookup has queued its reads. */
 function walk<V extends Arrival>(node: Resource<V>, visit: V, path: string[], trail: Trail): Destination {
-  const { access, explain } = node
-  if (access) trail.guards.push(() => access.check(visit))
-  if (explain) trail.explain = (problem) => explain(visit, problem)
-  trail.protocol = node.protocol ?? trail.protocol
-
+  note(node, visit, trail)
   const [name, ...below] = path
   if (name === undefined) return (passGuards) => dispatch(node, visit, trail.protocol, passGuards)
 
   const child = exported(node, name)
   if (child) return walk(child, visit, below, trail)
+  const [stem = '', ...qualification] = name.split(';')
+  const qualified = exported(node, stem)
+  if (qualified?.qualifier) {
+    note(qualified, visit, trail)
+    const segments = [qualification.join(';'), ...below]
+    return qualified.qualifier.enter(visit, segments, (found, to) => walk(found, to, [], trail))
+  }
   if (node.lookup) return node.lookup.enter(visit, [name], (found, to) => walk(found, to, below, trail))
   if (node.tail) return node.tail.enter(visit, path, (found, to) => walk(found, to, [], trail))
   throw nothingHere()
+}
+
+function note<V>({ access, explain, protocol }: Resource<V>, visit: V, trail: Trail): void {
+  if (access) trail.guards.push(() => access.check(visit))
+  if (explain) trail.explain = (problem) => explain(visit, problem)
+  trail.protocol = protocol ?? trail.protocol
 }
 
 async function dispatch<V extends Arrival>(

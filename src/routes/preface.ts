@@ -68,6 +68,11 @@ export const PREFACE: Preface = {
       operations: / \/(admin|audit)/,
     },
     {
+      name: 'Classic',
+      description: 'XML-RPC, and URLs that name operations, for older instrument software.',
+      operations: / \/(RPC2|cache\/|check_auth|get_|list_services|service;)/,
+    },
+    {
       name: 'Site',
       description: 'The list of interfaces, the health check, and this document.',
       operations: / \/(health|openapi\.json)?$/,

@@ -10,6 +10,7 @@ import type { Resource } from '../publisher/resource.ts'
 import { admin } from './admin.ts'
 import { audit } from './audit.ts'
 import { changes } from './changes.ts'
+import { classic } from './classic/classic.ts'
 import { data } from './data/data.ts'
 import { secretLinks } from './data/links.ts'
 import { exportItems } from './export.ts'
@@ -54,6 +55,7 @@ const LINKS = Object.entries({
   oauth: '/.well-known/oauth-authorization-server',
   introspection: '/oauth/introspect',
   jwks: '/.well-known/jwks.json',
+  xml_rpc: '/RPC2',
   health: '/health',
   openapi: '/openapi.json',
   docs: '/docs',
@@ -86,6 +88,7 @@ export const root: Resource<Visit> = {
     uploads,
     users,
     vocabulary,
+    ...classic,
   },
   GET: operation({
     summary: 'List the interfaces',

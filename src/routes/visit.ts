@@ -1,3 +1,4 @@
+import { type Presented, presentedToken } from '../auth/authorization-header.ts'
 import { Identity } from '../auth/identity.ts'
 import type { Context } from '../context.ts'
 import type { Arrival } from '../publisher/resource.ts'
@@ -18,3 +19,13 @@ export function arrive(request: Request, ctx: Context): Visit {
   const identity = new Identity(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
   return { request, url, ctx, identity, origin }
 }
+
+/**
+ * The same request, from the holder of another credential than that of its headers. Only the plain visit is
+ * carried over, since whatever a lookup has read was read for the first caller.
+ */
+export function presenting({ request, url, ctx, identity, origin }: Visit, presented: Presented): Visit {
+  return { request, url, ctx, origin, identity: identity.supersede(presented) }
+}
+
+export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))

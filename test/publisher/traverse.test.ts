@@ -23,6 +23,7 @@ const root = {
       tail: rest('path', (_, path) => ({ path }), { GET: answer('file') }),
     },
     inbox: { POST: answer('inbox') },
+    shelf: { access: gate('outer'), qualifier: rest('row', (_, row) => ({ row }), { GET: answer('row') }) },
     vault: { access: gate('outer'), lookup: param('book', findBook, { ...book, access: gate('inner') }) },
   },
 }
@@ -130,6 +131,12 @@ describe('methods', () => {
   })
 })
 
+it('hands all that follows a semicolon to a qualifier, under the guard of its resource', async () => {
+  expect(JSON.parse((await call('GET /shelf;a;b/c')).text)).toEqual({ name: 'row', row: ['a;b', 'c'] })
+  expect(await call('GET /shelf;a', { refuse: 'outer' })).toMatchObject({ status: 403 })
+  expect(JSON.parse((await call('GET /books/new;a')).text)).toEqual({ name: 'book', book: 'new;a' })
+})
+
 it('enumerates every operation, with who may call it, without a request', () => {
   const endpoints = [...enumerate(root)]
   expect(endpoints.map(({ method, path, operation }) => `${method} ${path} ${operation.summary}`)).toEqual([
@@ -142,6 +149,7 @@ it('enumerates every operation, with who may call it, without a request', () => 
     'GET /files/index index',
     'GET /files/{path} file',
     'POST /inbox inbox',
+    'GET /shelf;{row} row',
     'GET /vault/{book} book',
     'DELETE /vault/{book} burn',
     'GET /vault/{book}/cover cover',

@@ -17,6 +17,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   membership: 'Group members',
   item: 'Data',
   link: 'Secret links',
+  upload_link: 'Upload links',
   term: 'Vocabulary',
   backup: 'Backups',
   restore: 'Restores',

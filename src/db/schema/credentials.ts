@@ -12,7 +12,9 @@ export const credentials = sqliteTable(
   'credentials',
   {
     id: text().primaryKey(),
-    kind: text({ enum: ['session', 'key', 'service_key', 'ticket', 'invitation', 'link'] }).notNull(),
+    kind: text({
+      enum: ['session', 'key', 'service_key', 'ticket', 'invitation', 'link', 'upload_link'],
+    }).notNull(),
     tokenHash: text().notNull().unique(),
     /** For a service's key: the manager who made it, or null if an admin did. */
     userId: text()
@@ -23,7 +25,7 @@ export const credentials = sqliteTable(
       .references(() => services.id),
     /** What a link leads to. */
     itemId: text(),
-    /** The key that made a link, and that the link does not outlive. */
+    /** The credential that made a link, if the link does not outlive it. */
     parentId: text(),
     /** A key's name, or the user agent that opened a session. */
     name: text(),

@@ -53,7 +53,7 @@ export function parseXml(text: string): Parsed {
   return { tree: { members: root.members }, prose, warnings: [...warnings] }
 }
 
-const localName = (name: string): string => name.slice(name.indexOf(':') + 1)
+export const localName = (name: string): string => name.slice(name.indexOf(':') + 1)
 
 /** Only an entity that is declared as plain text is expanded. Any other stays as it was written. */
 function entitiesOf(

@@ -5,7 +5,9 @@ import { operation } from '../../publisher/operation.ts'
 import { noContent } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { ANY_TYPE } from '../../publisher/wire.ts'
+import type { Saved } from '../../services/edits.ts'
 import { putBytes } from '../../services/item-bytes.ts'
+import type { Item } from '../../services/items.ts'
 import { trashItem } from '../../services/trash.ts'
 import { fileType } from '../content.ts'
 import { savedReply } from '../replies.ts'
@@ -18,6 +20,13 @@ import { type ItemVisit, may, mayView } from './named-item.ts'
 import { preview } from './preview.ts'
 import { info, recordOut, recordView } from './record.ts'
 import { sharing } from './sharing.ts'
+
+export function receiveBytes({ ctx, request, item }: ItemVisit): Promise<Saved<Item>> {
+  const limit = ctx.config.MAX_PUT_BYTES
+  const chunks = bodyChunks(request, limit, () => fileTooLarge(limit))
+  const incoming = { chunks, length: declaredLength(request), contentType: fileType(request) }
+  return putBytes(ctx, item, incoming, precondition(request))
+}
 
 export const item: Resource<ItemVisit> = {
   versioned: true,
@@ -35,11 +44,7 @@ export const item: Resource<ItemVisit> = {
     allow: may('write'),
     output: recordOut,
     async handle(visit) {
-      const { ctx, request } = visit
-      const limit = ctx.config.MAX_PUT_BYTES
-      const chunks = bodyChunks(request, limit, () => fileTooLarge(limit))
-      const incoming = { chunks, length: declaredLength(request), contentType: fileType(request) }
-      const { row, created } = await putBytes(ctx, visit.item, incoming, precondition(request))
+      const { row, created } = await receiveBytes(visit)
       return savedReply(created, { json: recordView(visit, row), etag: row.sha256 ?? undefined })
     },
   }),

@@ -16,12 +16,15 @@ interface AccessVisit extends ServiceVisit, UserVisit {
 }
 
 /** An instrument passes on whatever was typed at it, and needs a no for that, not an error. */
-function nameAnyone(visit: ServiceVisit, segment: string): Pick<AccessVisit, 'user' | 'impossibleName'> {
+export function nameAnyone(
+  visit: ServiceVisit,
+  segment: string,
+): Pick<AccessVisit, 'user' | 'impossibleName'> {
   if (segment.toLowerCase() === ME || parseUserId(segment)) return nameUser(visit, segment)
   return { user: { sql: '', idFor: () => undefined }, impossibleName: segment }
 }
 
-const askers = rule(
+export const askers = rule(
   "that user, the service's key or manager, or an admin",
   async (caller, { user, service }: AccessVisit) =>
     mayAskAccess(caller, {

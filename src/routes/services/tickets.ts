@@ -1,25 +1,54 @@
 import * as z from 'zod'
+import type { UserCaller } from '../../auth/caller.ts'
+import type { Issued } from '../../auth/credentials.ts'
 import { hasScope } from '../../auth/policy.ts'
 import { currentSigningKey } from '../../auth/signing-keys.ts'
+import type { Ref } from '../../db/database.ts'
 import { json } from '../../publisher/body.ts'
 import { prefers } from '../../publisher/negotiate.ts'
 import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'
-import { checkAccess } from '../../services/access.ts'
-import { issueTicket } from '../../services/tickets.ts'
+import { type Access, checkAccess } from '../../services/access.ts'
+import { issueTicket, type TicketRequest } from '../../services/tickets.ts'
 import { credentialOut, credentialView } from '../credentials.ts'
 import { secretReply } from '../replies.ts'
 import { rule } from '../rules.ts'
 import { existingService, type ServiceVisit } from './named-service.ts'
+
+export const ticketSeekers = rule("a password, a session, or a user's key with the scope tickets", (caller) =>
+  hasScope(caller, 'tickets'),
+)
+
+interface Loaded {
+  readonly access: Ref<Access>
+  readonly signingKey: TicketRequest['signingKey']
+}
+
+export const loadForTicket = ({ ctx, identity, service }: ServiceVisit): Loaded => ({
+  access: ctx.db.defer(checkAccess(identity.claimedUser, service.id)),
+  signingKey: ctx.db.defer(currentSigningKey(ctx)),
+})
+
+export const newTicket = async (
+  visit: ServiceVisit,
+  caller: UserCaller,
+  { access, signingKey }: Loaded,
+  options: Pick<TicketRequest, 'ttlSeconds' | 'singleUse'> = { ttlSeconds: undefined, singleUse: false },
+): Promise<Issued> =>
+  issueTicket(visit.ctx, caller, {
+    issuer: visit.origin,
+    service: await existingService(visit),
+    access: await access.get(),
+    signingKey,
+    ...options,
+  })
 
 export const tickets: Resource<ServiceVisit> = {
   POST: operation({
     summary: 'Get a ticket that proves to this service who you are',
     status: [201],
     produces: ['text/plain'],
-    allow: rule("a password, a session, or a user's key with the scope tickets", (caller) =>
-      hasScope(caller, 'tickets'),
-    ),
+    allow: ticketSeekers,
     body: json(
       z.strictObject({
         ttl: z.int().min(1).optional().describe('In seconds.'),
@@ -27,19 +56,10 @@ export const tickets: Resource<ServiceVisit> = {
       }),
     ),
     output: credentialOut.extend({ ticket: z.string() }).meta({ id: 'Ticket' }),
-    load: ({ ctx, identity, service }) => ({
-      access: ctx.db.defer(checkAccess(identity.claimedUser, service.id)),
-      signingKey: ctx.db.defer(currentSigningKey(ctx)),
-    }),
+    load: loadForTicket,
     async handle(visit, { actor, body, loaded }) {
-      const { token, credential } = await issueTicket(visit.ctx, actor, {
-        issuer: visit.origin,
-        service: await existingService(visit),
-        access: await loaded.access.get(),
-        signingKey: loaded.signingKey,
-        ttlSeconds: body.ttl,
-        singleUse: body.single_use,
-      })
+      const options = { ttlSeconds: body.ttl, singleUse: body.single_use }
+      const { token, credential } = await newTicket(visit, actor, loaded, options)
       const view = credentialView(visit, credential)
       const reply = secretReply({ ticket: token, ...view }, view.url)
       if (!prefers(visit.request, 'text/plain')) return reply

@@ -1,11 +1,8 @@
 import * as z from 'zod'
-import type { KnownCaller } from '../../auth/caller.ts'
-import { mayUsePreferences, type PreferenceKey } from '../../auth/policy.ts'
-import type { Ref } from '../../db/database.ts'
-import { APPLICATION_RULE, parseApplicationId, parseServiceId } from '../../ids.ts'
+import type { PreferenceKey } from '../../auth/policy.ts'
+import { APPLICATION_RULE, ME, parseApplicationId, parseServiceId } from '../../ids.ts'
 import { bytes } from '../../publisher/body.ts'
-import { precondition } from '../../publisher/conditions.ts'
-import { type Operation, operation, type Rule } from '../../publisher/operation.ts'
+import { type Operation, operation } from '../../publisher/operation.ts'
 import { type JsonReply, noContent } from '../../publisher/reply.ts'
 import { param, type Resource, rest } from '../../publisher/resource.ts'
 import { ANY_TYPE } from '../../publisher/wire.ts'
@@ -15,33 +12,18 @@ import * as preferences from '../../services/preferences.ts'
 import { existing } from '../../services/retired-ids.ts'
 import { findUser } from '../../services/users.ts'
 import { toRfc3339 } from '../../time.ts'
+import { ticketBody, ticketSenders } from '../classic/ticket-body.ts'
 import { contentReply, declaredType } from '../content.ts'
 import { mergePatchBody } from '../data/patch-body.ts'
 import { timeOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
 import { pathId } from '../path-ids.ts'
 import { savedReply } from '../replies.ts'
-import { rule } from '../rules.ts'
-import type { Visit } from '../visit.ts'
-import { type UserVisit, userIdOf } from './named-user.ts'
+import { knownCaller } from '../rules.ts'
+import { holding, type Visit } from '../visit.ts'
+import { may, type Named, named, type PreferenceVisit, preferencesOf, targetOf } from './named-preference.ts'
+import type { UserVisit } from './named-user.ts'
 import { accountReaders } from './rules.ts'
-
-interface Named {
-  readonly key: PreferenceKey
-  readonly row: Ref<preferences.Preference | undefined>
-}
-type PreferenceVisit = UserVisit & Named
-
-const named = ({ ctx, user }: UserVisit, key: PreferenceKey): Named => ({
-  key,
-  row: ctx.db.defer(preferences.findPreference(user.sql, key)),
-})
-
-const may = (use: 'read' | 'write' | 'delete'): Rule<PreferenceVisit, KnownCaller> =>
-  rule(
-    use === 'delete' ? 'that user or an admin' : 'that user, their ticket for it, or an admin',
-    (caller, { user, key }: PreferenceVisit) => mayUsePreferences(caller, use, user.idFor(caller), key),
-  )
 
 const summaryOut = z
   .object({
@@ -66,9 +48,9 @@ const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): Sum
 const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preference>): JsonReply<SummaryOut> =>
   savedReply(created, { json: summaryView(visit, row), etag: row.version })
 
-async function targetOf(visit: PreferenceVisit, caller: KnownCaller): Promise<preferences.PreferenceTarget> {
-  const { key, row, request } = visit
-  return { caller, user: await userIdOf(visit), key, row, precondition: precondition(request) }
+async function storedReply({ row }: PreferenceVisit): Promise<Response> {
+  const stored = preferences.stored(await row.get())
+  return contentReply(preferences.contentOf(stored).bytes, stored.contentType, stored.version)
 }
 
 const preference: Resource<PreferenceVisit> = {
@@ -77,10 +59,7 @@ const preference: Resource<PreferenceVisit> = {
     summary: 'Get preferences, as they were stored',
     produces: [ANY_TYPE],
     allow: may('read'),
-    async handle({ row }) {
-      const stored = preferences.stored(await row.get())
-      return contentReply(preferences.contentOf(stored).bytes, stored.contentType, stored.version)
-    },
+    handle: storedReply,
   }),
   PUT: operation({
     summary: 'Store preferences of any type',
@@ -114,6 +93,20 @@ const preference: Resource<PreferenceVisit> = {
   }),
 }
 
+const readWithTicket: Operation<PreferenceVisit> = operation({
+  summary: 'Get preferences with a ticket as the body (classic)',
+  allow: ticketSenders,
+  credential: ticketBody,
+  produces: [ANY_TYPE],
+  async handle(visit, { credential }) {
+    const holder = holding(visit, credential)
+    const user = visit.user.idFor(await knownCaller(holder)) ?? ME
+    const asked = preferencesOf(holder, user, visit.key)
+    await may('read').check(asked)
+    return storedReply(asked)
+  },
+})
+
 const listing = (kind: PreferenceKey['kind']): Operation<UserVisit> =>
   operation({
     summary: `List the ${kind}s that a user has preferences for`,
@@ -139,7 +132,7 @@ const nameService = (visit: UserVisit, segment: string): Named =>
   named(visit, { kind: 'service', name: pathId(visit, 'service id', parseServiceId(segment)) })
 
 export const applicationPreferences: Resource<UserVisit> = {
-  tail: rest('application', nameApplication, preference),
+  tail: rest('application', nameApplication, { ...preference, POST: readWithTicket }),
   GET: listing('application'),
 }
 

@@ -1,0 +1,64 @@
+import { operation, type Rule } from '../../publisher/operation.ts'
+import { param, type Resource } from '../../publisher/resource.ts'
+import { ANY_TYPE } from '../../publisher/wire.ts'
+import type { Document } from '../../services/documents.ts'
+import { findItem, reserve } from '../../services/items.ts'
+import { findRevision, putMetadata } from '../../services/revisions.ts'
+import { createUploadLink, followUploadLink } from '../../services/upload-links.ts'
+import { storers } from '../data/data.ts'
+import { receiveBytes } from '../data/item.ts'
+import { type ItemVisit, may, nameItem } from '../data/named-item.ts'
+import { recordOut, recordView } from '../data/record.ts'
+import { savedReply } from '../replies.ts'
+import { presenting, type Visit } from '../visit.ts'
+
+/** Reserves an item, and gives a secret URL for its bytes. `describe` runs only for those who may store. */
+export async function newCacheLocation(
+  visit: Visit,
+  name: string | undefined,
+  describe: () => Document | undefined,
+): Promise<string> {
+  const { ctx, origin } = visit
+  const caller = await storers.check(visit)
+  const document = describe()
+  const reserved = await reserve(ctx, caller, { name })
+  if (document) {
+    const [item, current] = [ctx.db.defer(findItem(reserved.id)), ctx.db.defer(findRevision(reserved.id))]
+    await putMetadata(ctx, caller, { item, current, precondition: () => undefined }, document)
+  }
+  // Last, so that there is never a URL for an item that lacks its metadata.
+  return `${origin}/cache/${await createUploadLink(ctx, caller, reserved)}`
+}
+
+const holders: Rule<Visit & { token: string }, ItemVisit> = {
+  who: 'whoever has the URL, while its maker may write the item',
+  schemes: ['none'],
+  async check(visit) {
+    const { itemId, maker } = await followUploadLink(visit.ctx, visit.token)
+    const asMaker = presenting(visit, maker)
+    const atItem = { ...asMaker, ...nameItem(asMaker, itemId) }
+    await may('write').check(atItem)
+    return atItem
+  },
+}
+
+/** Enough to check that the bytes are safe, and nothing that their sender did not have. */
+const receiptOut = recordOut
+  .pick({ id: true, url: true, state: true, size: true, sha256: true })
+  .meta({ id: 'Receipt' })
+
+export const cache: Resource<Visit> = {
+  lookup: param('token', (_visit: Visit, token: string) => ({ token }), {
+    PUT: operation({
+      summary: "Upload the bytes of the item that XML-RPC's get_cache_location reserved",
+      allow: holders,
+      accepts: { required: true, content: { [ANY_TYPE]: null } },
+      output: receiptOut,
+      async handle(visit, { actor }) {
+        const { row, created } = await receiveBytes(actor)
+        const { id, url, state, size, sha256 } = recordView(visit, row)
+        return savedReply(created, { json: { id, url, state, size, sha256 }, etag: row.sha256 ?? undefined })
+      },
+    }),
+  }),
+}

@@ -1,0 +1,92 @@
+import * as z from 'zod'
+import { APPLICATION_RULE, type ApplicationId, parseApplicationId } from '../../ids.ts'
+import { formOrJson, plainText } from '../../publisher/body.ts'
+import { operation } from '../../publisher/operation.ts'
+import { param, type Resource, rest } from '../../publisher/resource.ts'
+import { listServices } from '../../services/directory.ts'
+import { reserve } from '../../services/items.ts'
+import { storers } from '../data/data.ts'
+import { itemUrl } from '../data/record.ts'
+import { serviceId } from '../fields.ts'
+import { listOf, listReply, pageQuery } from '../lists.ts'
+import { pathId } from '../path-ids.ts'
+import { NO_STORE } from '../replies.ts'
+import { signedIn } from '../rules.ts'
+import { nameService } from '../services/named-service.ts'
+import { directoryReaders } from '../services/rules.ts'
+import { service } from '../services/service.ts'
+import { services } from '../services/services.ts'
+import { ticketSeekers } from '../services/tickets.ts'
+import { serviceOut, serviceView } from '../services/view.ts'
+import { holding, type Visit } from '../visit.ts'
+import { cache } from './cache.ts'
+import { accessQuestion, isAllowed, ticketFor } from './login.ts'
+import { ticketBody, ticketSenders } from './ticket-body.ts'
+import { xmlRpc } from './xml-rpc/endpoint.ts'
+
+/** Without a line end, since these clients use the whole body as the value. */
+const bare = (value: string, type = 'text/plain'): Response =>
+  new Response(value, { headers: { 'Content-Type': type, ...NO_STORE } })
+
+const nameApplication = (visit: Visit, segments: readonly string[]): { application: ApplicationId } => ({
+  application: pathId(visit, 'application', parseApplicationId(segments.join('/')), APPLICATION_RULE),
+})
+
+const serviceList: Resource<Visit> = {
+  GET: services.GET,
+  qualifier: rest('application', nameApplication, {
+    GET: operation({
+      summary: 'List the services that run an application (classic)',
+      allow: directoryReaders,
+      query: pageQuery,
+      output: listOf(serviceOut),
+      load: ({ ctx, application }, { query }) => ctx.db.defer(listServices(application, query)),
+      handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), serviceView),
+    }),
+  }),
+}
+
+const serviceTicket: Resource<Visit> = {
+  POST: operation({
+    summary: 'Get a ticket, as text, for the service whose id is the body (classic)',
+    allow: ticketSeekers,
+    body: plainText(serviceId),
+    produces: ['text/plain'],
+    handle: async (visit, { body }) => bare(await ticketFor(visit, body)),
+  }),
+}
+
+const accessCheck: Resource<Visit> = {
+  POST: operation({
+    summary: 'Ask whether a user may use a service now: true or false (classic)',
+    // Who may ask depends on the body, and is checked once that is read.
+    allow: signedIn,
+    body: formOrJson(accessQuestion),
+    output: z.boolean(),
+    handle: async (visit, { body }) => bare(String(await isAllowed(visit, body)), 'application/json'),
+  }),
+}
+
+const cacheLocation: Resource<Visit> = {
+  POST: operation({
+    summary: 'Reserve an item with a ticket as the body, and get its URL as text (classic)',
+    allow: ticketSenders,
+    credential: ticketBody,
+    produces: ['text/plain'],
+    async handle(visit, { credential }) {
+      const caller = await storers.check(holding(visit, credential))
+      return bare(itemUrl(visit, (await reserve(visit.ctx, caller, {})).id))
+    },
+  }),
+}
+
+/** The root's children that name operations instead of resources. */
+export const classic: Record<string, Resource<Visit>> = {
+  RPC2: xmlRpc,
+  cache,
+  check_auth: accessCheck,
+  get_cache_location: cacheLocation,
+  get_service_ticket: serviceTicket,
+  list_services: serviceList,
+  service: { qualifier: param('service', nameService, { GET: service.GET }) },
+}

@@ -1,0 +1,31 @@
+import * as z from 'zod'
+import type { ServiceId } from '../../ids.ts'
+import { checkAccess } from '../../services/access.ts'
+import { serviceId, userId } from '../fields.ts'
+import { askers, nameAnyone } from '../services/access.ts'
+import { existingService, nameService } from '../services/named-service.ts'
+import { loadForTicket, newTicket, ticketSeekers } from '../services/tickets.ts'
+import type { Visit } from '../visit.ts'
+
+// What the URLs and XML-RPC both offer. Each builds the visit that a walk to the resource would have made.
+
+export async function ticketFor(visit: Visit, service: ServiceId): Promise<string> {
+  const there = { ...visit, ...nameService(visit, service) }
+  const loaded = loadForTicket(there)
+  return (await newTicket(there, await ticketSeekers.check(there), loaded)).token
+}
+
+export const accessQuestion = z.strictObject({
+  // Any text, since a name that nobody can have gets a no.
+  user_id: z.string().transform((name) => userId.safeParse(name).data ?? name),
+  service_id: serviceId,
+})
+
+export async function isAllowed(visit: Visit, question: z.infer<typeof accessQuestion>): Promise<boolean> {
+  const there = { ...visit, ...nameService(visit, question.service_id) }
+  const asked = { ...there, ...nameAnyone(there, question.user_id) }
+  const access = visit.ctx.db.defer(checkAccess(asked.user.sql, question.service_id))
+  await askers.check(asked)
+  await existingService(asked)
+  return (await access.get()).allowed
+}

@@ -1,0 +1,66 @@
+import * as z from 'zod'
+import { presentedPassword } from '../../../auth/authorization-header.ts'
+import { listServices, type Service } from '../../../services/directory.ts'
+import { applicationId, serviceId } from '../../fields.ts'
+import { MAX_LIMIT } from '../../lists.ts'
+import { existingService, nameService } from '../../services/named-service.ts'
+import { directoryReaders } from '../../services/rules.ts'
+import { presenting } from '../../visit.ts'
+import { accessQuestion, isAllowed, ticketFor } from '../login.ts'
+import { type Method, method } from './method.ts'
+import type { Answer } from './write.ts'
+
+const serviceStruct = ({ id, application, host, port }: Service): Answer => ({
+  service_id: id,
+  application_id: application,
+  host,
+  port,
+})
+
+export const directoryMethods: Record<string, Method> = {
+  list_services: method({
+    help: 'Lists the services, or only those that run the application.',
+    signatures: [['array'], ['array', 'string']],
+    // A client without optional parameters sends an empty string.
+    params: z.object({
+      application: z.preprocess((id) => (id === '' ? undefined : id), applicationId.optional()),
+    }),
+    async run(visit, { application }) {
+      await directoryReaders.check(visit)
+      const found: Service[] = []
+      let cursor: string | undefined
+      do {
+        const page = await visit.ctx.db.read(listServices(application, { limit: MAX_LIMIT, cursor }))
+        found.push(...page.rows)
+        cursor = page.next
+      } while (cursor !== undefined)
+      return found.map(serviceStruct)
+    },
+  }),
+
+  get_service: method({
+    help: 'Gives the service_id, application_id, host and port of a service.',
+    signatures: [['struct', 'string']],
+    params: z.object({ service_id: serviceId }),
+    async run(visit, { service_id }) {
+      const there = { ...visit, ...nameService(visit, service_id) }
+      await directoryReaders.check(there)
+      return serviceStruct(await existingService(there))
+    },
+  }),
+
+  get_service_ticket: method({
+    help: 'Gives a ticket that proves to the service who the user is. A wrong password is fault 1.',
+    signatures: [['string', 'string', 'string', 'string']],
+    params: z.object({ user_id: accessQuestion.shape.user_id, password: z.string(), service_id: serviceId }),
+    run: (visit, { user_id, password, service_id }) =>
+      ticketFor(presenting(visit, presentedPassword(user_id, password)), service_id),
+  }),
+
+  check: method({
+    help: 'Says whether the user may use the service now. Needs HTTP authentication.',
+    signatures: [['boolean', 'string', 'string']],
+    params: accessQuestion,
+    run: isAllowed,
+  }),
+}

@@ -1,0 +1,130 @@
+import { isUtf8 } from 'node:buffer'
+import * as z from 'zod'
+import { type ApplicationId, ME } from '../../../ids.ts'
+import type { Content } from '../../../metadata/merge-patch.ts'
+import { type Condition, parseQuery } from '../../../metadata/search/query.ts'
+import { Problem, tooLarge } from '../../../problem.ts'
+import { analyse, type Document, MAX_METADATA_BYTES } from '../../../services/documents.ts'
+import { UNKNOWN_TYPE } from '../../../services/item-bytes.ts'
+import { contentOf, putPreference } from '../../../services/preferences.ts'
+import { prepareSearch, search } from '../../../services/search/search.ts'
+import { itemName } from '../../data/record.ts'
+import { applicationId } from '../../fields.ts'
+import { MAX_LIMIT } from '../../lists.ts'
+import { searchers } from '../../search/results.ts'
+import { may, type PreferenceVisit, preferencesOf, targetOf } from '../../users/named-preference.ts'
+import { holding, type Visit } from '../../visit.ts'
+import { newCacheLocation } from '../cache.ts'
+import { type Method, method } from './method.ts'
+import { toJson, type Value } from './read.ts'
+import { fitsXml } from './write.ts'
+
+// A page may read 50,000 rows, and D1 answers nobody else meanwhile.
+const MAX_SEARCH_PAGES = 10
+
+const ticket = z.string()
+const textOrBytes = z.union([z.string(), z.instanceof(Uint8Array)], 'must be a string or base64')
+const struct = z.custom<Map<string, Value>>((value) => value instanceof Map)
+
+function documentOf(metadata: string | Uint8Array | Map<string, Value> = ''): Document | undefined {
+  const isStruct = metadata instanceof Map
+  if ((isStruct ? metadata.size : metadata.length) === 0) return undefined
+  const bytes = Buffer.from(isStruct ? toJson(metadata) : metadata)
+  if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
+  return analyse(bytes, isStruct ? 'application/json' : undefined)
+}
+
+function parseConditions(queries: string[]): Condition[] {
+  // Each by itself, so that the word "V" does not become the unit of the number before it.
+  const conditions = queries.flatMap((query) => parseQuery(query))
+  // The limits on a query hold for them all together.
+  parseQuery(queries.join(' '))
+  return conditions
+}
+
+/** A part of the matches would pass for all of them, so that is never the answer. */
+async function allMatches(visit: Visit, conditions: Condition[]): Promise<string[]> {
+  const prepared = prepareSearch(visit.ctx.db, conditions)
+  const caller = await searchers.check(visit)
+  const ids: string[] = []
+  let cursor: number | undefined
+  for (let pages = 0; pages < MAX_SEARCH_PAGES; pages++) {
+    const { rows, next } = await search(visit.ctx, caller, prepared, { limit: MAX_LIMIT, cursor })
+    ids.push(...rows.map(({ item }) => item.id))
+    if (next === undefined) return ids
+    cursor = Number(next)
+  }
+  const detail =
+    'There are too many items to go through in one call. Add a condition, or page through GET /data.'
+  throw new Problem(413, 'too_many_results', detail)
+}
+
+const ownPreferences = (visit: Visit, token: string, name: ApplicationId): PreferenceVisit =>
+  preferencesOf(holding(visit, token), ME, { kind: 'application', name })
+
+/** A string where that loses nothing, and was not set as base64. */
+function textIfExact({ bytes, contentType }: Content): string | Uint8Array {
+  if (contentType === UNKNOWN_TYPE || !isUtf8(bytes)) return bytes
+  const text = Buffer.from(bytes).toString()
+  return fitsXml(text) ? text : bytes
+}
+
+export const ticketMethods: Record<string, Method> = {
+  get_cache_location: method({
+    help: 'Reserves an item, and gives a secret URL that takes one PUT of its bytes. The name is optional.',
+    signatures: (['struct', 'string', 'base64'] as const).flatMap((type) => [
+      ['string', 'string', type],
+      ['string', 'string', type, 'string'],
+    ]),
+    params: z.object({
+      ticket,
+      metadata: z.union([textOrBytes, struct], 'must be a struct, a string or base64').optional(),
+      name: itemName.optional(),
+    }),
+    run: (visit, { ticket, metadata, name }) =>
+      newCacheLocation(holding(visit, ticket), name, () => documentOf(metadata)),
+  }),
+
+  search: method({
+    help: 'Gives the ids of all items that meet every condition, newest first. Takes any number of conditions.',
+    signatures: [
+      ['array', 'string'],
+      ['array', 'string', 'string'],
+      ['array', 'string', 'array'],
+    ],
+    params: z.object({ ticket, conditions: z.array(z.string()) }),
+    variadic: true,
+    run: (visit, { ticket, conditions }) => allMatches(holding(visit, ticket), parseConditions(conditions)),
+  }),
+
+  get_preferences: method({
+    help: "Gives the user's preferences for the application, or an empty string if there are none.",
+    signatures: [
+      ['string', 'string', 'string'],
+      ['base64', 'string', 'string'],
+    ],
+    params: z.object({ ticket, application: applicationId }),
+    async run(visit, { ticket, application }) {
+      const own = ownPreferences(visit, ticket, application)
+      await may('read').check(own)
+      const stored = await own.row.get()
+      return stored ? textIfExact(contentOf(stored)) : ''
+    },
+  }),
+
+  set_preferences: method({
+    help: "Replaces the user's preferences for the application.",
+    signatures: [
+      ['boolean', 'string', 'string', 'string'],
+      ['boolean', 'string', 'string', 'base64'],
+    ],
+    params: z.object({ ticket, application: applicationId, data: textOrBytes }),
+    async run(visit, { ticket, application, data }) {
+      const own = ownPreferences(visit, ticket, application)
+      const target = await targetOf(own, await may('write').check(own))
+      const contentType = typeof data === 'string' ? 'text/plain; charset=utf-8' : UNKNOWN_TYPE
+      await putPreference(visit.ctx, target, { bytes: Buffer.from(data), contentType })
+      return true
+    },
+  }),
+}
