@@ -57,7 +57,9 @@ describe('the URLs', () => {
   it("take `me` for the user of the body's ticket, whomever the headers name", async () => {
     await facility.admin.put('/users/admin/prefs/scope/7', "the admin's")
     await ada.put('/users/ada/prefs/scope/7', "Ada's")
-    expect((await facility.admin.post('/users/me/prefs/scope/7', ticket)).text).toBe("Ada's")
+    for (const sender of [anonymous, facility.admin]) {
+      expect((await sender.post('/users/me/prefs/scope/7', ticket)).text).toBe("Ada's")
+    }
   })
 
   it.each([

@@ -88,5 +88,5 @@ export const classic: Record<string, Resource<Visit>> = {
   get_cache_location: cacheLocation,
   get_service_ticket: serviceTicket,
   list_services: serviceList,
-  service: { qualifier: param('service', nameService, { GET: service.GET }) },
+  service: { qualifier: param('service', nameService, { versioned: true, GET: service.GET }) },
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod'
+import { presentedToken } from '../../auth/authorization-header.ts'
 import type { PreferenceKey } from '../../auth/policy.ts'
-import { APPLICATION_RULE, ME, parseApplicationId, parseServiceId } from '../../ids.ts'
+import { APPLICATION_RULE, parseApplicationId, parseServiceId } from '../../ids.ts'
 import { bytes } from '../../publisher/body.ts'
 import { type Operation, operation } from '../../publisher/operation.ts'
 import { type JsonReply, noContent } from '../../publisher/reply.ts'
@@ -19,10 +20,9 @@ import { timeOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
 import { pathId } from '../path-ids.ts'
 import { savedReply } from '../replies.ts'
-import { knownCaller } from '../rules.ts'
-import { holding, type Visit } from '../visit.ts'
+import type { Visit } from '../visit.ts'
 import { may, type Named, named, type PreferenceVisit, preferencesOf, targetOf } from './named-preference.ts'
-import type { UserVisit } from './named-user.ts'
+import { type UserVisit, userIdOf } from './named-user.ts'
 import { accountReaders } from './rules.ts'
 
 const summaryOut = z
@@ -98,10 +98,11 @@ const readWithTicket: Operation<PreferenceVisit> = operation({
   allow: ticketSenders,
   credential: ticketBody,
   produces: [ANY_TYPE],
-  async handle(visit, { credential }) {
-    const holder = holding(visit, credential)
-    const user = visit.user.idFor(await knownCaller(holder)) ?? ME
-    const asked = preferencesOf(holder, user, visit.key)
+  // Before the guard of /users, which would otherwise ask the headers.
+  load: ({ identity }, { credential }) => identity.present(presentedToken(credential)),
+  async handle(visit) {
+    // Named again, since the walk took `me` for whomever the headers name.
+    const asked = preferencesOf(visit, await userIdOf(visit), visit.key)
     await may('read').check(asked)
     return storedReply(asked)
   },
