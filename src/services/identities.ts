@@ -8,7 +8,7 @@ import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { users } from '../db/schema/accounts.ts'
 import { identities } from '../db/schema/sign-in.ts'
-import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import { all, mapped, must, one, orm, raw, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { conflict, notFound } from '../problem.ts'
 import { mustExist } from './retired-ids.ts'
@@ -20,6 +20,17 @@ export type ExternalId = Pick<LinkedIdentity, 'issuer' | 'subject'>
 
 export const isIdentity = ({ issuer, subject }: ExternalId): SQL =>
   sql`${identities.issuer} = ${issuer} and ${identities.subject} = ${subject}`
+
+/** For a row of `users`: whether it has a password that counts, or an identity at the provider in use. */
+export const hasWayIn = ({ config }: Context): SQL<number> => sql`(
+  password_hash is not null and (admin or ${config.PASSWORD_SIGN_IN} = 'all')
+  or exists (select 1 from ${identities} where user_id = users.id and issuer = ${config.OIDC_ISSUER ?? ''}))`
+
+const userHasWayIn = (ctx: Context, user: UserId): SQL =>
+  sql`exists (select 1 from ${users} where id = ${user} and ${hasWayIn(ctx)})`
+
+export const canSignIn = (ctx: Context, user: UserId): Statement<boolean> =>
+  mapped(raw(sql`select 1 where ${userHasWayIn(ctx, user)}`), (rows) => rows.length > 0)
 
 export function listIdentities(
   user: UserId,
@@ -76,10 +87,8 @@ export async function unlinkIdentity(
   id: string,
 ): Promise<void> {
   const { issuer, subject } = await getIdentity(ctx, user, id)
-  const { PASSWORD_SIGN_IN, OIDC_ISSUER = '' } = ctx.config
   const aWayInRemains = must(
-    sql`exists (select 1 from ${identities} where user_id = ${user} and issuer = ${OIDC_ISSUER})
-      or exists (select 1 from ${users} where id = ${user} and password_hash is not null and ${PASSWORD_SIGN_IN} = 'all')`,
+    userHasWayIn(ctx, user),
     conflict('last_way_in', 'That is your only way to sign in. Link another first, or ask an admin.'),
   )
   await ctx.db.commit(

@@ -35,11 +35,11 @@ const findOwner = (external: ExternalId): Statement<{ id: UserId; disabled: bool
 
 const inactive = (): Problem => forbidden('Your account here is disabled. Ask the staff.', 'inactive_user')
 
-const notLinked = ({ subject }: ExternalId): Problem =>
-  forbidden(
-    `No account here is linked to you yet. Sign in with your password and link it on your account's page, or give the staff this identifier: ${subject}`,
-    'not_linked',
-  )
+function notLinked({ config }: Context, { subject }: ExternalId): Problem {
+  const own = "Sign in with your password and link it on your account's page, or give"
+  const advice = `${config.PASSWORD_SIGN_IN === 'all' ? own : 'Give'} the staff this identifier: ${subject}`
+  return forbidden(`No account here is linked to you yet. ${advice}`, 'not_linked')
+}
 
 /** A session for someone whom the provider has vouched for. */
 export async function signInWithIdentity(
@@ -56,7 +56,7 @@ export async function signInWithIdentity(
   }
   if (!owner || owner.disabled) {
     await ctx.db.commit(record(ctx, ANONYMOUS, 'sign_in.fail', { user: owner?.id, ...external }))
-    throw owner ? inactive() : notLinked(external)
+    throw owner ? inactive() : notLinked(ctx, external)
   }
 
   const user = owner.id
@@ -66,7 +66,7 @@ export async function signInWithIdentity(
   await ctx.db.commit(
     must(
       sql`exists (select 1 from ${identities} where ${isIdentity(external)} and user_id = ${user})`,
-      notLinked(external),
+      notLinked(ctx, external),
     ),
     must(isActiveUser(user), inactive()),
     run(orm.insert(credentials).values(session.credential)),

@@ -2,13 +2,14 @@ import { gt, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import type { Page, PageRequest } from '../db/page.ts'
 import { users } from '../db/schema/accounts.ts'
-import { all, orm } from '../db/statement.ts'
+import { all, computed, orm } from '../db/statement.ts'
+import { hasWayIn } from './identities.ts'
 import type { User } from './users.ts'
 
 // How far one page looks for users who match.
 const MAX_SCANNED_ROWS = 5000
 
-export type ListedUser = Omit<User, 'passwordHash' | 'version' | 'createdAt'> & { hasPassword: number }
+export type ListedUser = Omit<User, 'passwordHash' | 'version' | 'createdAt'> & { canSignIn: number }
 
 // SQLite can fold neither accents nor the case of anything but ASCII, so the matching is done here.
 const folded = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
@@ -19,10 +20,8 @@ export async function searchUsers(ctx: Context, text: string, page: PageRequest)
   const words = folded(text).split(/\s+/).filter(Boolean)
   const reach = words.length > 0 ? MAX_SCANNED_ROWS : 2 * limit
   const { id, name, email, admin, disabled, quotaBytes, deletedAt } = users
-  const hasPassword = sql<number>`password_hash is not null`.as('has_password')
-  const query = orm
-    .select({ id, name, email, admin, disabled, quotaBytes, deletedAt, hasPassword })
-    .from(users)
+  const canSignIn = computed('can_sign_in', hasWayIn(ctx))
+  const query = orm.select({ id, name, email, admin, disabled, quotaBytes, deletedAt, canSignIn }).from(users)
   const scanned = await ctx.db.read(
     all(
       query

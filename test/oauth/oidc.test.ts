@@ -180,6 +180,15 @@ describe('with accounts made at first sign-in, and passwords for admins only', (
     expect(again).toEqual(user)
   })
 
+  it('shows the staff who can sign in', async () => {
+    await facility.admin.put('/users/old-hand', { password: 'from before the change' })
+    const staff = browserOf(facility, facility.admin)
+    const badgesAt = async (path) => (await staff.open(`/console/users${path}`)).texts('main .badge')
+    expect(await badgesAt('?q=grace')).toEqual(['Active'])
+    expect(await badgesAt('?q=old-hand')).toEqual(['Not linked'])
+    expect(await badgesAt('/grace')).toEqual(['Active'])
+  })
+
   it("refuses a user's right password like a wrong one, in the API and the console", async () => {
     const tried = async (user, password) => (await facility.basic(user, password).get('/users/me')).json
     expect(await tried('ada', ada.password)).toEqual(await tried('admin', 'wrong'))

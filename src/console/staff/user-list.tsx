@@ -2,21 +2,27 @@ import type { Child } from 'hono/jsx'
 import type { PageRequest } from '../../db/page.ts'
 import type { Visit } from '../../routes/visit.ts'
 import { type ListedUser, searchUsers } from '../../services/user-search.ts'
-import type { Page } from '../page.tsx'
+import { type Page, useScene } from '../page.tsx'
 import { FIRST_PAGE } from '../paging.ts'
 import { NEW_USER, ROSTER, USERS, userPath } from '../paths.ts'
 import { More, Table } from '../ui/blocks.tsx'
 import { Badge, formatBytes } from '../ui/values.tsx'
 import { Deleted, lastDeleted } from './retired.tsx'
 
+const NoWayIn = (): Child => (
+  <Badge tone="warn">
+    {useScene().visit.ctx.config.PASSWORD_SIGN_IN === 'all' ? 'No password' : 'Not linked'}
+  </Badge>
+)
+
 export const Standing = ({
   admin,
   disabled,
-  hasPassword,
-}: Pick<ListedUser, 'admin' | 'disabled' | 'hasPassword'>): Child => (
+  canSignIn,
+}: Pick<ListedUser, 'admin' | 'disabled' | 'canSignIn'>): Child => (
   <>
     {disabled && <Badge tone="bad">Disabled</Badge>}
-    {!disabled && (hasPassword ? <Badge tone="good">Active</Badge> : <Badge tone="warn">No password</Badge>)}{' '}
+    {!disabled && (canSignIn ? <Badge tone="good">Active</Badge> : <NoWayIn />)}{' '}
     {admin && <Badge>Admin</Badge>}
   </>
 )

@@ -3,6 +3,7 @@ import { type KnownCaller, userOf } from '../../auth/caller.ts'
 import type { Config } from '../../config.ts'
 import { MAX_LIMIT } from '../../routes/lists.ts'
 import { existingUser, type UserVisit } from '../../routes/users/named-user.ts'
+import { canSignIn } from '../../services/identities.ts'
 import { listMemberships } from '../../services/memberships.ts'
 import { findUsage } from '../../services/quota.ts'
 import type { User } from '../../services/users.ts'
@@ -26,18 +27,14 @@ export const userForm = defineForm(userFields.extend({ version }), {
   ...VERSION,
 })
 
-export function userFrame(user: User, here: string, body: Child): Page {
+export function userFrame(user: User, hasWayIn: boolean, here: string, body: Child): Page {
   const tabs = Object.entries(SECTIONS).map(([tail, label]) => [label, userPath(user.id) + tail] as const)
   return {
     title: user.name ?? user.id,
     lead: (
       <>
         {user.name && user.id}{' '}
-        <Standing
-          admin={user.admin}
-          disabled={user.disabled}
-          hasPassword={Number(user.passwordHash !== null)}
-        />
+        <Standing admin={user.admin} disabled={user.disabled} canSignIn={Number(hasWayIn)} />
       </>
     ),
     back: ['Users', USERS],
@@ -59,10 +56,12 @@ export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Pa
   const { db } = visit.ctx
   const user = await existingUser(visit)
   const usage = db.defer(findUsage(user.id))
+  const hasWayIn = db.defer(canSignIn(visit.ctx, user.id))
   const groups = await db.read(listMemberships({ user: user.id }, { limit: MAX_LIMIT }))
   const path = userPath(user.id)
   return userFrame(
     user,
+    await hasWayIn.get(),
     path,
     <div class="split">
       <div class="stack">

@@ -5,6 +5,7 @@ import { invitationView } from '../../routes/invitations.ts'
 import { admins, adminsInPerson } from '../../routes/rules.ts'
 import { existingUser, type UserVisit, userIdOf } from '../../routes/users/named-user.ts'
 import type { Visit } from '../../routes/visit.ts'
+import { canSignIn } from '../../services/identities.ts'
 import { invite, VALID_FOR } from '../../services/invitations.ts'
 import { cutOff } from '../../services/password-changes.ts'
 import { deleteUser, findUser, restoreUser, saveUser } from '../../services/users.ts'
@@ -50,8 +51,9 @@ const button = (
 const credentials = (kind: 'key' | 'session' | 'ticket'): Resource<UserVisit> =>
   credentialPages<UserVisit, KnownCaller>(kind, admins, async (visit) => {
     const user = await existingUser(visit)
+    const hasWayIn = await visit.ctx.db.read(canSignIn(visit.ctx, user.id))
     const path = `${userPath(user.id)}/${kind}s`
-    return { holder: { kind, user: user.id }, path, frame: (list) => userFrame(user, path, list) }
+    return { holder: { kind, user: user.id }, path, frame: (list) => userFrame(user, hasWayIn, path, list) }
   }).resource
 
 export const user: Resource<UserVisit> = {
