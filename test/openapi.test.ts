@@ -41,6 +41,7 @@ describe('the document', () => {
     ['/users', 'getUsers'],
     ['/users/{user}', 'getUser'],
     ['/users/{user}/service-prefs/{service}', 'getUserServicePref'],
+    ['/users/{user}/identities/{id}', 'getUserIdentity'],
     ['/data/{id}', 'getDataById'],
     ['/data/{id}/info', 'getDataInfo'],
     ['/services/{service}/access/{user}', 'getServiceAccessByUser'],

@@ -25,7 +25,7 @@ export const PREFACE: Preface = {
     {
       name: 'Login',
       description: 'Sessions, and tickets that prove to one service who a user is.',
-      operations: / \/(sessions|oauth|oidc|\.well-known)|\/(tickets|revocations)/,
+      operations: / \/(sessions|oauth|\.well-known)|\/(tickets|revocations)/,
     },
     {
       name: 'Authorization',

@@ -1,11 +1,13 @@
 import { afterAll, beforeAll, beforeEach, onTestFailed } from 'vitest'
 import { Client } from './client.ts'
 import { Deployment, type Options } from './deployment.ts'
+import { verifyAgainstOpenApi } from './openapi.ts'
 import type { Reply } from './reply.ts'
 
 /** A running Matisse with its own state, and its callers, who are all made through the API. */
 export class Facility extends Deployment {
   readonly anonymous = new Client(this)
+  readonly verify = verifyAgainstOpenApi
   declare admin: Client
   #lastId = 0
 

@@ -22,14 +22,16 @@ import { accountEditors, accountReaders } from './rules.ts'
 
 export const newLink = z.strictObject({ subject: field.line(255).min(1), issuer: issuerUrl.optional() })
 
-const identityOut = z.object({
-  id: z.string(),
-  url: z.url(),
-  issuer: z.string(),
-  subject: z.string(),
-  linked_by: z.enum(['user', 'admin', 'creation']),
-  created_at: field.timeOut,
-})
+const identityOut = z
+  .object({
+    id: z.string(),
+    url: z.url(),
+    issuer: z.string(),
+    subject: z.string(),
+    linked_by: z.enum(['user', 'admin', 'creation']),
+    created_at: field.timeOut,
+  })
+  .meta({ id: 'Identity' })
 
 const identityView = ({ origin }: Visit, row: LinkedIdentity): z.infer<typeof identityOut> => ({
   id: row.id,
