@@ -16,6 +16,7 @@ import { registerServe } from './commands/serve.ts'
 import { registerServices } from './commands/services.ts'
 import { registerShare } from './commands/share.ts'
 import { registerTrash } from './commands/trash.ts'
+import { registerUpkeep } from './commands/upkeep.ts'
 import { registerUsers } from './commands/users.ts'
 import { registerWatch } from './commands/watch.ts'
 import { newProgram, run } from './run.ts'
@@ -46,6 +47,7 @@ registerUsers(program)
 registerGroups(program)
 registerGrants(program)
 registerKeys(program)
+registerUpkeep(program)
 registerBackup(program)
 registerRestore(program)
 registerServe(program)

@@ -304,6 +304,7 @@ CREATE INDEX `items_by_service` ON `items` (`service_id`,`state`);--> statement-
 CREATE INDEX `items_by_owner_and_service` ON `items` (`owner_id`,`service_id`,`state`);--> statement-breakpoint
 CREATE INDEX `items_by_shape` ON `items` (`shape_id`,`state`);--> statement-breakpoint
 CREATE INDEX `items_by_index_version` ON `items` (`index_version`);--> statement-breakpoint
+CREATE INDEX `items_by_object` ON `items` (`object_key`) WHERE object_key is not null;--> statement-breakpoint
 CREATE INDEX `items_by_expiry` ON `items` (`expires_at`) WHERE expires_at is not null;--> statement-breakpoint
 CREATE INDEX `published_items` ON `items` (`state`) WHERE published_at is not null;--> statement-breakpoint
 CREATE INDEX `embargoed_items` ON `items` (`public_from`) WHERE public_from is not null and published_at is null;--> statement-breakpoint
@@ -331,6 +332,7 @@ CREATE TABLE `revisions` (
 	FOREIGN KEY (`item_seq`) REFERENCES `items`(`seq`) ON UPDATE no action ON DELETE no action
 );
 --> statement-breakpoint
+CREATE INDEX `revisions_by_object` ON `revisions` (`object_key`) WHERE object_key is not null;--> statement-breakpoint
 CREATE TABLE `usage` (
 	`owner_id` text PRIMARY KEY NOT NULL,
 	`bytes` integer NOT NULL

@@ -9,6 +9,7 @@ import { sweep } from '../services/sweep.ts'
 import { backup } from './backup/backup.ts'
 import { restore } from './backup/restore.ts'
 import { census } from './census.ts'
+import { check, repair } from './check.ts'
 import { admins } from './rules.ts'
 import type { Visit } from './visit.ts'
 
@@ -46,5 +47,14 @@ const reindexing: Resource<Visit> = {
 
 export const admin: Resource<Visit> = {
   access: admins,
-  exports: { backup, census, restore, reindex: reindexing, 'signing-keys': signingKeys, sweep: sweeping },
+  exports: {
+    backup,
+    census,
+    check,
+    repair,
+    restore,
+    reindex: reindexing,
+    'signing-keys': signingKeys,
+    sweep: sweeping,
+  },
 }

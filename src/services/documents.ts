@@ -40,12 +40,24 @@ export async function bytesOf(ctx: Context, { objectKey, base64 }: Stored): Prom
   return (await getObject(ctx.bucket, objectKey)).bytes()
 }
 
-/** What has been accepted stays readable, even if today's readers would refuse it. */
+/** Undefined if the document is lost or altered. */
+export async function intactBytes({ bucket }: Context, revision: Stored): Promise<Uint8Array | undefined> {
+  const { objectKey, base64, size, sha256 } = revision
+  const object = objectKey === null ? null : await bucket.get(objectKey)
+  if (object && object.size !== size) return object.body.cancel().then(() => undefined)
+  const bytes = object ? await object.bytes() : Buffer.from(String(base64 ?? ''), 'base64')
+  return sha256Of(bytes) === sha256 ? bytes : undefined
+}
+
 export async function analyseStored(
   ctx: Context,
   revision: Stored,
 ): Promise<Pick<Document, 'format' | 'indexed'>> {
-  const bytes = await bytesOf(ctx, revision)
+  return analyseBytes(await bytesOf(ctx, revision), revision)
+}
+
+/** What has been accepted stays readable, even if today's readers would refuse it. */
+export function analyseBytes(bytes: Uint8Array, revision: Stored): Pick<Document, 'format' | 'indexed'> {
   try {
     return analyse(bytes, revision.declared ? revision.contentType : undefined)
   } catch (error) {

@@ -21,6 +21,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   term: 'Vocabulary',
   backup: 'Backups',
   restore: 'Restores',
+  check: 'Repairs',
   signing_key: 'Signing keys',
 }
 

@@ -52,6 +52,7 @@ export const items = sqliteTable(
     index('items_by_owner_and_service').on(table.ownerId, table.serviceId, table.state),
     index('items_by_shape').on(table.shapeId, table.state),
     index('items_by_index_version').on(table.indexVersion),
+    index('items_by_object').on(table.objectKey).where(sql`object_key is not null`),
     index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
     index('published_items').on(table.state).where(sql`published_at is not null`),
     index('embargoed_items')
@@ -83,7 +84,10 @@ export const revisions = sqliteTable(
     objectKey: text(),
     base64: text(),
   },
-  (table) => [primaryKey({ columns: [table.itemSeq, table.number] })],
+  (table) => [
+    primaryKey({ columns: [table.itemSeq, table.number] }),
+    index('revisions_by_object').on(table.objectKey).where(sql`object_key is not null`),
+  ],
 )
 
 /** R2 objects that nothing refers to, yet or any more. The sweep removes each when its time has come. */

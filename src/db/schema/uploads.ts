@@ -5,6 +5,7 @@ import type { UserId } from '../../ids.ts'
 export interface Piece {
   readonly key: string
   readonly size: number
+  readonly sha256: string
 }
 
 export const uploads = sqliteTable(

@@ -26,12 +26,24 @@ export const indexRecord = (item: RecordFacts): Statement<void>[] => insert(item
 export const unindexRecord = (itemId: string): Statement<void> =>
   run(sql`delete from ${postings} where item_seq = ${seqOf(itemId)} and parents = ${RECORD}`)
 
-export function indexDocument(itemId: string, indexed: Indexed): Statement<void>[] {
+/** All that is stored for searching one document. */
+export interface DocumentIndex {
+  readonly postings: readonly Posting[]
+  readonly shape: string
+  readonly shapeId: string
+  readonly fanout: number
+}
+
+export function documentIndex(indexed: Indexed): DocumentIndex {
   const shape = shapeOf(indexed.fields)
-  const shapeId = sha256Of(shape).slice(0, 32)
   const { crowds, fanout } = fanoutOf(indexed.postings)
+  return { postings: [...indexed.postings, ...crowds], shape, shapeId: sha256Of(shape).slice(0, 32), fanout }
+}
+
+export function indexDocument(itemId: string, indexed: Indexed): Statement<void>[] {
+  const { shape, shapeId, fanout, postings: rows } = documentIndex(indexed)
   return [
-    ...insert(itemId, [...indexed.postings, ...crowds]),
+    ...insert(itemId, rows),
     run(
       sql`insert or ignore into ${shapes} (id, chars, entries) values (${shapeId}, ${shape.length}, ${shape})`,
     ),
@@ -54,7 +66,8 @@ const dropShapes = (seqs: SQL): Statement<void> =>
   run(sql`delete from ${shapes} where id in (select shape_id from ${items} where seq in ${seqs})
     and not exists (select 1 from ${items} where shape_id = shapes.id and seq not in ${seqs})`)
 
-function insert(itemId: string, all: readonly Posting[]): Statement<void>[] {
+/** As JSON arrays of rows, each short enough to bind. */
+export function inParameters(all: readonly Posting[]): string[] {
   const chunks: string[][] = []
   let chars = Number.POSITIVE_INFINITY
   for (const { name, value, parents, ordinal, folded, shown } of all) {
@@ -66,9 +79,13 @@ function insert(itemId: string, all: readonly Posting[]): Statement<void>[] {
     chunks.at(-1)?.push(row)
     chars += row.length
   }
-  return chunks.map((rows) =>
+  return chunks.map((rows) => `[${rows.join()}]`)
+}
+
+function insert(itemId: string, all: readonly Posting[]): Statement<void>[] {
+  return inParameters(all).map((rows) =>
     run(sql`insert into ${postings} (item_seq, name, value, parents, ordinal, folded, shown)
       select ${seqOf(itemId)}, value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5
-      from json_each(${`[${rows.join()}]`})`),
+      from json_each(${rows})`),
   )
 }

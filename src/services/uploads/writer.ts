@@ -1,4 +1,5 @@
 import { eq } from 'drizzle-orm'
+import { sha256Of } from '../../bytes.ts'
 import type { Context } from '../../context.ts'
 import { looseObjects } from '../../db/schema/store.ts'
 import { type Piece, uploadParts, uploads } from '../../db/schema/uploads.ts'
@@ -99,7 +100,7 @@ export class Writer {
     await withStaged(this.#ctx, 'tails', stillAt(this.#upload), async ({ key, keep }) => {
       await Promise.all([
         this.#ctx.bucket.put(key, bytes),
-        this.#advance([...kept, { key, size: bytes.length }]),
+        this.#advance([...kept, { key, size: bytes.length, sha256: sha256Of(bytes) }]),
       ])
       await this.#save(keep())
     })

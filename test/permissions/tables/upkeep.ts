@@ -20,6 +20,8 @@ export const table: Table = {
   'PUT /vocabulary/{term}': { allow: [admins], send: { ...term, body: { keys: [{ key: 'HT' }] } } },
   'DELETE /vocabulary/{term}': { allow: [admins], send: term },
   'GET /admin/census': { allow: [admins] },
+  'GET /admin/check': { allow: [admins] },
+  'POST /admin/repair': { allow: [admins] },
   'POST /admin/reindex': { allow: [admins] },
   'POST /admin/sweep': { allow: [admins] },
 }
