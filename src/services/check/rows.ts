@@ -54,10 +54,7 @@ function sliceOf(table: SQLiteTable, after: number): { end: Statement<number | u
 function brokenRows(table: SQLiteTable, within: SQL): Statement<Finding[]> {
   const { name, columns, primaryKeys } = getTableConfig(table)
   const keyColumns = primaryKeys[0]?.columns ?? columns.filter(({ primary }) => primary)
-  const key = sql.join(
-    keyColumns.map((column) => sql`${sql.identifier(nameOf(column))}`),
-    sql` || '/' || `,
-  )
+  const key = sql.raw(keyColumns.map((column) => `"${nameOf(column)}"`).join(` || '/' || `) || 'rowid')
   const rules = rulesOf(table)
   const cases = rules.map(([holds], at) => sql`when not (${holds}) then ${sql.raw(String(at))}`)
   const found = raw<{ key: string; item: string | null; rule: number }>(sql`select * from (
