@@ -65,6 +65,12 @@ CREATE TABLE `totals` (
 );
 --> statement-breakpoint
 CREATE INDEX `largest_users` ON `totals` (`bytes`) WHERE scope = 'user';--> statement-breakpoint
+CREATE TABLE `commits` (
+	`at` integer NOT NULL,
+	`nonce` integer NOT NULL,
+	PRIMARY KEY(`at`, `nonce`)
+) WITHOUT ROWID;
+--> statement-breakpoint
 CREATE TABLE `audit` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`at` integer NOT NULL,

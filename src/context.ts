@@ -1,4 +1,5 @@
 import { type Config, type Env, requireConfig } from './config.ts'
+import { Bucket } from './db/bucket.ts'
 import { Database } from './db/database.ts'
 import { EdgeCopies } from './db/edge.ts'
 
@@ -6,7 +7,7 @@ import { EdgeCopies } from './db/edge.ts'
 export interface Context {
   readonly config: Config
   readonly db: Database
-  readonly bucket: R2Bucket
+  readonly bucket: Bucket
   readonly edge: EdgeCopies
   /** The client's network address; null for the schedule. */
   readonly address: string | null
@@ -15,6 +16,10 @@ export interface Context {
 }
 
 export function createContext(env: Env, address: string | null, later: Context['later']): Context {
-  const stores = { db: new Database(env.DB), bucket: env.BUCKET, edge: new EdgeCopies(env.EDGE, later) }
+  const stores = {
+    db: new Database(env.DB),
+    bucket: new Bucket(env.BUCKET),
+    edge: new EdgeCopies(env.EDGE, later),
+  }
   return { config: requireConfig(env), ...stores, address, later }
 }

@@ -57,3 +57,6 @@ export function tooMany(code: string, detail: string, waitMs: number): Problem {
 
 export const hasCode = (error: unknown, code: string): boolean =>
   error instanceof Problem && error.code === code
+
+/** Whether the request was turned down, which leaves no doubt about what it has done. */
+export const isRefusal = (error: unknown): error is Problem => error instanceof Problem && error.status < 500

@@ -3,7 +3,7 @@ import type { Context } from '../context.ts'
 import { revocationsCopy, tokenCopy } from '../db/edge.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
-import { all, mapped, must, orm, type Statement } from '../db/statement.ts'
+import { all, dispensable, mapped, must, orm, type Statement } from '../db/statement.ts'
 import { deadToken, type KnownCaller } from './caller.ts'
 import { accessUntil, isActiveUser, managerUntil } from './rights.ts'
 import { hashToken, newCredentialId, newToken, type OpaqueKind } from './tokens.ts'
@@ -67,7 +67,9 @@ export function followRights(ctx: Context, which: SQL | undefined): Statement<vo
 function moveEnd(ctx: Context, which: SQL | undefined, end: SQL): Statement<void> {
   const { kind, tokenHash, serviceId, endsAt, expiresAt } = credentials
   const move = orm.update(credentials).set({ endsAt: end }).where(and(which, isLive()))
-  return mapped(all(move.returning({ kind, tokenHash, serviceId, endsAt, expiresAt })), (moved) => {
+  // A copy that is not dropped runs out by itself.
+  const moving = dispensable(all(move.returning({ kind, tokenHash, serviceId, endsAt, expiresAt })))
+  return mapped(moving, (moved) => {
     const early = moved.filter((row) => row.endsAt < row.expiresAt)
     const lists = early.flatMap((row) =>
       row.kind === 'ticket' && row.serviceId ? revocationsCopy(row.serviceId) : [],

@@ -46,10 +46,12 @@ export async function beginAttempt(ctx: Context, username: string): Promise<Atte
   for (let waits = 0; waits < MAX_WAITS; waits++) {
     const now = Date.now()
     const current = gt(attempts.expiresAt, now)
-    const [admitted, [verdict]] = await ctx.db.commit(
-      raw(sql`insert into ${attempts} (id, account, network, failed, expires_at)
+    // Repeatable, so that a guess which is turned away writes nothing.
+    const [, admitted, [verdict]] = await ctx.db.commitRepeatable(
+      run(sql`insert into ${attempts} (id, account, network, failed, expires_at)
         select ${id}, ${source.account}, ${source.network}, 0, ${now + UNDER_WAY_FOR}
-        where ${blockedUntil(source, current, now)} = 0 returning id`),
+        where ${blockedUntil(source, current, now)} = 0 on conflict do nothing`),
+      raw(sql`select 1 from ${attempts} where id = ${id}`),
       raw<{ until: number }>(sql`select ${blockedUntil(source, sql`${current} and failed`, now)} as until`),
     )
     if (admitted.length > 0) return outcomes(id, source, now)

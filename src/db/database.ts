@@ -1,4 +1,4 @@
-import { unavailable } from '../problem.ts'
+import { Batches } from './batches.ts'
 import type { Statement } from './statement.ts'
 
 /** A read that is queued, and sent with all other queued reads when any of them is first needed. */
@@ -19,11 +19,11 @@ interface Queue {
 
 /** One request's way to D1. A round trip costs more than all else, so everything goes in batches. */
 export class Database {
-  readonly #d1: D1Database
+  readonly #batches: Batches
   #queue: Queue = { statements: [] }
 
   constructor(d1: D1Database) {
-    this.#d1 = d1
+    this.#batches = new Batches(d1)
   }
 
   defer<T>(statement: Statement<T>): Ref<T> {
@@ -41,15 +41,18 @@ export class Database {
     return this.#enqueue(statement)()
   }
 
-  /** One transaction: all of the statements take effect, in order, or none does. */
+  /** One transaction: all of the statements take effect, in order and once, or none does. After a 503, either. */
   async commit<const Statements extends readonly Statement<unknown>[]>(
     ...statements: Statements
   ): Promise<Results<Statements>> {
-    const bound = statements.map(({ sql, params }) => this.#d1.prepare(sql).bind(...params))
-    const results = await this.#d1.batch<Record<string, unknown>>(bound).catch((error: unknown) => {
-      throw explain(error, statements)
-    })
-    return results.map((result, index) => statements[index]?.read(result)) as Results<Statements>
+    return readAll(statements, await this.#batches.once(statements))
+  }
+
+  /** For a transaction that does no harm if it runs again, even later. That spares it a row. */
+  async commitRepeatable<const Statements extends readonly Statement<unknown>[]>(
+    ...statements: Statements
+  ): Promise<Results<Statements>> {
+    return readAll(statements, await this.#batches.repeatably(statements))
   }
 
   #enqueue<T>(statement: Statement<T>): () => Promise<T> {
@@ -63,12 +66,9 @@ export class Database {
   }
 }
 
-function explain(error: unknown, statements: readonly Statement<unknown>[]): unknown {
-  const message = String(error)
-  const refused = statements.find(({ refusal }) => refusal && message.includes(refusal.mark))
-  if (refused) return refused.refusal?.problem
-  if (/no such table/.test(message)) {
-    return unavailable('schema_outdated', 'The database lacks a table. Apply the migrations.', error)
-  }
-  return error
+function readAll<Statements extends readonly Statement<unknown>[]>(
+  statements: Statements,
+  results: D1Result<Record<string, unknown>>[],
+): Results<Statements> {
+  return results.map((result, index) => statements[index]?.read(result)) as Results<Statements>
 }

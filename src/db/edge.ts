@@ -1,4 +1,6 @@
 import { SECOND } from '../time.ts'
+import { MAX_TRIES } from './failures.ts'
+import { blocking, noteWrite } from './turns.ts'
 
 const MIN_KV_TTL_SECONDS = 60
 // An invocation has 1,000 calls to its bindings. A copy that is not dropped runs out by itself.
@@ -27,18 +29,32 @@ export class EdgeCopies {
     const copy = await this.#kv.get<Copy<T>>(key, 'json').catch(() => null)
     if (copy && copy.until > Date.now()) return copy.value
     const { value, until } = await load()
+    if (blocking(key)) return value
     const expirationTtl = Math.max(MIN_KV_TTL_SECONDS, Math.ceil((until - Date.now()) / SECOND))
-    this.#quietly(this.#kv.put(key, JSON.stringify({ value, until }), { expirationTtl }))
+    this.#later(this.#kv.put(key, JSON.stringify({ value, until }), { expirationTtl }).catch(() => undefined))
+    noteWrite(key, 'put')
     return value
   }
 
   drop(keys: Iterable<string>): void {
-    for (const key of [...new Set(keys)].slice(0, MAX_DROPS)) this.#quietly(this.#kv.delete(key))
+    for (const key of [...new Set(keys)].slice(0, MAX_DROPS)) this.#later(this.#drop(key))
   }
 
-  // KV refuses a second write to a key within a second, which parallel requests cause all the time.
-  #quietly(write: Promise<void>): void {
-    this.#later(write.catch(() => undefined))
+  /** A copy can be done without, but a drop waits for its turn, unless another drop takes that. */
+  async #drop(key: string): Promise<void> {
+    const earlier = blocking(key)
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      for (let write = blocking(key); write; write = blocking(key)) {
+        if (tries === 0 && write !== earlier && write.kind === 'delete') return
+        await scheduler.wait(write.at + SECOND - Date.now())
+      }
+      const deleting = this.#kv.delete(key).then(
+        () => true,
+        () => false,
+      )
+      noteWrite(key, 'delete')
+      if (await deleting) return
+    }
   }
 }
 

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto'
 import { inParts } from '../bytes.ts'
+import { Problem } from '../problem.ts'
+import type { Bucket, Multipart } from './bucket.ts'
 
 // R2 refuses a smaller part unless it is the last one.
 export const MIN_PART_BYTES = 5 * 1024 * 1024
@@ -35,20 +37,20 @@ export async function measuring(
 }
 
 /** Streams to R2. When this throws, the object may exist all the same. */
-export const putObject = (bucket: R2Bucket, key: string, { chunks, length }: Incoming): Promise<Measure> =>
+export const putObject = (bucket: Bucket, key: string, { chunks, length }: Incoming): Promise<Measure> =>
   measuring(chunks, (counted) =>
     length === undefined ? putInParts(bucket, key, counted) : putWhole(bucket, key, counted, length),
   )
 
 async function putWhole(
-  bucket: R2Bucket,
+  bucket: Bucket,
   key: string,
   chunks: AsyncIterable<Uint8Array>,
   length: number,
 ): Promise<void> {
   const { readable, writable } = new FixedLengthStream(length)
   const writer = writable.getWriter()
-  const putting = bucket.put(key, readable)
+  const putting = bucket.putStream(key, readable)
   // If R2 fails without reading on, a write would wait for ever.
   const failure = putting.then(() => new Promise<never>(() => undefined))
   failure.catch(() => undefined)
@@ -56,16 +58,22 @@ async function putWhole(
     for await (const chunk of chunks) await Promise.race([writer.write(chunk), failure])
     await Promise.race([writer.close(), failure])
   } catch (error) {
-    await Promise.allSettled([writer.abort(error), putting])
-    throw error
+    // This waits for a write that is under way, which never ends if R2 has stopped reading.
+    writer.abort(error).catch(() => undefined)
+    const refusal = await putting.then(
+      () => undefined,
+      (reason: unknown) => reason,
+    )
+    // A stream that R2 has cancelled fails without saying why.
+    throw error instanceof Problem ? error : (refusal ?? error)
   }
   await putting
 }
 
 /** R2 takes a stream only if its length is known, so this one is cut into parts whose length is. */
-async function putInParts(bucket: R2Bucket, key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+async function putInParts(bucket: Bucket, key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
   const parts: R2UploadedPart[] = []
-  let upload: R2MultipartUpload | undefined
+  let upload: Multipart | undefined
   let small: Uint8Array = new Uint8Array()
   try {
     for await (const part of inParts(chunks, MIN_PART_BYTES)) {
@@ -83,8 +91,16 @@ async function putInParts(bucket: R2Bucket, key: string, chunks: AsyncIterable<U
   }
 }
 
-export async function getObject(bucket: R2Bucket, key: string, range?: R2Range): Promise<R2ObjectBody> {
-  const object = await bucket.get(key, range && { range })
-  if (!object) throw new Error(`The object ${key} is in the catalogue, but not in R2.`)
-  return object
+export const getObject = async (bucket: Bucket, key: string, range?: R2Range): Promise<R2ObjectBody> =>
+  catalogued(key, await bucket.get(key, range && { range }))
+
+export const getBytes = async (
+  bucket: Bucket,
+  key: string,
+  range?: R2Range,
+): Promise<Uint8Array<ArrayBuffer>> => catalogued(key, await bucket.bytes(key, range && { range }))
+
+function catalogued<Found>(key: string, found: Found | null): Found {
+  if (!found) throw new Error(`The object ${key} is in the catalogue, but not in R2.`)
+  return found
 }

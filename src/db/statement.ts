@@ -20,8 +20,10 @@ const dialect = new SQLiteAsyncDialect(NAMING)
 /** A query as a value, with the way to read its result. */
 export interface Statement<T> extends Query {
   readonly read: (result: D1Result<Record<string, unknown>>) => T
-  /** What to throw if the batch fails with `mark` in its message. */
+  /** What to throw if the batch fails with a message that quotes `mark`. */
   readonly refusal?: { readonly mark: string; readonly problem: Problem }
+  /** Whether `read` may be given no rows, should the reply to a batch that committed be lost. */
+  readonly dispensable?: boolean
 }
 
 interface Builder<Result> {
@@ -47,8 +49,10 @@ export function raw<Row>(query: SQL): Statement<Row[]> {
 }
 
 export function run(query: SQLWrapper): Statement<void> {
-  return mapped(raw(is(query, SQL) ? query : query.getSQL()), () => undefined)
+  return dispensable(mapped(raw(is(query, SQL) ? query : query.getSQL()), () => undefined))
 }
+
+export const dispensable = <T>(statement: Statement<T>): Statement<T> => ({ ...statement, dispensable: true })
 
 /** `transform` runs once the statement's batch has committed. */
 export function mapped<T, U>(statement: Statement<T>, transform: (value: T) => U): Statement<U> {

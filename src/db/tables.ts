@@ -2,6 +2,7 @@ import { getTableName, is } from 'drizzle-orm'
 import { SQLiteTable } from 'drizzle-orm/sqlite-core'
 import * as accounts from './schema/accounts.ts'
 import * as census from './schema/census.ts'
+import * as commits from './schema/commits.ts'
 import * as credentials from './schema/credentials.ts'
 import * as directory from './schema/directory.ts'
 import * as restores from './schema/restores.ts'
@@ -11,7 +12,19 @@ import * as signIn from './schema/sign-in.ts'
 import * as store from './schema/store.ts'
 import * as uploads from './schema/uploads.ts'
 
-const MODULES = [accounts, census, credentials, directory, restores, search, sharing, signIn, store, uploads]
+const MODULES = [
+  accounts,
+  census,
+  commits,
+  credentials,
+  directory,
+  restores,
+  search,
+  sharing,
+  signIn,
+  store,
+  uploads,
+]
 
 /** Every table of the schema, by name. */
 export const TABLES: ReadonlyMap<string, SQLiteTable> = new Map(

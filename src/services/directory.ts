@@ -160,6 +160,6 @@ function store(before: Service | undefined, service: Service): Statement<void>[]
 export async function heartbeat(ctx: Context, id: ServiceId, ttlSeconds: number): Promise<Service> {
   const now = Date.now()
   const beat = orm.update(services).set({ lastSeenAt: now, upUntil: now + ttlSeconds * SECOND })
-  const [service] = await ctx.db.commit(one(beat.where(eq(services.id, id)).returning()))
+  const [service] = await ctx.db.commitRepeatable(one(beat.where(eq(services.id, id)).returning()))
   return existing('service', service)
 }

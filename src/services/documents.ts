@@ -1,6 +1,6 @@
 import { sha256Of } from '../bytes.ts'
 import type { Context } from '../context.ts'
-import { getObject } from '../db/objects.ts'
+import { getBytes } from '../db/objects.ts'
 import type { revisions } from '../db/schema/store.ts'
 import type { Reading } from '../metadata/field.ts'
 import { readDocument } from '../metadata/readers/read-document.ts'
@@ -37,7 +37,7 @@ export function analyse(bytes: Uint8Array, declaredType: string | undefined): Do
 
 export async function bytesOf(ctx: Context, { objectKey, base64 }: Stored): Promise<Uint8Array> {
   if (objectKey === null) return Buffer.from(base64 ?? '', 'base64')
-  return (await getObject(ctx.bucket, objectKey)).bytes()
+  return getBytes(ctx.bucket, objectKey)
 }
 
 /** Undefined if the document is lost or altered. */

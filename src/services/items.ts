@@ -103,15 +103,16 @@ export async function reserve(
   const { ownerId, check } = ownership(caller, request.owner)
   const idempotencyKey = scopedKey(caller, request.idempotencyKey)
   const fingerprint = idempotencyKey && fingerprintOf(request.name, ownerId)
+  const id = crypto.randomUUID()
   const reservation = orm.insert(items).values({
-    ...newItem(caller, crypto.randomUUID(), ownerId, request.name),
+    ...newItem(caller, id, ownerId, request.name),
     state: 'pending',
     expiresAt: Date.now() + RESERVED_FOR,
     idempotencyKey,
     fingerprint,
   })
   try {
-    const results = await ctx.db.commit(...takeKey(idempotencyKey), check, one(reservation.returning()))
+    const results = await ctx.db.commit(...takeKey(idempotencyKey), check, run(reservation), findItem(id))
     return present(results.at(-1) ?? undefined)
   } catch (error) {
     if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use')) throw error

@@ -1,5 +1,5 @@
 import type { Context } from '../context.ts'
-import { getObject } from '../db/objects.ts'
+import { getBytes, getObject } from '../db/objects.ts'
 import { decodeText } from '../metadata/decode.ts'
 import type { Picture } from '../preview/picture.ts'
 import { isPng, openPng } from '../preview/png.ts'
@@ -15,9 +15,7 @@ const MAX_UNCHANGED_BYTES = 25_000_000
 const MAX_TEXT_BYTES = 1_000_000
 
 export const sourceOf = ({ bucket }: Context, { objectKey, size }: CompleteItem): Source =>
-  new Source(size, async (offset, length) =>
-    (await getObject(bucket, objectKey, { offset, length })).arrayBuffer(),
-  )
+  new Source(size, async (offset, length) => (await getBytes(bucket, objectKey, { offset, length })).buffer)
 
 const isJpeg = (head: Buffer): boolean => head.toString('hex', 0, 3) === 'ffd8ff'
 

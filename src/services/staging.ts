@@ -1,8 +1,8 @@
 import { and, eq, gt, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { looseObjects } from '../db/schema/store.ts'
-import { listOf, must, orm, run, type Statement } from '../db/statement.ts'
-import { conflict, Problem } from '../problem.ts'
+import { listOf, mapped, must, orm, run, type Statement } from '../db/statement.ts'
+import { conflict, isRefusal } from '../problem.ts'
 import { DAY, HOUR } from '../time.ts'
 
 // A write notes its key in D1, fills R2, and commits in D1. Wherever it stops, the sweep finds the rest.
@@ -18,6 +18,8 @@ export interface Staged {
   readonly key: string
   /** For the batch that makes a row refer to the object. */
   readonly keep: () => Keeping
+  /** Whether that batch is known to have committed. */
+  readonly isKept: () => boolean
   /** Instead, if nothing was written there after all. */
   readonly forget: () => Statement<void>
 }
@@ -26,7 +28,12 @@ type Folder = 'data' | 'metadata' | 'tails'
 
 export function stage(folder: Folder): Staged {
   const key = `${folder}/${crypto.randomUUID()}`
-  return { key, keep: () => keep(key), forget: () => forget(key) }
+  let kept = false
+  const claim = (): Statement<void> =>
+    mapped(forget(key), () => {
+      kept = true
+    })
+  return { key, keep: () => [inTime(key), claim()], isKept: () => kept, forget: () => forget(key) }
 }
 
 export function withStaged<Result>(
@@ -56,7 +63,8 @@ export async function withAllStaged<Result>(
     return await write()
   } catch (error) {
     // After any other error the commit may have happened, and only the sweep can tell.
-    if (error instanceof Problem && error.status < 500) ctx.later(removeLoose(ctx, keys))
+    const loose = staged.filter(({ isKept }) => !isKept()).map(({ key }) => key)
+    if (isRefusal(error) && loose.length > 0) ctx.later(removeLoose(ctx, loose))
     throw error
   }
 }
@@ -64,19 +72,18 @@ export async function withAllStaged<Result>(
 const forget = (key: string): Statement<void> =>
   run(orm.delete(looseObjects).where(eq(looseObjects.key, key)))
 
-function keep(key: string): Keeping {
-  const inTime = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, Date.now() + MARGIN))
-  return [
-    must(
-      sql`exists (select 1 from ${looseObjects} where ${inTime})`,
-      conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
-    ),
-    forget(key),
-  ]
+function inTime(key: string): Statement<void> {
+  const unswept = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, Date.now() + MARGIN))
+  return must(
+    sql`exists (select 1 from ${looseObjects} where ${unswept})`,
+    conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
+  )
 }
 
 /** R2 first: a row without its object is harmless, and an object without its row is never found. */
 export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {
   await ctx.bucket.delete(keys)
-  await ctx.db.commit(run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${listOf(keys)}`)))
+  await ctx.db.commitRepeatable(
+    run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${listOf(keys)}`)),
+  )
 }

@@ -1,6 +1,7 @@
 import { lte, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../context.ts'
+import { sweepMarkers } from '../db/marker.ts'
 import { memberships } from '../db/schema/accounts.ts'
 import {
   audit,
@@ -43,14 +44,15 @@ export async function sweep(ctx: Context): Promise<Swept> {
   const removed: Record<string, number> = { uploads: unfinished.count }
   await ctx.db.commit(...liftEmbargoes())
   for (let round = 0; round < MAX_ROUNDS; round++) {
+    const { rows, moreMarkers } = await sweepRows(ctx)
     const counts = {
-      ...(await sweepRows(ctx)),
+      ...rows,
       items: await sweepItems(ctx),
       objects: await sweepObjects(ctx),
     }
     for (const [kind, count] of Object.entries(counts)) removed[kind] = (removed[kind] ?? 0) + count
     const full = counts.items === SLICE_ITEMS || Object.values(counts).includes(SLICE_ROWS)
-    if (!full) return { removed, more: unfinished.more }
+    if (!full && !moreMarkers) return { removed, more: unfinished.more }
   }
   return { removed, more: true }
 }
@@ -76,7 +78,7 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
   }
 }
 
-async function sweepRows(ctx: Context): Promise<Record<string, number>> {
+async function sweepRows(ctx: Context): Promise<{ rows: Record<string, number>; moreMarkers: boolean }> {
   const deletions = Object.entries(expired(ctx)).map(([kind, [table, condition]]) => {
     const slice = sql`select rowid from ${table} where ${condition} limit ${SLICE_ROWS}`
     return mapped(
@@ -84,7 +86,11 @@ async function sweepRows(ctx: Context): Promise<Record<string, number>> {
       (count) => [kind, count] as const,
     )
   })
-  return Object.fromEntries(await ctx.db.commit(...deletions))
+  const [, moreMarkers, ...counts] = await ctx.db.commitRepeatable(
+    ...sweepMarkers(Date.now() - GRACE),
+    ...deletions,
+  )
+  return { rows: Object.fromEntries(counts), moreMarkers }
 }
 
 const counted = (deletion: SQL): Statement<number> =>
@@ -94,7 +100,7 @@ async function sweepItems(ctx: Context): Promise<number> {
   const now = Date.now()
   const slice = sql`(select seq from ${items} where ${lte(items.expiresAt, now - GRACE)}
     order by expires_at, seq limit ${SLICE_ITEMS})`
-  const [count] = await ctx.db.commit(
+  const [count] = await ctx.db.commitRepeatable(
     mapped(raw(sql`select 1 from ${slice}`), (rows) => rows.length),
     ...purge(slice),
   )

@@ -32,6 +32,9 @@ describe.each(['d1', 'kv'])('with SESSION_STORE=%s', (store) => {
   describe.each(['working', 'stale', 'failing'])('and KV %s', (kv) => {
     /** Reads, and gives KV the chance to hold what was read. Stale, it then holds on to that. */
     async function warm(request) {
+      // A key that was written in the last second would get no copy.
+      await facility.settle()
+      await wait(SECOND)
       await facility.setKv(kv === 'failing' ? kv : 'working')
       const storage = await facility.kv()
       for (const name of await copies()) await storage.delete(name)

@@ -105,7 +105,7 @@ describe('rotation', () => {
     const { kid } = await rotate({ revoke: true })
     expect(await kids()).toEqual([kid])
     expect([await offline(ticket), await isActive(sem, ticket)]).toEqual(['ERR_JWKS_NO_MATCHING_KEY', false])
-    expect(await everyPage(sem, '/services/sem/revocations')).toContain(id)
+    await expect.poll(() => everyPage(sem, '/services/sem/revocations')).toContain(id)
     expect(await offline(await newTicket())).toBe('ada')
   })
 

@@ -126,7 +126,7 @@ describe('a ticket', () => {
     await grant(service, user)
     expect(await introspect(service, issued.ticket)).toEqual({ active: false })
     expect(await asBearer(issued.ticket)).toBe('401 invalid_token')
-    expect(await revocations(service)).toEqual([issued.id])
+    await expect.poll(() => revocations(service)).toEqual([issued.id])
     expect(await isActive(service, (await ticketOf(user, service)).ticket)).toBe(true)
   })
 

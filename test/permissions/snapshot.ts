@@ -1,7 +1,7 @@
 import type { Facility } from '../support/facility.ts'
 
-// Checking a password is counted and audited, whatever becomes of the request.
-const BOOKKEEPING = ['password_attempts', 'familiar_networks']
+// Checking a password is counted and audited, whatever becomes of the request. Every commit leaves a marker.
+const BOOKKEEPING = ['commits', 'password_attempts', 'familiar_networks']
 const FILTERS = { audit: "where action <> 'sign_in'" }
 
 /** The rows of each table, as SQL values. */
@@ -24,12 +24,12 @@ export async function snapshots(facility: Facility) {
 
   return {
     take: async (): Promise<Snapshot> => (await facility.sql(`select ${dumps.join(', ')}`))[0],
-    async restore(snapshot: Snapshot): Promise<void> {
+    async restore(snapshot: Snapshot, ...first: string[]): Promise<void> {
       const emptying = tables.map((table) => `delete from "${table}"`)
       const filling = tables.flatMap((table) =>
         snapshot[table] ? `insert into "${table}" values ${snapshot[table]}` : [],
       )
-      await facility.sql(['pragma defer_foreign_keys = on', ...emptying, ...filling].join(';\n'))
+      await facility.sql(['pragma defer_foreign_keys = on', ...first, ...emptying, ...filling].join(';\n'))
     },
   }
 }

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { Picture } from '../../preview/picture.ts'
-import { Problem } from '../../problem.ts'
+import { isRefusal } from '../../problem.ts'
 import type { Visit } from '../../routes/visit.ts'
 import { hasBytes, type Item } from '../../services/items.ts'
 import { findPicture, findSpectrum, sourceOf } from '../../services/previews.ts'
@@ -47,7 +47,7 @@ export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
       </Figure>
     )
   } catch (error) {
-    if (error instanceof Problem) {
+    if (isRefusal(error)) {
       return <p class="card hint">{error.message} You can download the file as it arrived.</p>
     }
     // This logs it. The rest of the page is still of use.

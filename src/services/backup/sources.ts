@@ -106,6 +106,7 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   device_requests: 'short-lived',
   wrong_codes: 'short-lived',
   submissions: 'short-lived',
+  commits: 'short-lived',
   claims: 'unfinished uploads',
   uploads: 'unfinished uploads',
   upload_parts: 'unfinished uploads',

@@ -1,5 +1,6 @@
 import { eq, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
+import type { Bucket } from '../../db/bucket.ts'
 import { looseObjects } from '../../db/schema/store.ts'
 import { listOf, orm, run } from '../../db/statement.ts'
 import type { Finding, Stage } from './finding.ts'
@@ -70,7 +71,7 @@ export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes
 
 /** R2 may give fewer than it is asked for, and even none, before the end. */
 async function listObjects(
-  bucket: R2Bucket,
+  bucket: Bucket,
   after: string,
 ): Promise<{ sizes: Map<string, number>; end: string | undefined }> {
   let page = await bucket.list({ limit: SLICE_KEYS, ...(after && { startAfter: after }) })
@@ -82,7 +83,7 @@ async function listObjects(
 }
 
 async function hashInTurn(
-  bucket: R2Bucket,
+  bucket: Bucket,
   references: Reference[],
   begun: Hashing | undefined,
   budgetBytes: number,

@@ -1,4 +1,5 @@
 import { type ByteStream, chunksOf } from '../../bytes.ts'
+import type { Bucket } from '../../db/bucket.ts'
 import { measuring } from '../../db/objects.ts'
 import { discard } from '../item-bytes.ts'
 import { sha256 } from '../uploads/hash.ts'
@@ -15,7 +16,7 @@ export interface Hashing {
 
 /** Hashes up to `mostBytes` more. Gives the digest, or where to go on, or undefined if the object has gone. */
 export async function rehash(
-  bucket: R2Bucket,
+  bucket: Bucket,
   { key, size }: { key: string; size: number },
   begun: Hashing | undefined,
   mostBytes: number,

@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core'
+import { commits } from '../../db/schema/commits.ts'
 import { postings } from '../../db/schema/search.ts'
 import { shares } from '../../db/schema/sharing.ts'
 import { items } from '../../db/schema/store.ts'
@@ -11,8 +12,8 @@ import { nameOf, rulesOf } from './row-rules.ts'
 
 const SLICE_ROWS = 1000
 
-// The postings are compared with their source, which says more.
-const CHECKED = [...TABLES].filter(([, table]) => table !== postings)
+// The postings are compared with their source, which says more. Nothing ever reads an old marker.
+const CHECKED = [...TABLES].filter(([, table]) => table !== postings && table !== commits)
 
 interface Position {
   readonly table: string

@@ -3,7 +3,7 @@ import { networkOf } from '../../auth/throttle.ts'
 import { hashToken, newToken } from '../../auth/tokens.ts'
 import type { Context } from '../../context.ts'
 import { deviceRequests } from '../../db/schema/sign-in.ts'
-import { must, one, orm } from '../../db/statement.ts'
+import { must, one, orm, run } from '../../db/statement.ts'
 import type { ServiceId } from '../../ids.ts'
 import { tooMany } from '../../problem.ts'
 import { MINUTE, SECOND } from '../../time.ts'
@@ -50,11 +50,12 @@ export async function requestCodes(
     createdAt: now,
     expiresAt: now + LIFE_SECONDS * SECOND,
   }
-  const [, , stored] = await ctx.db.commit(
+  const [, , , stored] = await ctx.db.commit(
     must(fewerThan(MAX_WAITING_PER_SOURCE, eq(deviceRequests.source, source)), full),
     // Strangers must not be able to keep instruments out.
     must(client ? sql`true` : fewerThan(MAX_WAITING_IN_ALL), full),
-    one(orm.insert(deviceRequests).values(request).onConflictDoNothing().returning()),
+    run(orm.insert(deviceRequests).values(request).onConflictDoNothing()),
+    one(orm.select().from(deviceRequests).where(eq(deviceRequests.deviceCodeHash, request.deviceCodeHash))),
   )
   // Otherwise the user code is another request's.
   return stored ? codes : requestCodes(ctx, client)

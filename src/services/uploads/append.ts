@@ -1,7 +1,7 @@
 import { limited } from '../../bytes.ts'
 import type { Context } from '../../context.ts'
 import type { Incoming } from '../../db/objects.ts'
-import { hasCode, Problem, tooLarge } from '../../problem.ts'
+import { hasCode, isRefusal, type Problem, tooLarge } from '../../problem.ts'
 import { settle } from './finish.ts'
 import { offsetMoved, stillAt, type Upload, type UploadRefs } from './upload.ts'
 import { Writer } from './writer.ts'
@@ -32,7 +32,7 @@ async function receive(ctx: Context, upload: Upload, { chunks, length, checked }
     return await writer.commit()
   } catch (error) {
     // R2 or D1 has failed. If that is because the upload was ended meanwhile, this says so instead.
-    if (!(error instanceof Problem)) await ctx.db.commit(...stillAt(writer.committed))
+    if (!isRefusal(error)) await ctx.db.commit(...stillAt(writer.committed))
     // A request that was cut never completes a file: more than was declared might have followed.
     else if (hasCode(error, 'incomplete_body') && !checked && !writer.isAtEnd) await writer.commit()
     else await writer.abandon()

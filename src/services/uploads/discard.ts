@@ -12,7 +12,7 @@ const SLICE_UPLOADS = 25
 
 /** Ends an upload and frees what it holds. The item stays as it is, complete or pending. */
 export async function terminate(ctx: Context, { id, itemId }: Upload): Promise<void> {
-  const [ended] = await ctx.db.commit(end(eq(uploads.id, id)), release(itemId, id))
+  const [ended] = await ctx.db.commitRepeatable(end(eq(uploads.id, id)), release(itemId, id))
   const keys = await discard(ctx, ended)
   if (keys.length > 0) ctx.later(removeLoose(ctx, keys))
 }
@@ -26,7 +26,7 @@ export async function sweepUploads(ctx: Context, cutoff: number): Promise<{ coun
   const dead = sql`(select u.id from ${uploads} u where u.object_key > '' and (u.expires_at <= ${cutoff}
     or not exists (select 1 from ${items} i where i.id = u.item_id and i.state = 'pending'))
     limit ${SLICE_UPLOADS})`
-  const [ended] = await ctx.db.commit(end(inArray(uploads.id, dead)))
+  const [ended] = await ctx.db.commitRepeatable(end(inArray(uploads.id, dead)))
   await discard(ctx, ended)
   return { count: ended.length, more: ended.length === SLICE_UPLOADS }
 }

@@ -67,13 +67,6 @@ async function finish(ctx: Context, refs: UploadRefs, upload: Upload, objectKey:
 async function assemble(ctx: Context, upload: Upload, key: string): Promise<R2Object> {
   const { partNumber, etag, uploadId } = uploadParts
   const listed = orm.select({ partNumber, etag }).from(uploadParts).where(eq(uploadId, upload.id))
-  try {
-    if (upload.length === 0) return await ctx.bucket.put(key, '', {})
-    return await multipartOf(ctx, upload).complete(await ctx.db.read(all(listed.orderBy(partNumber))))
-  } catch (error) {
-    // R2 refuses to complete twice.
-    const object = await ctx.bucket.head(key)
-    if (object) return object
-    throw error
-  }
+  if (upload.length === 0) return (await ctx.bucket.head(key)) ?? ctx.bucket.put(key, new Uint8Array())
+  return multipartOf(ctx, upload).complete(await ctx.db.read(all(listed.orderBy(partNumber))))
 }

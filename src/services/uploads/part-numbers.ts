@@ -72,7 +72,8 @@ export class PartNumbers {
       .set({ nextPart: sql`next_part + ${count}` })
       .where(eq(uploads.id, upload.id))
       .returning({ end: uploads.nextPart })
-    const leased = (await this.#ctx.db.commit(...stillAt(upload), one(lease))).at(-1)
+    // A second lease only wastes the first one's numbers.
+    const leased = (await this.#ctx.db.commitRepeatable(...stillAt(upload), one(lease))).at(-1)
     if (!leased) throw noSuchUpload()
     const first = leased.end - count
     if (first + partsToGo - 1 > LAST_NUMBER) {

@@ -1,6 +1,8 @@
 import { type ByteStream, chunksOf } from '../../bytes.ts'
 import type { Context } from '../../context.ts'
+import { storageProblem } from '../../db/failures.ts'
 import type { Piece } from '../../db/schema/uploads.ts'
+import { hasCode } from '../../problem.ts'
 import { offsetMoved } from './upload.ts'
 
 // R2's parts are all of one size, and a client's chunks are of any. What does not fill a part waits in the
@@ -22,9 +24,14 @@ export async function readTail(
     const object = await bucket.get(key)
     // Another writer has moved on, and removed it.
     if (!object) throw offsetMoved()
-    for await (const chunk of chunksOf(object.body as ByteStream, size)) {
-      buffer.set(chunk, position)
-      position += chunk.length
+    try {
+      for await (const chunk of chunksOf(object.body as ByteStream, size)) {
+        buffer.set(chunk, position)
+        position += chunk.length
+      }
+    } catch (error) {
+      // It was not the client's body that broke off.
+      throw hasCode(error, 'incomplete_body') ? storageProblem('R2', 'passing', error) : error
     }
   }
 }

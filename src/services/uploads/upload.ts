@@ -1,5 +1,6 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
+import type { Multipart } from '../../db/bucket.ts'
 import type { Ref } from '../../db/database.ts'
 import { items } from '../../db/schema/store.ts'
 import { uploads } from '../../db/schema/uploads.ts'
@@ -68,7 +69,7 @@ export const holdItem = ({ itemId, expiresAt }: Upload): Statement<void> =>
       .where(isPending(itemId)),
   )
 
-export function multipartOf({ bucket }: Context, { id, objectKey, multipartId }: Upload): R2MultipartUpload {
+export function multipartOf({ bucket }: Context, { id, objectKey, multipartId }: Upload): Multipart {
   if (objectKey === null || multipartId === null) throw new Error(`The upload ${id} takes no parts.`)
   return bucket.resumeMultipartUpload(objectKey, multipartId)
 }

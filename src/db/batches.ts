@@ -1,0 +1,86 @@
+import { unavailable } from '../problem.ts'
+import { d1Failure, MAX_TRIES, pause, storageProblem } from './failures.ts'
+import { type Marker, newMarker } from './marker.ts'
+import type { Statement } from './statement.ts'
+
+type Batch = readonly Statement<unknown>[]
+type Result = D1Result<Record<string, unknown>>
+
+// D1 refuses an invocation any more.
+const MAX_CALLS = 50
+
+const NO_ROWS = { results: [] as Result['results'] } as Result
+
+/** Users' text is only ever in parameters. What is not clearly a read is taken for a write. */
+const writes = ({ sql }: Statement<unknown>): boolean =>
+  !/^\s*select\b/i.test(sql) && (!/^\s*with\b/i.test(sql) || /\b(into|update|delete)\b/i.test(sql))
+
+/** Sends one invocation's batches to D1, and sends them again when it fails in passing. */
+export class Batches {
+  readonly #d1: D1Database
+  #calls = 0
+
+  constructor(d1: D1Database) {
+    this.#d1 = d1
+  }
+
+  /** However often the batch is sent, it takes effect at most once. */
+  async once(batch: Batch): Promise<Result[]> {
+    if (!batch.some(writes)) return this.repeatably(batch)
+    const marker = newMarker()
+    const results = await this.#retrying([marker.set, ...batch], async (error) => [
+      NO_ROWS,
+      ...(await this.#recover(batch, marker, error)),
+    ])
+    return results.slice(1)
+  }
+
+  repeatably(batch: Batch): Promise<Result[]> {
+    return this.#retrying(batch, async (error) => {
+      throw batch.some(writes) ? storageProblem('D1', 'passing', error) : explain(error, batch)
+    })
+  }
+
+  /** `inDoubt` takes over when D1 refuses a try after one whose outcome is unknown. */
+  async #retrying(batch: Batch, inDoubt: (error: unknown) => Promise<Result[]>): Promise<Result[]> {
+    const bound = batch.map(({ sql, params }) => this.#d1.prepare(sql).bind(...params))
+    for (let tries = 1; ; tries++) {
+      try {
+        this.#calls++
+        return await this.#d1.batch(bound)
+      } catch (error) {
+        const failure = d1Failure(error)
+        if (!failure && tries === 1) throw explain(error, batch)
+        if (!failure) return inDoubt(error)
+        const isLast = tries === MAX_TRIES || this.#calls >= MAX_CALLS
+        if (failure === 'overload' || isLast) throw storageProblem('D1', failure, error)
+      }
+      await pause(tries)
+    }
+  }
+
+  /**
+   * The results of a batch whose reply was lost: those of its last reads, which can be had again. Without the
+   * marker the lost try may still be on its way, so even a guard's refusal is not passed on as a 4xx.
+   */
+  async #recover(batch: Batch, marker: Marker, error: unknown): Promise<Result[]> {
+    const needed = batch.filter(({ dispensable }) => !dispensable)
+    const last = batch.slice(batch.findLastIndex(writes) + 1)
+    if (needed.every((statement) => last.includes(statement))) {
+      const [found = NO_ROWS, ...again] = await this.repeatably([marker.isSet, ...needed])
+      if (marker.isSet.read(found)) return batch.map((each) => again[needed.indexOf(each)] ?? NO_ROWS)
+    }
+    throw storageProblem('D1', 'passing', error)
+  }
+}
+
+function explain(error: unknown, batch: Batch): unknown {
+  const message = error instanceof Error ? error.message : ''
+  const quoted = /^[^']*'([^']*)'/.exec(message)?.[1]
+  const refused = batch.find(({ refusal }) => refusal && refusal.mark === quoted)
+  if (refused) return refused.refusal?.problem
+  if (/^(\w+: )?no such table/.test(message)) {
+    return unavailable('schema_outdated', 'The database lacks a table. Apply the migrations.', error)
+  }
+  return error
+}

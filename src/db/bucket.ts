@@ -1,0 +1,91 @@
+import { SECOND } from '../time.ts'
+import { MAX_TRIES, pause, r2Failure, storageProblem } from './failures.ts'
+
+/** R2, with what fails in passing tried again. That is safe because a key only ever gets one content. */
+export class Bucket {
+  readonly #r2: R2Bucket
+
+  constructor(r2: R2Bucket) {
+    this.#r2 = r2
+  }
+
+  head(key: string): Promise<R2Object | null> {
+    return reading(() => this.#r2.head(key))
+  }
+
+  get(key: string, options?: { range?: R2Range }): Promise<R2ObjectBody | null> {
+    return reading(() => this.#r2.get(key, options))
+  }
+
+  /** Unlike a stream from `get`, this also outlasts a failure half way through. */
+  bytes(key: string, options?: { range?: R2Range }): Promise<Uint8Array<ArrayBuffer> | null> {
+    return reading(async () => {
+      const object = await this.#r2.get(key, options)
+      return object && new Uint8Array(await object.arrayBuffer())
+    })
+  }
+
+  list(options?: R2ListOptions): Promise<R2Objects> {
+    return reading(() => this.#r2.list(options))
+  }
+
+  put(key: string, bytes: Uint8Array): Promise<R2Object> {
+    return writing(() => this.#r2.put(key, bytes, {}))
+  }
+
+  /** A stream can be read only once, so it gets one try. */
+  putStream(key: string, stream: ReadableStream): Promise<R2Object> {
+    return retrying(() => this.#r2.put(key, stream, {}), 1, 0)
+  }
+
+  delete(keys: string[]): Promise<void> {
+    return writing(() => this.#r2.delete(keys))
+  }
+
+  /** A lost reply leaves an upload without parts, which R2 aborts by itself. */
+  async createMultipartUpload(key: string): Promise<Multipart> {
+    const { uploadId } = await writing(() => this.#r2.createMultipartUpload(key))
+    return this.resumeMultipartUpload(key, uploadId)
+  }
+
+  resumeMultipartUpload(key: string, uploadId: string): Multipart {
+    const upload = this.#r2.resumeMultipartUpload(key, uploadId)
+    return {
+      uploadId,
+      uploadPart: (number, bytes) => writing(() => upload.uploadPart(number, bytes)),
+      abort: () => writing(() => upload.abort()),
+      complete: (parts) =>
+        writing(() => upload.complete(parts)).catch(async (error: unknown) => {
+          // R2 refuses to complete twice (10024), and the first time may have been ours or another request's.
+          const object = await this.head(key)
+          if (!object) throw error
+          return object
+        }),
+    }
+  }
+}
+
+export interface Multipart {
+  readonly uploadId: string
+  readonly uploadPart: (number: number, bytes: Uint8Array) => Promise<R2UploadedPart>
+  readonly complete: (parts: R2UploadedPart[]) => Promise<R2Object>
+  readonly abort: () => Promise<void>
+}
+
+const reading = <Result>(call: () => Promise<Result>): Promise<Result> => retrying(call, MAX_TRIES, 0)
+
+// R2 takes one write a second to a key, and the try that failed may have counted.
+const writing = <Result>(call: () => Promise<Result>): Promise<Result> => retrying(call, MAX_TRIES, SECOND)
+
+async function retrying<Result>(call: () => Promise<Result>, most: number, gapMs: number): Promise<Result> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await call()
+    } catch (error) {
+      const failure = r2Failure(error)
+      if (!failure) throw error
+      if (failure === 'overload' || tries === most) throw storageProblem('R2', failure, error)
+    }
+    await pause(tries, gapMs)
+  }
+}

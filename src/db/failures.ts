@@ -1,0 +1,58 @@
+import { type Problem, unavailable } from '../problem.ts'
+
+/** Either leaves open whether the call took effect. Another try may cure the first, and worsens the second. */
+export type Failure = 'passing' | 'overload'
+
+/** A call is made at most this often. */
+export const MAX_TRIES = 3
+
+// SQLite quotes values in its messages, and a value may be a user's. So a phrase counts only where nothing
+// but plain words precede it, and never in a message that is SQLite's.
+const opening = (...phrases: string[]): RegExp =>
+  new RegExp(`^(?:\\w+: )?[\\w ]*(?:${phrases.join('|')})`, 'i')
+
+const OVERLOAD = opening(
+  'overloaded',
+  'exceeded timeout',
+  "(?:DB's isolate )?exceeded its (?:memory|CPU time) limit",
+  'Too many (?:API requests|subrequests)',
+)
+const PASSING = opening(
+  'Network connection lost',
+  'storage caused object to be reset',
+  'reset because its code was updated',
+  'transient issue on remote node',
+  "(?:Can't read from request stream because )?client disconnected",
+  'internal error; reference',
+)
+
+// An internal error, a service that is unavailable, and a second write to a key within a second.
+const PASSING_R2_CODES = [10001, 10043, 10058]
+
+const messageOf = (error: unknown): string => (error instanceof Error ? error.message : '')
+
+export function d1Failure(error: unknown): Failure | undefined {
+  return messageOf(error).includes('SQLITE_') ? undefined : platformFailure(error)
+}
+
+export function r2Failure(error: unknown): Failure | undefined {
+  const code = /\((\d{5})\)$/.exec(messageOf(error))?.[1]
+  if (code === undefined) return platformFailure(error)
+  return PASSING_R2_CODES.includes(Number(code)) ? 'passing' : undefined
+}
+
+function platformFailure(error: unknown): Failure | undefined {
+  if (OVERLOAD.test(messageOf(error))) return 'overload'
+  return PASSING.test(messageOf(error)) ? 'passing' : undefined
+}
+
+export function storageProblem(store: 'D1' | 'R2', failure: Failure, cause: unknown): Problem {
+  const advice = 'Keep your copy, and try again shortly. A change may have been made all the same.'
+  return failure === 'overload'
+    ? unavailable('storage_overloaded', `${store} is overloaded. ${advice}`, cause)
+    : unavailable('storage_unavailable', `${store} does not answer. ${advice}`, cause)
+}
+
+/** Partly random, since one reset fails many requests at the same moment. */
+export const pause = (failedTries: number, atLeastMs = 0): Promise<void> =>
+  scheduler.wait(atLeastMs + 10 * 5 ** failedTries * (0.5 + Math.random()))
