@@ -111,6 +111,18 @@ describe('npm start', () => {
     expect(await signIn(url, await holder.printed(PASSWORD))).toBe(200)
   })
 
+  it('takes its workerd with it when it alone is killed', async () => {
+    const state = scratchFolder()
+    const killed = start(state)
+    await killed.printed(LISTENING)
+    expect(killed.processes().join()).toContain('workerd')
+
+    await killed.stop('SIGKILL')
+    await expect.poll(() => killed.processes()).toEqual([])
+    const url = await start(state).printed(LISTENING)
+    expect(await signIn(url, await killed.printed(PASSWORD))).toBe(200)
+  })
+
   it.each([
     [['--port', 'http'], /--port.* from 0 to 65535/],
     [['--host', ''], /--host.* cannot be empty/],

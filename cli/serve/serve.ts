@@ -2,6 +2,7 @@ import { messageOf } from '../errors.ts'
 import { warn } from '../output/print.ts'
 import { build } from './build.ts'
 import type { Flags } from './flags.ts'
+import { preventOrphans } from './orphans.ts'
 import { printLog, printPassword } from './output.ts'
 import { type Server, startServer } from './server.ts'
 import { stopRequested } from './signals.ts'
@@ -11,6 +12,7 @@ const SWEEP_INTERVAL_MS = 10 * 60_000
 
 /** Runs the facility until a signal stops it. */
 export async function serve(flags: Flags): Promise<void> {
+  preventOrphans()
   const server = await startServer({ ...flags, build: await build(), env: process.env, log: printLog })
   const stopping = stopRequested()
   // At once too, since a laptop's server may never run for a whole interval.

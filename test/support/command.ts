@@ -1,5 +1,6 @@
-import { type ChildProcess, spawn } from 'node:child_process'
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { readdirSync, readFileSync } from 'node:fs'
 import { stripVTControlCharacters } from 'node:util'
 import { onTestFinished } from 'vitest'
 import { ROOT } from '../../cli/serve/wrangler.ts'
@@ -41,6 +42,13 @@ export class Command {
     return pattern.exec(this.stdout)?.[1] ?? ''
   }
 
+  /** The names of the living processes in its group. */
+  processes(): string[] {
+    return listProcesses()
+      .filter(({ group, state }) => Number(group) === this.#child.pid && !state.startsWith('Z'))
+      .map(({ name }) => name)
+  }
+
   /** Signals the command alone, and returns its exit code. */
   stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
     this.#child.kill(signal)
@@ -53,4 +61,23 @@ export class Command {
     if (pid && exitCode === null && signalCode === null) process.kill(-pid, 'SIGKILL')
     await this.exited
   }
+}
+
+/** A small Linux image has no `ps`, and macOS has no /proc. */
+function listProcesses() {
+  if (process.platform !== 'linux') {
+    const listing = execFileSync('ps', ['-A', '-o', 'pgid=,stat=,comm='], { encoding: 'utf8' })
+    return [...listing.matchAll(/(?<group>\d+) +(?<state>\S+) +(?<name>.*)/g)].map(({ groups }) => groups)
+  }
+  return readdirSync('/proc').flatMap((pid) => {
+    try {
+      return (
+        /\((?<name>.*)\) (?<state>\S) \d+ (?<group>\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))
+          ?.groups ?? []
+      )
+    } catch {
+      // It is no process, or has just ended.
+      return []
+    }
+  })
 }
