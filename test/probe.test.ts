@@ -18,10 +18,25 @@ const routes = {
     await EDGE.put('count', String(count + 1))
     return count
   },
+  async queries({ DB }, count) {
+    for (let i = 0; i < count; i++) await DB.prepare('SELECT 1').all()
+  },
+  async calls({ EDGE }, count) {
+    for (let i = 0; i < count; i++) await EDGE.get('key')
+  },
+  parameter: ({ DB }, bytes) => DB.batch([DB.prepare('SELECT length(?)').bind('é'.repeat(bytes / 2))]),
+  written: ({ DB }, bytes) => DB.prepare('UPDATE numbers SET n = ? || ? WHERE 0').bind(...Array(2).fill('x'.repeat(bytes / 2))).run(),
+  read: ({ DB }, bytes) => DB.batch([DB.prepare('SELECT hex(zeroblob(?1)) a, hex(zeroblob(?1)) b').bind(Math.ceil(bytes / 4))]),
+  keys: ({ BUCKET }, count) => BUCKET.delete(Array.from({ length: count }, (_, i) => 'key' + i)),
+  copies: ({ EDGE }, count) => Promise.all(Array.from({ length: count }, () => EDGE.put('copy' + count, ''))),
+  puts: ({ BUCKET }, count) => Promise.all(Array.from({ length: count }, () => BUCKET.put('put' + count, ''))),
   now: async () => Date.now(),
 }
 export default {
-  fetch: async (request, env) => Response.json(await routes[request.url.split('/').pop()](env).catch(() => 'failed')),
+  async fetch(request, env) {
+    const [route, amount] = request.url.split('/').slice(3)
+    return Response.json(await routes[route](env, Number(amount)).then((value) => (amount ? 'done' : value), () => 'failed'))
+  },
 }`
 
 let runtime: Runtime
@@ -63,13 +78,33 @@ describe('the probe', () => {
   it('makes KV stale or failing, and then working again', async () => {
     const seen = []
     for (const kv of ['working', 'stale', 'stale', 'failing', 'working']) {
-      await set({ kv })
+      await set({ kv, clockOffset: seen.length * 1000 })
       seen.push((await call('count')).value)
     }
     expect(seen).toEqual([0, 1, 1, 'failed', 2])
   })
 
+  it.each([
+    ['calls to D1', 'queries', 50, 51],
+    ['calls to bindings', 'calls', 1000, 1001],
+    ['parameter', 'parameter', 2_000_000, 2_000_002],
+    ['row', 'written', 2_000_000, 2_000_002],
+    ['row', 'read', 2_000_000, 2_000_002],
+    ['delete', 'keys', 1000, 1001],
+    ['KV key', 'copies', 1, 2],
+    ['R2 key', 'puts', 1, 2],
+  ])(
+    'holds to the limit on a %s (%s), and reports it though the Worker says nothing',
+    async (what, route, most, over) => {
+      expect((await call(`${route}/${most}`)).value).toBe('done')
+      expect((await call(`${route}/${over}`)).value).toBe('failed')
+      const { violations } = (await set({ report: true })).value
+      expect(violations).toEqual([expect.stringMatching(`^GET /${route}/${over}: .*${what}`)])
+    },
+  )
+
   it('shifts the clock', async () => {
+    await set({ clockOffset: 0 })
     const before = await call('now')
     await set({ clockOffset: 86_400_000 })
     expect((await call('now')).value - before.value).toBeGreaterThanOrEqual(86_400_000)

@@ -7,6 +7,7 @@ import { build } from '../../cli/serve/build.ts'
 import type { Build, Module } from '../../cli/serve/runtime.ts'
 import { storagePath } from '../../cli/serve/state.ts'
 import { type Throwaway, throwawayFacility } from '../../scripts/throwaway.ts'
+import { probeModules } from '../../test/support/probe-modules.ts'
 
 export interface Call {
   readonly path: string
@@ -29,7 +30,7 @@ export async function benchBuild(): Promise<Build> {
     contents: readFileSync(join(import.meta.dirname, source), 'utf8'),
   })
   const built = await build()
-  const around = [module('entry.js', 'entry.js'), module('probe.js', '../../test/support/probe.js')]
+  const around = [module('entry.js', 'entry.js'), ...probeModules()]
   return { ...built, modules: [...around, ...built.modules] }
 }
 

@@ -3,11 +3,9 @@ import { enumerate } from '../../src/publisher/enumerate.ts'
 import { root } from '../../src/routes/root.ts'
 import { useFacility } from '../support/facility.ts'
 import { anyone, atTheConsole, authenticated, sessions, unauthenticated } from './callers.ts'
-import type { Request, Row, Table } from './row.ts'
+import { type Request, type Row, type Table, targetOf } from './row.ts'
 import { type Snapshot, snapshots } from './snapshot.ts'
 import { buildWorld, type World } from './world.ts'
-
-const DEFAULT_PATH = { user: 'owner', service: 'sem', group: 'class' }
 
 const tables = import.meta.glob<Table>('./tables/*.ts', { eager: true, import: 'table' })
 const rows = Object.values(tables).flatMap((table) => Object.entries(table))
@@ -92,15 +90,6 @@ describe('against every kind of caller', () => {
     expect(after).toEqual(before)
   })
 })
-
-function targetOf(template: string, { path, query }: Request): string {
-  const values = { ...DEFAULT_PATH, ...path }
-  const filled = template.replace(/\{(\w+)\}/g, (_braces, name) => {
-    if (!(name in values)) throw new Error(`The row must give {${name}} a value, in send.path.`)
-    return values[name]
-  })
-  return query ? `${filled}?${new URLSearchParams(query)}` : filled
-}
 
 function expected({ allow, hideFrom = [], show }: Row, caller: string, isPage: boolean): string | number {
   if (allow.flat().includes(caller)) return show?.to.flat().includes(caller) ? 'allowed and shown' : 'allowed'

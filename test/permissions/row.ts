@@ -25,3 +25,14 @@ export interface Row {
 
 /** A key is a method and a path of the tree. Words after them name a further case of that operation. */
 export type Table = Record<string, Row>
+
+const DEFAULT_PATH = { user: 'owner', service: 'sem', group: 'class' }
+
+export function targetOf(template: string, { path, query }: Request): string {
+  const values = { ...DEFAULT_PATH, ...path }
+  const filled = template.replace(/\{(\w+)\}/g, (_braces, name) => {
+    if (!(name in values)) throw new Error(`The row must give {${name}} a value, in send.path.`)
+    return values[name]
+  })
+  return query ? `${filled}?${new URLSearchParams(query)}` : filled
+}

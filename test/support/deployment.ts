@@ -4,14 +4,33 @@ import { join } from 'node:path'
 import { deserialize } from 'node:v8'
 import type { CoverageMapData } from '@vitest/istanbul-lib-coverage'
 import { inject } from 'vitest'
-import type { Build, Module } from '../../cli/serve/runtime.ts'
+import type { Build } from '../../cli/serve/runtime.ts'
 import { type Server, startServer } from '../../cli/serve/server.ts'
 import { storagePath } from '../../cli/serve/state.ts'
 import { recordCoverage } from './coverage.ts'
 import { ADMIN_PASSWORD } from './first-start.ts'
+import { probeModules } from './probe-modules.ts'
 
 export interface Options {
   vars?: Record<string, string>
+}
+
+export interface Fault {
+  /** Which storage call fails, counted from 0. Without it, calls are only listed. */
+  at?: number
+  /** How many calls fail from there on. Only the first can take effect. */
+  times?: number
+  /** Whether the call takes effect all the same: at once, or when its invocation has ended. */
+  effect?: 'none' | 'made' | 'late'
+  /** Whether the invocation ends there, instead of getting an error. */
+  fatal?: boolean
+  /** By default, that of an error which passes. */
+  message?: string
+}
+
+export interface StorageCall {
+  store: 'D1' | 'KV' | 'R2'
+  method: string
 }
 
 /** A new folder that lasts until the end of the run. */
@@ -62,7 +81,9 @@ export class Deployment {
     if (!this.#server) return
     this.agent.destroy()
     try {
-      recordCoverage((await this.#probe({ coverage: true })) as CoverageMapData)
+      const { coverage, violations } = await this.#probe({ report: true })
+      recordCoverage(coverage as CoverageMapData)
+      if (violations.length > 0) throw new Error(`Cloudflare would refuse this:\n${violations.join('\n')}`)
     } finally {
       await this.#server.stop()
       this.#server = undefined
@@ -111,6 +132,20 @@ export class Deployment {
     await this.#probe(this.#settings)
   }
 
+  /** Waits for work that has outlasted its response, ends a planned fault, and lists the calls since the plan. */
+  settle(): Promise<StorageCall[]> {
+    return this.#probe({ fault: null })
+  }
+
+  async planFault(fault: Fault): Promise<void> {
+    await this.#probe({ fault })
+  }
+
+  /** Leaves R2 with just these objects. */
+  async setObjects(texts: Record<string, string>): Promise<void> {
+    await this.#probe({ only: texts })
+  }
+
   get #runtime() {
     if (!this.#server) throw new Error('The facility is not running.')
     return this.#server.runtime
@@ -128,7 +163,5 @@ export function readBuild(): Build {
 }
 
 export function probed(build: Build): Build {
-  const contents = readFileSync(join(import.meta.dirname, 'probe.js'), 'utf8')
-  const probe: Module = { type: 'ESModule', path: 'probe.js', contents }
-  return { ...build, modules: [probe, ...build.modules] }
+  return { ...build, modules: [...probeModules(), ...build.modules] }
 }

@@ -97,6 +97,8 @@ function breach(exchange: Exchange): string | undefined {
 }
 
 export function verifyAgainstOpenApi(exchange: Exchange): void {
+  // The probe's stand-in for the platform's own error page.
+  if (exchange.reply.headers.has('probe-died')) return
   const fault = breach(exchange)
   if (!fault) return
   const { method, path, reply } = exchange

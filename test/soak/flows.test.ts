@@ -1,0 +1,4 @@
+import { FLOWS } from '../faults/flows.ts'
+import { tryEveryFault } from './every-fault.ts'
+
+tryEveryFault('flows', FLOWS)
