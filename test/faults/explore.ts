@@ -50,10 +50,10 @@ export async function explore(rig: Rig, scenario: Scenario, choose = (points) =>
     }
     await trial.verify()
     await rig.expectSound()
-    return { calls, noticed: failed.length > 0 }
+    return { calls, noticed: failed.length > 0, succeeded: replies.every(({ status }) => status < 400) }
   }
 
-  const { calls } = await run({})
+  const { calls, succeeded } = await run({})
   const points = calls.flatMap((call, at) =>
     Object.entries(WAYS).flatMap(([way, [fault, applies]]) =>
       applies(call) ? { way, call, at, fault } : [],
@@ -64,7 +64,8 @@ export async function explore(rig: Rig, scenario: Scenario, choose = (points) =>
     findings.points++
     try {
       const { noticed } = await run({ ...fault, at })
-      const isRetried = way === 'an error before' && call.method !== 'stream'
+      // A refusal after a failed try is a 503, and a stream gets one try.
+      const isRetried = succeeded && way === 'an error before' && call.method !== 'stream'
       if (isRetried || (call.store === 'KV' && !fault.fatal)) expect(noticed, 'whether it showed').toBe(false)
       if (!noticed) findings.absorbed++
     } catch (error) {

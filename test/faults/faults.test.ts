@@ -1,6 +1,5 @@
 // A seeded choice of the fault points. `npm run soak` tries them all.
 
-import * as fc from 'fast-check'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { made } from '../permissions/world.ts'
 import { useFacility } from '../support/facility.ts'
@@ -18,7 +17,7 @@ beforeAll(async () => {
 })
 
 const some = (count) => (points) =>
-  fc.sample(fc.subarray(points, { minLength: count, maxLength: count }), { seed: 9, numRuns: 1 })[0]
+  Array.from(noise(count), (byte) => points.splice(byte % points.length, 1)[0])
 
 it.each([
   ['one step, with a large document', 6],

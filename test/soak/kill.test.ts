@@ -1,6 +1,5 @@
 import { Agent } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
-import * as fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { made } from '../permissions/world.ts'
 import { formOf, MIB, sha256 } from '../store/fixtures.ts'
@@ -54,7 +53,7 @@ it(`keeps every acknowledged item through ${KILLS} SIGKILLs under concurrent upl
 
   const acknowledged = new Map<number, string>()
   let frames = 0
-  for (const delay of fc.sample(fc.noBias(fc.nat(1000)), { seed: 9, numRuns: KILLS })) {
+  for (const delay of Array.from(noise(KILLS), (byte) => 4 * byte)) {
     let killed = false
     const underWay = Promise.withResolvers<void>()
     const enough = acknowledged.size + 6
