@@ -1,9 +1,11 @@
 import { availableParallelism, cpus, loadavg } from 'node:os'
 import { type Benchmark, Report } from './harness/report.ts'
+import { limitsBenchmark } from './limits/benchmark.ts'
 import { searchBenchmark } from './search/benchmark.ts'
 import { transferBenchmark } from './transfer/benchmark.ts'
 
 const BENCHMARKS = new Map<string, Benchmark>([
+  ['limits', limitsBenchmark],
   ['search', searchBenchmark],
   ['transfer', transferBenchmark],
 ])

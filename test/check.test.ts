@@ -73,6 +73,13 @@ describe('a sound facility', () => {
     await facility.admin.post('/admin/reindex')
   })
 
+  it('has none with an item whose bytes a restore awaits', async () => {
+    const { id } = await reserve(facility.admin)
+    const awaiting = `size = 1, sha256 = printf('%064d', 0), content_type = 'a/b', expires_at = null`
+    await facility.sql(`update items set ${awaiting} where id = ?`, id)
+    expect(await found()).toEqual([])
+  })
+
   it('is checked in every table', async () => {
     const stored = await facility.sql(`select name from sqlite_master where type = 'table'`)
     const names = stored.map(({ name }) => name).filter((name) => !/^(_cf|sqlite|d1)_/.test(name))

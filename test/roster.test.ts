@@ -141,6 +141,8 @@ describe('a mistake', () => {
     ['an open quote', 'id,name\nada,Ada\nbea,"Bea\ncy,Cy', 400, 'Row 3 has a quotation mark'],
     ['an open quote before another', 'id,name\nada,"Ada\nbea,"Bea"', 400, 'Row 2 has a quotation mark'],
     ['broken JSON', '[{"id": "ada"},]', 400, 'not valid JSON'],
+    ['too many columns', `id${','.repeat(16_384)}\nada`, 400, 'over 16384 columns'],
+    ['too many uneven rows', `id,name${'\n'.repeat(20_002)}ada,Ada`, 400, 'Over 20000 rows'],
     ['too many rows', `id\n${'ada\n'.repeat(5001)}`, 422, 'at most 5000 rows'],
     ['many mistakes', `id\n${'a b\n'.repeat(150)}`, 422, '150 mistakes; errors lists 100'],
   ])('such as %s is named', async (_what, roster, status, detail) => {

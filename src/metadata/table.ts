@@ -4,6 +4,10 @@ import { unreadable } from '../problem.ts'
 const DELIMITERS = [',', ';', '\t', '|']
 // Titles and notes above the header.
 const MAX_LEADING_ROWS = 30
+// As in a spreadsheet.
+const MAX_COLUMNS = 16_384
+// The parser builds an error for each row of another length than the first, even if it then lets it pass.
+const MAX_UNEVEN_ROWS = 20_000
 
 export interface Row {
   /** As a spreadsheet numbers it. */
@@ -31,6 +35,8 @@ export function readTable(text: string, rate: (cells: readonly string[]) => numb
     }
   }
   if (!best) return undefined
+  if (best.header.cells.length > MAX_COLUMNS)
+    throw unreadable('bad_csv', `The table has over ${MAX_COLUMNS} columns.`)
 
   const { delimiter, header } = best
   const heading = header.cells.join()
@@ -47,6 +53,8 @@ export function readTable(text: string, rate: (cells: readonly string[]) => numb
 function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
   const rows: Row[] = []
   let number = 1
+  let width: number | undefined
+  let uneven = 0
   try {
     parse(text, {
       delimiter,
@@ -58,6 +66,10 @@ function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
       to: leading ?? -1,
       on_record(record) {
         if (record.some(isRunaway)) throw new RunawayQuote()
+        width ??= record.length
+        if (record.length !== width && ++uneven > MAX_UNEVEN_ROWS) {
+          throw unreadable('bad_csv', `Over ${MAX_UNEVEN_ROWS} rows are blank, or not as wide as the first.`)
+        }
         const cells = record.map(tidy)
         if (cells.some(Boolean)) rows.push({ number, cells })
         number++

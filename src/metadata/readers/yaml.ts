@@ -33,7 +33,9 @@ export function parseYaml(text: string): Parsed {
   }
   const add = (tree: Tree): number => (open.at(-1)?.items ?? documents).push(tree)
 
-  for (const event of eventsOf(text)) {
+  // Each is let go once it is used: a dense megabyte has nearly a million, which outweigh its tree.
+  const events = eventsOf(text).reverse()
+  for (let event = events.pop(); event; event = events.pop()) {
     if (event.type === EVENT_ID.SCALAR) {
       const isKey = open.at(-1)?.event.type === EVENT_ID.MAPPING && (open.at(-1)?.items.length ?? 0) % 2 === 0
       const tree = isKey ? getScalarValue(text, event) : scalarOf(text, event)

@@ -66,11 +66,11 @@ function columnsOf(cells: readonly string[]): Map<Column, number> {
 
 function unusedColumns({ header, rows }: Table, columns: Map<Column, number>): string[] {
   const used = new Set(columns.values())
+  const filled = new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, index) => (cell ? index : []))))
   return header.cells.flatMap((heading, index) => {
     if (used.has(index)) return []
     if (heading) return `The column "${heading}" was not used.`
-    const filled = rows.some(({ cells }) => cells[index])
-    return filled ? `Column ${index + 1} has no heading, and was not used.` : []
+    return filled.has(index) ? `Column ${index + 1} has no heading, and was not used.` : []
   })
 }
 

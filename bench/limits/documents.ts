@@ -1,0 +1,87 @@
+import { Session } from 'node:inspector/promises'
+import { mergePatch } from '../../src/metadata/merge-patch.ts'
+import { readDocument } from '../../src/metadata/readers/read-document.ts'
+import { indexReading } from '../../src/metadata/search/postings.ts'
+import type { Cell, Target } from '../harness/report.ts'
+import { DOCUMENTS, wideJson } from './inputs.ts'
+
+// Quadratic work would give 100. Linear work gives up to 35 where the input outgrows a cache or V8's young heap.
+export const LINEAR: Target = { atMost: 50 }
+
+const SIZES = [10_000, 100_000, 1_000_000]
+// Below these, a ratio is one of noise.
+const FLOOR = { ms: 0.1, megabytes: 0.1 }
+// The system counts CPU time in ticks of several milliseconds.
+const LEAST_MICROSECONDS = 60_000
+
+interface Node {
+  readonly selfSize: number
+  readonly children: readonly Node[]
+}
+
+const sizeOf = ({ selfSize, children }: Node): number =>
+  children.reduce((sum, child) => sum + sizeOf(child), selfSize)
+
+/** All that `work` allocates on the heap, garbage included, which bounds what it holds at any moment. */
+async function megabytesOf(session: Session, work: () => unknown): Promise<number> {
+  const everything = { includeObjectsCollectedByMajorGC: true, includeObjectsCollectedByMinorGC: true }
+  await session.post('HeapProfiler.startSampling', { samplingInterval: 32_768, ...everything })
+  work()
+  return sizeOf((await session.post('HeapProfiler.stopSampling')).profile.head) / 1e6
+}
+
+/** The better of two, in this thread's CPU time, which a busy machine disturbs least. */
+function millisecondsOf(work: () => unknown): number {
+  const times = [1, 2].map(() => {
+    const before = process.threadCpuUsage()
+    for (let runs = 1; ; runs++) {
+      work()
+      const { user, system } = process.threadCpuUsage(before)
+      if (user + system > LEAST_MICROSECONDS) return (user + system) / 1000 / runs
+    }
+  })
+  return Math.min(...times)
+}
+
+/** The steeper of the steps from one size to the next. */
+const growth = (figures: number[], floor: number): Cell => ({
+  figure: Math.max(...figures.slice(1).map((figure, at) => figure / Math.max(figures[at] ?? 0, floor))),
+  target: LINEAR,
+})
+
+/** The Worker's own readers, in Node, since the local runtime tells neither CPU time nor memory. */
+export async function documentRows(): Promise<Record<string, Cell>[]> {
+  const session = new Session()
+  session.connect()
+  async function row(
+    input: string,
+    make: (bytes: number) => string,
+    use: (bytes: Uint8Array) => unknown,
+  ): Promise<Record<string, Cell>> {
+    const works = SIZES.map((size) => Buffer.from(make(size))).map((bytes) => () => use(bytes))
+    const ms = works.map(millisecondsOf)
+    const megabytes: number[] = []
+    for (const work of works) megabytes.push(await megabytesOf(session, work))
+    const [small = 0, middle = 0, large = 0] = ms
+    return {
+      Input: input,
+      '10 kB, ms': small,
+      '100 kB, ms': middle,
+      '1 MB, ms': large,
+      'Time, ×': growth(ms, FLOOR.ms),
+      'Allocated for 1 MB, MB': megabytes.at(-1) ?? 0,
+      'Memory, ×': growth(megabytes, FLOOR.megabytes),
+    }
+  }
+  const rows: Record<string, Cell>[] = []
+  for (const [name, make] of Object.entries(DOCUMENTS)) {
+    rows.push(await row(name, make, (bytes) => indexReading(readDocument(bytes, undefined))))
+  }
+  rows.push(
+    await row('merge patch', wideJson, (bytes) =>
+      mergePatch({ bytes, contentType: 'application/json' }, bytes),
+    ),
+  )
+  session.disconnect()
+  return rows
+}
