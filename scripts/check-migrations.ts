@@ -1,8 +1,16 @@
-// Fails if the schema has changed since the last migration. It generates into a copy of migrations/.
+// Fails if a migration is unsafe, or the schema has changed since the last. It generates into a copy of migrations/.
 
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import config from '../drizzle.config.ts'
+import { migrationFaults } from './release/migration-rules.ts'
+import { readMigrations, readRelease, releasedVersions } from './release/releases.ts'
+
+const released = releasedVersions().flatMap((version) => Object.entries(readRelease(version).migrations))
+for (const fault of migrationFaults(readMigrations(), Object.fromEntries(released))) {
+  console.error(fault)
+  process.exitCode = 1
+}
 
 // drizzle-kit takes only a relative folder.
 mkdirSync('.wrangler', { recursive: true })

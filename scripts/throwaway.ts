@@ -15,14 +15,18 @@ export interface Throwaway extends AsyncDisposable {
 }
 
 /** A facility in a temporary folder, which goes when this is disposed of. */
-export async function throwawayFacility(port = 0, bundle?: Build): Promise<Throwaway> {
+export async function throwawayFacility(
+  port = 0,
+  bundle?: Build,
+  vars: Record<string, string> = {},
+): Promise<Throwaway> {
   await using started = new AsyncDisposableStack()
   const state = mkdtempSync(join(tmpdir(), 'matisse-'))
   started.defer(() => rmSync(state, { recursive: true, force: true }))
-  const password = randomBytes(8).toString('hex')
+  const password = vars.MATISSE_ADMIN_PASSWORD ?? randomBytes(8).toString('hex')
   const server = await startServer({
     build: bundle ?? (await build()),
-    env: { MATISSE_ADMIN_PASSWORD: password },
+    env: { ...vars, MATISSE_ADMIN_PASSWORD: password },
     state,
     host: '127.0.0.1',
     port,

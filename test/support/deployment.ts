@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { deserialize } from 'node:v8'
 import type { CoverageMapData } from '@vitest/istanbul-lib-coverage'
 import { inject } from 'vitest'
+import type { Migration } from '../../cli/serve/migrate.ts'
 import type { Build } from '../../cli/serve/runtime.ts'
 import { type Server, startServer } from '../../cli/serve/server.ts'
 import { storagePath } from '../../cli/serve/state.ts'
@@ -13,6 +14,8 @@ import { probeModules } from './probe-modules.ts'
 
 export interface Options {
   vars?: Record<string, string>
+  /** Changes what the first start applies. */
+  migrations?: (all: Migration[]) => Migration[]
 }
 
 export interface Fault {
@@ -47,9 +50,11 @@ export class Deployment {
   protected vars: Record<string, string>
   readonly #state = scratchFolder()
   readonly #settings = { clockOffset: 0, kv: 'working' }
+  readonly #migrations: NonNullable<Options['migrations']>
   #server: Server | undefined
 
-  constructor({ vars }: Options = {}) {
+  constructor({ vars, migrations = (all) => all }: Options = {}) {
+    this.#migrations = migrations
     this.vars = { MATISSE_ADMIN_PASSWORD: ADMIN_PASSWORD, ...vars }
     if (this.vars.MATISSE_ADMIN_PASSWORD === ADMIN_PASSWORD) {
       cpSync(storagePath(join(inject('scratch'), 'started')), storagePath(this.#state), { recursive: true })
@@ -65,7 +70,7 @@ export class Deployment {
     if (unknown) throw new Error(`${unknown} is not a variable of wrangler.toml.`)
 
     this.#server = await startServer({
-      build,
+      build: { ...build, migrations: this.#migrations(build.migrations) },
       env: this.vars,
       state: this.#state,
       host: '127.0.0.1',

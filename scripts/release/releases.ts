@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+
+const ROOT = join(import.meta.dirname, '../..')
+export const RELEASES = join(ROOT, 'test/upgrade/releases')
+
+/** A GET, and what the release answered. */
+export interface Reading {
+  readonly token: string
+  readonly path: string
+  readonly body: unknown
+}
+
+/** The `release.json` beside a release's `database.sql` and `openapi.json`. */
+export interface Release {
+  readonly frozenAt: number
+  readonly vars: Record<string, string>
+  /** The SHA-256 of each, by name. */
+  readonly migrations: Record<string, string>
+  readonly objects: Record<string, string>
+  readonly readings: readonly Reading[]
+}
+
+export const releasedVersions = (): string[] => readdirSync(RELEASES).filter((name) => /^\d/.test(name))
+
+export const releasedFile = (version: string, name: string): string =>
+  readFileSync(join(RELEASES, version, name), 'utf8')
+
+export const readRelease = (version: string): Release => JSON.parse(releasedFile(version, 'release.json'))
+
+/** The text of each, by name. */
+export function readMigrations(): Map<string, string> {
+  const names = readdirSync(join(ROOT, 'migrations')).filter((name) => name.endsWith('.sql'))
+  return new Map(names.sort().map((name) => [name, readFileSync(join(ROOT, 'migrations', name), 'utf8')]))
+}
+
+export const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex')
