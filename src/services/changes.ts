@@ -1,7 +1,7 @@
-import { and, eq, getTableColumns, lte, or, type SQL, sql } from 'drizzle-orm'
-import { audiencesOf, sharedWith } from '../auth/audiences.ts'
+import { and, eq, getTableColumns, isNotNull, or, type SQL, sql } from 'drizzle-orm'
+import { audiencesOf } from '../auth/audiences.ts'
 import type { Caller } from '../auth/caller.ts'
-import { heldBy, listsPublicItems, sharedReader } from '../auth/item-policy.ts'
+import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../auth/item-policy.ts'
 import type { Context } from '../context.ts'
 import { type ACTIONS, type CAUSES, changes, shares } from '../db/schema/sharing.ts'
 import { items } from '../db/schema/store.ts'
@@ -27,7 +27,7 @@ export interface Change {
   readonly at: number
   readonly cause: Cause
   readonly itemId: string
-  /** As it is now; null once it has been deleted. */
+  /** As it is now; null once it has been deleted, or hidden from the caller. */
   readonly item: typeof items.$inferSelect | null
 }
 
@@ -46,7 +46,7 @@ function visibleChanges(caller: Caller): SQL | undefined {
   const held = heldBy(caller, changes)
   if (!held || !listsPublicItems(caller)) return held
   const reader = sharedReader(caller)
-  const readable = or(lte(items.publicFrom, Date.now()), reader && sharedWith(reader, items.seq))
+  const readable = isNotNull(items.seq)
   const witness = or(sql`value = 'public'`, reader && sql`value in (${audiencesOf(reader)})`)
   return or(held, readable, sql`exists (select 1 from json_each(${changes.witnesses}) where ${witness})`)
 }
@@ -69,7 +69,8 @@ export async function readChanges(
       item: getTableColumns(items),
     })
     .from(changes)
-    .leftJoin(items, and(eq(items.seq, changes.itemSeq), eq(items.state, 'complete')))
+    // Having seen an item deleted gives no right to its record after a restore.
+    .leftJoin(items, and(eq(items.seq, changes.itemSeq), eq(items.state, 'complete'), visibleTo(caller)))
     .where(and(sql`${changes.seq} > ${after} and ${changes.seq} <= ${end}`, visibleChanges(caller)))
     .orderBy(changes.seq)
   const [found, [newest]] = await db.commit(
