@@ -17,7 +17,7 @@ import { forbidden } from '../../problem.ts'
 import { type Match, ROWS_PER_CANDIDATE } from './confirm.ts'
 import { hasNeedle } from './lookups.ts'
 import { confirmAtLeastOne } from './oversized.ts'
-import { matching, narrowed } from './streams.ts'
+import { BLOCK_ITEMS, matching, narrowed, type Stream } from './streams.ts'
 import { visibleStream } from './visible.ts'
 import { findVocabulary } from './vocabulary.ts'
 
@@ -81,7 +81,8 @@ export async function search(
   )
   const streamsOf = (negated: boolean) =>
     streamed.flatMap(({ filter, streams }) => (filter.negated === negated ? streams : []))
-  const { candidates, floor } = narrowed([await visibleRef.get(), ...streamsOf(false)], streamsOf(true))
+  const visible = await visibleRef.get()
+  const { candidates, floor } = narrowed([visible, ...streamsOf(false)], streamsOf(true))
 
   const open = streamed
     .map(({ filter, streams }) => ({
@@ -99,9 +100,19 @@ export async function search(
   })
 
   const rows = matches.slice(0, limit)
-  const resumeAt = matches[limit]?.item.seq ?? stoppedAt
-  const next = resumeAt === undefined ? floor : resumeAt + 1
+  const following = matches[limit]?.item.seq
+  const stop = stoppedAt === undefined ? floor : discreetCursor(stoppedAt, visible, rows.at(-1)?.item.seq)
+  const next = following === undefined ? stop : following + 1
   return { rows, next: next > 0 ? String(next) : undefined }
+}
+
+/**
+ * A cursor from which `candidate` is still to come. Below the visible stream it may be a hidden item, whose
+ * place must not show, so the next page goes back to a place that the caller knows or to the edge of a block.
+ */
+function discreetCursor(candidate: number, visible: Stream, lastShown = Number.MAX_SAFE_INTEGER): number {
+  if (candidate >= visible.floor) return candidate + 1
+  return Math.min(visible.floor, lastShown, Math.ceil((candidate + 1) / BLOCK_ITEMS) * BLOCK_ITEMS)
 }
 
 /** A phrase is streamed by its words, which say nothing about the items that lack the phrase. */

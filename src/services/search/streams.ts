@@ -11,7 +11,7 @@ export interface Stream {
   readonly floor: number
 }
 
-const BLOCK_ITEMS = 2 ** BLOCK_BITS
+export const BLOCK_ITEMS = 2 ** BLOCK_BITS
 const BITS = literal(BLOCK_BITS)
 
 /**
@@ -37,11 +37,11 @@ export function matching(lookups: readonly Lookup[], before: number, steps: numb
   })
 }
 
-/** `sources` selects rows of `seqs`, the newest of one source as a JSON array, and `room`, its limit. */
+/** `sources` selects rows of `seqs`, the newest of one source as a JSON array; `room`, its limit; and `floor`, where it stopped looking. */
 export const merged = (sources: SQL): Statement<Stream> =>
-  mapped(raw<{ seqs: string; room: number }>(sources), (rows) => {
-    const lists = rows.map(({ seqs, room }) => ({ seqs: JSON.parse(seqs) as number[], room }))
-    const floors = lists.map(({ seqs, room }) => (seqs.length >= room ? Math.min(...seqs) : 0))
+  mapped(raw<{ seqs: string; room: number; floor: number }>(sources), (rows) => {
+    const lists = rows.map((row) => ({ ...row, seqs: JSON.parse(row.seqs) as number[] }))
+    const floors = lists.map(({ seqs, room, floor }) => (seqs.length >= room ? Math.min(...seqs) : floor))
     return streamOf(
       lists.flatMap(({ seqs }) => seqs),
       Math.max(0, ...floors),
