@@ -61,3 +61,5 @@ export class EdgeCopies {
 export const tokenCopy = (tokenHash: string): string => `token:${tokenHash}`
 
 export const revocationsCopy = (service: string): string => `revocations:${service}`
+
+export const drawingCopy = (version: string): string => `drawing:${version}`

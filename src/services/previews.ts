@@ -1,3 +1,7 @@
+import { DAY } from '../time.ts'
+import { Problem } from '../problem.ts'
+import { drawingCopy } from '../db/edge.ts'
+import { isPublic } from '../auth/item-policy.ts'
 import type { Context } from '../context.ts'
 import { getBytes, getObject } from '../db/objects.ts'
 import { decodeText } from '../metadata/decode.ts'
@@ -13,6 +17,9 @@ import type { CompleteItem } from './items.ts'
 const MAX_UNCHANGED_BYTES = 25_000_000
 // As lines and points, text takes many times its size in memory.
 const MAX_TEXT_BYTES = 1_000_000
+// Raise it when the same file would be drawn differently.
+const DRAWING_VERSION = 1
+const DRAWING_KEPT_FOR = DAY
 
 export const sourceOf = ({ bucket }: Context, { objectKey, size }: CompleteItem): Source =>
   new Source(size, async (offset, length) => (await getBytes(bucket, objectKey, { offset, length })).buffer)
@@ -38,13 +45,38 @@ export async function findSpectrum(source: Source): Promise<Spectrum | undefined
   return undefined
 }
 
+type Drawing = { readonly base64: string } | { readonly refusal: string }
+
+/** Anyone can ask for a public item's drawing, so it is kept. So is a failure, which can cost as much. */
+async function drawOnce(
+  ctx: Context,
+  item: CompleteItem,
+  draw: () => Promise<Uint8Array>,
+): Promise<Uint8Array> {
+  const drawing = await ctx.edge.through<Drawing>(drawingCopy(previewVersion(item)), async () => ({
+    value: await draw().then(
+      (png) => ({ base64: Buffer.from(png).toString('base64') }),
+      (error: unknown) => {
+        if (error instanceof Problem && error.code === 'no_preview') return { refusal: error.message }
+        throw error
+      },
+    ),
+    until: Date.now() + DRAWING_KEPT_FOR,
+  }))
+  if ('refusal' in drawing) throw noPreview(drawing.refusal)
+  return Buffer.from(drawing.base64, 'base64')
+}
+
+export const previewVersion = ({ sha256 }: CompleteItem): string => `${sha256}-${DRAWING_VERSION}`
+
 export async function previewImage(
   ctx: Context,
   item: CompleteItem,
 ): Promise<{ type: string; body: Uint8Array | ReadableStream }> {
   const picture = await findPicture(sourceOf(ctx, item))
   if (!picture) throw noPreview('Only PNG, JPEG and TIFF images have a preview.')
-  if (picture.draw) return { type: 'image/png', body: await picture.draw() }
+  const { draw } = picture
+  if (draw) return { type: 'image/png', body: await (isPublic(item) ? drawOnce(ctx, item, draw) : draw()) }
   const { body } = await getObject(ctx.bucket, item.objectKey)
   return { type: picture.format === 'JPEG' ? 'image/jpeg' : 'image/png', body }
 }

@@ -135,3 +135,17 @@ it('either draws a damaged file or says that it cannot', async () => {
   })
   await fc.assert(property, { numRuns: 400 })
 })
+
+it('draws a public image once for all visitors, and for none when it is private again', async () => {
+  const { url } = await store(facility.admin, tiff(300, 300, new Uint16Array(90_000).fill(7, 500)))
+  await facility.admin.put(`${url}/sharing`, { public_from: '2020-01-01T00:00:00Z' })
+  const first = await facility.anonymous.get(`${url}/preview`)
+  const kv = await facility.kv()
+  await expect.poll(async () => (await kv.list({ prefix: 'drawing:' })).keys).toHaveLength(1)
+  const second = await facility.anonymous.get(`${url}/preview`)
+  expect(pixelsOf(second)).toEqual(pixelsOf(first))
+  // It neither reads the pixels nor keeps a drawing.
+  expect(second.storageCalls).toBe(first.storageCalls - 2)
+  await facility.admin.put(`${url}/sharing`, { public_from: null })
+  expect((await facility.anonymous.get(`${url}/preview`)).status).toBe(401)
+})
