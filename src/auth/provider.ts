@@ -61,6 +61,7 @@ async function discover(config: Config): Promise<oauth.AuthorizationServer> {
     const endpoints = [
       server.authorization_endpoint,
       server.token_endpoint,
+      server.jwks_uri,
       server.userinfo_endpoint ?? issuer,
     ]
     const isSafe = (endpoint = ''): boolean =>
@@ -137,7 +138,6 @@ export async function vouchedBy(
     throw isSpent ? staleSignIn() : unusable(config, error)
   }
   const secret = authentication(server, config.OIDC_CLIENT_SECRET)
-  // The ID token comes straight from the provider, so TLS stands in for its signature (OIDC Core 3.1.3.7).
   const tokens = await oauth
     .authorizationCodeGrantRequest(
       server,
@@ -148,9 +148,12 @@ export async function vouchedBy(
       challenge.verifier,
       requestOptions(config),
     )
-    .then((response) =>
-      oauth.processAuthorizationCodeResponse(server, client, response, { expectedNonce: challenge.nonce }),
-    )
+    .then(async (response) => {
+      const options = { expectedNonce: challenge.nonce }
+      const result = await oauth.processAuthorizationCodeResponse(server, client, response, options)
+      await oauth.validateApplicationLevelSignature(server, response, requestOptions(config))
+      return result
+    })
     .catch(fail)
   const claims = oauth.getValidatedIdTokenClaims(tokens)
   if (!claims?.sub) throw unusable(config, 'The ID token has no subject.')

@@ -37,6 +37,22 @@ const whoIs = async ({ browser }) => (await browser.request('GET', '/users/me'))
 const subjectsOf = async (user) =>
   (await facility.admin.get(`/users/${user}/identities`)).json.items.map(({ subject }) => subject)
 
+it("refuses an ID token that the provider's published key did not sign", async () => {
+  provider.otherKeys = true
+  onTestFinished(() => void Object.assign(provider, { otherKeys: false }))
+  expect((await signIn('anyone')).status).toBe(503)
+  await expect.poll(() => facility.logs.join()).toContain('signature verification failed')
+})
+
+it.each([
+  ['with a click', '?1', provider.issuer],
+  ['without one', null, '/console/sign-in'],
+])('sets out from another site only if the user meant to: %s', async (_how, click, target) => {
+  const headers = { 'sec-fetch-site': 'cross-site', 'sec-fetch-user': click }
+  const reply = await browserOf(facility).request('GET', '/oidc/login', undefined, headers)
+  expect(reply.headers.get('location').slice(0, target.length)).toBe(target)
+})
+
 describe('linking', () => {
   it('never goes by a name or an email', async () => {
     provider.claims.ada = { preferred_username: 'ada', email: 'ada@example.org' }

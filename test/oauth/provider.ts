@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import Provider from 'oidc-provider'
@@ -12,7 +13,7 @@ export async function startProvider() {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const issuer = `http://127.0.0.1:${server.address().port}`
-  const state = { issuer, down: false, claims: {} as Record<string, object> }
+  const state = { issuer, down: false, otherKeys: false, claims: {} as Record<string, object> }
 
   function register(facility: Facility) {
     // It warns that its development defaults are in use.
@@ -32,7 +33,13 @@ export async function startProvider() {
     })
     warnings.mockRestore()
     const answer = provider.callback()
-    server.on('request', (request, response) => (state.down ? request.destroy() : answer(request, response)))
+    const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).publicKey.export({ format: 'jwk' })
+    server.on('request', (request, response) => {
+      if (state.down) return request.destroy()
+      if (!state.otherKeys || request.url !== '/jwks') return answer(request, response)
+      const keys = [{ ...key, kid: 'keystore-CHANGE-ME' }]
+      response.setHeader('content-type', 'application/json').end(JSON.stringify({ keys }))
+    })
   }
 
   /** Goes through the provider's own pages, as `subject` or to cancel, and returns the URL of the way back. */

@@ -11,7 +11,7 @@ import type { Visit } from '../../routes/visit.ts'
 import { linkIdentity } from '../../services/identities.ts'
 import { type Profile, signInWithIdentity } from '../../services/identity-sign-in.ts'
 import { errorPage } from '../error-page.tsx'
-import { goTo, HOME, localPath } from '../navigation.ts'
+import { goTo, HOME, localPath, withQuery } from '../navigation.ts'
 import { viewerOf } from '../page.tsx'
 import { ACCOUNT } from '../paths.ts'
 import { enterWith } from '../sign-in.tsx'
@@ -22,6 +22,10 @@ const MAX_NEXT_CHARS = 2000
 
 const redirectUri = ({ origin }: Visit): string => `${origin}/oidc/callback`
 
+/** Another site has sent the browser here without a click, and the provider might ask nothing either. */
+const isForced = ({ request: { headers } }: Visit): boolean =>
+  headers.get('Sec-Fetch-Site')?.endsWith('-site') === true && !headers.has('Sec-Fetch-User')
+
 const login: Resource<Visit> = {
   GET: operation({
     summary: "Send the browser to the institution's provider",
@@ -30,6 +34,7 @@ const login: Resource<Visit> = {
     async handle(visit, { query }) {
       const linker = query.link === undefined ? undefined : await viewerOf(visit)
       if (query.link !== undefined && !(linker && query.link === linkProof(visit))) throw crossSite()
+      if (isForced(visit)) return goTo(visit, withQuery('/console/sign-in', { next: query.next }))
       const challenge = newChallenge()
       // On a shared PC, whoever is still signed in at the provider may be someone else.
       const target = await authorizationUrl(
