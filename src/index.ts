@@ -1,3 +1,4 @@
+import { protectBrowser } from './routes/browser.ts'
 import { redact } from './auth/tokens.ts'
 import { type Env, readConfig } from './config.ts'
 import { type Context, createContext } from './context.ts'
@@ -30,6 +31,7 @@ const app = publish<Env, Visit>({
   arrive: (request, env, execution, id) =>
     arrive(request, createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id))),
   callerOf: (visit) => visit.identity.label,
+  leave: protectBrowser,
 })
 
 export default {

@@ -9,6 +9,8 @@ export interface PresentedToken {
   readonly isKey: boolean
   /** Set if it came as a cookie; `unproven` on a write that does not show that our own page sent it. */
   readonly cookie?: 'trusted' | 'unproven'
+  /** Whether a page sent it on a timer, which is no sign that its user is still there. */
+  readonly unattended?: boolean
 }
 
 /** A credential as it was presented, not yet verified. */

@@ -55,8 +55,10 @@ export const serviceOf = (caller: Caller): ServiceId | null =>
 export const credentialOf = (caller: Caller): string | null =>
   'credentialId' in caller ? caller.credentialId : null
 
+export const BEARER_CHALLENGE = 'Bearer realm="Matisse"'
+
 export function unauthenticated(code: string, detail: string): Problem {
-  const challenge = 'Basic realm="Matisse", charset="UTF-8", Bearer realm="Matisse"'
+  const challenge = `Basic realm="Matisse", charset="UTF-8", ${BEARER_CHALLENGE}`
   return new Problem(401, code, detail, { headers: { 'WWW-Authenticate': challenge } })
 }
 

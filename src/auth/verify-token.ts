@@ -45,24 +45,29 @@ export async function verifyToken(
   token: PresentedToken,
   onlyReads: boolean,
 ): Promise<KnownCaller> {
-  const { tokenHash, isKey } = token
-  if (ctx.config.SESSION_STORE === 'd1' || !onlyReads || isKey) return (await askD1(ctx, tokenHash)).caller
+  const { tokenHash, isKey, unattended } = token
+  // A copy that an unattended request had made would keep the user's own from being noted.
+  if (ctx.config.SESSION_STORE === 'd1' || !onlyReads || isKey || unattended)
+    return (await askD1(ctx, token)).caller
   return ctx.edge.through(tokenCopy(tokenHash), async () => {
     // A session that is in use has to reach D1 before it goes idle.
     const trustedUntil = Date.now() + Math.min(COPY_TRUSTED_FOR, touchEvery(ctx))
-    const { caller, endsAt } = await askD1(ctx, tokenHash)
+    const { caller, endsAt } = await askD1(ctx, token)
     return { value: caller, until: Math.min(trustedUntil, endsAt) }
   })
 }
 
-async function askD1(ctx: Context, tokenHash: string): Promise<{ caller: KnownCaller; endsAt: number }> {
+async function askD1(
+  ctx: Context,
+  { tokenHash, unattended }: PresentedToken,
+): Promise<{ caller: KnownCaller; endsAt: number }> {
   const found = await ctx.db.read(findToken(tokenHash))
   const caller = found && !found.disabled && callerFor(found)
   if (!caller) throw deadToken()
   if (found.singleUse) {
     throw unauthenticated('invalid_token', 'A single-use ticket is only for introspection by its service.')
   }
-  if (found.kind !== 'ticket') touch(ctx, found)
+  if (found.kind !== 'ticket' && !unattended) touch(ctx, found)
   return { caller, endsAt: found.endsAt }
 }
 

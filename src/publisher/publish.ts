@@ -15,6 +15,8 @@ export interface Site<Env, V> {
   readonly arrive: (request: Request, env: Env, execution: ExecutionContext, id: string) => V
   /** Who the visitor turned out to be, for the access log. */
   readonly callerOf: (visit: V) => string | null
+  /** Has the last word on the headers of every response. */
+  readonly leave?: (visit: V, headers: Headers) => void
 }
 
 interface Scope<Env, V> {
@@ -49,6 +51,7 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
     for (const [name, value] of DEFAULT_HEADERS) if (!headers.has(name)) headers.set(name, value)
     headers.set('Request-Id', id)
     const visit = c.get('visit')
+    if (visit) site.leave?.(visit, headers)
     const caller = visit ? site.callerOf(visit) : null
     site.log.access({ id, caller, request: c.req.raw, status, ms: Date.now() - started })
   })

@@ -1,6 +1,6 @@
 import { parse, serialize } from 'hono/utils/cookie'
 import { type Presented, parseAuthorization, presentedToken } from '../auth/authorization-header.ts'
-import { crossSite } from '../auth/caller.ts'
+import { BEARER_CHALLENGE, crossSite } from '../auth/caller.ts'
 import type { Config } from '../config.ts'
 
 // A browser sends cookies and remembered passwords by itself, also when another site makes it send a request.
@@ -11,6 +11,7 @@ interface Place {
 }
 
 export const SESSION_COOKIE = 'matisse'
+const HTTPS_ONLY_SECONDS = 365 * 24 * 3600
 
 const isSecure = (origin: string): boolean => origin.startsWith('https:')
 
@@ -60,7 +61,20 @@ export function presentedBy(place: Place, config: Config): Presented {
   const refused = (): Presented => ({ kind: 'malformed', problem: crossSite() })
   if (session?.startsWith('mts_')) {
     if (sender === 'other') return refused()
-    return { ...presentedToken(session), cookie: sender === 'us' ? 'trusted' : 'unproven' }
+    const unattended = request.headers.has('Matisse-Unattended')
+    return { ...presentedToken(session), cookie: sender === 'us' ? 'trusted' : 'unproven', unattended }
   }
   return isBasic && sender === 'other' && !isInvited(request, config) ? refused() : parseAuthorization(header)
+}
+
+const isFromOurPage = (place: Place): boolean =>
+  readCookie(place, SESSION_COOKIE) !== undefined ||
+  (senderOf(place) === 'us' && place.request.headers.get('Sec-Fetch-Site') !== 'none')
+
+/** What any response needs for the sake of browsers. */
+export function protectBrowser(place: Place, headers: Headers): void {
+  if (isSecure(place.origin)) headers.set('Strict-Transport-Security', `max-age=${HTTPS_ONLY_SECONDS}`)
+  // Offered Basic, a browser would show its own password box, and remember the password past signing out.
+  if (headers.has('WWW-Authenticate') && isFromOurPage(place))
+    headers.set('WWW-Authenticate', BEARER_CHALLENGE)
 }

@@ -138,11 +138,33 @@ it('sets a password behind an invitation link, once, and signs its user in', asy
   expect(facility.logs.join()).not.toContain(url.split('/').at(-1))
 })
 
+const signedIn = async () => (await facility.basic('ada', ada.password).post('/sessions')).json
+
+it('offers Basic to programs, but not to our own pages, where a browser would ask for a password', async () => {
+  const challenge = async (headers) =>
+    (await facility.anonymous.get('/users/me', { headers })).headers.get('www-authenticate')
+  expect(await challenge({})).toMatch(/^Basic /)
+  expect(await challenge({ 'sec-fetch-site': 'same-origin' })).toBe('Bearer realm="Matisse"')
+  expect(await challenge({ cookie: 'matisse=mts_ended' })).toBe('Bearer realm="Matisse"')
+})
+
+it('lets the session of a page that only refreshes itself go idle', async () => {
+  const [used, forgotten] = [await signedIn(), await signedIn()]
+  await facility.advanceClock(7 * 3_600_000)
+  await browserOf(facility, forgotten).request('GET', '/console/', undefined, { 'matisse-unattended': '?1' })
+  await browserOf(facility, used).request('GET', '/console/')
+  const extended = 'select 1 from credentials where id = ? and last_used_at > created_at + 1000'
+  await expect.poll(() => facility.sql(extended, used.id)).toHaveLength(1)
+  await facility.advanceClock(7 * 3_600_000)
+  expect([await works(used.token), await works(forgotten.token)]).toEqual([true, false])
+})
+
 it('over HTTPS has a Secure cookie that no other host can set', async () => {
   await facility.restart({ vars: { PUBLIC_URL: 'https://facility.example' } })
-  const browser = browserOf(facility, ada)
+  const browser = browserOf(facility, await signedIn())
   expect((await browser.open('/console/account')).title).toBe('Sign in')
   const reply = await browser.request('POST', SIGN_IN, credentials())
   expect(flagsOf(reply)).toEqual(['HttpOnly', 'Path=/', 'SameSite=Lax', 'Secure', '__Host-matisse'])
+  expect(reply.headers.get('strict-transport-security')).toBe('max-age=31536000')
   expect((await browser.open('/console/account')).title).not.toBe('Sign in')
 })

@@ -53,7 +53,10 @@ function holdRepeatedSubmissions() {
 /** @param {Element} region */
 async function refresh(region) {
   if (document.hidden || region.contains(document.activeElement)) return
-  const response = await fetch(location.href).catch(() => undefined)
+  // The header keeps this from counting as use, so that the session of a forgotten tab still goes idle.
+  const response = await fetch(location.href, { headers: { 'Matisse-Unattended': '?1' } }).catch(
+    () => undefined,
+  )
   if (!response?.ok) return
   const fresh = new DOMParser().parseFromString(await response.text(), 'text/html').getElementById(region.id)
   if (!fresh) return
