@@ -122,7 +122,7 @@ async function populate(facility: Facility) {
 }
 
 /** A stored hash names its own cost. At the real one, the owner's password alone would double the test's time. */
-function cheapHash(password: string): string {
+export function cheapHash(password: string): string {
   const salt = randomBytes(16)
   const key = scryptSync(password, salt, 32, { N: 16, r: 8, p: 1 })
   return ['scrypt', 16, 8, 1, salt.toString('base64url'), key.toString('base64url')].join('$')

@@ -1,0 +1,73 @@
+import { expect } from 'vitest'
+
+// Every way of meeting an item. Each part of an item holds a mark, and a way shows it if that is in the reply.
+
+const MARKS = {
+  id: (item) => item.id,
+  name: (item) => `name${item.number}x`,
+  bytes: (item) => `bytes${item.number}x`,
+  key: (item) => `key${item.number}x`,
+}
+export const markOf = (part, item) => MARKS[part](item)
+
+const isPublic = (model, _who, item) => model.isPublic(item)
+const by = (rule) => (model, who, item) => model[rule](who, item)
+const inTrash = (model, who, item) => item.state === 'trashed' && model.keeps(who, item, 'read')
+const oversees = (model, who, item) => item.state === 'stored' && model.keeps(who, item, 'read')
+// A cookie whose session has ended counts as none.
+const onPage = (model, who, item) => model.reads(who, item) || model.isPublic(item)
+
+const WAYS = [
+  { path: '/data/ID', part: 'bytes', shows: by('reads') },
+  { path: '/data/ID/info', part: 'name', shows: by('seesRecord') },
+  { path: '/data/ID/metadata', part: 'key', shows: by('reads') },
+  { path: '/data/ID/metadata/fields', part: 'key', shows: by('reads') },
+  { path: '/data/ID/sharing', part: 'id', shows: oversees },
+  { path: '/data?limit=1000', part: 'id', shows: by('lists') },
+  { path: '/data?limit=1000&q=gold', part: 'id', shows: by('listsContent') },
+  { path: '/fields?limit=1000', part: 'key', shows: by('listsContent') },
+  { path: '/export?q=gold', part: 'bytes', shows: by('listsContent') },
+  { path: '/changes?limit=1000', part: 'name', shows: by('lists') },
+  { path: '/trash?limit=1000', part: 'id', shows: inTrash },
+  { path: '/sitemap.xml', part: 'id', shows: isPublic },
+  { path: '/console/items/ID', part: 'name', shows: onPage },
+  { path: '/console/items?q=gold', part: 'id', shows: onPage },
+]
+
+export const WAY_COUNT = WAYS.length
+
+/** What the model lets the caller meet of the item, to tell whose view a step has changed. */
+export const viewOf = (model, who, item) => WAYS.map(({ shows }) => shows(model, who, item)).join()
+
+/** Asks in every way: about the item where a way names one, and about all items where it is a list. */
+export async function look({ facility, model, count }, who, item) {
+  const ask = async ({ path, part, shows }) => {
+    const isPage = path.startsWith('/console')
+    if (isPage && !['session', 'anonymous'].includes(who.kind)) return
+    const target = path.replace('ID', item.id)
+    const reply = isPage
+      ? await facility.anonymous.get(target, { headers: who.token && { cookie: `matisse=${who.token}` } })
+      : await (who.token ? facility.bearer(who.token) : facility.anonymous).get(target)
+    const label = `${path} for ${who.user ?? who.service ?? 'anyone'}'s ${who.kind}`
+    expect(reply.status, label).toBeLessThan(500)
+
+    const asked = path.includes('ID') ? [item] : model.items
+    // A refusal may repeat the id that it was asked about.
+    const text = part === 'id' && reply.status >= 400 ? '' : reply.text
+    const shown = asked.filter((each) => text.includes(markOf(part, each))).map(({ number }) => number)
+    const allowed = asked.filter((each) => shows(model, who, each)).map(({ number }) => number)
+    expect(shown, label).toEqual(allowed)
+    count(`shown ${path}`, shown.length)
+    count(`hidden ${path}`, asked.length - shown.length)
+  }
+  // All are waited for, so that none is still under way when the next history begins.
+  const failure = (await Promise.allSettled(WAYS.map(ask))).find(({ reason }) => reason)
+  if (failure) throw failure.reason
+}
+
+export async function follow({ facility, model, count }, link) {
+  const { text } = await facility.anonymous.get(link.url)
+  const opens = model.opens(link)
+  expect(text === markOf('bytes', link.item), `${link.maker.user}'s link`).toBe(opens)
+  count(`${opens ? 'shown' : 'hidden'} link`)
+}
