@@ -1,8 +1,6 @@
-import { DAY } from '../time.ts'
-import { Problem } from '../problem.ts'
-import { drawingCopy } from '../db/edge.ts'
 import { isPublic } from '../auth/item-policy.ts'
 import type { Context } from '../context.ts'
+import { drawingCopy } from '../db/edge.ts'
 import { getBytes, getObject } from '../db/objects.ts'
 import { decodeText } from '../metadata/decode.ts'
 import type { Picture } from '../preview/picture.ts'
@@ -11,6 +9,8 @@ import { noPreview, Source, tooBig } from '../preview/source.ts'
 import { readSpectrum, type Spectrum } from '../preview/spectrum.ts'
 import { openTiff } from '../preview/tiff.ts'
 import { isTiff } from '../preview/tiff-tags.ts'
+import { Problem } from '../problem.ts'
+import { DAY } from '../time.ts'
 import type { CompleteItem } from './items.ts'
 
 // Opening an item's page should not start a long download.

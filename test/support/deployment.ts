@@ -16,6 +16,8 @@ export interface Options {
   vars?: Record<string, string>
   /** Changes what the first start applies. */
   migrations?: (all: Migration[]) => Migration[]
+  /** Changes the Worker before it starts, to show that a test notices. */
+  alter?: (build: Build) => Build
 }
 
 export interface Fault {
@@ -51,9 +53,11 @@ export class Deployment {
   readonly #state = scratchFolder()
   readonly #settings = { clockOffset: 0, kv: 'working' }
   readonly #migrations: NonNullable<Options['migrations']>
+  readonly #alter: NonNullable<Options['alter']>
   #server: Server | undefined
 
-  constructor({ vars, migrations = (all) => all }: Options = {}) {
+  constructor({ vars, migrations = (all) => all, alter = (build) => build }: Options = {}) {
+    this.#alter = alter
     this.#migrations = migrations
     this.vars = { MATISSE_ADMIN_PASSWORD: ADMIN_PASSWORD, ...vars }
     if (this.vars.MATISSE_ADMIN_PASSWORD === ADMIN_PASSWORD) {
@@ -62,7 +66,7 @@ export class Deployment {
   }
 
   async boot(): Promise<void> {
-    const build = probed(readBuild())
+    const build = probed(this.#alter(readBuild()))
     // The server would ignore a misspelt name, and the test would run on the default.
     const unknown = Object.keys(this.vars).find(
       (name) => !(name in build.vars || name.startsWith('MATISSE_')),
