@@ -36,7 +36,14 @@ export async function buildRig(facility: Facility) {
       ([name]) => ![...SCAFFOLDING, INDEX].includes(name),
     )
     const masked = (rows) => rows?.replace(ARBITRARY, '*').slice(1, -1).split('),\n(').sort() ?? []
-    return Object.fromEntries(tables.map(([name, rows]) => [name, masked(rows)]))
+    const all = Object.fromEntries(tables.map(([name, rows]) => [name, masked(rows)]))
+    return {
+      ...all,
+      // A second try with a password is a second sign-in, which takes a number.
+      audit: all.audit.map((row) => row.replace(/^\d+/, '*')).sort(),
+      // One whose expiry is 0 has ended, and only waits for the sweep.
+      uploads: all.uploads.filter((row) => !row.endsWith(',0')),
+    }
   }
 
   /** Lets the sweep take whatever it ever would of the loose objects, and then looks for damage and waste. */
