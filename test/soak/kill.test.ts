@@ -1,6 +1,7 @@
 import { Agent } from 'node:http'
+import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect, it } from 'vitest'
+import { expect, inject, it } from 'vitest'
 import { made } from '../permissions/world.ts'
 import { formOf, MIB, sha256 } from '../store/fixtures.ts'
 import { problemsOf } from '../support/check.ts'
@@ -39,7 +40,7 @@ it(`keeps every acknowledged item through ${KILLS} SIGKILLs under concurrent upl
   const state = scratchFolder()
   const site = { url: '', agent: new Agent() }
   async function boot() {
-    const server = new Command('start', ['--port', '0', '--state', state], {
+    const server = new Command('test/soak/serve-build.ts', [join(inject('scratch'), 'build'), state], {
       MATISSE_ADMIN_PASSWORD: PASSWORD,
     })
     site.url = await server.printed(/listening on (http:\S+),/)

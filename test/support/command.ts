@@ -6,15 +6,15 @@ import { onTestFinished } from 'vitest'
 import { ROOT } from '../../cli/serve/wrangler.ts'
 import manifest from '../../package.json' with { type: 'json' }
 
-/** What an npm script runs, as a child process that cannot outlive the test. */
+/** What an npm script runs, or a file of the project, as a child process that cannot outlive the test. */
 export class Command {
   stdout = ''
   stderr = ''
   readonly exited: Promise<number | null>
   readonly #child: ChildProcess
 
-  constructor(script: 'start' | 'dev', args: string[], env: Record<string, string> = {}) {
-    const [, ...entry] = manifest.scripts[script].split(' ')
+  constructor(script: 'start' | 'dev' | `${string}.ts`, args: string[], env: Record<string, string> = {}) {
+    const entry = manifest.scripts[script]?.split(' ').slice(1) ?? [script]
     const child = spawn(process.execPath, [...entry, ...args], {
       cwd: ROOT,
       env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
