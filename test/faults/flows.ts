@@ -52,7 +52,9 @@ const storing =
     async verify() {
       await expectStoredOnce(rig.world.owner, bytes)
       const { items } = await made(rig.world.owner.get('/data'))
-      expect(items.map(({ size }) => size)).toEqual([bytes.length, 'pixels'.length])
+      const sizes = items.map(({ size }) => size)
+      // tus cannot tell a repeated creation from a new one, and an empty file is stored by its creation.
+      expect(bytes.length > 0 ? sizes : [...new Set(sizes)]).toEqual([bytes.length, 'pixels'.length])
     },
   })
 
