@@ -4,7 +4,12 @@ import { agreement, vars } from '../access/histories.ts'
 import { useFacility } from '../support/facility.ts'
 
 const facility = useFacility({ vars })
-const settings = { seed: Number(process.env.SEED ?? 1), numRuns: 20, unbiased: true, endOnFailure: true }
+const settings = {
+  seed: Number(process.env.SEED ?? 1),
+  numRuns: Number(process.env.HISTORIES ?? 20),
+  unbiased: true,
+  endOnFailure: true,
+}
 
 it('shows each caller what a plain model does, in every way, through many histories', async () => {
   const { property, counts } = await agreement(facility, [50, 50])
