@@ -16,6 +16,8 @@ export interface Document {
   readonly sha256: string
   /** Whether it is the item's own text, and no sidecar. */
   readonly own: boolean
+  /** Whether it is known to be news. If not, it may have been sent before, and must not undo an edit since. */
+  readonly fresh?: boolean
 }
 
 export async function readSidecar(source: Source): Promise<Document> {
@@ -49,12 +51,17 @@ function wholeLines(bytes: Buffer): Buffer {
 }
 
 /** Makes `document` the item's metadata. One that breaks its format is kept as plain text. */
-export async function attach(link: Link, item: string, { source, bytes, own }: Document): Promise<void> {
+export async function attach(
+  link: Link,
+  item: string,
+  { source, bytes, own, fresh }: Document,
+): Promise<void> {
   async function put(type: string | undefined): Promise<void> {
     // The item holds its own text anyway, so that must not replace a sidecar, or what a user has written since.
     const headers = { ...(type && { 'content-type': type }), ...(own && { 'if-none-match': '*' }) }
+    const query = { once: fresh ? undefined : 'true' }
     const request = (): Promise<unknown> =>
-      link.api.json('PUT', path`/data/${item}/metadata`, { headers, body: bytes })
+      link.api.json('PUT', path`/data/${item}/metadata`, { query, headers, body: bytes })
     await retrying(request, link.retry).catch((error: unknown) => {
       if (!hasStatus(error, 412)) throw error
     })

@@ -53,5 +53,5 @@ async function readGiven(path: string): Promise<Document> {
     throw usageError(`--metadata ${path}: ${messageOf(error)}`)
   })
   if (!fitsAsMetadata(source)) throw usageError(`--metadata ${path}: It must have 1 byte to 1 MiB.`)
-  return readSidecar(source)
+  return { ...(await readSidecar(source)), fresh: true }
 }

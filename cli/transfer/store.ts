@@ -62,6 +62,10 @@ export async function describe(link: Link, id: string, document: Document, offer
   } catch (error) {
     if (!(error instanceof ApiError) || isTransient(error) || [401, 404].includes(error.status)) throw error
     const { source, sha256, own } = document
+    if (error.code === 'superseded') {
+      link.onWarning(`${source.name} is not attached again. ${error.message}`)
+      return false
+    }
     if (own) {
       link.onWarning(`${source.name} is stored without metadata. ${error.message}`)
       return false

@@ -87,7 +87,8 @@ export class Courier {
     if (!sidecar || sidecar.sha256 === had?.sha256) return { item, event: undefined }
     if (item === null) return { item, event: 'deleted' }
     try {
-      return { item, event: (await describe(this.#link, item, sidecar, offer)) ? 'attached' : undefined }
+      const attached = await describe(this.#link, item, { ...sidecar, fresh: true }, offer)
+      return { item, event: attached ? 'attached' : undefined }
     } catch (error) {
       if (hasStatus(error, 404) && hasCode(error, 'not_found')) return { item, event: 'deleted' }
       throw error

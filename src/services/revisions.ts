@@ -8,7 +8,7 @@ import { type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items, revisions } from '../db/schema/store.ts'
 import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
 import { mergePatch } from '../metadata/merge-patch.ts'
-import { notFound, tooLarge } from '../problem.ts'
+import { conflict, notFound, tooLarge } from '../problem.ts'
 import { announce } from './changes.ts'
 import { analyse, bytesOf, type Document, MAX_METADATA_BYTES } from './documents.ts'
 import { type Item, type ItemRef, isCurrent, present } from './items.ts'
@@ -72,6 +72,17 @@ export const putMetadata = (
   target: MetadataTarget,
   document: Document,
 ): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => document)
+
+/** For a client that cannot know whether it has sent this document before, and must not undo a later edit. */
+export const putMetadataOnce: typeof putMetadata = (ctx, caller, target, document) =>
+  replaceMetadata(ctx, caller, target, async (current) => {
+    if (!current || current.sha256 === document.sha256) return document
+    const same = and(eq(revisions.itemSeq, current.itemSeq), eq(revisions.sha256, document.sha256))
+    const earlier = orm.select({ number: revisions.number }).from(revisions).where(same).limit(1)
+    if (await ctx.db.read(one(earlier)))
+      throw conflict('superseded', 'The item has had this document, and its metadata has changed since.')
+    return document
+  })
 
 const EMPTY_JSON = { bytes: Buffer.from('{}'), contentType: 'application/json' }
 

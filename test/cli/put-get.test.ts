@@ -57,7 +57,7 @@ describe('put', () => {
       expect(run.stderr).toContain(name)
   })
 
-  it('finds the sidecar of a named file, stores it once, and anew after it was deleted', async () => {
+  it('finds the sidecar of a named file, stores it once, undoes no edit, and stores it anew after it was deleted', async () => {
     const cwd = writeFiles({ 'one.tif': '1', 'one.txt': 'x = 1', 'other.txt': 'y = 2' })
     const put = async (...more: string[]) =>
       (await matisse.ok(['put', 'one.tif', '--json', ...more], { cwd })).json
@@ -69,6 +69,12 @@ describe('put', () => {
       sent: true,
     })
     expect(await put()).toMatchObject([{ id: first.id, sent: false }])
+    expect(await metadataOf(ada, 'one')).toEqual({ '.tif': 'x = 1' })
+
+    await ada.put(first.metadata_url, 'x = edited')
+    expect(await put()).toMatchObject([{ id: first.id, sidecar: null }])
+    expect(await metadataOf(ada, 'one')).toEqual({ '.tif': 'x = edited' })
+    await put('--metadata', 'one.txt')
     expect(await metadataOf(ada, 'one')).toEqual({ '.tif': 'x = 1' })
 
     await ada.delete(first.url)
@@ -85,7 +91,7 @@ describe('put', () => {
   it('makes one item though answers are lost, and keeps a sidecar that is refused', async () => {
     const lost = new Set()
     const proxy = await faultyProxy(facility, ({ method, url }) => {
-      if (url?.endsWith('/metadata')) return { status: 403 }
+      if (url?.includes('/metadata')) return { status: 403 }
       return !lost.has(method) && lost.add(method) ? 'lose' : undefined
     })
     await matisseAs(proxy, ada).ok(['put', writeFiles({ 'a.tif': 'a', 'a.txt': 'x = 1' }), '--name', 'lossy'])

@@ -115,19 +115,25 @@ it('reports an unknown owner and a full quota once, stores the rest, and catches
 it('stores nothing again without its journal, and undoes no edit or deletion', async () => {
   const cy = await facility.user('cy')
   const folder = writeFiles({ 'Cy/a.tif': 'a', 'Cy/b.tif': 'b', 'Cy/s.msa': '#BEAMKV -kV: 15' })
+  writeFiles({ 'Cy/c.tif': 'c', 'Cy/c.txt': 'edited = no' }, folder)
   const args = ['watch', folder, '--once', ...QUICK]
   await matisse.ok(args)
   const items = Object.fromEntries((await itemsOf(cy)).map((item) => [item.name, item]))
   await cy.delete(items['b.tif'].url)
-  await cy.put(items['s.msa'].metadata_url, 'edited = yes')
+  for (const name of ['c.tif', 's.msa']) await cy.put(items[name].metadata_url, 'edited = yes')
   writeFiles({ 'Cy/a.txt': 'late = 1' }, folder)
 
   expect(eventsOf(await matisse.ok(args)).sort()).toEqual([
     'deleted Cy/b.tif',
     'known Cy/a.tif',
+    'known Cy/c.tif',
     'known Cy/s.msa',
   ])
-  expect(await metadataOf(cy)).toEqual({ 'a.tif': 'late = 1', 's.msa': 'edited = yes' })
+  expect(await metadataOf(cy)).toEqual({
+    'a.tif': 'late = 1',
+    'c.tif': 'edited = yes',
+    's.msa': 'edited = yes',
+  })
 })
 
 it.each([

@@ -12,11 +12,13 @@ import {
   type MetadataTarget,
   patchMetadata,
   putMetadata,
+  putMetadataOnce,
   type Revised,
   type Revision,
   stored,
 } from '../../services/revisions.ts'
 import { fileType } from '../content.ts'
+import { flag } from '../fields.ts'
 import { savedReply } from '../replies.ts'
 import { fieldOut, fieldView } from './field-view.ts'
 import { type ItemVisit, may, mayView } from './named-item.ts'
@@ -89,15 +91,14 @@ export const metadata: Resource<ItemVisit> = {
   PUT: operation({
     summary: 'Store the metadata document as the instrument wrote it',
     allow: may('write'),
+    query: z.object({ once: flag.describe('Refuse a document that a later revision has replaced.') }),
     body: bytes('A metadata document', MAX_METADATA_BYTES),
     output: revisedOut,
     load: loadCurrent,
-    async handle(visit, { actor, body, loaded }) {
+    async handle(visit, { actor, query, body, loaded }) {
       const document = analyse(body, fileType(visit.request))
-      return revisedReply(
-        visit,
-        await putMetadata(visit.ctx, actor.caller, targetOf(visit, loaded), document),
-      )
+      const put = query.once ? putMetadataOnce : putMetadata
+      return revisedReply(visit, await put(visit.ctx, actor.caller, targetOf(visit, loaded), document))
     },
   }),
   PATCH: operation({
