@@ -31,10 +31,7 @@ export async function deploy(
     ...(domain && { routes: [{ pattern: domain, custom_domain: true }] }),
   }
   const cloudflare = new Cloudflare(wrangler, project.path, env)
-  const configure = (isNew: boolean) =>
-    cloudflare.configure({ ...config, vars: variablesToSet(config, env, isNew) })
-
-  await configure(true)
+  await cloudflare.configure({ ...config, vars: variablesToSet(config, env) })
   if (options.dryRun) {
     await cloudflare.build()
     return printPlan(config, env, domain)
@@ -43,11 +40,8 @@ export async function deploy(
   const existing = await cloudflare.secretNames()
   const secrets = secretsToSet(config, env, existing ?? [])
   for (const name of existing ?? []) if (env[name]) warn(`${name} is set already, and keeps its value.`)
-  if (existing) {
-    await configure(false)
-    // First, so that the new code never meets the old schema.
-    await cloudflare.migrate()
-  }
+  // First, so that the new code never meets the old schema.
+  if (existing) await cloudflare.migrate()
   if (secrets.MATISSE_ADMIN_PASSWORD && !env.MATISSE_ADMIN_PASSWORD) {
     // Before the upload, which may set it and still fail.
     console.log(`The password of the user admin is shown only this once: ${secrets.MATISSE_ADMIN_PASSWORD}`)
@@ -80,11 +74,11 @@ function printPlan(config: Config, env: Env, domain = `${config.name}.YOUR-SUBDO
     ...(config.r2_buckets ?? []).map(({ bucket_name }) => `the R2 bucket ${bucket_name}`),
     ...(config.kv_namespaces ?? []).map(({ binding }) => `the KV namespace for ${binding}`),
   ]
-  const changed = Object.keys(variablesToSet(config, env, false))
+  const changed = Object.keys(variablesToSet(config, env))
   console.log(`Nothing was changed. A deployment would:
 - make, where missing, ${stores.join(', ')}
 - set, where missing, the secrets ${Object.keys(secretsToSet(config, env, [])).join(', ')}
-- set from the environment ${changed.join(', ') || 'no variable'}, and the others only for a new Worker
+- set ${changed.join(', ') || 'no variable'}, and keep any others that are deployed
 - apply the new migrations
 - upload the Worker ${config.name}
 - check https://${domain}/health`)

@@ -24,13 +24,10 @@ export function readSettings(project: string, name?: string): Config {
   }
 }
 
-/** An update sets only what the environment names, so that it cannot undo a setting by leaving it out. */
-export function variablesToSet(config: Config, env: Env, isNew: boolean): Values {
+/** Only what the environment or the file gives, so that an update cannot undo a setting by leaving it out. */
+export function variablesToSet(config: Config, env: Env): Values {
   const plain = Object.entries(config.vars ?? {}).filter(([name]) => !isSecret(name))
-  const values = plain.map(([name, usual]) => [
-    name,
-    env[name] ?? (isNew && usual !== '' ? usual : undefined),
-  ])
+  const values = plain.map(([name, written]) => [name, env[name] ?? (written === '' ? undefined : written)])
   return Object.fromEntries(values.filter(([, value]) => value !== undefined))
 }
 

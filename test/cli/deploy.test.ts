@@ -2,6 +2,7 @@ import { appendFileSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeEach, describe, expect, it, vi } from 'vitest'
 import { deploy } from '../../cli/deploy/deploy.ts'
+import { variablesToSet } from '../../cli/deploy/settings.ts'
 import { useFacility } from '../support/facility.ts'
 import { runMatisse } from './support.ts'
 
@@ -62,7 +63,7 @@ describe('matisse deploy', () => {
     expect(account.calls).toEqual([LIST, 'deploy --keep-vars --secrets-file secrets.json', MIGRATE])
     expect(account.config).toMatchObject({
       name: 'lab',
-      vars: { PUBLIC_DIRECTORY: 'false', SESSION_STORE: 'd1' },
+      vars: { PUBLIC_DIRECTORY: 'false' },
       d1_databases: [{ binding: 'DB', database_name: 'lab' }],
       r2_buckets: [{ bucket_name: 'lab' }],
     })
@@ -80,6 +81,12 @@ describe('matisse deploy', () => {
     expect(account.secrets).toEqual(secrets)
     expect(account.config.vars).toEqual({ SESSION_STORE: 'kv' })
     expect(printed).not.toContain('password')
+  })
+
+  it('sets what wrangler.toml has been given, unless the environment says otherwise', () => {
+    const vars = { EDITED: 'file', OVERRIDDEN: 'file', CLEARED: 'file', UNTOUCHED: '' }
+    const set = variablesToSet({ vars }, { OVERRIDDEN: 'env', CLEARED: '' })
+    expect(set).toEqual({ EDITED: 'file', OVERRIDDEN: 'env', CLEARED: '' })
   })
 
   it('finishes a first deployment whose migration failed', async () => {
