@@ -81,4 +81,5 @@ it('lets go of old use, and of what the sweep takes from the trash', async () =>
   const { kinds, services } = (await admin.get('/admin/census')).json
   expect(kinds.trash).toEqual({ count: 0, bytes: 0, exact: true })
   expect(services[0]).toMatchObject({ service: 'sem', items: 15, recent_items: 0, recent_tickets: 0 })
+  expect(await facility.sql('select * from daily_use')).toEqual([])
 })

@@ -3,6 +3,7 @@ import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../context.ts'
 import { sweepMarkers } from '../db/marker.ts'
 import { memberships } from '../db/schema/accounts.ts'
+import { dailyUse } from '../db/schema/census.ts'
 import {
   audit,
   credentials,
@@ -17,8 +18,10 @@ import { claims, items, looseObjects } from '../db/schema/store.ts'
 import { uploads } from '../db/schema/uploads.ts'
 import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
 import { DAY, HOUR } from '../time.ts'
+import { RECENT_DAYS } from './census.ts'
 import { liftEmbargoes } from './sharing.ts'
 import { removeLoose } from './staging.ts'
+import { today } from './tally.ts'
 import { purge } from './trash.ts'
 import { sweepUploads } from './uploads/discard.ts'
 
@@ -72,6 +75,7 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
     wrong_codes: past(wrongCodes.expiresAt),
     claims: past(claims.endsAt),
     submissions: past(submissions.expiresAt),
+    daily_use: [dailyUse, lte(dailyUse.day, today() - RECENT_DAYS)],
     grants: past(grants.notAfter, ENDED_RIGHTS_KEPT_FOR),
     memberships: past(memberships.notAfter, ENDED_RIGHTS_KEPT_FOR),
     ...(config.AUDIT_KEEP_DAYS && { audit: past(audit.at, config.AUDIT_KEEP_DAYS * DAY) }),
