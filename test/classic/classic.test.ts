@@ -123,7 +123,6 @@ describe('a call', () => {
     ['too few parameters', () => envelope('get_service'), -32602],
     ['too many parameters', () => envelope('get_service', 'sem', 'xrd'), -32602],
     ['a broken query', () => envelope('search', ticket, 'a="'), 400],
-    ['broken metadata', () => envelope('get_cache_location', ticket, '{"a": 1'), 400],
     ['a wrong ticket', () => envelope('search', 'nonsense'), 401],
     ['no HTTP authentication', () => envelope('check', 'ada', 'sem'), 401],
     ["another application's preferences", () => envelope('get_preferences', ticket, 'diffract'), 403],
@@ -132,6 +131,16 @@ describe('a call', () => {
     ['preferences over the limit', () => setting('a'.repeat(300_000)), 413],
   ])('with %s is a fault', async (_what, body, faultCode) => {
     expect(await send(anonymous, body())).toMatchObject({ faultCode })
+  })
+
+  it('with broken metadata is a fault, whose advice can be followed', async () => {
+    const fault = await rpc('get_cache_location', ticket, '{"a": 1')
+    expect(fault).toEqual({
+      faultCode: 400,
+      faultString: expect.stringMatching(/^BadMetadata: .*line 1.* in a struct/),
+    })
+    const struct = '<struct><member><name>text</name><value>{"a": 1</value></member></struct>'
+    expect(await send(anonymous, envelope('get_cache_location', ticket, struct))).toMatch(/^http/)
   })
 
   it('is audited and throttled when its password is wrong', async () => {

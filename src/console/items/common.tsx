@@ -1,6 +1,5 @@
 import type { Child } from 'hono/jsx'
 import { ANONYMOUS, type Caller } from '../../auth/caller.ts'
-import type { Problem } from '../../problem.ts'
 import type { Rule } from '../../publisher/operation.ts'
 import type { Visit } from '../../routes/visit.ts'
 import { withQuery } from '../navigation.ts'
@@ -29,9 +28,6 @@ export const SearchLink = ({ q, children }: { q: string; children: Child }): Chi
 export function shortened(text: string, maxChars: number): string {
   return text.length > maxChars ? `${text.slice(0, maxChars).toWellFormed()}…` : text
 }
-
-/** Why a document was refused, without the API's advice on content types. */
-export const faultOf = ({ message }: Problem): string => message.replace(/ Correct it, or .*$/, '')
 
 /** Narrows a list on the page. */
 export const Filter = ({ to, label, value }: { to: string; label: string; value: string }): Child => (

@@ -73,6 +73,11 @@ function normalised(text: string): string {
 const isOddlyEncoded = ({ text, encoding, guessed }: Decoded): boolean =>
   guessed && encoding !== 'utf-8' && /[\u0080-\uffff]{3}|[\u0080-\u009f‚ƒ]/.test(text)
 
+const ADVICE = ' Correct it, or send it as text/plain to keep it as it is.'
+
+/** Why a document was refused, for a caller who cannot follow the advice on content types. */
+export const faultOf = ({ message }: Problem): string => message.replace(ADVICE, '')
+
 function recognise(text: string, label: Label): Recognised {
   const claimed = label.syntax ?? evidentSyntax(text)
   const warnings: string[] = []
@@ -85,7 +90,7 @@ function recognise(text: string, label: Label): Recognised {
       if (!claimed) continue
       const { fault, line, column } = describe(error, syntax, text)
       if (!label.plain) {
-        const detail = `${fault} Correct it, or send it as text/plain to keep it as it is.`
+        const detail = fault + ADVICE
         throw new Problem(400, 'bad_metadata', detail, { members: { line, column } })
       }
       warnings.push(`${fault} It was read as plain text.`)

@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { fitsAsMetadata, MAX_METADATA_BYTES, mayDescribeItself, pair } from '../../../metadata/pairing.ts'
+import { faultOf } from '../../../metadata/readers/read-document.ts'
 import { type FieldError, Problem } from '../../../problem.ts'
 import { json } from '../../../publisher/body.ts'
 import { operation } from '../../../publisher/operation.ts'
@@ -14,7 +15,7 @@ import { goTo } from '../../navigation.ts'
 import { inSession, view } from '../../operations.ts'
 import { render } from '../../page.tsx'
 import { formatBytes } from '../../ui/values.tsx'
-import { faultOf, itemPath, UPLOAD } from '../common.tsx'
+import { itemPath, UPLOAD } from '../common.tsx'
 import { uploadPage } from './page.tsx'
 
 // The names of some 20,000 files.

@@ -2,8 +2,9 @@ import { isUtf8 } from 'node:buffer'
 import * as z from 'zod'
 import { type ApplicationId, ME } from '../../../ids.ts'
 import type { Content } from '../../../metadata/merge-patch.ts'
+import { faultOf } from '../../../metadata/readers/read-document.ts'
 import { type Condition, parseQuery } from '../../../metadata/search/query.ts'
-import { Problem, tooLarge } from '../../../problem.ts'
+import { Problem, tooLarge, unreadable } from '../../../problem.ts'
 import { analyse, type Document, MAX_METADATA_BYTES } from '../../../services/documents.ts'
 import { UNKNOWN_TYPE } from '../../../services/item-bytes.ts'
 import { contentOf, putPreference } from '../../../services/preferences.ts'
@@ -31,7 +32,12 @@ function documentOf(metadata: string | Uint8Array | Map<string, Value> = ''): Do
   if ((isStruct ? metadata.size : metadata.length) === 0) return undefined
   const bytes = Buffer.from(isStruct ? toJson(metadata) : metadata)
   if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
-  return analyse(bytes, isStruct ? 'application/json' : undefined)
+  try {
+    return analyse(bytes, isStruct ? 'application/json' : undefined)
+  } catch (error) {
+    if (!(error instanceof Problem) || error.code !== 'bad_metadata') throw error
+    throw unreadable(error.code, `${faultOf(error)} Correct it, or send it as a string in a struct.`)
+  }
 }
 
 function parseConditions(queries: string[]): Condition[] {
