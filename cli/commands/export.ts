@@ -32,7 +32,9 @@ async function exportMatches(
   words: string[],
 ): Promise<void> {
   const saved: { file: string }[] = []
-  const pending = [`/export?${new URLSearchParams({ q: queryOf(words) })}`]
+  const query = new URLSearchParams({ q: queryOf(words) })
+  // An empty archive would pass for a copy of the data.
+  const pending = (await hasMatches(api, query)) ? [`/export?${query}`] : []
   let isSplit = false
   for (let url = pending.shift(); url; url = pending.shift()) {
     const file = isSplit ? numbered(options.output, saved.length + 1) : options.output
@@ -51,6 +53,11 @@ async function exportMatches(
     }
   }
   await printList(command, saved, members('file'))
+}
+
+async function hasMatches(api: Api, query: URLSearchParams): Promise<boolean> {
+  for await (const _match of api.list(`/data?${query}`)) return true
+  return false
 }
 
 function numbered(file: string, part: number): string {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { type Call, calling } from '../action.ts'
 import { path } from '../client/api.ts'
+import { hasStatus } from '../client/errors.ts'
 import { readInput } from '../input.ts'
 import { note, printDocument, printList, printRecord } from '../output/print.ts'
 import { members } from '../output/table.ts'
@@ -69,7 +70,14 @@ async function set(
   assignments: string[],
 ): Promise<void> {
   const patch = mergePatch(assignments, call.options.remove)
-  printRecord(call.command, await call.api.patch(prefsPath(call.options, name), patch))
+  const target = prefsPath(call.options, name)
+  // The API patches only what is there.
+  await call.api
+    .json('PUT', target, { json: {}, headers: { 'if-none-match': '*' } })
+    .catch((error: unknown) => {
+      if (!hasStatus(error, 412)) throw error
+    })
+  printRecord(call.command, await call.api.patch(target, patch))
 }
 
 async function remove({ api, options }: Call<Place>, name: string): Promise<void> {

@@ -40,7 +40,8 @@ export function registerServices(program: Command): void {
 }
 
 function withFields(command: Command, isNew: boolean): Command {
-  const needed = (flags: string, meaning: string) => new Option(flags, meaning).makeOptionMandatory(isNew)
+  const needed = (flags: string, meaning: string) =>
+    new Option(flags, isNew ? `${meaning} (required)` : meaning).makeOptionMandatory(isNew)
   return command
     .addOption(needed('--application <id>', 'what it runs, such as scope/2.1'))
     .addOption(needed('--host <host>', 'where it listens'))

@@ -17,7 +17,10 @@ declare global {
 export function mergePatch(target: Content, patch: Uint8Array): Content {
   const changes = parse(patch, () => unreadable('bad_json', 'The patch is not valid JSON in UTF-8.'))
   const document = parse(target.bytes, () =>
-    conflict('not_json', 'What is stored here is not JSON, so it cannot be patched. Replace it with PUT.'),
+    conflict(
+      'not_json',
+      'What is stored here is not JSON, so it cannot be patched. Put a whole document in its place.',
+    ),
   )
   return {
     bytes: new TextEncoder().encode(withinStack(() => JSON.stringify(merge(document, changes)))),

@@ -116,6 +116,7 @@ describe('the commands on items', () => {
     for (const letter of 'xy') await store(`${letter}.raw`, { batch: 7 }, letter.repeat(6000))
     const cwd = scratchFolder()
     await matisse.ok(['export', 'batch=7', '--output', 'run.zip'], { cwd })
+    expect((await matisse.ok(['export', 'batch=8'], { cwd })).stderr).toContain('Nothing found')
 
     expect(readdirSync(cwd)).toEqual(['run-1.zip', 'run-2.zip'])
     expect(readFileSync(join(cwd, 'run-1.zip')).includes('y'.repeat(6000))).toBe(true)
@@ -132,4 +133,7 @@ it('matisse prefs stores, changes and prints the settings of a version', async (
 
   expect((await matisse.ok(['prefs', 'get', 'scope/2.1'])).json).toEqual({ theme: 'dark', grid: true })
   expect((await ada.get('/users/me/prefs')).json.items).toMatchObject([{ application: 'scope/2.1' }])
+
+  await matisse.ok(['prefs', 'set', 'scope/3', 'first=1'])
+  expect((await ada.get('/users/me/prefs/scope/3')).json).toEqual({ first: 1 })
 })
