@@ -55,6 +55,12 @@ export async function fill({ server, headers, password }: Throwaway): Promise<()
   }
   for (const [path, grant] of Object.entries(grants)) await admin('PUT', `/services/${path}`, grant)
 
+  const asResearcher = as(`Basic ${Buffer.from(`researcher:${password}`).toString('base64')}`)
+  const researcher = as(`Bearer ${(await asResearcher('POST', '/sessions')).token}`)
+  for (const id of ['sem-1', 'sem-1', 'sem-1', 'tem-1', 'raman-1', 'raman-1', 'confocal-1']) {
+    await researcher('POST', `/services/${id}/tickets`, {})
+  }
+
   const stored = new Map<string, string | undefined>()
   for (const { owner, service, name, content, metadata } of measurements()) {
     const form = new FormData()

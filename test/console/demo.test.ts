@@ -12,6 +12,8 @@ it('the demo has instruments that are up and down, and items that are marked syn
   await facility.advanceClock(2000)
   const services = (await admin.get('/services')).json.items
   expect(services.map(({ status }) => status)).toEqual(['up', 'up', 'up', 'up', 'down'])
+  const census = (await admin.get('/admin/census')).json
+  expect(census.services.filter(({ recent_tickets }) => recent_tickets > 0)).toHaveLength(4)
 
   const { items } = (await facility.basic('researcher', password).get('/data?q=@name~-3.')).json
   expect(items).toHaveLength(5)

@@ -59,7 +59,7 @@ describe('a roster', () => {
     const pasted = 'Login\tMail\ngood\tgood@example.org\nbad\tnowhere'
     const page = await send('users/_import', 'Check the roster', { pasted })
     expect(page.status).toBe(422)
-    expect(page.texts('td')).toEqual(['3', 'Mail', expect.stringMatching(/^"nowhere": must be an address/)])
+    expect(page.texts('td')).toEqual(['Row 3, Mail', expect.stringMatching(/^"nowhere": must be an address/)])
     expect(page.one('textarea').textContent).toContain('good@example.org')
   })
 

@@ -36,8 +36,9 @@ function Control({ field, id, typed, error }: Props): Child {
     )
   }
   if (widget === 'paragraphs') {
+    const rows = Math.min(20, Math.max(5, (typed[0] ?? '').split('\n').length + 1))
     return (
-      <textarea {...common} maxlength={limits.maxlength} placeholder={placeholder} rows={5}>
+      <textarea {...common} maxlength={limits.maxlength} placeholder={placeholder} rows={rows}>
         {typed[0]}
       </textarea>
     )

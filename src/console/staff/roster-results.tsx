@@ -25,8 +25,10 @@ export const Mistakes = ({ errors }: { errors: readonly RosterError[] }): Child 
       rows={errors}
       empty=""
       columns={[
-        { heading: 'Row', cell: ({ row }) => row },
-        { heading: 'Column', cell: ({ column }) => column },
+        {
+          heading: 'Where',
+          cell: ({ row, column }) => [row && `Row ${row}`, column].filter(Boolean).join(', '),
+        },
         { heading: 'Mistake', cell: ({ detail }) => inPlainWords(detail) },
       ]}
     />
