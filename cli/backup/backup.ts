@@ -1,4 +1,4 @@
-import { FORMAT, isPart, type Part } from '../../src/services/backup/format.ts'
+import { FORMAT, isPart, type Part } from '../../src/shared/backup-format.ts'
 import { path } from '../client/api.ts'
 import type { Page } from '../client/records.ts'
 import { CommandError, EXIT } from '../errors.ts'

@@ -1,4 +1,4 @@
-import { isPart } from '../../src/services/backup/format.ts'
+import { isPart } from '../../src/shared/backup-format.ts'
 import { Progress } from '../transfer/progress.ts'
 import type { ItemFile, Snapshot } from './snapshot.ts'
 

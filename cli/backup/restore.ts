@@ -1,4 +1,4 @@
-import type { Part } from '../../src/services/backup/format.ts'
+import type { Part } from '../../src/shared/backup-format.ts'
 import { CommandError } from '../errors.ts'
 import { note, warn } from '../output/print.ts'
 import { findDamage } from './check.ts'

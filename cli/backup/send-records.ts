@@ -1,9 +1,4 @@
-import {
-  MAX_RESTORE_BYTES,
-  mostRestored,
-  type Part,
-  type RecordOf,
-} from '../../src/services/backup/format.ts'
+import { MAX_RESTORE_BYTES, mostRestored, type Part, type RecordOf } from '../../src/shared/backup-format.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Facility } from './transfers.ts'
 

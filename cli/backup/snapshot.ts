@@ -1,14 +1,7 @@
 import { mkdir, readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as z from 'zod'
-import {
-  FORMAT,
-  isPart,
-  type Part,
-  RECORDS,
-  type RecordOf,
-  sha256,
-} from '../../src/services/backup/format.ts'
+import { FORMAT, isPart, type Part, RECORDS, type RecordOf, sha256 } from '../../src/shared/backup-format.ts'
 import { CommandError, EXIT } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
 import { Files, type Measure, namesIn, syncFolder, writeWhole } from './files.ts'

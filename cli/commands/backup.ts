@@ -1,9 +1,9 @@
 import type { Command } from 'commander'
+import { formatBytes } from '../../src/shared/sizes.ts'
 import type { BackupOptions } from '../backup/backup.ts'
 import { connect } from '../client/connect.ts'
 import { CommandError } from '../errors.ts'
 import { printResult } from '../output/print.ts'
-import { formatBytes } from '../output/text.ts'
 import { retriesOption, wholeNumber } from '../transfer/options.ts'
 
 export function registerBackup(program: Command): void {

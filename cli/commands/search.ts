@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
+import { formatBytes } from '../../src/shared/sizes.ts'
 import { type Call, calling, PUBLIC } from '../action.ts'
 import type { Item } from '../client/records.ts'
 import { usageError } from '../errors.ts'
 import { note, printDocument, printList, wantsJson } from '../output/print.ts'
 import { type Columns, members } from '../output/table.ts'
-import { formatBytes } from '../output/text.ts'
 import { wholeNumber } from '../values.ts'
 
 interface Match extends Item {

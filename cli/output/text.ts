@@ -17,11 +17,3 @@ export function printableJson(value: unknown, indent?: number): string {
     mark === '\n' ? mark : `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`,
   )
 }
-
-const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB']
-
-/** In powers of 1,000, as search and quotas count. */
-export function formatBytes(bytes: number): string {
-  const power = Math.floor(Math.log10(Math.max(1, Number(bytes.toPrecision(3)))) / 3)
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${BYTE_UNITS[power]}`
-}

@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers'
-import { fitsAsMetadata, mayDescribeItself } from '../../src/metadata/pairing.ts'
+import { fitsAsMetadata, mayDescribeItself } from '../../src/shared/pairing.ts'
 import { path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'

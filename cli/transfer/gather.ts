@@ -2,7 +2,7 @@
 
 import { glob, lstat, readdir, stat } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
-import { hasSidecarName, type Pair, pair } from '../../src/metadata/pairing.ts'
+import { hasSidecarName, type Pair, pair } from '../../src/shared/pairing.ts'
 import { CommandError, messageOf } from '../errors.ts'
 import type { Batch } from './batch.ts'
 import { type Filter, type Source, scan, sourceOf } from './scan.ts'

@@ -1,4 +1,4 @@
-import { formatBytes } from '../output/text.ts'
+import { formatBytes } from '../../src/shared/sizes.ts'
 
 const REDRAW_MS = 100
 const BAR_COLUMNS = 20

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { fitsAsMetadata } from '../../src/metadata/pairing.ts'
+import { fitsAsMetadata } from '../../src/shared/pairing.ts'
 import type { Api } from '../client/api.ts'
 import { messageOf, usageError } from '../errors.ts'
 import { Batch, type BatchOptions } from './batch.ts'

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs'
 import { lstat, readdir } from 'node:fs/promises'
 import { join, posix } from 'node:path'
-import type { Named } from '../../src/metadata/pairing.ts'
+import type { Named } from '../../src/shared/pairing.ts'
 import { isSystemError } from '../errors.ts'
 
 export interface Source extends Named {

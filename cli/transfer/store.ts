@@ -2,7 +2,7 @@
 // file again, from any process and at any time, is given that item, and sends only what it still lacks.
 
 import mime from 'mime/lite'
-import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/metadata/pairing.ts'
+import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/shared/pairing.ts'
 import { path } from '../client/api.ts'
 import { ApiError, hasStatus, isTransient } from '../client/errors.ts'
 import type { Item } from '../client/records.ts'

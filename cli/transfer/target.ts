@@ -3,7 +3,7 @@
 import { createReadStream, type Stats } from 'node:fs'
 import { lstat, mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { Folder } from '../../src/services/export/paths.ts'
+import { Folder } from '../../src/shared/safe-names.ts'
 import { CommandError, isSystemError } from '../errors.ts'
 import { sha256Of } from './read.ts'
 

@@ -1,4 +1,4 @@
-import type { Pair } from '../../src/metadata/pairing.ts'
+import type { Pair } from '../../src/shared/pairing.ts'
 import { hasStatus } from '../client/errors.ts'
 import { CommandError } from '../errors.ts'
 import { type Document, readSidecar } from '../transfer/documents.ts'

@@ -1,4 +1,4 @@
-import type { Pair } from '../../src/metadata/pairing.ts'
+import type { Pair } from '../../src/shared/pairing.ts'
 import { ApiError, hasStatus } from '../client/errors.ts'
 import { CommandError, EXIT, type ExitCode, isSystemError, messageOf } from '../errors.ts'
 import { note } from '../output/print.ts'

@@ -1,6 +1,6 @@
 // What there is to do, given what a look at the folder found.
 
-import { hasSidecarName, type Pair, pair } from '../../src/metadata/pairing.ts'
+import { hasSidecarName, type Pair, pair } from '../../src/shared/pairing.ts'
 import type { Source } from '../transfer/scan.ts'
 import type { Entry } from './journal.ts'
 

@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { credentialOf, type KnownCaller } from '../auth/caller.ts'
 import type { Credential, Issued } from '../auth/credentials.ts'
-import { SCOPES } from '../db/schema/credentials.ts'
+import { SCOPES } from '../db/enums.ts'
 import { operation, type Rule } from '../publisher/operation.ts'
 import { type JsonReply, noContent } from '../publisher/reply.ts'
 import { param, type Resource } from '../publisher/resource.ts'

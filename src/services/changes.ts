@@ -3,11 +3,14 @@ import { audiencesOf } from '../auth/audiences.ts'
 import type { Caller } from '../auth/caller.ts'
 import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../auth/item-policy.ts'
 import type { Context } from '../context.ts'
-import { type ACTIONS, type CAUSES, changes, shares } from '../db/schema/sharing.ts'
+import type { CAUSES } from '../db/enums.ts'
+import { changes, shares } from '../db/schema/sharing.ts'
 import { items } from '../db/schema/store.ts'
 import { all, computed, orm, raw, run, type Statement } from '../db/statement.ts'
 
 export type Cause = (typeof CAUSES)[number]
+
+export const ACTIONS = ['stored', 'edited', 'deleted'] as const
 
 export const ACTION_OF: Readonly<Record<Cause, (typeof ACTIONS)[number]>> = {
   upload: 'stored',

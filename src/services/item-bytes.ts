@@ -1,6 +1,6 @@
 import { and, eq, isNull } from 'drizzle-orm'
 import type { Context } from '../context.ts'
-import { type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
+import { getObject, type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
 import { orm, run, type Statement } from '../db/statement.ts'
@@ -28,6 +28,12 @@ export interface Filling extends Measure {
   readonly objectKey: string
   readonly contentType: string | undefined
 }
+
+export const getItemBytes = async (
+  ctx: Context,
+  item: CompleteItem,
+  range?: R2Range,
+): Promise<ReadableStream> => (await getObject(ctx.bucket, item.objectKey, range)).body
 
 /** Fills a pending item. Bytes are written once, so for a complete one this only confirms them. */
 export async function putBytes(

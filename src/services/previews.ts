@@ -1,7 +1,7 @@
 import { isPublic } from '../auth/item-policy.ts'
 import type { Context } from '../context.ts'
 import { drawingCopy } from '../db/edge.ts'
-import { getBytes, getObject } from '../db/objects.ts'
+import { getBytes } from '../db/objects.ts'
 import { decodeText } from '../metadata/decode.ts'
 import type { Picture } from '../preview/picture.ts'
 import { isPng, openPng } from '../preview/png.ts'
@@ -11,6 +11,7 @@ import { openTiff } from '../preview/tiff.ts'
 import { isTiff } from '../preview/tiff-tags.ts'
 import { Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
+import { getItemBytes } from './item-bytes.ts'
 import type { CompleteItem } from './items.ts'
 
 // Opening an item's page should not start a long download.
@@ -77,6 +78,6 @@ export async function previewImage(
   if (!picture) throw noPreview('Only PNG, JPEG and TIFF images have a preview.')
   const { draw } = picture
   if (draw) return { type: 'image/png', body: await (isPublic(item) ? drawOnce(ctx, item, draw) : draw()) }
-  const { body } = await getObject(ctx.bucket, item.objectKey)
+  const body = await getItemBytes(ctx, item)
   return { type: picture.format === 'JPEG' ? 'image/jpeg' : 'image/png', body }
 }

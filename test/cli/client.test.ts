@@ -4,9 +4,10 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 import { Api, path } from '../../cli/client/api.ts'
 import { ApiError, ConnectionError } from '../../cli/client/errors.ts'
 import { retrying } from '../../cli/client/retrying.ts'
-import { formatBytes, printableJson } from '../../cli/output/text.ts'
+import { printableJson } from '../../cli/output/text.ts'
 import { mergePatch } from '../../cli/settings.ts'
 import { bytes, endTime, seconds } from '../../cli/values.ts'
+import { formatBytes } from '../../src/shared/sizes.ts'
 
 /** A server that misbehaves as the real one cannot be made to. */
 async function apiOf(handler) {

@@ -1,8 +1,7 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { Planner } from '../../cli/watch/plan.ts'
-import { MAX_METADATA_BYTES, pair } from '../../src/metadata/pairing.ts'
-import { MAX_METADATA_BYTES as SERVERS_LIMIT } from '../../src/services/documents.ts'
+import { MAX_METADATA_BYTES, pair } from '../../src/shared/pairing.ts'
 
 const file = (name: string, stamp = '1', size = 10) => ({ name, path: name, size, stamp })
 const spelt = (pairs: ReturnType<typeof pair>) =>
@@ -31,7 +30,7 @@ describe('pairing', () => {
 
   it.each([
     [0, 'a.tif a.txt'],
-    [SERVERS_LIMIT, 'a.tif+a.txt'],
+    [MAX_METADATA_BYTES, 'a.tif+a.txt'],
     [MAX_METADATA_BYTES + 1, 'a.tif a.txt'],
   ])('takes a sidecar of %i bytes as %s', (size, expected) => {
     expect(spelt(pair([file('a.tif'), file('a.txt', '1', size)]))).toBe(expected)

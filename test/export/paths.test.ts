@@ -1,7 +1,7 @@
 import { win32 } from 'node:path'
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { Folder } from '../../src/services/export/paths.ts'
+import { Folder } from '../../src/shared/safe-names.ts'
 
 function place(names) {
   const folder = new Folder('data')

@@ -1,14 +1,9 @@
 import type { Child } from 'hono/jsx'
+import { formatBytes as plainBytes } from '../../shared/sizes.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 
-const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB']
-
-/** In powers of 1,000, as `@size` is searched. */
-export function formatBytes(bytes: number): string {
-  const rounded = Number(bytes.toPrecision(3))
-  const power = Math.min(BYTE_UNITS.length - 1, Math.floor(Math.log10(Math.max(1, rounded)) / 3))
-  return `${Number((rounded / 1000 ** power).toPrecision(3))}\u00a0${BYTE_UNITS[power]}`
-}
+/** No line breaks between the number and its unit. */
+export const formatBytes = (bytes: number): string => plainBytes(bytes).replace(' ', '\u00a0')
 
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`

@@ -1,5 +1,6 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
+import { CAUSES } from '../enums.ts'
 import { items } from './store.ts'
 
 /** Its migration adds WITHOUT ROWID, which drizzle cannot declare. */
@@ -19,9 +20,6 @@ export const shares = sqliteTable(
     index('shares_by_audience').on(table.audience, table.listed, table.itemSeq),
   ],
 )
-
-export const ACTIONS = ['stored', 'edited', 'deleted'] as const
-export const CAUSES = ['upload', 'restore', 'record', 'metadata', 'sharing', 'embargo', 'trash'] as const
 
 /** The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item. */
 export const changes = sqliteTable('changes', {

@@ -1,10 +1,9 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
+import { FORMATS, STATES } from '../enums.ts'
 import { users } from './accounts.ts'
 import { services } from './directory.ts'
-
-export const STATES = ['pending', 'complete', 'trashed'] as const
 
 export const items = sqliteTable(
   'items',
@@ -61,8 +60,6 @@ export const items = sqliteTable(
     uniqueIndex('items_by_idempotency_key').on(table.idempotencyKey).where(sql`idempotency_key is not null`),
   ],
 )
-
-export const FORMATS = ['json', 'yaml', 'xml', 'text', 'binary'] as const
 
 export const revisions = sqliteTable(
   'revisions',

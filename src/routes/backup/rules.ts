@@ -1,7 +1,7 @@
 import type { SessionCaller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy.ts'
 import { notFound } from '../../problem.ts'
-import { isPart, type Part } from '../../services/backup/format.ts'
+import { isPart, type Part } from '../../shared/backup-format.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 

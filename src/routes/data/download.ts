@@ -1,10 +1,10 @@
 import { create as contentDisposition } from 'content-disposition'
 import * as z from 'zod'
-import { getObject } from '../../db/objects.ts'
 import { isFresh, notModified } from '../../publisher/conditions.ts'
 import { digestHeader } from '../../publisher/digests.ts'
 import { contentRange, requestedRange } from '../../publisher/ranges.ts'
 import { ANY_TYPE, type Wire } from '../../publisher/wire.ts'
+import { getItemBytes } from '../../services/item-bytes.ts'
 import { complete, type Item } from '../../services/items.ts'
 import type { Visit } from '../visit.ts'
 
@@ -25,7 +25,8 @@ export const DOWNLOAD: Wire = {
 
 /** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
 export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {
-  const { name, size, sha256, objectKey, contentType } = complete(item)
+  const stored = complete(item)
+  const { name, size, sha256, contentType } = stored
   if (isFresh(request, sha256)) return notModified(sha256)
   const range = requestedRange(request, size, sha256)
   const headers = {
@@ -37,7 +38,7 @@ export async function download({ ctx, request }: Visit, item: Item): Promise<Res
     ETag: `"${sha256}"`,
     ...(range && { 'Content-Range': contentRange(range, size) }),
   }
-  const body = request.method === 'HEAD' ? null : (await getObject(ctx.bucket, objectKey, range)).body
+  const body = request.method === 'HEAD' ? null : await getItemBytes(ctx, stored, range)
   return new Response(body, { status: range ? 206 : 200, headers })
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { STATES } from '../../db/schema/store.ts'
+import { STATES } from '../../db/enums.ts'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
 import { prefers } from '../../publisher/negotiate.ts'

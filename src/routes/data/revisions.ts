@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { FORMATS } from '../../db/schema/store.ts'
+import { FORMATS } from '../../db/enums.ts'
 import { notFound } from '../../problem.ts'
 import { isFresh, notModified } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'

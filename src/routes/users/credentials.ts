@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { SCOPES } from '../../db/schema/credentials.ts'
+import { SCOPES } from '../../db/enums.ts'
 import { json } from '../../publisher/body.ts'
 import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'

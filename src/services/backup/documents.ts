@@ -4,9 +4,9 @@ import type { Context } from '../../context.ts'
 import { items, looseObjects, revisions } from '../../db/schema/store.ts'
 import { listOf, raw, run, type Statement } from '../../db/statement.ts'
 import { invalid } from '../../problem.ts'
+import type { RecordOf } from '../../shared/backup-format.ts'
 import { isSmall } from '../revisions.ts'
 import { stage, withAllStaged } from '../staging.ts'
-import type { RecordOf } from './format.ts'
 import { insertRecords } from './rows.ts'
 
 type Revision = RecordOf<'revisions'>

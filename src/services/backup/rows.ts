@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../../context.ts'
 import { insertAll, listOf, raw, type Statement } from '../../db/statement.ts'
-import type { Part, RecordOf } from './format.ts'
+import type { Part, RecordOf } from '../../shared/backup-format.ts'
 import { SOURCES } from './sources.ts'
 
 /** Records as rows. One that is there already stays as it is, so that a page may be sent twice. */

@@ -9,8 +9,8 @@ import { terms } from '../../db/schema/search.ts'
 import { changes, shares } from '../../db/schema/sharing.ts'
 import { identities } from '../../db/schema/sign-in.ts'
 import { items, revisions } from '../../db/schema/store.ts'
+import { type Part, RECORDS, type RecordOf } from '../../shared/backup-format.ts'
 import { isUnexpired } from '../items.ts'
-import { type Part, RECORDS, type RecordOf } from './format.ts'
 
 /** Where today's database keeps the records of one part. */
 export interface Source {

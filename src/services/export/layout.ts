@@ -1,6 +1,6 @@
+import { Folder } from '../../shared/safe-names.ts'
 import type { CompleteItem } from '../items.ts'
 import type { RevisionFacts } from '../revisions.ts'
-import { Folder } from './paths.ts'
 import type { Member } from './selection.ts'
 
 export const CRATE_FILE = 'ro-crate-metadata.json'
