@@ -107,7 +107,7 @@ describe('matisse restore', () => {
         '/vocabulary',
         '/fields',
         '/data',
-        '/data?q=beam_voltage>10kV',
+        '/data?q=beam_voltage%3E10kV',
         '/data?q=grain',
         '/trash',
         '/changes',
