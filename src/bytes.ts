@@ -34,19 +34,28 @@ export async function* chunksOf(body: ByteStream | null, expectedBytes?: number)
   const readBytes = Math.min(READ_BYTES, (expectedBytes ?? READ_BYTES) + 1)
   const reader = body.getReader({ mode: 'byob' })
   let size = 0
+  let ended = false
   try {
-    for (;;) {
+    while (!ended) {
       const { value, done } = await reader.readAtLeast(readBytes, new Uint8Array(readBytes)).catch(() => {
         throw cutShort()
       })
       size += value?.byteLength ?? 0
       if (value?.byteLength) yield value
-      if (done) break
+      ended = done
     }
   } finally {
-    reader.releaseLock()
+    // A body that stays locked is not drained.
+    if (!ended) reader.releaseLock()
   }
   if (expectedBytes !== undefined && size !== expectedBytes) throw cutShort()
+}
+
+/** A body that is wanted whole, and whose length is declared, is read faster by the runtime. */
+export async function* atOnce(request: Request, expectedBytes: number): AsyncGenerator<Uint8Array> {
+  const bytes = await request.bytes().catch(() => undefined)
+  if (bytes?.byteLength !== expectedBytes) throw cutShort()
+  yield bytes
 }
 
 /** What a client says that its bytes hash to. */

@@ -1,6 +1,6 @@
 import type { Context } from '../context.ts'
 import { audit } from '../db/schema/credentials.ts'
-import { insertAll, orm, run, type Statement } from '../db/statement.ts'
+import { insertAll, insertRow, type Statement } from '../db/statement.ts'
 import type { ServiceId, UserId } from '../ids.ts'
 import { type Caller, credentialOf, serviceOf, userOf } from './caller.ts'
 
@@ -13,7 +13,7 @@ export interface Subject {
 
 /** An audit entry, to be committed in the batch that makes the change. */
 export const record = (ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> =>
-  run(orm.insert(audit).values(entry(ctx, caller, action, subject)))
+  insertRow(audit, entry(ctx, caller, action, subject))
 
 export const recordEach = (
   ctx: Context,

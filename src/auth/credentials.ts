@@ -1,11 +1,12 @@
 import { and, eq, gt, inArray, isNotNull, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { revocationsCopy, tokenCopy } from '../db/edge.ts'
+import { preparedCondition } from '../db/prepared.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { all, dispensable, mapped, must, orm, type Statement } from '../db/statement.ts'
 import { deadToken, type KnownCaller } from './caller.ts'
-import { accessUntil, isActiveUser, managerUntil } from './rights.ts'
+import { accessUntil, isActiveUser, managerUntil, type TimeSql } from './rights.ts'
 import { hashToken, newCredentialId, newToken, type OpaqueKind } from './tokens.ts'
 
 export type Credential = typeof credentials.$inferSelect
@@ -17,7 +18,7 @@ export interface Issued {
   readonly credential: Credential
 }
 
-export const isLive = (): SQL => gt(credentials.endsAt, Date.now())
+export const isLive = (now: TimeSql = Date.now()): SQL => gt(credentials.endsAt, now)
 
 export const ofKind = (...kinds: CredentialKind[]): SQL => inArray(credentials.kind, kinds)
 
@@ -38,13 +39,26 @@ export function credentialRow(
   return { ...unset, ...unlinked, ...fresh, ...fields, kind, tokenHash: hashToken(token) }
 }
 
+const worksAt = (id: SQL, now: SQL): SQL =>
+  sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive(now)})`
+
+const serviceKeyWorks = preparedCondition(worksAt)
+
+const tokenWorks = preparedCondition(
+  (id: SQL, now: SQL, user: SQL) => sql`${worksAt(id, now)} and ${isActiveUser(user)}`,
+)
+
+const passwordWorks = preparedCondition(
+  (user: SQL, hash: SQL) =>
+    sql`exists (select 1 from ${users} where id = ${user} and password_hash = ${hash}) and ${isActiveUser(user)}`,
+)
+
 /** Whoever is cut off while their request is under way must not come out of it with a new credential. */
 export function stillAuthenticated(caller: KnownCaller): Statement<void> {
-  const proof =
-    caller.kind === 'password'
-      ? sql`exists (select 1 from ${users} where id = ${caller.userId} and password_hash = ${caller.passwordHash})`
-      : sql`exists (select 1 from ${credentials} where id = ${caller.credentialId} and ${isLive()})`
-  return must('userId' in caller ? sql`${proof} and ${isActiveUser(caller.userId)}` : proof, deadToken())
+  if (caller.kind === 'password') return must(passwordWorks(caller.userId, caller.passwordHash), deadToken())
+  if (caller.kind === 'service_key')
+    return must(serviceKeyWorks(caller.credentialId, Date.now()), deadToken())
+  return must(tokenWorks(caller.credentialId, Date.now(), caller.userId), deadToken())
 }
 
 /** Ends credentials for good. The end is 0 and not "now", since another machine's clock may be behind. */

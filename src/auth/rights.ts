@@ -7,6 +7,9 @@ import { FOREVER } from '../time.ts'
 /** An id, or an expression that yields one. */
 export type IdSql = string | SQLWrapper
 
+/** A time, or an expression that yields one. */
+export type TimeSql = number | SQL
+
 /** One reason for which a user may use a service, from `starts` until just before `ends`. */
 export interface Entitlement {
   readonly role: 'user' | 'manager' | 'open'
@@ -33,15 +36,15 @@ export function entitlements(user: IdSql, service: IdSql): SQL {
 export const isActiveUser = (user: IdSql): SQL =>
   sql`exists (select 1 from users u where u.id = ${user} and not u.disabled and u.deleted_at is null)`
 
-export const managesNow = (user: IdSql, service: IdSql): SQL => sql`exists (
+export const managesNow = (user: IdSql, service: IdSql, now: TimeSql = Date.now()): SQL => sql`exists (
   select 1 from (${entitlements(user, service)})
-    where role = 'manager' and starts <= ${Date.now()} and ${Date.now()} < ends)`
+    where role = 'manager' and starts <= ${now} and ${now} < ends)`
 
 /**
  * The first instant from `now` on that no period covers, or 0 if that is `now` itself. Periods that touch
  * or overlap count as one. The empty period at `now` makes a late start show as a gap.
  */
-function coveredUntil(user: IdSql, service: IdSql, roles: SQL, now: number): SQL<number> {
+function coveredUntil(user: IdSql, service: IdSql, roles: SQL, now: TimeSql): SQL<number> {
   return sql`(
     select iif(min(reach) > ${now} and ${isActiveUser(user)}, min(reach), 0) from (
       select max(ends) over so_far as reach, lead(starts) over so_far as next_start
@@ -54,9 +57,9 @@ function coveredUntil(user: IdSql, service: IdSql, roles: SQL, now: number): SQL
 }
 
 /** Until when the user may use the service without a break; 0 if they may not use it now. */
-export const accessUntil = (user: IdSql, service: IdSql, now: number): SQL<number> =>
+export const accessUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
   coveredUntil(user, service, sql`true`, now)
 
 /** The same for managing it. */
-export const managerUntil = (user: IdSql, service: IdSql, now: number): SQL<number> =>
+export const managerUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
   coveredUntil(user, service, sql`role = 'manager'`, now)

@@ -8,6 +8,7 @@ import {
   importJWK,
 } from 'jose'
 import type { Context } from '../context.ts'
+import { prepared, preparedCondition } from '../db/prepared.ts'
 import { editConflict } from '../db/revise.ts'
 import { signingKeys } from '../db/schema/credentials.ts'
 import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
@@ -28,12 +29,13 @@ export interface Signer {
 const sealingKey = (ctx: Context): Buffer => derive(ctx, 'signing key seal', 32)
 const secretId = (ctx: Context): string => derive(ctx, 'secret id', 8).toString('hex')
 
-const inUse = (ctx: Context): SQL | undefined =>
-  and(isNull(signingKeys.publishedUntil), eq(signingKeys.secretId, secretId(ctx)))
+const inUse = (secret: string | SQL): SQL | undefined =>
+  and(isNull(signingKeys.publishedUntil), eq(signingKeys.secretId, secret))
+
+const keyInUse = prepared((secret: SQL) => one(orm.select().from(signingKeys).where(inUse(secret))))
 
 /** There is none in a new facility, nor after `MATISSE_SECRET` has changed. */
-export const currentSigningKey = (ctx: Context): Statement<SigningKey | undefined> =>
-  one(orm.select().from(signingKeys).where(inUse(ctx)).limit(1))
+export const currentSigningKey = (ctx: Context): Statement<SigningKey | undefined> => keyInUse(secretId(ctx))
 
 /** A new key, and the statements that put it in the place of all others. */
 export async function replacement(ctx: Context): Promise<{ key: SigningKey; statements: Statement<void>[] }> {
@@ -61,7 +63,7 @@ export async function replacement(ctx: Context): Promise<{ key: SigningKey; stat
 /** Of several requests that find no key at the same moment, one makes it and the others read it. */
 async function createMissingKey(ctx: Context): Promise<SigningKey> {
   const { key, statements } = await replacement(ctx)
-  const missing = sql`not exists (select 1 from ${signingKeys} where ${inUse(ctx)})`
+  const missing = sql`not exists (select 1 from ${signingKeys} where ${inUse(secretId(ctx))})`
   try {
     await ctx.db.commit(must(missing, conflict('key_exists', 'A signing key was just made.')), ...statements)
     return key
@@ -84,12 +86,12 @@ export async function signerFor(ctx: Context, current: SigningKey | undefined): 
   return lastSigner
 }
 
+const signs = preparedCondition(
+  (id: SQL) => sql`exists (select 1 from ${signingKeys} where id = ${id} and published_until is null)`,
+)
+
 /** Makes `revise` sign again if the key has been retired since it was read. */
-export const stillSigns = ({ id }: Signer): Statement<void> =>
-  must(
-    sql`exists (select 1 from ${signingKeys} where id = ${id} and published_until is null)`,
-    editConflict(),
-  )
+export const stillSigns = ({ id }: Signer): Statement<void> => must(signs(id), editConflict())
 
 export type PublicKey = typeof CURVE & { kid: string; x: string; alg: typeof ALGORITHM; use: 'sig' }
 

@@ -1,6 +1,7 @@
-import { and, eq } from 'drizzle-orm'
+import { and, eq, type SQL } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { tokenCopy } from '../db/edge.ts'
+import { prepared } from '../db/prepared.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { services } from '../db/schema/directory.ts'
@@ -15,7 +16,7 @@ const COPY_TRUSTED_FOR = MINUTE
 const touchEvery = ({ config }: Context): number =>
   Math.min(5 * MINUTE, (config.SESSION_IDLE_SECONDS * SECOND) / 4)
 
-type Found = Omit<Credential, 'tokenHash' | 'name' | 'address' | 'itemId' | 'parentId'> & {
+type Found = Omit<Credential, 'tokenHash' | 'createdAt' | 'name' | 'address' | 'itemId' | 'parentId'> & {
   admin: boolean | null
   disabled: boolean | null
 } & { [Key in 'application' | 'dataAccess']: (typeof services.$inferSelect)[Key] | null }
@@ -24,10 +25,9 @@ type Found = Omit<Credential, 'tokenHash' | 'name' | 'address' | 'itemId' | 'par
  * Tickets are found by their hash like any other token. That proves that we issued these very bytes, so
  * no header or claim of a JWT is ever interpreted here.
  */
-function findToken(tokenHash: string): Statement<Found | undefined> {
-  const { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt } =
-    credentials
-  const own = { id, kind, userId, serviceId, scopes, singleUse, createdAt, lastUsedAt, expiresAt, endsAt }
+const findToken = prepared((tokenHash: SQL, now: SQL): Statement<Found | undefined> => {
+  const { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt } = credentials
+  const own = { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt }
   const { application, dataAccess } = services
   return one(
     orm
@@ -35,9 +35,9 @@ function findToken(tokenHash: string): Statement<Found | undefined> {
       .from(credentials)
       .leftJoin(users, eq(users.id, userId))
       .leftJoin(services, eq(services.id, serviceId))
-      .where(and(eq(credentials.tokenHash, tokenHash), isLive())),
+      .where(and(eq(credentials.tokenHash, tokenHash), isLive(now))),
   )
-}
+})
 
 /** A request that only reads may go by an edge copy, if the facility has chosen that. */
 export async function verifyToken(
@@ -61,7 +61,7 @@ async function askD1(
   ctx: Context,
   { tokenHash, unattended }: PresentedToken,
 ): Promise<{ caller: KnownCaller; endsAt: number }> {
-  const found = await ctx.db.read(findToken(tokenHash))
+  const found = await ctx.db.read(findToken(tokenHash, Date.now()))
   const caller = found && !found.disabled && callerFor(found)
   if (!caller) throw deadToken()
   if (found.singleUse) {

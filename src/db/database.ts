@@ -8,6 +8,12 @@ export interface Ref<T> {
   readonly reload: () => Promise<T>
 }
 
+/** A part of what another read gives. */
+export const partOf = <Whole, Part>(ref: Ref<Whole>, pick: (whole: Whole) => Part): Ref<Part> => ({
+  get: () => ref.get().then(pick),
+  reload: () => ref.reload().then(pick),
+})
+
 type Results<Statements> = {
   [Index in keyof Statements]: Statements[Index] extends Statement<infer T> ? T : never
 }

@@ -1,4 +1,12 @@
-import { is, type Query, SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import {
+  getTableColumns,
+  getTableName,
+  isSQLWrapper,
+  type Query,
+  type SQL,
+  type SQLWrapper,
+  sql,
+} from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import { SQLiteAsyncDialect, type SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { drizzle } from 'drizzle-orm/sqlite-proxy'
@@ -49,8 +57,16 @@ export function raw<Row>(query: SQL): Statement<Row[]> {
 }
 
 export function run(query: SQLWrapper): Statement<void> {
-  return dispensable(mapped(raw(is(query, SQL) ? query : query.getSQL()), () => undefined))
+  const { sql: text, params } = dialect.sqlToQuery(query.getSQL())
+  return withoutResult(text, params)
 }
+
+const withoutResult = (text: string, params: unknown[]): Statement<void> => ({
+  sql: text,
+  params,
+  read: () => undefined,
+  dispensable: true,
+})
 
 export const dispensable = <T>(statement: Statement<T>): Statement<T> => ({ ...statement, dispensable: true })
 
@@ -65,12 +81,11 @@ let refusalsMade = 0
  * Rolls its whole batch back, and throws `problem`, unless `condition` holds at that point of it. D1 has no
  * interactive transactions and SQL has no assertion, but a bad JSON path is an error that quotes the path.
  */
-export function must(condition: SQLWrapper, problem: Problem): Statement<void> {
+export function must(condition: SQLWrapper | Query, problem: Problem): Statement<void> {
+  const query = isSQLWrapper(condition) ? raw(condition.getSQL()) : condition
   const mark = `refusal:${refusalsMade++}:`
-  return {
-    ...run(sql`select json_extract('{}', iif((${condition}), '$', ${mark}))`),
-    refusal: { mark, problem },
-  }
+  const text = `select json_extract('{}', iif((${query.sql}), '$', ?))`
+  return { ...withoutResult(text, [...query.params, mark]), refusal: { mark, problem } }
 }
 
 /** A selected expression. The extra nesting stops drizzle from dropping its table names. */
@@ -80,6 +95,22 @@ export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
 /** Any number of values in one parameter, since D1 binds at most 100. */
 export const listOf = (values: readonly (string | number)[]): SQL =>
   sql`(select value from json_each(${JSON.stringify(values)}))`
+
+/** A row of plain values, written out in a fraction of the time that the builder takes. */
+export function insertRow<Table extends SQLiteTable>(
+  table: Table,
+  row: Table['$inferInsert'],
+): Statement<void> {
+  const given = Object.entries(getTableColumns(table)).filter(([field]) => row[field] !== undefined)
+  const names = given.map(([field]) => `"${toSnakeCase(field)}"`)
+  const params = given.map(([field, column]) =>
+    row[field] === null ? null : column.mapToDriverValue(row[field]),
+  )
+  return withoutResult(
+    `insert into "${getTableName(table)}" (${names}) values (${names.map(() => '?')})`,
+    params,
+  )
+}
 
 // Keeps one parameter under D1's 2 MB, for rows of up to 4 kB.
 const ROWS_PER_INSERT = 500

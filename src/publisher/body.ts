@@ -1,5 +1,5 @@
 import type * as z from 'zod'
-import { chunksOf, limited, readAll, verified } from '../bytes.ts'
+import { atOnce, chunksOf, limited, readAll, verified } from '../bytes.ts'
 import { Problem, tooLarge, unreadable } from '../problem.ts'
 import { declaredDigests } from './digests.ts'
 import { parseFields, validate } from './validate.ts'
@@ -23,6 +23,7 @@ export function bodyChunks(
   request: Request,
   limitBytes: number,
   overLimit: () => Problem,
+  wanted: 'streamed' | 'whole' = 'streamed',
 ): AsyncGenerator<Uint8Array> {
   if ((request.headers.get('Content-Encoding') ?? 'identity').toLowerCase() !== 'identity') {
     throw new Problem(415, 'unsupported_encoding', 'Send the body as it is, without Content-Encoding.')
@@ -32,12 +33,17 @@ export function bodyChunks(
   }
   const length = declaredLength(request)
   if (length !== undefined && length > limitBytes) throw overLimit()
-  return verified(limited(chunksOf(request.body, length), limitBytes, overLimit), declaredDigests(request))
+  const chunks =
+    wanted === 'whole' && length !== undefined ? atOnce(request, length) : chunksOf(request.body, length)
+  return verified(limited(chunks, limitBytes, overLimit), declaredDigests(request))
 }
 
 export function bytes(what: string, limitBytes: number): BodyReader<Uint8Array> {
   const overLimit = (): Problem => tooLarge(what, limitBytes)
-  return { mediaType: '*/*', read: async (request) => readAll(bodyChunks(request, limitBytes, overLimit)) }
+  return {
+    mediaType: '*/*',
+    read: async (request) => readAll(bodyChunks(request, limitBytes, overLimit, 'whole')),
+  }
 }
 
 async function readText(request: Request, limitBytes = MAX_FIELDS_BYTES): Promise<string> {
@@ -103,7 +109,7 @@ const MAX_DRAIN_BYTES = 2 * 1024 * 1024
 /** Discards what a refused request has still to send, unless that is a lot. */
 export async function drain(request: Request): Promise<void> {
   const length = declaredLength(request)
-  if (!request.body || request.body.locked || length === undefined || length > MAX_DRAIN_BYTES) return
+  if (!request.body || request.body.locked || !length || length > MAX_DRAIN_BYTES) return
   // A client that has gone away needs no draining.
   await request.body.pipeTo(new WritableStream()).catch(() => undefined)
 }

@@ -1,4 +1,4 @@
-import { sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import {
   accessUntil,
   type Entitlement,
@@ -7,6 +7,7 @@ import {
   isActiveUser,
   managesNow,
 } from '../auth/rights.ts'
+import { prepared } from '../db/prepared.ts'
 import { mapped, raw, type Statement } from '../db/statement.ts'
 import type { GroupId, ServiceId, UserId } from '../ids.ts'
 
@@ -23,13 +24,17 @@ export interface Access {
   readonly from: number | null
 }
 
+const findPeriods = prepared((user: SQL, service: SQL, now: SQL) =>
+  raw<{ active: number; until: number; periods: string }>(sql`
+    select ${isActiveUser(user)} as active, ${accessUntil(user, service, now)} as until,
+    (select json_group_array(json_object('role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))
+      from (${entitlements(user, service)}) where starts < ends) as periods`),
+)
+
 /** May this user use this service now, why, and until when? */
 export function checkAccess(user: IdSql, service: ServiceId): Statement<Access> {
   const now = Date.now()
-  const query = sql`select ${isActiveUser(user)} as active, ${accessUntil(user, service, now)} as until,
-    (select json_group_array(json_object('role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))
-      from (${entitlements(user, service)}) where starts < ends) as periods`
-  return mapped(raw<{ active: number; until: number; periods: string }>(query), ([row]) =>
+  return mapped(findPeriods(user, service, now), ([row]) =>
     row?.active ? explain(JSON.parse(row.periods), row.until, now) : refusal('inactive_user'),
   )
 }
@@ -55,9 +60,6 @@ const refusal = (reason: Access['reason']): Access => ({
   until: null,
   from: null,
 })
-
-export const managesService = (user: IdSql, service: ServiceId): Statement<boolean> =>
-  mapped(raw(sql`select 1 where ${managesNow(user, service)}`), (rows) => rows.length > 0)
 
 export function managedServices(user: UserId): Statement<ServiceId[]> {
   const query = sql`select id from services candidate where ${managesNow(user, sql`candidate.id`)}`

@@ -16,8 +16,9 @@ import { recheck } from '../auth/recheck.ts'
 import { hashToken } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { prepared } from '../db/prepared.ts'
 import { credentials, type Scope } from '../db/schema/credentials.ts'
-import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import { all, insertRow, mapped, must, one, orm, type Statement } from '../db/statement.ts'
 import type { ServiceId, UserId } from '../ids.ts'
 import { hasCode, notFound, type Problem } from '../problem.ts'
 import { FOREVER, SECOND } from '../time.ts'
@@ -89,7 +90,7 @@ export async function issue(
     ...recheck(caller, kind === 'service_key' && serviceId ? serviceId : undefined),
     ...(userId ? [mustExist('user', userId)] : []),
     ...(serviceId ? [mustExist('service', serviceId)] : []),
-    run(orm.insert(credentials).values(credential)),
+    insertRow(credentials, credential),
     ...alongside,
     record(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),
   )
@@ -158,16 +159,20 @@ export async function revokeAll(ctx: Context, caller: Caller, holder: Holder): P
   )
 }
 
-/** Only one that works now is found. */
-export function findByToken(token: string, ...kinds: CredentialKind[]): Statement<Credential | undefined> {
-  const thisOne = eq(credentials.tokenHash, hashToken(token.trim()))
-  return one(
+const liveByHash = prepared((hash: SQL, now: SQL) =>
+  one(
     orm
       .select()
       .from(credentials)
-      .where(and(thisOne, ofKind(...kinds), isLive())),
+      .where(and(eq(credentials.tokenHash, hash), isLive(now))),
+  ),
+)
+
+/** Only one that works now is found. */
+export const findByToken = (token: string, ...kinds: CredentialKind[]): Statement<Credential | undefined> =>
+  mapped(liveByHash(hashToken(token.trim()), Date.now()), (found) =>
+    found && kinds.includes(found.kind) ? found : undefined,
   )
-}
 
 /** Of several simultaneous calls, only one is told that it ended the credential. */
 export async function tryRevoke(...args: Parameters<typeof revoke>): Promise<boolean> {

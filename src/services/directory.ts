@@ -1,12 +1,14 @@
-import { and, between, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
+import { and, between, eq, getTableColumns, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { endCredentials, followRights } from '../auth/credentials.ts'
 import { isAdmin } from '../auth/policy.ts'
 import { recheck } from '../auth/recheck.ts'
+import { type IdSql, managesNow } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { grants, services } from '../db/schema/directory.ts'
@@ -35,6 +37,22 @@ export const SERVICE_DEFAULTS: Options = {
 /** Finds a deleted service too. */
 export const findService = (id: ServiceId): Statement<Service | undefined> =>
   one(orm.select().from(services).where(eq(services.id, id)))
+
+const serviceAndRole = prepared((id: SQL, user: SQL, now: SQL) => {
+  const managed = sql`${managesNow(user, id, now)}`.mapWith(Boolean).as('managed')
+  return one(
+    orm
+      .select({ service: getTableColumns(services), managed })
+      .from(services)
+      .where(eq(services.id, id)),
+  )
+})
+
+/** With whether `user` is one of its managers. */
+export const findServiceFor = (
+  id: ServiceId,
+  user: IdSql,
+): Statement<{ service: Service; managed: boolean } | undefined> => serviceAndRole(id, user, Date.now())
 
 export function listServices(
   application: ApplicationId | undefined,

@@ -3,9 +3,10 @@ import { sharedWith } from '../auth/audiences.ts'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
 import { isAdmin } from '../auth/policy.ts'
 import { recheck } from '../auth/recheck.ts'
-import { accessUntil, type IdSql } from '../auth/rights.ts'
+import { accessUntil, type IdSql, type TimeSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
+import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items } from '../db/schema/store.ts'
 import { computed, mapped, must, one, orm, run, type Statement } from '../db/statement.ts'
@@ -42,13 +43,15 @@ export function present(item: Item | undefined): Item {
   return item
 }
 
-export const isUnexpired = (): SQL | undefined => or(isNull(items.expiresAt), gt(items.expiresAt, Date.now()))
+export const isUnexpired = (now: TimeSql = Date.now()): SQL | undefined =>
+  or(isNull(items.expiresAt), gt(items.expiresAt, now))
 
-export const isCurrent = (id: string | SQL): SQL | undefined =>
-  and(eq(items.id, id), ne(items.state, 'trashed'), isUnexpired())
+export const isCurrent = (id: string | SQL, now?: TimeSql): SQL | undefined =>
+  and(eq(items.id, id), ne(items.state, sql`'trashed'`), isUnexpired(now))
 
-export const findItem = (id: string): Statement<Item | undefined> =>
-  one(orm.select().from(items).where(isCurrent(id)))
+const currentItem = prepared((id: SQL, now: SQL) => one(orm.select().from(items).where(isCurrent(id, now))))
+
+export const findItem = (id: string): Statement<Item | undefined> => currentItem(id, Date.now())
 
 /** With whether it is shared with `user`, or with a group of theirs. */
 export function findItemFor(id: string, user: IdSql): Statement<(Item & { shared: boolean }) | undefined> {

@@ -2,7 +2,7 @@ import type { KnownCaller } from '../auth/caller.ts'
 import type { Context } from '../context.ts'
 import { type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
 import { items } from '../db/schema/store.ts'
-import { orm, run, type Statement } from '../db/statement.ts'
+import { insertRow, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { hasCode } from '../problem.ts'
 import type { Document } from './documents.ts'
@@ -92,7 +92,7 @@ function storeNew(
       ...takeKey(idempotencyKey),
       check,
       ...data.keep(),
-      run(orm.insert(items).values(row)),
+      insertRow(items, row),
       ...arrival(row),
       ...(document && place ? addRevision(caller, id, 1, document, place) : []),
       ...(place?.objectKey ? [] : [metadata.forget()]),

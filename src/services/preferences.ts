@@ -6,6 +6,7 @@ import type { IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { preferences } from '../db/schema/accounts.ts'
 import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
@@ -32,11 +33,17 @@ export interface PreferenceTarget {
 
 const ofUser = (user: IdSql): SQL => sql`${preferences.userId} = ${user}`
 
-const byKey = (user: IdSql, { kind, name }: PreferenceKey): SQL | undefined =>
-  and(ofUser(user), eq(preferences.kind, kind), eq(preferences.name, name))
+const byKey = (
+  user: IdSql,
+  { kind, name }: PreferenceKey | Record<keyof PreferenceKey, SQL>,
+): SQL | undefined => and(ofUser(user), eq(preferences.kind, kind), eq(preferences.name, name))
+
+const lookUp = prepared((user: SQL, kind: SQL, name: SQL) =>
+  one(orm.select().from(preferences).where(byKey(user, { kind, name }))),
+)
 
 export const findPreference = (user: IdSql, key: PreferenceKey): Statement<Preference | undefined> =>
-  one(orm.select().from(preferences).where(byKey(user, key)))
+  lookUp(user, key.kind, key.name)
 
 export function listPreferences(
   user: IdSql,

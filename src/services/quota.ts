@@ -53,7 +53,7 @@ export const release = (itemId: string, source: string): Statement<void> =>
 
 /** For the batch that completes an item: its size takes the place of its claims. */
 export const charge = (item: { id: string; ownerId: UserId; size: number }): Statement<void>[] => [
-  run(orm.delete(claims).where(eq(claims.itemId, item.id))),
+  run(sql`delete from ${claims} where item_id = ${item.id}`),
   run(sql`insert into ${usage} (owner_id, bytes) values (${item.ownerId}, ${item.size})
     on conflict do update set bytes = bytes + excluded.bytes`),
   withinQuota(item.ownerId),

@@ -1,9 +1,10 @@
-import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
+import { and, eq, getTableColumns, gt, type SQL, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
 import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
+import { prepared } from '../db/prepared.ts'
 import { type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items, revisions } from '../db/schema/store.ts'
 import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
@@ -174,7 +175,11 @@ export function addRevision(
   return [
     ...keep,
     run(orm.insert(revisions).values(revision)),
-    run(orm.update(items).set({ revision: number }).where(eq(items.id, itemId))),
+    makeCurrent(itemId, number),
     ...indexDocument(itemId, indexed),
   ]
 }
+
+const makeCurrent = prepared((itemId: SQL, revision: SQL) =>
+  run(orm.update(items).set({ revision }).where(eq(items.id, itemId))),
+)

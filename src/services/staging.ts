@@ -1,7 +1,8 @@
-import { and, eq, gt, sql } from 'drizzle-orm'
+import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
+import { prepared, preparedCondition } from '../db/prepared.ts'
 import { looseObjects } from '../db/schema/store.ts'
-import { listOf, mapped, must, orm, run, type Statement } from '../db/statement.ts'
+import { insertAll, listOf, mapped, must, orm, run, type Statement } from '../db/statement.ts'
 import { conflict, isRefusal } from '../problem.ts'
 import { DAY, HOUR } from '../time.ts'
 
@@ -57,7 +58,10 @@ export async function withAllStaged<Result>(
   const removeAfter = Date.now() + STAGED_FOR + MARGIN
   await ctx.db.commit(
     ...alongside,
-    run(orm.insert(looseObjects).values(keys.map((key) => ({ key, removeAfter })))),
+    ...insertAll(
+      looseObjects,
+      keys.map((key) => ({ key, removeAfter })),
+    ),
   )
   try {
     return await write()
@@ -69,16 +73,18 @@ export async function withAllStaged<Result>(
   }
 }
 
-const forget = (key: string): Statement<void> =>
-  run(orm.delete(looseObjects).where(eq(looseObjects.key, key)))
+const forget = prepared((key: SQL) => run(orm.delete(looseObjects).where(eq(looseObjects.key, key))))
 
-function inTime(key: string): Statement<void> {
-  const unswept = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, Date.now() + MARGIN))
-  return must(
-    sql`exists (select 1 from ${looseObjects} where ${unswept})`,
+const staysUntil = preparedCondition((key: SQL, time: SQL) => {
+  const unswept = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, time))
+  return sql`exists (select 1 from ${looseObjects} where ${unswept})`
+})
+
+const inTime = (key: string): Statement<void> =>
+  must(
+    staysUntil(key, Date.now() + MARGIN),
     conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
   )
-}
 
 /** R2 first: a row without its object is harmless, and an object without its row is never found. */
 export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {

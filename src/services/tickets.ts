@@ -1,4 +1,4 @@
-import { sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import { decodeJwt, type JWTPayload, SignJWT } from 'jose'
 import type { KnownCaller, UserCaller } from '../auth/caller.ts'
 import { type Credential, credentialRow, type Issued } from '../auth/credentials.ts'
@@ -8,6 +8,7 @@ import { ALGORITHM, type SigningKey, signerFor, stillSigns } from '../auth/signi
 import { newCredentialId } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
+import { preparedCondition } from '../db/prepared.ts'
 import { revise } from '../db/revise.ts'
 import { must, type Statement } from '../db/statement.ts'
 import type { ServiceId } from '../ids.ts'
@@ -30,6 +31,10 @@ export interface TicketRequest {
   /** To be committed with the ticket. */
   readonly alongside?: readonly Statement<unknown>[]
 }
+
+const accessLasts = preparedCondition(
+  (user: SQL, service: SQL, now: SQL, end: SQL) => sql`${accessUntil(user, service, now)} >= ${end}`,
+)
 
 export const issueTicket = (ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> =>
   revise(request.signingKey, (key) => issueWith(ctx, caller, request, key))
@@ -65,7 +70,7 @@ async function issueWith(
   }
   const credential = credentialRow('ticket', token, fields)
   // The right was read one trip ago, and may have been taken away or shortened since.
-  const stillAllowed = must(sql`${accessUntil(userId, service.id, now)} >= ${credential.expiresAt}`, refusal)
+  const stillAllowed = must(accessLasts(userId, service.id, now, credential.expiresAt), refusal)
   return issue(
     ctx,
     caller,

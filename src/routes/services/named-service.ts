@@ -1,7 +1,6 @@
-import type { Ref } from '../../db/database.ts'
+import { partOf, type Ref } from '../../db/database.ts'
 import { parseServiceId, type ServiceId } from '../../ids.ts'
-import { managesService } from '../../services/access.ts'
-import { findService, type Service, type ServiceRef } from '../../services/directory.ts'
+import { findServiceFor, type Service, type ServiceRef } from '../../services/directory.ts'
 import { existing } from '../../services/retired-ids.ts'
 import { pathId } from '../path-ids.ts'
 import type { Visit } from '../visit.ts'
@@ -18,8 +17,9 @@ export interface ServiceVisit extends Visit {
 export function nameService(visit: Visit, segment: string): Pick<ServiceVisit, 'service'> {
   const { db } = visit.ctx
   const id = pathId(visit, 'service id', parseServiceId(segment))
-  const managed = db.defer(managesService(visit.identity.claimedUser, id))
-  return { service: { id, row: db.defer(findService(id)), managed } }
+  const both = db.defer(findServiceFor(id, visit.identity.claimedUser))
+  const row = partOf(both, (found) => found?.service)
+  return { service: { id, row, managed: partOf(both, (found) => found?.managed ?? false) } }
 }
 
 export const existingService = async ({ service }: ServiceVisit): Promise<Service> =>

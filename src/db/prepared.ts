@@ -1,0 +1,45 @@
+import { isSQLWrapper, type Query, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import { raw, type Statement } from './statement.ts'
+
+/** A value, or an expression that yields one. */
+type Argument = string | number | null | SQLWrapper
+
+type Prepared<Slots, Result> = (...values: { [Index in keyof Slots]: Argument } & Argument[]) => Result
+
+/**
+ * A statement that is built once, for the requests that come most often: drizzle takes about as long to
+ * build one as SQLite to run it. `build` gets a slot for each argument, and must take every value from them.
+ */
+export function prepared<Slots extends SQL[], T>(
+  build: (...slots: Slots) => Statement<T>,
+): Prepared<Slots, Statement<T>> {
+  // An expression becomes part of the text, so each has a statement of its own. Only our code writes them.
+  const built = new Map<string, Statement<T>>()
+  return (...values) => {
+    const given = values.map(asQuery)
+    const shape = given.map((query) => query.sql).join()
+    const statement = built.get(shape) ?? withoutValues(build(...(slotsFor(given) as Slots)))
+    built.set(shape, statement)
+    return { ...statement, params: given.flatMap(({ params }) => params) }
+  }
+}
+
+/** The same for a condition of `must`. */
+export const preparedCondition = <Slots extends SQL[]>(
+  build: (...slots: Slots) => SQL,
+): Prepared<Slots, Query> => prepared((...slots: Slots) => raw(build(...slots)))
+
+const asQuery = (value: Argument): Query =>
+  isSQLWrapper(value) ? raw(value.getSQL()) : { sql: '?', params: [value] }
+
+/** Numbered, so that a value is sent once however often the text uses it. */
+function slotsFor(given: readonly Query[]): SQL[] {
+  let number = 0
+  return given.map((query) => sql.raw(query.sql.replaceAll('?', () => `?${++number}`)))
+}
+
+/** A value that was built in would be that of the first request for ever, the time of day above all. */
+function withoutValues<T>(statement: Statement<T>): Statement<T> {
+  if (statement.params.length === 0) return statement
+  throw new Error(`A prepared statement has a value that is no argument: ${statement.sql}`)
+}
