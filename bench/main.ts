@@ -1,11 +1,21 @@
 import { availableParallelism, cpus, loadavg } from 'node:os'
 import { type Benchmark, Report } from './harness/report.ts'
 import { limitsBenchmark } from './limits/benchmark.ts'
+import { requestsBenchmark } from './requests/benchmark.ts'
+import { costsBenchmark } from './requests/costs.ts'
+import { mixBenchmark } from './requests/mix.ts'
+import { profileBenchmark } from './requests/profile.ts'
 import { searchBenchmark } from './search/benchmark.ts'
+import { startBenchmark } from './start.ts'
 import { transferBenchmark } from './transfer/benchmark.ts'
 
 const BENCHMARKS = new Map<string, Benchmark>([
   ['limits', limitsBenchmark],
+  ['requests', requestsBenchmark],
+  ['profile', profileBenchmark],
+  ['mix', mixBenchmark],
+  ['costs', costsBenchmark],
+  ['start', startBenchmark],
   ['search', searchBenchmark],
   ['transfer', transferBenchmark],
 ])

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { build } from '../cli/serve/build.ts'
-import type { Build } from '../cli/serve/runtime.ts'
+import type { Build, Log } from '../cli/serve/runtime.ts'
 import { type Server, startServer } from '../cli/serve/server.ts'
 
 export interface Throwaway extends AsyncDisposable {
@@ -13,6 +13,8 @@ export interface Throwaway extends AsyncDisposable {
   /** A session of the admin. */
   readonly headers: { authorization: string }
 }
+
+export const logErrors: Log = (line, stream) => stream === 'stderr' && console.error(line)
 
 /** A facility in a temporary folder, which goes when this is disposed of. */
 export async function throwawayFacility(
@@ -31,7 +33,7 @@ export async function throwawayFacility(
     host: '127.0.0.1',
     port,
     trustProxy: false,
-    log: (line, stream) => stream === 'stderr' && console.error(line),
+    log: logErrors,
   })
   started.defer(server.stop)
   const basic = { authorization: `Basic ${btoa(`admin:${password}`)}` }

@@ -16,6 +16,10 @@ export class Timings {
     this.#samples = samples
   }
 
+  get rounds(): number {
+    return this.#samples.values().next().value?.length ?? 0
+  }
+
   median(work: Work): number {
     return median(this.#of(work))
   }
@@ -58,7 +62,7 @@ const shuffled = <T>(all: readonly T[]): T[] =>
     .sort((a, b) => a.rank - b.rank)
     .map(({ one }) => one)
 
-function median(values: readonly number[]): number {
+export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b)
   const at = (index: number): number => sorted[index] ?? Number.NaN
   return (at((sorted.length - 1) >> 1) + at(sorted.length >> 1)) / 2

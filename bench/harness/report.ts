@@ -5,6 +5,9 @@ export type Target = { readonly atMost: number } | { readonly atLeast: number }
 
 export type Cell = string | number | { readonly figure: number; readonly target: Target }
 
+export const atLeast = (figure: number, least: number | undefined): Cell =>
+  least === undefined ? figure : { figure, target: { atLeast: least } }
+
 /** Prints tables in Markdown, as docs/performance.md has them, and counts the targets that are missed. */
 export class Report {
   missed = 0

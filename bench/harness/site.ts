@@ -1,25 +1,25 @@
 import { globSync, readFileSync } from 'node:fs'
-import { Agent, type IncomingMessage, request } from 'node:http'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
-import { text } from 'node:stream/consumers'
 import { build } from '../../cli/serve/build.ts'
 import type { Build, Module } from '../../cli/serve/runtime.ts'
 import { storagePath } from '../../cli/serve/state.ts'
 import { type Throwaway, throwawayFacility } from '../../scripts/throwaway.ts'
 import { probeModules } from '../../test/support/probe-modules.ts'
-
-export interface Call {
-  readonly path: string
-  readonly method?: string
-  readonly headers?: Readonly<Record<string, string>>
-  readonly json?: unknown
-}
+import { type Answer, type Call, Client } from './client.ts'
 
 export interface Cost {
   readonly trips: number
   readonly rowsRead: number
   readonly rowsWritten: number
+}
+
+let building: Promise<Build> | undefined
+
+/** Built once for all the benchmarks of a run. */
+export function deployBuild(): Promise<Build> {
+  building ??= build()
+  return building
 }
 
 /** The deploy bundle, beside the probe that the tests count with. */
@@ -29,7 +29,7 @@ export async function benchBuild(): Promise<Build> {
     path,
     contents: readFileSync(join(import.meta.dirname, source), 'utf8'),
   })
-  const built = await build()
+  const built = await deployBuild()
   const around = [module('entry.js', 'entry.js'), ...probeModules()]
   return { ...built, modules: [...around, ...built.modules] }
 }
@@ -37,13 +37,22 @@ export async function benchBuild(): Promise<Build> {
 /** A query with no Matisse around it, in the same runtime. */
 export const bareSql = (sql: string): Call => ({ path: '/', headers: { 'cf-bench-sql': sql } })
 
-/** A throwaway facility. Calls go to the Worker's own socket: the front would add to both sides of a ratio. */
+/** The same call through the probe, whose answer then has a `costOf`. */
+export const counted = (call: Call): Call => ({
+  ...call,
+  headers: { ...call.headers, 'cf-bench-count': '1' },
+})
+
+export const costOf = ({ headers }: Answer): Cost => JSON.parse(String(headers['probe-cost']))
+
+/** A throwaway facility. */
 export class Site implements AsyncDisposable {
   readonly facility: Throwaway
-  #agent = new Agent({ keepAlive: true })
+  readonly #client: Client
 
   constructor(facility: Throwaway) {
     this.facility = facility
+    this.#client = new Client(facility.server.runtime.socket, facility.headers)
   }
 
   static async start(bundle: Build): Promise<Site> {
@@ -57,39 +66,23 @@ export class Site implements AsyncDisposable {
     if (!file) throw new Error(`There is no D1 file under ${cwd}.`)
     using db = new DatabaseSync(join(cwd, file), { timeout: 10_000 })
     use(db)
-    // The runtime may have closed them meanwhile, unnoticed by this blocked process.
-    this.#agent.destroy()
-    this.#agent = new Agent({ keepAlive: true })
+    this.#client.reconnect()
   }
 
-  /** As the admin, unless the call has its own credential. A refusal throws, lest it be timed as a success. */
-  async send({ path, method = 'GET', headers, json }: Call): Promise<IncomingMessage & { body: string }> {
-    const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const type = json === undefined ? {} : { 'content-type': 'application/json' }
-      request(this.facility.server.runtime.socket.href, {
-        method,
-        path: `http://localhost${path}`,
-        agent: this.#agent,
-        maxHeaderSize: 128 * 1024,
-        headers: { ...this.facility.headers, ...type, ...headers },
-      })
-        .on('response', resolve)
-        .on('error', reject)
-        .end(JSON.stringify(json))
-    })
-    const body = await text(response)
-    const { statusCode = 0 } = response
-    if (statusCode >= 300) throw new Error(`${method} ${path} answered ${statusCode}: ${body}`)
-    return Object.assign(response, { body })
+  /** As the admin, unless the call has its own credential. */
+  send(call: Call): Promise<Answer> {
+    return this.#client.send(call)
+  }
+
+  /** For calls that bring their own credential, or have none. */
+  anonymous(): Client {
+    return new Client(this.facility.server.runtime.socket)
   }
 
   /** The caller vouches for `Body`. */
   async count<Body>(call: Call): Promise<Cost & { body: Body }> {
-    const { headers, body } = await this.send({
-      ...call,
-      headers: { ...call.headers, 'cf-bench-count': '1' },
-    })
-    return { ...JSON.parse(String(headers['probe-cost'])), body: JSON.parse(body) }
+    const answer = await this.send(counted(call))
+    return { ...costOf(answer), body: JSON.parse(answer.body) }
   }
 
   /** Makes a user, and returns the headers of their session. */
@@ -102,7 +95,7 @@ export class Site implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    this.#agent.destroy()
+    this.#client[Symbol.dispose]()
     await this.facility[Symbol.asyncDispose]()
   }
 }

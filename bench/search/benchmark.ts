@@ -1,6 +1,7 @@
+import type { Call } from '../harness/client.ts'
 import { interleave } from '../harness/measure.ts'
 import type { Benchmark, Report } from '../harness/report.ts'
-import { bareSql, benchBuild, type Call, Site } from '../harness/site.ts'
+import { bareSql, benchBuild, Site } from '../harness/site.ts'
 import { GUEST, itemId, OWNER, seed } from './seed.ts'
 import { type Query, WIDE_TERM, WORST_CASES } from './worst-cases.ts'
 

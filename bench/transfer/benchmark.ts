@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import type { Build } from '../../cli/serve/runtime.ts'
 import { interleave, type Work } from '../harness/measure.ts'
-import type { Benchmark, Cell, Report } from '../harness/report.ts'
+import { atLeast, type Benchmark, type Cell, type Report } from '../harness/report.ts'
 import { benchBuild, Site } from '../harness/site.ts'
+import { Workerd } from '../harness/workerd.ts'
 import { Peer, tusOnDisk } from './peer.ts'
 
 const MB = 1_000_000
@@ -59,11 +59,10 @@ async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<v
   const down = await interleave([get, bareGet], DOWNLOADS)
   const up = await interleave([put, barePut, tus, onDisk], UPLOADS)
 
-  function row(name: string, work: Work, bare: Work, atLeast?: number): Record<string, Cell> {
+  function row(name: string, work: Work, bare: Work, least?: number): Record<string, Cell> {
     const timings = work === get ? down : up
     const rate = (one: Work): number => FILE_BYTES / MB / (timings.median(one) / 1000)
-    const figure = timings.ratio(bare, work)
-    const share = atLeast === undefined ? figure : { figure, target: { atLeast } }
+    const share = atLeast(timings.ratio(bare, work), least)
     return { Transfer: name, 'MB/s': rate(work), 'Bare Worker, MB/s': rate(bare), 'Share of it': share }
   }
   report.table('100 MB, against a Worker that only pipes the bytes to or from R2', [
@@ -78,11 +77,5 @@ async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<v
 async function peakMemory(bundle: Build, chunk: Uint8Array, fileBytes: number): Promise<number> {
   await using site = await Site.start(bundle)
   await peerOf(site).tus(chunk, fileBytes / chunk.length)
-  const children = readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8').trim().split(' ')
-  const statuses = children.map((pid) => readFileSync(`/proc/${pid}/status`, 'utf8'))
-  const peak = /^Name:\s+workerd$.*^VmHWM:\s+(\d+) kB/ms.exec(
-    statuses.find((text) => text.includes('workerd')) ?? '',
-  )
-  if (!peak) throw new Error('The runtime is not among the children of this process.')
-  return Number(peak[1]) * 1024
+  return Workerd.newest().peakBytes()
 }

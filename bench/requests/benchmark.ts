@@ -1,0 +1,107 @@
+import { interleave, Timings, type Work } from '../harness/measure.ts'
+import { atLeast, type Benchmark, type Cell } from '../harness/report.ts'
+import { deployBuild, Site } from '../harness/site.ts'
+import { Workerd } from '../harness/workerd.ts'
+import { type Operation, perform, type Sender } from './operation.ts'
+import { type Peer, startPeers } from './peers/peers.ts'
+import { mainOperations, setScene } from './scene.ts'
+
+// Enough to keep the runtime's one thread busy.
+const CONNECTIONS = 16
+const BOUNDS = { seconds: 10, maxRounds: 100 }
+
+type Ours = keyof ReturnType<typeof mainOperations>
+
+const PEERS: Record<Peer, string> = {
+  route: 'a bare Hono route',
+  query: 'one D1 query',
+  upload: 'one R2 put, one D1 batch',
+  leastRoute: 'the least: a log line and our headers',
+  leastRead: 'the least: those and a batch of two reads',
+  leastTicket: 'the least: those and a commit of two rows',
+  session: 'better-auth `get-session`',
+  token: 'better-auth `token`',
+}
+
+interface Contest {
+  readonly ours: readonly Ours[]
+  /** The least share of each peer's rate. A peer without one shows what cannot be tuned away. */
+  readonly targets: readonly (readonly [Peer, number?])[]
+  /** Requests in a round, so that one takes about a tenth of a second. */
+  readonly burst: number
+}
+
+const CONTESTS: readonly Contest[] = [
+  { ours: ['GET /'], targets: [['route', 0.7], ['leastRoute']], burst: 960 },
+  {
+    ours: ['introspection', 'access check', 'preference read'],
+    targets: [['query', 0.7], ['session', 3], ['leastRead']],
+    burst: 160,
+  },
+  { ours: ['ticket'], targets: [['token', 1.5], ['leastTicket']], burst: 96 },
+  { ours: ['one-step upload'], targets: [['upload', 0.5]], burst: 48 },
+]
+
+/** A burst of one operation, and the CPU time that its runtime has spent on each burst so far. */
+interface Entrant {
+  readonly run: Work
+  readonly cpuMs: number[]
+}
+
+function entrant(sender: Sender, workerd: Workerd, operation: Operation, burst: number): Entrant {
+  const cpuMs: number[] = []
+  async function run(): Promise<void> {
+    const before = workerd.cpuMs()
+    await repeat(sender, operation, burst)
+    cpuMs.push(workerd.cpuMs() - before)
+  }
+  return { run, cpuMs }
+}
+
+export async function repeat(sender: Sender, operation: Operation, times: number): Promise<void> {
+  let left = times
+  async function connection(): Promise<void> {
+    while (left-- > 0) await perform(sender, operation)
+  }
+  await Promise.all(Array.from({ length: CONNECTIONS }, connection))
+}
+
+export const requestsBenchmark: Benchmark = async (report) => {
+  await using peers = await startPeers()
+  await using site = await Site.start(await deployBuild())
+  const workerd = Workerd.newest()
+  const operations = mainOperations(await setScene(site))
+  using client = site.anonymous()
+
+  const rows: Record<string, Cell>[] = []
+  for (const { ours, targets, burst } of CONTESTS) {
+    const mine = ours.map((name) => ({ name, ...entrant(client, workerd, operations[name], burst) }))
+    const theirs = targets.map(([name, target]) => ({
+      name: PEERS[name],
+      target,
+      ...entrant(peers.client, peers.workerd, peers.operations[name], burst),
+    }))
+    const all = [...mine, ...theirs]
+    const clock = await interleave(
+      all.map(({ run }) => run),
+      { ...BOUNDS, seconds: BOUNDS.seconds * ours.length },
+    )
+    const cpu = new Timings(new Map(all.map(({ run, cpuMs }) => [run, cpuMs.slice(-clock.rounds)])))
+    const rate = ({ run }: Entrant): number => (burst / clock.median(run)) * 1000
+    const micros = ({ run }: Entrant): number => Math.round((cpu.median(run) / burst) * 1000)
+    for (const peer of theirs) {
+      rows.push(
+        ...mine.map((one) => ({
+          Request: one.name,
+          'A second': rate(one),
+          Beside: peer.name,
+          'Its rate': rate(peer),
+          Ratio: atLeast(clock.ratio(peer.run, one.run), peer.target),
+          'CPU, µs': `${micros(one)} and ${micros(peer)}`,
+          'By CPU': cpu.ratio(peer.run, one.run),
+        })),
+      )
+    }
+  }
+  report.table(`Requests on ${CONNECTIONS} connections, beside their peers`, rows)
+}

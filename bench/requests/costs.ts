@@ -1,0 +1,58 @@
+import type { Benchmark, Cell } from '../harness/report.ts'
+import { benchBuild, costOf, counted, Site } from '../harness/site.ts'
+import { errands, newUpload, type Step } from './errands.ts'
+import { perform } from './operation.ts'
+import { type Scene, setScene } from './scene.ts'
+
+const ITEMS = 1000
+
+/** The most sequential trips to D1 that the design allows, authentication included. */
+const TRIPS: Readonly<Record<string, number>> = {
+  'directory read': 1,
+  introspection: 1,
+  'access check': 1,
+  'preference read': 1,
+  ticket: 2,
+  'preference write': 2,
+  'item record': 2,
+  download: 2,
+  'one-step upload': 3,
+}
+
+export const costsBenchmark: Benchmark = async (report) => {
+  await using site = await Site.start(await benchBuild())
+  const scene = await setScene(site)
+  const bytes = await bytesPerItem(site, scene)
+
+  const rows = new Map<string, Record<string, Cell>>()
+  const step: Step = async (name, operation) => {
+    const answer = await perform(site, { ...operation, ...counted(operation) })
+    const { trips, rowsRead, rowsWritten } = costOf(answer)
+    const atMost = TRIPS[name]
+    const Trips = atMost === undefined ? trips : { figure: trips, target: { atMost } }
+    if (!rows.has(name))
+      rows.set(name, { Request: name, Trips, 'Rows read': rowsRead, 'Rows written': rowsWritten })
+    return answer
+  }
+  const all = errands(scene)
+  // The first use of a credential also notes that it is in use.
+  for (const { run } of all) await run((_name, operation) => perform(site, operation))
+  for (const { run } of all) await run(step)
+  rows.delete('other reads')
+  const size = `An item of 30 fields takes ${(bytes / 1000).toFixed(1)} kB of the database.`
+  report.table(`What each request costs D1. ${size}`, [...rows.values()])
+}
+
+async function bytesPerItem(site: Site, scene: Scene): Promise<number> {
+  function databaseBytes(): number {
+    let bytes = 0
+    site.withDatabase((db) => {
+      const query = 'select page_count * page_size as bytes from pragma_page_count, pragma_page_size'
+      bytes = Number(db.prepare(query).get()?.bytes)
+    })
+    return bytes
+  }
+  const before = databaseBytes()
+  for (let count = 0; count < ITEMS; count++) await perform(site, newUpload(scene))
+  return (databaseBytes() - before) / ITEMS
+}

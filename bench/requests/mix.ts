@@ -1,0 +1,86 @@
+import type { Benchmark } from '../harness/report.ts'
+import { deployBuild, Site } from '../harness/site.ts'
+import { fill } from '../search/benchmark.ts'
+import { type Errand, errands, type Step, searches } from './errands.ts'
+import { perform } from './operation.ts'
+import { setScene } from './scene.ts'
+
+const CONNECTIONS = 64
+const SECONDS = 60
+const WARM_UP_SECONDS = 3
+const SHOWN = ['introspection', 'ticket', 'download', 'one-step upload', 'search page']
+
+interface Outcome {
+  /** In ms, by the name of the step. */
+  readonly times: ReadonlyMap<string, number[]>
+  readonly errors: number
+}
+
+export const mixBenchmark: Benchmark = async (report) => {
+  await using site = await Site.start(await deployBuild())
+  await fill(site, 10_000)
+  const others = errands(await setScene(site))
+  const all = [...others, ...searches()]
+  const warmUp = await mix(site, all, WARM_UP_SECONDS)
+  // A quarter of a minute on either side, so that a change in the machine's load favours neither.
+  const before = await mix(site, others, SECONDS / 4)
+  const { times, errors } = await mix(site, all, SECONDS)
+  const after = await mix(site, others, SECONDS / 4)
+
+  const row = (name: string, ms: number[]) => ({
+    Requests: name,
+    Count: ms.length,
+    'p50, ms': percentile(ms, 50),
+    'p99, ms': percentile(ms, 99),
+  })
+  const everything = [...times.values()].flat()
+  const undisturbed = [before, after].flatMap((run) => run.times.get('introspection') ?? [])
+  report.table(`A mix of routes on ${CONNECTIONS} connections for ${SECONDS} seconds`, [
+    row('all', everything),
+    ...SHOWN.map((name) => row(name, times.get(name) ?? [])),
+    row('introspection, in a mix without searches', undisturbed),
+  ])
+  report.table('The mix as a whole', [
+    {
+      'Requests a second': everything.length / SECONDS,
+      Errors: { figure: warmUp.errors + before.errors + errors + after.errors, target: { atMost: 0 } },
+      "Introspection's p99, ÷ without searches":
+        percentile(times.get('introspection') ?? [], 99) / percentile(undisturbed, 99),
+    },
+  ])
+}
+
+/** Each connection starts its next request as soon as it has an answer. */
+async function mix(site: Site, choices: readonly Errand[], seconds: number): Promise<Outcome> {
+  const times = new Map<string, number[]>()
+  let errors = 0
+  const step: Step = async (name, operation) => {
+    const start = performance.now()
+    const answer = await perform(site, operation)
+    if (!times.has(name)) times.set(name, [])
+    times.get(name)?.push(performance.now() - start)
+    return answer
+  }
+  const end = performance.now() + seconds * 1000
+  async function connection(): Promise<void> {
+    while (performance.now() < end) {
+      try {
+        await draw(choices).run(step)
+      } catch (error) {
+        errors++
+        console.error(String(error))
+      }
+    }
+  }
+  await Promise.all(Array.from({ length: CONNECTIONS }, connection))
+  return { times, errors }
+}
+
+/** The first to ring of clocks that each run at an errand's weight. */
+const draw = (choices: readonly Errand[]): Errand =>
+  choices
+    .map((errand) => ({ errand, at: -Math.log(Math.random()) / errand.weight }))
+    .reduce((first, other) => (other.at < first.at ? other : first)).errand
+
+const percentile = (values: readonly number[], percent: number): number =>
+  values.toSorted((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1] ?? Number.NaN
