@@ -11,6 +11,16 @@ export const atLeast = (figure: number, least: number | undefined): Cell =>
 /** Prints tables in Markdown, as docs/performance.md has them, and counts the targets that are missed. */
 export class Report {
   missed = 0
+  readonly #paragraphs: string[] = []
+
+  get markdown(): string {
+    return this.#paragraphs.join('\n\n')
+  }
+
+  say(paragraph: string): void {
+    this.#paragraphs.push(paragraph)
+    console.log(`${paragraph}\n`)
+  }
 
   /** Every row has the columns of the first. */
   table(title: string, rows: readonly Readonly<Record<string, Cell>>[]): void {
@@ -20,7 +30,8 @@ export class Report {
     const line = (cells: string[]): string =>
       `| ${cells.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join(' | ')} |`
     const rule = widths.map((width) => '-'.repeat(width))
-    console.log(`\n${title}\n\n${[heads, rule, ...texts].map(line).join('\n')}`)
+    this.say(title.endsWith('.') ? title : `${title}:`)
+    this.say([heads, rule, ...texts].map(line).join('\n'))
   }
 
   #text(cell: Cell): string {
