@@ -1,5 +1,7 @@
 import manifest from '../package.json' with { type: 'json' }
 import { registerBackup } from './commands/backup.ts'
+import { registerCensus } from './commands/census.ts'
+import { registerCheck } from './commands/check.ts'
 import { registerDeploy } from './commands/deploy.ts'
 import { registerExport } from './commands/export.ts'
 import { registerGet } from './commands/get.ts'
@@ -16,7 +18,6 @@ import { registerServe } from './commands/serve.ts'
 import { registerServices } from './commands/services.ts'
 import { registerShare } from './commands/share.ts'
 import { registerTrash } from './commands/trash.ts'
-import { registerUpkeep } from './commands/upkeep.ts'
 import { registerUsers } from './commands/users.ts'
 import { registerWatch } from './commands/watch.ts'
 import { newProgram, run } from './run.ts'
@@ -47,7 +48,8 @@ registerUsers(program)
 registerGroups(program)
 registerGrants(program)
 registerKeys(program)
-registerUpkeep(program)
+registerCheck(program)
+registerCensus(program)
 registerBackup(program)
 registerRestore(program)
 registerServe(program)

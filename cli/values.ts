@@ -21,6 +21,12 @@ export const list = (text: string, earlier: string[] = []): string[] => [
 ]
 
 export function seconds(text: string): number {
+  if (/^(\d{1,5}|\d{0,5}\.\d+)$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('It must be a number of seconds, such as 30 or 0.5.')
+}
+
+/** In seconds. */
+export function duration(text: string): number {
   const [, count, unit = ''] = DURATION.exec(/^\d+$/.test(text) ? `${text}s` : text) ?? []
   if (!SECONDS[unit]) throw new InvalidArgumentError('Give a duration such as 90s, 15m, 8h or 30d.')
   return Number(count) * SECONDS[unit]
@@ -41,7 +47,7 @@ export const endTime = (text: string): string => time(text, 1)
 
 function time(text: string, daysLater: number): string {
   if (text === 'now') return new Date().toISOString()
-  if (DURATION.test(text)) return new Date(Date.now() + seconds(text) * 1000).toISOString()
+  if (DURATION.test(text)) return new Date(Date.now() + duration(text) * 1000).toISOString()
   if (/^\d{4}-\d\d-\d\d[T ]\d/.test(text)) return text
   const day = new Date(`${text}T00:00`)
   // Date takes 30 February for a day in March.

@@ -1,13 +1,14 @@
 import { FORMAT, isPart, type Part } from '../../src/shared/backup-format.ts'
 import { path } from '../client/api.ts'
+import { hasCode } from '../client/errors.ts'
 import type { Page } from '../client/records.ts'
 import { CommandError, EXIT } from '../errors.ts'
+import type { Channel } from '../transfer/channel.ts'
 import { download, WrongBytesError } from '../transfer/download.ts'
-import { hasCode, type Link } from '../transfer/link.ts'
+import type { Facility } from './facility.ts'
 import { Files } from './files.ts'
 import { inBackupFolder, keepLatest } from './folder.ts'
 import { type ItemFile, listSnapshots, newerRelease, parsePage, Snapshot } from './snapshot.ts'
-import type { Facility } from './transfers.ts'
 
 export interface BackupOptions {
   readonly verify?: boolean
@@ -103,10 +104,10 @@ async function fetchFiles(
     if (file && !(await (verify ? files.isIntact(file) : files.has(file)))) missing.push({ ...file, copies })
   }
   const fetched = { fetched_files: 0, fetched_bytes: 0, lost: [] as string[] }
-  await facility.transfer(missing, async ({ copies, size, sha256 }, link) => {
+  await facility.transfer(missing, async ({ copies, size, sha256 }, channel) => {
     const lost: string[] = []
     for (const file of copies) {
-      const outcome = await fetchFile(link, file, await files.placeFor(sha256))
+      const outcome = await fetchFile(channel, file, await files.placeFor(sha256))
       if (outcome === 'lost') lost.push(file.itemId)
       if (outcome !== 'fetched') continue
       fetched.fetched_files++
@@ -119,10 +120,14 @@ async function fetchFiles(
   return fetched
 }
 
-async function fetchFile(link: Link, file: ItemFile, place: string): Promise<'fetched' | 'purged' | 'lost'> {
+async function fetchFile(
+  channel: Channel,
+  file: ItemFile,
+  place: string,
+): Promise<'fetched' | 'purged' | 'lost'> {
   const url = path`/admin/backup/files/${file.itemId}` + (file.revision ? `?revision=${file.revision}` : '')
   try {
-    await download(link, { ...file, name: file.itemId, url }, place, true)
+    await download(channel, { ...file, name: file.itemId, url }, place, true)
     return 'fetched'
   } catch (error) {
     // A proxy's 404 has no code, and says nothing about the item.

@@ -1,11 +1,11 @@
 import type { Part } from '../../src/shared/backup-format.ts'
 import { CommandError } from '../errors.ts'
 import { note, warn } from '../output/print.ts'
-import { findDamage } from './check.ts'
+import { findDamage } from './damage.ts'
+import type { Facility } from './facility.ts'
 import { sendBytes } from './send-bytes.ts'
 import { sendRecords } from './send-records.ts'
 import { type ItemFile, Snapshot } from './snapshot.ts'
-import type { Facility } from './transfers.ts'
 
 export interface RestoreOptions {
   readonly snapshot?: string

@@ -4,8 +4,8 @@ import { hasStatus } from '../client/errors.ts'
 import { CommandError, messageOf } from '../errors.ts'
 import { sourceOf } from '../transfer/scan.ts'
 import { fill } from '../transfer/store.ts'
+import type { Facility } from './facility.ts'
 import type { Files, Measure } from './files.ts'
-import type { Facility } from './transfers.ts'
 
 interface Awaited extends Measure {
   readonly id: string
@@ -29,12 +29,12 @@ export async function sendBytes(
       )
     }
     outcomes = new Map()
-    await facility.transfer(awaited, async ({ id, sha256, content_type }, link) => {
+    await facility.transfer(awaited, async ({ id, sha256, content_type }, channel) => {
       // An earlier run entered it, before the damage was known.
       if (skipped.has(id)) return facility.api.delete(path`/data/${id}`)
       const place = files.pathOf(sha256)
       const source = sourceOf(place, id, await stat(place))
-      const failure = await fill(link, source, { item: id, sha256, filetype: content_type }).catch(
+      const failure = await fill(channel, source, { item: id, sha256, filetype: content_type }).catch(
         (error: unknown) => {
           // If only the answer was lost, an item that went to the trash is not found again. The next list tells.
           if (hasStatus(error, 400, 404, 409, 410, 460)) return error

@@ -1,6 +1,6 @@
 import { MAX_RESTORE_BYTES, mostRestored, type Part, type RecordOf } from '../../src/shared/backup-format.ts'
+import type { Facility } from './facility.ts'
 import type { Snapshot } from './snapshot.ts'
-import type { Facility } from './transfers.ts'
 
 // Text may double when the facility quotes it again for D1. A larger record goes alone.
 const REQUEST_BYTES = MAX_RESTORE_BYTES / 2

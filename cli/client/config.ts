@@ -19,7 +19,7 @@ export function configFolder(): string {
   return join(XDG_CONFIG_HOME || join(homedir(), usual), 'matisse')
 }
 
-export const configPath = (): string => join(configFolder(), 'config.json')
+const configPath = (): string => join(configFolder(), 'config.json')
 
 export function readConfig(): Config {
   try {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CommandError, EXIT } from '../errors.ts'
 import { Api } from './api.ts'
-import { ApiError, isTransient } from './errors.ts'
+import { hasCode, isTransient } from './errors.ts'
 
 // RFC 8628 sets this step.
 const SLOW_DOWN_SECONDS = 5
@@ -32,12 +32,10 @@ export async function approvedSession(url: string, show: (codes: DeviceCodes) =>
     try {
       return (await send<{ access_token: string }>('/oauth/token', grant)).access_token
     } catch (error) {
-      const code = error instanceof ApiError ? error.code : undefined
-      if (code === 'expired_token') break
-      if (error instanceof ApiError && code === 'access_denied')
-        throw new CommandError(error.message, EXIT.denied)
-      if (code === 'slow_down' || isTransient(error)) seconds += SLOW_DOWN_SECONDS
-      else if (code !== 'authorization_pending') throw error
+      if (hasCode(error, 'expired_token')) break
+      if (hasCode(error, 'access_denied')) throw new CommandError(error.message, EXIT.denied)
+      if (hasCode(error, 'slow_down') || isTransient(error)) seconds += SLOW_DOWN_SECONDS
+      else if (!hasCode(error, 'authorization_pending')) throw error
     }
   }
   throw new CommandError('The code was not approved in time. Log in again.', EXIT.denied)

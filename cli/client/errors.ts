@@ -50,6 +50,17 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is ApiEr
   return error instanceof ApiError && statuses.includes(error.status)
 }
 
+export const hasCode = (error: unknown, ...codes: string[]): error is ApiError =>
+  error instanceof ApiError && codes.includes(error.code ?? '')
+
+/** Whether every other file would fail in the same way. */
+export const isOutage = (error: unknown): boolean =>
+  error instanceof ConnectionError || hasStatus(error, 429, 502, 503, 504)
+
+/** A limit on one request, the facility's or a proxy's. */
+export const isOverRequestLimit = (error: unknown): boolean =>
+  hasStatus(error, 413) && !hasCode(error, 'quota_exceeded')
+
 function exitCodeOf(status: number): ExitCode {
   if (status === 401 || status === 403) return EXIT.denied
   if (status === 404 || status === 410) return EXIT.notFound

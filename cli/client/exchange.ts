@@ -8,7 +8,7 @@ import { ConnectionError } from './errors.ts'
 // A transfer may take any time, as long as bytes keep moving.
 const IDLE_MS = 180_000
 
-export type Body = string | Uint8Array | AsyncIterable<Uint8Array | string>
+type Body = string | Uint8Array | AsyncIterable<Uint8Array | string>
 
 export interface Exchange {
   headers?: OutgoingHttpHeaders

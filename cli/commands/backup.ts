@@ -4,7 +4,8 @@ import type { BackupOptions } from '../backup/backup.ts'
 import { connect } from '../client/connect.ts'
 import { CommandError } from '../errors.ts'
 import { printResult } from '../output/print.ts'
-import { retriesOption, wholeNumber } from '../transfer/options.ts'
+import { retriesOption } from '../transfer/options.ts'
+import { wholeNumber } from '../values.ts'
 
 export function registerBackup(program: Command): void {
   program
@@ -23,7 +24,7 @@ async function run(
   command: Command,
 ): Promise<void> {
   const { backUp } = await import('../backup/backup.ts')
-  const { Facility } = await import('../backup/transfers.ts')
+  const { Facility } = await import('../backup/facility.ts')
   const result = await backUp(new Facility(connect(command), options.retries), folder, options)
   const { snapshot, items, fetched_bytes, lost } = result
   printResult(command, result, `Saved ${snapshot}. Items: ${items}. Fetched: ${formatBytes(fetched_bytes)}.`)

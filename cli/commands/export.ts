@@ -6,7 +6,7 @@ import type { Command } from 'commander'
 import { type Call, calling, PUBLIC } from '../action.ts'
 import type { Api } from '../client/api.ts'
 import { READ_RETRIES } from '../client/api.ts'
-import { ApiError } from '../client/errors.ts'
+import { hasCode } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError, EXIT } from '../errors.ts'
 import { printList, warn } from '../output/print.ts'
@@ -42,7 +42,7 @@ async function exportMatches(
       await save(api, url, file)
       saved.push({ file })
     } catch (error) {
-      if (!(error instanceof ApiError && error.code === 'export_too_large')) throw error
+      if (!hasCode(error, 'export_too_large')) throw error
       const { first, item, rest }: Split = error.problem
       isSplit = true
       pending.unshift(...[first, rest].filter((part) => typeof part === 'string'))

@@ -2,9 +2,9 @@ import type { Command } from 'commander'
 import { type Call, calling, PUBLIC } from '../action.ts'
 import { itemPath } from '../client/records.ts'
 import { readInput } from '../input.ts'
+import { mergePatch } from '../merge-patch.ts'
 import { printDocument, printList, printRecord, printResult, printWarnings } from '../output/print.ts'
 import { members } from '../output/table.ts'
-import { mergePatch } from '../settings.ts'
 import { list, wholeNumber } from '../values.ts'
 
 type Row = Record<string, unknown>

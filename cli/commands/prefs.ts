@@ -3,9 +3,9 @@ import { type Call, calling } from '../action.ts'
 import { path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
 import { readInput } from '../input.ts'
+import { mergePatch } from '../merge-patch.ts'
 import { note, printDocument, printList, printRecord } from '../output/print.ts'
 import { members } from '../output/table.ts'
-import { mergePatch } from '../settings.ts'
 import { list } from '../values.ts'
 
 interface Place {

@@ -25,7 +25,7 @@ async function run(folder: string, options: Options, command: Command): Promise<
     const checked = await check(folder, options.snapshot)
     return printResult(command, checked, `${checked.snapshot} is whole.`)
   }
-  const { Facility } = await import('../backup/transfers.ts')
+  const { Facility } = await import('../backup/facility.ts')
   const result = await restore(new Facility(connect(command), options.retries), folder, options)
   printResult(command, result, `Restored ${result.snapshot}. Items: ${result.items}.`)
   note(

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import { type Call, calling, PUBLIC } from '../action.ts'
 import { printList, printRecord, printResult } from '../output/print.ts'
-import { seconds, wholeNumber } from '../values.ts'
+import { duration, wholeNumber } from '../values.ts'
 import { addEntryCommands, changeEntry, createEntry, entryPath, orNull } from './entries.ts'
 
 interface Service {
@@ -34,7 +34,7 @@ export function registerServices(program: Command): void {
   program
     .command('ticket <service>')
     .description('print a ticket that proves to a service who you are')
-    .option('--ttl <duration>', 'how long it lasts, such as 15m or 8h', seconds)
+    .option('--ttl <duration>', 'how long it lasts, such as 15m or 8h', duration)
     .option('--single-use', 'let the service check it only once')
     .action(calling(ticket))
 }
@@ -50,7 +50,7 @@ function withFields(command: Command, isNew: boolean): Command {
     .option('--description <text>', 'more about it')
     .option('--open', 'let every user use it')
     .option('--no-open', 'require a grant')
-    .option('--max-ticket-ttl <duration>', 'the longest life of its tickets', seconds)
+    .option('--max-ticket-ttl <duration>', 'the longest life of its tickets', duration)
     .addOption(new Option('--data-access <items>', "which of a user's items it sees").choices(['own', 'all']))
 }
 

@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
 import { connect } from '../client/connect.ts'
 import { wantsJson } from '../output/print.ts'
-import { seconds, withUploadOptions } from '../transfer/options.ts'
+import { withUploadOptions } from '../transfer/options.ts'
+import { seconds } from '../values.ts'
 import type { WatchOptions } from '../watch/watch.ts'
 
 export function registerWatch(program: Command): void {

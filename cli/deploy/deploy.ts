@@ -1,5 +1,5 @@
 import { Api } from '../client/api.ts'
-import { hasStatus, isTransient } from '../client/errors.ts'
+import { hasCode, hasStatus, isTransient } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError, EXIT, messageOf } from '../errors.ts'
 import { warn } from '../output/print.ts'
@@ -58,8 +58,7 @@ async function checkHealth(url: string | undefined): Promise<void> {
   if (!url) throw new CommandError('Deployed, but at no known address. Give --domain, or set PUBLIC_URL.')
   // A new workers.dev name is 404 at first. A wrong setting will not mend itself.
   const when = (error: unknown) =>
-    hasStatus(error, 404) ||
-    (isTransient(error) && !(hasStatus(error, 503) && error.code === 'misconfigured'))
+    hasStatus(error, 404) || (isTransient(error) && !hasCode(error, 'misconfigured'))
   try {
     await retrying(() => new Api(url).get('/health'), { attempts: HEALTH_ATTEMPTS, when })
   } catch (error) {

@@ -5,7 +5,7 @@ import { spawnWrangler } from '../serve/wrangler.ts'
 
 export type Env = Record<string, string | undefined>
 
-export interface Invocation {
+interface Invocation {
   cwd: string
   env: Env
   /** Returns the output instead of showing it. Wrangler then asks no questions. */

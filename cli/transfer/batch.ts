@@ -1,10 +1,10 @@
 import pLimit from 'p-limit'
 import type { Api } from '../client/api.ts'
-import { hasStatus } from '../client/errors.ts'
+import { hasStatus, isOutage } from '../client/errors.ts'
 import { CommandError, EXIT, type ExitCode, isSystemError, messageOf } from '../errors.ts'
 import { printJson, warn } from '../output/print.ts'
 import { printable } from '../output/text.ts'
-import { isOutage, type Link } from './link.ts'
+import type { Channel } from './channel.ts'
 import { Progress } from './progress.ts'
 
 export interface BatchOptions {
@@ -50,13 +50,16 @@ export class Batch {
   }
 
   /** Prints the results, and throws if anything has failed. */
-  async run<T extends Task>(tasks: T[], transfer: (task: T, link: Link) => Promise<Result>): Promise<void> {
+  async run<T extends Task>(
+    tasks: T[],
+    transfer: (task: T, channel: Channel) => Promise<Result>,
+  ): Promise<void> {
     const progress = new Progress(tasks)
     this.#progress = progress
     await pLimit(this.#options.jobs).map(tasks, async (task) => {
       if (this.#hopeless) return void this.#untried++
       try {
-        const { json, line } = await transfer(task, this.#linkFor(task, progress))
+        const { json, line } = await transfer(task, this.#channelFor(task, progress))
         if (this.#options.json) this.#results.push(json)
         else this.#print(() => console.log(printable(line)))
       } catch (error) {
@@ -71,7 +74,7 @@ export class Batch {
     if (exitCode) throw new CommandError(`${this.#failures.length} failed${untried}.`, exitCode)
   }
 
-  #linkFor(task: Task, progress: Progress): Link {
+  #channelFor(task: Task, progress: Progress): Channel {
     const onRetry = (error: unknown, delayMs: number): void =>
       this.warn(`${task.label}: trying again in ${Math.ceil(delayMs / 1000)} s. ${messageOf(error)}`)
     return {

@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers'
 import { fitsAsMetadata, mayDescribeItself } from '../../src/shared/pairing.ts'
 import { path } from '../client/api.ts'
-import { hasStatus } from '../client/errors.ts'
+import { hasCode, hasStatus } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
-import { hasCode, type Link } from './link.ts'
+import type { Channel } from './channel.ts'
 import { read, sha256Of } from './read.ts'
 import type { Source } from './scan.ts'
 
@@ -52,7 +52,7 @@ function wholeLines(bytes: Buffer): Buffer {
 
 /** Makes `document` the item's metadata. One that breaks its format is kept as plain text. */
 export async function attach(
-  link: Link,
+  channel: Channel,
   item: string,
   { source, bytes, own, fresh }: Document,
 ): Promise<void> {
@@ -61,8 +61,8 @@ export async function attach(
     const headers = { ...(type && { 'content-type': type }), ...(own && { 'if-none-match': '*' }) }
     const query = { once: fresh ? undefined : 'true' }
     const request = (): Promise<unknown> =>
-      link.api.json('PUT', path`/data/${item}/metadata`, { query, headers, body: bytes })
-    await retrying(request, link.retry).catch((error: unknown) => {
+      channel.api.json('PUT', path`/data/${item}/metadata`, { query, headers, body: bytes })
+    await retrying(request, channel.retry).catch((error: unknown) => {
       if (!hasStatus(error, 412)) throw error
     })
   }
@@ -73,6 +73,7 @@ export async function attach(
   } catch (error) {
     if (!hasCode(error, 'bad_metadata')) throw error
     await put('text/plain')
-    if (bytes.length === source.size) link.onWarning(`${source.name} is kept as plain text. ${error.message}`)
+    if (bytes.length === source.size)
+      channel.onWarning(`${source.name} is kept as plain text. ${error.message}`)
   }
 }

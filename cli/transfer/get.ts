@@ -7,8 +7,8 @@ import { type Item, itemId } from '../client/records.ts'
 import { type RetryOptions, retrying } from '../client/retrying.ts'
 import { CommandError, EXIT, usageError } from '../errors.ts'
 import { Batch } from './batch.ts'
+import type { Channel } from './channel.ts'
 import { download, type Remote } from './download.ts'
-import type { Link } from './link.ts'
 import { sha256Of } from './read.ts'
 import { Target } from './target.ts'
 
@@ -46,14 +46,14 @@ export async function get(api: Api, named: string[], options: GetOptions): Promi
   if (tasks.length > 0) await mkdir(dir, { recursive: true })
 
   const target = new Target(dir, force)
-  await batch.run(tasks, async (task, link) => {
+  await batch.run(tasks, async (task, channel) => {
     const { path, present, renamed } = await target.place(task)
-    if (!present) await download(link, task, path, force)
+    if (!present) await download(channel, task, path, force)
     await target.keep(path, task.sha256)
     if (renamed && !present) batch.warn(`Another file is named ${task.name}, so this one is ${path}.`)
     const { item, name, size, sha256 } = task
     const sidecar =
-      options.metadata && item ? await saveMetadata(link, item, relative(dir, path), target) : null
+      options.metadata && item ? await saveMetadata(channel, item, relative(dir, path), target) : null
     return {
       json: { ...(item ?? { name, size, sha256 }), path, sidecar, fetched: !present },
       line: `${path}${present ? ' (already here)' : ''}`,
@@ -94,15 +94,15 @@ async function behindLink(api: Api, url: string): Promise<Task> {
 
 /** Under a name by which `put` pairs it again. */
 async function saveMetadata(
-  link: Link,
+  channel: Channel,
   { id }: Item,
   beside: string,
   target: Target,
 ): Promise<string | null> {
   const fetched = await retrying(async () => {
-    const answer = await link.api.request('GET', path`/data/${id}/metadata`)
+    const answer = await channel.api.request('GET', path`/data/${id}/metadata`)
     return { type: answer.headers['content-type'] ?? '', bytes: await answer.bytes() }
-  }, link.retry).catch((error: unknown) => {
+  }, channel.retry).catch((error: unknown) => {
     if (!hasStatus(error, 404)) throw error
   })
   if (!fetched) return null
@@ -114,7 +114,7 @@ async function saveMetadata(
     // Writing to it instead would follow a link.
     await rm(place.path, { force: true })
     await writeFile(place.path, bytes, { flag: 'wx' })
-    if (place.renamed) link.onWarning(`Another file is named ${name}, so this one is ${place.path}.`)
+    if (place.renamed) channel.onWarning(`Another file is named ${name}, so this one is ${place.path}.`)
   }
   await target.keep(place.path, sha256)
   return place.path

@@ -1,18 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type Command, Option } from 'commander'
+import { wholeNumber } from '../values.ts'
 
 const MAX_JOBS = 32
-
-export function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`)
-  }
-}
-
-export function seconds(text: string): number {
-  if (/^(\d{1,5}|\d{0,5}\.\d+)$/.test(text)) return Number(text)
-  throw new InvalidArgumentError('It must be a number of seconds, such as 30 or 0.5.')
-}
 
 export const retriesOption = (): Option =>
   new Option('--retries <n>', 'how often to try a request again').argParser(wholeNumber(0, 1000)).default(8)

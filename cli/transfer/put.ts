@@ -26,7 +26,7 @@ export async function put(api: Api, paths: string[], options: PutOptions): Promi
     .filter(({ data }) => !isGiven(data.path))
     .map((task) => ({ ...task, label: task.data.path, size: task.data.size }))
 
-  await batch.run(tasks, async ({ data, sidecar: beside, name }, link) => {
+  await batch.run(tasks, async ({ data, sidecar: beside, name }, channel) => {
     const sidecar =
       given ?? (beside && (await readSidecar(beside).catch((error) => void batch.fail(beside.path, error))))
     const sha256 = await sha256Of(read(data))
@@ -38,7 +38,7 @@ export async function put(api: Api, paths: string[], options: PutOptions): Promi
       sidecar,
       despiteTrash: true,
     }
-    const { item, sent, paired } = await store(link, offer)
+    const { item, sent, paired } = await store(channel, offer)
     const used = paired ? sidecar?.source : undefined
     const remarks = `${used ? `, with ${used.name}` : ''}${sent ? '' : ' (already stored)'}`
     return {

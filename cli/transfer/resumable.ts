@@ -1,11 +1,11 @@
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { configFolder } from '../client/config.ts'
-import { hasStatus, isTransient } from '../client/errors.ts'
+import { hasCode, hasStatus, isOverRequestLimit, isTransient } from '../client/errors.ts'
 import type { Answer } from '../client/exchange.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError, messageOf } from '../errors.ts'
-import { hasCode, isOverRequestLimit, type Link } from './link.ts'
+import type { Channel } from './channel.ts'
 import { ChangedError, counted, read } from './read.ts'
 import type { Source } from './scan.ts'
 
@@ -22,22 +22,22 @@ export interface Declared {
 }
 
 /** Fills a pending item through tus, going on from wherever an earlier run stopped. */
-export async function sendResumably(link: Link, source: Source, declared: Declared): Promise<void> {
+export async function sendResumably(channel: Channel, source: Source, declared: Declared): Promise<void> {
   const memo = join(configFolder(), 'uploads', encodeURIComponent(declared.item))
   const forget = (): Promise<void> => rm(memo, { force: true }).catch(() => {})
-  let upload = await remembered(link, memo)
+  let upload = await remembered(channel, memo)
   if (!upload) {
-    upload = { url: await retrying(() => create(link, source, declared), link.retry), offset: 0 }
+    upload = { url: await retrying(() => create(channel, source, declared), channel.retry), offset: 0 }
     await remember(memo, upload.url).catch((error: unknown) =>
-      link.onWarning(`A later run could not resume this upload. ${messageOf(error)}`),
+      channel.onWarning(`A later run could not resume this upload. ${messageOf(error)}`),
     )
   }
   try {
-    await sendFrom(link, source, upload.url, upload.offset)
+    await sendFrom(channel, source, upload.url, upload.offset)
   } catch (error) {
     if (!(error instanceof ChangedError)) throw error
     // It can never be finished, and would hold its share of the quota for a day.
-    await link.api.json('DELETE', upload.url, { headers: TUS }).catch(() => {})
+    await channel.api.json('DELETE', upload.url, { headers: TUS }).catch(() => {})
     await forget()
     throw error
   }
@@ -49,24 +49,27 @@ async function remember(memo: string, url: string): Promise<void> {
   await writeFile(memo, url)
 }
 
-async function remembered(link: Link, memo: string): Promise<{ url: string; offset: number } | undefined> {
+async function remembered(
+  channel: Channel,
+  memo: string,
+): Promise<{ url: string; offset: number } | undefined> {
   const url = await readFile(memo, 'utf8').catch(() => '')
   if (!URL.parse(url)?.pathname.startsWith('/uploads/')) return undefined
   try {
-    return { url, offset: await retrying(() => askOffset(link, url), link.retry) }
+    return { url, offset: await retrying(() => askOffset(channel, url), channel.retry) }
   } catch (error) {
     if (hasStatus(error, 403, 404, 410, 460)) return undefined
     throw error
   }
 }
 
-async function create({ api }: Link, { size }: Source, declared: Declared): Promise<string> {
+async function create({ api }: Channel, { size }: Source, declared: Declared): Promise<string> {
   const pairs = Object.entries(declared).map(([key, value]) => `${key} ${btoa(value)}`)
   const headers = { ...TUS, 'upload-length': size, 'upload-metadata': pairs.join(',') }
   return (await api.json<{ url: string }>('POST', '/uploads', { headers })).url
 }
 
-const askOffset = async ({ api }: Link, url: string): Promise<number> =>
+const askOffset = async ({ api }: Channel, url: string): Promise<number> =>
   offsetOf(await api.request('HEAD', url, { headers: TUS }))
 
 function offsetOf(answer: Answer): number {
@@ -77,7 +80,7 @@ function offsetOf(answer: Answer): number {
   return offset
 }
 
-async function sendFrom(link: Link, source: Source, url: string, start: number): Promise<void> {
+async function sendFrom(channel: Channel, source: Source, url: string, start: number): Promise<void> {
   let chunkBytes = CHUNK_BYTES
 
   async function patch(offset: number): Promise<number> {
@@ -88,9 +91,9 @@ async function sendFrom(link: Link, source: Source, url: string, start: number):
       'content-length': end - offset,
       'upload-offset': offset,
     }
-    const body = counted(read(source, offset, end), offset, link.onProgress)
+    const body = counted(read(source, offset, end), offset, channel.onProgress)
     try {
-      return offsetOf(await link.api.request('PATCH', url, { headers, body }))
+      return offsetOf(await channel.api.request('PATCH', url, { headers, body }))
     } catch (error) {
       if (!isOverRequestLimit(error) || chunkBytes <= MIN_CHUNK_BYTES) throw error
       chunkBytes /= 2
@@ -103,10 +106,10 @@ async function sendFrom(link: Link, source: Source, url: string, start: number):
     // Any headway earns a new round of attempts, so a poor link gets there in the end.
     offset = await retrying(
       async (attempt) => {
-        const kept = attempt === 1 ? offset : await askOffset(link, url)
+        const kept = attempt === 1 ? offset : await askOffset(channel, url)
         return kept > offset ? kept : patch(kept)
       },
-      { ...link.retry, when },
+      { ...channel.retry, when },
     )
   }
 }

@@ -17,7 +17,7 @@ export interface Scan {
   readonly unreadable: { readonly name: string; readonly error: unknown }[]
 }
 
-export type SkipReason = 'hidden or temporary' | 'excluded' | 'a link' | 'not a regular file'
+type SkipReason = 'hidden or temporary' | 'excluded' | 'a link' | 'not a regular file'
 
 export interface Filter {
   readonly all?: boolean | undefined

@@ -4,12 +4,12 @@
 import mime from 'mime/lite'
 import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/shared/pairing.ts'
 import { path } from '../client/api.ts'
-import { ApiError, hasStatus, isTransient } from '../client/errors.ts'
+import { ApiError, hasCode, hasStatus, isOverRequestLimit, isTransient } from '../client/errors.ts'
 import type { Item } from '../client/records.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError } from '../errors.ts'
+import type { Channel } from './channel.ts'
 import { attach, type Document, readOwnText } from './documents.ts'
-import { hasCode, isOverRequestLimit, type Link } from './link.ts'
 import { counted, read, sha256Of } from './read.ts'
 import { type Declared, sendResumably } from './resumable.ts'
 import type { Source } from './scan.ts'
@@ -37,96 +37,106 @@ export interface Stored {
 }
 
 /** Returns only when the facility has committed the bytes, with the SHA-256 that was measured here. */
-export async function store(link: Link, offer: Offer): Promise<Stored> {
+export async function store(channel: Channel, offer: Offer): Promise<Stored> {
   const { source, sha256, sidecar } = offer
-  let item = await reserve(link, offer)
+  let item = await reserve(channel, offer)
   const sent = item.state === 'pending'
   // Before the bytes, so that a pipeline never meets the item without its metadata.
   const document = sidecar ?? (sent ? await readOwnText(source) : undefined)
-  const described = document !== undefined && (await describe(link, item.id, document, offer))
-  if (sent) item = await send(link, item, offer)
+  const described = document !== undefined && (await describe(channel, item.id, document, offer))
+  if (sent) item = await send(channel, item, offer)
   if (item.state !== 'complete' || item.sha256 !== sha256 || item.size !== source.size) {
     throw new CommandError(`The item ${item.id} does not have the checksum of this file. Keep the file.`)
   }
   if (sent && hasSidecarName(source.name) && source.size > MAX_METADATA_BYTES) {
-    link.onWarning(`${source.name} is over 1 MiB, too large for a sidecar, and is an item of its own.`)
+    channel.onWarning(`${source.name} is over 1 MiB, too large for a sidecar, and is an item of its own.`)
   }
   return { item, sent, paired: described && document === sidecar }
 }
 
 /** Attaches a document, and tells if it could. A sidecar that is refused even as text becomes an item beside its data. */
-export async function describe(link: Link, id: string, document: Document, offer: Offer): Promise<boolean> {
+export async function describe(
+  channel: Channel,
+  id: string,
+  document: Document,
+  offer: Offer,
+): Promise<boolean> {
   try {
-    await attach(link, id, document)
+    await attach(channel, id, document)
     return true
   } catch (error) {
     if (!(error instanceof ApiError) || isTransient(error) || [401, 404].includes(error.status)) throw error
     const { source, sha256, own } = document
     if (error.code === 'superseded') {
-      link.onWarning(`${source.name} is not attached again. ${error.message}`)
+      channel.onWarning(`${source.name} is not attached again. ${error.message}`)
       return false
     }
     if (own) {
-      link.onWarning(`${source.name} is stored without metadata. ${error.message}`)
+      channel.onWarning(`${source.name} is stored without metadata. ${error.message}`)
       return false
     }
     const name = offer.name.replace(/[^/]*$/, () => source.name.replace(/^.*\//, ''))
-    await store({ ...link, onProgress: undefined }, { ...offer, source, sha256, name, sidecar: undefined })
-    link.onWarning(`${source.name} was refused as metadata, and is an item of its own. ${error.message}`)
+    await store({ ...channel, onProgress: undefined }, { ...offer, source, sha256, name, sidecar: undefined })
+    channel.onWarning(`${source.name} was refused as metadata, and is an item of its own. ${error.message}`)
     return false
   }
 }
 
-async function reserve(link: Link, offer: Offer, generation = 0): Promise<Item> {
+async function reserve(channel: Channel, offer: Offer, generation = 0): Promise<Item> {
   const { name, sha256 } = offer
   const owner = offer.owner?.toLowerCase()
   const key = await sha256Of([JSON.stringify([owner, name, sha256, generation])])
   const options = { query: { name, owner }, headers: { 'idempotency-key': key } }
   try {
-    return await retrying(() => link.api.json<Item>('POST', '/data', options), link.retry)
+    return await retrying(() => channel.api.json<Item>('POST', '/data', options), channel.retry)
   } catch (error) {
-    if (offer.despiteTrash && hasCode(error, 'item_deleted')) return reserve(link, offer, generation + 1)
+    if (offer.despiteTrash && hasCode(error, 'item_deleted')) return reserve(channel, offer, generation + 1)
     throw error
   }
 }
 
-async function send(link: Link, item: Item, offer: Offer): Promise<Item> {
+async function send(channel: Channel, item: Item, offer: Offer): Promise<Item> {
   const { source, sha256 } = offer
   const filetype = mime.getType(source.name) ?? 'application/octet-stream'
   let failure: unknown
-  const answered = await fill(link, source, { item: item.id, sha256, filetype }).catch((error: unknown) => {
-    // Another process may have finished first.
-    if (!hasStatus(error, 404, 409, 410)) throw error
-    failure = error
-  })
+  const answered = await fill(channel, source, { item: item.id, sha256, filetype }).catch(
+    (error: unknown) => {
+      // Another process may have finished first.
+      if (!hasStatus(error, 404, 409, 410)) throw error
+      failure = error
+    },
+  )
   if (answered) return answered
   // This gives the record even to a key that may not read.
-  const filled = await reserve(link, offer)
+  const filled = await reserve(channel, offer)
   if (failure && filled.state !== 'complete') throw failure
   return filled
 }
 
 /** Sends the bytes of a pending item. Returns its record if they went in one request, which answers with it. */
-export async function fill(link: Link, source: Source, declared: Declared): Promise<Item | undefined> {
+export async function fill(channel: Channel, source: Source, declared: Declared): Promise<Item | undefined> {
   if (source.size < RESUMABLE_FROM_BYTES) {
     try {
-      return await sendWhole(link, source, declared)
+      return await sendWhole(channel, source, declared)
     } catch (error) {
       if (!isOverRequestLimit(error)) throw error
     }
   }
-  await sendResumably(link, source, declared)
+  await sendResumably(channel, source, declared)
   return undefined
 }
 
-function sendWhole(link: Link, source: Source, { item, sha256, filetype }: Declared): Promise<Item> {
+function sendWhole(channel: Channel, source: Source, { item, sha256, filetype }: Declared): Promise<Item> {
   const headers = {
     'content-type': filetype,
     'content-length': source.size,
     'content-digest': `sha-256=:${Buffer.from(sha256, 'hex').toString('base64')}:`,
   }
   const put = (): Promise<Item> =>
-    link.api.json('PUT', path`/data/${item}`, { headers, body: counted(read(source), 0, link.onProgress) })
+    channel.api.json('PUT', path`/data/${item}`, {
+      headers,
+      body: counted(read(source), 0, channel.onProgress),
+    })
   const when = (error: unknown): boolean => isTransient(error) || hasCode(error, 'digest_mismatch')
-  return retrying(put, { ...link.retry, when })
+  return retrying(put, { ...channel.retry, when })
 }

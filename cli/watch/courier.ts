@@ -1,8 +1,8 @@
 import type { Pair } from '../../src/shared/pairing.ts'
-import { hasStatus } from '../client/errors.ts'
+import { hasCode, hasStatus } from '../client/errors.ts'
 import { CommandError } from '../errors.ts'
+import type { Channel } from '../transfer/channel.ts'
 import { type Document, readSidecar } from '../transfer/documents.ts'
-import { hasCode, type Link } from '../transfer/link.ts'
 import { ownerNamed } from '../transfer/options.ts'
 import { read, sha256Of } from '../transfer/read.ts'
 import type { Source } from '../transfer/scan.ts'
@@ -19,13 +19,13 @@ export interface Delivery {
 
 /** Takes one file, its sidecar, or both to the facility. */
 export class Courier {
-  readonly #link: Link
+  readonly #channel: Channel
   readonly #owner: string | undefined
   /** So that a large file is not read again for each attempt. */
   readonly #measured = new Map<string, { stamp: string; sha256: string }>()
 
-  constructor(link: Link, owner: string | undefined) {
-    this.#link = link
+  constructor(channel: Channel, owner: string | undefined) {
+    this.#channel = channel
     this.#owner = owner
   }
 
@@ -74,7 +74,7 @@ export class Courier {
 
   async #store(offer: Offer): Promise<Outcome> {
     try {
-      const { item, sent } = await store(this.#link, offer)
+      const { item, sent } = await store(this.#channel, offer)
       return { item: item.id, event: sent ? 'stored' : 'known' }
     } catch (error) {
       if (hasCode(error, 'item_deleted')) return { item: null, event: 'deleted' }
@@ -87,7 +87,7 @@ export class Courier {
     if (!sidecar || sidecar.sha256 === had?.sha256) return { item, event: undefined }
     if (item === null) return { item, event: 'deleted' }
     try {
-      const attached = await describe(this.#link, item, { ...sidecar, fresh: true }, offer)
+      const attached = await describe(this.#channel, item, { ...sidecar, fresh: true }, offer)
       return { item, event: attached ? 'attached' : undefined }
     } catch (error) {
       if (hasStatus(error, 404) && hasCode(error, 'not_found')) return { item, event: 'deleted' }

@@ -18,13 +18,13 @@ export interface SessionCaller extends Account {
   readonly credentialId: string
 }
 
-export interface KeyCaller extends Account {
+interface KeyCaller extends Account {
   readonly kind: 'key'
   readonly credentialId: string
   readonly scopes: readonly Scope[]
 }
 
-export interface TicketCaller {
+interface TicketCaller {
   readonly kind: 'ticket'
   readonly credentialId: string
   readonly userId: UserId
@@ -33,7 +33,7 @@ export interface TicketCaller {
   readonly dataAccess: 'own' | 'all'
 }
 
-export interface ServiceCaller {
+interface ServiceCaller {
   readonly kind: 'service_key'
   readonly credentialId: string
   readonly serviceId: ServiceId

@@ -13,7 +13,7 @@ export const hasScope = (caller: Caller, scope: Scope): caller is UserCaller =>
 
 export const isAdmin = (caller: Caller): boolean => hasScope(caller, 'admin') && caller.admin
 
-export const actsAs = (caller: Caller, user: UserId | undefined, scope: Scope): boolean =>
+const actsAs = (caller: Caller, user: UserId | undefined, scope: Scope): boolean =>
   hasScope(caller, scope) && caller.userId === user
 
 export const mayReadAccount = (caller: Caller, user: UserId | undefined): boolean =>

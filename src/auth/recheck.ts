@@ -9,9 +9,9 @@ import { isAdmin } from './policy.ts'
 import { managesNow } from './rights.ts'
 
 /**
- * Opens a batch that changes rights, or replaces what is stored. The guards ran before the body was read, and a client can hold its body
- * back for as long as it likes, so an admin or a manager could otherwise undo their own dismissal.
- * `managed` is the service that a caller who is no admin has to manage.
+ * Opens a batch that changes rights, or replaces what is stored. The guards ran before the body was read, and
+ * a client can hold its body back for as long as it likes, so an admin or a manager could otherwise undo their
+ * own dismissal. `managed` is the service that a caller who is no admin has to manage.
  */
 export function recheck(caller: KnownCaller, managed?: ServiceId): Statement<void>[] {
   const user = sql`${userOf(caller)}`

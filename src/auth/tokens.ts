@@ -26,6 +26,9 @@ export const newCredentialId = (): string => Date.now().toString(16).padStart(12
 /** A fast hash is enough for a secret that nobody can guess. */
 export const hashToken = (token: string): string => sha256Of(token)
 
+export const isSessionToken = (text: string | undefined): text is string =>
+  text?.startsWith(PREFIXES.session) === true
+
 export const isKeyToken = (text: string): boolean => /^mtk_[\w-]{43}$/.test(text)
 
 /** Blanks all that looks like one of our tokens or a JWT, even if it is cut short. */

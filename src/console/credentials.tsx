@@ -6,7 +6,6 @@ import type { Rule } from '../publisher/operation.ts'
 import { param, type Resource } from '../publisher/resource.ts'
 import type { Visit } from '../routes/visit.ts'
 import { getCredential, type Holder, listCredentials, revoke } from '../services/credentials.ts'
-import { deviceOf } from './device.ts'
 import { Action } from './forms/form.tsx'
 import { goTo, type Notice } from './navigation.ts'
 import { action, noFields, view } from './operations.ts'
@@ -15,6 +14,7 @@ import { FIRST_PAGE, paging } from './paging.ts'
 import { instrumentPath } from './paths.ts'
 import { Card, type Column, More, Table } from './ui/blocks.tsx'
 import { Badge, Time } from './ui/values.tsx'
+import { deviceOf } from './user-agent.ts'
 
 // Sessions, tickets and both kinds of key are listed and revoked alike, by their holder and by staff.
 

@@ -2,6 +2,7 @@ import type { Problem } from '../problem.ts'
 import type { Visit } from '../routes/visit.ts'
 import { goTo, HOME, localPath, withQuery } from './navigation.ts'
 import { render } from './page.tsx'
+import { SIGN_IN } from './paths.ts'
 
 const TITLES: Readonly<Record<number, string>> = {
   403: 'Not allowed',
@@ -22,7 +23,7 @@ export async function errorPage(
     // A form's own address may have no page, so the way back is to the page that held it.
     const wanted = isPage ? url : URL.parse(request.headers.get('Referer') ?? '')
     const next = wanted ? localPath(wanted.pathname + wanted.search) : undefined
-    const target = withQuery('/console/sign-in', { next })
+    const target = withQuery(SIGN_IN, { next })
     return goTo(visit, target, isPage ? undefined : 'Your session had ended, so nothing was changed.')
   }
   const body = (

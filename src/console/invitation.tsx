@@ -1,32 +1,18 @@
-import * as z from 'zod'
 import { checkPassword, mayUsePassword } from '../auth/passwords.ts'
 import { param, type Resource } from '../publisher/resource.ts'
-import { password } from '../routes/fields.ts'
 import { type InvitationVisit, invited } from '../routes/invitations.ts'
 import type { Visit } from '../routes/visit.ts'
 import { accept, type Invitation } from '../services/invitations.ts'
 import { defineForm } from './forms/define.ts'
 import { Form } from './forms/form.tsx'
+import { NEW_PASSWORD, newPassword } from './forms/new-password.ts'
 import { goTo, HOME } from './navigation.ts'
 import { action, view } from './operations.ts'
 import type { Page } from './page.tsx'
+import { SIGN_IN } from './paths.ts'
 import { enter } from './sign-in.tsx'
 
-const form = defineForm(
-  z.object({ password, again: z.string() }).refine((typed) => typed.password === typed.again, {
-    path: ['again'],
-    error: 'The two passwords differ.',
-  }),
-  {
-    password: {
-      label: 'New password',
-      widget: 'password',
-      autocomplete: 'new-password',
-      hint: 'At least 8 characters.',
-    },
-    again: { label: 'The same again', widget: 'password', autocomplete: 'new-password' },
-  },
-)
+const form = defineForm(newPassword, NEW_PASSWORD)
 
 const page = ({ token }: InvitationVisit, { user }: Invitation): Page => ({
   title: `Welcome, ${user.name ?? user.id}`,
@@ -58,7 +44,7 @@ const invitation: Resource<InvitationVisit> = {
       const notice = mayUsePassword(visit.ctx, actor.user)
         ? 'Your password is set.'
         : `Your password is set, but only admins use one here. Sign in with ${visit.ctx.config.OIDC_NAME}.`
-      return caller ? enter(visit, caller, HOME, notice) : goTo(visit, '/console/sign-in', notice)
+      return caller ? enter(visit, caller, HOME, notice) : goTo(visit, SIGN_IN, notice)
     },
   }),
 }

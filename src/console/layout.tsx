@@ -4,23 +4,36 @@ import { assetUrl } from './assets.ts'
 import { Action } from './forms/form.tsx'
 import { HOME, type Notice, withQuery } from './navigation.ts'
 import type { Page, Scene } from './page.tsx'
+import {
+  ACCOUNT,
+  AUDIT,
+  GROUPS,
+  OVERVIEW,
+  SEARCH,
+  SIGN_IN,
+  SIGN_OUT,
+  TRASH,
+  UPLOAD,
+  USERS,
+  VOCABULARY,
+} from './paths.ts'
 import { Secret } from './ui/values.tsx'
 
 type Links = readonly (readonly [label: string, path: string])[]
 
 const FOR_EVERYONE: Links = [
   ['Instruments', HOME],
-  ['Data', '/console/items'],
+  ['Data', SEARCH],
 ]
 
-const FOR_MEMBERS: Links = [...FOR_EVERYONE, ['Upload', '/console/upload'], ['Trash', '/console/trash']]
+const FOR_MEMBERS: Links = [...FOR_EVERYONE, ['Upload', UPLOAD], ['Trash', TRASH]]
 
 const FOR_STAFF: Links = [
-  ['Overview', '/console/overview'],
-  ['Users', '/console/users'],
-  ['Groups', '/console/groups'],
-  ['Vocabulary', '/console/vocabulary'],
-  ['Audit log', '/console/audit'],
+  ['Overview', OVERVIEW],
+  ['Users', USERS],
+  ['Groups', GROUPS],
+  ['Vocabulary', VOCABULARY],
+  ['Audit log', AUDIT],
 ]
 
 function isWithin(here: string, path: string): boolean {
@@ -54,11 +67,11 @@ function Sidebar({ visit: { url }, viewer }: Scene): Child {
       <div class="who">
         {viewer ? (
           <>
-            <Menu label="Account" links={[[viewer.userId, '/console/account']]} here={here} />
-            <Action to="/console/sign-out" label="Sign out" look="quiet" />
+            <Menu label="Account" links={[[viewer.userId, ACCOUNT]]} here={here} />
+            <Action to={SIGN_OUT} label="Sign out" look="quiet" />
           </>
         ) : (
-          <Menu label="Account" links={[['Sign in', withQuery('/console/sign-in', { next })]]} here={here} />
+          <Menu label="Account" links={[['Sign in', withQuery(SIGN_IN, { next })]]} here={here} />
         )}
       </div>
     </header>

@@ -14,7 +14,19 @@ export const GROUPS = '/console/groups'
 export const groupPath = (id: string): string => `${GROUPS}/${id}`
 
 export const ACCOUNT = '/console/account'
+export const SIGN_IN = '/console/sign-in'
+export const SIGN_OUT = '/console/sign-out'
+export const OVERVIEW = '/console/overview'
+export const VOCABULARY = '/console/vocabulary'
 export const AUDIT = '/console/audit'
 
+export const SEARCH = '/console/items'
+export const FIELDS = `${SEARCH}/fields`
+export const EXPORT = `${SEARCH}/export`
+export const TABLE = `${SEARCH}/table`
+export const UPLOAD = '/console/upload'
+export const TRASH = '/console/trash'
+export const itemPath = (id: string): string => `${SEARCH}/${id}`
+
 export const dataPath = (field: 'owner' | 'service', id: string): string =>
-  withQuery('/console/items', { q: `@${field}=${id}` })
+  withQuery(SEARCH, { q: `@${field}=${id}` })

@@ -3,6 +3,7 @@ import * as z from 'zod'
 import type { KnownCaller } from '../auth/caller.ts'
 import type { Issued } from '../auth/credentials.ts'
 import { checkPassword, passwordRefusal } from '../auth/passwords.ts'
+import { isSessionToken } from '../auth/tokens.ts'
 import { forbidden } from '../problem.ts'
 import type { Resource } from '../publisher/resource.ts'
 import { cookie, readCookie, SESSION_COOKIE } from '../routes/browser.ts'
@@ -15,8 +16,7 @@ import { goTo, HOME } from './navigation.ts'
 import { signInPath } from './oidc/journey.ts'
 import { action, noFields, view } from './operations.ts'
 import { type Page, useScene, viewerOf } from './page.tsx'
-
-const PATH = '/console/sign-in'
+import { SIGN_IN, SIGN_OUT } from './paths.ts'
 
 const form = defineForm(
   z.object({ user: z.string().max(200), password: z.string().max(1024), next: z.string().optional() }),
@@ -51,7 +51,7 @@ function page({ url, ctx: { config } }: Visit): Page {
           )}
           <Form
             of={form}
-            to={PATH}
+            to={SIGN_IN}
             values={{ next }}
             submit="Sign in"
             look={hasProvider ? 'plain' : 'primary'}
@@ -67,7 +67,7 @@ function page({ url, ctx: { config } }: Visit): Page {
 
 async function endCookieSession(visit: Visit): Promise<void> {
   const token = readCookie(visit, SESSION_COOKIE)
-  if (token?.startsWith('mts_')) await surrender(visit.ctx, token)
+  if (isSessionToken(token)) await surrender(visit.ctx, token)
 }
 
 /** Always a new session, so that a cookie planted beforehand is worth nothing. */
@@ -129,11 +129,11 @@ export const signOut: Resource<Visit> = {
     page: () => ({
       title: 'Still signed in',
       narrow: true,
-      body: <Form of={noFields} to="/console/sign-out" submit="Sign out" />,
+      body: <Form of={noFields} to={SIGN_OUT} submit="Sign out" />,
     }),
     async act(visit) {
       await endCookieSession(visit)
-      const response = goTo(visit, PATH, 'You are signed out.')
+      const response = goTo(visit, SIGN_IN, 'You are signed out.')
       response.headers.append('Set-Cookie', cookie(visit, SESSION_COOKIE, '', 0))
       return response
     },

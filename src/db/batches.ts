@@ -6,7 +6,7 @@ import type { Statement } from './statement.ts'
 type Batch = readonly Statement<unknown>[]
 type Result = D1Result<Record<string, unknown>>
 
-// D1 refuses an invocation any more.
+// D1 allows an invocation this many calls, so no retry goes beyond them.
 const MAX_CALLS = 50
 
 const NO_ROWS = { results: [] as Result['results'] } as Result

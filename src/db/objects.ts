@@ -4,7 +4,7 @@ import { Problem } from '../problem.ts'
 import type { Bucket, Multipart } from './bucket.ts'
 
 // R2 refuses a smaller part unless it is the last one.
-export const MIN_PART_BYTES = 5 * 1024 * 1024
+const MIN_PART_BYTES = 5 * 1024 * 1024
 
 /** Bytes on their way in. */
 export interface Incoming {

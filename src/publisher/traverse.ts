@@ -13,7 +13,7 @@ export class Trail {
 }
 
 /** Splits first and decodes afterwards, once, so that `%2F` is never a separator. */
-export function splitPath(path: string): string[] {
+function splitPath(path: string): string[] {
   const segments = path.split('/').slice(1)
   if (segments.at(-1) === '') segments.pop()
   try {

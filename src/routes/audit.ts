@@ -13,7 +13,7 @@ import { knownCaller } from './rules.ts'
 import type { Visit } from './visit.ts'
 
 /** Establishes the services that the caller is confined to; an admin is confined to none. */
-export const auditors: Rule<Visit, ServiceId[] | undefined> = {
+const auditors: Rule<Visit, ServiceId[] | undefined> = {
   who: 'an admin, or a manager for their services',
   async check(visit) {
     const caller = await knownCaller(visit)

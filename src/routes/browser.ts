@@ -1,6 +1,7 @@
 import { parse, serialize } from 'hono/utils/cookie'
 import { type Presented, parseAuthorization, presentedToken } from '../auth/authorization-header.ts'
 import { BEARER_CHALLENGE, crossSite } from '../auth/caller.ts'
+import { isSessionToken } from '../auth/tokens.ts'
 import type { Config } from '../config.ts'
 
 // A browser sends cookies and remembered passwords by itself, also when another site makes it send a request.
@@ -59,7 +60,7 @@ export function presentedBy(place: Place, config: Config): Presented {
   const session = readCookie(place, SESSION_COOKIE)
   const sender = request.method === 'GET' || request.method === 'HEAD' ? 'us' : senderOf(place)
   const refused = (): Presented => ({ kind: 'malformed', problem: crossSite() })
-  if (session?.startsWith('mts_')) {
+  if (isSessionToken(session)) {
     if (sender === 'other') return refused()
     const unattended = request.headers.has('Matisse-Unattended')
     return { ...presentedToken(session), cookie: sender === 'us' ? 'trusted' : 'unproven', unattended }

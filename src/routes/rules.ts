@@ -1,4 +1,5 @@
 import { type Caller, type KnownCaller, unauthenticated } from '../auth/caller.ts'
+import { mayStore } from '../auth/item-policy.ts'
 import { isAdmin, isPerson } from '../auth/policy.ts'
 import { forbidden } from '../problem.ts'
 import type { Rule } from '../publisher/operation.ts'
@@ -66,3 +67,5 @@ export const adminsInPerson = rule(
   "an admin's password or session",
   (caller) => isPerson(caller) && isAdmin(caller),
 )
+
+export const storers = rule('a credential that may write', mayStore)

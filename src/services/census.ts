@@ -2,7 +2,7 @@ import { and, desc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { groups, preferences, users } from '../db/schema/accounts.ts'
 import { dailyUse, totals } from '../db/schema/census.ts'
-import { grants, services } from '../db/schema/directory.ts'
+import { services } from '../db/schema/directory.ts'
 import { claims, items } from '../db/schema/store.ts'
 import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
 import { today } from './tally.ts'
@@ -81,19 +81,3 @@ export function countOf(kind: CountedKind): Statement<Count> {
     exact: (row?.seen ?? 0) <= MAX_COUNTED_ROWS,
   }))
 }
-
-/** How far a new facility has come. Each flag is 0 or 1. */
-export interface Progress extends Record<'hasColleague' | 'hasAccess' | 'hasKey' | 'hasData', number> {
-  readonly firstService: string | null
-}
-
-export const findProgress = (): Statement<Progress | undefined> =>
-  mapped(
-    raw<Progress>(sql`select (select id from ${services} where deleted_at is null limit 1) as firstService,
-      (select count(*) from (select 1 from ${users} where deleted_at is null limit 2)) > 1 as hasColleague,
-      exists (select 1 from ${grants}) or exists (select 1 from ${services} where open) as hasAccess,
-      exists (select 1 from ${services} where exists (select 1 from credentials
-        where service_id = services.id and kind = 'service_key' and ends_at > ${Date.now()})) as hasKey,
-      exists (select 1 from ${items} where state = 'complete') as hasData`),
-    ([row]) => row,
-  )

@@ -44,7 +44,7 @@ export function announce(cause: Cause, which: SQL | undefined): Statement<void> 
     from ${items} not indexed where seq in (select seq from ${items} where ${which}) and state = 'complete'`)
 }
 
-/** Others than its holders follow an item while they can read it, and learn of its deletion. */
+/** An item's holders see all its changes. Others do while they can read it, and learn of its deletion. */
 function visibleChanges(caller: Caller): SQL | undefined {
   const held = heldBy(caller, changes)
   if (!held || !listsPublicItems(caller)) return held

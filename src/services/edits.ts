@@ -11,6 +11,9 @@ export interface Edit<Fields> {
   readonly precondition: Precondition
 }
 
+/** For a write that does not depend on what its author last saw, such as a button that deletes. */
+export const anyVersion: Precondition = () => undefined
+
 export interface Saved<Row> {
   readonly row: Row
   readonly created: boolean

@@ -77,12 +77,12 @@ export function deleteGrant(
   ctx: Context,
   caller: KnownCaller,
   key: GrantKey,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(ctx.db.defer(findGrant(key)), async (current) => {
     const { role, version } = present(key, current)
     authorize(caller, role)
-    check(version)
+    precondition(version)
     await ctx.db.commit(
       ...recheck(caller, key.serviceId),
       unchanged(grants.version, byKey(key), version),

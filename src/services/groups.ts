@@ -55,11 +55,11 @@ export function deleteGroup(
   ctx: Context,
   caller: KnownCaller,
   row: GroupRef,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
     const group = existing('group', current)
-    check(group.version)
+    precondition(group.version)
     const { id } = group
     await ctx.db.commit(
       ...recheck(caller),

@@ -70,11 +70,11 @@ export function deleteMembership(
   ctx: Context,
   caller: KnownCaller,
   key: MembershipKey,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(ctx.db.defer(findMembership(key)), async (current) => {
     const { version, groupId: group, userId: user } = present(key, current)
-    check(version)
+    precondition(version)
     await ctx.db.commit(
       ...recheck(caller),
       unchanged(memberships.version, byKey(key), version),

@@ -12,7 +12,7 @@ interface Retirable {
   readonly deletedAt: number | null
 }
 
-export const noSuch = (kind: Kind, id?: string): Problem =>
+const noSuch = (kind: Kind, id?: string): Problem =>
   notFound(id === undefined ? `There is no such ${kind}.` : `There is no ${kind} ${id}.`)
 
 /** The row, unless it is absent or deleted. */

@@ -67,11 +67,11 @@ export function trashItem(
   ctx: Context,
   caller: KnownCaller,
   row: ItemRef,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
     const item = present(current)
-    check(item.sha256 ?? undefined)
+    precondition(item.sha256 ?? undefined)
     const trashed = { state: 'trashed', expiresAt: Date.now() + TRASHED_FOR, version: newVersion() } as const
     const steps =
       item.state === 'pending'

@@ -100,11 +100,11 @@ export function deleteUser(
   ctx: Context,
   caller: KnownCaller,
   row: UserRef,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
     const user = existing('user', current)
-    check(user.version)
+    precondition(user.version)
     const { id } = user
     await ctx.db.commit(
       ...recheck(caller),

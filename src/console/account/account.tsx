@@ -3,7 +3,6 @@ import type { Person } from '../../auth/caller.ts'
 import { mayUsePassword } from '../../auth/passwords.ts'
 import { hasCode, invalid } from '../../problem.ts'
 import type { Resource } from '../../publisher/resource.ts'
-import * as field from '../../routes/fields.ts'
 import { MAX_LIMIT } from '../../routes/lists.ts'
 import { changes } from '../../routes/users/user.ts'
 import type { Visit } from '../../routes/visit.ts'
@@ -15,6 +14,7 @@ import { findUser, saveUser } from '../../services/users.ts'
 import { defineForm } from '../forms/define.ts'
 import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Form } from '../forms/form.tsx'
+import { NEW_PASSWORD, newPassword } from '../forms/new-password.ts'
 import { goTo } from '../navigation.ts'
 import { identityCard, unlinking } from '../oidc/identities.tsx'
 import { action, view } from '../operations.ts'
@@ -32,24 +32,10 @@ const profile = defineForm(changes.pick({ name: true, email: true }).extend({ ve
   ...VERSION,
 })
 
-const passwords = defineForm(
-  z
-    .object({ current: z.string().max(1024), password: field.password, again: z.string() })
-    .refine((typed) => typed.password === typed.again, {
-      path: ['again'],
-      error: 'The two passwords differ.',
-    }),
-  {
-    current: { label: 'Current password', widget: 'password', autocomplete: 'current-password' },
-    password: {
-      label: 'New password',
-      widget: 'password',
-      autocomplete: 'new-password',
-      hint: 'At least 8 characters.',
-    },
-    again: { label: 'The same again', widget: 'password', autocomplete: 'new-password' },
-  },
-)
+const passwords = defineForm(newPassword.safeExtend({ current: z.string().max(1024) }), {
+  current: { label: 'Current password', widget: 'password', autocomplete: 'current-password' },
+  ...NEW_PASSWORD,
+})
 
 async function page(visit: Visit, { userId }: Person): Promise<Page> {
   const { db } = visit.ctx

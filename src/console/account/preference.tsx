@@ -1,24 +1,24 @@
 import * as z from 'zod'
 import type { Person } from '../../auth/caller.ts'
 import type { PreferenceKey } from '../../auth/policy.ts'
-import type { Ref } from '../../db/database.ts'
 import { parseApplicationId, parseServiceId } from '../../ids.ts'
 import { conflict, invalid } from '../../problem.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { contentReply } from '../../routes/content.ts'
 import { attachment } from '../../routes/data/download.ts'
 import { pathId } from '../../routes/path-ids.ts'
+import type { Named } from '../../routes/users/named-preference.ts'
 import type { Visit } from '../../routes/visit.ts'
+import { anyVersion } from '../../services/edits.ts'
 import {
   contentOf,
   deletePreference,
   findPreference,
-  type Preference,
   putPreference,
   stored,
 } from '../../services/preferences.ts'
 import { defineForm } from '../forms/define.ts'
-import { anyVersion, asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
+import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Action } from '../forms/form.tsx'
 import { goTo } from '../navigation.ts'
 import { action, noFields, view } from '../operations.ts'
@@ -27,11 +27,6 @@ import { ACCOUNT } from '../paths.ts'
 import { formatBytes, Time } from '../ui/values.tsx'
 import { jsonFault, textOf } from './editable-text.ts'
 import { oneself } from './frame.tsx'
-
-interface Named {
-  readonly key: PreferenceKey
-  readonly row: Ref<Preference | undefined>
-}
 
 export const PREFERENCES = `${ACCOUNT}/preferences`
 

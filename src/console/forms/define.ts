@@ -1,6 +1,6 @@
 import * as z from 'zod'
 
-export type Widget =
+type Widget =
   | 'text'
   | 'email'
   | 'password'

@@ -51,6 +51,3 @@ export function EditForm<Values>({ of, to, on, values, submit = 'Save' }: Props<
     </>
   )
 }
-
-/** For a button that deletes, which overwrites nobody's edit with an older one. */
-export const anyVersion: Precondition = () => undefined

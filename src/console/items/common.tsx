@@ -4,15 +4,7 @@ import type { Rule } from '../../publisher/operation.ts'
 import type { Visit } from '../../routes/visit.ts'
 import { withQuery } from '../navigation.ts'
 import { viewerOf } from '../page.tsx'
-
-export const SEARCH = '/console/items'
-export const FIELDS = `${SEARCH}/fields`
-export const EXPORT = `${SEARCH}/export`
-export const TABLE = `${SEARCH}/table`
-export const UPLOAD = '/console/upload'
-export const TRASH = '/console/trash'
-
-export const itemPath = (id: string): string => `${SEARCH}/${id}`
+import { SEARCH } from '../paths.ts'
 
 export const visitors: Rule<Visit, Caller> = {
   who: 'anyone; without a session, for public items',

@@ -12,9 +12,9 @@ import { Action } from '../forms/form.tsx'
 import { goTo } from '../navigation.ts'
 import { action, noFields, view } from '../operations.ts'
 import type { Page } from '../page.tsx'
+import { itemPath, TRASH } from '../paths.ts'
 import { More, Table } from '../ui/blocks.tsx'
 import { formatBytes, Time } from '../ui/values.tsx'
-import { itemPath, TRASH } from './common.tsx'
 
 async function page({ ctx }: Visit, caller: KnownCaller, query: PageRequest<number>): Promise<Page> {
   const { rows, next } = await ctx.db.read(listTrash(caller, query))

@@ -13,7 +13,7 @@ import { type Profile, signInWithIdentity } from '../../services/identity-sign-i
 import { errorPage } from '../error-page.tsx'
 import { goTo, HOME, localPath, withQuery } from '../navigation.ts'
 import { viewerOf } from '../page.tsx'
-import { ACCOUNT } from '../paths.ts'
+import { ACCOUNT, SIGN_IN } from '../paths.ts'
 import { enterWith } from '../sign-in.tsx'
 import { endOfJourney, type Journey, journeyCookie, journeyOf, linkProof } from './journey.ts'
 
@@ -34,7 +34,7 @@ const login: Resource<Visit> = {
     async handle(visit, { query }) {
       const linker = query.link === undefined ? undefined : await viewerOf(visit)
       if (query.link !== undefined && !(linker && query.link === linkProof(visit))) throw crossSite()
-      if (isForced(visit)) return goTo(visit, withQuery('/console/sign-in', { next: query.next }))
+      if (isForced(visit)) return goTo(visit, withQuery(SIGN_IN, { next: query.next }))
       const challenge = newChallenge()
       // On a shared PC, whoever is still signed in at the provider may be someone else.
       const target = await authorizationUrl(
@@ -96,7 +96,7 @@ async function explain(visit: Visit, problem: Problem): Promise<Response> {
   return errorPage(
     visit,
     problem,
-    isSignedIn ? ['Go to your account', ACCOUNT] : ['Back to signing in', '/console/sign-in'],
+    isSignedIn ? ['Go to your account', ACCOUNT] : ['Back to signing in', SIGN_IN],
   )
 }
 

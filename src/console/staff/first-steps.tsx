@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Progress } from '../../services/census.ts'
+import type { Progress } from '../../services/first-steps.ts'
 import { instrumentPath, NEW_INSTRUMENT, NEW_USER } from '../paths.ts'
 import { Card } from '../ui/blocks.tsx'
 import { Badge } from '../ui/values.tsx'

@@ -5,6 +5,7 @@ import { keyOf } from '../../routes/groups/members.ts'
 import type { GroupVisit } from '../../routes/groups/named-group.ts'
 import { admins } from '../../routes/rules.ts'
 import type { UserVisit } from '../../routes/users/named-user.ts'
+import { anyVersion } from '../../services/edits.ts'
 import {
   deleteMembership,
   getMembership,
@@ -12,7 +13,7 @@ import {
   putMembership,
 } from '../../services/memberships.ts'
 import { defineForm } from '../forms/define.ts'
-import { anyVersion, asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
+import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Action } from '../forms/form.tsx'
 import { goTo } from '../navigation.ts'
 import { action, noFields, view } from '../operations.ts'

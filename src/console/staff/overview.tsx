@@ -5,12 +5,12 @@ import type { Visit } from '../../routes/visit.ts'
 import {
   countOf,
   figuresByService,
-  findProgress,
   largestUsers,
   RECENT_DAYS,
   type ServiceFigures,
   wholeOf,
 } from '../../services/census.ts'
+import { findProgress } from '../../services/first-steps.ts'
 import { view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { dataPath, userPath } from '../paths.ts'

@@ -5,21 +5,22 @@ import { param, type Resource } from '../../publisher/resource.ts'
 import { admins } from '../../routes/rules.ts'
 import { nameTerm, parseTerm, TERM_RULE } from '../../routes/search/vocabulary.ts'
 import type { Visit } from '../../routes/visit.ts'
+import { anyVersion } from '../../services/edits.ts'
 import { deleteTerm, listTerms, putTerm } from '../../services/search/vocabulary.ts'
 import { defineForm } from '../forms/define.ts'
-import { anyVersion, asShown, EditForm, isNew, VERSION, version } from '../forms/edit.tsx'
+import { asShown, EditForm, isNew, VERSION, version } from '../forms/edit.tsx'
 import { Action, Form } from '../forms/form.tsx'
 import { goTo, withQuery } from '../navigation.ts'
 import { action, noFields, view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { FIRST_PAGE, paging } from '../paging.ts'
+import { SEARCH, VOCABULARY } from '../paths.ts'
 import { Card, More, Table } from '../ui/blocks.tsx'
 import { keyLines, toLines } from './term-lines.ts'
 
 type TermVisit = Visit & ReturnType<typeof nameTerm>
 
-const PATH = '/console/vocabulary'
-const termPath = (term: string): string => `${PATH}/${encodeURIComponent(term)}`
+const termPath = (term: string): string => `${VOCABULARY}/${encodeURIComponent(term)}`
 
 const KEYS = {
   label: 'Field names',
@@ -51,9 +52,9 @@ async function listPage({ ctx }: Visit, _actor: unknown, query: PageRequest = FI
             },
           ]}
         />
-        <More path={PATH} cursor={next} />
+        <More path={VOCABULARY} cursor={next} />
         <Card title="New term">
-          <Form of={adding} to={PATH} submit="Add the term" />
+          <Form of={adding} to={VOCABULARY} submit="Add the term" />
         </Card>
       </>
     ),
@@ -66,9 +67,9 @@ async function page({ row }: TermVisit): Promise<Page> {
   const path = termPath(found.term)
   return {
     title: found.term,
-    back: ['Vocabulary', PATH],
+    back: ['Vocabulary', VOCABULARY],
     actions: (
-      <a class="button" href={withQuery('/console/items', { q: `has:${found.term}` })}>
+      <a class="button" href={withQuery(SEARCH, { q: `has:${found.term}` })}>
         See data that has it
       </a>
     ),
@@ -98,7 +99,7 @@ const deleting: Resource<TermVisit> = {
     page,
     async act(visit, actor) {
       await deleteTerm(visit.ctx, actor, visit.row, anyVersion)
-      return goTo(visit, PATH, `${visit.term} has been deleted.`)
+      return goTo(visit, VOCABULARY, `${visit.term} has been deleted.`)
     },
   }),
 }
@@ -113,7 +114,7 @@ const term: Resource<TermVisit> = {
     page,
     async act(visit, actor, { keys, version }) {
       await putTerm(visit.ctx, actor, visit.row, { term: visit.term, keys }, asShown(version))
-      return goTo(visit, PATH, `${visit.term} has been saved.`)
+      return goTo(visit, VOCABULARY, `${visit.term} has been saved.`)
     },
   }),
 }
@@ -129,7 +130,7 @@ export const vocabulary: Resource<Visit> = {
     async act(visit, actor, values) {
       const listed = isNew('term', 'exists already. Choose it in the list to change it')
       await putTerm(visit.ctx, actor, nameTerm(visit, values.term).row, values, listed)
-      return goTo(visit, PATH, `${values.term} has been added.`)
+      return goTo(visit, VOCABULARY, `${values.term} has been added.`)
     },
   }),
 }

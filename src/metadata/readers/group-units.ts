@@ -1,6 +1,6 @@
 import { comparableName } from '../field.ts'
 import { MAX_NAME_LENGTH } from './index-limits.ts'
-import { MAX_UNIT_LENGTH } from './key-unit.ts'
+import { MAX_SYMBOL_LENGTH } from './key-unit.ts'
 import type { Group, Member, Tree } from './tree.ts'
 
 const VALUE_NAMES = new Set(['value', 'values', 'magnitude'])
@@ -73,6 +73,6 @@ function next(counts: Map<string, number>, name: string): number {
 function symbolOf(tree: Tree | undefined): string | undefined {
   const isUniform = Array.isArray(tree) && tree.length <= 8 && tree.every((item) => item === tree[0])
   const symbol = isUniform ? tree[0] : tree
-  if (typeof symbol !== 'string' || symbol.length > MAX_UNIT_LENGTH) return undefined
+  if (typeof symbol !== 'string' || symbol.length > MAX_SYMBOL_LENGTH) return undefined
   return symbol.trim() || undefined
 }

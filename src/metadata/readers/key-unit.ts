@@ -1,7 +1,7 @@
 import type { Unit } from '../field.ts'
 import { knownUnit } from '../values/units.ts'
 
-export const MAX_UNIT_LENGTH = 40
+export const MAX_SYMBOL_LENGTH = 40
 
 const OPENERS: Readonly<Record<string, string>> = { ')': '(', ']': '[', '}': '{' }
 
@@ -9,7 +9,7 @@ const OPENERS: Readonly<Record<string, string>> = { ')': '(', ']': '[', '}': '{'
 export function splitKey(key: string): { name: string; unit?: Unit } {
   const whole = key.trim()
   const [start, symbol] = bracketed(whole) ?? dashed(whole) ?? [0, '']
-  if (start === 0 || symbol.length > MAX_UNIT_LENGTH) return { name: whole }
+  if (start === 0 || symbol.length > MAX_SYMBOL_LENGTH) return { name: whole }
   const unit = knownUnit(symbol.trim())
   return unit ? { name: whole.slice(0, start).trimEnd(), unit } : { name: whole }
 }

@@ -3,6 +3,7 @@ import { unitOf } from '../values/units.ts'
 import { parseValue } from '../values/value.ts'
 import type { Key } from './keys.ts'
 import { indexedName, type Place, placeOf, RECORD, WORDS } from './paths.ts'
+import type { Posting } from './postings.ts'
 import { badQuery, type Condition, type Operand, type Operator } from './query.ts'
 import { rangesOf } from './ranges.ts'
 import { RECORD_FIELDS } from './record-fields.ts'
@@ -27,7 +28,7 @@ export interface Filter {
 /** The keys of each term, by the term's indexed name. */
 export type Vocabulary = ReadonlyMap<string, readonly TermKey[]>
 
-// Each is read several times for a page, out of its 50,000 rows.
+// A page of results may read 50,000 rows, and reads each lookup several times.
 const MAX_LOOKUPS = 1500
 const MAX_CLUES = 3
 
@@ -49,6 +50,13 @@ export function planQuery(
     throw badQuery(condition.at, 'The query grows too large', 'Use fewer alternatives or vocabulary terms.')
   })
 }
+
+/** What the index answers in SQL, for a posting of the lookup's name that is at hand. */
+export const finds = ({ low, high, parents, needle }: Lookup, posting: Posting): boolean =>
+  posting.value >= low &&
+  posting.value < high &&
+  posting.parents.startsWith(parents) &&
+  (needle === undefined || Boolean(posting.folded?.includes(needle)))
 
 /** Finds each value of a key once. */
 export const valuesOf = (key: Key, vocabulary: Vocabulary): Lookup[] =>

@@ -1,7 +1,7 @@
 import { hasCode } from '../../problem.ts'
 import type { Field } from '../field.ts'
 import { placeOf, queryKey, quoted } from './paths.ts'
-import { type Lookup, planQuery } from './plan.ts'
+import { finds, type Lookup, planQuery } from './plan.ts'
 import { fieldPostings, withUnit } from './postings.ts'
 import { parseQuery } from './query.ts'
 
@@ -29,21 +29,14 @@ export function queryFor(field: Field): string | undefined {
       .map((text) => `${key}=${operand(text)}`),
     ...(start ? [`${key}~${operand(start)}`] : []),
     `has:${key}`,
-  ].find((query) => finds(query, field))
+  ].find((query) => matches(query, field))
 }
 
-function finds(query: string, field: Field): boolean {
+function matches(query: string, field: Field): boolean {
   const postings = fieldPostings(placeOf(field.path), field, 0)
   const lookups = lookupsOf(query)
-  return postings.some(({ name, parents, value, folded }) =>
-    lookups.some(
-      (lookup) =>
-        name === lookup.name &&
-        parents.startsWith(lookup.parents) &&
-        value >= lookup.low &&
-        value < lookup.high &&
-        (lookup.needle === undefined || folded?.includes(lookup.needle)),
-    ),
+  return postings.some((posting) =>
+    lookups.some((lookup) => posting.name === lookup.name && finds(lookup, posting)),
   )
 }
 

@@ -1,7 +1,6 @@
+import { DAY, MINUTE } from '../../time.ts'
 import type { Value } from '../field.ts'
-import { DAY_MS, parseDay } from './days.ts'
-
-const MINUTE_MS = 60_000
+import { parseDay } from './days.ts'
 
 // Hours ahead of UTC. Abbreviations that several zones share are a doubt instead.
 // biome-ignore format: a table
@@ -58,13 +57,13 @@ function timeOfDay({ hour, minute, second = '0', fraction = '', half }: Parts): 
   if (Number(minute) > 59 || Number(second) > 60 || (half && Number(hour) > 12)) return undefined
   const hours = half ? (Number(hour) % 12) + (half === 'p' ? 12 : 0) : Number(hour)
   const milliseconds = Number(fraction.slice(0, 3).padEnd(3, '0'))
-  const time = (hours * 60 + Number(minute)) * MINUTE_MS + Number(second) * 1000 + milliseconds
+  const time = (hours * 60 + Number(minute)) * MINUTE + Number(second) * 1000 + milliseconds
   // A day may end at 24:00, or with a leap second.
-  return hours < 24 || time === DAY_MS ? time : undefined
+  return hours < 24 || time === DAY ? time : undefined
 }
 
 function zoneOffset({ zone = 'utc', sign, zoneHours, zoneMinutes = '0' }: Parts): number | undefined {
-  if (!sign) return (ZONE_HOURS[zone] ?? 0) * 60 * MINUTE_MS
+  if (!sign) return (ZONE_HOURS[zone] ?? 0) * 60 * MINUTE
   if (Number(zoneHours) > 23 || Number(zoneMinutes) > 59) return undefined
-  return (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes)) * MINUTE_MS
+  return (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes)) * MINUTE
 }

@@ -1,4 +1,4 @@
-export const DAY_MS = 86_400_000
+import { DAY } from '../../time.ts'
 
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
@@ -54,6 +54,6 @@ function eitherOrder(year: number, first: number, second: number): number | { do
 function weekDay(year: number, week: number, day: number): number | undefined {
   const fourth = new Date(0)
   fourth.setUTCFullYear(year, 0, 4)
-  const thursday = fourth.getTime() + (4 - (fourth.getUTCDay() || 7) + (week - 1) * 7) * DAY_MS
-  return new Date(thursday).getUTCFullYear() === year ? thursday + (day - 4) * DAY_MS : undefined
+  const thursday = fourth.getTime() + (4 - (fourth.getUTCDay() || 7) + (week - 1) * 7) * DAY
+  return new Date(thursday).getUTCFullYear() === year ? thursday + (day - 4) * DAY : undefined
 }

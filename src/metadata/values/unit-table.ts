@@ -1,5 +1,5 @@
 /** The power of each base unit. Bases beyond SI's keep apart what nobody would convert, as angles and bytes. */
-export type Powers = Readonly<Record<string, number>>
+type Powers = Readonly<Record<string, number>>
 
 export interface Scale {
   readonly powers: Powers

@@ -13,7 +13,7 @@ import { parametersOf, requestBodyOf } from './requests.ts'
 import { responsesOf, sharedResponses } from './responses.ts'
 import { Schemas } from './schemas.ts'
 
-export interface Topic {
+interface Topic {
   readonly name: string
   readonly description: string
   /** An operation belongs to the first topic that matches its method and path, as in `GET /users`. */

@@ -2,14 +2,15 @@ import { operation, type Rule } from '../../publisher/operation.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
 import { ANY_TYPE } from '../../publisher/wire.ts'
 import type { Document } from '../../services/documents.ts'
+import { anyVersion } from '../../services/edits.ts'
 import { findItem, reserve } from '../../services/items.ts'
 import { findRevision, putMetadata } from '../../services/revisions.ts'
 import { createUploadLink, followUploadLink } from '../../services/upload-links.ts'
-import { storers } from '../data/data.ts'
 import { receiveBytes } from '../data/item.ts'
 import { type ItemVisit, may, nameItem } from '../data/named-item.ts'
 import { recordOut, recordView } from '../data/record.ts'
 import { savedReply } from '../replies.ts'
+import { storers } from '../rules.ts'
 import { presenting, type Visit } from '../visit.ts'
 
 /** Reserves an item, and gives a secret URL for its bytes. `describe` runs only for those who may store. */
@@ -24,7 +25,7 @@ export async function newCacheLocation(
   const reserved = await reserve(ctx, caller, { name })
   if (document) {
     const [item, current] = [ctx.db.defer(findItem(reserved.id)), ctx.db.defer(findRevision(reserved.id))]
-    await putMetadata(ctx, caller, { item, current, precondition: () => undefined }, document)
+    await putMetadata(ctx, caller, { item, current, precondition: anyVersion }, document)
   }
   // Last, so that there is never a URL for an item that lacks its metadata.
   return `${origin}/cache/${await createUploadLink(ctx, caller, reserved)}`

@@ -1,5 +1,4 @@
 import * as z from 'zod'
-import { mayStore } from '../../auth/item-policy.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
 import { isMultipart } from '../../publisher/multipart.ts'
@@ -8,7 +7,7 @@ import { created } from '../../publisher/reply.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
 import { reserve } from '../../services/items.ts'
 import { storeItem } from '../../services/one-step.ts'
-import { rule } from '../rules.ts'
+import { storers } from '../rules.ts'
 import { searchItems } from '../search/results.ts'
 import type { Visit } from '../visit.ts'
 import { item } from './item.ts'
@@ -18,8 +17,6 @@ import { recordOut, recordView } from './record.ts'
 import { readUploadForm, uploadFields, uploadParts } from './upload-form.ts'
 
 const MAX_KEY_CHARS = 255
-
-export const storers = rule('a credential that may write', mayStore)
 
 function idempotencyKeyOf({ headers }: Request): string | undefined {
   // The draft standard quotes the key, and most clients do not.

@@ -7,7 +7,7 @@ import type { DeviceClient } from '../../services/device/request.ts'
 import { whoever } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
-export const COMMAND_CLIENT = 'matisse-cli'
+const COMMAND_CLIENT = 'matisse-cli'
 
 /** Not strict: OAuth requires that unknown parameters be ignored. */
 export const clientFields = z.object({

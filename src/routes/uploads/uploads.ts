@@ -1,5 +1,4 @@
 import * as z from 'zod'
-import { mayStore } from '../../auth/item-policy.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
 import { operation } from '../../publisher/operation.ts'
@@ -12,7 +11,7 @@ import { settle } from '../../services/uploads/finish.ts'
 import { findUpload, type Upload } from '../../services/uploads/upload.ts'
 import { may, nameItem } from '../data/named-item.ts'
 import { userId } from '../fields.ts'
-import { rule } from '../rules.ts'
+import { storers } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 import { parseMetadata } from './metadata.ts'
 import {
@@ -33,7 +32,7 @@ export const uploads: Resource<Visit> = {
   POST: operation({
     summary: 'Start a resumable upload (tus 1.0)',
     ...TUS_WIRE.creation,
-    allow: rule('a credential that may write', mayStore),
+    allow: storers,
     query: z.strictObject({ owner: userId.optional() }),
     output: uploadOut,
     async handle(visit, { actor, query }) {

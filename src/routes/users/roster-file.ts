@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { decodeText } from '../../metadata/decode.ts'
 import { unreadable } from '../../problem.ts'
 import { parseJson } from '../../publisher/body.ts'
-import { type Enrolment, type RosterError, rosterProblem } from '../../services/roster.ts'
+import { type Enrolment, type RosterError, rosterProblem } from '../../services/roster-rows.ts'
 import { type RosterSource, rosterEntry } from './roster-entry.ts'
 import { fromTable } from './roster-table.ts'
 

@@ -1,6 +1,6 @@
 import { parseUserId } from '../../ids.ts'
 import { type Row, readTable, type Table } from '../../metadata/table.ts'
-import { rosterProblem } from '../../services/roster.ts'
+import { rosterProblem } from '../../services/roster-rows.ts'
 import type { RosterSource } from './roster-entry.ts'
 
 /** The headings that stand for each column, by their letters and digits, the most telling first. */

@@ -11,7 +11,7 @@ import { insertRecords } from './rows.ts'
 
 type Revision = RecordOf<'revisions'>
 
-/** Has `reindex` take the item up. */
+/** Below every real version, so that `reindex` indexes the item. */
 export const NOT_INDEXED = 0
 
 function bytesIn({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {

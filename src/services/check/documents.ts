@@ -4,7 +4,7 @@ import { items, revisions } from '../../db/schema/store.ts'
 import { raw } from '../../db/statement.ts'
 import type { Finding, Stage } from './finding.ts'
 
-// Each has up to 22 kB.
+// A row holds up to 22 kB of base64.
 const SLICE_ROWS = 250
 
 interface Row {

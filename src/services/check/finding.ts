@@ -37,7 +37,7 @@ export interface Depth {
   readonly hashBytes: number
 }
 
-export interface Slice<Position> {
+interface Slice<Position> {
   readonly findings: readonly Finding[]
   /** Undefined at the end of the stage. */
   readonly next: Position | undefined

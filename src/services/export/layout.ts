@@ -15,7 +15,7 @@ const EXTENSIONS: Record<RevisionFacts['format'], string> = {
   binary: 'bin',
 }
 
-export interface MetadataFile {
+interface MetadataFile {
   readonly path: string
   readonly revision: RevisionFacts
 }

@@ -10,7 +10,7 @@ import { accepted, IN_RANGE, literal, lookupTable, POSTINGS_BY_ITEM } from './lo
 import { MAX_COLUMN_VALUES, priceOf, priceOfSharing } from './price.ts'
 
 /** A filter that is settled for the candidates from `floor` up, and open below. */
-export interface OpenFilter extends Filter {
+interface OpenFilter extends Filter {
   readonly floor: number
 }
 

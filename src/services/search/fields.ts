@@ -1,6 +1,5 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../../auth/caller.ts'
-import { visibleTo } from '../../auth/item-policy.ts'
 import { isAdmin } from '../../auth/policy.ts'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
@@ -10,6 +9,7 @@ import { listOf, raw } from '../../db/statement.ts'
 import { comparableName, type Value } from '../../metadata/field.ts'
 import { queryKey } from '../../metadata/search/paths.ts'
 import type { Shape, ShapeEntry } from '../../metadata/search/shape.ts'
+import { listedFor } from './confirm.ts'
 import { visibleStream } from './visible.ts'
 
 // An admin's list comes from the shapes themselves. Anyone else's must go through their items.
@@ -54,7 +54,7 @@ export async function listKeys(
 }
 
 async function shapesInView({ db }: Context, caller: Caller): Promise<{ condition: SQL; complete: boolean }> {
-  const listed = and(eq(items.state, 'complete'), visibleTo(caller))
+  const listed = listedFor(caller)
   if (isAdmin(caller)) {
     const used = sql`select 1 from ${items} indexed by items_by_shape where shape_id = shapes.id and ${listed}`
     return { condition: sql`exists (${used})`, complete: true }

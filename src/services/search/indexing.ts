@@ -12,7 +12,7 @@ import { shapeOf } from '../../metadata/search/shape.ts'
 
 // The statements that keep the index true. Each goes into the batch that changes what it is derived from.
 
-/** Both parts only ever rise. */
+/** A sum will do, since neither version is ever lowered. */
 export const INDEX_VERSION = READERS_VERSION + POSTINGS_VERSION
 
 // One parameter holds 2 MB, and a character takes up to three bytes. A row may add 200,000 characters.

@@ -1,7 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { postings } from '../../db/schema/search.ts'
 import type { Lookup } from '../../metadata/search/plan.ts'
-import type { Posting } from '../../metadata/search/postings.ts'
 
 // Lookups in SQL. Throughout, `l` is a lookup and `p` a posting.
 
@@ -32,13 +31,6 @@ export function accepted(lookups: readonly Lookup[]): SQL {
     ? sql`${underParents} and (l.needle is null or instr(p.folded, l.needle))`
     : underParents
 }
-
-/** Both parts, for a posting of the lookup's name that has been read already. */
-export const finds = ({ low, high, parents, needle }: Lookup, posting: Posting): boolean =>
-  posting.value >= low &&
-  posting.value < high &&
-  posting.parents.startsWith(parents) &&
-  (needle === undefined || Boolean(posting.folded?.includes(needle)))
 
 export const hasNeedle = (lookups: readonly Lookup[]): boolean =>
   lookups.some(({ needle }) => needle !== undefined)

@@ -4,6 +4,7 @@ import { items } from '../../db/schema/store.ts'
 import { one, orm, raw } from '../../db/statement.ts'
 import { WORDS } from '../../metadata/search/paths.ts'
 import type { Lookup } from '../../metadata/search/plan.ts'
+import { finds } from '../../metadata/search/plan.ts'
 import type { Posting } from '../../metadata/search/postings.ts'
 import { EVERY_VALUE } from '../../metadata/search/sortable.ts'
 import type { Item } from '../items.ts'
@@ -16,7 +17,7 @@ import {
   type Match,
   ROWS_PER_CANDIDATE,
 } from './confirm.ts'
-import { finds, IN_RANGE, literal, lookupRows, mayScan, POSTINGS_BY_ITEM } from './lookups.ts'
+import { IN_RANGE, literal, lookupRows, mayScan, POSTINGS_BY_ITEM } from './lookups.ts'
 import { priceOf, priceOfSharing } from './price.ts'
 
 /**

@@ -37,7 +37,10 @@ export function matching(lookups: readonly Lookup[], before: number, steps: numb
   })
 }
 
-/** `sources` selects rows of `seqs`, the newest of one source as a JSON array; `room`, its limit; and `floor`, where it stopped looking. */
+/**
+ * One stream from several sources. Each is a row: `seqs` has its newest items as a JSON array, `room` is its
+ * limit, and `floor` is where it stopped looking.
+ */
 export const merged = (sources: SQL): Statement<Stream> =>
   mapped(raw<{ seqs: string; room: number; floor: number }>(sources), (rows) => {
     const lists = rows.map((row) => ({ ...row, seqs: JSON.parse(row.seqs) as number[] }))

@@ -9,7 +9,7 @@ import type { UserId } from '../../ids.ts'
 import { literal } from './lookups.ts'
 import { merged, type Stream } from './streams.ts'
 
-// Their index is in the order of time, so finding the newest means reading them all.
+// Items whose embargo has just ended are indexed by that time, so finding the newest reads them all.
 const MAX_JUST_OPENED = 1000
 
 /** The newest complete items that the caller may see: up to `room` each of held, public and shared ones. */

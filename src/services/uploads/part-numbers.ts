@@ -14,7 +14,7 @@ const LAST_NUMBER = 10_000
 const MOST_PARTS = 8000
 const SMALLEST_PART_BYTES = 8 * MIB
 
-/** Makes parts of 13 MiB. A writer holds one in memory, and may hold 16 MiB in all. */
+/** A file of this size has parts of 13 MiB. A writer holds one part in memory, and has 16 MiB for it. */
 export const MAX_UPLOAD_BYTES = 100 * 1024 * MIB
 
 export const partBytesFor = (length: number): number =>

@@ -25,8 +25,7 @@ export const expiryOf = ({ createdAt }: Pick<Upload, 'createdAt'>): number =>
 
 export const isFinished = (upload: Upload): boolean => upload.objectKey === null
 
-export const isLive = (id: string): SQL | undefined =>
-  and(eq(uploads.id, id), gt(uploads.expiresAt, Date.now()))
+const isLive = (id: string): SQL | undefined => and(eq(uploads.id, id), gt(uploads.expiresAt, Date.now()))
 
 export function findUpload({ db }: Context, id: string): UploadRefs {
   const itemId = sql`(select item_id from ${uploads} where ${uploads.id} = ${id})`

@@ -6,6 +6,7 @@ import { param, type Resource } from '../../../publisher/resource.ts'
 import { secretUrl } from '../../../routes/data/links.ts'
 import { type ItemVisit, may } from '../../../routes/data/named-item.ts'
 import { getCredential, revoke } from '../../../services/credentials.ts'
+import { anyVersion } from '../../../services/edits.ts'
 import { editItem, hasBytes, type Item, noSuchItem } from '../../../services/items.ts'
 import { createLink } from '../../../services/links.ts'
 import { findRevision, putMetadata } from '../../../services/revisions.ts'
@@ -14,14 +15,12 @@ import { trashItem } from '../../../services/trash.ts'
 import { goTo, type Notice } from '../../navigation.ts'
 import { action, inSession, noFields, view } from '../../operations.ts'
 import { viewerOf } from '../../page.tsx'
+import { itemPath, SEARCH, TRASH } from '../../paths.ts'
 import { counted } from '../../ui/values.tsx'
-import { itemPath, SEARCH, TRASH } from '../common.tsx'
 import { documentOf, metadataForm } from './metadata.tsx'
 import { itemPage, itemQuery } from './page.tsx'
 import { nameForm } from './record.tsx'
 import { linkForm, publicFromOf, sharingForm } from './sharing.tsx'
-
-const always: Precondition = () => undefined
 
 const back = (visit: ItemVisit, notice: string | Notice): Response =>
   goTo(visit, itemPath(visit.itemId), notice)
@@ -33,7 +32,7 @@ const rename: Resource<ItemVisit> = {
     form: nameForm,
     page: itemPage,
     async act(visit, { caller }, { name }) {
-      await editItem(visit.ctx, caller, visit.item, { name }, always)
+      await editItem(visit.ctx, caller, visit.item, { name }, anyVersion)
       return back(visit, 'Renamed.')
     },
   }),
@@ -47,7 +46,7 @@ const metadata: Resource<ItemVisit> = {
     page: itemPage,
     async act(visit, { caller }, { document: bytes, format }) {
       const { ctx, item, itemId } = visit
-      const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: always }
+      const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: anyVersion }
       const { number, document } = await putMetadata(ctx, caller, target, documentOf(bytes, format))
       return back(
         visit,
@@ -130,7 +129,7 @@ const remove: Resource<ItemVisit> = {
     form: noFields,
     page: itemPage,
     async act(visit, { caller, item }) {
-      await trashItem(visit.ctx, caller, visit.item, always)
+      await trashItem(visit.ctx, caller, visit.item, anyVersion)
       return hasBytes(item)
         ? goTo(visit, TRASH, `Moved to the trash: ${item.name}`)
         : goTo(visit, SEARCH, `Given up: ${item.name}`)

@@ -5,9 +5,10 @@ import type { Item } from '../../../services/items.ts'
 import { defineForm } from '../../forms/define.ts'
 import { Form } from '../../forms/form.tsx'
 import { useScene } from '../../page.tsx'
+import { itemPath } from '../../paths.ts'
 import { Card, Facts } from '../../ui/blocks.tsx'
 import { counted, formatBytes, Time } from '../../ui/values.tsx'
-import { itemPath, SearchLink } from '../common.tsx'
+import { SearchLink } from '../common.tsx'
 import { Fold } from './fold.tsx'
 
 export const nameForm = defineForm(z.object({ name: itemName }), { name: { label: 'Name' } })

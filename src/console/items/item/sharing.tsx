@@ -10,11 +10,12 @@ import { LINK_LIFE } from '../../../services/links.ts'
 import { type SharedItem, type Sharing, sharingVersion } from '../../../services/sharing.ts'
 import { FOREVER, MINUTE } from '../../../time.ts'
 import { defineForm } from '../../forms/define.ts'
+import { VERSION } from '../../forms/edit.tsx'
 import { Action, Form } from '../../forms/form.tsx'
 import { withQuery } from '../../navigation.ts'
+import { itemPath } from '../../paths.ts'
 import { Card, Facts } from '../../ui/blocks.tsx'
 import { Time } from '../../ui/values.tsx'
-import { itemPath } from '../common.tsx'
 import { Fold } from './fold.tsx'
 
 const choices = sharingIn
@@ -32,7 +33,7 @@ export const sharingForm = defineForm(choices, {
     hint: 'Anyone can download a public item, and web search may list it.',
   },
   public_from: { label: 'End of the embargo' },
-  version: { label: 'Version', widget: 'hidden' },
+  ...VERSION,
 })
 
 const visibilityOf = (sharing: Sharing): Choices['visibility'] =>

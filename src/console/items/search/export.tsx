@@ -14,8 +14,9 @@ import { toRfc3339 } from '../../../time.ts'
 import { withQuery } from '../../navigation.ts'
 import { view } from '../../operations.ts'
 import type { Page } from '../../page.tsx'
+import { EXPORT, itemPath, SEARCH, TABLE } from '../../paths.ts'
 import { counted, formatBytes } from '../../ui/values.tsx'
-import { EXPORT, itemPath, SEARCH, TABLE, visitors } from '../common.tsx'
+import { visitors } from '../common.tsx'
 import { prepare, question } from './question.ts'
 
 // As many as a page of the API, so that their values fit into memory.

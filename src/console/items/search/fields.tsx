@@ -4,8 +4,9 @@ import type { Resource } from '../../../publisher/resource.ts'
 import type { Visit } from '../../../routes/visit.ts'
 import { listKeys } from '../../../services/search/fields.ts'
 import { view } from '../../operations.ts'
+import { FIELDS, SEARCH } from '../../paths.ts'
 import { More, Table } from '../../ui/blocks.tsx'
-import { FIELDS, Filter, SEARCH, SearchLink, visitors } from '../common.tsx'
+import { Filter, SearchLink, visitors } from '../common.tsx'
 
 const KEYS_SHOWN = 200
 

@@ -2,8 +2,9 @@ import type { Child } from 'hono/jsx'
 import { queryKey } from '../../../metadata/search/paths.ts'
 import { RECORD_FIELDS } from '../../../metadata/search/record-fields.ts'
 import type { Term } from '../../../services/search/vocabulary.ts'
+import { FIELDS } from '../../paths.ts'
 import { Facts } from '../../ui/blocks.tsx'
-import { FIELDS, SearchLink } from '../common.tsx'
+import { SearchLink } from '../common.tsx'
 
 const EXAMPLES = [
   ['gold', 'A word in the name or the metadata'],

@@ -5,9 +5,10 @@ import type { Key } from '../../../metadata/search/keys.ts'
 import type { Match } from '../../../services/search/confirm.ts'
 import { withQuery } from '../../navigation.ts'
 import { useScene } from '../../page.tsx'
+import { EXPORT, itemPath, SEARCH, TABLE, UPLOAD } from '../../paths.ts'
 import { type Column, Table } from '../../ui/blocks.tsx'
 import { Badge, counted, formatBytes, Time } from '../../ui/values.tsx'
-import { EXPORT, itemPath, SEARCH, shortened, TABLE, UPLOAD } from '../common.tsx'
+import { shortened } from '../common.tsx'
 import type { Question } from './question.ts'
 
 const VALUES_SHOWN = 3

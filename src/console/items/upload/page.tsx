@@ -7,9 +7,9 @@ import { findUser } from '../../../services/users.ts'
 import { newFormToken } from '../../forms/token.ts'
 import { withQuery } from '../../navigation.ts'
 import type { Page } from '../../page.tsx'
+import { TRASH, UPLOAD } from '../../paths.ts'
 import { Card } from '../../ui/blocks.tsx'
 import { formatBytes } from '../../ui/values.tsx'
-import { TRASH, UPLOAD } from '../common.tsx'
 
 function Quota({ usage: { stored, uploading }, quota }: { usage: Usage; quota: number | null }): Child {
   const taken = stored + uploading

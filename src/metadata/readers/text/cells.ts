@@ -1,5 +1,5 @@
 import { knownUnit } from '../../values/units.ts'
-import { MAX_UNIT_LENGTH } from '../key-unit.ts'
+import { MAX_SYMBOL_LENGTH } from '../key-unit.ts'
 
 export const DELIMITERS = ['\t', ';', ',', '|']
 
@@ -11,7 +11,7 @@ export const isNumber = (text: string): boolean => NUMBER.test(text)
 export const startsWithNumber = (text: string): boolean => /^[-+−]?\.?\d/.test(text)
 
 export const isKnownUnit = (text: string): boolean =>
-  text !== '' && text.length <= MAX_UNIT_LENGTH && knownUnit(text) !== undefined
+  text !== '' && text.length <= MAX_SYMBOL_LENGTH && knownUnit(text) !== undefined
 
 /** A row of numbers or times, however they are separated. */
 export const isTableRow = (line: string): boolean =>

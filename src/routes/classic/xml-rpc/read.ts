@@ -9,7 +9,7 @@ import {
 } from './elements.ts'
 
 /** A number in JSON's spelling, since a JavaScript number would round a 64-bit integer. */
-export class Numeral {
+class Numeral {
   readonly text: string
 
   constructor(text: string) {

@@ -3,7 +3,7 @@ import type { Api } from '../client/api.ts'
 import { type RetryOptions, retrying } from '../client/retrying.ts'
 import { messageOf } from '../errors.ts'
 import { warn } from '../output/print.ts'
-import type { Link } from '../transfer/link.ts'
+import type { Channel } from '../transfer/channel.ts'
 import { Progress } from '../transfer/progress.ts'
 
 const JOBS = 4
@@ -34,16 +34,16 @@ export class Facility {
   /** Moves several files at a time. After a failure it lets those under way end, and then throws it. */
   async transfer<File extends { size: number }>(
     files: readonly File[],
-    move: (file: File, link: Link) => Promise<void>,
+    move: (file: File, channel: Channel) => Promise<void>,
   ): Promise<void> {
     const progress = new Progress(files)
     const onWarning = (text: string): void => progress.above(() => warn(text))
-    const link = { api: this.api, retry: retryOf(this.#retries, onWarning), onWarning }
+    const channel = { api: this.api, retry: retryOf(this.#retries, onWarning), onWarning }
     const failures: unknown[] = []
     await pLimit(JOBS).map(files, async (file) => {
       if (failures.length > 0) return
       const onProgress = (bytes: number): void => progress.advance(file, bytes)
-      await move(file, { ...link, onProgress }).catch((error: unknown) => failures.push(error))
+      await move(file, { ...channel, onProgress }).catch((error: unknown) => failures.push(error))
       progress.finish(file)
     })
     progress.clear()

@@ -1,4 +1,4 @@
-// Each user agent also names those that come after it here.
+// The order matters: Edge's user agent also names Chrome, Chrome's Safari, and Android's Linux.
 const BROWSERS = { Edge: /Edg\w*\//, Firefox: /Firefox|FxiOS/, Chrome: /Chrome|CriOS/, Safari: /Safari/ }
 const SYSTEMS = {
   Android: /Android/,

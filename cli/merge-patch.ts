@@ -1,11 +1,11 @@
 import { usageError } from './errors.ts'
 
-type Settings = Record<string, unknown>
+type Patch = Record<string, unknown>
 
 /** Turns `sample.name=silicon` and the like into a JSON merge patch. `removed` names what to take out. */
-export function mergePatch(assignments: string[], removed: string[] = []): Settings {
+export function mergePatch(assignments: string[], removed: string[] = []): Patch {
   if (assignments.length + removed.length === 0) throw usageError('Give a KEY=VALUE, or --remove KEY.')
-  const patch: Settings = Object.create(null)
+  const patch: Patch = Object.create(null)
   for (const assignment of assignments) {
     const [, key, value = ''] = /^([^=]+)=(.*)$/s.exec(assignment) ?? []
     if (!key) throw usageError(`"${assignment}" is not of the form KEY=VALUE.`)
@@ -15,7 +15,7 @@ export function mergePatch(assignments: string[], removed: string[] = []): Setti
   return patch
 }
 
-function assign(patch: Settings, key: string, value: unknown): void {
+function assign(patch: Patch, key: string, value: unknown): void {
   const names = key.split('.')
   let parent = patch
   for (const [depth, name] of names.entries()) {
@@ -23,7 +23,7 @@ function assign(patch: Settings, key: string, value: unknown): void {
     if (name in parent && (isLast || !isBranch(parent[name]))) throw usageError(`${key} is given twice.`)
     if (isLast) parent[name] = value
     else parent[name] ??= Object.create(null)
-    parent = parent[name] as Settings
+    parent = parent[name] as Patch
   }
 }
 

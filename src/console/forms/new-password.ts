@@ -1,0 +1,18 @@
+import * as z from 'zod'
+import { password } from '../../routes/fields.ts'
+
+// A new password is typed twice, since nobody sees what they type.
+
+export const newPassword = z
+  .object({ password, again: z.string() })
+  .refine((typed) => typed.password === typed.again, { path: ['again'], error: 'The two passwords differ.' })
+
+export const NEW_PASSWORD = {
+  password: {
+    label: 'New password',
+    widget: 'password',
+    autocomplete: 'new-password',
+    hint: 'At least 8 characters.',
+  },
+  again: { label: 'The same again', widget: 'password', autocomplete: 'new-password' },
+} as const
