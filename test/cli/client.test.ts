@@ -6,7 +6,7 @@ import { ApiError, ConnectionError } from '../../cli/client/errors.ts'
 import { retrying } from '../../cli/client/retrying.ts'
 import { mergePatch } from '../../cli/merge-patch.ts'
 import { printableJson } from '../../cli/output/text.ts'
-import { bytes, endTime, seconds } from '../../cli/values.ts'
+import { bytes, endTime, duration } from '../../cli/values.ts'
 import { formatBytes } from '../../src/shared/sizes.ts'
 
 /** A server that misbehaves as the real one cannot be made to. */
@@ -77,15 +77,15 @@ describe('values on the command line', () => {
   it.each([
     ['2GiB', bytes, 2 ** 31],
     ['0', bytes, 0],
-    ['90', seconds, 90],
-    ['2w', seconds, 1_209_600],
+    ['90', duration, 90],
+    ['2w', duration, 1_209_600],
   ])('reads %s', (text, read, value) => expect(read(text)).toBe(value))
 
   it.each([
     ['2030-02-30', endTime],
     ['06/08/2030', endTime],
     ['1,5GB', bytes],
-    ['', seconds],
+    ['', duration],
   ])('refuses "%s"', (text, read) => expect(() => read(text)).toThrow(/^Give/))
 
   it('makes a number only of what reads back the same, and gives no key a special meaning', () => {
