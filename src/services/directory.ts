@@ -7,6 +7,7 @@ import { recheck } from '../auth/recheck.ts'
 import { type IdSql, managesNow } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
+import { type Database, partOf } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
@@ -48,11 +49,18 @@ const serviceAndRole = prepared((id: SQL, user: SQL, now: SQL) => {
   )
 })
 
-/** With whether `user` is one of its managers. */
-export const findServiceFor = (
+/** Queues one read of the service, and of whether `user` is one of its managers. */
+export function deferService(
+  db: Database,
   id: ServiceId,
   user: IdSql,
-): Statement<{ service: Service; managed: boolean } | undefined> => serviceAndRole(id, user, Date.now())
+): { row: ServiceRef; managed: Ref<boolean> } {
+  const both = db.defer(serviceAndRole(id, user, Date.now()))
+  return {
+    row: partOf(both, (found) => found?.service),
+    managed: partOf(both, (found) => found?.managed ?? false),
+  }
+}
 
 export function listServices(
   application: ApplicationId | undefined,
@@ -139,11 +147,11 @@ export function deleteService(
   ctx: Context,
   caller: KnownCaller,
   row: ServiceRef,
-  check: Precondition,
+  precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
     const service = existing('service', current)
-    check(service.version)
+    precondition(service.version)
     await ctx.db.commit(
       ...recheck(caller),
       ...store(service, { ...service, open: false, version: newVersion(), deletedAt: Date.now() }),

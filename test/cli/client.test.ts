@@ -6,7 +6,7 @@ import { ApiError, ConnectionError } from '../../cli/client/errors.ts'
 import { retrying } from '../../cli/client/retrying.ts'
 import { mergePatch } from '../../cli/merge-patch.ts'
 import { printableJson } from '../../cli/output/text.ts'
-import { bytes, endTime, duration } from '../../cli/values.ts'
+import { bytes, duration, endTime } from '../../cli/values.ts'
 import { formatBytes } from '../../src/shared/sizes.ts'
 
 /** A server that misbehaves as the real one cannot be made to. */

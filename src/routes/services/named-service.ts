@@ -1,6 +1,6 @@
-import { partOf, type Ref } from '../../db/database.ts'
+import type { Ref } from '../../db/database.ts'
 import { parseServiceId, type ServiceId } from '../../ids.ts'
-import { findServiceFor, type Service, type ServiceRef } from '../../services/directory.ts'
+import { deferService, type Service, type ServiceRef } from '../../services/directory.ts'
 import { existing } from '../../services/retired-ids.ts'
 import { pathId } from '../path-ids.ts'
 import type { Visit } from '../visit.ts'
@@ -15,11 +15,8 @@ export interface ServiceVisit extends Visit {
 }
 
 export function nameService(visit: Visit, segment: string): Pick<ServiceVisit, 'service'> {
-  const { db } = visit.ctx
   const id = pathId(visit, 'service id', parseServiceId(segment))
-  const both = db.defer(findServiceFor(id, visit.identity.claimedUser))
-  const row = partOf(both, (found) => found?.service)
-  return { service: { id, row, managed: partOf(both, (found) => found?.managed ?? false) } }
+  return { service: { id, ...deferService(visit.ctx.db, id, visit.identity.claimedUser) } }
 }
 
 export const existingService = async ({ service }: ServiceVisit): Promise<Service> =>
