@@ -69,6 +69,19 @@ describe('the public port', () => {
     expect(json.headers).not.toHaveProperty('mf-original-url')
   })
 
+  it.each(['a>=1', 'a<1', 'a="b"', 'a=b|c', 'a[0]={^}`\\', 'a~b;c,@d=e:f/g?'])(
+    'passes on the query %s, sent as it was typed',
+    async (query) => {
+      const { json } = await client.get(`/data?q=${query}`)
+      expect(new URL(json.url).searchParams.get('q')).toBe(query)
+    },
+  )
+
+  it('says how to send a character outside ASCII', async () => {
+    const { json } = await client.get(`/data?q=${Buffer.from('a=1µm').toString('latin1')}`)
+    expect(json).toMatchObject({ status: 400, detail: expect.stringContaining('Percent-encode') })
+  })
+
   it('takes the address and the scheme from a trusted proxy', async () => {
     const { json } = await new Client({ url: proxied.url, agent }).get('/', { headers: claims })
     expect(json.url).toBe('https://lab.example.org/')

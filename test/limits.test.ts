@@ -11,7 +11,9 @@ const FACTORS = { MIB: UNITS.MiB, MINUTE, DAY }
 /** Most are private to their module, so the source is read as text. */
 function constant(name, path) {
   const [, product = ''] =
-    new RegExp(`^(?:export const |const | *)${name}(?: =|:) "?([\\w *]+)`, 'm').exec(read(path)) ?? []
+    new RegExp(`^(?:export const |const | *)${name}(?: =|:) (?:.*\\.default\\()?([\\w *]+)`, 'm').exec(
+      read(path),
+    ) ?? []
   return product
     .split(' * ')
     .reduce((all, factor) => all * (FACTORS[factor] ?? Number(factor.replaceAll('_', ''))), 1)

@@ -13,6 +13,7 @@ import { type AddressInfo, isIPv6 } from 'node:net'
 import { CommandError, messageOf } from '../errors.ts'
 import type { Flags } from './flags.ts'
 import { forwarded, responseHeaders } from './headers.ts'
+import { refuseUnparsed } from './unparsed.ts'
 import { MAX_HEADER_BYTES, Upstream } from './upstream.ts'
 
 // An upload may take hours, so only slow headers and silence end a request.
@@ -39,6 +40,7 @@ export async function startFront(worker: { socket: URL }, { host, port, trustPro
     maxHeaderSize: MAX_HEADER_BYTES,
   }).setTimeout(SILENCE_MS)
 
+  server.on('clientError', refuseUnparsed)
   server.on('request', (request, response) => {
     const target = forwarded(request, trustProxy)
     if (target) relay(request, response, upstream.open(request.method, target))

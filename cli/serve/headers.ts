@@ -27,11 +27,15 @@ export function forwarded(request: IncomingMessage, trustProxy: boolean): Forwar
   const address = claimed && isIP(claimed) ? claimed : (request.socket.remoteAddress ?? '')
   const headers = without(request.headers, (name) => HOP_BY_HOP.test(name) || PLATFORM.test(name))
   return {
-    url: origin + request.url,
+    url: origin + escapeStrays(request.url),
     // A dual-stack socket shows an IPv4 client as ::ffff:a.b.c.d.
     headers: { ...headers, host, 'cf-connecting-ip': address.replace(/^::ffff:(?=\d+\.)/, '') },
   }
 }
+
+/** curl sends `?q=voltage>1kV` as it is typed, and workerd would refuse it. */
+const escapeStrays = (target: string): string =>
+  target.replace(/[^\w.~!$&'()*+,;=:@/?%-]/g, (stray) => `%${Buffer.from(stray).toString('hex')}`)
 
 export function responseHeaders(response: IncomingMessage): IncomingHttpHeaders {
   return without(response.headers, (name) => HOP_BY_HOP.test(name) || name === 'transfer-encoding')
