@@ -1,14 +1,19 @@
 import { defineConfig } from 'vitest/config'
 
-// Each runs only in the mode of its name: `interop` needs programs from Debian, and `soak` takes long.
-const APART = ['interop', 'soak']
-const testsIn = (folder: string): string => `test/${folder}/**/*.test.ts`
+/** Each runs only in the mode of its name, which keeps `npm test` short and free of Debian's programs. */
+const APART: Record<string, string[]> = {
+  command: ['test/cli/**/*.test.ts', 'test/{serve,wrangler-dev,console/demo}.test.ts'],
+  interop: ['test/interop/**/*.test.ts'],
+  soak: ['test/soak/**/*.test.ts'],
+}
+const THE_REST = [
+  'test/**/*.test.ts',
+  ...Object.values(APART).flatMap((globs) => globs.map((glob) => `!${glob}`)),
+]
 
 export default defineConfig(({ mode }) => ({
   test: {
-    include: APART.includes(mode)
-      ? [testsIn(mode)]
-      : ['test/**/*.test.ts', ...APART.map((folder) => `!${testsIn(folder)}`)],
+    include: APART[mode] ?? THE_REST,
     globalSetup: 'test/support/global-setup.ts',
     // A test mostly waits for workerd, so every core can take a file. The default leaves one idle.
     maxWorkers: '100%',
