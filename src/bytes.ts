@@ -3,7 +3,7 @@ import { type Problem, unreadable } from './problem.ts'
 
 export type ByteStream = ReadableStream<Uint8Array>
 
-export const cutShort = (): Problem =>
+const cutShort = (): Problem =>
   unreadable('incomplete_body', 'The connection ended before the whole body had arrived. Send it again.')
 
 /** Stops reading, and throws `overLimit()`, as soon as the stream proves too long. */
@@ -18,6 +18,11 @@ export async function* limited(
     if (size > limitBytes) throw overLimit()
     yield chunk
   }
+}
+
+/** Reads to the end, for the sake of whatever checks or measures the chunks on their way. */
+export async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  for await (const _ of chunks);
 }
 
 /** The whole of a stream that is known to be small. */

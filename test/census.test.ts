@@ -1,8 +1,8 @@
 import { beforeAll, expect, it } from 'vitest'
+import { DAY } from '../src/time.ts'
 import type { Client } from './support/client.ts'
 import { type User, useFacility } from './support/facility.ts'
 
-const DAY = 86_400_000
 const facility = useFacility()
 let ada: User
 let instrument: Client

@@ -5,6 +5,7 @@ import { text } from 'node:stream/consumers'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { type Front, startFront } from '../cli/serve/front.ts'
 import { type Runtime, startRuntime } from '../cli/serve/runtime.ts'
+import { MIB } from './support/bytes.ts'
 import { Client } from './support/client.ts'
 import { scratchFolder } from './support/deployment.ts'
 
@@ -28,7 +29,6 @@ const MIRROR = `export default {
   },
 }`
 
-const MIB = 1024 * 1024
 const agent = new Agent({ keepAlive: true })
 const logs = []
 let runtime: Runtime

@@ -5,10 +5,9 @@ import { text } from 'node:stream/consumers'
 import { decodeJwt, decodeProtectedHeader, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose'
 import { afterAll, beforeAll, expect, it } from 'vitest'
 import { ROOT } from '../cli/serve/wrangler.ts'
+import { HOUR } from '../src/time.ts'
 import type { Client } from './support/client.ts'
 import { useFacility } from './support/facility.ts'
-
-const HOUR = 3_600_000
 
 const facility = useFacility()
 const children: ChildProcess[] = []

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { FRAMINGS, sha256, ticketFor } from './store/fixtures.ts'
+import { FRAMINGS, ticketFor } from './store/fixtures.ts'
+import { sha256 } from './support/bytes.ts'
 import type { Client } from './support/client.ts'
 import { useFacility } from './support/facility.ts'
 

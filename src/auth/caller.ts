@@ -1,4 +1,4 @@
-import type { Scope } from '../db/schema/credentials.ts'
+import type { Scope } from '../db/enums.ts'
 import type { ApplicationId, ServiceId, UserId } from '../ids.ts'
 import { forbidden, Problem } from '../problem.ts'
 

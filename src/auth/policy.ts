@@ -1,4 +1,4 @@
-import type { Scope } from '../db/schema/credentials.ts'
+import type { Scope } from '../db/enums.ts'
 import { type ApplicationId, type ServiceId, type UserId, withoutVersion } from '../ids.ts'
 import type { Caller, Person, UserCaller } from './caller.ts'
 

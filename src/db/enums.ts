@@ -2,6 +2,8 @@
 
 export const SCOPES = ['read', 'write', 'tickets', 'admin'] as const
 
+export type Scope = (typeof SCOPES)[number]
+
 export const STATES = ['pending', 'complete', 'trashed'] as const
 
 export const FORMATS = ['json', 'yaml', 'xml', 'text', 'binary'] as const

@@ -7,8 +7,6 @@ import { readDocument } from '../metadata/readers/read-document.ts'
 import { type Indexed, indexReading } from '../metadata/search/postings.ts'
 import { Problem } from '../problem.ts'
 
-export { MAX_METADATA_BYTES } from '../shared/pairing.ts'
-
 type Stored = typeof revisions.$inferSelect
 
 /** A metadata document, with what search sees of it. */

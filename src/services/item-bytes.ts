@@ -1,4 +1,5 @@
 import { and, eq, isNull } from 'drizzle-orm'
+import { discard } from '../bytes.ts'
 import type { Context } from '../context.ts'
 import { getObject, type Incoming, type Measure, measuring, putObject } from '../db/objects.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
@@ -121,10 +122,6 @@ export async function withClaim<Result>(
     await ctx.db.commit(release(wanted.itemId, 'request')).catch(() => undefined)
     throw error
   }
-}
-
-export async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> {
-  for await (const _ of chunks);
 }
 
 function confirm(item: Item, { sha256 }: Measure): Saved<Item> {

@@ -28,7 +28,7 @@ export type CompleteItem = Item & {
   [Key in 'size' | 'sha256' | 'objectKey' | 'contentType']: NonNullable<Item[Key]>
 }
 
-/** The batch that ends the pending state sets the other four. */
+/** The batch that ends the pending state also sets the size, hash, object and type. */
 export const hasBytes = (item: Item): item is CompleteItem => item.state !== 'pending'
 
 export function complete(item: Item): CompleteItem {

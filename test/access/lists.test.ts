@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from 'vitest'
+import { HOUR } from '../../src/time.ts'
 import { columnsOf, multiply, storeWith } from '../export/fixtures.ts'
-import { HOUR } from '../store/fixtures.ts'
 import { type User, useFacility } from '../support/facility.ts'
 
 const facility = useFacility()

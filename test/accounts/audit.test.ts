@@ -1,20 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { DAY, HOUR } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
-import {
-  DAY,
-  everyPage,
-  HOUR,
-  introspect,
-  invalidField,
-  LONG_SESSIONS,
-  ok,
-  outcome,
-  type Service,
-  stepsAt,
-  ticketOf,
-  type User,
-} from './fixtures.ts'
+import { LONG_SESSIONS, type Service, type User, useFacility } from '../support/facility.ts'
+import { everyPage, introspect, invalidField, ok, outcome, stepsAt, ticketOf } from './fixtures.ts'
 
 const facility = useFacility({ vars: { ...LONG_SESSIONS, AUDIT_KEEP_DAYS: '100' } })
 const { member, group, grant, keyOf, wait, fromNow } = stepsAt(facility)

@@ -4,14 +4,7 @@ import type { Client } from '../support/client.ts'
 import type { Facility } from '../support/facility.ts'
 import type { Reply } from '../support/reply.ts'
 
-export { DAY, HOUR, MINUTE, SECOND } from '../../src/time.ts'
-
-/** For a file that moves the clock, so that the admin stays signed in. */
-export const LONG_SESSIONS = { SESSION_IDLE_SECONDS: '31536000', SESSION_MAX_SECONDS: '31536000' }
 export const ADDRESS = { application: 'scope/2.1', host: 'scope.example.org', port: 7000 }
-
-export type User = Awaited<ReturnType<Facility['user']>>
-export type Service = Awaited<ReturnType<Facility['service']>>
 
 let lastId = 0
 export const newId = (kind: string) => `${kind}-n${++lastId}`

@@ -1,18 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { HOUR } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
-import {
-  everyPage,
-  HOUR,
-  invalidField,
-  isActive,
-  ok,
-  outcome,
-  type Service,
-  stepsAt,
-  ticketOf,
-  type User,
-} from './fixtures.ts'
+import { type Service, type User, useFacility } from '../support/facility.ts'
+import { everyPage, invalidField, isActive, ok, outcome, stepsAt, ticketOf } from './fixtures.ts'
 
 const facility = useFacility()
 const { member, group, grant, keyOf, wait, fromNow } = stepsAt(facility)

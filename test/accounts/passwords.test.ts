@@ -1,17 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { DAY } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
-import {
-  DAY,
-  invalidField,
-  isActive,
-  LONG_SESSIONS,
-  ok,
-  outcome,
-  type Service,
-  stepsAt,
-  ticketOf,
-} from './fixtures.ts'
+import { LONG_SESSIONS, type Service, useFacility } from '../support/facility.ts'
+import { invalidField, isActive, ok, outcome, stepsAt, ticketOf } from './fixtures.ts'
 
 const NEW = 'a brand new password'
 const facility = useFacility({ vars: LONG_SESSIONS })

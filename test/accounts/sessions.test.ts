@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { useFacility } from '../support/facility.ts'
-import { everyPage, HOUR, MINUTE, ok, outcome, stepsAt, type User } from './fixtures.ts'
+import { HOUR, MINUTE } from '../../src/time.ts'
+import { type User, useFacility } from '../support/facility.ts'
+import { everyPage, ok, outcome, stepsAt } from './fixtures.ts'
 
 const facility = useFacility({ vars: { SESSION_IDLE_SECONDS: '3600', SESSION_MAX_SECONDS: '7200' } })
 const { signIn, wait } = stepsAt(facility)

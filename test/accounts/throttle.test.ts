@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
 import { networkOf } from '../../src/auth/throttle.ts'
-import { useFacility } from '../support/facility.ts'
-import { everyPage, MINUTE, ok, outcome, stepsAt, type User } from './fixtures.ts'
+import { MINUTE } from '../../src/time.ts'
+import { type User, useFacility } from '../support/facility.ts'
+import { everyPage, ok, outcome, stepsAt } from './fixtures.ts'
 
 const [WRONG, THROTTLED] = ['401 incorrect_password', '429 too_many_attempts']
 const facility = useFacility()

@@ -1,17 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
-import {
-  ADDRESS,
-  everyPage,
-  ifMatch,
-  invalidField,
-  newId,
-  ok,
-  outcome,
-  stepsAt,
-  type User,
-} from './fixtures.ts'
+import { type User, useFacility } from '../support/facility.ts'
+import { ADDRESS, everyPage, ifMatch, invalidField, newId, ok, outcome, stepsAt } from './fixtures.ts'
 
 const facility = useFacility()
 const { member, group, grant, keyOf, heldBack } = stepsAt(facility)

@@ -4,7 +4,8 @@ import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { made } from '../permissions/world.ts'
-import { sha256, store, ticketFor } from '../store/fixtures.ts'
+import { store, ticketFor } from '../store/fixtures.ts'
+import { sha256 } from '../support/bytes.ts'
 import type { Facility } from '../support/facility.ts'
 
 export const fileIn = (folder, bytes) => join(folder, 'files', sha256(bytes).slice(0, 2), sha256(bytes))

@@ -2,13 +2,13 @@ import { randomBytes } from 'node:crypto'
 import { appendFileSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { MIB, sha256 } from '../support/bytes.ts'
 import { scratchFolder } from '../support/deployment.ts'
 import { type User, useFacility } from '../support/facility.ts'
 import { matisseAs } from './support.ts'
-import { faultyProxy, metadataOf, readFiles, sha256, writeFiles } from './transfer-support.ts'
+import { faultyProxy, metadataOf, readFiles, writeFiles } from './transfer-support.ts'
 
 const facility = useFacility()
-const MIB = 1024 * 1024
 let ada: User
 let matisse: ReturnType<typeof matisseAs>
 

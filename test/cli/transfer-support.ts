@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { createServer, type IncomingMessage, request, type ServerResponse } from 'node:http'
@@ -7,8 +6,6 @@ import { dirname, join, relative } from 'node:path'
 import { onTestFinished } from 'vitest'
 import type { Client } from '../support/client.ts'
 import { scratchFolder } from '../support/deployment.ts'
-
-export const sha256 = (bytes: string | Uint8Array) => createHash('sha256').update(bytes).digest('hex')
 
 export function writeFiles(files: Record<string, string | Uint8Array>, folder = scratchFolder()) {
   for (const [name, content] of Object.entries(files)) {

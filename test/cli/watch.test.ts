@@ -1,10 +1,11 @@
 import { appendFileSync, readdirSync, renameSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect, it } from 'vitest'
+import { sha256 } from '../support/bytes.ts'
 import { scratchFolder } from '../support/deployment.ts'
 import { useFacility } from '../support/facility.ts'
 import { matisseAs } from './support.ts'
-import { itemsOf, metadataOf, readFiles, sha256, writeFiles } from './transfer-support.ts'
+import { itemsOf, metadataOf, readFiles, writeFiles } from './transfer-support.ts'
 
 const facility = useFacility()
 const QUICK = ['--settle', '0.2', '--interval', '0.1', '--json']

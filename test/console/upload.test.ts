@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { MIB, orphans, sha256 } from '../store/fixtures.ts'
+import { orphans } from '../store/fixtures.ts'
+import { MIB, sha256 } from '../support/bytes.ts'
 import { type User, useFacility } from '../support/facility.ts'
 import { type Browser, browserOf } from './support.ts'
 

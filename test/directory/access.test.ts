@@ -1,17 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import {
-  everyPage,
-  HOUR,
-  ifMatch,
-  invalidField,
-  LONG_SESSIONS,
-  ok,
-  outcome,
-  type Service,
-  stepsAt,
-} from '../accounts/fixtures.ts'
+import { HOUR } from '../../src/time.ts'
+import { everyPage, ifMatch, invalidField, ok, outcome, stepsAt } from '../accounts/fixtures.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
+import { LONG_SESSIONS, type Service, useFacility } from '../support/facility.ts'
 
 const facility = useFacility({ vars: LONG_SESSIONS })
 const { member, group, grant, wait, fromNow } = stepsAt(facility)

@@ -1,11 +1,11 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { MINUTE } from '../../src/time.ts'
 import {
   ADDRESS,
   everyPage,
   ifMatch,
   invalidField,
   isActive,
-  MINUTE,
   newId,
   ok,
   outcome,

@@ -1,6 +1,7 @@
 import type { Browser, Page } from 'playwright-core'
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest'
-import { metadataOf, sha256, writeFiles } from '../cli/transfer-support.ts'
+import { metadataOf, writeFiles } from '../cli/transfer-support.ts'
+import { sha256 } from '../support/bytes.ts'
 import { useFacility } from '../support/facility.ts'
 import { noise } from '../uploads/fixtures.ts'
 import { launchChromium } from './chromium.ts'

@@ -1,16 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import {
-  everyPage,
-  isActive,
-  MINUTE,
-  ok,
-  outcome,
-  SECOND,
-  type Service,
-  stepsAt,
-  ticketOf,
-} from '../accounts/fixtures.ts'
-import { useFacility } from '../support/facility.ts'
+import { MINUTE, SECOND } from '../../src/time.ts'
+import { everyPage, isActive, ok, outcome, stepsAt, ticketOf } from '../accounts/fixtures.ts'
+import { type Service, useFacility } from '../support/facility.ts'
 
 const DEAD = '401 invalid_token'
 

@@ -8,20 +8,9 @@ import {
   UnsecuredJWT,
 } from 'jose'
 import { beforeAll, describe, expect, it } from 'vitest'
-import {
-  everyPage,
-  HOUR,
-  introspect,
-  isActive,
-  LONG_SESSIONS,
-  ok,
-  outcome,
-  type Service,
-  stepsAt,
-  ticketOf,
-  type User,
-} from '../accounts/fixtures.ts'
-import { useFacility } from '../support/facility.ts'
+import { HOUR } from '../../src/time.ts'
+import { everyPage, introspect, isActive, ok, outcome, stepsAt, ticketOf } from '../accounts/fixtures.ts'
+import { LONG_SESSIONS, type Service, type User, useFacility } from '../support/facility.ts'
 
 const facility = useFacility({ vars: LONG_SESSIONS })
 const { wait, heldBack } = stepsAt(facility)

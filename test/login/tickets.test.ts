@@ -1,23 +1,19 @@
 import { decodeJwt } from 'jose'
 import { beforeAll, describe, expect, it, vi } from 'vitest'
+import { HOUR, MINUTE } from '../../src/time.ts'
 import {
   everyPage,
-  HOUR,
   introspect,
   invalidField,
   isActive,
-  LONG_SESSIONS,
-  MINUTE,
   ok,
   outcome,
-  type Service,
   stepsAt,
   ticketOf,
   tokenForm,
-  type User,
 } from '../accounts/fixtures.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
+import { LONG_SESSIONS, type Service, type User, useFacility } from '../support/facility.ts'
 
 const facility = useFacility({ vars: LONG_SESSIONS })
 const { member, group, grant, keyOf, wait, fromNow, heldBack } = stepsAt(facility)

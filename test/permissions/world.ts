@@ -1,12 +1,12 @@
 import { randomBytes, scryptSync } from 'node:crypto'
 import { expect } from 'vitest'
+import { DAY } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
 import type { Facility } from '../support/facility.ts'
 import type { Reply } from '../support/reply.ts'
 
 const PASSWORD = 'one password for all'
 const EVERY_SCOPE = ['read', 'write', 'tickets', 'admin']
-const DAY = 86_400_000
 
 export type World = Awaited<ReturnType<typeof buildWorld>>
 

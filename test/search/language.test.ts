@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { reserve, sha256, store, ticketFor } from '../store/fixtures.ts'
+import { reserve, store, ticketFor } from '../store/fixtures.ts'
+import { sha256 } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
 import { annotated, found, pagesOf, searchUrl } from './fixtures.ts'

@@ -1,8 +1,9 @@
 import { parse } from 'content-disposition'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { sha256 } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
-import { digest, reserve, sha256, store } from './fixtures.ts'
+import { digest, reserve, store } from './fixtures.ts'
 
 const facility = useFacility()
 const TEXT = '0123456789'

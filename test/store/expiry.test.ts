@@ -1,24 +1,17 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { HOUR } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
-import { HOUR, looseKeys, openUpload, orphans, reserve, store } from './fixtures.ts'
+import { LONG_SESSIONS, useFacility } from '../support/facility.ts'
+import { looseKeys, openUpload, orphans, reserve, store, sweepAfter } from './fixtures.ts'
 
 // The session must outlast the days that these tests skip.
-const MONTH_SECONDS = String(30 * 24 * 3600)
-const facility = useFacility({
-  vars: { SESSION_IDLE_SECONDS: MONTH_SECONDS, SESSION_MAX_SECONDS: MONTH_SECONDS },
-})
+const facility = useFacility({ vars: LONG_SESSIONS })
 const LARGE_METADATA = `note=${'x'.repeat(20_000)}`
 let admin: Client
 
 beforeAll(() => {
   admin = facility.admin
 })
-
-async function sweepAfter(hours) {
-  await facility.advanceClock(hours * HOUR)
-  await facility.sweep()
-}
 
 describe('the sweep', () => {
   it('removes a reservation with its metadata after a day, and keeps a complete item', async () => {
@@ -28,13 +21,13 @@ describe('the sweep', () => {
     const lapsing = await reserve(admin)
     await admin.put(lapsing.metadata_url, LARGE_METADATA)
 
-    await sweepAfter(23.9)
+    await sweepAfter(facility, 23.9)
     expect((await admin.get(lapsing.metadata_url)).text).toBe(LARGE_METADATA)
     await facility.advanceClock(0.2 * HOUR)
     expect((await admin.get(lapsing.info_url)).status).toBe(404)
     expect((await admin.put(lapsing.url, 'x')).status).toBe(404)
 
-    await sweepAfter(1)
+    await sweepAfter(facility, 1)
     expect(await facility.sql('select id from items')).toEqual([{ id: kept.id }])
     expect(await facility.objects()).toEqual(objects)
     expect((await admin.get(kept.url)).text).toBe('x')
@@ -45,10 +38,10 @@ describe('the sweep', () => {
     const item = await reserve(admin)
     await facility.advanceClock(23 * HOUR)
     const { body, reply } = await openUpload(facility, admin, item.url, 'first ')
-    await sweepAfter(5)
+    await sweepAfter(facility, 5)
     body.end('second')
     expect((await reply).status).toBe(201)
-    await sweepAfter(48)
+    await sweepAfter(facility, 48)
     expect((await admin.get(item.url)).text).toBe('first second')
   })
 
@@ -58,9 +51,9 @@ describe('the sweep', () => {
     // As if the Worker had written the object and then stalled.
     const [key] = await looseKeys(facility)
     await (await facility.bucket()).put(key, 'first second')
-    await sweepAfter(23)
+    await sweepAfter(facility, 23)
     expect(await orphans(facility)).toEqual([key])
-    await sweepAfter(3)
+    await sweepAfter(facility, 3)
     expect([await orphans(facility), await looseKeys(facility)]).toEqual([[], []])
 
     body.end('second')

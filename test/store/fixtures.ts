@@ -1,13 +1,9 @@
 import { createHash } from 'node:crypto'
 import { PassThrough, Readable } from 'node:stream'
 import { expect } from 'vitest'
+import { HOUR } from '../../src/time.ts'
 import type { Client } from '../support/client.ts'
 import type { Facility } from '../support/facility.ts'
-
-export const MIB = 1024 * 1024
-export const HOUR = 3_600_000
-
-export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex')
 
 export const digest = (bytes, algorithm = 'sha-256') =>
   `${algorithm}=:${createHash(algorithm.replace('-', '')).update(bytes).digest('base64')}:`
@@ -66,4 +62,9 @@ export function formOf(parts: Record<string, Uint8Array | string>) {
     else form.append(name, new Blob([value]), `${name}.bin`)
   }
   return form
+}
+
+export async function sweepAfter(facility: Facility, hours) {
+  await facility.advanceClock(hours * HOUR)
+  await facility.sweep()
 }

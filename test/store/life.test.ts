@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { type User, useFacility } from '../support/facility.ts'
-import { formOf, HOUR, MIB, openUpload, reserve, store } from './fixtures.ts'
+import { HOUR } from '../../src/time.ts'
+import { MIB } from '../support/bytes.ts'
+import { LONG_SESSIONS, type User, useFacility } from '../support/facility.ts'
+import { formOf, openUpload, reserve, store } from './fixtures.ts'
 
-const facility = useFacility({ vars: { SESSION_IDLE_SECONDS: '31536000', SESSION_MAX_SECONDS: '31536000' } })
+const facility = useFacility({ vars: LONG_SESSIONS })
 let ada: User
 let bob: User
 beforeAll(async () => {

@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { MIB, sha256 } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
-import { digest, FRAMINGS, MIB, orphans, reserve, sha256, store } from './fixtures.ts'
+import { digest, FRAMINGS, orphans, reserve, store } from './fixtures.ts'
 
 const facility = useFacility()
 let ada: Client

@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto'
 import { Readable } from 'node:stream'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { partsOf } from '../../src/publisher/multipart.ts'
+import { HOUR } from '../../src/time.ts'
+import { MIB, sha256 } from '../support/bytes.ts'
 import { type User, useFacility } from '../support/facility.ts'
-import { digest, formOf, HOUR, MIB, orphans, sha256, ticketFor } from './fixtures.ts'
+import { digest, formOf, orphans, ticketFor } from './fixtures.ts'
 
 const facility = useFacility({ vars: { MAX_PUT_BYTES: String(12 * MIB) } })
 let ada: User

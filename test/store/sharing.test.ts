@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { type User, useFacility } from '../support/facility.ts'
-import { formOf, HOUR, ticketFor } from './fixtures.ts'
+import { HOUR } from '../../src/time.ts'
+import { LONG_SESSIONS, type User, useFacility } from '../support/facility.ts'
+import { formOf, ticketFor } from './fixtures.ts'
 
-const facility = useFacility({ vars: { SESSION_IDLE_SECONDS: '31536000', SESSION_MAX_SECONDS: '31536000' } })
+const facility = useFacility({ vars: LONG_SESSIONS })
 const { anonymous } = facility
 let ada: User
 let bob: User

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { MIB, sha256 } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
-import { digest, FRAMINGS, MIB, openUpload, orphans, reserve, sha256, store } from './fixtures.ts'
+import { digest, FRAMINGS, openUpload, orphans, reserve, store } from './fixtures.ts'
 
 const LIMIT = 11 * MIB
 const facility = useFacility({ vars: { MAX_PUT_BYTES: String(LIMIT) } })

@@ -52,6 +52,10 @@ export class Facility extends Deployment {
 }
 
 export type User = Awaited<ReturnType<Facility['user']>>
+export type Service = Awaited<ReturnType<Facility['service']>>
+
+/** For a file that moves the clock, so that the admin stays signed in. */
+export const LONG_SESSIONS = { SESSION_IDLE_SECONDS: '31536000', SESSION_MAX_SECONDS: '31536000' }
 
 /** A facility for the enclosing file or `describe`. A test that fails shows what the Worker logged. */
 export function useFacility(options?: Options): Facility {

@@ -1,7 +1,7 @@
 import { createCipheriv, createHash } from 'node:crypto'
 import { PassThrough } from 'node:stream'
 import { expect } from 'vitest'
-import { MIB, sha256 } from '../store/fixtures.ts'
+import { MIB, sha256 } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import type { Facility } from '../support/facility.ts'
 

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { digest, reserve, sha256, store, ticketFor } from '../store/fixtures.ts'
+import { digest, reserve, store, ticketFor } from '../store/fixtures.ts'
+import { sha256 } from '../support/bytes.ts'
 import { useFacility } from '../support/facility.ts'
 import {
   CHUNK,

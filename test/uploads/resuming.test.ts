@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { MIB } from '../store/fixtures.ts'
+import { MIB } from '../support/bytes.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
 import {

@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { HOUR, orphans } from '../store/fixtures.ts'
+import { HOUR } from '../../src/time.ts'
+import { orphans, sweepAfter } from '../store/fixtures.ts'
 import type { Client } from '../support/client.ts'
-import { useFacility } from '../support/facility.ts'
+import { LONG_SESSIONS, useFacility } from '../support/facility.ts'
 import {
   expectStored,
   head,
@@ -17,27 +18,22 @@ import {
 } from './fixtures.ts'
 
 // The session must outlast the days that these tests skip.
-const YEAR_SECONDS = String(365 * 24 * 3600)
-const facility = useFacility({
-  vars: { SESSION_IDLE_SECONDS: YEAR_SECONDS, SESSION_MAX_SECONDS: YEAR_SECONDS },
-})
+const facility = useFacility({ vars: LONG_SESSIONS })
 let admin: Client
 
 beforeAll(() => {
   admin = facility.admin
 })
 
-async function sweepAfter(hours) {
-  await facility.advanceClock(hours * HOUR)
-  await facility.sweep()
-}
-
 describe('an unfinished upload leaves nothing behind', () => {
   it.each([
     ['when it is given up', ({ url }) => admin.delete(url, { headers: TUS })],
-    ['when it expires', () => sweepAfter(25.1)],
-    ['when its item is filled by a PUT', ({ item }) => admin.put(item, 'other').then(() => sweepAfter(0))],
-    ['when its item is deleted', ({ item }) => admin.delete(item).then(() => sweepAfter(0))],
+    ['when it expires', () => sweepAfter(facility, 25.1)],
+    [
+      'when its item is filled by a PUT',
+      ({ item }) => admin.put(item, 'other').then(() => sweepAfter(facility, 0)),
+    ],
+    ['when its item is deleted', ({ item }) => admin.delete(item).then(() => sweepAfter(facility, 0))],
   ])('%s', async (_when, end) => {
     const upload = await start(admin, 2 * PART)
     await send(admin, upload, 0, noise(PART + 5))
@@ -58,15 +54,15 @@ describe('the sweep', () => {
   it('never touches an upload that gets bytes every day, nor its item afterwards', async () => {
     const upload = await start(admin, 3)
     for (const [offset, letter] of [...'abc'].entries()) {
-      await sweepAfter(23.9)
+      await sweepAfter(facility, 23.9)
       expect(await facility.sql('select ends_at from claims where source = ?', idOf(upload.url))).toEqual([
         { ends_at: (await rowOf(facility, upload)).expires_at },
       ])
       await send(admin, upload, offset, letter)
     }
-    await sweepAfter(6 * 24)
+    await sweepAfter(facility, 6 * 24)
     expect(await offsetOf(admin, upload)).toBe(3)
-    await sweepAfter(26)
+    await sweepAfter(facility, 26)
     expect(await rowOf(facility, upload)).toBeUndefined()
     await expectStored(admin, upload, 'abc')
   })
@@ -86,6 +82,6 @@ it('giving up a finished upload keeps its item', async () => {
   const upload = await start(admin, 2)
   await send(admin, upload, 0, 'ab')
   expect((await admin.delete(upload.url, { headers: TUS })).status).toBe(204)
-  await sweepAfter(2)
+  await sweepAfter(facility, 2)
   await expectStored(admin, upload, 'ab')
 })

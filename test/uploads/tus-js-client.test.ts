@@ -1,6 +1,6 @@
 import { Upload } from 'tus-js-client'
 import { expect, it } from 'vitest'
-import { MIB, sha256 } from '../store/fixtures.ts'
+import { MIB, sha256 } from '../support/bytes.ts'
 import { useFacility } from '../support/facility.ts'
 import { expectStored, noise, offsetOf, recordOf } from './fixtures.ts'
 

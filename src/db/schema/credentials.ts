@@ -1,11 +1,9 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
-import type { SCOPES } from '../enums.ts'
+import type { Scope } from '../enums.ts'
 import { users } from './accounts.ts'
 import { services } from './directory.ts'
-
-export type Scope = (typeof SCOPES)[number]
 
 /** Every secret that we hand out, so that all are checked, ended and swept in one way. */
 export const credentials = sqliteTable(

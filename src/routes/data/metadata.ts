@@ -6,7 +6,7 @@ import { operation } from '../../publisher/operation.ts'
 import type { JsonReply } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import { ANY_TYPE } from '../../publisher/wire.ts'
-import { analyse, analyseStored, MAX_METADATA_BYTES } from '../../services/documents.ts'
+import { analyse, analyseStored } from '../../services/documents.ts'
 import {
   findRevision,
   type MetadataTarget,
@@ -17,6 +17,7 @@ import {
   type Revision,
   stored,
 } from '../../services/revisions.ts'
+import { MAX_METADATA_BYTES } from '../../shared/pairing.ts'
 import { fileType } from '../content.ts'
 import { flag } from '../fields.ts'
 import { savedReply } from '../replies.ts'

@@ -1,7 +1,6 @@
-import { type ByteStream, chunksOf } from '../../bytes.ts'
+import { type ByteStream, chunksOf, discard } from '../../bytes.ts'
 import type { Bucket } from '../../db/bucket.ts'
 import { measuring } from '../../db/objects.ts'
-import { discard } from '../item-bytes.ts'
 import { sha256 } from '../uploads/hash.ts'
 
 // Between whole blocks the state holds none of the file's bytes, which have no place in a URL.

@@ -2,6 +2,7 @@ import { formOf } from '../../store/fixtures.ts'
 import { adminInPerson, anyone, sessions } from '../callers.ts'
 import type { Table } from '../row.ts'
 import { made } from '../world.ts'
+import { after, PUBLIC } from './sharing.ts'
 
 const keepers = ["owner's session", adminInPerson]
 const fields = (values = {}) => new URLSearchParams(values)
@@ -12,11 +13,6 @@ const onItem = (body?) => ({
   send: ({ item }) => ({ path: { id: item.id }, body }),
 })
 
-const after = (sharing, body?) => async (world) => {
-  await made(world.owner.put(`${world.item.url}/sharing`, sharing))
-  return { path: { id: world.item.id }, body }
-}
-
 const inTrash = {
   ...onItem(),
   async send({ owner, item }) {
@@ -25,7 +21,6 @@ const inTrash = {
   },
 }
 
-const PUBLIC = { public_from: '2020-01-01T00:00:00Z' }
 const listing = (text) => ({ allow: anyone, show: { text, to: keepers } })
 
 export const table: Table = {

@@ -19,9 +19,9 @@ const overseers = [ownerReading, admins]
 const controllers = [ownerWriting, admins]
 const sharers = [owner, admins]
 const listers = allBut("owner's write key", "owner's tickets key")
-const PUBLIC = { public_from: '2020-01-01T00:00:00Z' }
+export const PUBLIC = { public_from: '2020-01-01T00:00:00Z' }
 
-const after = (sharing, body?) => async (world) => {
+export const after = (sharing, body?) => async (world) => {
   await made(world.owner.put(`${world.item.url}/sharing`, sharing))
   return { path: { id: world.item.id }, body }
 }
