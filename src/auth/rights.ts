@@ -40,26 +40,24 @@ export const managesNow = (user: IdSql, service: IdSql, now: TimeSql = Date.now(
   select 1 from (${entitlements(user, service)})
     where role = 'manager' and starts <= ${now} and ${now} < ends)`
 
+/** Opens a query, for `coveredUntil` and whatever else reads `periods`. */
+export const withPeriods = (periods: SQL): SQL => sql`with periods as materialized (${periods})`
+
 /**
- * The first instant from `now` on that no period covers, or 0 if that is `now` itself. Periods that touch
- * or overlap count as one. The empty period at `now` makes a late start show as a gap.
+ * The first instant from `now` on that none of `periods` covers, or 0 if that is `now` itself. It can only be
+ * `now` or the end of a period, so periods that touch or overlap count as one.
  */
-function coveredUntil(user: IdSql, service: IdSql, roles: SQL, now: TimeSql): SQL<number> {
-  return sql`(
-    select iif(min(reach) > ${now} and ${isActiveUser(user)}, min(reach), 0) from (
-      select max(ends) over so_far as reach, lead(starts) over so_far as next_start
-      from (
-        select starts, ends from (${entitlements(user, service)})
-          where ${roles} and ends > max(starts, ${now})
-        union all select ${now}, ${now})
-      window so_far as (order by starts rows unbounded preceding))
-    where next_start is null or next_start > reach)`
-}
+export const coveredUntil = (user: IdSql, now: TimeSql): SQL => sql`(
+  select iif(min(at) > ${now} and ${isActiveUser(user)}, min(at), 0)
+  from (select ${now} as at union all select distinct ends from periods where ends > ${now})
+  where not exists (select 1 from periods where starts <= at and at < ends))`
 
 /** Until when the user may use the service without a break; 0 if they may not use it now. */
 export const accessUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
-  coveredUntil(user, service, sql`true`, now)
+  sql`(${withPeriods(entitlements(user, service))} select ${coveredUntil(user, now)})`
 
 /** The same for managing it. */
-export const managerUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
-  coveredUntil(user, service, sql`role = 'manager'`, now)
+export function managerUntil(user: IdSql, service: IdSql, now: TimeSql): SQL<number> {
+  const asManager = sql`select * from (${entitlements(user, service)}) where role = 'manager'`
+  return sql`(${withPeriods(asManager)} select ${coveredUntil(user, now)})`
+}

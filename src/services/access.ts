@@ -1,11 +1,12 @@
 import { type SQL, sql } from 'drizzle-orm'
 import {
-  accessUntil,
+  coveredUntil,
   type Entitlement,
   entitlements,
   type IdSql,
   isActiveUser,
   managesNow,
+  withPeriods,
 } from '../auth/rights.ts'
 import { prepared } from '../db/prepared.ts'
 import { mapped, raw, type Statement } from '../db/statement.ts'
@@ -26,9 +27,10 @@ export interface Access {
 
 const findPeriods = prepared((user: SQL, service: SQL, now: SQL) =>
   raw<{ active: number; until: number; periods: string }>(sql`
-    select ${isActiveUser(user)} as active, ${accessUntil(user, service, now)} as until,
+    ${withPeriods(entitlements(user, service))}
+    select ${isActiveUser(user)} as active, ${coveredUntil(user, now)} as until,
     (select json_group_array(json_object('role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))
-      from (${entitlements(user, service)}) where starts < ends) as periods`),
+      from periods where starts < ends) as periods`),
 )
 
 /** May this user use this service now, why, and until when? */

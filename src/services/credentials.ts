@@ -89,7 +89,7 @@ export async function issue(
   const { kind, id, scopes, userId, serviceId } = credential
   await ctx.db.commit(
     ...recheck(caller, kind === 'service_key' && serviceId ? serviceId : undefined),
-    ...(userId ? [mustExist('user', userId)] : []),
+    ...(userId && userId !== userOf(caller) ? [mustExist('user', userId)] : []),
     ...(serviceId ? [mustExist('service', serviceId)] : []),
     insertRow(credentials, credential),
     ...alongside,
