@@ -53,7 +53,10 @@ it(
     appendFileSync(join(state, readdirSync(state)[0] ?? ''), '{"name": "torn')
     const second = matisse.start(args)
     await after(second, 40)
+    // Held still, or it could store the rest while the server is stopping.
+    second.child.kill('SIGSTOP')
     await facility.stop()
+    second.child.kill('SIGCONT')
     await expect.poll(() => second.stderr).toContain('Files wait for the facility')
     expect(eventsOf(first).length + eventsOf(second).length).toBeLessThan(200)
     await facility.boot()
