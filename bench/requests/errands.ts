@@ -133,7 +133,8 @@ async function visitToAnInstrument(step: Step, scene: Scene): Promise<void> {
 }
 
 async function administration(step: Step): Promise<void> {
-  const id = randomUUID()
+  // It sorts last, so that those whom other errands look for stay on the first page of a list.
+  const id = `z-${randomUUID()}`
   for (const path of [`/users/${id}`, `/groups/${id}`, `/groups/${id}/members/${id}`]) {
     await step('new user, group or member', { method: 'PUT', path, json: {}, expect: id })
   }
