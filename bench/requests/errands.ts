@@ -70,7 +70,7 @@ const otherReads = (item: string): Record<string, string> => ({
   '/users': '"ada"',
   '/users/ada/usage': 'bytes',
   '/users/ada/tickets': LIST,
-  '/services/sem-1/grants': '"ada"',
+  '/services/sem-1/grants': '"role":"user"',
   '/list_services': '"sem-1"',
   '/audit': LIST,
   '/changes': LIST,
