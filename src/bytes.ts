@@ -107,3 +107,12 @@ export async function* inParts(
   }
   if (size > 0) yield Buffer.concat(held, size)
 }
+
+/** For text in a header, which names no encoding. Python's requests and Windows tools send Latin-1 or its superset. */
+export function headerText(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
+  } catch {
+    return new TextDecoder('windows-1252').decode(bytes)
+  }
+}

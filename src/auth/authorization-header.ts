@@ -1,4 +1,5 @@
 import { unescape as decodeLeniently } from 'node:querystring'
+import { headerText } from '../bytes.ts'
 import type { Problem } from '../problem.ts'
 import { unauthenticated } from './caller.ts'
 import { hashToken, isKeyToken } from './tokens.ts'
@@ -52,7 +53,7 @@ interface BasicParts {
 }
 
 function splitPair(encoded: string): BasicParts | undefined {
-  const pair = decode(Buffer.from(encoded, 'base64'))
+  const pair = headerText(Buffer.from(encoded, 'base64'))
   const colon = pair.indexOf(':')
   return colon < 0 ? undefined : { username: pair.slice(0, colon), password: pair.slice(colon + 1) }
 }
@@ -62,15 +63,6 @@ export const basicParts = (header: string | null): BasicParts | undefined =>
 
 /** OAuth clients form-encode both parts of Basic, some of them even `_` and `-`. No id or key has a space. */
 export const formDecoded = (part: string): string => decodeLeniently(part)
-
-/** curl and browsers send UTF-8; Python's requests and Windows tools send Latin-1 or its superset. */
-function decode(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes)
-  }
-}
 
 export const presentedToken = (text: string): PresentedToken => ({
   kind: 'token',

@@ -1,7 +1,7 @@
 import { checkPassword, mayUsePassword } from '../auth/passwords.ts'
 import { param, type Resource } from '../publisher/resource.ts'
 import { type InvitationVisit, invited } from '../routes/invitations.ts'
-import type { Visit } from '../routes/visit.ts'
+import { nameToken, type Visit } from '../routes/visit.ts'
 import { accept, type Invitation } from '../services/invitations.ts'
 import { defineForm } from './forms/define.ts'
 import { Form } from './forms/form.tsx'
@@ -50,5 +50,5 @@ const invitation: Resource<InvitationVisit> = {
 }
 
 export const invitations: Resource<Visit> = {
-  lookup: param('token', (_visit: Visit, token: string) => ({ token }), invitation),
+  lookup: param('token', nameToken, invitation),
 }

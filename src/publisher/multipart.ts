@@ -1,4 +1,5 @@
 import { parse as parseType } from 'content-type'
+import { headerText } from '../bytes.ts'
 import { type Problem, unreadable } from '../problem.ts'
 
 // RFC 7578, streamed. The libraries either hold each part in memory, or lose its declared type.
@@ -79,12 +80,7 @@ async function readHeaders(scanner: Scanner): Promise<string> {
     if (bytes.length + chunk.length > MAX_HEADER_BYTES) throw broken('has a part whose headers never end')
     bytes = Buffer.concat([bytes, chunk])
   }
-  try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(bytes)
-  } catch {
-    // Programs on Windows send a file's name in the system's code page.
-    return new TextDecoder('windows-1252').decode(bytes)
-  }
+  return headerText(bytes)
 }
 
 function describe(headers: string): Omit<Part, 'chunks'> {

@@ -11,7 +11,7 @@ import { password, timeOut } from './fields.ts'
 import { NO_STORE, secretReply, toPage } from './replies.ts'
 import { adminsInPerson } from './rules.ts'
 import { existingUser, type UserVisit } from './users/named-user.ts'
-import type { Visit } from './visit.ts'
+import { nameToken, type Visit } from './visit.ts'
 
 export interface InvitationVisit extends Visit {
   readonly token: string
@@ -79,5 +79,5 @@ const invitation: Resource<InvitationVisit> = {
 }
 
 export const invitations: Resource<Visit> = {
-  lookup: param('token', (_visit: Visit, token: string) => ({ token }), invitation),
+  lookup: param('token', nameToken, invitation),
 }

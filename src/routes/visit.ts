@@ -29,3 +29,6 @@ export function presenting({ request, url, ctx, identity, origin }: Visit, prese
 }
 
 export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))
+
+/** The lookup of a path segment that is itself the credential. */
+export const nameToken = (_visit: Visit, token: string): { token: string } => ({ token })

@@ -11,7 +11,7 @@ import { type ItemVisit, may, nameItem } from '../data/named-item.ts'
 import { recordOut, recordView } from '../data/record.ts'
 import { savedReply } from '../replies.ts'
 import { storers } from '../rules.ts'
-import { presenting, type Visit } from '../visit.ts'
+import { nameToken, presenting, type Visit } from '../visit.ts'
 
 /** Reserves an item, and gives a secret URL for its bytes. `describe` runs only for those who may store. */
 export async function newCacheLocation(
@@ -49,7 +49,7 @@ const receiptOut = recordOut
   .meta({ id: 'Receipt' })
 
 export const cache: Resource<Visit> = {
-  lookup: param('token', (_visit: Visit, token: string) => ({ token }), {
+  lookup: param('token', nameToken, {
     PUT: operation({
       summary: "Upload the bytes of the item that XML-RPC's get_cache_location reserved",
       allow: holders,

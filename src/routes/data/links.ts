@@ -9,7 +9,7 @@ import { createLink, followLink } from '../../services/links.ts'
 import { credentialList, credentialOut, credentialView, keyFields } from '../credentials.ts'
 import { futureTime } from '../fields.ts'
 import { secretReply } from '../replies.ts'
-import type { Visit } from '../visit.ts'
+import { nameToken, type Visit } from '../visit.ts'
 import { DOWNLOAD, download } from './download.ts'
 import { type ItemVisit, may } from './named-item.ts'
 
@@ -52,7 +52,7 @@ const holders: Rule<Visit & { token: string }, Item> = {
 }
 
 export const secretLinks: Resource<Visit> = {
-  lookup: param('token', (_visit: Visit, token: string) => ({ token }), {
+  lookup: param('token', nameToken, {
     versioned: true,
     GET: operation({
       summary: 'Download the bytes behind a secret link',
