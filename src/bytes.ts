@@ -57,10 +57,11 @@ export async function* chunksOf(body: ByteStream | null, expectedBytes?: number)
 }
 
 /** A body that is wanted whole, and whose length is declared, is read faster by the runtime. */
-export async function* atOnce(request: Request, expectedBytes: number): AsyncGenerator<Uint8Array> {
+export async function atOnce(request: Request, expectedBytes: number): Promise<Uint8Array> {
+  if (expectedBytes === 0) return new Uint8Array()
   const bytes = await request.bytes().catch(() => undefined)
   if (bytes?.byteLength !== expectedBytes) throw cutShort()
-  yield bytes
+  return bytes
 }
 
 /** What a client says that its bytes hash to. */
@@ -108,10 +109,12 @@ export async function* inParts(
   if (size > 0) yield Buffer.concat(held, size)
 }
 
+const STRICT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+
 /** For text in a header, which names no encoding. Python's requests and Windows tools send Latin-1 or its superset. */
 export function headerText(bytes: Uint8Array): string {
   try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
+    return STRICT_UTF8.decode(bytes)
   } catch {
     return new TextDecoder('windows-1252').decode(bytes)
   }

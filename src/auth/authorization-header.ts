@@ -58,8 +58,10 @@ function splitPair(encoded: string): BasicParts | undefined {
   return colon < 0 ? undefined : { username: pair.slice(0, colon), password: pair.slice(colon + 1) }
 }
 
-export const basicParts = (header: string | null): BasicParts | undefined =>
-  splitPair(/^basic +(\S+)$/i.exec(header ?? '')?.[1] ?? '')
+export function basicParts(header: string | null): BasicParts | undefined {
+  const encoded = /^basic +(\S+)$/i.exec(header ?? '')?.[1]
+  return encoded === undefined ? undefined : splitPair(encoded)
+}
 
 /** OAuth clients form-encode both parts of Basic, some of them even `_` and `-`. No id or key has a space. */
 export const formDecoded = (part: string): string => decodeLeniently(part)

@@ -18,13 +18,8 @@ export function declaredLength(request: Request): number | undefined {
   return header === null ? undefined : Number(header)
 }
 
-/** The body as it streams in, checked against its digest. Refuses the forms that would be mistaken for the content itself. */
-export function bodyChunks(
-  request: Request,
-  limitBytes: number,
-  overLimit: () => Problem,
-  wanted: 'streamed' | 'whole' = 'streamed',
-): AsyncGenerator<Uint8Array> {
+/** Refuses the forms of a body that would be mistaken for the content itself. */
+function acceptedLength(request: Request, limitBytes: number, overLimit: () => Problem): number | undefined {
   if ((request.headers.get('Content-Encoding') ?? 'identity').toLowerCase() !== 'identity') {
     throw new Problem(415, 'unsupported_encoding', 'Send the body as it is, without Content-Encoding.')
   }
@@ -33,8 +28,16 @@ export function bodyChunks(
   }
   const length = declaredLength(request)
   if (length !== undefined && length > limitBytes) throw overLimit()
-  const chunks =
-    wanted === 'whole' && length !== undefined ? atOnce(request, length) : chunksOf(request.body, length)
+  return length
+}
+
+/** The body as it streams in, checked against its digest. */
+export function bodyChunks(
+  request: Request,
+  limitBytes: number,
+  overLimit: () => Problem,
+): AsyncGenerator<Uint8Array> {
+  const chunks = chunksOf(request.body, acceptedLength(request, limitBytes, overLimit))
   return verified(limited(chunks, limitBytes, overLimit), declaredDigests(request))
 }
 
@@ -42,14 +45,20 @@ export function bytes(what: string, limitBytes: number): BodyReader<Uint8Array> 
   const overLimit = (): Problem => tooLarge(what, limitBytes)
   return {
     mediaType: '*/*',
-    read: async (request) => readAll(bodyChunks(request, limitBytes, overLimit, 'whole')),
+    async read(request) {
+      const length = acceptedLength(request, limitBytes, overLimit)
+      const isPlain = length !== undefined && declaredDigests(request).length === 0
+      return isPlain ? atOnce(request, length) : readAll(bodyChunks(request, limitBytes, overLimit))
+    },
   }
 }
+
+const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: false })
 
 async function readText(request: Request, limitBytes = MAX_FIELDS_BYTES): Promise<string> {
   const body = await bytes('The body', limitBytes).read(request)
   try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(body)
+    return UTF8.decode(body)
   } catch {
     throw unreadable('bad_encoding', 'The body is not UTF-8. Save or send it as UTF-8.')
   }
@@ -109,7 +118,7 @@ const MAX_DRAIN_BYTES = 2 * 1024 * 1024
 /** Discards what a refused request has still to send, unless that is a lot. */
 export async function drain(request: Request): Promise<void> {
   const length = declaredLength(request)
-  if (!request.body || request.body.locked || !length || length > MAX_DRAIN_BYTES) return
+  if (!length || length > MAX_DRAIN_BYTES || !request.body || request.body.locked) return
   // A client that has gone away needs no draining.
   await request.body.pipeTo(new WritableStream()).catch(() => undefined)
 }

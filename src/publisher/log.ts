@@ -13,7 +13,7 @@ export class Log {
   /** The query string is left out: it holds users' searches, and whatever a client put there by mistake. */
   access(entry: { id: string; caller: string | null; request: Request; status: number; ms: number }): void {
     const { id, caller, request, status, ms } = entry
-    const path = this.#clean(decodeLeniently(new URL(request.url).pathname))
+    const path = this.#clean(decodeLeniently(pathOf(request)))
     const agent = this.#clean(request.headers.get('User-Agent') ?? '')
     const line = {
       log: 'access',
@@ -47,3 +47,6 @@ export class Log {
 }
 
 const timestamp = (): string => new Date(Date.now()).toISOString()
+
+/** The runtime has made the URL canonical, so it needs no second parsing. */
+const pathOf = ({ url }: Request): string => /^\w+:\/\/[^/]*([^?#]*)/.exec(url)?.[1] ?? ''

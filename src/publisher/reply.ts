@@ -15,12 +15,15 @@ export type Reply<Output> = JsonReply<Output> | Response
 export function respond(reply: Reply<unknown>): Response {
   // A copy, because the headers of a redirect or of a fetched response cannot be added to.
   if (reply instanceof Response) return new Response(reply.body, reply)
-  const headers = new Headers({ 'Content-Type': 'application/json', ...reply.headers })
-  if (reply.etag !== undefined) headers.set('ETag', `"${reply.etag}"`)
   // The line end keeps a terminal's prompt off the answer.
-  const body = Buffer.from(`${JSON.stringify(reply.json)}\n`)
-  // The runtime would count for itself, but it has no body to count for HEAD.
-  headers.set('Content-Length', String(body.byteLength))
+  const body = `${JSON.stringify(reply.json)}\n`
+  const headers: Record<string, string> = {
+    'Content-Type': 'application/json',
+    // The runtime would count for itself, but it has no body to count for HEAD.
+    'Content-Length': String(Buffer.byteLength(body)),
+    ...reply.headers,
+  }
+  if (reply.etag !== undefined) headers.ETag = `"${reply.etag}"`
   return new Response(body, { status: reply.status ?? 200, headers })
 }
 

@@ -3,19 +3,25 @@ import { type FieldError, invalid, unreadable } from '../problem.ts'
 
 const MAX_REPORTED_ERRORS = 100
 
-/** A query string or a form. `URLSearchParams` alone would guess at broken escapes and repeated names. */
+/** A query string or a form. `URLSearchParams` would guess at broken escapes and repeated names. */
 export function parseFields(encoded: string): Record<string, string> {
+  const fields = new Map<string, string>()
+  for (const pair of encoded.replace(/^\?/, '').split('&')) {
+    if (pair === '') continue
+    const [written = ''] = pair.split('=', 1)
+    const name = decodeField(written)
+    if (fields.has(name)) throw invalid({ pointer: pointerTo([name]), detail: 'is given more than once' })
+    fields.set(name, decodeField(pair.slice(written.length + 1)))
+  }
+  return Object.fromEntries(fields)
+}
+
+function decodeField(text: string): string {
   try {
-    decodeURIComponent(encoded)
+    return decodeURIComponent(text.replaceAll('+', ' '))
   } catch {
     throw unreadable('bad_escape', 'A parameter has broken percent-encoding. Use UTF-8, and write % as %25.')
   }
-  const fields = new Map<string, string>()
-  for (const [name, value] of new URLSearchParams(encoded)) {
-    if (fields.has(name)) throw invalid({ pointer: pointerTo([name]), detail: 'is given more than once' })
-    fields.set(name, value)
-  }
-  return Object.fromEntries(fields)
 }
 
 export function validate<T>(schema: z.ZodType<T>, value: unknown): T {
