@@ -1,4 +1,4 @@
-import { and, desc, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
+import { and, desc, eq, getTableColumns, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import {
   CompactEncrypt,
   calculateJwkThumbprint,
@@ -8,10 +8,11 @@ import {
   importJWK,
 } from 'jose'
 import type { Context } from '../context.ts'
+import { lookUp } from '../db/look-up.ts'
 import { prepared, preparedCondition } from '../db/prepared.ts'
 import { editConflict } from '../db/revise.ts'
 import { signingKeys } from '../db/schema/credentials.ts'
-import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import { all, must, orm, run, type Statement } from '../db/statement.ts'
 import { conflict, hasCode } from '../problem.ts'
 import { CLOCK_SKEW } from '../time.ts'
 import { derive } from './derive.ts'
@@ -32,7 +33,9 @@ const secretId = (ctx: Context): string => derive(ctx, 'secret id', 8).toString(
 const inUse = (secret: string | SQL): SQL | undefined =>
   and(isNull(signingKeys.publishedUntil), eq(signingKeys.secretId, secret))
 
-const keyInUse = prepared((secret: SQL) => one(orm.select().from(signingKeys).where(inUse(secret))))
+const keyInUse = prepared((secret: SQL) =>
+  lookUp(getTableColumns(signingKeys), sql`from ${signingKeys} where ${inUse(secret)}`),
+)
 
 /** There is none in a new facility, nor after `MATISSE_SECRET` has changed. */
 export const currentSigningKey = (ctx: Context): Statement<SigningKey | undefined> => keyInUse(secretId(ctx))

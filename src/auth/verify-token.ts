@@ -1,11 +1,12 @@
-import { and, eq, type SQL } from 'drizzle-orm'
+import { and, eq, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { tokenCopy } from '../db/edge.ts'
+import { lookUp } from '../db/look-up.ts'
 import { prepared } from '../db/prepared.ts'
 import { users } from '../db/schema/accounts.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { services } from '../db/schema/directory.ts'
-import { one, orm, run, type Statement } from '../db/statement.ts'
+import { orm, run, type Statement } from '../db/statement.ts'
 import { MINUTE, SECOND } from '../time.ts'
 import type { PresentedToken } from './authorization-header.ts'
 import { deadToken, type KnownCaller, unauthenticated } from './caller.ts'
@@ -29,13 +30,10 @@ const findToken = prepared((tokenHash: SQL, now: SQL): Statement<Found | undefin
   const { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt } = credentials
   const own = { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt }
   const { application, dataAccess } = services
-  return one(
-    orm
-      .select({ ...own, admin: users.admin, disabled: users.disabled, application, dataAccess })
-      .from(credentials)
-      .leftJoin(users, eq(users.id, userId))
-      .leftJoin(services, eq(services.id, serviceId))
-      .where(and(eq(credentials.tokenHash, tokenHash), isLive(now))),
+  return lookUp(
+    { ...own, admin: users.admin, disabled: users.disabled, application, dataAccess },
+    sql`from ${credentials} left join ${users} on ${users.id} = ${userId}
+      left join ${services} on ${services.id} = ${serviceId} where token_hash = ${tokenHash} and ${isLive(now)}`,
   )
 })
 

@@ -1,10 +1,10 @@
 import { unavailable } from '../problem.ts'
 import { d1Failure, MAX_TRIES, pause, storageProblem } from './failures.ts'
+import { fuse } from './fuse.ts'
 import { type Marker, newMarker } from './marker.ts'
-import type { Statement } from './statement.ts'
+import type { Result, Statement } from './statement.ts'
 
 type Batch = readonly Statement<unknown>[]
-type Result = D1Result<Record<string, unknown>>
 
 // D1 allows an invocation this many calls, so no retry goes beyond them.
 const MAX_CALLS = 50
@@ -12,8 +12,8 @@ const MAX_CALLS = 50
 const NO_ROWS = { results: [] as Result['results'] } as Result
 
 /** Users' text is only ever in parameters. What is not clearly a read is taken for a write. */
-const writes = ({ sql }: Statement<unknown>): boolean =>
-  !/^\s*select\b/i.test(sql) && (!/^\s*with\b/i.test(sql) || /\b(into|update|delete)\b/i.test(sql))
+const writes = ({ sql, scalar }: Statement<unknown>): boolean =>
+  !scalar && !/^\s*select\b/i.test(sql) && (!/^\s*with\b/i.test(sql) || /\b(into|update|delete)\b/i.test(sql))
 
 /** Sends one invocation's batches to D1, and sends them again when it fails in passing. */
 export class Batches {
@@ -43,11 +43,12 @@ export class Batches {
 
   /** `inDoubt` takes over when D1 refuses a try after one whose outcome is unknown. */
   async #retrying(batch: Batch, inDoubt: (error: unknown) => Promise<Result[]>): Promise<Result[]> {
-    const bound = batch.map(({ sql, params }) => this.#d1.prepare(sql).bind(...params))
+    const { queries, split } = fuse(batch)
+    const bound = queries.map(({ sql, params }) => this.#d1.prepare(sql).bind(...params))
     for (let tries = 1; ; tries++) {
       try {
         this.#calls++
-        return await this.#d1.batch(bound)
+        return split(await this.#d1.batch(bound))
       } catch (error) {
         const failure = d1Failure(error)
         if (!failure && tries === 1) throw explain(error, batch)

@@ -1,5 +1,5 @@
 import { Batches } from './batches.ts'
-import type { Statement } from './statement.ts'
+import type { Result, Statement } from './statement.ts'
 
 /** A read that is queued, and sent with all other queued reads when any of them is first needed. */
 export interface Ref<T> {
@@ -74,7 +74,7 @@ export class Database {
 
 function readAll<Statements extends readonly Statement<unknown>[]>(
   statements: Statements,
-  results: D1Result<Record<string, unknown>>[],
+  results: Result[],
 ): Results<Statements> {
   return results.map((result, index) => statements[index]?.read(result)) as Results<Statements>
 }

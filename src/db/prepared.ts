@@ -18,7 +18,7 @@ export function prepared<Slots extends SQL[], T>(
   return (...values) => {
     const given = values.map(asQuery)
     const shape = given.map((query) => query.sql).join()
-    const statement = built.get(shape) ?? withoutValues(build(...(slotsFor(given) as Slots)))
+    const statement = built.get(shape) ?? finished(build(...(slotsFor(given) as Slots)))
     built.set(shape, statement)
     return { ...statement, params: given.flatMap(({ params }) => params) }
   }
@@ -32,14 +32,19 @@ export const preparedCondition = <Slots extends SQL[]>(
 const asQuery = (value: Argument): Query =>
   isSQLWrapper(value) ? raw(value.getSQL()) : { sql: '?', params: [value] }
 
-/** Numbered, so that a value is sent once however often the text uses it. */
+/**
+ * Numbered, so that a value is sent once however often the text uses it. The plus changes no value, but with
+ * a bare parameter in a join, SQLite plans the statement again on every run.
+ */
 function slotsFor(given: readonly Query[]): SQL[] {
   let number = 0
-  return given.map((query) => sql.raw(query.sql.replaceAll('?', () => `?${++number}`)))
+  return given.map((query) => sql.raw(query.sql.replaceAll('?', () => `+?${++number}`)))
 }
 
-/** A value that was built in would be that of the first request for ever, the time of day above all. */
-function withoutValues<T>(statement: Statement<T>): Statement<T> {
-  if (statement.params.length === 0) return statement
-  throw new Error(`A prepared statement has a value that is no argument: ${statement.sql}`)
+function finished<T>(statement: Statement<T>): Statement<T> {
+  // A value that was built in would be that of the first request for ever, the time of day above all.
+  if (statement.params.length > 0) {
+    throw new Error(`A prepared statement has a value that is no argument: ${statement.sql}`)
+  }
+  return { ...statement, sql: statement.sql.replace(/\n\s*/g, ' ') }
 }

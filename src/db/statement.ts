@@ -25,17 +25,21 @@ export const orm = drizzle(
 )
 const dialect = new SQLiteAsyncDialect(NAMING)
 
+export type Result = D1Result<Record<string, unknown>>
+
 /** A query as a value, with the way to read its result. */
 export interface Statement<T> extends Query {
-  readonly read: (result: D1Result<Record<string, unknown>>) => T
+  readonly read: (result: Result) => T
+  /** Whether it selects at most one value, which `read` then finds under the name `value`. */
+  readonly scalar?: boolean
   /** What to throw if the batch fails with a message that quotes `mark`. */
   readonly refusal?: { readonly mark: string; readonly problem: Problem }
   /** Whether `read` may be given no rows, should the reply to a batch that committed be lost. */
   readonly dispensable?: boolean
 }
 
-interface Builder<Result> {
-  readonly _: { readonly result: Result }
+interface Builder<Rows> {
+  readonly _: { readonly result: Rows }
   prepare(): { getQuery(): Query; mapAllResult(rows: unknown): unknown }
 }
 
@@ -85,7 +89,7 @@ export function must(condition: SQLWrapper | Query, problem: Problem): Statement
   const query = isSQLWrapper(condition) ? raw(condition.getSQL()) : condition
   const mark = `refusal:${refusalsMade++}:`
   const text = `select json_extract('{}', iif((${query.sql}), '$', ?))`
-  return { ...withoutResult(text, [...query.params, mark]), refusal: { mark, problem } }
+  return { ...withoutResult(text, [...query.params, mark]), scalar: true, refusal: { mark, problem } }
 }
 
 /** A selected expression. The extra nesting stops drizzle from dropping its table names. */

@@ -8,6 +8,7 @@ import {
   managesNow,
   withPeriods,
 } from '../auth/rights.ts'
+import { lookUp } from '../db/look-up.ts'
 import { prepared } from '../db/prepared.ts'
 import { mapped, raw, type Statement } from '../db/statement.ts'
 import type { GroupId, ServiceId, UserId } from '../ids.ts'
@@ -25,19 +26,22 @@ export interface Access {
   readonly from: number | null
 }
 
-const findPeriods = prepared((user: SQL, service: SQL, now: SQL) =>
-  raw<{ active: number; until: number; periods: string }>(sql`
-    ${withPeriods(entitlements(user, service))}
-    select ${isActiveUser(user)} as active, ${coveredUntil(user, now)} as until,
-    (select json_group_array(json_object('role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))
-      from periods where starts < ends) as periods`),
-)
+const findPeriods = prepared((user: SQL, service: SQL, now: SQL) => {
+  const periods = sql<Entitlement[]>`json((select json_group_array(json_object(
+    'role', role, 'group_id', group_id, 'starts', starts, 'ends', ends)) from periods where starts < ends))`
+  const fields = {
+    active: sql<number>`${isActiveUser(user)}`,
+    until: sql<number>`${coveredUntil(user, now)}`,
+    periods,
+  }
+  return lookUp(fields, sql``, withPeriods(entitlements(user, service)))
+})
 
 /** May this user use this service now, why, and until when? */
 export function checkAccess(user: IdSql, service: ServiceId): Statement<Access> {
   const now = Date.now()
-  return mapped(findPeriods(user, service, now), ([row]) =>
-    row?.active ? explain(JSON.parse(row.periods), row.until, now) : refusal('inactive_user'),
+  return mapped(findPeriods(user, service, now), (row) =>
+    row?.active ? explain(row.periods, row.until, now) : refusal('inactive_user'),
   )
 }
 

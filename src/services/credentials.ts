@@ -1,4 +1,4 @@
-import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm'
 import { record, type Subject } from '../auth/audit.ts'
 import { ANONYMOUS, type Caller, type KnownCaller, userOf } from '../auth/caller.ts'
 import {
@@ -16,6 +16,7 @@ import { recheck } from '../auth/recheck.ts'
 import { hashToken } from '../auth/tokens.ts'
 import type { Context } from '../context.ts'
 import type { Scope } from '../db/enums.ts'
+import { lookUp } from '../db/look-up.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { prepared } from '../db/prepared.ts'
 import { credentials } from '../db/schema/credentials.ts'
@@ -74,16 +75,17 @@ export async function createServiceKey(
   const userId = isAdmin(caller) ? null : userOf(caller)
   const key = mint('service_key', { serviceId, userId, name, expiresAt: expiresAt ?? FOREVER })
   const { id } = key.credential
-  await issue(ctx, caller, key, followRights(ctx, eq(credentials.id, id)))
+  await issue(ctx, caller, key, { after: [followRights(ctx, eq(credentials.id, id))] })
   if (userId === null) return key
   return { ...key, credential: await getCredential(ctx, { kind: 'service_key', service: serviceId }, id) }
 }
 
+/** Stores a new credential, in one batch with what comes `before` and `after` its row. */
 export async function issue(
   ctx: Context,
   caller: KnownCaller,
   issued: Issued,
-  ...alongside: Statement<unknown>[]
+  { before = [], after = [] }: Partial<Record<'before' | 'after', readonly Statement<unknown>[]>> = {},
 ): Promise<Issued> {
   const { credential } = issued
   const { kind, id, scopes, userId, serviceId } = credential
@@ -91,8 +93,9 @@ export async function issue(
     ...recheck(caller, kind === 'service_key' && serviceId ? serviceId : undefined),
     ...(userId && userId !== userOf(caller) ? [mustExist('user', userId)] : []),
     ...(serviceId ? [mustExist('service', serviceId)] : []),
+    ...before,
     insertRow(credentials, credential),
-    ...alongside,
+    ...after,
     record(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),
   )
   return issued
@@ -161,11 +164,9 @@ export async function revokeAll(ctx: Context, caller: Caller, holder: Holder): P
 }
 
 const liveByHash = prepared((hash: SQL, now: SQL) =>
-  one(
-    orm
-      .select()
-      .from(credentials)
-      .where(and(eq(credentials.tokenHash, hash), isLive(now))),
+  lookUp(
+    getTableColumns(credentials),
+    sql`from ${credentials} where token_hash = ${hash} and ${isLive(now)}`,
   ),
 )
 

@@ -8,12 +8,13 @@ import { type IdSql, managesNow } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Database, partOf } from '../db/database.ts'
+import { lookUp } from '../db/look-up.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { credentials } from '../db/schema/credentials.ts'
 import { grants, services } from '../db/schema/directory.ts'
-import { all, one, orm, run, type Statement } from '../db/statement.ts'
+import { all, mapped, one, orm, run, type Statement } from '../db/statement.ts'
 import type { ApplicationId, ServiceId } from '../ids.ts'
 import { forbidden } from '../problem.ts'
 import { SECOND } from '../time.ts'
@@ -40,13 +41,13 @@ export const findService = (id: ServiceId): Statement<Service | undefined> =>
   one(orm.select().from(services).where(eq(services.id, id)))
 
 const serviceAndRole = prepared((id: SQL, user: SQL, now: SQL) => {
-  const managed = sql`${managesNow(user, id, now)}`.mapWith(Boolean).as('managed')
-  return one(
-    orm
-      .select({ service: getTableColumns(services), managed })
-      .from(services)
-      .where(eq(services.id, id)),
-  )
+  const fields = { ...getTableColumns(services), managed: sql<number>`${managesNow(user, id, now)}` }
+  const found = lookUp(fields, sql`from ${services} where id = ${id}`)
+  return mapped(found, (row) => {
+    if (!row) return undefined
+    const { managed, ...service } = row
+    return { service, managed: managed === 1 }
+  })
 })
 
 /** Queues one read of the service, and of whether `user` is one of its managers. */

@@ -1,4 +1,4 @@
-import { and, eq, getTableColumns, ne, sql } from 'drizzle-orm'
+import { and, eq, getTableColumns, sql } from 'drizzle-orm'
 import { record } from '../auth/audit.ts'
 import { ANONYMOUS, type KnownCaller } from '../auth/caller.ts'
 import { endCredentials, type Issued, isLive, mint, ofKind } from '../auth/credentials.ts'
@@ -27,13 +27,8 @@ export const newInvitation = (userId: UserId): Issued =>
 
 /** Ends the user's earlier invitations: a new one is often asked for because the last went astray. */
 export function invite(ctx: Context, caller: KnownCaller, user: UserId): Promise<Issued> {
-  const invitation = newInvitation(user)
-  const earlier = and(
-    eq(credentials.userId, user),
-    ofKind('invitation'),
-    ne(credentials.id, invitation.credential.id),
-  )
-  return issue(ctx, caller, invitation, endCredentials(ctx, earlier))
+  const earlier = and(eq(credentials.userId, user), ofKind('invitation'))
+  return issue(ctx, caller, newInvitation(user), { before: [endCredentials(ctx, earlier)] })
 }
 
 const spent = (): Problem =>

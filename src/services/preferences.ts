@@ -5,11 +5,12 @@ import { recheck } from '../auth/recheck.ts'
 import type { IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
+import { lookUp } from '../db/look-up.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { prepared } from '../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { preferences } from '../db/schema/accounts.ts'
-import { all, must, one, orm, run, type Statement } from '../db/statement.ts'
+import { all, must, orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { type Content, mergePatch } from '../metadata/merge-patch.ts'
 import { conflict, notFound, tooLarge } from '../problem.ts'
@@ -38,12 +39,12 @@ const byKey = (
   { kind, name }: PreferenceKey | Record<keyof PreferenceKey, SQL>,
 ): SQL | undefined => and(ofUser(user), eq(preferences.kind, kind), eq(preferences.name, name))
 
-const lookUp = prepared((user: SQL, kind: SQL, name: SQL) =>
-  one(orm.select().from(preferences).where(byKey(user, { kind, name }))),
+const onePreference = prepared((user: SQL, kind: SQL, name: SQL) =>
+  lookUp(getTableColumns(preferences), sql`from ${preferences} where ${byKey(user, { kind, name })}`),
 )
 
 export const findPreference = (user: IdSql, key: PreferenceKey): Statement<Preference | undefined> =>
-  lookUp(user, key.kind, key.name)
+  onePreference(user, key.kind, key.name)
 
 export function listPreferences(
   user: IdSql,

@@ -1,11 +1,12 @@
 import { type SQL, sql } from 'drizzle-orm'
+import { prepared } from '../db/prepared.ts'
 import { dailyUse, totals } from '../db/schema/census.ts'
 import { items } from '../db/schema/store.ts'
 import { run, type Statement } from '../db/statement.ts'
 import type { ServiceId } from '../ids.ts'
 import { DAY } from '../time.ts'
 
-// The running totals behind the census, which would otherwise have to read every item.
+// The running totals behind the census and the quotas, which would otherwise have to read every item.
 
 export const today = (): number => Math.floor(Date.now() / DAY)
 
@@ -21,7 +22,10 @@ export const tally = (sign: 1 | -1, seqs: SQL): Statement<void> =>
       trashed_items = trashed_items + excluded.trashed_items,
       trashed_bytes = trashed_bytes + excluded.trashed_bytes`)
 
+const addUse = prepared((day: SQL, service: SQL, stored: SQL, issued: SQL) =>
+  run(sql`insert into ${dailyUse} (day, service_id, items, tickets) values (${day}, ${service}, ${stored}, ${issued})
+    on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`),
+)
+
 export const noteUse = (service: ServiceId | null, what: 'item' | 'ticket'): Statement<void> =>
-  run(sql`insert into ${dailyUse} (day, service_id, items, tickets)
-    values (${today()}, ${service ?? ''}, ${Number(what === 'item')}, ${Number(what === 'ticket')})
-    on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`)
+  addUse(today(), service ?? '', Number(what === 'item'), Number(what === 'ticket'))

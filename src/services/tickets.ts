@@ -71,15 +71,8 @@ async function issueWith(
   const credential = credentialRow('ticket', token, fields)
   // The right was read one trip ago, and may have been taken away or shortened since.
   const stillAllowed = must(accessLasts(userId, service.id, now, credential.expiresAt), refusal)
-  return issue(
-    ctx,
-    caller,
-    { token, credential },
-    stillAllowed,
-    stillSigns(signer),
-    noteUse(service.id, 'ticket'),
-    ...(request.alongside ?? []),
-  )
+  const after = [noteUse(service.id, 'ticket'), ...(request.alongside ?? [])]
+  return issue(ctx, caller, { token, credential }, { before: [stillAllowed, stillSigns(signer)], after })
 }
 
 export const noAccess = (service: ServiceId, access: Access): Problem =>

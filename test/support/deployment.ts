@@ -112,6 +112,10 @@ export class Deployment {
     return rows
   }
 
+  database() {
+    return this.#runtime.miniflare.getD1Database('DB')
+  }
+
   bucket() {
     return this.#runtime.miniflare.getR2Bucket('BUCKET')
   }

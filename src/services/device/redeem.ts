@@ -93,7 +93,7 @@ async function issueFor(
   const caller: SessionCaller = { kind: 'session', credentialId: sessionId, userId, admin: false }
   // If it could outlast the session that approves it, a chain of them would never reach an absolute end.
   if (!poll.client)
-    return issue(ctx, caller, newSession(ctx, userId, poll.agent, session.expiresAt), ...spend)
+    return issue(ctx, caller, newSession(ctx, userId, poll.agent, session.expiresAt), { after: spend })
 
   const signingKey = db.defer(currentSigningKey(ctx))
   const access = db.defer(checkAccess(userId, poll.client))

@@ -1,8 +1,8 @@
 import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'drizzle-orm'
 import { describe, expect, it } from 'vitest'
-import { prepared } from '../src/db/prepared.ts'
-import { raw } from '../src/db/statement.ts'
+import { prepared } from '../../src/db/prepared.ts'
+import { raw } from '../../src/db/statement.ts'
 
 const answer = ({ sql: text, params }) => new DatabaseSync(':memory:').prepare(text).get(...params)
 
