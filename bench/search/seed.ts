@@ -13,7 +13,7 @@ import type { UserId } from '../../src/ids.ts'
 import { RECORD } from '../../src/metadata/search/paths.ts'
 import { analyse } from '../../src/services/documents.ts'
 import { addRevision } from '../../src/services/revisions.ts'
-import { INDEX_VERSION, indexRecord } from '../../src/services/search/indexing.ts'
+import { applied, INDEX_VERSION, indexRecord } from '../../src/services/search/indexing.ts'
 import { documentOf } from './documents.ts'
 
 /** Later items copy the metadata of the first so many, which takes a fraction of the time. */
@@ -85,7 +85,7 @@ function describe(seq: number): Statement<void>[] {
   const author = { kind: 'session', userId: OWNER } as KnownCaller
   const place = { objectKey: null, base64: bytes.toString('base64'), keep: [] }
   return [
-    ...addRevision(author, itemId(seq), 1, document, place),
+    ...applied(itemId(seq), addRevision(author, itemId(seq), 1, document, place)),
     run(sql`insert into plain_documents values (${seq}, ${json})`),
   ]
 }

@@ -10,7 +10,7 @@ import type { Document } from './documents.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { findItem, type Item, newItem, ownership, present } from './items.ts'
-import { addRevision, placeAt } from './revisions.ts'
+import { addRevision, MAX_INLINE_BYTES, placeAt } from './revisions.ts'
 import { stage, withAllStaged } from './staging.ts'
 
 export interface Description {
@@ -25,6 +25,7 @@ export interface Submission {
   /** As far as it is known before the bytes. */
   readonly owner: UserId | undefined
   readonly atLeastBytes: number
+  readonly documentAtMostBytes: number
   readonly incoming: Incoming
   /** Called once the bytes have been read, since any of this may follow them. */
   readonly describe: (measure: Measure) => Promise<Description>
@@ -66,13 +67,14 @@ function storeNew(
   ctx: Context,
   caller: KnownCaller,
   idempotencyKey: string | null,
-  { owner, atLeastBytes, incoming }: Submission,
+  { owner, atLeastBytes, documentAtMostBytes, incoming }: Submission,
   receive: (sink: () => Promise<Measure>) => Promise<Received>,
 ): Promise<Stored> {
   const id = crypto.randomUUID()
-  // Both are noted now, which saves a trip if the document turns out to be large.
   const data = stage('data')
+  // Noted now, which saves a trip if the document turns out to be large.
   const metadata = stage('metadata')
+  const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
 
   async function write(): Promise<Stored> {
     const received = await receive(() => putObject(ctx.bucket, data.key, incoming))
@@ -89,14 +91,15 @@ function storeNew(
       fingerprint: idempotencyKey && fingerprint(received),
     }
     const place = document && (await placeAt(ctx, metadata, document))
+    const revision = document && place && addRevision(caller, id, 1, document, place)
     const results = await ctx.db.commit(
       ...takeKey(idempotencyKey),
       check,
       ...data.keep(),
-      insertRow(items, row),
+      insertRow(items, { ...row, ...revision?.fields }),
       ...arrival(row),
-      ...(document && place ? addRevision(caller, id, 1, document, place) : []),
-      ...(place?.objectKey ? [] : [metadata.forget()]),
+      ...(revision?.statements ?? []),
+      ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),
       findItem(id),
     )
     return { item: present(results.at(-1) ?? undefined), document, replayed: false }
@@ -104,7 +107,7 @@ function storeNew(
 
   const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined
   const staged = (claiming: Statement<void>[]): Promise<Stored> =>
-    withAllStaged(ctx, [data, metadata], [...(early ? [early.check] : []), ...claiming], write)
+    withAllStaged(ctx, [data, ...spare], [...(early ? [early.check] : []), ...claiming], write)
   if (!early || atLeastBytes === 0) return staged([])
   return withClaim(ctx, { itemId: id, ownerId: early.ownerId, bytes: atLeastBytes }, staged)
 }

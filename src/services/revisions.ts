@@ -1,10 +1,9 @@
-import { and, eq, getTableColumns, gt, type SQL, sql } from 'drizzle-orm'
+import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
 import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
-import { prepared } from '../db/prepared.ts'
 import { type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items, revisions } from '../db/schema/store.ts'
 import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
@@ -14,11 +13,11 @@ import { MAX_METADATA_BYTES } from '../shared/pairing.ts'
 import { announce } from './changes.ts'
 import { analyse, bytesOf, type Document } from './documents.ts'
 import { type Item, type ItemRef, isCurrent, present } from './items.ts'
-import { indexDocument, seqOf, unindexDocument } from './search/indexing.ts'
+import { applied, type ItemEdit, indexDocument, seqOf, unindexDocument } from './search/indexing.ts'
 import { type Staged, withStaged } from './staging.ts'
 
 // Most documents are smaller, and then cost no call to R2. Larger ones would fill D1's 10 GB.
-const MAX_INLINE_BYTES = 16 * 1024
+export const MAX_INLINE_BYTES = 16 * 1024
 
 export type Revision = typeof revisions.$inferSelect
 export type RevisionFacts = Omit<Revision, 'base64'>
@@ -123,7 +122,7 @@ function replaceMetadata(
         ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
         ...(current ? unindexDocument(item.id) : []),
-        ...addRevision(caller, item.id, number, document, place),
+        ...applied(item.id, addRevision(caller, item.id, number, document, place)),
         announce('metadata', eq(items.seq, item.seq)),
       ),
     ).catch(async (error: unknown) => {
@@ -170,17 +169,12 @@ export function addRevision(
   number: number,
   { bytes, indexed, ...facts }: Document,
   { keep, ...place }: Place,
-): Statement<void>[] {
+): ItemEdit {
   const author = { userId: userOf(caller), serviceId: serviceOf(caller), createdAt: Date.now() }
   const revision = { itemSeq: seqOf(itemId), number, size: bytes.length, ...facts, ...author, ...place }
-  return [
-    ...keep,
-    run(orm.insert(revisions).values(revision)),
-    makeCurrent(itemId, number),
-    ...indexDocument(itemId, indexed),
-  ]
+  const { fields, statements } = indexDocument(itemId, indexed)
+  return {
+    fields: { ...fields, revision: number },
+    statements: [...keep, run(orm.insert(revisions).values(revision)), ...statements],
+  }
 }
-
-const makeCurrent = prepared((itemId: SQL, revision: SQL) =>
-  run(orm.update(items).set({ revision }).where(eq(items.id, itemId))),
-)

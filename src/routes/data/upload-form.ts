@@ -126,6 +126,7 @@ export async function readUploadForm(
   return {
     owner: sides.fields.owner,
     atLeastBytes: Math.max(0, (declaredLength(request) ?? 0) - MAX_WRAPPING_BYTES),
+    documentAtMostBytes: sides.document?.bytes.length ?? declaredLength(request) ?? MAX_METADATA_BYTES,
     incoming: { chunks: limited(data.chunks, limit, overLimit), length: undefined },
     describe,
   }

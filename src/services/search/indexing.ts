@@ -1,8 +1,8 @@
-import { type SQL, sql } from 'drizzle-orm'
+import { eq, type SQL, sql } from 'drizzle-orm'
 import { sha256Of } from '../../bytes.ts'
 import { postings, shapes } from '../../db/schema/search.ts'
 import { items } from '../../db/schema/store.ts'
-import { run, type Statement } from '../../db/statement.ts'
+import { orm, run, type Statement } from '../../db/statement.ts'
 import { READERS_VERSION } from '../../metadata/readers/read-document.ts'
 import { fanoutOf } from '../../metadata/search/fanout.ts'
 import { RECORD } from '../../metadata/search/paths.ts'
@@ -40,15 +40,22 @@ export function documentIndex(indexed: Indexed): DocumentIndex {
   return { postings: [...indexed.postings, ...crowds], shape, shapeId: sha256Of(shape).slice(0, 32), fanout }
 }
 
-export function indexDocument(itemId: string, indexed: Indexed): Statement<void>[] {
+/** Rows to write, and the fields of the item's own row that go with them. */
+export interface ItemEdit {
+  readonly fields: Partial<Pick<typeof items.$inferSelect, 'revision' | 'shapeId' | 'fanout'>>
+  readonly statements: readonly Statement<void>[]
+}
+
+/** For an item that has its row already. A new one takes the fields into its insert. */
+export const applied = (itemId: string, { fields, statements }: ItemEdit): Statement<void>[] => [
+  ...statements,
+  run(orm.update(items).set(fields).where(eq(items.id, itemId))),
+]
+
+export function indexDocument(itemId: string, indexed: Indexed): ItemEdit {
   const { shape, shapeId, fanout, postings: rows } = documentIndex(indexed)
-  return [
-    ...insert(itemId, rows),
-    run(
-      sql`insert or ignore into ${shapes} (id, chars, entries) values (${shapeId}, ${shape.length}, ${shape})`,
-    ),
-    run(sql`update ${items} set shape_id = ${shapeId}, fanout = ${fanout} where id = ${itemId}`),
-  ]
+  const shaping = sql`insert or ignore into ${shapes} (id, chars, entries) values (${shapeId}, ${shape.length}, ${shape})`
+  return { fields: { shapeId, fanout }, statements: [...insert(itemId, rows), run(shaping)] }
 }
 
 export const unindexDocument = (itemId: string): Statement<void>[] => [

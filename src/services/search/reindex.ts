@@ -7,7 +7,14 @@ import { hasCode } from '../../problem.ts'
 import { analyseStored, type Document } from '../documents.ts'
 import { hasBytes, type Item } from '../items.ts'
 import { currentRevisions, type Revision } from '../revisions.ts'
-import { INDEX_VERSION, indexDocument, indexRecord, unindexDocument, unindexRecord } from './indexing.ts'
+import {
+  applied,
+  INDEX_VERSION,
+  indexDocument,
+  indexRecord,
+  unindexDocument,
+  unindexRecord,
+} from './indexing.ts'
 
 // A slice is one commit, which holds up every other request to D1.
 const SLICE_ITEMS = 50
@@ -72,7 +79,7 @@ async function indexAgain(
     ...statements,
     run(orm.update(revisions).set({ format }).where(thisRevision)),
     ...unindexDocument(item.id),
-    ...indexDocument(item.id, indexed),
+    ...applied(item.id, indexDocument(item.id, indexed)),
   ]
 }
 
