@@ -339,11 +339,6 @@ CREATE TABLE `revisions` (
 );
 --> statement-breakpoint
 CREATE INDEX `revisions_by_object` ON `revisions` (`object_key`) WHERE object_key is not null;--> statement-breakpoint
-CREATE TABLE `usage` (
-	`owner_id` text PRIMARY KEY NOT NULL,
-	`bytes` integer NOT NULL
-);
---> statement-breakpoint
 CREATE TABLE `upload_parts` (
 	`upload_id` text NOT NULL,
 	`part_number` integer NOT NULL,

@@ -154,7 +154,7 @@ describe('damage in the database', () => {
     ['index_wrong', `insert into postings values (999, 'ghost', 't', '', 0, null, null)`],
     ['index_wrong', `update shapes set entries = '[]' where id = (select shape_id from items where seq = 1)`],
     ['listing_wrong', 'update shares set listed = 0'],
-    ['quota_wrong', 'update usage set bytes = bytes + 1'],
+    ['tally_wrong', `update totals set bytes = bytes + 1 where scope = 'user'`],
     ['tally_wrong', `delete from totals where scope = 'service'`],
     ['tally_wrong', `update totals set trashed_items = 0 where scope = 'user'`],
     ['object_endangered', 'insert into loose_objects select object_key, 9e12 from items where seq = 1'],
@@ -174,7 +174,7 @@ it('refuses a cursor that it did not give out', async () => {
 
 it('has commands whose exit code tells whether problems remain', async () => {
   const matisse = matisseAs(facility, facility.admin)
-  await facility.sql('update usage set bytes = 1')
+  await facility.sql(`update totals set bytes = 1 where scope = 'user'`)
   expect(await matisse.run(['check'])).toMatchObject({ code: 1, stdout: expect.stringContaining('--repair') })
   expect((await matisse.ok(['check', '--repair', '--json'])).json).toMatchObject([{ repaired: true }])
   expect((await matisse.ok(['census'])).stdout).toMatch(/^admin +1 +3000 +1 +12$/m)
@@ -195,7 +195,6 @@ it('finds each of more problems than a page holds exactly once', async () => {
   expect(Object.fromEntries(counts)).toEqual({
     row_invalid: 1100,
     object_missing: 410,
-    quota_wrong: 410,
     tally_wrong: 411,
   })
 })

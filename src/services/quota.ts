@@ -1,7 +1,8 @@
 import { and, eq, type SQL, sql } from 'drizzle-orm'
 import type { IdSql } from '../auth/rights.ts'
 import { users } from '../db/schema/accounts.ts'
-import { claims, items, usage } from '../db/schema/store.ts'
+import { totals } from '../db/schema/census.ts'
+import { claims, items } from '../db/schema/store.ts'
 import { mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { Problem } from '../problem.ts'
@@ -15,7 +16,8 @@ export interface Usage {
   readonly uploading: number
 }
 
-const storedBy = (owner: IdSql): SQL => sql`(select total(bytes) from ${usage} where owner_id = ${owner})`
+const storedBy = (owner: IdSql): SQL =>
+  sql`(select total(bytes + trashed_bytes) from ${totals} where scope = 'user' and totals.id = ${owner})`
 
 const claimedBy = (owner: IdSql): SQL =>
   sql`(select total(bytes) from ${claims} where owner_id = ${owner} and ends_at > ${Date.now()})`
@@ -52,20 +54,14 @@ export const release = (itemId: string, source: string): Statement<void> =>
   run(orm.delete(claims).where(oneClaim(itemId, source)))
 
 /** For the batch that completes an item: its size takes the place of its claims. */
-export const charge = (item: { id: string; ownerId: UserId; size: number }): Statement<void>[] => [
+export const charge = (item: { id: string; ownerId: UserId }): Statement<void>[] => [
   run(sql`delete from ${claims} where item_id = ${item.id}`),
-  run(sql`insert into ${usage} (owner_id, bytes) values (${item.ownerId}, ${item.size})
-    on conflict do update set bytes = bytes + excluded.bytes`),
-  withinQuota(item.ownerId),
   tally(1, sql`(select seq from ${items} where id = ${item.id})`),
+  withinQuota(item.ownerId),
 ]
 
 /** For items that are about to be deleted. One that a restore awaits has a size, but was never charged. */
 export const refund = (seqs: SQL): Statement<void>[] => [
   tally(-1, seqs),
   run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
-  run(sql`update ${usage} set bytes = bytes - gone.size
-    from (select owner_id, coalesce(sum(size), 0) as size from ${items} not indexed
-      where seq in ${seqs} and state <> 'pending' group by owner_id) gone
-    where usage.owner_id = gone.owner_id`),
 ]

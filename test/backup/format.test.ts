@@ -65,7 +65,9 @@ describe('a backup in format 1', () => {
       sha256(''),
     ])
     expect(await list('/services/sem/keys')).toEqual([])
-    expect(await facility.sql("select bytes from usage where owner_id = 'ada'")).toEqual([{ bytes: 6 }])
+    expect(await facility.sql("select bytes + trashed_bytes as bytes from totals where id = 'ada'")).toEqual([
+      { bytes: 6 },
+    ])
   })
 
   it("has its audit record before the new facility's own", async () => {

@@ -137,7 +137,7 @@ describe('matisse restore', () => {
   it('has the same totals, daily use and linked identities', async () => {
     const figures = (facility) =>
       Promise.all(
-        ['totals', 'daily_use', 'usage', 'identities'].map((table) =>
+        ['totals', 'daily_use', 'identities'].map((table) =>
           facility.sql(`select * from ${table} order by 1, 2`),
         ),
       )

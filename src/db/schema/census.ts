@@ -3,7 +3,7 @@ import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlit
 
 // Both are kept up in the batches that change what they count. A service of '' stands for "from none".
 
-/** What each user holds, and what has come from each service. The trash is counted apart. */
+/** What each user holds, and what has come from each service. The trash is counted apart, and a quota counts both. */
 export const totals = sqliteTable(
   'totals',
   {

@@ -97,12 +97,6 @@ export const looseObjects = sqliteTable(
   (table) => [index('loose_objects_by_time').on(table.removeAfter)],
 )
 
-/** The sizes of each user's items, those in the trash included, added up in the batches that change them. */
-export const usage = sqliteTable('usage', {
-  ownerId: text().$type<UserId>().primaryKey(),
-  bytes: integer().notNull(),
-})
-
 /** Room in a quota that is held for bytes on their way. */
 export const claims = sqliteTable(
   'claims',

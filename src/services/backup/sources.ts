@@ -99,7 +99,6 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   postings: 'the search index, which is rebuilt',
   shapes: 'the search index, which is rebuilt',
   totals: 'added up again as bytes arrive',
-  usage: 'added up again as bytes arrive',
   signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
   password_attempts: 'short-lived',
   familiar_networks: 'learnt again at the next sign-in',

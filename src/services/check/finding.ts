@@ -17,7 +17,6 @@ export const REMEDIES = {
   row_invalid: 'Correct the row with SQL, taking its values from a backup.',
   index_wrong: REPAIR,
   listing_wrong: REPAIR,
-  quota_wrong: REPAIR,
   tally_wrong: REPAIR,
 } as const
 

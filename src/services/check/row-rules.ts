@@ -75,7 +75,6 @@ const INVARIANTS: Readonly<Record<string, readonly Rule[]>> = {
     ),
   ],
   uploads: [rule('received between 0 and length', 'received is not between 0 and length')],
-  usage: [rule('exists (select 1 from users where id = owner_id)', 'its owner does not exist')],
   totals: [
     rule(
       `iif(scope = 'user', exists (select 1 from users where users.id = totals.id),

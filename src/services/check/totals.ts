@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm'
 import { users } from '../../db/schema/accounts.ts'
 import { totals } from '../../db/schema/census.ts'
 import { services } from '../../db/schema/directory.ts'
-import { items, usage } from '../../db/schema/store.ts'
+import { items } from '../../db/schema/store.ts'
 import { listOf, raw, run, type Statement } from '../../db/statement.ts'
 import type { Finding, Stage } from './finding.ts'
 
@@ -17,7 +17,6 @@ interface Compared {
   readonly id: string
   readonly counted: string
   readonly tallied: string
-  readonly charged: number
 }
 
 const FIGURES = sql`count(*) filter (where state = 'complete'),
@@ -43,14 +42,10 @@ export const checkTotals =
       raw<Compared>(sql`select holder.value as id,
         (select json_array(${FIGURES}) ${heldBy(scope, sql`holder.value`)}) as counted,
         coalesce((select json_array(items, bytes, trashed_items, trashed_bytes) from ${totals}
-          where scope = ${scope} and id = holder.value), '[0,0,0,0]') as tallied,
-        coalesce((select bytes from ${usage} where owner_id = holder.value), 0) as charged
+          where scope = ${scope} and id = holder.value), '[0,0,0,0]') as tallied
       from ${listOf(fitting.map(({ id }) => id))} holder`),
     )
-    const findings = compared.flatMap((row) => [
-      ...wrongTally(scope, row),
-      ...(scope === 'user' ? wrongQuota(row) : []),
-    ])
+    const findings = compared.flatMap((row) => wrongTally(scope, row))
     return { findings, next: holders[fitting.length]?.id }
   }
 
@@ -66,15 +61,6 @@ function wrongTally(scope: Scope, { id, counted, tallied }: Compared): Finding[]
   if (counted === tallied) return []
   const recount = sql`insert or replace into ${totals} (scope, id, items, bytes, trashed_items, trashed_bytes)
     select ${scope}, ${id}, ${FIGURES} ${heldBy(scope, id)}`
-  const detail = `The census has ${tallied} for items, bytes, trashed items and trashed bytes, but there are ${counted}.`
+  const detail = `The totals have ${tallied} for items, bytes, trashed items and trashed bytes, but there are ${counted}.`
   return [{ kind: 'tally_wrong', subject: `totals/${scope}/${id}`, detail, repair: [run(recount)] }]
-}
-
-function wrongQuota({ id, counted, charged }: Compared): Finding[] {
-  const [, bytes, , trashedBytes] = JSON.parse(counted) as [number, number, number, number]
-  if (charged === bytes + trashedBytes) return []
-  const recount = sql`insert or replace into ${usage} (owner_id, bytes)
-    select ${id}, coalesce(sum(size), 0) ${heldBy('user', id)} and state in ('complete', 'trashed')`
-  const detail = `${charged} bytes count against the quota of ${id}, whose items have ${bytes + trashedBytes}.`
-  return [{ kind: 'quota_wrong', subject: `usage/${id}`, detail, repair: [run(recount)] }]
 }
