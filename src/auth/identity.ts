@@ -15,7 +15,7 @@ export class Identity {
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
   #vouched = false
-  #successor: Identity | undefined
+  #lastFork: Identity | undefined
 
   constructor(ctx: Context, presented: Presented, onlyReads: boolean) {
     this.#onlyReads = onlyReads
@@ -55,20 +55,21 @@ export class Identity {
     this.#vouched = true
   }
 
-  /** Puts a credential from the body in the place of the headers'. Call it before `caller`. */
+  /** Puts a credential from the body or the path in the place of the headers'. */
   present(presented: Presented): void {
+    if (this.#verifying) throw new Error('A credential was presented after the caller had been asked for.')
     this.#presented = presented
   }
 
-  /** As `present`, when it is too late for that: gives another identity, which the access log then names. */
-  supersede(presented: Presented): Identity {
-    this.#successor = new Identity(this.#ctx, presented, this.#onlyReads)
-    return this.#successor
+  /** An identity for one part of the request, whose credential the other parts must not get. */
+  fork(): Identity {
+    this.#lastFork = new Identity(this.#ctx, { kind: 'none' }, this.#onlyReads)
+    return this.#lastFork
   }
 
   /** For the access log, as in `ticket:ada:sem-1`. */
   get label(): string | null {
-    if (this.#successor) return this.#successor.label
+    if (this.#lastFork) return this.#lastFork.label
     const caller = this.#verified
     if (caller.kind === 'anonymous') return null
     return [caller.kind, userOf(caller), serviceOf(caller)].filter(Boolean).join(':')

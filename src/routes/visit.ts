@@ -25,7 +25,9 @@ export function arrive(request: Request, ctx: Context): Visit {
  * carried over, since whatever a lookup has read was read for the first caller.
  */
 export function presenting({ request, url, ctx, identity, origin }: Visit, presented: Presented): Visit {
-  return { request, url, ctx, origin, identity: identity.supersede(presented) }
+  const fork = identity.fork()
+  fork.present(presented)
+  return { request, url, ctx, origin, identity: fork }
 }
 
 export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))
