@@ -19,7 +19,7 @@ import type { ApplicationId, ServiceId } from '../ids.ts'
 import { forbidden } from '../problem.ts'
 import { SECOND } from '../time.ts'
 import { type Changes, changedFields, type Edit, type Saved, withChanges } from './edits.ts'
-import { existing, refuseRetired, retired } from './retired-ids.ts'
+import { existing, refuseRetired } from './retired-ids.ts'
 
 export type Service = typeof services.$inferSelect
 export type ServiceRef = Ref<Service | undefined>
@@ -160,18 +160,6 @@ export function deleteService(
       endCredentials(ctx, eq(credentials.serviceId, service.id)),
       record(ctx, caller, 'service.delete', { service: service.id }),
     )
-  })
-}
-
-export function restoreService(ctx: Context, caller: KnownCaller, row: ServiceRef): Promise<Service> {
-  return revise(row, async (current) => {
-    const service = { ...retired('service', current), deletedAt: null, version: newVersion() }
-    await ctx.db.commit(
-      ...recheck(caller),
-      ...store(current, service),
-      record(ctx, caller, 'service.restore', { service: service.id }),
-    )
-    return service
   })
 }
 

@@ -13,7 +13,7 @@ import { grants } from '../db/schema/directory.ts'
 import { all, one, orm, run, type Statement } from '../db/statement.ts'
 import type { GroupId } from '../ids.ts'
 import type { Saved } from './edits.ts'
-import { existing, refuseRetired, retired } from './retired-ids.ts'
+import { existing, refuseRetired } from './retired-ids.ts'
 
 export type Group = typeof groups.$inferSelect
 export type GroupRef = Ref<Group | undefined>
@@ -72,19 +72,6 @@ export function deleteGroup(
       run(orm.delete(memberships).where(eq(memberships.groupId, id))),
       record(ctx, caller, 'group.delete', { group: id }),
     )
-  })
-}
-
-/** The group comes back without members or grants. */
-export function restoreGroup(ctx: Context, caller: KnownCaller, row: GroupRef): Promise<Group> {
-  return revise(row, async (current) => {
-    const group = { ...retired('group', current), deletedAt: null, version: newVersion() }
-    await ctx.db.commit(
-      ...recheck(caller),
-      ...store(current, group),
-      record(ctx, caller, 'group.restore', { group: group.id }),
-    )
-    return group
   })
 }
 

@@ -1,7 +1,13 @@
 import { sql } from 'drizzle-orm'
+import { record } from '../auth/audit.ts'
+import type { KnownCaller } from '../auth/caller.ts'
+import { recheck } from '../auth/recheck.ts'
+import type { Context } from '../context.ts'
+import type { Ref } from '../db/database.ts'
+import { newVersion, revise, unchanged } from '../db/revise.ts'
 import { groups, users } from '../db/schema/accounts.ts'
 import { services } from '../db/schema/directory.ts'
-import { must, raw, type Statement } from '../db/statement.ts'
+import { must, orm, raw, run, type Statement } from '../db/statement.ts'
 import { conflict, notFound, type Problem } from '../problem.ts'
 
 const TABLES = { user: users, group: groups, service: services }
@@ -29,11 +35,27 @@ export function refuseRetired(kind: Kind, row: Retirable | undefined): void {
   if (row && row.deletedAt !== null) throw conflict('id_retired', retiredAdvice(kind, row.id))
 }
 
-/** The row, if it is there to be restored. */
-export function retired<Row extends Retirable>(kind: Kind, row: Row | undefined): Row {
-  if (!row) throw noSuch(kind)
-  if (row.deletedAt === null) throw conflict('not_deleted', `The ${kind} ${row.id} has not been deleted.`)
-  return row
+/** Only the record comes back. The password, credentials, members and grants went when it was deleted. */
+export function restoreRetired<Row extends Retirable & { readonly version: string }>(
+  ctx: Context,
+  caller: KnownCaller,
+  kind: Kind,
+  ref: Ref<Row | undefined>,
+): Promise<Row> {
+  const table = TABLES[kind]
+  return revise(ref, async (row) => {
+    if (!row) throw noSuch(kind)
+    if (row.deletedAt === null) throw conflict('not_deleted', `The ${kind} ${row.id} has not been deleted.`)
+    const changes = { deletedAt: null, version: newVersion() }
+    const byId = sql`id = ${row.id}`
+    await ctx.db.commit(
+      ...recheck(caller),
+      unchanged(table.version, byId, row.version),
+      run(orm.update(table).set(changes).where(byId)),
+      record(ctx, caller, `${kind}.restore`, { [kind]: row.id }),
+    )
+    return { ...row, ...changes }
+  })
 }
 
 /** Fails the batch with 404 if what it refers to is absent or has just been deleted. */

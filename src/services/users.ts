@@ -20,7 +20,7 @@ import { conflict, forbidden } from '../problem.ts'
 import { changedFields, type Edit, type Saved, withChanges } from './edits.ts'
 import { dropIdentities } from './identities.ts'
 import { afterNewPassword } from './password-changes.ts'
-import { existing, refuseRetired, retired } from './retired-ids.ts'
+import { existing, refuseRetired } from './retired-ids.ts'
 
 export type User = typeof users.$inferSelect
 export type UserFields = Pick<User, 'name' | 'email' | 'admin' | 'disabled' | 'quotaBytes'>
@@ -129,19 +129,6 @@ export function deleteUser(
       endCredentials(ctx, eq(credentials.userId, id)),
       record(ctx, caller, 'user.delete', { user: id }),
     )
-  })
-}
-
-/** The account comes back without its password, credentials or rights. */
-export function restoreUser(ctx: Context, caller: KnownCaller, row: UserRef): Promise<User> {
-  return revise(row, async (current) => {
-    const user = { ...retired('user', current), deletedAt: null, version: newVersion() }
-    await ctx.db.commit(
-      ...recheck(caller),
-      ...store(current, user),
-      record(ctx, caller, 'user.restore', { user: user.id }),
-    )
-    return user
   })
 }
 

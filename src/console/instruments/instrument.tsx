@@ -7,7 +7,7 @@ import { existingService, type ServiceVisit } from '../../routes/services/named-
 import { directoryReaders, managers, managersInPerson } from '../../routes/services/rules.ts'
 import { checkAccess } from '../../services/access.ts'
 import { createServiceKey } from '../../services/credentials.ts'
-import { restoreService } from '../../services/directory.ts'
+import { restoreRetired } from '../../services/retired-ids.ts'
 import { credentialPages, KEY_FIELDS, newKeyNotice } from '../credentials.tsx'
 import { defineForm } from '../forms/define.ts'
 import { Form } from '../forms/form.tsx'
@@ -103,7 +103,7 @@ const restore: Resource<ServiceVisit> = {
     form: noFields,
     page: listPage,
     async act(visit, actor) {
-      const { id } = await restoreService(visit.ctx, actor, visit.service.row)
+      const { id } = await restoreRetired(visit.ctx, actor, 'service', visit.service.row)
       return goTo(visit, instrumentPath(id), `${id} is back. Give access and make a key again.`)
     },
   }),

@@ -6,7 +6,8 @@ import { groupTitle } from '../../routes/groups/groups.ts'
 import { type GroupVisit, nameGroup } from '../../routes/groups/named-group.ts'
 import { admins } from '../../routes/rules.ts'
 import type { Visit } from '../../routes/visit.ts'
-import { listGroups, putGroup, restoreGroup } from '../../services/groups.ts'
+import { listGroups, putGroup } from '../../services/groups.ts'
+import { restoreRetired } from '../../services/retired-ids.ts'
 import { defineForm } from '../forms/define.ts'
 import { isNew } from '../forms/edit.tsx'
 import { Form } from '../forms/form.tsx'
@@ -59,7 +60,7 @@ const restore: Resource<GroupVisit> = {
     form: noFields,
     page,
     async act(visit, actor) {
-      const { id } = await restoreGroup(visit.ctx, actor, visit.group.row)
+      const { id } = await restoreRetired(visit.ctx, actor, 'group', visit.group.row)
       return goTo(visit, groupPath(id), `${id} is back, without members or access.`)
     },
   }),

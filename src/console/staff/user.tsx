@@ -9,7 +9,8 @@ import { anyVersion } from '../../services/edits.ts'
 import { canSignIn } from '../../services/identities.ts'
 import { invite, VALID_FOR } from '../../services/invitations.ts'
 import { cutOff } from '../../services/password-changes.ts'
-import { deleteUser, findUser, restoreUser, saveUser } from '../../services/users.ts'
+import { restoreRetired } from '../../services/retired-ids.ts'
+import { deleteUser, findUser, saveUser } from '../../services/users.ts'
 import { DAY } from '../../time.ts'
 import { credentialPages } from '../credentials.tsx'
 import { asShown } from '../forms/edit.tsx'
@@ -80,7 +81,7 @@ export const user: Resource<UserVisit> = {
     restore: button(
       'Bring back a deleted user',
       async (visit, actor, id) => {
-        await restoreUser(visit.ctx, actor, visit.ctx.db.defer(findUser(id)))
+        await restoreRetired(visit.ctx, actor, 'user', visit.ctx.db.defer(findUser(id)))
         return goTo(
           visit,
           userPath(id),

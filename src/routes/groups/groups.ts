@@ -4,8 +4,8 @@ import { precondition } from '../../publisher/conditions.ts'
 import { operation } from '../../publisher/operation.ts'
 import { type JsonReply, noContent } from '../../publisher/reply.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
-import { deleteGroup, type Group, listGroups, putGroup, restoreGroup } from '../../services/groups.ts'
-import { existing } from '../../services/retired-ids.ts'
+import { deleteGroup, type Group, listGroups, putGroup } from '../../services/groups.ts'
+import { existing, restoreRetired } from '../../services/retired-ids.ts'
 import { toRfc3339 } from '../../time.ts'
 import { ignored, line, timeOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
@@ -44,7 +44,7 @@ const restore: Resource<GroupVisit> = {
     allow: admins,
     output: groupOut,
     handle: async (visit, { actor }) =>
-      groupReply(visit, await restoreGroup(visit.ctx, actor, visit.group.row)),
+      groupReply(visit, await restoreRetired(visit.ctx, actor, 'group', visit.group.row)),
   }),
 }
 

@@ -7,6 +7,7 @@ import { noContent } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
 import * as directory from '../../services/directory.ts'
 import type { Changes } from '../../services/edits.ts'
+import { restoreRetired } from '../../services/retired-ids.ts'
 import * as field from '../fields.ts'
 import { savedReply } from '../replies.ts'
 import { admins } from '../rules.ts'
@@ -64,7 +65,7 @@ const restore: Resource<ServiceVisit> = {
     allow: admins,
     output: serviceOut,
     handle: async (visit, { actor }) =>
-      serviceReply(visit, await directory.restoreService(visit.ctx, actor, visit.service.row)),
+      serviceReply(visit, await restoreRetired(visit.ctx, actor, 'service', visit.service.row)),
   }),
 }
 

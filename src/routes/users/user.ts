@@ -5,8 +5,8 @@ import { precondition } from '../../publisher/conditions.ts'
 import { type Operation, operation } from '../../publisher/operation.ts'
 import { type JsonReply, noContent } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
-import { existing } from '../../services/retired-ids.ts'
-import { deleteUser, findUser, restoreUser, saveUser, type User } from '../../services/users.ts'
+import { existing, restoreRetired } from '../../services/retired-ids.ts'
+import { deleteUser, findUser, saveUser, type User } from '../../services/users.ts'
 import { toRfc3339 } from '../../time.ts'
 import * as field from '../fields.ts'
 import { groupsOfUser } from '../groups/members.ts'
@@ -99,7 +99,8 @@ const restore: Resource<UserVisit> = {
     allow: admins,
     output: userOut,
     load: loadUser,
-    handle: async (visit, { actor, loaded }) => userReply(visit, await restoreUser(visit.ctx, actor, loaded)),
+    handle: async (visit, { actor, loaded }) =>
+      userReply(visit, await restoreRetired(visit.ctx, actor, 'user', loaded)),
   }),
 }
 
