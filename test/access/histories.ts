@@ -88,7 +88,7 @@ async function begin(world) {
   await STEPS.upload(world, { user: 'bob', actor: 1 })
 }
 
-/** Then looks as one caller whose view the step has changed, or else as any, and follows the newest links. */
+/** Then looks as one caller whose view the step has changed, or else as a random one, and follows the newest links. */
 async function take(world, name, choice) {
   const { model } = world
   const pairs = () => model.callers.flatMap((who) => model.items.map((item) => ({ who, item })))

@@ -20,12 +20,15 @@ const part = (disposition, body, more = '') =>
 const count = async () => (await facility.sql('select count(*) as n from items'))[0].n
 
 describe('a one-step upload', () => {
+  const large = `${HEADER}Note=${'long '.repeat(9000)}\r\n`
   it.each([
-    ['data first', ['data', 'metadata'], HEADER],
-    ['metadata first', ['metadata', 'data'], HEADER],
-    ['a large document', ['data', 'metadata'], `${HEADER}Note=${'long '.repeat(9000)}\r\n`],
-  ])('commits bytes, metadata and index in three trips: %s', async (_case, order, header) => {
-    const parts = { data: randomBytes(10_000), metadata: Buffer.from(header) }
+    ['data first', ['data', 'metadata'], 10_000, HEADER],
+    ['metadata first', ['metadata', 'data'], 10_000, HEADER],
+    ['a large document last', ['data', 'metadata'], 10_000, large],
+    ['a large document first', ['metadata', 'data'], 10_000, large],
+    ['a small document after a large file', ['data', 'metadata'], 100_000, HEADER],
+  ])('commits bytes, metadata and index in three trips: %s', async (_case, order, size, header) => {
+    const parts = { data: randomBytes(size), metadata: Buffer.from(header) }
     const reply = await ada.post(
       '/data',
       formOf(Object.fromEntries(order.map((name) => [name, parts[name]]))),
@@ -38,6 +41,19 @@ describe('a one-step upload', () => {
     expect((await ada.get(`${url}/metadata`)).text).toBe(header)
     expect((await ada.get('/data?q=beam_voltage=15kV&limit=1')).json.items[0].id).toBe(id)
     expect(await facility.sql('select key from loose_objects')).toEqual([])
+  })
+
+  it('keeps a large document of a form that declares no length', async () => {
+    const body = `${part('name="data"', 'pixels')}${part('name="metadata"', large)}--b--`
+    const { json } = await ada.post('/data', Readable.from([body]), { headers: RAW })
+    expect((await ada.get(`${json.url}/metadata`)).text).toBe(large)
+    expect(await facility.sql('select key from loose_objects')).toEqual([])
+  })
+
+  it('stages no place for a document that is too small to need one', async () => {
+    const rowsWritten = async (size) =>
+      (await ada.post('/data', formOf({ data: randomBytes(size), metadata: HEADER }))).rowsWritten
+    expect(await rowsWritten(10_000)).toBeLessThan(await rowsWritten(100_000))
   })
 
   it.each([0, 5 * MIB, 12 * MIB])('stores a file of %i bytes', async (size) => {

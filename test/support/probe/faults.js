@@ -18,7 +18,7 @@ export function planFault(fault) {
 }
 
 export async function withFault(invocation, description, call) {
-  // A dead invocation's code runs on, but nothing that it does has any effect.
+  // A dead invocation's code runs on, but without effect.
   if (invocation.dead) throw new Error('The invocation has ended.')
   if (!plan) return call()
   const { at, times = 1, effect, fatal, message } = plan
