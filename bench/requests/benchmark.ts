@@ -16,9 +16,10 @@ const PEERS: Record<Peer, string> = {
   route: 'a bare Hono route',
   query: 'one D1 query',
   upload: 'one R2 put, one D1 batch',
-  leastRoute: 'the least: a log line and our headers',
-  leastRead: 'the least: those and a batch of two reads',
-  leastTicket: 'the least: those and a commit of two rows',
+  leastRoute: 'the least route',
+  leastRead: 'the least read',
+  leastTicket: 'the least ticket',
+  leastUpload: 'the least upload',
   session: 'better-auth `get-session`',
   token: 'better-auth `token`',
 }
@@ -39,7 +40,7 @@ const CONTESTS: readonly Contest[] = [
     burst: 160,
   },
   { ours: ['ticket'], targets: [['token', 1.5], ['leastTicket']], burst: 96 },
-  { ours: ['one-step upload'], targets: [['upload', 0.5]], burst: 48 },
+  { ours: ['one-step upload'], targets: [['upload', 0.5], ['leastUpload']], burst: 48 },
 ]
 
 /** A burst of one operation, and the CPU time that its runtime has spent on each burst so far. */

@@ -10,8 +10,8 @@ import { FILE, type Operation, uploadForm } from '../operation.ts'
 
 const ACCOUNT = { name: 'Ada', email: 'ada@example.org', password: randomUUID() }
 
-export type Peer =
-  'route' | 'query' | 'upload' | 'session' | 'token' | 'leastRoute' | 'leastRead' | 'leastTicket'
+type Least = `least${'Route' | 'Read' | 'Ticket' | 'Upload'}`
+export type Peer = 'route' | 'query' | 'upload' | 'session' | 'token' | Least
 
 export interface Peers extends AsyncDisposable {
   readonly client: Client
@@ -31,13 +31,15 @@ export async function startPeers(): Promise<Peers> {
   await client.send({ method: 'POST', path: '/setup' })
   const signedUp = await client.send({ method: 'POST', path: '/api/auth/sign-up/email', json: ACCOUNT })
   const headers = { cookie: signedUp.headers['set-cookie']?.[0]?.split(';')[0] ?? '' }
+  const upload = { method: 'POST', path: '/files', ...uploadForm(1), expect: `"size":${FILE.length}` }
   const operations = {
     route: { path: '/', expect: '"bare"' },
     query: { path: '/rows/one', expect: '"found"' },
-    upload: { method: 'POST', path: '/files', ...uploadForm(1), expect: `"size":${FILE.length}` },
+    upload,
     leastRoute: { path: '/least/route', expect: '"bare"' },
     leastRead: { path: '/least/read', expect: '"found"' },
-    leastTicket: { method: 'POST', path: '/least/ticket', expect: '"found"' },
+    leastTicket: { method: 'POST', path: '/least/ticket', expect: '"ticket":"eyJ' },
+    leastUpload: { ...upload, path: '/least/upload' },
     session: { path: '/api/auth/get-session', headers, expect: ACCOUNT.email },
     token: { path: '/api/auth/token', headers, expect: '"token":"eyJ' },
   }

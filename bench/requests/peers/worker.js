@@ -1,9 +1,10 @@
-// What Matisse's requests are compared with: the least that a Worker can do for each, and better-auth.
+// What Matisse's requests are compared with: a bare Worker for each, and better-auth.
 
 import { betterAuth } from 'better-auth'
 import { getMigrations } from 'better-auth/db/migration'
 import { jwt } from 'better-auth/plugins'
 import { Hono } from 'hono'
+import { least, setUpLeast } from './least.js'
 
 // As it comes, a session is looked up in D1 on every request, as Matisse's is.
 const optionsFor = (env) => ({
@@ -17,32 +18,6 @@ const optionsFor = (env) => ({
 })
 
 let auth
-
-// What no tuning may drop from a request to Matisse.
-const SAFETY_HEADERS = {
-  'Cache-Control': 'private, no-cache, no-transform',
-  'Content-Security-Policy': "default-src 'none'; frame-ancestors 'none'; sandbox",
-  'X-Content-Type-Options': 'nosniff',
-  'Referrer-Policy': 'no-referrer',
-}
-
-function logged(c, json) {
-  const id = crypto.randomUUID()
-  const { method, path } = c.req
-  console.log(
-    JSON.stringify({ at: new Date().toISOString(), id, method, path, agent: c.req.header('User-Agent') }),
-  )
-  return c.json(json, 200, { ...SAFETY_HEADERS, 'Request-Id': id })
-}
-
-const findRow = (DB) => DB.prepare('select * from rows where id = ?').bind('one')
-
-const addRow = (DB, value) => DB.prepare('insert into rows values (?, ?)').bind(crypto.randomUUID(), value)
-
-async function readTwo({ DB }) {
-  const [, { results }] = await DB.batch([findRow(DB), findRow(DB)])
-  return results
-}
 
 export default new Hono()
   .get('/', (c) => c.json({ name: 'bare' }))
@@ -60,13 +35,7 @@ export default new Hono()
     ])
     return c.json({ id, size }, 201)
   })
-  .get('/least/route', (c) => logged(c, { name: 'bare' }))
-  .get('/least/read', async (c) => logged(c, await readTwo(c.env)))
-  .post('/least/ticket', async (c) => {
-    const found = await readTwo(c.env)
-    await c.env.DB.batch([addRow(c.env.DB, 'ticket'), addRow(c.env.DB, 'audit')])
-    return logged(c, found)
-  })
+  .route('/least', least)
   .get('/api/auth/*', (c) => auth.handler(c.req.raw))
   .post('/api/auth/*', (c) => auth.handler(c.req.raw))
   .post('/setup', async (c) => {
@@ -74,6 +43,7 @@ export default new Hono()
       insert into rows values ('one', 'found')
       create table files (id text primary key, name text, size integer)
       create table documents (id text primary key, json text)`)
+    await setUpLeast(c.env)
     await (await getMigrations(optionsFor(c.env))).runMigrations()
     auth = betterAuth(optionsFor(c.env))
     await auth.$context

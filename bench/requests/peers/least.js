@@ -1,0 +1,98 @@
+// For each request, only what Matisse cannot leave out, and no check at all. No tuning gets beyond these.
+
+import { createHash } from 'node:crypto'
+import { Hono } from 'hono'
+import { generateKeyPair, SignJWT } from 'jose'
+
+const SAFETY_HEADERS = {
+  'Cache-Control': 'private, no-cache, no-transform',
+  'Content-Security-Policy': "default-src 'none'; frame-ancestors 'none'; sandbox",
+  'X-Content-Type-Options': 'nosniff',
+  'Referrer-Policy': 'no-referrer',
+}
+
+// Tickets are found by hash, listed by user and swept by their end. Fields are found by item and by value.
+const SCHEMA = `create table tickets (id text primary key, hash text unique, user text, ends integer)
+  create index tickets_by_user on tickets (user, ends)
+  create index tickets_by_end on tickets (ends)
+  create table audit (at integer, user text, detail text)
+  create index audit_by_user on audit (user, at)
+  create table intents (key text primary key)
+  create table fields (item integer, name text, value text, primary key (item, name, value)) without rowid
+  create index fields_by_value on fields (name, value)`
+
+let signingKey
+
+const sha256Of = (content) => createHash('sha256').update(content).digest('hex')
+
+function logged(c, json) {
+  const id = crypto.randomUUID()
+  const { method, path } = c.req
+  console.log(
+    JSON.stringify({ at: new Date().toISOString(), id, method, path, agent: c.req.header('User-Agent') }),
+  )
+  return c.json(json, 200, { ...SAFETY_HEADERS, 'Request-Id': id })
+}
+
+/** One lookup for the credential and one for what it asks about, in one statement. */
+function lookUp({ req, env }) {
+  const value = '(select value from rows where id = ?)'
+  return env.DB.prepare(`select ${value} as caller, ${value} as subject`)
+    .bind(sha256Of(req.url), 'one')
+    .first()
+}
+
+async function issueTicket(c) {
+  const { DB } = c.env
+  await lookUp(c)
+  const [id, now] = [crypto.randomUUID(), Date.now()]
+  const ticket = await new SignJWT({ sub: 'ada', aud: 'sem-1', jti: id })
+    .setProtectedHeader({ alg: 'EdDSA' })
+    .setExpirationTime('1h')
+    .sign(signingKey)
+  await DB.batch([
+    DB.prepare('insert into tickets values (?, ?, ?, ?)').bind(id, sha256Of(ticket), 'ada', now),
+    DB.prepare('insert into audit values (?, ?, ?)').bind(now, 'ada', id),
+  ])
+  return logged(c, { ticket })
+}
+
+const fieldsOf = (document) =>
+  Object.entries(document).flatMap(([name, value]) =>
+    typeof value === 'object' ? fieldsOf(value) : [[name, String(value)]],
+  )
+
+/** A row for each field and each word, with no units, dates or phrases. */
+function indexRows(json) {
+  const fields = fieldsOf(JSON.parse(json))
+  const words = new Set(fields.flatMap(([, value]) => value.match(/[\p{L}\p{N}.]+/gu)))
+  return JSON.stringify([...fields, ...Array.from(words, (word) => ['', word])])
+}
+
+async function storeItem(c) {
+  const { BUCKET, DB } = c.env
+  await lookUp(c)
+  const { data, metadata } = await c.req.parseBody()
+  const [id, bytes, json] = [crypto.randomUUID(), await data.bytes(), await metadata.text()]
+  await DB.prepare('insert into intents values (?)').bind(id).run()
+  const { size } = await BUCKET.put(id, bytes)
+  await DB.batch([
+    DB.prepare('delete from intents where key = ?').bind(id),
+    DB.prepare('insert into documents values (?, ?)').bind(id, json),
+    DB.prepare('insert into files values (?, ?, ?)').bind(id, data.name, size),
+    DB.prepare(`insert into fields select last_insert_rowid(), value ->> 0, value ->> 1
+      from json_each(?)`).bind(indexRows(json)),
+  ])
+  return logged(c, { id, size, sha256: sha256Of(bytes) })
+}
+
+export const least = new Hono()
+  .get('/route', (c) => logged(c, { name: 'bare' }))
+  .get('/read', async (c) => logged(c, await lookUp(c)))
+  .post('/ticket', issueTicket)
+  .post('/upload', storeItem)
+
+export async function setUpLeast({ DB }) {
+  await DB.exec(SCHEMA)
+  signingKey = (await generateKeyPair('EdDSA')).privateKey
+}
