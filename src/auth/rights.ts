@@ -40,24 +40,20 @@ export const managesNow = (user: IdSql, service: IdSql, now: TimeSql = Date.now(
   select 1 from (${entitlements(user, service)})
     where role = 'manager' and starts <= ${now} and ${now} < ends)`
 
-/** Opens a query, for `coveredUntil` and whatever else reads `periods`. */
-export const withPeriods = (periods: SQL): SQL => sql`with periods as materialized (${periods})`
-
 /**
  * The first instant from `now` on that none of `periods` covers, or 0 if that is `now` itself. It can only be
  * `now` or the end of a period, so periods that touch or overlap count as one.
  */
-export const coveredUntil = (user: IdSql, now: TimeSql): SQL => sql`(
+const coveredUntil = (periods: SQL, user: IdSql, now: TimeSql): SQL<number> => sql`(
+  with periods as materialized (${periods})
   select iif(min(at) > ${now} and ${isActiveUser(user)}, min(at), 0)
   from (select ${now} as at union all select distinct ends from periods where ends > ${now})
   where not exists (select 1 from periods where starts <= at and at < ends))`
 
 /** Until when the user may use the service without a break; 0 if they may not use it now. */
 export const accessUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
-  sql`(${withPeriods(entitlements(user, service))} select ${coveredUntil(user, now)})`
+  coveredUntil(entitlements(user, service), user, now)
 
 /** The same for managing it. */
-export function managerUntil(user: IdSql, service: IdSql, now: TimeSql): SQL<number> {
-  const asManager = sql`select * from (${entitlements(user, service)}) where role = 'manager'`
-  return sql`(${withPeriods(asManager)} select ${coveredUntil(user, now)})`
-}
+export const managerUntil = (user: IdSql, service: IdSql, now: TimeSql): SQL<number> =>
+  coveredUntil(sql`select * from (${entitlements(user, service)}) where role = 'manager'`, user, now)

@@ -5,12 +5,11 @@ import { raw, type Statement } from './statement.ts'
 
 /**
  * Selects at most one row, packed into one value so that it can share a statement with its neighbours in a
- * batch. `from` is all that follows the fields, and `opening` a WITH clause.
+ * batch. `from` is all that follows the fields.
  */
 export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL>>>(
   fields: Fields,
   from: SQL,
-  opening: SQL = sql``,
 ): Statement<SelectResultFields<Fields> | undefined> {
   const columns = Object.entries(fields).map(([name, field]) => ({
     name,
@@ -25,7 +24,7 @@ export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL
     return row as SelectResultFields<Fields>
   }
   return {
-    ...raw(sql`${opening} select json_array(${sql.join(Object.values(fields), sql`,`)}) ${from}`),
+    ...raw(sql`select json_array(${sql.join(Object.values(fields), sql`,`)}) ${from}`),
     scalar: true,
     read: ({ results: [row] }) =>
       typeof row?.value === 'string' ? unpack(JSON.parse(row.value)) : undefined,
