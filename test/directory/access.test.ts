@@ -1,5 +1,9 @@
+import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { HOUR } from '../../src/time.ts'
+import { accessUntil } from '../../src/auth/rights.ts'
+import { Database } from '../../src/db/database.ts'
+import { raw } from '../../src/db/statement.ts'
+import { FOREVER, HOUR } from '../../src/time.ts'
 import { everyPage, ifMatch, invalidField, ok, outcome, stepsAt } from '../accounts/fixtures.ts'
 import type { Client } from '../support/client.ts'
 import { LONG_SESSIONS, type Service, useFacility } from '../support/facility.ts'
@@ -16,6 +20,12 @@ beforeAll(async () => {
 
 const check = (service, { id }) => ok(service.get(`/services/${service.id}/access/${id}`))
 
+async function asWritesSeeIt(service, user, now) {
+  const query = raw(sql`select ${accessUntil(user.id, service.id, now)} as until`)
+  const [{ until }] = await new Database(await facility.database()).read(query)
+  return until
+}
+
 describe('the access check', () => {
   // Periods and answers are in hours from now.
   it.each([
@@ -30,6 +40,7 @@ describe('the access check', () => {
     [{ theirs: [2, 3], membership: 1 }, 'no_grant', {}],
     [{ own: [-1, 2], theirs: [-2, 3] }, 'group', { until: 3 }],
     [{ own: [-1, 2], theirs: [2, 4] }, 'grant', { until: 4 }],
+    [{ own: [2, 4], theirs: [-1, 2] }, 'group', { until: 4 }],
     [{ own: [-1, 2], theirs: [3, 4] }, 'grant', { until: 2 }],
     [{ own: [-1, 4], theirs: [1, 2] }, 'grant', { until: 4 }],
     [{ own: [-2, -1], theirs: [3, 4] }, 'not_yet', { from: 3 }],
@@ -55,6 +66,8 @@ describe('the access check', () => {
       from: at(hours.from),
       until: at(hours.until),
     })
+    const end = hours.until ? now + hours.until * HOUR : FOREVER
+    expect(await asWritesSeeIt(service, user, now)).toBe(allowed ? end : 0)
   })
 
   it.each(['nobody', 'Åse Berg', "x' or 1=1 --", 'a/b'])(
