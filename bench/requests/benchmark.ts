@@ -8,7 +8,7 @@ import { mainOperations, setScene } from './scene.ts'
 
 // Enough to keep the runtime's one thread busy.
 const CONNECTIONS = 16
-const BOUNDS = { seconds: 10, maxRounds: 100 }
+const BOUNDS = { seconds: 20, maxRounds: 100 }
 
 type Ours = keyof ReturnType<typeof mainOperations>
 
