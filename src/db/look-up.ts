@@ -3,9 +3,13 @@ import type { SelectResultFields } from 'drizzle-orm/query-builders/select.types
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { raw, type Statement } from './statement.ts'
 
+// D1 may allow a function no more arguments, though the local runtime does.
+const MAX_FIELDS = 32
+
 /**
  * Selects at most one row, packed into one value so that it can share a statement with its neighbours in a
- * batch. `from` is all that follows the fields.
+ * batch. `from` is all that follows the fields. The packing is JSON: a field cannot be a blob, and the result of a
+ * JSON function comes back parsed. Neighbours also share D1's 2 MB for a row, so this is not for many large values.
  */
 export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL>>>(
   fields: Fields,
@@ -15,6 +19,7 @@ export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL
     name,
     column: is(field, Column) ? field : undefined,
   }))
+  if (columns.length > MAX_FIELDS) throw new Error(`A lookup has more than ${MAX_FIELDS} fields.`)
   function unpack(values: unknown[]): SelectResultFields<Fields> {
     const row: Record<string, unknown> = {}
     for (const [index, { name, column }] of columns.entries()) {

@@ -91,3 +91,14 @@ describe('neighbours that select one value', () => {
     expect(results).toEqual(numbers.map((number) => ({ value: number * parameters })))
   })
 })
+
+it('a lookup takes the 32 fields that D1 is sure to allow, and no more', async () => {
+  const numbered = (length, wrap) => Object.fromEntries(Array.from({ length }, (_, n) => [`f${n}`, wrap(n)]))
+  const wide = (length) =>
+    lookUp(
+      numbered(length, (n) => sql`${n}`),
+      sql``,
+    )
+  expect((await commit(wide(32))).results).toEqual([numbered(32, Number)])
+  expect(() => wide(33)).toThrow('more than 32 fields')
+})
