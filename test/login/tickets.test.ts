@@ -92,6 +92,20 @@ describe('a ticket', () => {
     expect(await revocations(tem)).toContain(id)
   })
 
+  it.each([
+    ['leaves a gap', 20, 10],
+    ['follows at once', 10, 30],
+  ])("ends at the first break when its grant is shortened, and a group's %s", async (_case, starts, ends) => {
+    const now = Date.parse(fromNow(0))
+    const at = (minutes) => new Date(now + minutes * MINUTE).toISOString()
+    const user = await member()
+    await grant(tem, await group(user), { not_before: at(starts), not_after: at(30) })
+    await grant(tem, user)
+    const { ticket } = await ticketOf(user, tem)
+    await grant(tem, user, { not_after: at(10) })
+    expect((await introspect(tem, ticket)).exp).toBe(Date.parse(at(ends)) / 1000)
+  })
+
   it('is not issued if the grant is taken away during the request', async () => {
     const { url } = await grant(tem, ada)
     const reply = heldBack(ada, ['POST', '/services/tem/tickets', {}], () => ok(admin.delete(url)))
