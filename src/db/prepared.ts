@@ -46,5 +46,6 @@ function finished<T>(statement: Statement<T>): Statement<T> {
   if (statement.params.length > 0) {
     throw new Error(`A prepared statement has a value that is no argument: ${statement.sql}`)
   }
+  // The text travels with every request, so its indentation goes. It must hold no `--` comment.
   return { ...statement, sql: statement.sql.replace(/\n\s*/g, ' ') }
 }

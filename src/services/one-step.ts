@@ -25,6 +25,7 @@ export interface Submission {
   /** As far as it is known before the bytes. */
   readonly owner: UserId | undefined
   readonly atLeastBytes: number
+  /** Must never be too low: a document that is kept in R2 needs its place noted before the bytes are read. */
   readonly documentAtMostBytes: number
   readonly incoming: Incoming
   /** Called once the bytes have been read, since any of this may follow them. */
@@ -72,8 +73,8 @@ function storeNew(
 ): Promise<Stored> {
   const id = crypto.randomUUID()
   const data = stage('data')
-  // Noted now, which saves a trip if the document turns out to be large.
   const metadata = stage('metadata')
+  // Noted together with the data's key, which saves a trip if the document turns out to be large.
   const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
 
   async function write(): Promise<Stored> {

@@ -53,7 +53,7 @@ export const extendClaim = (itemId: string, source: string, endsAt: number): Sta
 export const release = (itemId: string, source: string): Statement<void> =>
   run(orm.delete(claims).where(oneClaim(itemId, source)))
 
-/** For the batch that completes an item: its size takes the place of its claims. */
+/** To follow the write that completes an item: the size in its row takes the place of its claims. */
 export const charge = (item: { id: string; ownerId: UserId }): Statement<void>[] => [
   run(sql`delete from ${claims} where item_id = ${item.id}`),
   tally(1, sql`(select seq from ${items} where id = ${item.id})`),

@@ -162,7 +162,7 @@ function withPlace<Result>(
   return withStaged(ctx, 'metadata', [], async (staged) => commit(await placeAt(ctx, staged, document)))
 }
 
-/** Makes a document the item's current one, in the catalogue and in the index. */
+/** A document as the item's current one, in the catalogue and the index. For `applied`, or a new item's insert. */
 export function addRevision(
   caller: KnownCaller,
   itemId: string,
