@@ -3,7 +3,7 @@ import { atLeast, type Benchmark, type Cell } from '../harness/report.ts'
 import { deployBuild, Site } from '../harness/site.ts'
 import { Workerd } from '../harness/workerd.ts'
 import { type Operation, perform, type Sender } from './operation.ts'
-import { type Peer, startPeers } from './peers/peers.ts'
+import { type Least, type Peer, startPeers } from './peers/peers.ts'
 import { mainOperations, setScene } from './scene.ts'
 
 // Enough to keep the runtime's one thread busy.
@@ -16,31 +16,33 @@ const PEERS: Record<Peer, string> = {
   route: 'a bare Hono route',
   query: 'one D1 query',
   upload: 'one R2 put, one D1 batch',
-  leastRoute: 'the least route',
-  leastRead: 'the least read',
-  leastTicket: 'the least ticket',
-  leastUpload: 'the least upload',
   session: 'better-auth `get-session`',
   token: 'better-auth `token`',
 }
 
 interface Contest {
   readonly ours: readonly Ours[]
-  /** The least share of each peer's rate. A peer without one shows what cannot be tuned away. */
-  readonly targets: readonly (readonly [Peer, number?])[]
+  /** The share of each peer's rate that is wanted. */
+  readonly targets: readonly (readonly [Peer, number])[]
+  /** Shows what cannot be tuned away. */
+  readonly least: Least
   /** Requests in a round, so that one takes about a tenth of a second. */
   readonly burst: number
 }
 
 const CONTESTS: readonly Contest[] = [
-  { ours: ['GET /'], targets: [['route', 0.7], ['leastRoute']], burst: 960 },
+  { ours: ['GET /'], targets: [['route', 0.7]], least: 'leastRoute', burst: 960 },
   {
     ours: ['introspection', 'access check', 'preference read'],
-    targets: [['query', 0.7], ['session', 3], ['leastRead']],
+    targets: [
+      ['query', 0.7],
+      ['session', 3],
+    ],
+    least: 'leastRead',
     burst: 160,
   },
-  { ours: ['ticket'], targets: [['token', 1.5], ['leastTicket']], burst: 96 },
-  { ours: ['one-step upload'], targets: [['upload', 0.5], ['leastUpload']], burst: 48 },
+  { ours: ['ticket'], targets: [['token', 1.5]], least: 'leastTicket', burst: 96 },
+  { ours: ['one-step upload'], targets: [['upload', 0.5]], least: 'leastUpload', burst: 48 },
 ]
 
 /** A burst of one operation, and the CPU time that its runtime has spent on each burst so far. */
@@ -75,14 +77,13 @@ export const requestsBenchmark: Benchmark = async (report) => {
   using client = site.anonymous()
 
   const rows: Record<string, Cell>[] = []
-  for (const { ours, targets, burst } of CONTESTS) {
+  for (const { ours, targets, least, burst } of CONTESTS) {
     const mine = ours.map((name) => ({ name, ...entrant(client, workerd, operations[name], burst) }))
-    const theirs = targets.map(([name, target]) => ({
-      name: PEERS[name],
-      target,
-      ...entrant(peers.client, peers.workerd, peers.operations[name], burst),
-    }))
-    const all = [...mine, ...theirs]
+    const enter = (name: Peer | Least): Entrant =>
+      entrant(peers.client, peers.workerd, peers.operations[name], burst)
+    const theirs = targets.map(([name, target]) => ({ name: PEERS[name], target, ...enter(name) }))
+    const ceiling = enter(least)
+    const all = [...mine, ...theirs, ceiling]
     const clock = await interleave(
       all.map(({ run }) => run),
       { ...BOUNDS, seconds: BOUNDS.seconds * ours.length },
@@ -98,6 +99,7 @@ export const requestsBenchmark: Benchmark = async (report) => {
           Beside: peer.name,
           'Its rate': rate(peer),
           Ratio: atLeast(clock.ratio(peer.run, one.run), peer.target),
+          Ceiling: clock.ratio(peer.run, ceiling.run),
           'CPU, µs': `${micros(one)} and ${micros(peer)}`,
           'By CPU': cpu.ratio(peer.run, one.run),
         })),

@@ -1,4 +1,4 @@
-// For each request, only what Matisse cannot leave out, and no check at all. No tuning gets beyond these.
+// For each request, only what Matisse cannot leave out, and no check at all. Their rates are the ceilings.
 
 import { createHash } from 'node:crypto'
 import { Hono } from 'hono'

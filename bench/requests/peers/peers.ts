@@ -10,13 +10,13 @@ import { FILE, type Operation, uploadForm } from '../operation.ts'
 
 const ACCOUNT = { name: 'Ada', email: 'ada@example.org', password: randomUUID() }
 
-type Least = `least${'Route' | 'Read' | 'Ticket' | 'Upload'}`
-export type Peer = 'route' | 'query' | 'upload' | 'session' | 'token' | Least
+export type Least = `least${'Route' | 'Read' | 'Ticket' | 'Upload'}`
+export type Peer = 'route' | 'query' | 'upload' | 'session' | 'token'
 
 export interface Peers extends AsyncDisposable {
   readonly client: Client
   readonly workerd: Workerd
-  readonly operations: Readonly<Record<Peer, Operation>>
+  readonly operations: Readonly<Record<Peer | Least, Operation>>
 }
 
 /** Built and run as Matisse is, with the same flags and bindings, and with storage of their own. */
