@@ -20,11 +20,7 @@ export class Problem extends Error {
   readonly members: Readonly<Record<string, unknown>>
 
   constructor(status: number, code: string, detail: string, extras: Extras = {}) {
-    // Each guard has its refusal ready, and only a failure of ours is logged with a stack, which is slow to take.
-    const { stackTraceLimit } = Error
-    if (status < 500) Error.stackTraceLimit = 0
     super(detail, { cause: extras.cause })
-    Error.stackTraceLimit = stackTraceLimit
     this.name = 'Problem'
     this.status = status
     this.code = code

@@ -55,10 +55,9 @@ const passwordWorks = preparedCondition(
 
 /** Whoever is cut off while their request is under way must not come out of it with a new credential. */
 export function stillAuthenticated(caller: KnownCaller): Statement<void> {
-  if (caller.kind === 'password') return must(passwordWorks(caller.userId, caller.passwordHash), deadToken())
-  if (caller.kind === 'service_key')
-    return must(serviceKeyWorks(caller.credentialId, Date.now()), deadToken())
-  return must(tokenWorks(caller.credentialId, Date.now(), caller.userId), deadToken())
+  if (caller.kind === 'password') return must(passwordWorks(caller.userId, caller.passwordHash), deadToken)
+  if (caller.kind === 'service_key') return must(serviceKeyWorks(caller.credentialId, Date.now()), deadToken)
+  return must(tokenWorks(caller.credentialId, Date.now(), caller.userId), deadToken)
 }
 
 /** Ends credentials for good. The end is 0 and not "now", since another machine's clock may be behind. */

@@ -57,7 +57,7 @@ async function createFirstAdmin(ctx: Context, id: UserId): Promise<void> {
   const admin = { id, admin: true, disabled: false, version: newVersion(), createdAt: Date.now() }
   try {
     await ctx.db.commit(
-      must(sql`not exists (select 1 from ${users})`, conflict('not_first', 'The facility has users.')),
+      must(sql`not exists (select 1 from ${users})`, () => conflict('not_first', 'The facility has users.')),
       run(orm.insert(users).values({ ...admin, passwordHash: hashPassword(password) })),
       record(ctx, ANONYMOUS, 'user.create', { user: id, admin: true, first: true }),
     )

@@ -2,7 +2,7 @@ import { sql } from 'drizzle-orm'
 import { users } from '../db/schema/accounts.ts'
 import { must, type Statement } from '../db/statement.ts'
 import type { ServiceId } from '../ids.ts'
-import { forbidden } from '../problem.ts'
+import { forbidden, type Problem } from '../problem.ts'
 import { type KnownCaller, userOf } from './caller.ts'
 import { stillAuthenticated } from './credentials.ts'
 import { isAdmin } from './policy.ts'
@@ -18,6 +18,6 @@ export function recheck(caller: KnownCaller, managed?: ServiceId): Statement<voi
   const role = isAdmin(caller)
     ? sql`exists (select 1 from ${users} where id = ${user} and admin)`
     : managed && managesNow(user, managed)
-  const lost = forbidden('Your role ended while this request was under way.', 'role_ended')
+  const lost = (): Problem => forbidden('Your role ended while this request was under way.', 'role_ended')
   return [stillAuthenticated(caller), ...(role ? [must(role, lost)] : [])]
 }

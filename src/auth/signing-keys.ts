@@ -68,7 +68,10 @@ async function createMissingKey(ctx: Context): Promise<SigningKey> {
   const { key, statements } = await replacement(ctx)
   const missing = sql`not exists (select 1 from ${signingKeys} where ${inUse(secretId(ctx))})`
   try {
-    await ctx.db.commit(must(missing, conflict('key_exists', 'A signing key was just made.')), ...statements)
+    await ctx.db.commit(
+      must(missing, () => conflict('key_exists', 'A signing key was just made.')),
+      ...statements,
+    )
     return key
   } catch (error) {
     const existing = hasCode(error, 'key_exists') && (await ctx.db.read(currentSigningKey(ctx)))
@@ -94,7 +97,7 @@ const signs = preparedCondition(
 )
 
 /** Makes `revise` sign again if the key has been retired since it was read. */
-export const stillSigns = ({ id }: Signer): Statement<void> => must(signs(id), editConflict())
+export const stillSigns = ({ id }: Signer): Statement<void> => must(signs(id), editConflict)
 
 export type PublicKey = typeof CURVE & { kid: string; x: string; alg: typeof ALGORITHM; use: 'sig' }
 

@@ -79,7 +79,7 @@ function explain(error: unknown, batch: Batch): unknown {
   const message = error instanceof Error ? error.message : ''
   const quoted = /^[^']*'([^']*)'/.exec(message)?.[1]
   const refused = batch.find(({ refusal }) => refusal && refusal.mark === quoted)
-  if (refused) return refused.refusal?.problem
+  if (refused) return refused.refusal?.problem()
   if (/^(\w+: )?no such table/.test(message)) {
     return unavailable('schema_outdated', 'The database lacks a table. Apply the migrations.', error)
   }

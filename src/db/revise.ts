@@ -20,7 +20,7 @@ export function unchanged(
   row: SQL | undefined,
   version: string | number | undefined,
 ): Statement<void> {
-  return must(sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`, editConflict())
+  return must(sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`, editConflict)
 }
 
 // Each round has a winner, so this many simultaneous writers all succeed. A round is two D1 calls.

@@ -33,7 +33,7 @@ export interface Statement<T> extends Query {
   /** Whether it selects at most one value, which `read` then finds under the name `value`. */
   readonly scalar?: boolean
   /** What to throw if the batch fails with a message that quotes `mark`. */
-  readonly refusal?: { readonly mark: string; readonly problem: Problem }
+  readonly refusal?: { readonly mark: string; readonly problem: () => Problem }
   /** Whether `read` may be given no rows, should the reply to a batch that committed be lost. */
   readonly dispensable?: boolean
 }
@@ -82,10 +82,10 @@ export function mapped<T, U>(statement: Statement<T>, transform: (value: T) => U
 let refusalsMade = 0
 
 /**
- * Rolls its whole batch back, and throws `problem`, unless `condition` holds at that point of it. D1 has no
+ * Rolls its whole batch back, and throws `problem()`, unless `condition` holds at that point of it. D1 has no
  * interactive transactions and SQL has no assertion, but a bad JSON path is an error that quotes the path.
  */
-export function must(condition: SQLWrapper | Query, problem: Problem): Statement<void> {
+export function must(condition: SQLWrapper | Query, problem: () => Problem): Statement<void> {
   const query = isSQLWrapper(condition) ? raw(condition.getSQL()) : condition
   const mark = `refusal:${refusalsMade++}:`
   const text = `select json_extract('{}', iif((${query.sql}), '$', ?))`

@@ -149,7 +149,7 @@ export async function revoke(
   const { id, kind } = credential
   const thisOne = eq(credentials.id, id)
   await ctx.db.commit(
-    must(sql`exists (select 1 from ${credentials} where ${and(thisOne, isLive())})`, gone(kind)),
+    must(sql`exists (select 1 from ${credentials} where ${and(thisOne, isLive())})`, () => gone(kind)),
     endCredentials(ctx, thisOne),
     record(ctx, caller, action, { ...subjectOf(credential), id }),
   )

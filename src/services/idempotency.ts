@@ -22,8 +22,7 @@ export function takeKey(key: string | null): Statement<void>[] {
   const lapsed = and(holder, lte(items.expiresAt, Date.now()))
   return [
     run(orm.update(items).set({ idempotencyKey: null }).where(lapsed)),
-    must(
-      sql`not exists (select 1 from ${items} where ${holder})`,
+    must(sql`not exists (select 1 from ${items} where ${holder})`, () =>
       conflict('key_in_use', 'Another request has just used this Idempotency-Key. Try again.'),
     ),
   ]

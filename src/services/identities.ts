@@ -55,8 +55,7 @@ export const newIdentity = (
 ): LinkedIdentity => ({ id: newCredentialId(), issuer, subject, userId, linkedBy, createdAt: Date.now() })
 
 export const storeIdentity = (identity: LinkedIdentity): Statement<void>[] => [
-  must(
-    sql`not exists (select 1 from ${identities} where ${isIdentity(identity)})`,
+  must(sql`not exists (select 1 from ${identities} where ${isIdentity(identity)})`, () =>
     conflict('identity_taken', 'That identity is linked to an account already. Unlink it there first.'),
   ),
   run(orm.insert(identities).values(identity)),
@@ -87,8 +86,7 @@ export async function unlinkIdentity(
   id: string,
 ): Promise<void> {
   const { issuer, subject } = await getIdentity(ctx, user, id)
-  const aWayInRemains = must(
-    userHasWayIn(ctx, user),
+  const aWayInRemains = must(userHasWayIn(ctx, user), () =>
     conflict('last_way_in', 'That is your only way to sign in. Link another first, or ask an admin.'),
   )
   await ctx.db.commit(

@@ -64,11 +64,10 @@ export async function signInWithIdentity(
   const { id } = session.credential
   const caller: SessionCaller = { kind: 'session', credentialId: id, userId: user, admin: false }
   await ctx.db.commit(
-    must(
-      sql`exists (select 1 from ${identities} where ${isIdentity(external)} and user_id = ${user})`,
+    must(sql`exists (select 1 from ${identities} where ${isIdentity(external)} and user_id = ${user})`, () =>
       notLinked(ctx, external),
     ),
-    must(isActiveUser(user), inactive()),
+    must(isActiveUser(user), inactive),
     run(orm.insert(credentials).values(session.credential)),
     record(ctx, caller, 'session.create', { user, id, ...external }),
   )
@@ -90,12 +89,10 @@ async function createAccount(
     try {
       await ctx.db.commit(
         // The first admin is made only while there is no user at all.
-        must(
-          sql`exists (select 1 from ${users})`,
+        must(sql`exists (select 1 from ${users})`, () =>
           conflict('no_admin', "The facility's admin must sign in first."),
         ),
-        must(
-          sql`not exists (select 1 from ${users} where id = ${id})`,
+        must(sql`not exists (select 1 from ${users} where id = ${id})`, () =>
           conflict('id_taken', `${id} is taken.`),
         ),
         run(orm.insert(users).values({ id, ...plain })),

@@ -60,7 +60,7 @@ export async function getInvitation(ctx: Context, token: string): Promise<Invita
 /** For an account that had a password, this is an admin's reset. */
 export async function accept(ctx: Context, { id, user }: Invitation, password: string): Promise<void> {
   await ctx.db.commit(
-    must(sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive()})`, spent()),
+    must(sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive()})`, spent),
     storePassword(user.id, password),
     record(ctx, ANONYMOUS, 'invitation.accept', { user: user.id, id }),
     ...afterNewPassword(ctx, ANONYMOUS, user.id, user.passwordHash === null ? 'change' : 'reset'),

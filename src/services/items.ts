@@ -73,7 +73,8 @@ export function ownership(
     throw invalid({ pointer: '/owner', detail: "is required with a service's key, as in ?owner=ada" })
   }
   if (caller.kind === 'service_key') {
-    const refusal = forbidden(`${ownerId} is no user with access to ${caller.serviceId}.`, 'no_access')
+    const refusal = (): Problem =>
+      forbidden(`${ownerId} is no user with access to ${caller.serviceId}.`, 'no_access')
     return { ownerId, check: must(sql`${accessUntil(ownerId, caller.serviceId, Date.now())} > 0`, refusal) }
   }
   if (ownerId !== caller.userId && !isAdmin(caller)) {

@@ -106,8 +106,7 @@ function mustHaveRoom(user: UserId, key: PreferenceKey): Statement<void>[] {
   return [
     mustExist('user', user),
     ...(key.kind === 'service' ? [mustExist('service', key.name)] : []),
-    must(
-      sql`(select count(*) from ${preferences} where ${ofUser(user)}) < ${MAX_PREFERENCES_PER_USER}`,
+    must(sql`(select count(*) from ${preferences} where ${ofUser(user)}) < ${MAX_PREFERENCES_PER_USER}`, () =>
       conflict(
         'too_many_preferences',
         `A user can have ${MAX_PREFERENCES_PER_USER} sets. Delete an old one.`,

@@ -34,7 +34,7 @@ function withinQuota(owner: UserId): Statement<void> {
   return must(
     sql`not exists (select 1 from ${users} where id = ${owner} and quota_bytes is not null
       and quota_bytes < ${storedBy(owner)} + ${claimedBy(owner)} and not ${restoreIsOpen()})`,
-    new Problem(413, 'quota_exceeded', detail),
+    () => new Problem(413, 'quota_exceeded', detail),
   )
 }
 

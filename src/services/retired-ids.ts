@@ -60,7 +60,9 @@ export function restoreRetired<Row extends Retirable & { readonly version: strin
 
 /** Fails the batch with 404 if what it refers to is absent or has just been deleted. */
 export const mustExist = (kind: Kind, id: string): Statement<void> =>
-  must(sql`exists (select 1 from ${TABLES[kind]} where id = ${id} and deleted_at is null)`, noSuch(kind, id))
+  must(sql`exists (select 1 from ${TABLES[kind]} where id = ${id} and deleted_at is null)`, () =>
+    noSuch(kind, id),
+  )
 
 /** Those that were deleted last. */
 export const listRetired = (kind: Kind, limit: number): Statement<{ id: string; deletedAt: number }[]> =>

@@ -46,7 +46,7 @@ export function importRoster(
         }),
       }
       if (!dryRun) {
-        const unchanged = must(sql`${known} = ${ids}`, editConflict())
+        const unchanged = must(sql`${known} = ${ids}`, editConflict)
         await ctx.db.commit(...recheck(caller), unchanged, ...writes(ctx, caller, imported))
       }
       return imported

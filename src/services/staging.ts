@@ -81,8 +81,7 @@ const staysUntil = preparedCondition((key: SQL, time: SQL) => {
 })
 
 const inTime = (key: string): Statement<void> =>
-  must(
-    staysUntil(key, Date.now() + MARGIN),
+  must(staysUntil(key, Date.now() + MARGIN), () =>
     conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
   )
 

@@ -10,8 +10,7 @@ export async function once<Result>(ctx: Context, nonce: string, act: () => Promi
   // A form is bound to its session, and cannot be sent after that has ended.
   const expiresAt = Date.now() + ctx.config.SESSION_MAX_SECONDS * SECOND
   await ctx.db.commit(
-    must(
-      sql`not exists (select 1 from ${submissions} where ${eq(submissions.nonce, nonce)})`,
+    must(sql`not exists (select 1 from ${submissions} where ${eq(submissions.nonce, nonce)})`, () =>
       conflict('already_sent', 'That form had been sent already, so it was not done a second time.'),
     ),
     run(orm.insert(submissions).values({ nonce, expiresAt })),

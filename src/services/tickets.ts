@@ -47,8 +47,8 @@ async function issueWith(
 ): Promise<Issued> {
   const { service, access, singleUse } = request
   const { userId } = caller
-  const refusal = noAccess(service.id, access)
-  if (access.until === null) throw refusal
+  const refusal = (): Problem => noAccess(service.id, access)
+  if (access.until === null) throw refusal()
 
   const now = Date.now()
   const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)

@@ -115,8 +115,7 @@ export function deleteUser(
         version: newVersion(),
         deletedAt: Date.now(),
       }),
-      must(
-        sql`not exists (select 1 from ${items} where ${eq(items.ownerId, id)})`,
+      must(sql`not exists (select 1 from ${items} where ${eq(items.ownerId, id)})`, () =>
         conflict(
           'user_owns_data',
           `${id} still owns data. Disable the account instead, or delete the data first.`,
@@ -136,7 +135,7 @@ function store(before: User | undefined, user: User): Statement<void>[] {
   const losesAdmin = before?.admin && !before.disabled && (!user.admin || user.disabled)
   const anAdminRemains = must(
     sql`exists (select 1 from ${users} where admin and not disabled and password_hash is not null)`,
-    conflict('last_admin', 'This is the last admin who can sign in. Make another admin first.'),
+    () => conflict('last_admin', 'This is the last admin who can sign in. Make another admin first.'),
   )
   return [
     unchanged(users.version, eq(users.id, user.id), before?.version),

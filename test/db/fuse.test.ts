@@ -25,7 +25,7 @@ async function commit(...statements) {
 const echo = (value) => lookUp({ value: sql`${value}` }, sql``)
 const swapped = prepared((first, second) => lookUp({ a: second, b: first, c: second }, sql``))
 const user = (id) => lookUp({ name: users.name, admin: users.admin }, sql`from ${users} where id = ${id}`)
-const guard = (holds, code) => must(sql`${Number(holds)}`, conflict(code, 'Refused.'))
+const guard = (holds, code) => must(sql`${Number(holds)}`, () => conflict(code, 'Refused.'))
 const rename = (name) => run(sql`update ${users} set name = ${name} where id = 'admin'`)
 
 describe('neighbours that select one value', () => {

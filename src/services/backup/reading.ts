@@ -19,8 +19,7 @@ type Fields = Record<string, unknown>
 
 /** A backup of half a facility would pass for a whole one. */
 const notRestoring = (): Statement<void> =>
-  must(
-    sql`not ${restoreIsOpen()}`,
+  must(sql`not ${restoreIsOpen()}`, () =>
     conflict('restore_unfinished', 'This facility is being restored. Finish that before backing it up.'),
   )
 

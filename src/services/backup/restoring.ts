@@ -38,8 +38,7 @@ export const listAwaited = (): Statement<Item[]> =>
   all(orm.select().from(items).where(stillAwaited()).orderBy(items.seq).limit(LISTED_AWAITED))
 
 export const hasAllBytes = (): Statement<void> =>
-  must(
-    sql`not exists (select 1 from ${items} where ${stillAwaited()})`,
+  must(sql`not exists (select 1 from ${items} where ${stillAwaited()})`, () =>
     conflict('bytes_awaited', 'Some items still lack their bytes. GET /admin/restore lists them.'),
   )
 
@@ -49,7 +48,7 @@ export const noOpenRestore = (): Problem =>
 /** Opens every batch of a restore. */
 export const whileOpen = (caller: SessionCaller): Statement<void>[] => [
   ...recheck(caller),
-  must(restoreIsOpen(), noOpenRestore()),
+  must(restoreIsOpen(), noOpenRestore),
 ]
 
 const notEmpty = (): Problem =>
@@ -90,7 +89,7 @@ export async function beginRestore(ctx: Context, caller: SessionCaller, from: Be
   }
   await ctx.db.commit(
     ...recheck(caller),
-    must(isEmpty(), notEmpty()),
+    must(isEmpty(), notEmpty),
     run(orm.insert(restores).values(restore)),
     ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
     record(ctx, caller, 'restore.start', { backup: backupId }),
@@ -109,8 +108,7 @@ export async function finishRestore(ctx: Context, caller: SessionCaller): Promis
   await ctx.db.commit(
     ...whileOpen(caller),
     hasAllBytes(),
-    must(
-      sql`not exists (select 1 from ${items} where ${lt(items.indexVersion, INDEX_VERSION)})`,
+    must(sql`not exists (select 1 from ${items} where ${lt(items.indexVersion, INDEX_VERSION)})`, () =>
       conflict(
         'index_incomplete',
         'Some items are not indexed yet. POST /admin/reindex until it has no more.',

@@ -67,7 +67,7 @@ const WRITERS: Writers = {
         revision: 0,
         indexVersion: NOT_INDEXED,
       })),
-      must(sql`(select count(*) from ${items} where id in ${ids}) = ${records.length}`, usedMeanwhile()),
+      must(sql`(select count(*) from ${items} where id in ${ids}) = ${records.length}`, usedMeanwhile),
     ]
   },
   shares: (records) => [

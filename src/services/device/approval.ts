@@ -32,8 +32,7 @@ export async function findByUserCode(
   const waiting = isWaiting(hashUserCode(ctx, typed))
   const recent = and(eq(wrongCodes.userId, caller.userId), gt(wrongCodes.expiresAt, now))
   const [, , request] = await ctx.db.commit(
-    must(
-      sql`(select count(*) from ${wrongCodes} where ${recent}) < ${MAX_WRONG_CODES}`,
+    must(sql`(select count(*) from ${wrongCodes} where ${recent}) < ${MAX_WRONG_CODES}`, () =>
       tooMany('too_many_attempts', `Too many wrong codes. Try again in ${WINDOW / MINUTE} minutes.`, WINDOW),
     ),
     run(sql`insert into ${wrongCodes} (user_id, expires_at) select ${caller.userId}, ${now + WINDOW}
@@ -62,7 +61,7 @@ export async function decide(
   const state = decision === 'approve' ? 'approved' : 'denied'
   await ctx.db.commit(
     ...recheck(caller),
-    must(sql`exists (select 1 from ${deviceRequests} where ${waiting})`, unknownCode()),
+    must(sql`exists (select 1 from ${deviceRequests} where ${waiting})`, unknownCode),
     run(orm.update(deviceRequests).set({ state, sessionId: caller.credentialId }).where(waiting)),
     record(ctx, caller, `device.${decision}`, { user: caller.userId, service, device_address: address }),
   )

@@ -42,7 +42,7 @@ export async function redeem(ctx: Context, poll: Poll): Promise<Issued> {
   const { sessionId } = await approved(ctx, thisOne)
   // In the batch that stores the token, so that simultaneous polls get one between them.
   const spend = [
-    must(sql`exists (select 1 from ${deviceRequests} where ${thisOne})`, unknownCode()),
+    must(sql`exists (select 1 from ${deviceRequests} where ${thisOne})`, unknownCode),
     run(orm.delete(deviceRequests).where(thisOne)),
   ]
   return issueFor(ctx, poll, sessionId ?? '', spend).catch((error: unknown) => {

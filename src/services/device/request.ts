@@ -5,7 +5,7 @@ import type { Context } from '../../context.ts'
 import { deviceRequests } from '../../db/schema/sign-in.ts'
 import { must, one, orm, run } from '../../db/statement.ts'
 import type { ServiceId } from '../../ids.ts'
-import { tooMany } from '../../problem.ts'
+import { type Problem, tooMany } from '../../problem.ts'
 import { MINUTE, SECOND } from '../../time.ts'
 import { hashUserCode, newUserCode } from './user-code.ts'
 
@@ -30,11 +30,8 @@ export async function requestCodes(
   const source = client ? `service ${client}` : `network ${networkOf(ctx.address)}`
   const fewerThan = (limit: number, which?: SQL): SQL => sql`not exists (select 1 from ${deviceRequests}
     where ${and(which, gt(deviceRequests.expiresAt, now))} limit 1 offset ${limit - 1})`
-  const full = tooMany(
-    'too_many_codes',
-    'Too many sign-ins are waiting for approval. Try again later.',
-    MINUTE,
-  )
+  const full = (): Problem =>
+    tooMany('too_many_codes', 'Too many sign-ins are waiting for approval. Try again later.', MINUTE)
 
   const codes = { deviceCode: newToken('device_code'), userCode: newUserCode() }
   const request: DeviceRequest = {

@@ -84,8 +84,7 @@ export function putTerm(
     await ctx.db.commit(
       ...recheck(caller),
       ...store(current, saved),
-      must(
-        sql`(select count(*) from ${terms} where keys is not null) <= ${MAX_TERMS}`,
+      must(sql`(select count(*) from ${terms} where keys is not null) <= ${MAX_TERMS}`, () =>
         conflict('too_many_terms', `A facility has at most ${MAX_TERMS} terms. Delete one first.`),
       ),
       record(ctx, caller, 'term.put', { term }),

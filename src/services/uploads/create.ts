@@ -6,7 +6,7 @@ import { items } from '../../db/schema/store.ts'
 import { uploads } from '../../db/schema/uploads.ts'
 import { orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
-import { conflict, invalid, tooLarge } from '../../problem.ts'
+import { conflict, invalid, type Problem, tooLarge } from '../../problem.ts'
 import { type Item, newItem, ownership } from '../items.ts'
 import { claim } from '../quota.ts'
 import { sha256 } from './hash.ts'
@@ -81,7 +81,8 @@ function adoption(item: Item, { name, owner }: NewUpload): Target {
   if (owner !== undefined && owner !== item.ownerId) {
     throw invalid({ pointer: '/owner', detail: "is not the item's owner" })
   }
-  const taken = conflict('item_complete', 'The item has its bytes already, and they never change.')
+  const taken = (): Problem =>
+    conflict('item_complete', 'The item has its bytes already, and they never change.')
   const unnamed = and(eq(items.id, item.id), eq(items.name, item.id))
   const naming = name ? [run(orm.update(items).set({ name, version: newVersion() }).where(unnamed))] : []
   return { item, statements: [stillPending(item.id, taken), ...naming] }

@@ -45,18 +45,18 @@ export const offsetMoved = (): Problem =>
   conflict('offset_mismatch', 'The upload is at another offset. Ask for it with HEAD, and go on from there.')
 
 export const stillLive = (id: string): Statement<void> =>
-  must(sql`exists (select 1 from ${uploads} where ${isLive(id)})`, noSuchUpload())
+  must(sql`exists (select 1 from ${uploads} where ${isLive(id)})`, noSuchUpload)
 
 const isPending = (itemId: string): SQL | undefined => and(isCurrent(itemId), eq(items.state, 'pending'))
 
-export const stillPending = (itemId: string, otherwise: Problem): Statement<void> =>
+export const stillPending = (itemId: string, otherwise: () => Problem): Statement<void> =>
   must(sql`exists (select 1 from ${items} where ${isPending(itemId)})`, otherwise)
 
 /** Opens every batch of a writer. The offset only grows, so of those who start from one, only one commits. */
 export const stillAt = ({ id, itemId, received }: Upload): Statement<void>[] => [
   stillLive(id),
-  must(sql`(select received from ${uploads} where ${uploads.id} = ${id}) = ${received}`, offsetMoved()),
-  stillPending(itemId, noSuchUpload()),
+  must(sql`(select received from ${uploads} where ${uploads.id} = ${id}) = ${received}`, offsetMoved),
+  stillPending(itemId, noSuchUpload),
 ]
 
 /** Keeps the item's reservation from lapsing before the upload does. */
