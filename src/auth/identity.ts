@@ -55,15 +55,15 @@ export class Identity {
     this.#vouched = true
   }
 
-  /** Puts a credential from the body or the path in the place of the headers'. */
+  /** Puts a credential from the body in the place of the headers'. */
   present(presented: Presented): void {
     if (this.#verifying) throw new Error('A credential was presented after the caller had been asked for.')
     this.#presented = presented
   }
 
   /** An identity for one part of the request, whose credential the other parts must not get. */
-  fork(): Identity {
-    this.#lastFork = new Identity(this.#ctx, { kind: 'none' }, this.#onlyReads)
+  fork(presented: Presented): Identity {
+    this.#lastFork = new Identity(this.#ctx, presented, this.#onlyReads)
     return this.#lastFork
   }
 

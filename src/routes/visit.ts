@@ -25,9 +25,7 @@ export function arrive(request: Request, ctx: Context): Visit {
  * carried over, since whatever a lookup has read was read for the first caller.
  */
 export function presenting({ request, url, ctx, identity, origin }: Visit, presented: Presented): Visit {
-  const fork = identity.fork()
-  fork.present(presented)
-  return { request, url, ctx, origin, identity: fork }
+  return { request, url, ctx, origin, identity: identity.fork(presented) }
 }
 
 export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))

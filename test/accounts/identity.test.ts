@@ -9,8 +9,7 @@ it('an identity takes no other credential once its caller has been asked for, bu
   await identity.caller()
   expect(() => identity.present(NONE)).toThrow('after the caller had been asked for')
 
-  const fork = identity.fork()
-  fork.present({ kind: 'malformed', problem })
+  const fork = identity.fork({ kind: 'malformed', problem })
   await expect(fork.caller()).rejects.toBe(problem)
   expect(await identity.caller()).toMatchObject({ kind: 'anonymous' })
 })
