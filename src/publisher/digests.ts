@@ -24,17 +24,18 @@ export const declaredDigests = (request: Request): Digest[] =>
   })
 
 function parse(name: string, header: string): Digest[] {
-  const malformed = unreadable('bad_digest', `Write ${name} as sha-256=:BASE64: with both colons.`)
+  const malformed = (): Problem =>
+    unreadable('bad_digest', `Write ${name} as sha-256=:BASE64: with both colons.`)
   const mismatch = (): Problem =>
     unreadable('digest_mismatch', `The body does not match ${name}, so nothing was stored. Send it again.`)
   const digests = [...(dictionary(header) ?? [])].flatMap(([key, [value]]) => {
     const algorithm = ALGORITHMS.get(key)
     if (!algorithm) return []
-    if (!(value instanceof ArrayBuffer)) throw malformed
+    if (!(value instanceof ArrayBuffer)) throw malformed()
     return [{ algorithm, value: new Uint8Array(value), mismatch }]
   })
   // To ignore it would let the client believe that its bytes had been checked.
-  if (digests.length === 0) throw malformed
+  if (digests.length === 0) throw malformed()
   return digests
 }
 
