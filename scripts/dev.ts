@@ -12,6 +12,7 @@ import { startServer } from '../cli/serve/server.ts'
 import { stopRequested } from '../cli/serve/signals.ts'
 import { lockState } from '../cli/serve/state.ts'
 import { spawnWrangler } from '../cli/serve/wrangler.ts'
+import { VARIABLE_NAMES } from '../src/shared/variables.ts'
 
 const NEEDED_BY_WRANGLER = ['PATH', 'HOME', 'TERM', 'TMPDIR', 'TEMP', 'USERPROFILE', 'SystemRoot']
 // Wrangler's own line for a request repeats the access log, but with the secrets of a path left in.
@@ -31,7 +32,7 @@ async function develop(flags: Flags): Promise<void> {
 
   // The secret travels in the environment, since other users can read a command line. Wrangler then
   // offers the Worker its whole environment, so that holds no more than it must.
-  const names = [...NEEDED_BY_WRANGLER, ...Object.keys(built.vars)]
+  const names = [...NEEDED_BY_WRANGLER, ...VARIABLE_NAMES]
   const env = {
     ...Object.fromEntries(names.map((name) => [name, process.env[name]])),
     CLOUDFLARE_INCLUDE_PROCESS_ENV: 'true',

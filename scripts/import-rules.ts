@@ -35,7 +35,7 @@ const LAYERS: Readonly<Record<string, Layer>> = {
   'src/console/': { uses: WEB, types: ['src/db/'], refusedPackages: SQL },
   'src/index.ts': { uses: WEB, refusedPackages: SQL },
   'src/context.ts': { uses: [...SETTING, 'src/db/'] },
-  'src/config.ts': { uses: BASICS },
+  'src/config.ts': { uses: PURE },
 }
 
 /** For the small modules beside `src/index.ts`, and for a new folder until it is listed. */

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import { experimental_readRawConfig, type Unstable_RawConfig } from 'wrangler'
+import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
 import { usageError } from '../errors.ts'
 import type { Env } from './wrangler.ts'
 
@@ -11,6 +12,10 @@ type Values = Record<string, string>
 const MIN_CHARS = { MATISSE_SECRET: 32, MATISSE_ADMIN_PASSWORD: 8 }
 
 const isSecret = (name: string): boolean => /_(SECRET|PASSWORD)$/.test(name)
+
+const namesOf = (config: Config): string[] => [
+  ...new Set([...VARIABLE_NAMES, ...Object.keys(config.vars ?? {})]),
+]
 
 /** The project's wrangler.toml, with `name` for the Worker, the database and the bucket. */
 export function readSettings(project: string, name?: string): Config {
@@ -26,8 +31,9 @@ export function readSettings(project: string, name?: string): Config {
 
 /** Only what the environment or the file gives, so that an update cannot undo a setting by leaving it out. */
 export function variablesToSet(config: Config, env: Env): Values {
-  const plain = Object.entries(config.vars ?? {}).filter(([name]) => !isSecret(name))
-  const values = plain.map(([name, written]) => [name, env[name] ?? (written === '' ? undefined : written)])
+  const written = config.vars ?? {}
+  const plain = namesOf(config).filter((name) => !isSecret(name))
+  const values = plain.map((name) => [name, env[name] ?? (written[name] === '' ? undefined : written[name])])
   return Object.fromEntries(values.filter(([, value]) => value !== undefined))
 }
 
@@ -38,7 +44,9 @@ export function secretsToSet(config: Config, env: Env, existing: string[]): Valu
   if (!existing.includes('MATISSE_SECRET')) {
     wanted.MATISSE_ADMIN_PASSWORD = env.MATISSE_ADMIN_PASSWORD || randomBytes(16).toString('hex')
   }
-  for (const name of Object.keys(config.vars ?? {}).filter(isSecret)) wanted[name] ??= env[name]
+  for (const name of namesOf(config).filter(isSecret)) {
+    if (name !== 'MATISSE_ADMIN_PASSWORD') wanted[name] ??= env[name]
+  }
 
   const secrets: Values = {}
   for (const [name, value] of Object.entries(wanted))

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto'
+import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
 import { CommandError } from '../errors.ts'
 import type { Flags } from './flags.ts'
 import { startFront } from './front.ts'
@@ -8,7 +9,7 @@ import { lockState, storagePath, storedSecret } from './state.ts'
 
 export interface ServerOptions extends Flags {
   build: Build
-  /** Overrides the variables of wrangler.toml and the two secrets. Other names are ignored. */
+  /** Overrides `[vars]` of wrangler.toml. Names that are not variables of the Worker are ignored. */
   env: Record<string, string | undefined>
   log: Log
 }
@@ -54,7 +55,8 @@ export async function startServer({ build, env, log, ...flags }: ServerOptions):
 }
 
 function overridden(vars: Vars, env: ServerOptions['env']): Vars {
-  return Object.fromEntries(Object.entries(vars).map(([name, value]) => [name, env[name] ?? value]))
+  const given = VARIABLE_NAMES.filter((name) => env[name] !== undefined).map((name) => [name, env[name]])
+  return { ...vars, ...Object.fromEntries(given) }
 }
 
 /** The Worker creates `admin` when it first signs in. Returns whether that happened now. */

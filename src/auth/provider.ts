@@ -1,6 +1,6 @@
 import * as oauth from 'oauth4webapi'
-import { type Config, isSafeUrl } from '../config.ts'
 import { forbidden, notFound, type Problem, unavailable, unreadable } from '../problem.ts'
+import { type Config, isSafeUrl } from '../shared/variables.ts'
 import { SECOND } from '../time.ts'
 
 // The institution's OpenID Connect provider, with Matisse as its client.

@@ -8,6 +8,7 @@ import type { Migration } from '../../cli/serve/migrate.ts'
 import type { Build } from '../../cli/serve/runtime.ts'
 import { type Server, startServer } from '../../cli/serve/server.ts'
 import { storagePath } from '../../cli/serve/state.ts'
+import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
 import { recordCoverage } from './coverage.ts'
 import { ADMIN_PASSWORD } from './first-start.ts'
 import { probeModules } from './probe-modules.ts'
@@ -68,10 +69,8 @@ export class Deployment {
   async boot(): Promise<void> {
     const build = probed(this.#alter(readBuild()))
     // The server would ignore a misspelt name, and the test would run on the default.
-    const unknown = Object.keys(this.vars).find(
-      (name) => !(name in build.vars || name.startsWith('MATISSE_')),
-    )
-    if (unknown) throw new Error(`${unknown} is not a variable of wrangler.toml.`)
+    const unknown = Object.keys(this.vars).find((name) => !VARIABLE_NAMES.includes(name))
+    if (unknown) throw new Error(`${unknown} is not in src/shared/variables.ts.`)
 
     this.#server = await startServer({
       build: { ...build, migrations: this.#migrations(build.migrations) },

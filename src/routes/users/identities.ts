@@ -1,5 +1,4 @@
 import * as z from 'zod'
-import { issuerUrl } from '../../config.ts'
 import { invalid } from '../../problem.ts'
 import { json } from '../../publisher/body.ts'
 import { operation } from '../../publisher/operation.ts'
@@ -12,6 +11,7 @@ import {
   listIdentities,
   unlinkIdentity,
 } from '../../services/identities.ts'
+import { issuerUrl } from '../../shared/variables.ts'
 import { toRfc3339 } from '../../time.ts'
 import * as field from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
