@@ -42,6 +42,7 @@ export async function populate(origin: string): Promise<Reading[]> {
   const empty = { format: 1, backup: '0'.repeat(64), last_item_seq: 0, last_change_seq: 0, last_audit_seq: 0 }
   await call('POST', '/admin/restore', admin, empty)
   await call('POST', '/admin/restore/finish', admin)
+  await call('GET', '/admin/backup', admin)
 
   await call('PUT', '/users/ada', admin, { name: 'Ada "Å" \u{1f52c}', password: PASSWORD, quota_bytes: 1e9 })
   await call('PUT', '/services/sem', admin, {

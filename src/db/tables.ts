@@ -5,6 +5,7 @@ import * as census from './schema/census.ts'
 import * as commits from './schema/commits.ts'
 import * as credentials from './schema/credentials.ts'
 import * as directory from './schema/directory.ts'
+import * as facility from './schema/facility.ts'
 import * as restores from './schema/restores.ts'
 import * as search from './schema/search.ts'
 import * as sharing from './schema/sharing.ts'
@@ -18,6 +19,7 @@ const MODULES = [
   commits,
   credentials,
   directory,
+  facility,
   restores,
   search,
   sharing,

@@ -54,13 +54,14 @@ export const backup: Resource<Visit> = {
     output: z.object({
       url: z.url(),
       format: z.int(),
+      facility_id: z.uuid(),
       parts: z.array(z.object({ name: z.string(), url: z.url() })),
     }),
     async handle({ ctx, origin }, { actor }) {
-      await startBackup(ctx, actor)
+      const facility_id = await startBackup(ctx, actor)
       const url = `${origin}/admin/backup`
       const parts = Object.keys(SOURCES).map((name) => ({ name, url: `${url}/${name}` }))
-      return { json: { url, format: FORMAT, parts } }
+      return { json: { url, format: FORMAT, facility_id, parts } }
     },
   }),
 }

@@ -3,8 +3,9 @@ import { record } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import type { Context } from '../../context.ts'
 import { type Page, paged } from '../../db/page.ts'
+import { facility } from '../../db/schema/facility.ts'
 import { items, revisions } from '../../db/schema/store.ts'
-import { all, computed, must, one, orm, type Statement } from '../../db/statement.ts'
+import { all, computed, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import { conflict, notFound, Problem } from '../../problem.ts'
 import type { Part } from '../../shared/backup-format.ts'
 import { type CompleteItem, hasBytes } from '../items.ts'
@@ -23,8 +24,16 @@ const notRestoring = (): Statement<void> =>
     conflict('restore_unfinished', 'This facility is being restored. Finish that before backing it up.'),
   )
 
-export async function startBackup(ctx: Context, caller: KnownCaller): Promise<void> {
-  await ctx.db.commit(notRestoring(), record(ctx, caller, 'backup.start', {}))
+/** Returns the facility's id, and gives it one if this is its first backup. */
+export async function startBackup(ctx: Context, caller: KnownCaller): Promise<string> {
+  const fresh = crypto.randomUUID()
+  const [, , found] = await ctx.db.commit(
+    notRestoring(),
+    run(sql`insert into ${facility} (id) select ${fresh} where not exists (select 1 from ${facility})`),
+    one(orm.select().from(facility)),
+    record(ctx, caller, 'backup.start', {}),
+  )
+  return found?.id ?? fresh
 }
 
 /** A page may be short, even empty, and still have a next: what is left out counts as read. */

@@ -110,5 +110,6 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   uploads: 'unfinished uploads',
   upload_parts: 'unfinished uploads',
   loose_objects: "waste in this facility's bucket",
+  facility: 'a restored copy gets an identity of its own',
   restores: 'about this facility, not its contents',
 }

@@ -1,0 +1,3 @@
+CREATE TABLE `facility` (
+	`id` text PRIMARY KEY NOT NULL
+);
