@@ -2,6 +2,7 @@ import { availableParallelism, cpus, loadavg } from 'node:os'
 import { writeFigures } from './harness/manual.ts'
 import { type Benchmark, Report } from './harness/report.ts'
 import { limitsBenchmark } from './limits/benchmark.ts'
+import { memoryBenchmark } from './memory/benchmark.ts'
 import { requestsBenchmark } from './requests/benchmark.ts'
 import { costsBenchmark } from './requests/costs.ts'
 import { mixBenchmark } from './requests/mix.ts'
@@ -18,6 +19,7 @@ const BENCHMARKS = new Map<string, Benchmark>([
   ['costs', costsBenchmark],
   ['start', startBenchmark],
   ['limits', limitsBenchmark],
+  ['memory', memoryBenchmark],
   ['search', searchBenchmark],
   ['transfer', transferBenchmark],
 ])

@@ -9,8 +9,8 @@ interface Layer {
   readonly refusedPackages?: RegExp
 }
 
-const BASICS = ['src/problem.ts', 'src/bytes.ts']
-const PURE = [...BASICS, 'src/ids.ts', 'src/time.ts', 'src/shared/']
+const BASICS = ['src/problem.ts', 'src/bytes.ts', 'src/memory.ts', 'src/time.ts']
+const PURE = [...BASICS, 'src/ids.ts', 'src/shared/']
 const SETTING = [...PURE, 'src/config.ts', 'src/context.ts']
 const DOMAIN = [...SETTING, 'src/auth/', 'src/services/', 'src/metadata/', 'src/preview/']
 const WEB = [...DOMAIN, 'src/publisher/', 'src/routes/', 'src/db/enums.ts', 'package.json']

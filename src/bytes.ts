@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import type { Memory } from './memory.ts'
 import { type Problem, unreadable } from './problem.ts'
 
 export type ByteStream = ReadableStream<Uint8Array>
@@ -30,28 +31,46 @@ export const readAll = async (chunks: AsyncIterable<Uint8Array>): Promise<Uint8A
   Buffer.concat(await Array.fromAsync(chunks))
 
 // Each read crosses from JavaScript into the runtime, so that small reads cost more than the hashing.
-const READ_BYTES = 1024 * 1024
+const MOST_READ_BYTES = 1024 * 1024
+// A read holds its buffer until that is full. So reads start small, and stay small unless they follow each other
+// quickly, which only a few streams of an isolate can do at once.
+const LEAST_READ_BYTES = 128 * 1024
+const QUICK_READ_MS = 50
 
-/** A body in large chunks. It stays open if the reader stops early, so that the rest can be drained. */
-export async function* chunksOf(body: ByteStream | null, expectedBytes?: number): AsyncGenerator<Uint8Array> {
+/**
+ * A body in large chunks. It stays open if the reader stops early, so that the rest can be drained.
+ * `memory` is for a body that comes from a client, which may be too slow for what is held for it.
+ */
+export async function* chunksOf(
+  body: ByteStream | null,
+  expectedBytes?: number,
+  memory?: Memory,
+): AsyncGenerator<Uint8Array> {
   if (body === null) return
-  // One byte more than expected lets a single read see the end of a small body.
-  const readBytes = Math.min(READ_BYTES, (expectedBytes ?? READ_BYTES) + 1)
   const reader = body.getReader({ mode: 'byob' })
+  let wanted = LEAST_READ_BYTES
   let size = 0
-  let ended = false
+  let mayRelease = false
   try {
-    while (!ended) {
-      const { value, done } = await reader.readAtLeast(readBytes, new Uint8Array(readBytes)).catch(() => {
+    for (let ended = false; !ended; ) {
+      const started = Date.now()
+      // One byte more than expected lets a single read see the end of a small body.
+      const readBytes = Math.min(wanted, (expectedBytes ?? wanted) + 1)
+      const reading = reader.readAtLeast(readBytes, new Uint8Array(readBytes)).catch(() => {
         throw cutShort()
       })
+      mayRelease = false
+      const { value, done } = await (memory?.fromClient(reading) ?? reading)
+      mayRelease = !done
       size += value?.byteLength ?? 0
       if (value?.byteLength) yield value
       ended = done
+      wanted = Date.now() - started < QUICK_READ_MS ? 2 * wanted : wanted / 2
+      wanted = Math.max(LEAST_READ_BYTES, Math.min(wanted, MOST_READ_BYTES))
     }
   } finally {
-    // A body that stays locked is not drained.
-    if (!ended) reader.releaseLock()
+    // A body that stays locked is not drained. One whose read is still under way cannot be unlocked.
+    if (mayRelease) reader.releaseLock()
   }
   if (expectedBytes !== undefined && size !== expectedBytes) throw cutShort()
 }
@@ -87,27 +106,6 @@ export async function* verified(
 
 export const sha256Of = (content: Uint8Array | string): string =>
   createHash('sha256').update(content).digest('hex')
-
-/** The same bytes in pieces of exactly `partBytes`, and a shorter one if any are left. */
-export async function* inParts(
-  chunks: AsyncIterable<Uint8Array>,
-  partBytes: number,
-): AsyncGenerator<Uint8Array> {
-  let held: Uint8Array[] = []
-  let size = 0
-  for await (let chunk of chunks) {
-    while (size + chunk.byteLength >= partBytes) {
-      const part = Buffer.concat([...held, chunk], partBytes)
-      chunk = chunk.subarray(partBytes - size)
-      held = []
-      size = 0
-      yield part
-    }
-    held.push(chunk)
-    size += chunk.byteLength
-  }
-  if (size > 0) yield Buffer.concat(held, size)
-}
 
 const STRICT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
 

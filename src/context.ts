@@ -2,6 +2,7 @@ import { type Config, type Env, requireConfig } from './config.ts'
 import { Bucket } from './db/bucket.ts'
 import { Database } from './db/database.ts'
 import { EdgeCopies } from './db/edge.ts'
+import type { Memory } from './memory.ts'
 
 /** What the services work with during one invocation. */
 export interface Context {
@@ -9,17 +10,23 @@ export interface Context {
   readonly db: Database
   readonly bucket: Bucket
   readonly edge: EdgeCopies
+  readonly memory: Memory
   /** The client's network address; null for the schedule. */
   readonly address: string | null
   /** Lets work go on after the response. It may never finish, and its failure is only logged. */
   readonly later: (work: Promise<unknown>) => void
 }
 
-export function createContext(env: Env, address: string | null, later: Context['later']): Context {
+export function createContext(
+  env: Env,
+  address: string | null,
+  later: Context['later'],
+  memory: Memory,
+): Context {
   const stores = {
     db: new Database(env.DB),
     bucket: new Bucket(env.BUCKET),
     edge: new EdgeCopies(env.EDGE, later),
   }
-  return { config: requireConfig(env), ...stores, address, later }
+  return { config: requireConfig(env), ...stores, address, later, memory }
 }

@@ -1,6 +1,7 @@
 import { redact } from './auth/tokens.ts'
 import { type Env, readConfig } from './config.ts'
 import { type Context, createContext } from './context.ts'
+import { Memory, memoryOf } from './memory.ts'
 import { Problem } from './problem.ts'
 import { Log } from './publisher/log.ts'
 import { publish } from './publisher/publish.ts'
@@ -29,7 +30,10 @@ const app = publish<Env, Visit>({
     return { corsOrigins: config.CORS_ORIGINS, displayExceptions: config.DISPLAY_EXCEPTIONS }
   },
   arrive: (request, env, execution, id) =>
-    arrive(request, createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id))),
+    arrive(
+      request,
+      createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id), memoryOf(request)),
+    ),
   callerOf: (visit) => visit.identity.label,
   leave: protectBrowser,
 })
@@ -38,7 +42,7 @@ export default {
   fetch: app.fetch,
   async scheduled(_controller, env, execution) {
     try {
-      const ctx = createContext(env, null, laterIn(execution, 'sweep'))
+      const ctx = createContext(env, null, laterIn(execution, 'sweep'), new Memory())
       await sweep(ctx)
       await reindex(ctx, SCHEDULED_SLICES)
     } catch (error) {

@@ -23,15 +23,10 @@ export function deployBuild(): Promise<Build> {
 }
 
 /** The deploy bundle, beside the probe that the tests count with. */
-export async function benchBuild(): Promise<Build> {
-  const module = (path: string, source: string): Module => ({
-    type: 'ESModule',
-    path,
-    contents: readFileSync(join(import.meta.dirname, source), 'utf8'),
-  })
+export async function benchBuild(entry = join(import.meta.dirname, 'entry.js')): Promise<Build> {
+  const module: Module = { type: 'ESModule', path: 'entry.js', contents: readFileSync(entry, 'utf8') }
   const built = await deployBuild()
-  const around = [module('entry.js', 'entry.js'), ...probeModules()]
-  return { ...built, modules: [...around, ...built.modules] }
+  return { ...built, modules: [module, ...probeModules(), ...built.modules] }
 }
 
 /** A query with no Matisse around it, in the same runtime. */

@@ -11,7 +11,7 @@ import { items, revisions } from '../../src/db/schema/store.ts'
 import { insertAll, run, type Statement } from '../../src/db/statement.ts'
 import type { UserId } from '../../src/ids.ts'
 import { RECORD } from '../../src/metadata/search/paths.ts'
-import { analyse } from '../../src/services/documents.ts'
+import { analyseAtOnce } from '../../src/services/documents.ts'
 import { addRevision } from '../../src/services/revisions.ts'
 import { applied, INDEX_VERSION, indexRecord } from '../../src/services/search/indexing.ts'
 import { documentOf } from './documents.ts'
@@ -79,7 +79,7 @@ const recordOf = (seq: number) =>
 function describe(seq: number): Statement<void>[] {
   const json = JSON.stringify(documentOf(seq))
   const bytes = Buffer.from(json)
-  const document = analyse(bytes, undefined)
+  const document = analyseAtOnce(bytes, undefined)
   const { length } = document.indexed.fields
   if (length !== FIELDS) throw new Error(`A document has ${length} fields, not ${FIELDS}.`)
   const author = { kind: 'session', userId: OWNER } as KnownCaller

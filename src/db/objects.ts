@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto'
-import { inParts } from '../bytes.ts'
+import type { Memory } from '../memory.ts'
 import { Problem } from '../problem.ts'
 import type { Bucket, Multipart } from './bucket.ts'
 
 // R2 refuses a smaller part unless it is the last one.
 const MIN_PART_BYTES = 5 * 1024 * 1024
+// A part, and the chunk that runs over its end.
+const HELD_PART_BYTES = MIN_PART_BYTES + 1024 * 1024
 
 /** Bytes on their way in. */
 export interface Incoming {
@@ -37,9 +39,13 @@ export async function measuring(
 }
 
 /** Streams to R2. When this throws, the object may exist all the same. */
-export const putObject = (bucket: Bucket, key: string, { chunks, length }: Incoming): Promise<Measure> =>
+export const putObject = (
+  { bucket, memory }: { bucket: Bucket; memory: Memory },
+  key: string,
+  { chunks, length }: Incoming,
+): Promise<Measure> =>
   measuring(chunks, (counted) =>
-    length === undefined ? putInParts(bucket, key, counted) : putWhole(bucket, key, counted, length),
+    length === undefined ? putInParts(bucket, memory, key, counted) : putWhole(bucket, key, counted, length),
   )
 
 async function putWhole(
@@ -71,23 +77,44 @@ async function putWhole(
 }
 
 /** R2 takes a stream only if its length is known, so this one is cut into parts whose length is. */
-async function putInParts(bucket: Bucket, key: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+async function putInParts(
+  bucket: Bucket,
+  memory: Memory,
+  key: string,
+  chunks: AsyncIterable<Uint8Array>,
+): Promise<void> {
   const parts: R2UploadedPart[] = []
   let upload: Multipart | undefined
-  let small: Uint8Array = new Uint8Array()
+  let held: Uint8Array[] = []
+  let size = 0
+  function take(bytes: number): Uint8Array {
+    const all = Buffer.concat(held)
+    // A copy, since a view would keep the whole part in memory.
+    held = [new Uint8Array(all.subarray(bytes))]
+    size -= bytes
+    return all.subarray(0, bytes)
+  }
+  async function sendPart(bytes: number): Promise<void> {
+    upload ??= await bucket.createMultipartUpload(key)
+    parts.push(await upload.uploadPart(parts.length + 1, take(bytes)))
+  }
   try {
-    for await (const part of inParts(chunks, MIN_PART_BYTES)) {
-      if (!upload && part.byteLength < MIN_PART_BYTES) small = part
-      else {
-        upload ??= await bucket.createMultipartUpload(key)
-        parts.push(await upload.uploadPart(parts.length + 1, part))
-      }
+    for await (const chunk of memory.holding('part', HELD_PART_BYTES, chunks)) {
+      held.push(chunk)
+      size += chunk.length
+      if (size < MIN_PART_BYTES) continue
+      while (size >= MIN_PART_BYTES) await sendPart(MIN_PART_BYTES)
+      // Other uploads get their turn between two parts.
+      memory.release('part')
     }
-    await (upload ? upload.complete(parts) : bucket.put(key, small))
+    if (upload && size > 0) await sendPart(size)
+    await (upload ? upload.complete(parts) : bucket.put(key, take(size)))
   } catch (error) {
     // Should this fail too, R2 aborts the upload by itself after a week.
     await upload?.abort().catch(() => undefined)
     throw error
+  } finally {
+    memory.release('part')
   }
 }
 

@@ -7,6 +7,10 @@ const MAX_SAMPLES = 2_500_000
 const CLIPPED_SHARE = 0.001
 const CONTRAST_SAMPLES = 100_000
 
+/** The most that drawing an image of this size takes, beside the image's own bytes. */
+export const canvasBytes = ({ width, height }: Omit<Shape, 'channels'>): number =>
+  7 * Math.min(3 * width * height, MAX_SAMPLES)
+
 /** The values that are shown as black and as white. */
 export type Levels = readonly [black: number, white: number]
 

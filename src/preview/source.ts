@@ -35,6 +35,8 @@ export class Source {
     if (offset < this.#start || offset + length > this.#start + this.#window.length) {
       if (this.#fetches >= MAX_FETCHES) throw tooBig()
       const ahead = this.#fetches++ === 0 ? FIRST_WINDOW_BYTES : WINDOW_BYTES
+      // Two windows at once could take twice the memory that is held for one.
+      this.#window = Buffer.alloc(0)
       this.#window = Buffer.from(
         await this.#fetch(offset, Math.min(Math.max(length, ahead), this.size - offset)),
       )

@@ -1,5 +1,6 @@
 import type * as z from 'zod'
 import { atOnce, chunksOf, limited, readAll, verified } from '../bytes.ts'
+import { type Memory, memoryOf } from '../memory.ts'
 import { Problem, tooLarge, unreadable } from '../problem.ts'
 import { declaredDigests } from './digests.ts'
 import { parseFields, validate } from './validate.ts'
@@ -12,6 +13,9 @@ export interface BodyReader<Body> {
 
 // Far above any real form, and small enough to parse many at once in an isolate's memory.
 const MAX_FIELDS_BYTES = 64 * 1024
+
+// About how much larger than its text a form, a roster or a call is once it has been parsed.
+const PARSED_FACTOR = 8
 
 export function declaredLength(request: Request): number | undefined {
   const header = request.headers.get('Content-Length')
@@ -37,18 +41,27 @@ export function bodyChunks(
   limitBytes: number,
   overLimit: () => Problem,
 ): AsyncGenerator<Uint8Array> {
-  const chunks = chunksOf(request.body, acceptedLength(request, limitBytes, overLimit))
+  const chunks = chunksOf(request.body, acceptedLength(request, limitBytes, overLimit), memoryOf(request))
   return verified(limited(chunks, limitBytes, overLimit), declaredDigests(request))
 }
 
 export function bytes(what: string, limitBytes: number): BodyReader<Uint8Array> {
   const overLimit = (): Problem => tooLarge(what, limitBytes)
+  async function receive(request: Request, memory: Memory): Promise<Uint8Array> {
+    const length = acceptedLength(request, limitBytes, overLimit)
+    if (length === undefined || declaredDigests(request).length > 0) {
+      return readAll(memory.holding('body', length ?? limitBytes, bodyChunks(request, limitBytes, overLimit)))
+    }
+    await memory.hold('body', length)
+    return memory.fromClient(atOnce(request, length))
+  }
   return {
     mediaType: '*/*',
     async read(request) {
-      const length = acceptedLength(request, limitBytes, overLimit)
-      const isPlain = length !== undefined && declaredDigests(request).length === 0
-      return isPlain ? atOnce(request, length) : readAll(bodyChunks(request, limitBytes, overLimit))
+      const memory = memoryOf(request)
+      const body = await receive(request, memory)
+      await memory.hold('work', PARSED_FACTOR * body.length)
+      return body
     },
   }
 }

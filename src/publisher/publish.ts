@@ -1,5 +1,6 @@
 import { type ExecutionContext, Hono } from 'hono'
 import { cors } from 'hono/cors'
+import { memoryOf } from '../memory.ts'
 import { Problem } from '../problem.ts'
 import { drain } from './body.ts'
 import type { Log } from './log.ts'
@@ -45,6 +46,7 @@ export function publish<Env extends object, V extends Arrival>(site: Site<Env, V
     c.set('id', id)
     c.set('trail', trail)
     await next()
+    memoryOf(c.req.raw).releaseAll()
     await drain(c.req.raw)
     const { headers, status } = c.res
     for (const [name, value] of Object.entries(trail.protocol?.headers ?? {})) headers.set(name, value)

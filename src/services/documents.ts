@@ -5,7 +5,7 @@ import type { revisions } from '../db/schema/store.ts'
 import type { Reading } from '../metadata/field.ts'
 import { readDocument } from '../metadata/readers/read-document.ts'
 import { type Indexed, indexReading } from '../metadata/search/postings.ts'
-import { Problem } from '../problem.ts'
+import { isRefusal } from '../problem.ts'
 
 type Stored = typeof revisions.$inferSelect
 
@@ -21,7 +21,25 @@ export interface Document {
 }
 
 /** Throws 400 for a document that claims a format and breaks it. */
-export function analyse(bytes: Uint8Array, declaredType: string | undefined): Document {
+export const analyse = (
+  ctx: Context,
+  bytes: Uint8Array,
+  declaredType: string | undefined,
+): Promise<Document> => ctx.memory.keep(() => analyseAtOnce(bytes, declaredType), heldBytesOf)
+
+// What V8 takes for a field or a row of the index, apart from its text.
+const ROW_BYTES = 160
+
+/** Its text is held twice, as rows and as the statements that insert them, and a character may take two bytes. */
+const heldBytesOf = ({ bytes, indexed: { fields, postings } }: Document): number =>
+  postings.reduce(
+    (sum, { name, parents, folded }) =>
+      sum + ROW_BYTES + 4 * (name.length + parents.length + (folded?.length ?? 0)),
+    bytes.length + ROW_BYTES * fields.length,
+  )
+
+/** Outside a request, where there is no turn to wait for. */
+export function analyseAtOnce(bytes: Uint8Array, declaredType: string | undefined): Document {
   const reading = readDocument(bytes, declaredType)
   return {
     bytes,
@@ -51,15 +69,20 @@ export async function analyseStored(
   ctx: Context,
   revision: Stored,
 ): Promise<Pick<Document, 'format' | 'indexed'>> {
-  return analyseBytes(await bytesOf(ctx, revision), revision)
+  await ctx.memory.hold('work', revision.size)
+  return analyseBytes(ctx, await bytesOf(ctx, revision), revision)
 }
 
 /** What has been accepted stays readable, even if today's readers would refuse it. */
-export function analyseBytes(bytes: Uint8Array, revision: Stored): Pick<Document, 'format' | 'indexed'> {
+export async function analyseBytes(
+  ctx: Context,
+  bytes: Uint8Array,
+  revision: Stored,
+): Promise<Pick<Document, 'format' | 'indexed'>> {
   try {
-    return analyse(bytes, revision.declared ? revision.contentType : undefined)
+    return await analyse(ctx, bytes, revision.declared ? revision.contentType : undefined)
   } catch (error) {
-    if (!(error instanceof Problem)) throw error
+    if (!isRefusal(error)) throw error
     return { format: revision.format, indexed: { fields: [], postings: [], warnings: [error.message] } }
   }
 }

@@ -56,7 +56,7 @@ export async function putBytes(
     const wanted = { itemId: item.id, ownerId: item.ownerId, bytes: incoming.length ?? 0 }
     return await withClaim(ctx, wanted, (claiming) =>
       withStaged(ctx, 'data', [...claiming, run(outlastUpload)], async ({ key, keep }) => {
-        measure = await putObject(ctx.bucket, key, incoming)
+        measure = await putObject(ctx, key, incoming)
         const filling = { ...measure, objectKey: key, contentType: incoming.contentType }
         return { row: await fillItem(ctx, row, filling, keep()), created: true }
       }),

@@ -78,7 +78,7 @@ function storeNew(
   const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
 
   async function write(): Promise<Stored> {
-    const received = await receive(() => putObject(ctx.bucket, data.key, incoming))
+    const received = await receive(() => putObject(ctx, data.key, incoming))
     const { size, sha256, document } = received
     const { ownerId, check } = ownership(caller, received.owner)
     const row = {

@@ -3,9 +3,10 @@ import type { Context } from '../context.ts'
 import { drawingCopy } from '../db/edge.ts'
 import { getBytes } from '../db/objects.ts'
 import { decodeText } from '../metadata/decode.ts'
+import { canvasBytes } from '../preview/canvas.ts'
 import type { Picture } from '../preview/picture.ts'
 import { isPng, openPng } from '../preview/png.ts'
-import { noPreview, Source, tooBig } from '../preview/source.ts'
+import { MAX_PIECE_BYTES, noPreview, Source, tooBig } from '../preview/source.ts'
 import { readSpectrum, type Spectrum } from '../preview/spectrum.ts'
 import { openTiff } from '../preview/tiff.ts'
 import { isTiff } from '../preview/tiff-tags.ts'
@@ -18,12 +19,17 @@ import type { CompleteItem } from './items.ts'
 const MAX_UNCHANGED_BYTES = 25_000_000
 // As lines and points, text takes many times its size in memory.
 const MAX_TEXT_BYTES = 1_000_000
+// What V8 takes for a pair of numbers.
+const POINT_BYTES = 48
 // Raise it when the same file would be drawn differently.
 const DRAWING_VERSION = 1
 const DRAWING_KEPT_FOR = DAY
 
-export const sourceOf = ({ bucket }: Context, { objectKey, size }: CompleteItem): Source =>
-  new Source(size, async (offset, length) => (await getBytes(bucket, objectKey, { offset, length })).buffer)
+export const sourceOf = ({ bucket, memory }: Context, { objectKey, size }: CompleteItem): Source =>
+  new Source(size, async (offset, length) => {
+    await memory.hold('work', length)
+    return (await getBytes(bucket, objectKey, { offset, length })).buffer
+  })
 
 const isJpeg = (head: Buffer): boolean => head.toString('hex', 0, 3) === 'ffd8ff'
 
@@ -37,10 +43,14 @@ export async function findPicture(source: Source): Promise<Picture | undefined> 
   return picture
 }
 
-export async function findSpectrum(source: Source): Promise<Spectrum | undefined> {
+export async function findSpectrum({ memory }: Context, source: Source): Promise<Spectrum | undefined> {
   const { text: start } = decodeText(await source.head())
   if (start.includes('\0')) return undefined
-  if (source.size <= MAX_TEXT_BYTES) return readSpectrum(decodeText(await source.read(0, source.size)).text)
+  if (source.size <= MAX_TEXT_BYTES) {
+    const bytes = await source.read(0, source.size)
+    const read = (): Spectrum | undefined => readSpectrum(decodeText(bytes).text)
+    return memory.keep(read, (spectrum) => bytes.length + POINT_BYTES * (spectrum?.points.length ?? 0))
+  }
   if (readSpectrum(start.slice(0, start.lastIndexOf('\n'))))
     throw noPreview('The file is too large for a plot.')
   return undefined
@@ -76,8 +86,15 @@ export async function previewImage(
 ): Promise<{ type: string; body: Uint8Array | ReadableStream }> {
   const picture = await findPicture(sourceOf(ctx, item))
   if (!picture) throw noPreview('Only PNG, JPEG and TIFF images have a preview.')
-  const { draw } = picture
-  if (draw) return { type: 'image/png', body: await (isPublic(item) ? drawOnce(ctx, item, draw) : draw()) }
+  const { draw, pixels } = picture
+  if (draw && pixels) {
+    const drawInTurn = (): Promise<Uint8Array> =>
+      ctx.memory.hold('work', Math.min(item.size, MAX_PIECE_BYTES) + canvasBytes(pixels)).then(draw)
+    return {
+      type: 'image/png',
+      body: await (isPublic(item) ? drawOnce(ctx, item, drawInTurn) : drawInTurn()),
+    }
+  }
   const body = await getItemBytes(ctx, item)
   return { type: picture.format === 'JPEG' ? 'image/jpeg' : 'image/png', body }
 }

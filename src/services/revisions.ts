@@ -99,7 +99,7 @@ export const patchMetadata = (
       : EMPTY_JSON
     const { bytes, contentType } = mergePatch(before, patch)
     if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('The patched document', MAX_METADATA_BYTES)
-    return analyse(bytes, contentType)
+    return analyse(ctx, bytes, contentType)
   })
 
 /** The same document again makes no revision, so that a client may safely retry. */

@@ -9,6 +9,8 @@ import { forget, recall, remember } from './unfinished.js'
 
 // Small enough that progress shows on a slow link, and that a cut costs little.
 const CHUNK_BYTES = 8 * 1024 * 1024
+// A busy facility ends a chunk that takes too long, so each failure halves the next one, down to this.
+const MIN_CHUNK_BYTES = 512 * 1024
 const RETRY_SECONDS = [1, 2, 4, 8, 15, 30]
 const TUS = { 'Tus-Resumable': '1.0.0' }
 export const SESSION_ENDED = 'Your session has ended. Sign in again, and choose the file once more to go on.'
@@ -101,9 +103,9 @@ async function attach(item, { data, metadata }) {
   }
 }
 
-/** Gives the new offset. @param {string} upload @param {File} file @param {number} offset @param {AbortSignal} signal */
-async function sendChunk(upload, file, offset, signal) {
-  const body = await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer()
+/** Gives the new offset. @param {string} upload @param {Blob} chunk @param {number} offset @param {AbortSignal} signal */
+async function sendChunk(upload, chunk, offset, signal) {
+  const body = await chunk.arrayBuffer()
   const digest = await crypto.subtle?.digest('SHA-256', body)
   const headers = {
     ...TUS,
@@ -114,8 +116,8 @@ async function sendChunk(upload, file, offset, signal) {
   return Number((await call(upload, { method: 'PATCH', headers, body, signal })).headers.get('Upload-Offset'))
 }
 
-/** @param {Job} job @param {Watcher} watcher */
-async function attempt(job, { signal, onProgress }) {
+/** @param {Job} job @param {Watcher} watcher @param {number} chunkBytes */
+async function attempt(job, { signal, onProgress }, chunkBytes) {
   const { file } = job.data
   const earlier = recall(job.key)
   const progress = earlier && (await progressOf(earlier))
@@ -124,7 +126,7 @@ async function attempt(job, { signal, onProgress }) {
   const note = await attach(item, job)
   for (let offset = progress?.offset ?? 0; offset < file.size; ) {
     onProgress(offset)
-    offset = await sendChunk(upload, file, offset, signal)
+    offset = await sendChunk(upload, file.slice(offset, offset + chunkBytes), offset, signal)
   }
   const { state, size } = await (await call(`${item}/info`)).json()
   if (state !== 'complete' || size !== file.size) throw new Error('The server has not confirmed the file.')
@@ -140,10 +142,10 @@ export async function transfer(job, watcher) {
     if (bytes > furthest) [failures, furthest] = [0, bytes]
     watcher.onProgress(bytes)
   }
-  for (;;) {
+  for (let chunkBytes = CHUNK_BYTES; ; chunkBytes = Math.max(MIN_CHUNK_BYTES, chunkBytes / 2)) {
     watcher.signal.throwIfAborted()
     try {
-      return await attempt(job, { ...watcher, onProgress })
+      return await attempt(job, { ...watcher, onProgress }, chunkBytes)
     } catch (error) {
       const seconds = RETRY_SECONDS[failures++]
       if (!mayPass(error) || seconds === undefined) throw error

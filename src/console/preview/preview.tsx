@@ -39,7 +39,7 @@ export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
         </Figure>
       )
     }
-    const spectrum = await findSpectrum(source)
+    const spectrum = await findSpectrum(ctx, source)
     if (!spectrum) return null
     return (
       <Figure caption={`${counted(spectrum.points.length, 'point')}.`}>

@@ -17,11 +17,11 @@ import { nameToken, presenting, type Visit } from '../visit.ts'
 export async function newCacheLocation(
   visit: Visit,
   name: string | undefined,
-  describe: () => Document | undefined,
+  describe: () => Promise<Document | undefined>,
 ): Promise<string> {
   const { ctx, origin } = visit
   const caller = await storers.check(visit)
-  const document = describe()
+  const document = await describe()
   const reserved = await reserve(ctx, caller, { name })
   if (document) {
     const [item, current] = [ctx.db.defer(findItem(reserved.id)), ctx.db.defer(findRevision(reserved.id))]

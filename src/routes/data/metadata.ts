@@ -97,7 +97,7 @@ export const metadata: Resource<ItemVisit> = {
     output: revisedOut,
     load: loadCurrent,
     async handle(visit, { actor, query, body, loaded }) {
-      const document = analyse(body, fileType(visit.request))
+      const document = await analyse(visit.ctx, body, fileType(visit.request))
       const put = query.once ? putMetadataOnce : putMetadata
       return revisedReply(visit, await put(visit.ctx, actor.caller, targetOf(visit, loaded), document))
     },

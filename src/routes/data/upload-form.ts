@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { limited, readAll } from '../../bytes.ts'
+import type { Context } from '../../context.ts'
 import type { Measure } from '../../db/objects.ts'
 import { invalid, type Problem, tooLarge, unreadable } from '../../problem.ts'
 import { bodyChunks, declaredLength } from '../../publisher/body.ts'
@@ -42,10 +43,12 @@ const refuse = (part: string, detail: string): Problem => invalid({ pointer: `/$
 /** The parts other than `data`, on whichever side of it they come. */
 class SideParts {
   fields: Fields
-  document: Document | undefined
+  metadata: { readonly bytes: Uint8Array; readonly type: string | undefined } | undefined
+  readonly #ctx: Context
   readonly #seen = new Set<string>()
 
-  constructor(query: Fields) {
+  constructor(ctx: Context, query: Fields) {
+    this.#ctx = ctx
     this.fields = query
   }
 
@@ -63,11 +66,16 @@ class SideParts {
   }
 
   async #readMetadata(part: Part): Promise<void> {
-    const bytes = await readPart(part, 'A metadata document', MAX_METADATA_BYTES)
+    const chunks = this.#ctx.memory.holding('body', MAX_METADATA_BYTES, part.chunks)
+    const bytes = await readPart({ ...part, chunks }, 'A metadata document', MAX_METADATA_BYTES)
     // What a browser sends for a file input that was left empty.
     if (bytes.length === 0 && !part.filename) return
     const type = typeOf(part)
-    this.document = analyse(bytes, type === UNKNOWN_TYPE ? undefined : type)
+    this.metadata = { bytes, type: type === UNKNOWN_TYPE ? undefined : type }
+  }
+
+  async document(): Promise<Document | undefined> {
+    return this.metadata && analyse(this.#ctx, this.metadata.bytes, this.metadata.type)
   }
 
   async #readField(part: Part): Promise<void> {
@@ -105,14 +113,17 @@ export async function readUploadForm(
   const limit = ctx.config.MAX_PUT_BYTES
   const overLimit = (): Problem => fileTooLarge(limit)
   const parts = partsOf(request, bodyChunks(request, limit + MAX_WRAPPING_BYTES, overLimit))
-  const sides = new SideParts(query)
+  const sides = new SideParts(ctx, query)
   const data = await sides.readFrom(parts)
   if (!data) throw refuse('data', 'is required, as in curl -F data=@scan.tif')
   const contentType = typeOf(data)
+  // A broken document is refused before the file is sent. A large index is not held meanwhile, but made again.
+  const early = await sides.document().then((document) => (ctx.memory.release('work') ? undefined : document))
 
   async function describe({ size, sha256 }: Measure): Promise<Description> {
     await sides.readFrom(parts)
-    const { fields, document } = sides
+    const { fields } = sides
+    const document = early ?? (await sides.document())
     if (size === 0 && data?.filename === '') throw refuse('data', 'is required: choose a file')
     if (fields.sha256 !== undefined && fields.sha256 !== sha256) {
       throw unreadable(
@@ -126,7 +137,7 @@ export async function readUploadForm(
   return {
     owner: sides.fields.owner,
     atLeastBytes: Math.max(0, (declaredLength(request) ?? 0) - MAX_WRAPPING_BYTES),
-    documentAtMostBytes: sides.document?.bytes.length ?? declaredLength(request) ?? MAX_METADATA_BYTES,
+    documentAtMostBytes: sides.metadata?.bytes.length ?? declaredLength(request) ?? MAX_METADATA_BYTES,
     incoming: { chunks: limited(data.chunks, limit, overLimit), length: undefined },
     describe,
   }

@@ -68,7 +68,7 @@ async function expectedIndex(
   if (!revision) return { postings: record }
   const bytes = await intactBytes(ctx, revision)
   if (!bytes) return undefined
-  const document = documentIndex(analyseBytes(bytes, revision).indexed)
+  const document = documentIndex((await analyseBytes(ctx, bytes, revision)).indexed)
   return { postings: [...record, ...document.postings], document }
 }
 

@@ -34,7 +34,7 @@ export async function reindex(ctx: Context, slices = MAX_SLICES): Promise<Reinde
   for (let slice = 0; ; slice++) {
     const found = await ctx.db.read(all(outdated.orderBy(items.indexVersion).limit(SLICE_ITEMS)))
     if (found.length === 0 || slice === slices) return { reindexed, more: found.length > 0 }
-    reindexed += await reindexSlice(ctx, found)
+    reindexed += await reindexSlice(ctx, found).finally(() => ctx.memory.release('work'))
   }
 }
 

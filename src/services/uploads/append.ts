@@ -31,10 +31,11 @@ async function receive(ctx: Context, upload: Upload, { chunks, length, checked }
     for await (const bytes of limited(chunks, room, overLength)) await writer.write(bytes)
     return await writer.commit()
   } catch (error) {
+    const wasCut = hasCode(error, 'incomplete_body') || hasCode(error, 'busy')
     // R2 or D1 has failed. If that is because the upload was ended meanwhile, this says so instead.
-    if (!isRefusal(error)) await ctx.db.commit(...stillAt(writer.committed))
+    if (!isRefusal(error) && !wasCut) await ctx.db.commit(...stillAt(writer.committed))
     // A request that was cut never completes a file: more than was declared might have followed.
-    else if (hasCode(error, 'incomplete_body') && !checked && !writer.isAtEnd) await writer.commit()
+    else if (wasCut && !checked && !writer.isAtEnd) await writer.commit()
     else await writer.abandon()
     throw error
   }

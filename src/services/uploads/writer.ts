@@ -11,13 +11,17 @@ import { PartNumbers } from './part-numbers.ts'
 import { MOST_PIECES, readTail, sizeOf } from './tail.ts'
 import { expiryOf, holdItem, multipartOf, stillAt, type Upload } from './upload.ts'
 
-/** Takes the bytes of one request to R2, through one buffer of at most a part's size. */
+const NO_BUFFER = new Uint8Array()
+
+/** Takes the bytes of one request to R2. It holds one part at a time, and waits its turn for each. */
 export class Writer {
   readonly #ctx: Context
   readonly #numbers: PartNumbers
   readonly #commitsEarly: boolean
+  /** The offset that this request cannot pass. */
+  readonly #end: number
   /** The part that is being filled. Its start is left free for the tail, which is read only if needed. */
-  readonly #buffer: Uint8Array
+  #buffer = NO_BUFFER
   #filled: number
   /** As last committed. */
   #upload: Upload
@@ -34,7 +38,7 @@ export class Writer {
     this.#upload = upload
     this.#draft = { received, hashState, tail }
     this.#filled = sizeOf(tail)
-    this.#buffer = new Uint8Array(Math.min(upload.partBytes, this.#filled + mostBytes))
+    this.#end = received + mostBytes
   }
 
   get committed(): Upload {
@@ -48,6 +52,7 @@ export class Writer {
 
   async write(chunk: Uint8Array): Promise<void> {
     for (let rest = chunk; rest.length > 0; ) {
+      if (this.#buffer === NO_BUFFER) await this.#beginPart()
       const fitting = rest.subarray(0, this.#upload.partBytes - this.#filled)
       this.#buffer.set(fitting, this.#filled)
       this.#filled += fitting.length
@@ -77,6 +82,12 @@ export class Writer {
     return this.#buffer.subarray(sizeOf(this.#draft.tail), this.#filled)
   }
 
+  async #beginPart(): Promise<void> {
+    const bytes = Math.min(this.#upload.partBytes, this.#filled + this.#end - this.#draft.received)
+    await this.#ctx.memory.hold('part', bytes)
+    this.#buffer = new Uint8Array(bytes)
+  }
+
   async #sendPart(): Promise<void> {
     const { length, partBytes } = this.#upload
     const { received, tail } = this.#draft
@@ -90,6 +101,8 @@ export class Writer {
     ])
     this.#parts.push(part)
     this.#filled = 0
+    this.#buffer = NO_BUFFER
+    this.#ctx.memory.release('part')
   }
 
   async #savePiece(): Promise<void> {

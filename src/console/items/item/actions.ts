@@ -47,7 +47,12 @@ const metadata: Resource<ItemVisit> = {
     async act(visit, { caller }, { document: bytes, format }) {
       const { ctx, item, itemId } = visit
       const target = { item, current: ctx.db.defer(findRevision(itemId)), precondition: anyVersion }
-      const { number, document } = await putMetadata(ctx, caller, target, documentOf(bytes, format))
+      const { number, document } = await putMetadata(
+        ctx,
+        caller,
+        target,
+        await documentOf(ctx, bytes, format),
+      )
       return back(
         visit,
         `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`,

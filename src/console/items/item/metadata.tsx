@@ -1,5 +1,6 @@
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
+import type { Context } from '../../../context.ts'
 import { faultOf } from '../../../metadata/readers/read-document.ts'
 import type { Indexed } from '../../../metadata/search/postings.ts'
 import { invalid, Problem } from '../../../problem.ts'
@@ -36,11 +37,15 @@ export const metadataForm = defineForm(
   },
 )
 
-export function documentOf(bytes: Uint8Array, format: keyof typeof READ_AS): Document {
+export async function documentOf(
+  ctx: Context,
+  bytes: Uint8Array,
+  format: keyof typeof READ_AS,
+): Promise<Document> {
   const refusal = (detail: string): Problem => invalid({ pointer: '/document', detail })
   if (bytes.length > MAX_METADATA_BYTES) throw refusal(`may have up to ${formatBytes(MAX_METADATA_BYTES)}`)
   try {
-    return analyse(bytes, READ_AS[format])
+    return await analyse(ctx, bytes, READ_AS[format])
   } catch (error) {
     if (!(error instanceof Problem) || error.code !== 'bad_metadata') throw error
     throw refusal(`${faultOf(error)} Correct it, or have it read as plain text.`)

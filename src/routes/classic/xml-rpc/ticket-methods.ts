@@ -28,13 +28,16 @@ const ticket = z.string()
 const textOrBytes = z.union([z.string(), z.instanceof(Uint8Array)], 'must be a string or base64')
 const struct = z.custom<Map<string, Value>>((value) => value instanceof Map)
 
-function documentOf(metadata: string | Uint8Array | Map<string, Value> = ''): Document | undefined {
+async function documentOf(
+  { ctx }: Visit,
+  metadata: string | Uint8Array | Map<string, Value> = '',
+): Promise<Document | undefined> {
   const isStruct = metadata instanceof Map
   if ((isStruct ? metadata.size : metadata.length) === 0) return undefined
   const bytes = Buffer.from(isStruct ? toJson(metadata) : metadata)
   if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('A metadata document', MAX_METADATA_BYTES)
   try {
-    return analyse(bytes, isStruct ? 'application/json' : undefined)
+    return await analyse(ctx, bytes, isStruct ? 'application/json' : undefined)
   } catch (error) {
     if (!(error instanceof Problem) || error.code !== 'bad_metadata') throw error
     throw unreadable(error.code, `${faultOf(error)} Correct it, or send it as a string in a struct.`)
@@ -89,7 +92,7 @@ export const ticketMethods: Record<string, Method> = {
       name: itemName.optional(),
     }),
     run: (visit, { ticket, metadata, name }) =>
-      newCacheLocation(holding(visit, ticket), name, () => documentOf(metadata)),
+      newCacheLocation(holding(visit, ticket), name, () => documentOf(visit, metadata)),
   }),
 
   search: method({

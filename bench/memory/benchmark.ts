@@ -1,0 +1,61 @@
+import { join } from 'node:path'
+import type { Call } from '../harness/client.ts'
+import type { Benchmark, Cell } from '../harness/report.ts'
+import { benchBuild, Site } from '../harness/site.ts'
+import { LOADS } from './loads.ts'
+
+const AT_ONCE = 16
+// Of an isolate's 128 MB, the rest is for the one request that is running, whose passing needs are not seen here.
+const MOST_HELD_MB = 90
+
+/** What the Worker's isolate holds while large requests arrive together. The local runtime sets it no limit. */
+export const memoryBenchmark: Benchmark = async (report) => {
+  const bundle = await benchBuild(join(import.meta.dirname, 'entry.js'))
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = '--expose-gc --expose-statistics'
+  await using site = await Site.start(bundle)
+  delete process.env.MINIFLARE_WORKERD_V8_FLAGS
+
+  /** In MB, since this was last asked. */
+  const peak = async (): Promise<number> =>
+    Number((await site.send({ path: '/', headers: { 'cf-bench-peak': '1' } })).body) / 1e6
+
+  let turnedAway = 0
+  async function send(call: Call): Promise<void> {
+    await site.send(call).catch((error: Error) => {
+      if (!error.message.includes('"busy"')) throw error
+      turnedAway++
+    })
+  }
+
+  async function peakDuring(calls: readonly Call[]): Promise<number> {
+    await peak()
+    await Promise.all(calls.map(send))
+    return peak()
+  }
+
+  const idle = await peakDuring([])
+  const rows: Record<string, Cell>[] = []
+  const mixed: Call[] = []
+  async function addRow(name: string, calls: readonly Call[], alone: Cell): Promise<void> {
+    turnedAway = 0
+    const together = { figure: await peakDuring(calls), target: { atMost: MOST_HELD_MB } }
+    rows.push({
+      Request: name,
+      'One, MB': alone,
+      'At once': calls.length,
+      'All, MB': together,
+      'Turned away': turnedAway,
+    })
+  }
+  for (const [name, load] of Object.entries(LOADS)) {
+    const next = await load(site)
+    const some = (length: number): Promise<Call[]> => Array.fromAsync({ length }, next)
+    await addRow(name, await some(AT_ONCE), await peakDuring(await some(1)))
+    mixed.push(...(await some(3)))
+  }
+  await addRow('three of each', mixed, '')
+  report.table(
+    `The most that the isolate holds, of which ${idle.toFixed(0)} MB are there when it is idle`,
+    rows,
+  )
+}

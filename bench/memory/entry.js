@@ -1,0 +1,44 @@
+// The Worker's entry in the benchmark of memory. It weighs the isolate wherever a request waits for storage,
+// since that is where others get to run. `gc` and `getV8Statistics` come with the benchmark's V8 flags.
+
+import worker from './index.js'
+import { watch } from './probe/bindings.js'
+import { Invocation } from './probe/invocation.js'
+
+// Collecting the garbage is slow, so it is done only when the peak may have risen by this much.
+const PRECISION_BYTES = 1_000_000
+
+let peak = 0
+
+const bytesInUse = () =>
+  Object.entries(globalThis.getV8Statistics())
+    .filter(([name]) => /_live_bytes$|external_allocated/.test(name))
+    .reduce((sum, [, bytes]) => sum + bytes, 0)
+
+function weigh() {
+  if (bytesInUse() < peak + PRECISION_BYTES) return
+  // The second collection waits until the buffers that the first has found are freed.
+  globalThis.gc()
+  globalThis.gc()
+  peak = Math.max(peak, bytesInUse())
+}
+
+class Weighed extends Invocation {
+  call(description, call) {
+    weigh()
+    return super.call(description, call).finally(weigh)
+  }
+}
+
+export default {
+  async fetch(request, env, context) {
+    if (request.headers.has('cf-bench-peak')) {
+      weigh()
+      const answer = Response.json(peak)
+      peak = 0
+      return answer
+    }
+    const invocation = new Weighed(request.url, context)
+    return worker.fetch(request, watch(env, invocation), invocation).finally(weigh)
+  },
+}

@@ -1,0 +1,195 @@
+// An isolate has 128 MB for all the requests that it is serving, and is ended with all of them if they take more.
+// So a request says what it is about to hold, and waits while the others hold too much.
+//
+// Requests share nothing here but numbers. A promise cannot be settled from another request, so each one looks
+// at the numbers on a timer of its own. That timer also keeps its share alive: when a request is cancelled, its
+// timer stops, and its share lapses although no `finally` has run.
+
+import { type Problem, unavailable } from './problem.ts'
+import { SECOND } from './time.ts'
+
+const MIB = 1024 * 1024
+
+// A request is let in while the others hold no more than this, however much it asks for itself. So nothing is too
+// large to get its turn, and the request that was let in last can always have more, which rules out a deadlock.
+// Each use has its own allowance, so that slow clients cannot hold up work that does not wait for a client.
+const ALLOWANCE_BYTES = {
+  /** Bodies that are read whole. */
+  body: 6 * MIB,
+  /** The parts that uploads fill for R2. */
+  part: 28 * MIB,
+  /** What is made of bytes that have arrived, such as an index or a preview. */
+  work: 12 * MIB,
+}
+
+/** A request that needs several asks for them in the order above. */
+export type Use = keyof typeof ALLOWANCE_BYTES
+
+// Everyday requests hold less than this. They are not counted, and never wait.
+const UNCOUNTED_BYTES = 512 * 1024
+// For this long a client may take to fill what is held for it, while others are waiting.
+const TURN = 30 * SECOND
+// Longer than a turn, so that those at the head of the queue outlast a stalled client.
+const LONGEST_WAIT = 45 * SECOND
+// A request that waits may hold what is uncounted.
+const MAX_WAITING = 64
+const LOOK_EVERY_MS = 20
+const TICK_MS = 250
+const LAPSES_AFTER = 8 * TICK_MS
+
+interface Share {
+  readonly use: Use
+  bytes: number
+  /** When it got its bytes. */
+  since: number
+  /** Its place in the queue, while it waits. */
+  place: number | undefined
+  /** When its request last showed that it is alive, in running time. */
+  seenAt: number
+}
+
+const shares = new Set<Share>()
+let lastPlace = 0
+const clock = { real: 0, running: 0 }
+
+/** A clock that counts a long pause as one tick. Work that blocks the isolate stops the timers of live requests too. */
+function runningTime(): number {
+  const passed = Math.max(0, Date.now() - clock.real)
+  clock.real += passed
+  clock.running += Math.min(passed, TICK_MS)
+  return clock.running
+}
+
+const busy = (): Problem =>
+  unavailable('busy', 'The server has too many large requests at once. Try again in a few seconds.')
+
+function othersOf(own: Share): Share[] {
+  for (const share of shares) if (runningTime() - share.seenAt > LAPSES_AFTER) shares.delete(share)
+  return [...shares].filter((share) => share !== own && share.use === own.use)
+}
+
+const waitingBeside = (own: Share): Share[] => othersOf(own).filter(({ place }) => place !== undefined)
+
+/** It gives way to those who came earlier, unless they could not go on anyway. */
+function isTurnOf(own: Share): boolean {
+  const others = othersOf(own)
+  const total = others.reduce((sum, { bytes }) => sum + bytes, own.bytes)
+  const fits = ({ bytes }: Share): boolean => total - bytes <= ALLOWANCE_BYTES[own.use]
+  const isEarlier = ({ place }: Share): boolean => (place ?? Infinity) < (own.place ?? Infinity)
+  return fits(own) && !others.some((other) => isEarlier(other) && fits(other))
+}
+
+/** One invocation's part of the isolate's memory. */
+export class Memory {
+  readonly #shares = new Map<Use, Share>()
+  /** Called at each tick of the timer. */
+  readonly #watchers = new Set<() => void>()
+  #timer: ReturnType<typeof setInterval> | undefined
+
+  /** Waits until the request may hold this much in all for `use`. Throws 503 if that takes too long. */
+  async hold(use: Use, bytes: number): Promise<void> {
+    if (this.#tryHold(use, bytes)) return
+    const share = this.#shareOf(use)
+    if (waitingBeside(share).length >= MAX_WAITING) throw busy()
+    const deadline = Date.now() + LONGEST_WAIT
+    try {
+      do {
+        if (Date.now() > deadline) throw busy()
+        share.place ??= ++lastPlace
+        await new Promise((resume) => setTimeout(resume, LOOK_EVERY_MS))
+      } while (!this.#tryHold(use, bytes))
+    } finally {
+      share.place = undefined
+    }
+  }
+
+  /** For a stream of unknown length. It passes the chunks on, and holds `bytes` once they prove to be many. */
+  async *holding(use: Use, bytes: number, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    let size = 0
+    for await (const chunk of chunks) {
+      size += chunk.length
+      if (size > UNCOUNTED_BYTES) await this.hold(use, bytes)
+      yield chunk
+    }
+  }
+
+  /** For work whose size shows only when it is done. A result that has to wait is dropped, and made again. */
+  async keep<Result>(make: () => Result, bytesOf: (result: Result) => number): Promise<Result> {
+    // The result stays inside this function, since a variable of `keep` would hold it through the wait.
+    const attempt = (): { result: Result } | number => {
+      const result = make()
+      const bytes = bytesOf(result)
+      return this.#tryHold('work', bytes) ? { result } : bytes
+    }
+    const first = attempt()
+    if (typeof first !== 'number') return first.result
+    await this.hold('work', first)
+    return make()
+  }
+
+  /** Says whether anything was held. */
+  release(use: Use): boolean {
+    const share = this.#shares.get(use)
+    if (share) shares.delete(share)
+    return this.#shares.delete(use)
+  }
+
+  /** Waits for bytes from the client, but throws 503 once it has had its turn and is keeping others waiting. */
+  fromClient<Result>(reading: Promise<Result>): Promise<Result> {
+    if (this.#shares.size === 0) return reading
+    const { promise, resolve, reject } = Promise.withResolvers<Result>()
+    const watch = (): void => {
+      for (const share of this.#shares.values()) {
+        if (Date.now() - share.since > TURN && waitingBeside(share).length > 0) reject(busy())
+      }
+    }
+    this.#watchers.add(watch)
+    reading.then(resolve, reject)
+    return promise.finally(() => this.#watchers.delete(watch))
+  }
+
+  releaseAll(): void {
+    if (this.#timer === undefined) return
+    clearInterval(this.#timer)
+    this.#timer = undefined
+    for (const use of this.#shares.keys()) this.release(use)
+  }
+
+  #tryHold(use: Use, bytes: number): boolean {
+    if (bytes <= Math.max(UNCOUNTED_BYTES, this.#shares.get(use)?.bytes ?? 0)) return true
+    const share = this.#shareOf(use)
+    if (!isTurnOf(share)) return false
+    share.bytes = bytes
+    share.since = Date.now()
+    return true
+  }
+
+  #shareOf(use: Use): Share {
+    const share = this.#shares.get(use) ?? { use, bytes: 0, since: Date.now(), place: undefined, seenAt: 0 }
+    this.#shares.set(use, share)
+    this.#timer ??= setInterval(() => this.#tick(), TICK_MS)
+    this.#keepAlive()
+    return share
+  }
+
+  #keepAlive(): void {
+    for (const share of this.#shares.values()) {
+      share.seenAt = runningTime()
+      shares.add(share)
+    }
+  }
+
+  #tick(): void {
+    this.#keepAlive()
+    for (const watch of this.#watchers) watch()
+  }
+}
+
+const memories = new WeakMap<Request, Memory>()
+
+/** The publisher releases it when the request has been answered. */
+export function memoryOf(request: Request): Memory {
+  const memory = memories.get(request) ?? new Memory()
+  memories.set(request, memory)
+  return memory
+}
