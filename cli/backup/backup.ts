@@ -2,13 +2,14 @@ import { FORMAT, isPart, type Part } from '../../src/shared/backup-format.ts'
 import { path } from '../client/api.ts'
 import { hasCode } from '../client/errors.ts'
 import type { Page } from '../client/records.ts'
-import { CommandError, EXIT } from '../errors.ts'
 import type { Channel } from '../transfer/channel.ts'
 import { download, WrongBytesError } from '../transfer/download.ts'
 import type { Facility } from './facility.ts'
 import { Files } from './files.ts'
-import { inBackupFolder, keepLatest } from './folder.ts'
-import { type ItemFile, listSnapshots, newerRelease, parsePage, Snapshot } from './snapshot.ts'
+import { inBackupFolder } from './folder.ts'
+import { findLineage } from './lineage.ts'
+import { keepLatest } from './series.ts'
+import { FOLDER_FORMAT, type ItemFile, newerRelease, parsePage, Snapshot } from './snapshot.ts'
 
 export interface BackupOptions {
   readonly verify?: boolean
@@ -26,6 +27,8 @@ export interface BackedUp {
 
 interface Outline {
   readonly format: number
+  /** Release 0.1.0 gives none. */
+  readonly facility_id?: string
   readonly parts: { readonly name: string; readonly url: string }[]
 }
 
@@ -34,14 +37,13 @@ export async function backUp(facility: Facility, folder: string, options: Backup
   const outline = await facility.get<Outline>('/admin/backup')
   return inBackupFolder(folder, async () => {
     const snapshot = await readRecords(facility, folder, outline)
-    await refuseStepBack(snapshot)
+    const lineage = await findLineage(snapshot)
     await dropHalfRead(snapshot)
     const fetched = await fetchFiles(facility, snapshot, options.verify === true)
-    const name = await snapshot.save()
+    const name = await snapshot.save(lineage)
     // An older snapshot may hold the last copy of what the facility has lost.
-    if (options.keep && fetched.lost.length === 0) await keepLatest(folder, options.keep)
-    const items = (await snapshot.itemFiles()).filter(({ revision }) => revision === undefined).length
-    return { snapshot: name, items, ...fetched }
+    if (options.keep && fetched.lost.length === 0) await keepLatest(folder, lineage.series, options.keep)
+    return { snapshot: name, items: await snapshot.countItems(), ...fetched }
   })
 }
 
@@ -63,23 +65,16 @@ async function readRecords(facility: Facility, folder: string, outline: Outline)
     parts[name] = pages
   }
   return new Snapshot(folder, {
-    format: FORMAT,
+    format: FOLDER_FORMAT,
+    records_format: outline.format,
     facility: facility.api.url,
+    facility_id: outline.facility_id ?? null,
+    series: null,
+    adopted: [],
     started_at,
     parts,
     without_items: [],
   })
-}
-
-/** After a disaster, the nightly job must not take the new, empty facility for the latest state of the old. */
-async function refuseStepBack(snapshot: Snapshot): Promise<void> {
-  if ((await listSnapshots(snapshot.folder)).length === 0) return
-  const { snapshot: latest } = await Snapshot.open(snapshot.folder)
-  const endOf = (of: Snapshot): Promise<number> => of.highest('changes', ({ seq }) => seq)
-  // One that is damaged must not stand in the way of a sound one.
-  if ((await endOf(snapshot)) >= (await endOf(latest).catch(() => 0))) return
-  const detail = `${snapshot.folder} holds changes that this facility has never had. Back it up to another folder.`
-  throw new CommandError(detail, EXIT.refused)
 }
 
 /** Revisions go only with their item, so one that lacks some was purged while the records were read. */

@@ -3,8 +3,7 @@ import { hostname } from 'node:os'
 import { join } from 'node:path'
 import { CommandError, isSystemError, usageError } from '../errors.ts'
 import { warn } from '../output/print.ts'
-import { Files, namesIn } from './files.ts'
-import { listSnapshots, removeSnapshot, Snapshot } from './snapshot.ts'
+import { namesIn } from './files.ts'
 
 const NOTICE = 'MATISSE-BACKUP.txt'
 const NOTICE_TEXT = `This is a backup of a Matisse facility. "matisse restore FOLDER" brings it back.
@@ -59,17 +58,4 @@ function isAnotherProcess(pid: number): boolean {
   } catch (error) {
     return isSystemError(error, 'EPERM')
   }
-}
-
-/** Manifests go before files, so that wherever this stops, each backup that is listed is whole. */
-export async function keepLatest(folder: string, count: number): Promise<void> {
-  const names = await listSnapshots(folder)
-  const needed = new Set<string>()
-  for (const name of names.slice(-count)) {
-    const { snapshot } = await Snapshot.open(folder, name)
-    for (const hash of Object.values(snapshot.manifest.parts).flat()) needed.add(hash)
-    for (const { sha256 } of await snapshot.itemFiles()) needed.add(sha256)
-  }
-  for (const name of names.slice(0, -count)) await removeSnapshot(folder, name)
-  await new Files(folder).keepOnly(needed)
 }

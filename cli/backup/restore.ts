@@ -5,7 +5,8 @@ import { findDamage } from './damage.ts'
 import type { Facility } from './facility.ts'
 import { sendBytes } from './send-bytes.ts'
 import { sendRecords } from './send-records.ts'
-import { type ItemFile, Snapshot } from './snapshot.ts'
+import { chooseSnapshot, latestOfEach } from './series.ts'
+import { type ItemFile, openSnapshot, type Snapshot } from './snapshot.ts'
 
 export interface RestoreOptions {
   readonly snapshot?: string
@@ -54,7 +55,7 @@ export async function restore(
   folder: string,
   options: RestoreOptions,
 ): Promise<Restored> {
-  const { snapshot, name, id } = await Snapshot.open(folder, options.snapshot)
+  const { snapshot, name, id } = await chooseSnapshot(folder, options.snapshot)
   const { state } = await facility.get<State>('/admin/restore')
   note(`Restoring ${name}, the backup of ${snapshot.manifest.facility}`)
   // Before the facility is touched, since it takes only one restore. On resuming, its own checks suffice.
@@ -79,11 +80,11 @@ export async function restore(
   return { snapshot: name, items: selection.itemSeqs.size, skipped: [...skipped], admin, admin_overruled }
 }
 
-/** Needs no facility. */
-export async function check(folder: string, wanted: string | undefined): Promise<{ snapshot: string }> {
-  const { snapshot, name } = await Snapshot.open(folder, wanted)
-  reportDamage(snapshot, await findDamage(snapshot), false)
-  return { snapshot: name }
+/** Verifies the snapshot that is named, or the latest of each facility, and returns their names. Needs no facility. */
+export async function check(folder: string, wanted: string | undefined): Promise<string[]> {
+  const chosen = wanted === undefined ? await latestOfEach(folder) : [await openSnapshot(folder, wanted)]
+  for (const { snapshot } of chosen) reportDamage(snapshot, await findDamage(snapshot), false)
+  return chosen.map(({ name }) => name)
 }
 
 function reportDamage({ files }: Snapshot, damaged: ItemFile[], goesOn: boolean): void {
@@ -98,7 +99,7 @@ function reportDamage({ files }: Snapshot, damaged: ItemFile[], goesOn: boolean)
 async function begin(facility: Facility, snapshot: Snapshot, backup: string): Promise<State> {
   const lastItem = await snapshot.highest('items', ({ seq }) => seq)
   return facility.post('/admin/restore', {
-    format: snapshot.manifest.format,
+    format: snapshot.manifest.records_format,
     backup,
     // The feed also names items that have been purged.
     last_item_seq: Math.max(lastItem, await snapshot.highest('changes', ({ item_seq }) => item_seq)),

@@ -6,9 +6,20 @@ import { CommandError, EXIT } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
 import { Files, type Measure, namesIn, syncFolder, writeWhole } from './files.ts'
 
+/** The format of a manifest. A command that knows only format 1 would prune across series, so it must refuse these. */
+export const FOLDER_FORMAT = 2
+
+// The defaults are for format 1.
 const manifestSchema = z.object({
   format: z.int().min(1),
+  records_format: z.int().min(1).default(1),
+  /** The address at which it was backed up. */
   facility: z.string(),
+  /** Null if the facility ran a release without one. */
+  facility_id: z.string().nullable().default(null),
+  series: z.string().nullable().default(null),
+  /** The snapshots of format 1 that this one has shown to be of its series. */
+  adopted: z.array(z.string()).default([]),
   started_at: z.iso.datetime(),
   /** For each part, the files that hold its pages. */
   parts: z.record(z.string(), z.array(sha256)),
@@ -17,6 +28,25 @@ const manifestSchema = z.object({
 })
 
 export type Manifest = z.infer<typeof manifestSchema>
+export type Lineage = Pick<Manifest, 'series' | 'adopted'>
+
+export interface Saved {
+  readonly snapshot: Snapshot
+  readonly name: string
+  /** The number that its name starts with. */
+  readonly serial: number
+  /** Its manifest's hash. */
+  readonly id: string
+}
+
+export class DamagedManifestError extends CommandError {
+  readonly manifest: string
+
+  constructor(manifest: string) {
+    super(`The manifest ${manifest} is damaged. Move it away, and the one before it counts.`)
+    this.manifest = manifest
+  }
+}
 
 /** The bytes of an item, or of one of its large documents. */
 export interface ItemFile extends Measure {
@@ -48,6 +78,30 @@ export function parsePage<P extends Part>(part: P, page: unknown): RecordOf<P>[]
   throw new CommandError(`The ${part} cannot be read, at ${issue?.path.join('.')}: ${issue?.message}`)
 }
 
+export async function readSnapshot(folder: string, name: string): Promise<Saved> {
+  const text = await readFile(join(snapshotsIn(folder), name), 'utf8')
+  const id = await sha256Of([text])
+  if (id.slice(0, 16) !== NAME.exec(name)?.[1]) throw new DamagedManifestError(name)
+  const found = JSON.parse(text)
+  if (
+    found.format > FOLDER_FORMAT ||
+    found.records_format > FORMAT ||
+    !Object.keys(found.parts).every(isPart)
+  )
+    throw newerRelease(name)
+  const snapshot = new Snapshot(folder, manifestSchema.parse(found))
+  return { snapshot, name, serial: Number.parseInt(name, 10), id }
+}
+
+/** The one of that number or name, or else the last in the folder, whichever facility it is of. */
+export async function openSnapshot(folder: string, wanted?: string): Promise<Saved> {
+  const name = (await listSnapshots(folder)).findLast(
+    (each) => [undefined, each].includes(wanted) || Number.parseInt(each, 10) === Number(wanted),
+  )
+  if (name) return readSnapshot(folder, name)
+  throw new CommandError(`${folder} has no ${wanted ? 'such' : 'finished'} backup.`, EXIT.notFound)
+}
+
 /** The facility as one run of `backup` found it. */
 export class Snapshot {
   readonly folder: string
@@ -62,30 +116,10 @@ export class Snapshot {
     this.without = new Set(manifest.without_items)
   }
 
-  /** The latest, unless `wanted` gives the number or the name of another. Its `id` is its manifest's hash. */
-  static async open(
-    folder: string,
-    wanted?: string,
-  ): Promise<{ snapshot: Snapshot; name: string; id: string }> {
-    const names = await listSnapshots(folder)
-    const name = names.findLast(
-      (each) => [undefined, each].includes(wanted) || Number.parseInt(each, 10) === Number(wanted),
-    )
-    if (!name)
-      throw new CommandError(`${folder} has no ${wanted ? 'such' : 'finished'} backup.`, EXIT.notFound)
-    const text = await readFile(join(snapshotsIn(folder), name), 'utf8')
-    const id = await sha256Of([text])
-    if (id.slice(0, 16) !== NAME.exec(name)?.[1]) {
-      throw new CommandError(`The manifest ${name} is damaged. Move it away, and the one before it counts.`)
-    }
-    const found = JSON.parse(text)
-    if (found.format > FORMAT || !Object.keys(found.parts).every(isPart)) throw newerRelease(name)
-    return { snapshot: new Snapshot(folder, manifestSchema.parse(found)), name, id }
-  }
-
   /** Writing the manifest is the one step that makes a backup exist. Returns its name. */
-  async save(): Promise<string> {
-    const text = `${JSON.stringify({ ...this.manifest, without_items: [...this.without] }, null, 1)}\n`
+  async save(lineage: Lineage): Promise<string> {
+    const manifest = { ...this.manifest, ...lineage, without_items: [...this.without] }
+    const text = `${JSON.stringify(manifest, null, 1)}\n`
     const serial = Number.parseInt((await listSnapshots(this.folder)).at(-1) ?? '0', 10) + 1
     const time = this.manifest.started_at.replace(/[-:]|\.\d+/g, '')
     const name = `${String(serial).padStart(6, '0')}-${time}-${(await sha256Of([text])).slice(0, 16)}.json`
@@ -97,14 +131,23 @@ export class Snapshot {
   }
 
   /** Each is checked against its hash and its schema. A part that is younger than the backup has none. */
-  async *pages<P extends Part>(part: P): AsyncGenerator<RecordOf<P>[]> {
-    for (const hash of this.manifest.parts[part] ?? []) {
-      yield parsePage(part, JSON.parse((await this.files.read(hash)).toString()))
-    }
+  async *pages<P extends Part>(
+    part: P,
+    hashes = this.manifest.parts[part] ?? [],
+  ): AsyncGenerator<RecordOf<P>[]> {
+    for (const hash of hashes) yield parsePage(part, JSON.parse((await this.files.read(hash)).toString()))
   }
 
-  async *records<P extends Part>(part: P): AsyncGenerator<RecordOf<P>> {
+  async *records<P extends Part>(part: P): AsyncGenerator<RecordOf<P>, undefined> {
     for await (const page of this.pages(part)) yield* page
+  }
+
+  async *recordsBackwards<P extends Part>(part: P): AsyncGenerator<RecordOf<P>, undefined> {
+    for await (const page of this.pages(part, this.manifest.parts[part]?.toReversed())) yield* page.reverse()
+  }
+
+  async countItems(): Promise<number> {
+    return (await this.itemFiles()).filter(({ revision }) => revision === undefined).length
   }
 
   async highest<P extends Part>(part: P, numberIn: (record: RecordOf<P>) => number): Promise<number> {

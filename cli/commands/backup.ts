@@ -13,7 +13,7 @@ export function registerBackup(program: Command): void {
     .description("copy the whole facility to a folder, or bring that copy up to date (an admin's session)")
     .argument('<folder>', 'a new folder, or that of an earlier backup')
     .option('--verify', 'hash the files that are there already, and fetch damaged ones again')
-    .option('--keep <n>', 'then remove all but the latest n snapshots', wholeNumber(1, 100_000))
+    .option('--keep <n>', "then remove all but this facility's latest n snapshots", wholeNumber(1, 100_000))
     .addOption(retriesOption())
     .action(run)
 }

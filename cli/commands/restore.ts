@@ -11,7 +11,7 @@ export function registerRestore(program: Command): void {
     .command('restore')
     .description("fill an empty facility from a backup, or go on doing so (an admin's session)")
     .argument('<folder>', 'the backup')
-    .option('--snapshot <number>', 'an earlier snapshot than the latest')
+    .option('--snapshot <number>', "an earlier snapshot than the latest, or one of several facilities'")
     .option('--check', 'only verify the backup, which needs no facility')
     .option('--no-keys', "leave out users' and services' keys, and secret links")
     .option('--skip-damaged', 'leave out the items whose files are damaged')
@@ -22,8 +22,9 @@ export function registerRestore(program: Command): void {
 async function run(folder: string, options: Options, command: Command): Promise<void> {
   const { check, restore } = await import('../backup/restore.ts')
   if (options.check) {
-    const checked = await check(folder, options.snapshot)
-    return printResult(command, checked, `${checked.snapshot} is whole.`)
+    const snapshots = await check(folder, options.snapshot)
+    const text = `${snapshots.join(', ')} ${snapshots.length > 1 ? 'are' : 'is'} whole.`
+    return printResult(command, { snapshot: snapshots.at(-1), snapshots }, text)
   }
   const { Facility } = await import('../backup/facility.ts')
   const result = await restore(new Facility(connect(command), options.retries), folder, options)

@@ -3,6 +3,7 @@ import * as z from 'zod'
 // The records of a backup. Folders in this format outlive releases, so nothing here is taken from the
 // database's schema: a field is never renamed or dropped, and a new one needs a default for older backups.
 
+/** The format of the records. The manifest that lists them has a number of its own. */
 export const FORMAT = 1
 
 /** Keeps each parameter under D1's 2 MB, and holds the largest metadata document in base64. */

@@ -49,11 +49,16 @@ export async function populate(facility: Facility) {
   return { ada, sem, ticket, key, link, image, shared, keyed, once, pending }
 }
 
-/** A proxy before a facility. `before` sees each request first, and cuts its connection by returning true. */
-export async function proxy(facility: Facility, before: (line: string) => unknown) {
+/**
+ * A proxy before a facility. `before` sees each request first. It cuts the connection by returning true, and
+ * answers by itself by returning `{ json }`.
+ */
+export async function proxy(facility: { url: string }, before: (line: string) => unknown) {
   const server = createServer(async (incoming, outgoing) => {
     const { method, url: path, headers } = incoming
-    if ((await before(`${method} ${path}`)) === true) return incoming.socket.destroy()
+    const verdict = await before(`${method} ${path}`)
+    if (verdict === true) return incoming.socket.destroy()
+    if (verdict?.json) return outgoing.end(JSON.stringify(verdict.json))
     const onward = request(facility.url, { method, path, headers }, (answer) => {
       answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers))
     })
