@@ -1,6 +1,7 @@
 import { usageError } from '../errors.ts'
 import { ApiError } from './errors.ts'
 import { type Answer, type Exchange, exchange } from './exchange.ts'
+import { recogniseFacility } from './recognise.ts'
 import type { Page } from './records.ts'
 import { retrying } from './retrying.ts'
 
@@ -31,15 +32,29 @@ export class Api {
   /** The facility's origin. */
   readonly url: string
   readonly #authorization: string | undefined
+  #recognised: Promise<void> | undefined
 
   constructor(url: string, token?: string) {
     this.url = url
     this.#authorization = token ? `Bearer ${token}` : undefined
   }
 
+  /** Throws unless the origin answers as a facility. A request with a credential waits for this by itself. */
+  recognise(): Promise<void> {
+    this.#recognised ??= recogniseFacility(this.url).catch((error: unknown) => this.#forget(error))
+    return this.#recognised
+  }
+
+  /** After a failed connection, something else may be at the address when it answers again. */
+  #forget(error: unknown): never {
+    this.#recognised = undefined
+    throw error
+  }
+
   /** Sends one request, and throws an `ApiError` unless it succeeds. */
   async request(method: string, target: string, options: RequestOptions = {}): Promise<Answer> {
     const { query, json, ...rest } = options
+    if (this.#authorization || rest.headers?.authorization) await this.recognise()
     const answer = await exchange(method, this.#locate(target, query), {
       ...rest,
       ...(json !== undefined && { body: JSON.stringify(json) }),
@@ -50,7 +65,7 @@ export class Api {
         ...(json !== undefined && { 'content-type': 'application/json' }),
         ...rest.headers,
       },
-    })
+    }).catch((error: unknown) => this.#forget(error))
     if (answer.status < 300) return answer
     throw new ApiError(answer.status, answer.headers, await answer.text().catch(() => ''))
   }

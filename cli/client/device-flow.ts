@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CommandError, EXIT } from '../errors.ts'
-import { Api } from './api.ts'
+import type { Api } from './api.ts'
 import { hasCode, isTransient } from './errors.ts'
 
 // RFC 8628 sets this step.
@@ -16,9 +16,9 @@ export interface DeviceCodes {
 }
 
 /** A session, once the user has approved the code that `show` tells them. */
-export async function approvedSession(url: string, show: (codes: DeviceCodes) => void): Promise<string> {
+export async function approvedSession(api: Api, show: (codes: DeviceCodes) => void): Promise<string> {
   const send = <T>(target: string, fields: Record<string, string> = {}): Promise<T> =>
-    new Api(url).json<T>('POST', target, {
+    api.json<T>('POST', target, {
       headers: { 'content-type': 'application/x-www-form-urlencoded' },
       body: String(new URLSearchParams({ client_id: 'matisse-cli', ...fields })),
     })

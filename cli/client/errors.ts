@@ -41,6 +41,9 @@ export class ConnectionError extends CommandError {
   }
 }
 
+/** Something else answers at the address, and the request was not sent. */
+export class NoFacilityError extends CommandError {}
+
 /** Whether the same request may succeed later. */
 export function isTransient(error: unknown): boolean {
   return error instanceof ConnectionError || (error instanceof ApiError && isTransientStatus(error.status))
@@ -55,7 +58,7 @@ export const hasCode = (error: unknown, ...codes: string[]): error is ApiError =
 
 /** Whether every other file would fail in the same way. */
 export const isOutage = (error: unknown): boolean =>
-  error instanceof ConnectionError || hasStatus(error, 429, 502, 503, 504)
+  error instanceof ConnectionError || error instanceof NoFacilityError || hasStatus(error, 429, 502, 503, 504)
 
 /** A limit on one request, the facility's or a proxy's. */
 export const isOverRequestLimit = (error: unknown): boolean =>

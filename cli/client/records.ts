@@ -19,11 +19,14 @@ export interface Item {
   created_at: string
 }
 
+/** For messages, which a secret link stays out of. */
+export const withoutSecret = (text: string): string => text.replace(/(?<=\/links\/).*/, '…')
+
 /** The id of an item that the user named by its id or by its URL. */
 export function itemId(text: string): string {
   if (!/^https?:\/\//i.test(text)) return text
   const id = /^\/(?:data|trash)\/([^/]+)/.exec(URL.parse(text)?.pathname ?? '')?.[1]
-  if (!id) throw usageError(`${text} is not the URL of an item.`)
+  if (!id) throw usageError(`${withoutSecret(text)} is not the URL of an item.`)
   return id
 }
 

@@ -38,26 +38,29 @@ export function registerLogin(program: Command): void {
 
 async function login(given: string | undefined, options: LoginOptions, command: Command): Promise<void> {
   const url = given === undefined ? facilityUrl(command) : parseOrigin(given)
+  const api = new Api(url)
+  // Before a password is asked for, or a page to type it into is shown.
+  await api.recognise()
   if (/^http:\/\/(?!(localhost|127[.\d]+|\[::1\])(:|$))/.test(url)) warn(`${url} is not encrypted.`)
-  const token = options.keyStdin ? await checkedKey(url) : await newSession(url, options)
+  const token = options.keyStdin ? await checkedKey(url) : await newSession(api, options)
   writeConfig({ url, tokens: { ...readConfig().tokens, [url]: token } })
   printResult(command, { url }, `Logged in to ${url}`)
   if (process.env.MATISSE_TOKEN) warn('MATISSE_TOKEN is set, and counts before this login.')
 }
 
-async function newSession(url: string, { user, passwordStdin }: LoginOptions): Promise<string> {
-  if (user !== undefined) return passwordSession(url, user, await readPassword(passwordStdin))
+async function newSession(api: Api, { user, passwordStdin }: LoginOptions): Promise<string> {
+  if (user !== undefined) return passwordSession(api, user, await readPassword(passwordStdin))
   if (passwordStdin) throw usageError('--password-stdin needs --user.')
-  return approvedSession(url, (codes) => {
+  return approvedSession(api, (codes) => {
     note(`On any device, open ${codes.verification_uri} and type the code ${codes.user_code}`)
     note(`Or go straight to ${codes.verification_uri_complete}`)
     note('Waiting for your approval. To type a password here instead, use --user.')
   })
 }
 
-async function passwordSession(url: string, user: string, password: string): Promise<string> {
+async function passwordSession(api: Api, user: string, password: string): Promise<string> {
   const headers = { authorization: `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}` }
-  return (await new Api(url).json<{ token: string }>('POST', '/sessions', { headers })).token
+  return (await api.json<{ token: string }>('POST', '/sessions', { headers })).token
 }
 
 async function checkedKey(url: string): Promise<string> {

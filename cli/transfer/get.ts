@@ -3,7 +3,7 @@ import { relative } from 'node:path'
 import { parse as parseDisposition } from 'content-disposition'
 import { type Api, path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
-import { type Item, itemId } from '../client/records.ts'
+import { type Item, itemId, withoutSecret } from '../client/records.ts'
 import { type RetryOptions, retrying } from '../client/retrying.ts'
 import { CommandError, EXIT, usageError } from '../errors.ts'
 import { Batch } from './batch.ts'
@@ -31,11 +31,9 @@ export async function get(api: Api, named: string[], options: GetOptions): Promi
   const batch = new Batch(api, { ...options, jobs: 1 })
   const tasks: Task[] = []
   for (const text of named) {
-    // A secret link stays out of the messages.
-    const label = text.replace(/(?<=\/links\/).*/, '…')
     await find(api, text, { attempts: retries + 1 }).then(
       (task) => tasks.push(task),
-      (error: unknown) => batch.fail(label, error),
+      (error: unknown) => batch.fail(withoutSecret(text), error),
     )
   }
   if (query !== undefined) {
@@ -83,6 +81,8 @@ async function find(api: Api, text: string, retry: RetryOptions): Promise<Task> 
 }
 
 async function behindLink(api: Api, url: string): Promise<Task> {
+  // Here the credential is in the path.
+  await api.recognise()
   const answer = await api.request('HEAD', url)
   answer.discard()
   const { etag = '', 'content-length': length, 'content-disposition': disposition = '' } = answer.headers

@@ -11,7 +11,11 @@ import { formatBytes } from '../../src/shared/sizes.ts'
 
 /** A server that misbehaves as the real one cannot be made to. */
 async function apiOf(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1')
+  const server = createServer((request, response) =>
+    request.url === '/'
+      ? response.end('{"name":"Matisse","links":{"sessions":""}}')
+      : handler(request, response),
+  ).listen(0, '127.0.0.1')
   await once(server, 'listening')
   onTestFinished(() => server.close().closeAllConnections())
   return new Api(`http://127.0.0.1:${server.address().port}`, 'token')
@@ -33,7 +37,9 @@ describe('the API client', () => {
     ['is silent', () => {}],
     ['cuts its answer short', (_request, response) => response.write('{', () => response.destroy())],
   ])('reports a lost connection when the server %s', async (_case, handler) => {
-    await expect((await apiOf(handler)).json('GET', '/', { idleMs: 200 })).rejects.toThrow(ConnectionError)
+    await expect((await apiOf(handler)).json('GET', '/data', { idleMs: 200 })).rejects.toThrow(
+      ConnectionError,
+    )
   })
 
   it("does not take a body that cannot be read for the connection's fault", async () => {
@@ -42,14 +48,14 @@ describe('the API client', () => {
       yield 'start'
       throw fault
     }
-    await expect((await apiOf(() => {})).request('PUT', '/', { body: body() })).rejects.toBe(fault)
+    await expect((await apiOf(() => {})).request('PUT', '/data', { body: body() })).rejects.toBe(fault)
   })
 
   it('follows no redirect, but says where it leads', async () => {
     const api = await apiOf((_request, response) =>
       response.writeHead(308, { location: '/new' }).end('<html>'),
     )
-    await expect(api.get('/')).rejects.toThrow('The server answered with status 308. It points to /new.')
+    await expect(api.get('/old')).rejects.toThrow('The server answered with status 308. It points to /new.')
   })
 
   it('keeps each value within one segment of a path', () => {

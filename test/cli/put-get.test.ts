@@ -192,7 +192,7 @@ describe('get', () => {
     const { id, sha256 } = await stored('r.bin', '0123456789')
     const ranges: unknown[] = []
     const proxy = await faultyProxy(facility, ({ url, headers }) => {
-      if (url?.endsWith('/info')) return undefined
+      if (url !== `/data/${id}`) return undefined
       ranges.push(headers.range)
       return { cutAfter: 4 }
     })
