@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs'
-import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises'
+import { open, readdir, readFile, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import { makeFolder, moveIntoPlace, statOf } from '../disk.ts'
 import { CommandError, isSystemError } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
-import { statOf } from '../transfer/target.ts'
 
 export interface Measure {
   readonly size: number
@@ -20,7 +20,7 @@ export async function writeWhole(path: string, text: string): Promise<void> {
   } finally {
     await file.close()
   }
-  await rename(part, path)
+  await moveIntoPlace(part, path)
 }
 
 /** Makes the names in a folder survive a power cut. Windows and some network drives have no such call. */
@@ -49,7 +49,7 @@ export class Files {
   }
 
   async placeFor(sha256: string): Promise<string> {
-    await mkdir(dirname(this.pathOf(sha256)), { recursive: true })
+    await makeFolder(dirname(this.pathOf(sha256)))
     return this.pathOf(sha256)
   }
 

@@ -1,6 +1,7 @@
-import { chmod, mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises'
+import { chmod, readFile, rm, stat, writeFile } from 'node:fs/promises'
 import { hostname } from 'node:os'
 import { join } from 'node:path'
+import { isSystemName, makeFolder } from '../disk.ts'
 import { CommandError, isSystemError, usageError } from '../errors.ts'
 import { warn } from '../output/print.ts'
 import { namesIn } from './files.ts'
@@ -13,8 +14,8 @@ It holds every user's data and password hash, so keep it private. Copy it only a
 /** Runs `work` in a folder that is a backup's, its owner's alone, and written by no other run. */
 export async function inBackupFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
   process.umask(0o077)
-  await mkdir(folder, { recursive: true })
-  const names = (await namesIn(folder)).filter((name) => !['lost+found', '.DS_Store'].includes(name))
+  await makeFolder(folder)
+  const names = (await namesIn(folder)).filter((name) => !isSystemName(name) && name !== '.DS_Store')
   if (names.length > 0 && !names.includes(NOTICE)) {
     throw usageError(`${folder} has other files in it. Name a new folder, or that of an earlier backup.`)
   }

@@ -1,7 +1,8 @@
-import { mkdir, readFile, rm } from 'node:fs/promises'
+import { readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as z from 'zod'
 import { FORMAT, isPart, type Part, RECORDS, type RecordOf, sha256 } from '../../src/shared/backup-format.ts'
+import { makeFolder } from '../disk.ts'
 import { CommandError, EXIT } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
 import { Files, type Measure, namesIn, syncFolder, writeWhole } from './files.ts'
@@ -123,7 +124,7 @@ export class Snapshot {
     const serial = Number.parseInt((await listSnapshots(this.folder)).at(-1) ?? '0', 10) + 1
     const time = this.manifest.started_at.replace(/[-:]|\.\d+/g, '')
     const name = `${String(serial).padStart(6, '0')}-${time}-${(await sha256Of([text])).slice(0, 16)}.json`
-    await mkdir(snapshotsIn(this.folder), { recursive: true })
+    await makeFolder(snapshotsIn(this.folder))
     await this.files.sync()
     await writeWhole(join(snapshotsIn(this.folder), name), text)
     await syncFolder(snapshotsIn(this.folder))

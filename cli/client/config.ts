@@ -1,6 +1,7 @@
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
+import { makeFolder, moveIntoPlace } from '../disk.ts'
 import { CommandError, isSystemError } from '../errors.ts'
 
 export interface Config {
@@ -33,11 +34,12 @@ export function readConfig(): Config {
   }
 }
 
-export function writeConfig(config: Config): void {
+export async function writeConfig(config: Config): Promise<void> {
   const path = configPath()
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+  await makeFolder(dirname(path), 0o700)
   // A new file is private from its first byte, whatever the rights of the one that it replaces.
   const draft = `${path}.${crypto.randomUUID()}`
   writeFileSync(draft, `${JSON.stringify(config, null, 2)}\n`, { mode: 0o600, flush: true })
-  renameSync(draft, path)
+  // It holds tokens, so it must not stay behind.
+  await moveIntoPlace(draft, path).finally(() => rmSync(draft, { force: true }))
 }

@@ -1,5 +1,5 @@
 import { createWriteStream, existsSync } from 'node:fs'
-import { rename, rm } from 'node:fs/promises'
+import { rm } from 'node:fs/promises'
 import { format, parse } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import type { Command } from 'commander'
@@ -8,6 +8,7 @@ import type { Api } from '../client/api.ts'
 import { READ_RETRIES } from '../client/api.ts'
 import { hasCode } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
+import { moveIntoPlace } from '../disk.ts'
 import { CommandError, EXIT } from '../errors.ts'
 import { printList, warn } from '../output/print.ts'
 import { members } from '../output/table.ts'
@@ -74,7 +75,7 @@ async function save(api: Api, url: string, file: string): Promise<void> {
       const answer = await api.request('GET', url)
       await pipeline(answer.chunks(), createWriteStream(draft, { flush: true }))
     }, READ_RETRIES)
-    await rename(draft, file)
+    await moveIntoPlace(draft, file, { mayReplace: false })
   } finally {
     await rm(draft, { force: true })
   }

@@ -43,7 +43,7 @@ async function login(given: string | undefined, options: LoginOptions, command: 
   await api.recognise()
   if (/^http:\/\/(?!(localhost|127[.\d]+|\[::1\])(:|$))/.test(url)) warn(`${url} is not encrypted.`)
   const token = options.keyStdin ? await checkedKey(url) : await newSession(api, options)
-  writeConfig({ url, tokens: { ...readConfig().tokens, [url]: token } })
+  await writeConfig({ url, tokens: { ...readConfig().tokens, [url]: token } })
   printResult(command, { url }, `Logged in to ${url}`)
   if (process.env.MATISSE_TOKEN) warn('MATISSE_TOKEN is set, and counts before this login.')
 }
@@ -78,7 +78,7 @@ async function logout(_options: unknown, command: Command): Promise<void> {
   const { [url]: token, ...tokens } = config.tokens
   if (!token) return note(`Not logged in to ${url}`)
   // First, so that an outage cannot leave a session behind on a shared PC.
-  writeConfig({ ...config, tokens })
+  await writeConfig({ ...config, tokens })
   if (token.startsWith(SESSION_PREFIX)) {
     await new Api(url, token).delete('/sessions/current').catch((error: unknown) => {
       if (hasStatus(error, 401)) return

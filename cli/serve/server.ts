@@ -28,7 +28,7 @@ export async function startServer({ build, env, log, ...flags }: ServerOptions):
   await using started = new AsyncDisposableStack()
   started.defer(lockState(flags.state))
 
-  const secret = env.MATISSE_SECRET || storedSecret(flags.state)
+  const secret = env.MATISSE_SECRET || (await storedSecret(flags.state))
   // Hex, so that it needs no quoting in a shell. The Worker ignores it once a user exists.
   const password = env.MATISSE_ADMIN_PASSWORD || randomBytes(16).toString('hex')
   const vars = { ...overridden(build.vars, env), MATISSE_SECRET: secret, MATISSE_ADMIN_PASSWORD: password }

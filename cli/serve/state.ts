@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto'
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
+import { moveIntoPlace } from '../disk.ts'
 import { CommandError, messageOf } from '../errors.ts'
 
 const SQLITE_BUSY = 5
@@ -10,7 +11,8 @@ const SQLITE_BUSY = 5
 export function lockState(folder: string): () => void {
   let lock: DatabaseSync | undefined
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    // On Windows, mkdir throws for a drive's root.
+    if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 })
     chmodSync(folder, 0o700)
     // SQLite is Node's only way to a lock of the operating system, which ends with its process.
     // A pid file would outlive a SIGKILL, and its pid may be given out again.
@@ -27,12 +29,12 @@ export function lockState(folder: string): () => void {
 }
 
 /** The `MATISSE_SECRET` of a locked state folder, generated on first use. */
-export function storedSecret(folder: string): string {
+export async function storedSecret(folder: string): Promise<string> {
   const path = join(folder, 'secret')
   if (!existsSync(path)) {
     // Renamed into place, so that a crash cannot leave half a secret.
     writeFileSync(`${path}.new`, `${randomBytes(32).toString('base64url')}\n`, { mode: 0o600, flush: true })
-    renameSync(`${path}.new`, path)
+    await moveIntoPlace(`${path}.new`, path)
   }
   return readFileSync(path, 'utf8').trim()
 }

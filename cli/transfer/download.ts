@@ -1,12 +1,13 @@
 import { constants, createReadStream } from 'node:fs'
-import { type FileHandle, open, rename, rm } from 'node:fs/promises'
+import { type FileHandle, open, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { isTransient } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
+import { moveIntoPlace, statOf } from '../disk.ts'
 import { CommandError } from '../errors.ts'
 import type { Channel } from './channel.ts'
 import { counted, sha256Of } from './read.ts'
-import { statOf, type Wanted } from './target.ts'
+import type { Wanted } from './target.ts'
 
 export interface Remote extends Wanted {
   /** Of the bytes. */
@@ -33,9 +34,7 @@ export async function download(
   if (!(await fill(channel, remote, part)) && !(await fill(channel, remote, part))) {
     throw new WrongBytesError()
   }
-  if (!mayReplace && (await statOf(path)))
-    throw new CommandError(`${path} has appeared meanwhile. Try again.`)
-  await rename(part, path)
+  await moveIntoPlace(part, path, { mayReplace })
 }
 
 /** Whether the part now has the right bytes. A wrong one is removed. */

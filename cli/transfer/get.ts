@@ -1,10 +1,11 @@
-import { mkdir, rm, writeFile } from 'node:fs/promises'
+import { rm, writeFile } from 'node:fs/promises'
 import { relative } from 'node:path'
 import { parse as parseDisposition } from 'content-disposition'
 import { type Api, path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
 import { type Item, itemId, withoutSecret } from '../client/records.ts'
 import { type RetryOptions, retrying } from '../client/retrying.ts'
+import { makeFolder } from '../disk.ts'
 import { CommandError, EXIT, usageError } from '../errors.ts'
 import { Batch } from './batch.ts'
 import type { Channel } from './channel.ts'
@@ -41,7 +42,7 @@ export async function get(api: Api, named: string[], options: GetOptions): Promi
     if (matches.length === 0) batch.warn('Nothing matches.')
     for (const item of matches.reverse()) tasks.push(taskOf(item))
   }
-  if (tasks.length > 0) await mkdir(dir, { recursive: true })
+  if (tasks.length > 0) await makeFolder(dir)
 
   const target = new Target(dir, force)
   await batch.run(tasks, async (task, channel) => {

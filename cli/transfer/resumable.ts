@@ -1,9 +1,10 @@
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises'
+import { readFile, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { configFolder } from '../client/config.ts'
 import { hasCode, hasStatus, isOverRequestLimit, isTransient } from '../client/errors.ts'
 import type { Answer } from '../client/exchange.ts'
 import { retrying } from '../client/retrying.ts'
+import { makeFolder } from '../disk.ts'
 import { CommandError, messageOf } from '../errors.ts'
 import type { Channel } from './channel.ts'
 import { ChangedError, counted, read } from './read.ts'
@@ -45,7 +46,7 @@ export async function sendResumably(channel: Channel, source: Source, declared: 
 }
 
 async function remember(memo: string, url: string): Promise<void> {
-  await mkdir(dirname(memo), { recursive: true, mode: 0o700 })
+  await makeFolder(dirname(memo), 0o700)
   await writeFile(memo, url)
 }
 

@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs'
 import { lstat, readdir } from 'node:fs/promises'
 import { join, posix } from 'node:path'
 import type { Named } from '../../src/shared/pairing.ts'
+import { isSystemName } from '../disk.ts'
 import { isSystemError } from '../errors.ts'
 
 export interface Source extends Named {
@@ -27,7 +28,6 @@ export interface Filter {
 // Zarr keeps an array's shape in hidden files, without which its chunks mean nothing.
 const HIDDEN = /^\.(?!z(array|attrs|group|metadata)$)/
 const TEMPORARY = /^~|~$|\.(tmp|temp|part|partial|filepart|crdownload|swp|lock|lck)$/i
-const SYSTEM = /^(thumbs\.db|desktop\.ini|\$recycle\.bin|system volume information|lost\+found|@eadir)$/i
 
 export const stampOf = ({ size, mtimeMs, ctimeMs }: Stats): string => `${size} ${mtimeMs} ${ctimeMs}`
 
@@ -42,7 +42,7 @@ function ruleAgainst(name: string, { all, exclude = [] }: Filter): SkipReason | 
   const last = posix.basename(name)
   if (exclude.some((glob) => posix.matchesGlob(last, glob) || posix.matchesGlob(name, glob)))
     return 'excluded'
-  return !all && [HIDDEN, TEMPORARY, SYSTEM].some((rule) => rule.test(last))
+  return !all && (HIDDEN.test(last) || TEMPORARY.test(last) || isSystemName(last))
     ? 'hidden or temporary'
     : undefined
 }

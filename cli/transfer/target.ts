@@ -1,10 +1,11 @@
 // Where a download goes. An item's name is another user's text, and the folder may hold anything.
 
-import { createReadStream, type Stats } from 'node:fs'
-import { lstat, mkdir } from 'node:fs/promises'
+import { createReadStream } from 'node:fs'
+import { lstat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { Folder } from '../../src/shared/safe-names.ts'
-import { CommandError, isSystemError } from '../errors.ts'
+import { makeFolder, statOf } from '../disk.ts'
+import { CommandError } from '../errors.ts'
 import { sha256Of } from './read.ts'
 
 export interface Wanted {
@@ -20,12 +21,6 @@ export interface Place {
   /** Whether another file has the name that it would have had. */
   readonly renamed: boolean
 }
-
-export const statOf = (path: string): Promise<Stats | undefined> =>
-  lstat(path).catch((error: unknown) => {
-    if (isSystemError(error, 'ENOENT')) return undefined
-    throw error
-  })
 
 export class Target {
   readonly #root: string
@@ -74,7 +69,7 @@ export class Target {
     for (const part of parts) {
       folder = join(folder, part)
       const stats = await statOf(folder)
-      if (!stats) await mkdir(folder, { recursive: true })
+      if (!stats) await makeFolder(folder)
       else if (!stats.isDirectory()) {
         throw new CommandError(`${folder} is ${stats.isSymbolicLink() ? 'a link' : 'a file'}, not a folder.`)
       }

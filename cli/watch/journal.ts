@@ -1,6 +1,7 @@
-import { appendFile, mkdir, readFile, rename, writeFile } from 'node:fs/promises'
+import { appendFile, readFile, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import * as z from 'zod'
+import { makeFolder, moveIntoPlace } from '../disk.ts'
 import { isSystemError } from '../errors.ts'
 
 const entrySchema = z.object({
@@ -38,7 +39,7 @@ export class Journal {
   }
 
   static async open(path: string): Promise<Journal> {
-    await mkdir(dirname(path), { recursive: true, mode: 0o700 })
+    await makeFolder(dirname(path), 0o700)
     const text = await readFile(path, 'utf8').catch((error: unknown) => {
       if (isSystemError(error, 'ENOENT')) return ''
       throw error
@@ -48,7 +49,7 @@ export class Journal {
     if (compact !== text) {
       const draft = `${path}.${process.pid}.tmp`
       await writeFile(draft, compact)
-      await rename(draft, path)
+      await moveIntoPlace(draft, path)
     }
     return journal
   }
@@ -60,7 +61,7 @@ export class Journal {
   /** The entry counts for this run even if it cannot be written. */
   async record(entry: Entry): Promise<void> {
     this.#entries.set(entry.name, entry)
-    await mkdir(dirname(this.#path), { recursive: true, mode: 0o700 })
+    await makeFolder(dirname(this.#path), 0o700)
     await appendFile(this.#path, lineOf(entry))
   }
 }
