@@ -1,6 +1,9 @@
-import { type Command, InvalidArgumentError } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import { parseOrigin } from '../client/connect.ts'
 import type { DeployOptions } from '../deploy/deploy.ts'
+
+// Those that `wrangler d1 create` offers.
+const JURISDICTIONS = ['eu', 'us', 'fedramp']
 
 export function registerDeploy(program: Command): void {
   program
@@ -16,9 +19,17 @@ export function registerDeploy(program: Command): void {
       'a host name in one of your Cloudflare zones',
       (text) => new URL(parseOrigin(text)).host,
     )
+    .addOption(
+      new Option('--jurisdiction <place>', "where a new facility's database and files must stay").choices(
+        JURISDICTIONS,
+      ),
+    )
     .option('--dry-run', 'build, and show the plan, without an account')
-    .action(async (options: DeployOptions) =>
-      (await import('../deploy/deploy.ts')).deploy(options, process.env),
+    .addOption(new Option('--guard', 'check the `wrangler deploy` that runs this command').hideHelp())
+    .action(async (options: DeployOptions & { guard?: boolean }) =>
+      options.guard
+        ? (await import('../deploy/guard.ts')).guardWranglerDeploy()
+        : (await import('../deploy/deploy.ts')).deploy(options),
     )
 }
 

@@ -4,55 +4,89 @@ import { retrying } from '../client/retrying.ts'
 import { CommandError, EXIT, messageOf } from '../errors.ts'
 import { warn } from '../output/print.ts'
 import { copyProject, temporaryFolder } from '../serve/project.ts'
-import { Cloudflare } from './cloudflare.ts'
-import { type Config, readSettings, secretsToSet, variablesToSet } from './settings.ts'
-import { type Env, runWrangler, type Wrangler } from './wrangler.ts'
+import { Account } from './account.ts'
+import {
+  type Config,
+  defaultsToWorkersDev,
+  readSettings,
+  secretsToSet,
+  variablesToSet,
+  workerName,
+} from './settings.ts'
+import { findStores } from './stores.ts'
+import { Wrangler } from './wrangler.ts'
 
 export interface DeployOptions {
   name?: string
   domain?: string
+  jurisdiction?: string
   dryRun?: boolean
 }
 
 // A minute or two, in which a new host name and its certificate should come to work.
 const HEALTH_ATTEMPTS = 10
 
+const { env } = process
+
 /** Each step is safe to repeat, so a deployment that stopped half way is finished by the next. */
-export async function deploy(
-  options: DeployOptions,
-  env: Env,
-  wrangler: Wrangler = runWrangler,
-): Promise<void> {
+export async function deploy(options: DeployOptions): Promise<void> {
   await using project = await temporaryFolder()
   await copyProject(project.path)
-  const { domain } = options
+  const { domain, jurisdiction } = options
   const config: Config = {
     ...readSettings(project.path, options.name),
     ...(domain && { routes: [{ pattern: domain, custom_domain: true }] }),
   }
-  const cloudflare = new Cloudflare(wrangler, project.path, env)
-  await cloudflare.configure({ ...config, vars: variablesToSet(config, env) })
   if (options.dryRun) {
-    await cloudflare.build()
-    return printPlan(config, env, domain)
+    await new Wrangler(project.path, { ...config, vars: variablesToSet(config, []) }).build()
+    return printPlan(config, options)
   }
 
-  const existing = await cloudflare.secretNames()
-  const secrets = secretsToSet(config, env, existing ?? [])
-  for (const name of existing ?? []) if (env[name]) warn(`${name} is set already, and keeps its value.`)
+  const account = await Account.open(project.path, config)
+  const name = workerName(config.name)
+  const worker = await account.worker(name)
+  const { database, bindings } = await findStores({ account, name, worker, config, jurisdiction })
+  // Turning workers.dev on would open a way around the zone's firewall and access rules.
+  const zone = worker && defaultsToWorkersDev(config) ? await account.zoneOnly(worker) : undefined
+
+  const deployedSecrets = worker?.secrets ?? []
+  // Once the facility has a user, its first password is of no use, and its operator may have deleted it.
+  const needsPassword =
+    !deployedSecrets.includes('MATISSE_ADMIN_PASSWORD') && !(database && (await account.hasUsers(database)))
+  // A password made in a build job would stay in its log.
+  const withholdsPassword = needsPassword && !env.MATISSE_ADMIN_PASSWORD && isBuildJob()
+  const secrets = secretsToSet(config, deployedSecrets, needsPassword && !withholdsPassword)
+  const madePassword = env.MATISSE_ADMIN_PASSWORD ? undefined : secrets.MATISSE_ADMIN_PASSWORD
+  for (const name of deployedSecrets) if (env[name]) warn(`${name} is set already, and keeps its value.`)
+
+  const vars = variablesToSet(config, deployedSecrets)
+  const wrangler = new Wrangler(project.path, {
+    ...config,
+    ...bindings,
+    ...(zone && { workers_dev: false }),
+    account_id: account.id,
+    name,
+    vars,
+  })
   // First, so that the new code never meets the old schema.
-  if (existing) await cloudflare.migrate()
-  if (secrets.MATISSE_ADMIN_PASSWORD && !env.MATISSE_ADMIN_PASSWORD) {
-    // Before the upload, which may set it and still fail.
-    console.log(`The password of the user admin is shown only this once: ${secrets.MATISSE_ADMIN_PASSWORD}`)
-  }
-  const targets = await cloudflare.upload(secrets)
+  if (database) await wrangler.migrate()
+  // Before the upload, which may set it and still fail.
+  if (madePassword) console.log(`The password of the user admin is shown only this once: ${madePassword}`)
+  const hosts = await wrangler.upload(secrets)
   // It is the first upload that makes the database.
-  if (!existing) await cloudflare.migrate()
+  if (!database) await wrangler.migrate()
 
-  const url = domain ? `https://${domain}` : targets.find((target) => /^https?:\/\//.test(target))
-  await checkHealth(url ?? env.PUBLIC_URL)
+  const host = domain ?? hosts[0] ?? zone?.domains[0]
+  await checkHealth(host ? `https://${host}` : (vars.PUBLIC_URL ?? worker?.bindings.PUBLIC_URL?.text))
+  if (withholdsPassword) {
+    const command = `npx wrangler secret put MATISSE_ADMIN_PASSWORD --name ${name}`
+    warn(`Nobody can sign in yet, since no password is made in a build job. Set one with \`${command}\`.`)
+  }
 }
+
+/** Workers Builds sets both variables, and most other build services set `CI`. */
+const isBuildJob = (): boolean =>
+  [env.CI, env.WORKERS_CI].some((value) => value && !/^(false|0)$/i.test(value))
 
 async function checkHealth(url: string | undefined): Promise<void> {
   if (!url) throw new CommandError('Deployed, but at no known address. Give --domain, or set PUBLIC_URL.')
@@ -67,18 +101,19 @@ async function checkHealth(url: string | undefined): Promise<void> {
   console.log(`Matisse is running at ${url}\nTry: matisse login ${url} --user admin`)
 }
 
-function printPlan(config: Config, env: Env, domain = `${config.name}.YOUR-SUBDOMAIN.workers.dev`): void {
+function printPlan(config: Config, { domain, jurisdiction }: DeployOptions): void {
+  const place = jurisdiction ? ` in the jurisdiction ${jurisdiction}` : ''
   const stores = [
-    ...(config.d1_databases ?? []).map(({ database_name }) => `the D1 database ${database_name}`),
-    ...(config.r2_buckets ?? []).map(({ bucket_name }) => `the R2 bucket ${bucket_name}`),
+    ...(config.d1_databases ?? []).map(({ database_name }) => `the D1 database ${database_name}${place}`),
+    ...(config.r2_buckets ?? []).map(({ bucket_name }) => `the R2 bucket ${bucket_name}${place}`),
     ...(config.kv_namespaces ?? []).map(({ binding }) => `the KV namespace for ${binding}`),
   ]
-  const changed = Object.keys(variablesToSet(config, env))
+  const changed = Object.keys(variablesToSet(config, []))
   console.log(`Nothing was changed. A deployment would:
 - make, where missing, ${stores.join(', ')}
-- set, where missing, the secrets ${Object.keys(secretsToSet(config, env, [])).join(', ')}
+- set, where missing, the secrets ${Object.keys(secretsToSet(config, [], true)).join(', ')}
 - set ${changed.join(', ') || 'no variable'}, and keep any others that are deployed
 - apply the new migrations
 - upload the Worker ${config.name}
-- check https://${domain}/health`)
+- check https://${domain ?? `${config.name}.YOUR-SUBDOMAIN.workers.dev`}/health`)
 }

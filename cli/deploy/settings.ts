@@ -3,13 +3,14 @@ import { join } from 'node:path'
 import { experimental_readRawConfig, type Unstable_RawConfig } from 'wrangler'
 import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
 import { usageError } from '../errors.ts'
-import type { Env } from './wrangler.ts'
 
 export type Config = Unstable_RawConfig
 type Values = Record<string, string>
 
 // What the Worker accepts. A secret is never replaced, so a bad one must not be set.
 const MIN_CHARS = { MATISSE_SECRET: 32, MATISSE_ADMIN_PASSWORD: 8 }
+
+const { env } = process
 
 const isSecret = (name: string): boolean => /_(SECRET|PASSWORD)$/.test(name)
 
@@ -29,28 +30,40 @@ export function readSettings(project: string, name?: string): Config {
   }
 }
 
+/** In Workers Builds, wrangler uploads to the Worker that the build belongs to, whatever name it is given. */
+export function workerName(configured: string | undefined): string {
+  const name = env.WRANGLER_CI_OVERRIDE_NAME ?? configured
+  if (!name) throw usageError('wrangler.toml gives the Worker no name.')
+  return name
+}
+
+/** Whether wrangler would serve the Worker at workers.dev only because the configuration does not say. */
+export function defaultsToWorkersDev(config: Pick<Config, 'workers_dev' | 'route' | 'routes'>): boolean {
+  return config.workers_dev === undefined && !config.route && !config.routes?.length
+}
+
 /** Only what the environment or the file gives, so that an update cannot undo a setting by leaving it out. */
-export function variablesToSet(config: Config, env: Env): Values {
+export function variablesToSet(config: Config, deployedSecrets: string[]): Values {
   const written = config.vars ?? {}
-  const plain = namesOf(config).filter((name) => !isSecret(name))
+  const plain = namesOf(config).filter((name) => !isSecret(name) && !deployedSecrets.includes(name))
   const values = plain.map((name) => [name, env[name] ?? (written[name] === '' ? undefined : written[name])])
   return Object.fromEntries(values.filter(([, value]) => value !== undefined))
 }
 
 /** The secrets that the deployment lacks: those in the environment, and new ones where it needs them. */
-export function secretsToSet(config: Config, env: Env, existing: string[]): Values {
-  const wanted: Env = { MATISSE_SECRET: env.MATISSE_SECRET || randomBytes(32).toString('base64url') }
-  // Once the facility has run, its first password is of no use, and its operator may have deleted it.
-  if (!existing.includes('MATISSE_SECRET')) {
-    wanted.MATISSE_ADMIN_PASSWORD = env.MATISSE_ADMIN_PASSWORD || randomBytes(16).toString('hex')
+export function secretsToSet(config: Config, deployedSecrets: string[], needsPassword: boolean): Values {
+  const wanted = {
+    ...Object.fromEntries(
+      namesOf(config)
+        .filter(isSecret)
+        .map((name) => [name, env[name]]),
+    ),
+    MATISSE_SECRET: env.MATISSE_SECRET || randomBytes(32).toString('base64url'),
+    MATISSE_ADMIN_PASSWORD: needsPassword && (env.MATISSE_ADMIN_PASSWORD || randomBytes(16).toString('hex')),
   }
-  for (const name of namesOf(config).filter(isSecret)) {
-    if (name !== 'MATISSE_ADMIN_PASSWORD') wanted[name] ??= env[name]
-  }
-
   const secrets: Values = {}
   for (const [name, value] of Object.entries(wanted))
-    if (value && !existing.includes(name)) secrets[name] = value
+    if (value && !deployedSecrets.includes(name)) secrets[name] = value
   for (const [name, min] of Object.entries(MIN_CHARS)) {
     if ((secrets[name]?.length ?? min) < min)
       throw usageError(`${name} must have at least ${min} characters.`)

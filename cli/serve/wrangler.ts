@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path'
 export const ROOT = join(import.meta.dirname, '../..')
 
 /** Together these keep wrangler from calling out. The banner is what checks for updates. */
-const OFFLINE = {
+export const OFFLINE = {
   CLOUDFLARE_CF_FETCH_ENABLED: 'false',
   WRANGLER_HIDE_BANNER: 'true',
   WRANGLER_SEND_ERROR_REPORTS: 'false',
@@ -22,5 +22,7 @@ export function spawnWrangler(
     dirname(createRequire(import.meta.url).resolve('wrangler/package.json')),
     'bin/wrangler.js',
   )
-  return spawn(process.execPath, [bin, ...args], { cwd, env: { ...env, ...OFFLINE }, stdio })
+  // The guard is for a wrangler that someone runs by hand.
+  const settings = { ...OFFLINE, MATISSE_DEPLOY_GUARD: 'off' }
+  return spawn(process.execPath, [bin, ...args], { cwd, env: { ...env, ...settings }, stdio })
 }
