@@ -27,7 +27,7 @@ class Refusal(Exception):
 
 
 def call(method, url, body=None, ticket=None):
-    # Some proxies turn urllib's own agent away.
+    # Cloudflare's Browser Integrity Check refuses urllib's own agent.
     headers = {"User-Agent": "instrument-example"}
     if ticket:
         headers.update({"Authorization": f"Bearer {ticket}", "Content-Type": "application/octet-stream"})

@@ -27,6 +27,16 @@ it.each(PAGES)('%s links only to files and headings that exist', (page) => {
   expect(links.filter((link) => !resolves(page, link))).toEqual([])
 })
 
+it("names an agent in every example that fetches with urllib, since Cloudflare refuses urllib's own", () => {
+  const read = (path) => readFileSync(join(ROOT, path), 'utf8')
+  const examples = [
+    ...PAGES.flatMap((page) => read(page).match(/```[\s\S]*?```/g) ?? []),
+    ...globSync('examples/**/*.{py,sh}', { cwd: ROOT }).map(read),
+  ].filter((code) => /urlopen|urlretrieve|PyJWKClient|read_(csv|json)\(f?["']?(http|\{?url)/.test(code))
+  expect(examples.length).toBeGreaterThanOrEqual(3)
+  expect(examples.filter((code) => !code.includes('"User-Agent"'))).toEqual([])
+})
+
 it("lists every page in the README's table", () => {
   const listed = Array.from(proseOf('README.md').matchAll(/^\| \[.+?\]\((.+?)\)/gm), ([, page]) => page)
   expect(listed.toSorted()).toEqual(globSync(['CONTRIBUTING.md', 'docs/*.md'], { cwd: ROOT }).toSorted())

@@ -1,15 +1,17 @@
 """Prints, for each ticket on standard input, its user or the name of PyJWT's objection."""
 
 import sys
+from urllib.request import Request, urlopen
 
 import jwt
 
 issuer, service = sys.argv[1:]
-keys = jwt.PyJWKClient(f"{issuer}/.well-known/jwks.json")
+request = Request(f"{issuer}/.well-known/jwks.json", headers={"User-Agent": "test"})
+keys = jwt.PyJWKSet.from_json(urlopen(request).read())
 
 for ticket in sys.stdin.read().split():
     try:
-        key = keys.get_signing_key_from_jwt(ticket).key
+        key = keys[jwt.get_unverified_header(ticket)["kid"]].key
         required = {"require": ["exp", "iat", "jti", "sub"]}
         print(jwt.decode(ticket, key, ["EdDSA"], required, audience=service, issuer=issuer)["sub"])
     except jwt.PyJWTError as error:

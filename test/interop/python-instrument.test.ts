@@ -1,13 +1,14 @@
 import { execFile } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { beforeAll, expect, it, onTestFinished } from 'vitest'
 import { browserOf } from '../console/support.ts'
 import { scratchFolder } from '../support/deployment.ts'
 import { useFacility } from '../support/facility.ts'
+import { refusingUrllib } from './edge.ts'
 
-const facility = useFacility()
+const facility = useFacility({ alter: refusingUrllib })
 let key: string
 
 beforeAll(async () => {
@@ -41,6 +42,23 @@ it('PyJWT verifies tickets from the JWKS alone, across a rotation, and refuses a
     'InvalidAudienceError',
     'InvalidSignatureError',
   ])
+})
+
+const runCode = (code) => promisify(execFile)('/usr/bin/python3', ['-c', code], { env: {} })
+
+it("meets a facility that refuses urllib's own agent", async () => {
+  await expect(runCode(`import urllib.request; urllib.request.urlopen("${facility.url}")`)).rejects.toThrow(
+    'HTTP Error 403',
+  )
+})
+
+it("the manual's example verifies a ticket", async () => {
+  await facility.service('sem-1', { open: true })
+  const { ticket } = (await facility.admin.post('/services/sem-1/tickets')).json
+  const manual = readFileSync(join(import.meta.dirname, '../../docs/connecting.md'), 'utf8')
+  const [, example] = /```python\n(.*?)```/s.exec(manual)
+  const { stdout } = await runCode(`url, ticket = "${facility.url}", "${ticket}"\n${example}print(user)`)
+  expect(stdout).toBe('admin\n')
 })
 
 it('the Python example signs a user in, stores a file, and ends its ticket', async () => {

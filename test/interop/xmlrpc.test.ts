@@ -3,8 +3,9 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, it } from 'vitest'
 import { useFacility } from '../support/facility.ts'
+import { refusingUrllib } from './edge.ts'
 
-const facility = useFacility()
+const facility = useFacility({ alter: refusingUrllib })
 
 it("Python's xmlrpc.client uses every method, and runs the example of the manual", async () => {
   const ada = await facility.user('ada', { password: 'a <long> & µ password ' })

@@ -31,7 +31,8 @@ def fault(method, *params):
 
 def store(metadata):
     location = matisse.get_cache_location(ticket, metadata)
-    return json.load(urllib.request.urlopen(urllib.request.Request(location, b"counts", method="PUT")))
+    put = urllib.request.Request(location, b"counts", {"User-Agent": "test"}, method="PUT")
+    return json.load(urllib.request.urlopen(put))
 
 
 matisse = connect(allow_none=True)

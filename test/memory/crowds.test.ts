@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { MIB, sha256 } from '../support/bytes.ts'
 import { type User, useFacility } from '../support/facility.ts'
+import { wrappedIn } from '../support/wrapped.ts'
 import {
   checksum,
   expectStored,
@@ -17,12 +18,7 @@ import {
 } from '../uploads/fixtures.ts'
 
 const stalling = readFileSync(join(import.meta.dirname, 'stalling.js'), 'utf8')
-const facility = useFacility({
-  alter: ({ modules: [bundle, ...others], ...build }) => ({
-    ...build,
-    modules: [{ ...bundle, contents: stalling }, { ...bundle, path: 'bundle.js' }, ...others],
-  }),
-})
+const facility = useFacility({ alter: wrappedIn(stalling) })
 
 let ada: User
 const reserve = async () => (await ada.post('/data')).json.url
