@@ -6,7 +6,7 @@ import type { Database } from '../../cli/serve/migrate.ts'
 import manifest from '../../package.json' with { type: 'json' }
 import { throwawayFacility } from '../throwaway.ts'
 import { populate, VARS } from './populate.ts'
-import { hashOf, RELEASES, type Release, readMigrations } from './releases.ts'
+import { hashOf, RELEASES, type Release, readMigrations, requireUnreleased } from './releases.ts'
 
 /** The rows alone, one a line. The release's migrations make their tables. */
 async function dump(db: Database): Promise<string> {
@@ -26,6 +26,8 @@ async function dump(db: Database): Promise<string> {
   }
   return `${lines.join('\n')}\n`
 }
+
+requireUnreleased(manifest.version)
 
 await using facility = await throwawayFacility(0, undefined, VARS)
 const { url, runtime } = facility.server

@@ -1,5 +1,6 @@
+import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 const ROOT = join(import.meta.dirname, '../..')
@@ -23,6 +24,19 @@ export interface Release {
 }
 
 export const releasedVersions = (): string[] => readdirSync(RELEASES).filter((name) => /^\d/.test(name))
+
+/** Throws if the version's folder is committed, even if it has been deleted since. Until then it may be frozen again. */
+export function requireUnreleased(version: string, releases = RELEASES): void {
+  let isCommitted: boolean
+  try {
+    isCommitted =
+      execFileSync('git', ['ls-tree', 'HEAD', version], { cwd: releases, stdio: 'pipe' }).length > 0
+  } catch {
+    // Without git there is no telling, so whatever is there is kept.
+    isCommitted = existsSync(join(releases, version))
+  }
+  if (isCommitted) throw new Error(`Version ${version} is frozen already. Set a new version in package.json.`)
+}
 
 export const releasedFile = (version: string, name: string): string =>
   readFileSync(join(RELEASES, version, name), 'utf8')
