@@ -21,10 +21,13 @@ const KNOWN: [RegExp, string[]][] = [
   ],
   [/^(fields|key)$/, ['detector', 'stage.x']],
   [/^unit$/, ['kV', 'µm']],
-  [/^(cursor|after)$/, ['1', '999']],
+  [/^(cursor|after|from|before|page)$/, ['1', '999']],
   [/password|^again$/, ['one password for all']],
   [/_at$|^not_|_from$|^(since|until)$/, ['2020-01-01T00:00:00Z', '2090-06-30T12:00:00Z']],
 ]
+
+/** No made-up value of these is accepted, so a valid request leaves them out. A mangled query or form may have them. */
+const UNGUESSABLE = /^(sha256|client_id|client_secret|link)$/
 
 const BLANKS = ['', ' ', '\0', 'a\0b', '\r\nX: y', '\ud800', '\u202e\uffff', '😀İß']
 const SYNTAX = ['%', '%ff', '..', '../..', '/', '\\', "'", '"', '<a>&', '{x}', '*?[', '[]', '{', 'http://[']
@@ -66,7 +69,9 @@ export function fitting(schema, name: string, document): fc.Arbitrary<unknown> {
         maxLength: (schema.minItems ?? 0) + 2,
       })
     case 'object': {
-      const members = Object.entries(schema.properties ?? {}).map(([key, part]) => [key, of(part, key)])
+      const members = Object.entries(schema.properties ?? {})
+        .filter(([key]) => schema.required?.includes(key) || !UNGUESSABLE.test(key))
+        .map(([key, part]) => [key, of(part, key)])
       return fc.record(Object.fromEntries(members), {
         requiredKeys: schema.required ?? [],
         noNullPrototype: true,
