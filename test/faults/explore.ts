@@ -43,7 +43,7 @@ export async function explore(rig: Rig, scenario: Scenario, choose = (points) =>
     await rig.facility.planFault(fault)
     const replies = await trial.act()
     const calls = await rig.facility.settle()
-    expect(calls.length, 'the calls made').toBeGreaterThan(fault.at ?? -1)
+    if (fault.at !== undefined) expect(calls.length, 'the calls made').toBeGreaterThan(fault.at)
     const failed = replies.filter(({ status }) => status >= 500)
     for (const reply of failed.filter(({ headers }) => !headers.has('probe-died'))) {
       expect([reply.status, reply.headers.has('retry-after')], reply.text).toEqual([503, true])

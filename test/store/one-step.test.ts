@@ -110,13 +110,12 @@ describe('a one-step upload', () => {
     [
       'broken JSON',
       `${file}${part('name="metadata"', '{"a":', 'Content-Type: application/json\r\n')}--b--`,
-      undefined,
+      'bad_metadata',
     ],
   ])('stores nothing of a form with %s', async (_case, body, code) => {
     const before = await count()
     const { status, json } = await ada.post('/data', body, { headers: RAW })
-    expect([400, 413, 422]).toContain(status)
-    expect(json.code).toBe(code ?? json.code)
+    expect([status, json.code]).toEqual([{ invalid: 422, too_large: 413 }[code] ?? 400, code])
     expect(await count()).toBe(before)
   })
 
