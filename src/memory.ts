@@ -28,9 +28,9 @@ export type Use = keyof typeof ALLOWANCE_BYTES
 // Everyday requests hold less than this. They are not counted, and never wait.
 const UNCOUNTED_BYTES = 512 * 1024
 // For this long a client may take to fill what is held for it, while others are waiting.
-const TURN = 30 * SECOND
+const TURN_SECONDS = 30
 // Longer than a turn, so that those at the head of the queue outlast a stalled client.
-const LONGEST_WAIT = 45 * SECOND
+const LONGEST_WAIT_SECONDS = 45
 // A request that waits may hold what is uncounted.
 const MAX_WAITING = 64
 const LOOK_EVERY_MS = 20
@@ -91,7 +91,7 @@ export class Memory {
     if (this.#tryHold(use, bytes)) return
     const share = this.#shareOf(use)
     if (waitingBeside(share).length >= MAX_WAITING) throw busy()
-    const deadline = Date.now() + LONGEST_WAIT
+    const deadline = Date.now() + LONGEST_WAIT_SECONDS * SECOND
     try {
       do {
         if (Date.now() > deadline) throw busy()
@@ -140,7 +140,8 @@ export class Memory {
     const { promise, resolve, reject } = Promise.withResolvers<Result>()
     const watch = (): void => {
       for (const share of this.#shares.values()) {
-        if (Date.now() - share.since > TURN && waitingBeside(share).length > 0) reject(busy())
+        if (Date.now() - share.since > TURN_SECONDS * SECOND && waitingBeside(share).length > 0)
+          reject(busy())
       }
     }
     this.#watchers.add(watch)
