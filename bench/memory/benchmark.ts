@@ -21,10 +21,12 @@ export const memoryBenchmark: Benchmark = async (report) => {
 
   let turnedAway = 0
   async function send(call: Call): Promise<void> {
-    await site.send(call).catch((error: Error) => {
+    const { body } = await site.send(call).catch((error: Error) => {
       if (!error.message.includes('"busy"')) throw error
-      turnedAway++
+      return { body: undefined }
     })
+    // A page that gets no room for its plot is shown without it.
+    if (body === undefined || body.includes('so there is no preview')) turnedAway++
   }
 
   async function peakDuring(calls: readonly Call[]): Promise<number> {

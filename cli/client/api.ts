@@ -1,5 +1,5 @@
 import { usageError } from '../errors.ts'
-import { ApiError } from './errors.ts'
+import { ApiError, hasCode } from './errors.ts'
 import { type Answer, type Exchange, exchange } from './exchange.ts'
 import { recogniseFacility } from './recognise.ts'
 import type { Page } from './records.ts'
@@ -8,6 +8,8 @@ import { retrying } from './retrying.ts'
 export const MAX_PAGE_SIZE = 1000
 // Enough for a blip, without keeping a person waiting for a server that is down.
 export const READ_RETRIES = { attempts: 3 }
+// The facility itself keeps each attempt waiting for most of a minute.
+const BUSY_ATTEMPTS = 3
 
 export type Query = Record<string, string | number | boolean | undefined>
 
@@ -51,8 +53,19 @@ export class Api {
     throw error
   }
 
-  /** Sends one request, and throws an `ApiError` unless it succeeds. */
-  async request(method: string, target: string, options: RequestOptions = {}): Promise<Answer> {
+  /** Sends a request, and throws an `ApiError` unless it succeeds. */
+  request(method: string, target: string, options: RequestOptions = {}): Promise<Answer> {
+    // A facility that is busy has changed nothing. A stream cannot be sent twice, so its caller tries again.
+    const isStream = Symbol.asyncIterator in Object(options.body)
+    const when = (error: unknown): boolean => !isStream && hasCode(error, 'busy')
+    return retrying(() => this.#send(method, target, options), {
+      attempts: BUSY_ATTEMPTS,
+      when,
+      signal: options.signal,
+    })
+  }
+
+  async #send(method: string, target: string, options: RequestOptions): Promise<Answer> {
     const { query, json, ...rest } = options
     if (this.#authorization || rest.headers?.authorization) await this.recognise()
     const answer = await exchange(method, this.#locate(target, query), {

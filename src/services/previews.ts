@@ -19,8 +19,8 @@ import type { CompleteItem } from './items.ts'
 const MAX_UNCHANGED_BYTES = 25_000_000
 // As lines and points, text takes many times its size in memory.
 const MAX_TEXT_BYTES = 1_000_000
-// What V8 takes for a pair of numbers.
-const POINT_BYTES = 48
+// A point takes 48 bytes of memory, and may have a line of four in the file.
+const POINTS_FACTOR = 12
 // Raise it when the same file would be drawn differently.
 const DRAWING_VERSION = 1
 const DRAWING_KEPT_FOR = DAY
@@ -47,9 +47,8 @@ export async function findSpectrum({ memory }: Context, source: Source): Promise
   const { text: start } = decodeText(await source.head())
   if (start.includes('\0')) return undefined
   if (source.size <= MAX_TEXT_BYTES) {
-    const bytes = await source.read(0, source.size)
-    const read = (): Spectrum | undefined => readSpectrum(decodeText(bytes).text)
-    return memory.keep(read, (spectrum) => bytes.length + POINT_BYTES * (spectrum?.points.length ?? 0))
+    await memory.hold('work', POINTS_FACTOR * source.size)
+    return readSpectrum(decodeText(await source.read(0, source.size)).text)
   }
   if (readSpectrum(start.slice(0, start.lastIndexOf('\n'))))
     throw noPreview('The file is too large for a plot.')

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { Readable } from 'node:stream'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { Api, path } from '../../cli/client/api.ts'
 import { ApiError, ConnectionError } from '../../cli/client/errors.ts'
@@ -50,6 +51,22 @@ describe('the API client', () => {
     }
     await expect((await apiOf(() => {})).request('PUT', '/data', { body: body() })).rejects.toBe(fault)
   })
+
+  it.each([
+    ['busy', 'text', 2],
+    ['storage_unavailable', 'text', 1],
+    ['busy', Readable.from(['stream']), 1],
+  ])(
+    'sends a write again only if the facility was busy and it can: %s, case %#',
+    async (code, body, attempts) => {
+      let seen = 0
+      const api = await apiOf((_request, response) =>
+        response.writeHead(seen++ ? 200 : 503).end(JSON.stringify({ code })),
+      )
+      const { status } = await api.request('PUT', '/data', { body }).catch((error) => error)
+      expect([seen, status]).toEqual([attempts, attempts > 1 ? 200 : 503])
+    },
+  )
 
   it('follows no redirect, but says where it leads', async () => {
     const api = await apiOf((_request, response) =>

@@ -68,6 +68,21 @@ it('stores a dropped folder with its sidecars, even a broken one', async () => {
   })
 })
 
+it('rides out a busy facility, with smaller pieces', async () => {
+  const sizes = []
+  await page.route('**/uploads/*', (route) => {
+    if (route.request().method() !== 'PATCH') return route.continue()
+    const isFirst = sizes.push(route.request().postDataBuffer().length) === 1
+    return isFirst ? route.fulfill({ status: 503, json: { code: 'busy' } }) : route.continue()
+  })
+  await page.setInputFiles('#drop input', `${writeFiles({ 'busy.raw': LARGE })}/busy.raw`)
+  await page.getByText('1 of 1 stored').waitFor()
+  expect(sizes).toEqual([PIECE_BYTES, PIECE_BYTES / 2, PIECE_BYTES / 2, 1000])
+  expect((await facility.admin.get('/data?q=@name=busy.raw')).json.items).toMatchObject([
+    { sha256: sha256(LARGE) },
+  ])
+})
+
 it('goes on after a reload where the connection was cut', async () => {
   const path = await interrupt('resumed.raw')
   await page.reload()

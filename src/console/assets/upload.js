@@ -98,6 +98,7 @@ async function pairsOf(chosen) {
   const response = await fetch('/console/upload/pairs', { method: 'POST', body, redirect: 'manual' })
   if (response.type === 'opaqueredirect') throw new Error(SESSION_ENDED)
   if (response.status === 413) throw new Error('These are too many files. Bring them in several lots.')
+  if (response.status === 503) throw new Error('The server is busy. Choose the files again in a minute.')
   if (!response.ok) throw new Error(`The server answered ${response.status}.`)
   return response.json()
 }
