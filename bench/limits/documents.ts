@@ -5,8 +5,8 @@ import { indexReading } from '../../src/metadata/search/postings.ts'
 import type { Cell, Target } from '../harness/report.ts'
 import { DOCUMENTS, wideJson } from './inputs.ts'
 
-// Quadratic work would give 100. Linear work gives up to 35 where the input outgrows a cache or V8's young heap.
-export const LINEAR: Target = { atMost: 50 }
+// Linear work gives 10, and up to 15 where the input outgrows a cache. Time that grows as n^1.3 would give this.
+export const LINEAR: Target = { atMost: 20 }
 
 const SIZES = [10_000, 100_000, 1_000_000]
 // Below these, a ratio is one of noise.
