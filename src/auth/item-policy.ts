@@ -60,6 +60,12 @@ export function mayUseItem(caller: Caller, use: ItemUse, item: ItemFacts): boole
   }
 }
 
+/**
+ * Whether the caller, who may write the item's metadata, may not read it back: a service's key, or a user's key
+ * without the scope `read`. Nothing in the answers to such a caller may depend on what others have written.
+ */
+export const writesBlind = (caller: Caller): boolean => caller.kind !== 'ticket' && !hasScope(caller, 'read')
+
 /** The user whose shared items this credential opens, if any. */
 export function sharedReader(caller: Caller): UserId | undefined {
   if (caller.kind === 'ticket') return caller.dataAccess === 'all' ? caller.userId : undefined

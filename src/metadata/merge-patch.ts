@@ -29,6 +29,12 @@ export function mergePatch(target: Content, patch: Uint8Array): Content {
   }
 }
 
+/**
+ * The most that `mergePatch` can give. A caller who may not read is held to limits by this, since the true size
+ * would tell them which members there are.
+ */
+export const largestMerge = (target: Content, patch: Uint8Array): number => target.bytes.length + patch.length
+
 function parse(bytes: Uint8Array, failure: () => Problem): unknown {
   const keepDigits = (_key: string, value: unknown, context?: { source?: string }): unknown =>
     typeof value === 'number' && context?.source ? JSON.rawJSON(context.source) : value

@@ -93,3 +93,10 @@ export const flag = z
   .stringbool({ truthy: ['', 'true', '1', 'yes'], falsy: ['false', '0', 'no'] })
   .default(false)
   .meta({ type: 'boolean' })
+
+export const withheldOut = z
+  .array(z.string())
+  .optional()
+  .describe(
+    'Only for a key that may write but not read: the members that are blank, because it may not see them.',
+  )

@@ -8,7 +8,7 @@ import { param, type Resource } from '../publisher/resource.ts'
 import type { Item, ItemRef } from '../services/items.ts'
 import { findTrashed, listTrash, notInTrash, purgeItem, restoreItem, TRASHED_FOR } from '../services/trash.ts'
 import { toRfc3339 } from '../time.ts'
-import { recordOut, recordView } from './data/record.ts'
+import { recordOut, recordView, writtenView } from './data/record.ts'
 import { timeOut } from './fields.ts'
 import { listOf, listReply, numberedPageQuery } from './lists.ts'
 import { knownCaller, rule } from './rules.ts'
@@ -50,7 +50,7 @@ const restore: Resource<TrashVisit> = {
     allow: mayInTrash('control'),
     output: recordOut,
     handle: async (visit, { actor }) => ({
-      json: recordView(visit, await restoreItem(visit.ctx, actor.caller, visit.item)),
+      json: writtenView(visit, actor.caller, await restoreItem(visit.ctx, actor.caller, visit.item), {}),
     }),
   }),
 }

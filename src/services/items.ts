@@ -14,7 +14,7 @@ import type { UserId } from '../ids.ts'
 import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
 import { announce } from './changes.ts'
-import { type Changes, withChanges } from './edits.ts'
+import { type Changes, type Saved, withChanges } from './edits.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { mustExist } from './retired-ids.ts'
 import { INDEX_VERSION, indexRecord, unindexRecord } from './search/indexing.ts'
@@ -103,7 +103,7 @@ export async function reserve(
   ctx: Context,
   caller: KnownCaller,
   request: { name?: string | undefined; owner?: UserId | undefined; idempotencyKey?: string | undefined },
-): Promise<Item> {
+): Promise<Saved<Item>> {
   const { ownerId, check } = ownership(caller, request.owner)
   const idempotencyKey = scopedKey(caller, request.idempotencyKey)
   const fingerprint = idempotencyKey && fingerprintOf(request.name, ownerId)
@@ -117,10 +117,10 @@ export async function reserve(
   })
   try {
     const results = await ctx.db.commit(...takeKey(idempotencyKey), check, run(reservation), findItem(id))
-    return present(results.at(-1) ?? undefined)
+    return { row: present(results.at(-1) ?? undefined), created: true }
   } catch (error) {
     if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use')) throw error
-    return present(await replay(ctx, idempotencyKey, () => fingerprint))
+    return { row: present(await replay(ctx, idempotencyKey, () => fingerprint)), created: false }
   }
 }
 

@@ -10,7 +10,7 @@ import type { Document } from './documents.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { findItem, type Item, newItem, ownership, present } from './items.ts'
-import { addRevision, MAX_INLINE_BYTES, placeAt } from './revisions.ts'
+import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from './revisions.ts'
 import { stage, withAllStaged } from './staging.ts'
 
 export interface Description {
@@ -34,7 +34,7 @@ export interface Submission {
 
 export interface Stored {
   readonly item: Item
-  readonly document: Document | undefined
+  readonly sent: Description
   readonly replayed: boolean
 }
 
@@ -60,7 +60,7 @@ export async function storeItem(ctx: Context, caller: KnownCaller, submission: S
     const received = (): Promise<Received> => receive(() => measuring(submission.incoming.chunks, discard))
     const item = await replay(ctx, key, async () => fingerprint(await received()))
     if (!item) throw error
-    return { item, document: (await received()).document, replayed: true }
+    return { item, sent: await received(), replayed: true }
   }
 }
 
@@ -92,7 +92,7 @@ function storeNew(
       fingerprint: idempotencyKey && fingerprint(received),
     }
     const place = document && (await placeAt(ctx, metadata, document))
-    const revision = document && place && addRevision(caller, id, 1, document, place)
+    const revision = document && place && addRevision(authorOf(caller), id, 1, document, place)
     const results = await ctx.db.commit(
       ...takeKey(idempotencyKey),
       check,
@@ -103,7 +103,7 @@ function storeNew(
       ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),
       findItem(id),
     )
-    return { item: present(results.at(-1) ?? undefined), document, replayed: false }
+    return { item: present(results.at(-1) ?? undefined), sent: received, replayed: false }
   }
 
   const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined

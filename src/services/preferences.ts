@@ -1,6 +1,6 @@
 import { and, eq, getTableColumns, gt, type SQL, sql } from 'drizzle-orm'
 import type { KnownCaller } from '../auth/caller.ts'
-import type { PreferenceKey } from '../auth/policy.ts'
+import { mayUsePreferences, type PreferenceKey } from '../auth/policy.ts'
 import { recheck } from '../auth/recheck.ts'
 import type { IdSql } from '../auth/rights.ts'
 import type { Context } from '../context.ts'
@@ -12,8 +12,8 @@ import { newVersion, type Precondition, revise, unchanged } from '../db/revise.t
 import { preferences } from '../db/schema/accounts.ts'
 import { all, must, orm, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
-import { type Content, mergePatch } from '../metadata/merge-patch.ts'
-import { conflict, notFound, tooLarge } from '../problem.ts'
+import { type Content, largestMerge, mergePatch } from '../metadata/merge-patch.ts'
+import { conflict, notFound, type Problem, tooLarge } from '../problem.ts'
 import type { Saved } from './edits.ts'
 import { mustExist } from './retired-ids.ts'
 
@@ -77,7 +77,17 @@ export const patchPreference = (
   ctx: Context,
   target: PreferenceTarget,
   patch: Uint8Array,
-): Promise<Saved<Preference>> => save(ctx, target, (current) => mergePatch(contentOf(stored(current)), patch))
+): Promise<Saved<Preference>> =>
+  save(ctx, target, (current) => {
+    const before = contentOf(stored(current))
+    if (!mayReadBack(target) && largestMerge(before, patch) > MAX_PREFERENCE_BYTES) throw resultTooLarge()
+    return mergePatch(before, patch)
+  })
+
+export const mayReadBack = ({ caller, user, key }: PreferenceTarget): boolean =>
+  mayUsePreferences(caller, 'read', user, key)
+
+const resultTooLarge = (): Problem => tooLarge('The result', MAX_PREFERENCE_BYTES)
 
 function save(
   ctx: Context,
@@ -87,7 +97,7 @@ function save(
   return revise(row, async (current) => {
     precondition(current?.version)
     const { bytes, contentType } = contentAfter(current)
-    if (bytes.length > MAX_PREFERENCE_BYTES) throw tooLarge('The result', MAX_PREFERENCE_BYTES)
+    if (bytes.length > MAX_PREFERENCE_BYTES) throw resultTooLarge()
     const content = { contentType, size: bytes.length, base64: Buffer.from(bytes).toString('base64') }
     const preference = { userId: user, ...key, ...content, version: newVersion(), updatedAt: Date.now() }
     const write = current

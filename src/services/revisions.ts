@@ -1,13 +1,14 @@
 import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import { type KnownCaller, serviceOf, userOf } from '../auth/caller.ts'
+import { writesBlind } from '../auth/item-policy.ts'
 import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { type Precondition, revise, unchanged } from '../db/revise.ts'
 import { items, revisions } from '../db/schema/store.ts'
-import { all, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
-import { mergePatch } from '../metadata/merge-patch.ts'
+import { all, computed, listOf, mapped, one, orm, run, type Statement } from '../db/statement.ts'
+import { largestMerge, mergePatch } from '../metadata/merge-patch.ts'
 import { conflict, notFound, tooLarge } from '../problem.ts'
 import { MAX_METADATA_BYTES } from '../shared/pairing.ts'
 import { announce } from './changes.ts'
@@ -30,10 +31,12 @@ export interface MetadataTarget {
 
 export interface Revised {
   readonly number: number
+  /** The new document, or as much of it as the caller may know. */
   readonly document: Document
   readonly created: boolean
 }
 
+const { base64: _content, ...FACTS } = getTableColumns(revisions)
 const ofItem = eq(revisions.itemSeq, items.seq)
 const isLatest = eq(revisions.number, items.revision)
 
@@ -56,9 +59,8 @@ export function listRevisions(
   itemId: string,
   { limit, cursor = 0 }: PageRequest<number>,
 ): Statement<Page<RevisionFacts>> {
-  const { base64: _content, ...facts } = getTableColumns(revisions)
   const later = and(eq(revisions.itemSeq, seqOf(itemId)), gt(revisions.number, cursor))
-  const query = orm.select(facts).from(revisions).where(later).orderBy(revisions.number)
+  const query = orm.select(FACTS).from(revisions).where(later).orderBy(revisions.number)
   return paged(all(query.limit(limit + 1)), limit, ({ number }) => number)
 }
 
@@ -67,23 +69,49 @@ export function stored(revision: Revision | undefined): Revision {
   return revision
 }
 
+/** What a write puts in the place of the current document. */
+interface Replacement {
+  readonly document: Document
+  /** For a patch from a caller who may not read: the part of the document that they sent. */
+  readonly ownPart?: Document
+}
+
+/**
+ * Whether the caller may learn that a document equals this revision. One who may not read is compared only with
+ * what they sent themselves, or they could test guesses at what others wrote.
+ */
+function mayRecognise(caller: KnownCaller, { userId, serviceId, sentBlind }: RevisionFacts): boolean {
+  const isAuthor = userId === userOf(caller) && serviceId === serviceOf(caller)
+  return !writesBlind(caller) || (isAuthor && sentBlind !== false)
+}
+
 export const putMetadata = (
   ctx: Context,
   caller: KnownCaller,
   target: MetadataTarget,
   document: Document,
-): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => document)
+): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => ({ document }))
 
 /** For a client that cannot know whether it has sent this document before, and must not undo a later edit. */
 export const putMetadataOnce: typeof putMetadata = (ctx, caller, target, document) =>
   replaceMetadata(ctx, caller, target, async (current) => {
-    if (!current || current.sha256 === document.sha256) return document
-    const same = and(eq(revisions.itemSeq, current.itemSeq), eq(revisions.sha256, document.sha256))
-    const earlier = orm.select({ number: revisions.number }).from(revisions).where(same).limit(1)
-    if (await ctx.db.read(one(earlier)))
+    if (!current) return { document }
+    const same = await ctx.db.read(lastByEachAuthor(current.itemSeq, document.sha256))
+    const known = same.filter((revision) => mayRecognise(caller, revision))
+    if (known.length > 0 && !known.some(({ number }) => number === current.number))
       throw conflict('superseded', 'The item has had this document, and its metadata has changed since.')
-    return document
+    return { document }
   })
+
+/** Of the revisions with this hash. SQLite takes the other columns from the row that has the maximum. */
+function lastByEachAuthor(itemSeq: number, sha256: string): Statement<RevisionFacts[]> {
+  const { userId, serviceId, sentBlind } = revisions
+  const query = orm
+    .select({ ...FACTS, number: computed('last', sql<number>`max(${revisions.number})`) })
+    .from(revisions)
+    .where(and(eq(revisions.itemSeq, itemSeq), eq(revisions.sha256, sha256)))
+  return all(query.groupBy(userId, serviceId, sentBlind))
+}
 
 const EMPTY_JSON = { bytes: Buffer.from('{}'), contentType: 'application/json' }
 
@@ -98,8 +126,13 @@ export const patchMetadata = (
       ? { bytes: await bytesOf(ctx, current), contentType: current.contentType }
       : EMPTY_JSON
     const { bytes, contentType } = mergePatch(before, patch)
-    if (bytes.length > MAX_METADATA_BYTES) throw tooLarge('The patched document', MAX_METADATA_BYTES)
-    return analyse(ctx, bytes, contentType)
+    const isBlind = writesBlind(caller)
+    const size = isBlind ? largestMerge(before, patch) : bytes.length
+    if (size > MAX_METADATA_BYTES) throw tooLarge('The patched document', MAX_METADATA_BYTES)
+    const document = await analyse(ctx, bytes, contentType)
+    if (!isBlind) return { document }
+    const ownPart = await analyse(ctx, mergePatch(EMPTY_JSON, patch).bytes, EMPTY_JSON.contentType)
+    return { document, ownPart }
   })
 
 /** The same document again makes no revision, so that a client may safely retry. */
@@ -107,31 +140,41 @@ function replaceMetadata(
   ctx: Context,
   caller: KnownCaller,
   target: MetadataTarget,
-  next: (current: Revision | undefined) => Promise<Document>,
+  next: (current: Revision | undefined) => Promise<Replacement>,
 ): Promise<Revised> {
   return revise(target.current, async (current) => {
     const item = present(await target.item.get())
     target.precondition(current && String(current.number))
-    const document = await next(current)
-    if (current?.sha256 === document.sha256 && current.contentType === document.contentType) {
+    const { document, ownPart } = await next(current)
+    const isSame = current?.sha256 === document.sha256 && current.contentType === document.contentType
+    if (isSame && !ownPart && mayRecognise(caller, current)) {
       return { number: current.number, document, created: false }
     }
     const number = (current?.number ?? 0) + 1
+    const author = { ...authorOf(caller), ...(ownPart && { sentBlind: false }) }
     await withPlace(ctx, document, (place) =>
       ctx.db.commit(
         ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
         ...(current ? unindexDocument(item.id) : []),
-        ...applied(item.id, addRevision(caller, item.id, number, document, place)),
+        ...applied(item.id, addRevision(author, item.id, number, document, place)),
         announce('metadata', eq(items.seq, item.seq)),
       ),
     ).catch(async (error: unknown) => {
       present(await target.item.reload())
       throw error
     })
-    return { number, document, created: !current }
+    return { number, document: ownPart ?? document, created: !current }
   })
 }
+
+type Author = Pick<Revision, 'userId' | 'serviceId' | 'sentBlind'>
+
+export const authorOf = (caller: KnownCaller): Author => ({
+  userId: userOf(caller),
+  serviceId: serviceOf(caller),
+  sentBlind: writesBlind(caller),
+})
 
 /** Where a document's bytes are, and what its commit must do for that. */
 export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
@@ -164,14 +207,14 @@ function withPlace<Result>(
 
 /** A document as the item's current one, in the catalogue and the index. For `applied`, or a new item's insert. */
 export function addRevision(
-  caller: KnownCaller,
+  author: Author,
   itemId: string,
   number: number,
   { bytes, indexed, ...facts }: Document,
   { keep, ...place }: Place,
 ): ItemEdit {
-  const author = { userId: userOf(caller), serviceId: serviceOf(caller), createdAt: Date.now() }
-  const revision = { itemSeq: seqOf(itemId), number, size: bytes.length, ...facts, ...author, ...place }
+  const position = { itemSeq: seqOf(itemId), number, createdAt: Date.now() }
+  const revision = { ...position, size: bytes.length, ...facts, ...author, ...place }
   const { fields, statements } = indexDocument(itemId, indexed)
   return {
     fields: { ...fields, revision: number },

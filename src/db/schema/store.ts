@@ -77,6 +77,11 @@ export const revisions = sqliteTable(
     userId: text().$type<UserId>(),
     serviceId: text().$type<ServiceId>(),
     createdAt: integer().notNull(),
+    /**
+     * Whether a credential that may not read the item sent these very bytes. Null if that is not known, as for
+     * what release 0.1.0 stored or a backup brought back.
+     */
+    sentBlind: integer({ mode: 'boolean' }),
     /** A large document is in R2 under this key, a small one in `base64`. */
     objectKey: text(),
     base64: text(),

@@ -22,7 +22,7 @@ export async function newCacheLocation(
   const { ctx, origin } = visit
   const caller = await storers.check(visit)
   const document = await describe()
-  const reserved = await reserve(ctx, caller, { name })
+  const { row: reserved } = await reserve(ctx, caller, { name })
   if (document) {
     const [item, current] = [ctx.db.defer(findItem(reserved.id)), ctx.db.defer(findRevision(reserved.id))]
     await putMetadata(ctx, caller, { item, current, precondition: anyVersion }, document)

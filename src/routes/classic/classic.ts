@@ -74,7 +74,7 @@ const cacheLocation: Resource<Visit> = {
     produces: ['text/plain'],
     async handle(visit, { credential }) {
       const caller = await storers.check(holding(visit, credential))
-      return bare(itemUrl(visit, (await reserve(visit.ctx, caller, {})).id))
+      return bare(itemUrl(visit, (await reserve(visit.ctx, caller, {})).row.id))
     },
   }),
 }

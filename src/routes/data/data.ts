@@ -1,11 +1,12 @@
 import * as z from 'zod'
+import type { KnownCaller } from '../../auth/caller.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { bodyChunks } from '../../publisher/body.ts'
 import { isMultipart } from '../../publisher/multipart.ts'
 import { operation } from '../../publisher/operation.ts'
 import { created } from '../../publisher/reply.ts'
 import { param, type Resource } from '../../publisher/resource.ts'
-import { reserve } from '../../services/items.ts'
+import { type Item, reserve } from '../../services/items.ts'
 import { storeItem } from '../../services/one-step.ts'
 import { storers } from '../rules.ts'
 import { searchItems } from '../search/results.ts'
@@ -13,7 +14,7 @@ import type { Visit } from '../visit.ts'
 import { item } from './item.ts'
 import { revisedOut, revisedView } from './metadata.ts'
 import { nameItem } from './named-item.ts'
-import { recordOut, recordView } from './record.ts'
+import { receiptOf, recordOut, recordView, writtenView } from './record.ts'
 import { readUploadForm, uploadFields, uploadParts } from './upload-form.ts'
 
 const MAX_KEY_CHARS = 255
@@ -31,6 +32,15 @@ async function refuseBody(request: Request): Promise<void> {
     'Nothing was stored. Send a form (curl -F data=@FILE), or POST without a body and PUT the bytes to the URL that it gives.'
   await bodyChunks(request, 0, () => unreadable('unexpected_body', detail)).next()
 }
+
+/** A new item holds only what its request gave it, but the one that a retry finds may have been changed since. */
+const replayedView = (
+  visit: Visit,
+  caller: KnownCaller,
+  item: Item,
+  sent: { readonly name?: string | undefined },
+): z.infer<typeof recordOut> =>
+  writtenView(visit, caller, item, { ...receiptOf(item), name: sent.name, owner: item.ownerId })
 
 export const data: Resource<Visit> = {
   lookup: param('id', nameItem, item),
@@ -58,11 +68,13 @@ export const data: Resource<Visit> = {
         await refuseBody(request)
         if (query.sha256)
           throw invalid({ pointer: '/sha256', detail: 'is for a form; give the PUT a Repr-Digest' })
-        return created(recordView(visit, await reserve(ctx, actor, { ...query, idempotencyKey })))
+        const { row, created: isNew } = await reserve(ctx, actor, { ...query, idempotencyKey })
+        return created(isNew ? recordView(visit, row) : replayedView(visit, actor, row, query))
       }
       const submission = { ...(await readUploadForm(visit, query)), idempotencyKey }
-      const { item, document, replayed } = await storeItem(ctx, actor, submission)
-      const view = recordView(visit, item)
+      const { item, sent, replayed } = await storeItem(ctx, actor, submission)
+      const { document } = sent
+      const view = replayed ? replayedView(visit, actor, item, sent) : recordView(visit, item)
       const reply = created({ ...view, metadata: document && revisedView(view.url, { number: 1, document }) })
       return { ...reply, headers: { ...reply.headers, ...(replayed && { 'Idempotent-Replayed': 'true' }) } }
     },

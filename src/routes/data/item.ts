@@ -18,7 +18,7 @@ import { links } from './links.ts'
 import { metadata } from './metadata.ts'
 import { type ItemVisit, may, mayView } from './named-item.ts'
 import { preview } from './preview.ts'
-import { info, recordOut, recordView } from './record.ts'
+import { info, receiptOf, recordOut, writtenView } from './record.ts'
 import { sharing } from './sharing.ts'
 
 export function receiveBytes({ ctx, request, item }: ItemVisit): Promise<Saved<Item>> {
@@ -43,9 +43,11 @@ export const item: Resource<ItemVisit> = {
     accepts: { required: true, content: { [ANY_TYPE]: null } },
     allow: may('write'),
     output: recordOut,
-    async handle(visit) {
+    async handle(visit, { actor }) {
       const { row, created } = await receiveBytes(visit)
-      return savedReply(created, { json: recordView(visit, row), etag: row.sha256 ?? undefined })
+      const known = { ...receiptOf(row), content_type: created ? fileType(visit.request) : undefined }
+      const json = writtenView(visit, actor.caller, row, known)
+      return savedReply(created, { json, etag: row.sha256 ?? undefined })
     },
   }),
   DELETE: operation({

@@ -1,4 +1,7 @@
 import * as z from 'zod'
+import type { Caller } from '../../auth/caller.ts'
+import { userOf } from '../../auth/caller.ts'
+import { mayUseItem } from '../../auth/item-policy.ts'
 import { STATES } from '../../db/enums.ts'
 import { json } from '../../publisher/body.ts'
 import { precondition } from '../../publisher/conditions.ts'
@@ -6,12 +9,13 @@ import { prefers } from '../../publisher/negotiate.ts'
 import { operation } from '../../publisher/operation.ts'
 import { respond } from '../../publisher/reply.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { type Changes, withChanges } from '../../services/edits.ts'
 import { describeDataset } from '../../services/export/dataset.ts'
 import { UNKNOWN_TYPE } from '../../services/item-bytes.ts'
 import { editItem, type Item } from '../../services/items.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
 import { mediaType } from '../content.ts'
-import { line, resettable, timeOut } from '../fields.ts'
+import { line, resettable, timeOut, withheldOut } from '../fields.ts'
 import type { Visit } from '../visit.ts'
 import { type ItemVisit, may, mayView } from './named-item.ts'
 
@@ -40,6 +44,7 @@ export const recordOut = z
     public_from: timeOut.nullable(),
     info_url: z.url(),
     metadata_url: z.url(),
+    withheld: withheldOut,
   })
   .meta({ id: 'Item' })
 
@@ -65,6 +70,38 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
     metadata_url: `${url}/metadata`,
   }
 }
+
+/** What stands in for a member that the caller may not know. Each has its member's type, so that clients parse it. */
+const BLANKS = {
+  name: '',
+  size: null,
+  sha256: null,
+  content_type: null,
+  owner: '',
+  service: null,
+  created_at: toRfc3339(0),
+  expires_at: null,
+  public_from: null,
+}
+
+type Known = Changes<Pick<z.infer<typeof recordOut>, keyof typeof BLANKS>>
+
+/** The answer to a write. A caller who may not see the record gets only `known`, which their request holds. */
+export function writtenView(
+  visit: Visit,
+  caller: Caller,
+  item: Item,
+  known: Known,
+): z.infer<typeof recordOut> {
+  const record = recordView(visit, item)
+  if (mayUseItem(caller, 'see', item)) return record
+  const told: Known = { owner: item.ownerId === userOf(caller) ? item.ownerId : undefined, ...known }
+  const withheld = Object.keys(BLANKS).filter((member) => told[member as keyof Known] === undefined)
+  return { ...withChanges<typeof record>({ ...record, ...BLANKS }, told), withheld }
+}
+
+/** Whoever sends bytes must learn what has arrived, since they will delete their copy. */
+export const receiptOf = ({ size, sha256 }: Item): Known => ({ size, sha256 })
 
 export const JSON_LD = 'application/ld+json'
 const NEGOTIATED = { Vary: 'Accept' }
@@ -97,7 +134,7 @@ export const info: Resource<ItemVisit> = {
     async handle(visit, { actor, body }) {
       const changes = { name: body.name, contentType: body.content_type }
       const item = await editItem(visit.ctx, actor.caller, visit.item, changes, precondition(visit.request))
-      return { json: recordView(visit, item), etag: item.version }
+      return { json: writtenView(visit, actor.caller, item, body), etag: item.version }
     },
   }),
 }

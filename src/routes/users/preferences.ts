@@ -16,7 +16,7 @@ import { toRfc3339 } from '../../time.ts'
 import { ticketBody, ticketSenders } from '../classic/ticket-body.ts'
 import { contentReply, declaredType } from '../content.ts'
 import { mergePatchBody } from '../data/patch-body.ts'
-import { timeOut } from '../fields.ts'
+import { timeOut, withheldOut } from '../fields.ts'
 import { listOf, listReply, pageQuery } from '../lists.ts'
 import { pathId } from '../path-ids.ts'
 import { savedReply } from '../replies.ts'
@@ -33,6 +33,7 @@ const summaryOut = z
     content_type: z.string(),
     size: z.int(),
     updated_at: timeOut,
+    withheld: withheldOut,
   })
   .meta({ id: 'Preferences' })
 type SummaryOut = z.infer<typeof summaryOut>
@@ -47,6 +48,9 @@ const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): Sum
 
 const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preference>): JsonReply<SummaryOut> =>
   savedReply(created, { json: summaryView(visit, row), etag: row.version })
+
+// The size after a patch would tell a key that may not read which members there were, and how long.
+const WITHHELD = { size: 0, content_type: '', withheld: ['size', 'content_type'] }
 
 async function storedReply({ row }: PreferenceVisit): Promise<Response> {
   const stored = preferences.stored(await row.get())
@@ -80,8 +84,11 @@ const preference: Resource<PreferenceVisit> = {
     allow: may('write'),
     body: mergePatchBody(preferences.MAX_PREFERENCE_BYTES),
     output: summaryOut,
-    handle: async (visit, { actor, body }) =>
-      summaryReply(visit, await preferences.patchPreference(visit.ctx, await targetOf(visit, actor), body)),
+    async handle(visit, { actor, body }) {
+      const target = await targetOf(visit, actor)
+      const reply = summaryReply(visit, await preferences.patchPreference(visit.ctx, target, body))
+      return preferences.mayReadBack(target) ? reply : { ...reply, json: { ...reply.json, ...WITHHELD } }
+    },
   }),
   DELETE: operation({
     summary: 'Delete preferences',

@@ -92,6 +92,7 @@ export const LEFT_OUT: Readonly<Record<string, string>> = {
   'items.state': 'follows from the bytes and from `trashed_until`',
   'items.object_key': "a place in this facility's bucket",
   'revisions.object_key': "a place in this facility's bucket",
+  'revisions.sent_blind': 'without it, a retry is recognised by its user and service alone',
   'items.index_version': 'rebuilt with the index',
   'items.fanout': 'rebuilt with the index',
   'items.shape_id': 'rebuilt with the index',

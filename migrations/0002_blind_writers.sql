@@ -1,0 +1,1 @@
+ALTER TABLE `revisions` ADD `sent_blind` integer;
