@@ -9,10 +9,7 @@ import { protectBrowser } from './routes/browser.ts'
 import { root } from './routes/root.ts'
 import { arrive, type Visit } from './routes/visit.ts'
 import { reindex } from './services/search/reindex.ts'
-import { sweep } from './services/sweep.ts'
-
-// The sweep has used most of the 50 calls to D1 that an invocation has.
-const SCHEDULED_SLICES = 3
+import { runEach, sweep } from './services/sweep.ts'
 
 const log = new Log(redact)
 
@@ -43,8 +40,7 @@ export default {
   async scheduled(_controller, env, execution) {
     try {
       const ctx = createContext(env, null, laterIn(execution, 'sweep'), new Memory())
-      await sweep(ctx)
-      await reindex(ctx, SCHEDULED_SLICES)
+      await runEach(ctx, [sweep, reindex])
     } catch (error) {
       log.error('sweep', error)
       throw new Error('The sweep failed. The error log has the cause.')

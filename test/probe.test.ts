@@ -24,6 +24,9 @@ const routes = {
   async calls({ EDGE }, count) {
     for (let i = 0; i < count; i++) await EDGE.get('key')
   },
+  async heads({ BUCKET }, count) {
+    for (let i = 0; i < count; i++) await BUCKET.head('key')
+  },
   parameter: ({ DB }, bytes) => DB.batch([DB.prepare('SELECT length(?)').bind('é'.repeat(bytes / 2))]),
   written: ({ DB }, bytes) => DB.prepare('UPDATE numbers SET n = ? || ? WHERE 0').bind(...Array(2).fill('x'.repeat(bytes / 2))).run(),
   read: ({ DB }, bytes) => DB.batch([DB.prepare('SELECT hex(zeroblob(?1)) a, hex(zeroblob(?1)) b').bind(Math.ceil(bytes / 4))]),
@@ -63,7 +66,7 @@ const set = (settings) =>
 describe('the probe', () => {
   it('counts sequential trips and their rows', async () => {
     const cost = await call('chain')
-    expect(cost).toMatchObject({ value: 1, trips: 3, storageCalls: 3, rowsWritten: 2 })
+    expect(cost).toMatchObject({ value: 1, trips: 3, storageCalls: 3, rowsWritten: 2, mostRowsWritten: 2 })
     expect(cost.rowsRead).toBeGreaterThanOrEqual(2)
   })
 
@@ -85,8 +88,9 @@ describe('the probe', () => {
   })
 
   it.each([
-    ['calls to D1', 'queries', 50, 51],
-    ['calls to bindings', 'calls', 1000, 1001],
+    ['calls to D1', 'queries', 1000, 1001],
+    ['calls to KV', 'calls', 1000, 1001],
+    ['calls to bindings', 'heads', 10_000, 10_001],
     ['parameter', 'parameter', 2_000_000, 2_000_002],
     ['row', 'written', 2_000_000, 2_000_002],
     ['row', 'read', 2_000_000, 2_000_002],

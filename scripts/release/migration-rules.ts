@@ -9,6 +9,12 @@ const REFUSED: readonly (readonly [RegExp, string])[] = [
   [/\bon delete (cascade|set)\b/, 'has a foreign key that changes other rows on a delete'],
 ]
 
+/** The one statement that a migration may have in spite of those rules, as `keywordsOf` gives its start. */
+const ALLOWED: Readonly<Record<string, string>> = {
+  // These rows give access that the manual says has ended.
+  '0003_revived_shares.sql': 'delete from shares where',
+}
+
 const COMMENT_OR_QUOTED = /--.*|\/\*[\s\S]*?\*\/|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]/g
 
 /** Only the keywords count, not what a comment, a string or a quoted name says. */
@@ -25,7 +31,7 @@ export function migrationFaults(
   released: Readonly<Record<string, string>>,
 ): string[] {
   const unsafe = [...migrations].flatMap(([name, sql]) => {
-    const keywords = keywordsOf(sql)
+    const keywords = keywordsOf(sql).replace(ALLOWED[name] ?? '', '')
     return REFUSED.filter(([pattern]) => pattern.test(keywords)).map(([, why]) => `${name} ${why}.`)
   })
   const edited = Object.entries(released)

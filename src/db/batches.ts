@@ -1,13 +1,11 @@
 import { unavailable } from '../problem.ts'
+import { D1_CALLS } from './budgets.ts'
 import { d1Failure, MAX_TRIES, pause, storageProblem } from './failures.ts'
 import { fuse } from './fuse.ts'
 import { type Marker, newMarker } from './marker.ts'
 import type { Result, Statement } from './statement.ts'
 
 type Batch = readonly Statement<unknown>[]
-
-// D1 allows an invocation this many calls, so no retry goes beyond them.
-const MAX_CALLS = 50
 
 const NO_ROWS = { results: [] as Result['results'] } as Result
 
@@ -22,6 +20,10 @@ export class Batches {
 
   constructor(d1: D1Database) {
     this.#d1 = d1
+  }
+
+  get callsLeft(): number {
+    return D1_CALLS - this.#calls
   }
 
   /** However often the batch is sent, it takes effect at most once. */
@@ -53,7 +55,7 @@ export class Batches {
         const failure = d1Failure(error)
         if (!failure && tries === 1) throw explain(error, batch)
         if (!failure) return inDoubt(error)
-        const isLast = tries === MAX_TRIES || this.#calls >= MAX_CALLS
+        const isLast = tries === MAX_TRIES || this.callsLeft <= 0
         if (failure === 'overload' || isLast) throw storageProblem('D1', failure, error)
       }
       await pause(tries)

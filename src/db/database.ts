@@ -32,6 +32,11 @@ export class Database {
     this.#batches = new Batches(d1)
   }
 
+  /** How many more calls to D1 this invocation may make. */
+  get callsLeft(): number {
+    return this.#batches.callsLeft
+  }
+
   defer<T>(statement: Statement<T>): Ref<T> {
     let get = this.#enqueue(statement)
     return {

@@ -1,10 +1,11 @@
 import { SECOND } from '../time.ts'
+import { KV_OPERATIONS } from './budgets.ts'
 import { MAX_TRIES } from './failures.ts'
 import { blocking, noteWrite } from './turns.ts'
 
 const MIN_KV_TTL_SECONDS = 60
-// An invocation has 1,000 calls to its bindings. A copy that is not dropped runs out by itself.
-const MAX_DROPS = 50
+// Leaves some for the request's reads. A copy that is not dropped runs out by itself.
+const MAX_DROPS = Math.floor((KV_OPERATIONS - 100) / MAX_TRIES)
 
 interface Copy<T> {
   readonly value: T

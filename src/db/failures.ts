@@ -24,10 +24,11 @@ const PASSING = opening(
   'transient issue on remote node',
   "(?:Can't read from request stream because )?client disconnected",
   'internal error; reference',
+  'Currently processing a long-running (?:export|import)',
 )
 
-// An internal error, a service that is unavailable, and a second write to a key within a second.
-const PASSING_R2_CODES = [10001, 10043, 10058]
+// An unspecified error, an internal one, a service that is unavailable, and two writes to a key in a second.
+const PASSING_R2_CODES = [0, 10001, 10043, 10058]
 
 const messageOf = (error: unknown): string => (error instanceof Error ? error.message : '')
 
@@ -36,7 +37,7 @@ export function d1Failure(error: unknown): Failure | undefined {
 }
 
 export function r2Failure(error: unknown): Failure | undefined {
-  const code = /\((\d{5})\)$/.exec(messageOf(error))?.[1]
+  const code = /\((0|\d{5})\)$/.exec(messageOf(error))?.[1]
   if (code === undefined) return platformFailure(error)
   return PASSING_R2_CODES.includes(Number(code)) ? 'passing' : undefined
 }

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { mapped, raw, run, type Statement } from './statement.ts'
 
-// The rows are tiny and adjacent. Eight slices every ten minutes keep up with 333 commits a second.
+// The rows are tiny and adjacent. A sweep's hundred slices keep up with more commits than D1 can make.
 const SLICE_MARKERS = 25_000
 
 export interface Marker {

@@ -92,6 +92,10 @@ export function must(condition: SQLWrapper | Query, problem: () => Problem): Sta
   return { ...withoutResult(text, [...query.params, mark]), scalar: true, refusal: { mark, problem } }
 }
 
+/** How many rows a table or a query in brackets has. */
+export const countRows = (rows: SQL): Statement<number> =>
+  mapped(raw<{ count: number }>(sql`select count(*) as count from ${rows}`), ([row]) => row?.count ?? 0)
+
 /** A selected expression. The extra nesting stops drizzle from dropping its table names. */
 export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
   sql<T>`${expression}`.as(name)

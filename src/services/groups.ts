@@ -14,6 +14,7 @@ import { all, one, orm, run, type Statement } from '../db/statement.ts'
 import type { GroupId } from '../ids.ts'
 import type { Saved } from './edits.ts'
 import { existing, refuseRetired } from './retired-ids.ts'
+import { dropStaleShares } from './stale-shares.ts'
 
 export type Group = typeof groups.$inferSelect
 export type GroupRef = Ref<Group | undefined>
@@ -70,6 +71,7 @@ export function deleteGroup(
         sql`${credentials.userId} in (select user_id from ${memberships} where group_id = ${id})`,
       ),
       run(orm.delete(memberships).where(eq(memberships.groupId, id))),
+      ...dropStaleShares(),
       record(ctx, caller, 'group.delete', { group: id }),
     )
   })

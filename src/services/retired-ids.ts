@@ -9,6 +9,7 @@ import { groups, users } from '../db/schema/accounts.ts'
 import { services } from '../db/schema/directory.ts'
 import { must, orm, raw, run, type Statement } from '../db/statement.ts'
 import { conflict, notFound, type Problem } from '../problem.ts'
+import { sweepStaleShares } from './stale-shares.ts'
 
 const TABLES = { user: users, group: groups, service: services }
 export type Kind = keyof typeof TABLES
@@ -35,7 +36,7 @@ export function refuseRetired(kind: Kind, row: Retirable | undefined): void {
   if (row && row.deletedAt !== null) throw conflict('id_retired', retiredAdvice(kind, row.id))
 }
 
-/** Only the record comes back. The password, credentials, members and grants went when it was deleted. */
+/** Only the record comes back. The password, credentials, members, grants and shares are gone. */
 export function restoreRetired<Row extends Retirable & { readonly version: string }>(
   ctx: Context,
   caller: KnownCaller,
@@ -46,6 +47,7 @@ export function restoreRetired<Row extends Retirable & { readonly version: strin
   return revise(ref, async (row) => {
     if (!row) throw noSuch(kind)
     if (row.deletedAt === null) throw conflict('not_deleted', `The ${kind} ${row.id} has not been deleted.`)
+    while ((await sweepStaleShares(ctx)).more);
     const changes = { deletedAt: null, version: newVersion() }
     const byId = sql`id = ${row.id}`
     await ctx.db.commit(

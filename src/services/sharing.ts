@@ -7,16 +7,17 @@ import { recheck } from '../auth/recheck.ts'
 import { sha256Of } from '../bytes.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
-import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
+import { editConflict, newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
 import { groups, users } from '../db/schema/accounts.ts'
 import { shares } from '../db/schema/sharing.ts'
 import { items } from '../db/schema/store.ts'
-import { insertAll, listOf, mapped, orm, raw, run, type Statement } from '../db/statement.ts'
+import { countRows, insertAll, listOf, mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
 import { invalid } from '../problem.ts'
 import { toOptionalRfc3339 } from '../time.ts'
 import { announce } from './changes.ts'
 import { type Changes, withChanges } from './edits.ts'
 import { isCurrent, noSuchItem } from './items.ts'
+import { deletedAudiences } from './stale-shares.ts'
 
 const LIFTED_AT_ONCE = 2000
 
@@ -66,9 +67,7 @@ export async function share(
     if (!before) throw noSuchItem()
     precondition(sharingVersion(before))
     const wanted = withChanges<Sharing>(before, changes)
-    await refuseUnknown(ctx, before, wanted)
-    const tidy = (ids: readonly string[]): string[] => [...new Set(ids)].sort()
-    const after = { users: tidy(wanted.users), groups: tidy(wanted.groups), publicFrom: wanted.publicFrom }
+    const after = { ...(await existingReaders(ctx, before, wanted)), publicFrom: wanted.publicFrom }
     if (sharingVersion(after) === sharingVersion(before)) return after
 
     const { publicFrom, ...readers } = after
@@ -77,6 +76,7 @@ export async function share(
     await ctx.db.commit(
       ...recheck(caller),
       unchanged(items.version, isCurrent(before.id), before.version),
+      must(noneDeleted(audiencesIn(after)), editConflict),
       run(orm.update(items).set({ publicFrom, publishedAt, version: newVersion() }).where(thisOne)),
       run(orm.delete(shares).where(eq(shares.itemSeq, before.seq))),
       ...insertAll(
@@ -95,8 +95,18 @@ export async function share(
   })
 }
 
-/** A misspelt id would share with nobody today, and with whoever is given that id tomorrow. */
-async function refuseUnknown({ db }: Context, before: Sharing, wanted: Sharing): Promise<void> {
+const noneDeleted = (audiences: string[]): SQL =>
+  sql`not exists (select 1 from ${listOf(audiences)} where value in ${deletedAudiences()})`
+
+/**
+ * Refuses a new id that is unknown: it would share with nobody today, and with whoever is given it tomorrow.
+ * An old one that has been deleted, and still waits for the sweep, is left out.
+ */
+async function existingReaders(
+  { db }: Context,
+  before: Sharing,
+  wanted: Sharing,
+): Promise<Pick<Sharing, 'users' | 'groups'>> {
   const known = (table: typeof users | typeof groups, ids: readonly string[]): Statement<{ id: string }[]> =>
     raw(sql`select id from ${table} where id in ${listOf(ids)} and deleted_at is null`)
   const [foundUsers, foundGroups] = await db.commit(known(users, wanted.users), known(groups, wanted.groups))
@@ -108,6 +118,8 @@ async function refuseUnknown({ db }: Context, before: Sharing, wanted: Sharing):
     )
   const errors = [...unknown('user', foundUsers), ...unknown('group', foundGroups)]
   if (errors.length > 0) throw invalid(...errors)
+  const sorted = (found: { id: string }[]): string[] => found.map(({ id }) => id).sort()
+  return { users: sorted(foundUsers), groups: sorted(foundGroups) }
 }
 
 /** Goes after any change of an item's state, in its batch. */
@@ -116,10 +128,15 @@ export const relist = (seq: number): Statement<void> =>
     where item_seq = ${seq}`)
 
 /** For the sweep. An item is public from its time on with or without this, which tells the change feed. */
-export function liftEmbargoes(): Statement<void>[] {
+export async function liftEmbargoes({ db }: Context): Promise<{ more: boolean }> {
   const now = Date.now()
-  const due: SQL = sql`seq in (select seq from ${items} indexed by embargoed_items
+  const slice = sql`(select seq from ${items} indexed by embargoed_items
     where public_from is not null and published_at is null and public_from <= ${now}
     order by public_from, seq limit ${LIFTED_AT_ONCE})`
-  return [announce('embargo', due), run(sql`update ${items} set published_at = ${now} where ${due}`)]
+  const [lifted] = await db.commitRepeatable(
+    countRows(slice),
+    announce('embargo', sql`seq in ${slice}`),
+    run(sql`update ${items} set published_at = ${now} where seq in ${slice}`),
+  )
+  return { more: lifted === LIFTED_AT_ONCE }
 }

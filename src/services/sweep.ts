@@ -1,6 +1,7 @@
 import { lte, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../context.ts'
+import { D1_CALLS } from '../db/budgets.ts'
 import { sweepMarkers } from '../db/marker.ts'
 import { memberships } from '../db/schema/accounts.ts'
 import { dailyUse } from '../db/schema/census.ts'
@@ -14,22 +15,24 @@ import {
 } from '../db/schema/credentials.ts'
 import { grants } from '../db/schema/directory.ts'
 import { deviceRequests, wrongCodes } from '../db/schema/sign-in.ts'
-import { claims, items, looseObjects } from '../db/schema/store.ts'
+import { claims, looseObjects } from '../db/schema/store.ts'
 import { uploads } from '../db/schema/uploads.ts'
-import { all, mapped, orm, raw, type Statement } from '../db/statement.ts'
+import { all, orm, raw } from '../db/statement.ts'
 import { DAY, HOUR } from '../time.ts'
 import { RECENT_DAYS } from './census.ts'
+import { purgeExpired } from './purge.ts'
 import { liftEmbargoes } from './sharing.ts'
 import { removeLoose } from './staging.ts'
+import { sweepStaleShares } from './stale-shares.ts'
 import { today } from './tally.ts'
-import { purge } from './trash.ts'
 import { sweepUploads } from './uploads/discard.ts'
 
 // D1 runs one query at a time, so a longer delete would hold up every sign-in. R2 deletes as many at once.
 const SLICE_ROWS = 1000
-const SLICE_ITEMS = 50
-// A round makes four calls to D1, which allows an invocation 50.
-const MAX_ROUNDS = 8
+// So that a backlog of one kind leaves calls to D1 for the other kinds.
+const MAX_SLICES = 100
+// The schedule reindexes with the calls that the sweep leaves.
+const SPARE_CALLS = D1_CALLS / 2
 // Readers check expiry themselves, so nothing is gained by racing a request whose clock is behind.
 const GRACE = HOUR
 // So that the access check can tell a user that their right has ended, and staff can renew it.
@@ -41,23 +44,45 @@ export interface Swept {
   readonly more: boolean
 }
 
+/** Does a bounded piece of one kind of work. `removed` is left out where that is not worth reporting. */
+type Slice = (ctx: Context) => Promise<{ readonly removed?: number; readonly more: boolean }>
+
+/** Those that only delete come first, since a full database takes no insert until they have made room. */
+const slicesOf = (ctx: Context): Record<string, Slice> => ({
+  markers: async ({ db }) => ({ more: (await db.commitRepeatable(...sweepMarkers(Date.now() - GRACE)))[1] }),
+  ...Object.fromEntries(Object.entries(expired(ctx)).map(([kind, rows]) => [kind, sweepRows(...rows)])),
+  items: () => purgeExpired(ctx, Date.now() - GRACE),
+  uploads: () => sweepUploads(ctx, Date.now() - GRACE),
+  shares: sweepStaleShares,
+  embargoes: liftEmbargoes,
+  objects: sweepObjects,
+})
+
 /** Removes what has expired. Safe to run at any time, twice at once, or to stop half way. */
 export async function sweep(ctx: Context): Promise<Swept> {
-  const unfinished = await sweepUploads(ctx, Date.now() - GRACE)
-  const removed: Record<string, number> = { uploads: unfinished.count }
-  await ctx.db.commit(...liftEmbargoes())
-  for (let round = 0; round < MAX_ROUNDS; round++) {
-    const { rows, moreMarkers } = await sweepRows(ctx)
-    const counts = {
-      ...rows,
-      items: await sweepItems(ctx),
-      objects: await sweepObjects(ctx),
+  const swept = { removed: {} as Record<string, number>, more: false }
+  const steps = Object.entries(slicesOf(ctx)).map(([kind, slice]) => async () => {
+    for (let slices = 1; ; slices++) {
+      const { removed, more } = await slice(ctx)
+      if (removed !== undefined) swept.removed[kind] = (swept.removed[kind] ?? 0) + removed
+      if (!more) return
+      if (slices === MAX_SLICES || ctx.db.callsLeft < SPARE_CALLS) break
     }
-    for (const [kind, count] of Object.entries(counts)) removed[kind] = (removed[kind] ?? 0) + count
-    const full = counts.items === SLICE_ITEMS || Object.values(counts).includes(SLICE_ROWS)
-    if (!full && !moreMarkers) return { removed, more: unfinished.more }
-  }
-  return { removed, more: true }
+    swept.more = true
+  })
+  await runEach(ctx, steps)
+  return swept
+}
+
+/** Runs all the steps in turn, even if some fail. Then it throws the first failure, and logs the others. */
+export async function runEach(
+  ctx: Context,
+  steps: readonly ((ctx: Context) => Promise<unknown>)[],
+): Promise<void> {
+  const failures: unknown[] = []
+  for (const step of steps) await step(ctx).catch((error: unknown) => failures.push(error))
+  for (const error of failures.slice(1)) ctx.later(Promise.reject(error))
+  if (failures.length > 0) throw failures[0]
 }
 
 /** For each kind of row, its table and the condition under which it goes. */
@@ -82,38 +107,19 @@ function expired({ config }: Context): Record<string, [SQLiteTable, SQL]> {
   }
 }
 
-async function sweepRows(ctx: Context): Promise<{ rows: Record<string, number>; moreMarkers: boolean }> {
-  const deletions = Object.entries(expired(ctx)).map(([kind, [table, condition]]) => {
-    const slice = sql`select rowid from ${table} where ${condition} limit ${SLICE_ROWS}`
-    return mapped(
-      counted(sql`delete from ${table} where rowid in (${slice})`),
-      (count) => [kind, count] as const,
+const sweepRows =
+  (table: SQLiteTable, condition: SQL): Slice =>
+  async ({ db }) => {
+    const slice = sql`(select rowid from ${table} where ${condition} limit ${SLICE_ROWS})`
+    const [rows] = await db.commitRepeatable(
+      raw(sql`delete from ${table} where rowid in ${slice} returning 1`),
     )
-  })
-  const [, moreMarkers, ...counts] = await ctx.db.commitRepeatable(
-    ...sweepMarkers(Date.now() - GRACE),
-    ...deletions,
-  )
-  return { rows: Object.fromEntries(counts), moreMarkers }
-}
+    return { removed: rows.length, more: rows.length === SLICE_ROWS }
+  }
 
-const counted = (deletion: SQL): Statement<number> =>
-  mapped(raw(sql`${deletion} returning 1`), (rows) => rows.length)
-
-async function sweepItems(ctx: Context): Promise<number> {
-  const now = Date.now()
-  const slice = sql`(select seq from ${items} where ${lte(items.expiresAt, now - GRACE)}
-    order by expires_at, seq limit ${SLICE_ITEMS})`
-  const [count] = await ctx.db.commitRepeatable(
-    mapped(raw(sql`select 1 from ${slice}`), (rows) => rows.length),
-    ...purge(slice),
-  )
-  return count
-}
-
-async function sweepObjects(ctx: Context): Promise<number> {
+const sweepObjects: Slice = async (ctx) => {
   const due = orm.select().from(looseObjects).where(lte(looseObjects.removeAfter, Date.now()))
   const keys = (await ctx.db.read(all(due.limit(SLICE_ROWS)))).map(({ key }) => key)
   if (keys.length > 0) await removeLoose(ctx, keys)
-  return keys.length
+  return { removed: keys.length, more: keys.length === SLICE_ROWS }
 }

@@ -6,16 +6,13 @@ import { recheck } from '../auth/recheck.ts'
 import type { Context } from '../context.ts'
 import { type Page, type PageRequest, paged } from '../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../db/revise.ts'
-import { credentials } from '../db/schema/credentials.ts'
-import { shares } from '../db/schema/sharing.ts'
-import { items, looseObjects, revisions } from '../db/schema/store.ts'
+import { items } from '../db/schema/store.ts'
 import { all, one, orm, run, type Statement } from '../db/statement.ts'
 import { notFound, type Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
 import { announce } from './changes.ts'
 import { type Item, type ItemRef, isUnexpired, present } from './items.ts'
-import { refund } from './quota.ts'
-import { unindexItems } from './search/indexing.ts'
+import { purgeNow } from './purge.ts'
 import { relist } from './sharing.ts'
 import { tally } from './tally.ts'
 
@@ -46,11 +43,13 @@ export function listTrash(
 }
 
 /** How every batch here begins. */
-const act = (ctx: Context, caller: KnownCaller, action: string, item: Item): Statement<void>[] => [
+const guards = (caller: KnownCaller, item: Item): Statement<void>[] => [
   ...recheck(caller),
   unchanged(items.version, eq(items.seq, item.seq), item.version),
-  record(ctx, caller, action, { user: item.ownerId, item: item.id }),
 ]
+
+const entry = (ctx: Context, caller: KnownCaller, action: string, item: Item): Statement<void> =>
+  record(ctx, caller, action, { user: item.ownerId, item: item.id })
 
 const move = (item: Item): Statement<void>[] => {
   const { state, expiresAt, version, seq } = item
@@ -72,12 +71,15 @@ export function trashItem(
   return revise(row, async (current) => {
     const item = present(current)
     precondition(item.sha256 ?? undefined)
+    const deletion = entry(ctx, caller, 'item.delete', item)
+    if (item.state === 'pending') return purgeNow(ctx, item.seq, guards(caller, item), deletion)
     const trashed = { state: 'trashed', expiresAt: Date.now() + TRASHED_FOR, version: newVersion() } as const
-    const steps =
-      item.state === 'pending'
-        ? purge(sql`(${item.seq})`)
-        : [announce('trash', eq(items.seq, item.seq)), ...move({ ...item, ...trashed })]
-    await ctx.db.commit(...act(ctx, caller, 'item.delete', item), ...steps)
+    await ctx.db.commit(
+      ...guards(caller, item),
+      deletion,
+      announce('trash', eq(items.seq, item.seq)),
+      ...move({ ...item, ...trashed }),
+    )
   })
 }
 
@@ -87,7 +89,8 @@ export function restoreItem(ctx: Context, caller: KnownCaller, row: ItemRef): Pr
     if (!trashed) throw notInTrash()
     const item: Item = { ...trashed, state: 'complete', expiresAt: null, version: newVersion() }
     await ctx.db.commit(
-      ...act(ctx, caller, 'item.restore', trashed),
+      ...guards(caller, trashed),
+      entry(ctx, caller, 'item.restore', trashed),
       ...move(item),
       announce('restore', eq(items.seq, item.seq)),
     )
@@ -98,23 +101,6 @@ export function restoreItem(ctx: Context, caller: KnownCaller, row: ItemRef): Pr
 export function purgeItem(ctx: Context, caller: KnownCaller, row: ItemRef): Promise<void> {
   return revise(row, async (item) => {
     if (!item) throw notInTrash()
-    await ctx.db.commit(...act(ctx, caller, 'item.purge', item), ...purge(sql`(${item.seq})`))
+    await purgeNow(ctx, item.seq, guards(caller, item), entry(ctx, caller, 'item.purge', item))
   })
-}
-
-/** Deletes items for good, and leaves their objects to the sweep. `seqs` is a list or a query, in brackets. */
-export function purge(seqs: SQL): Statement<void>[] {
-  const loosen = (table: typeof items | typeof revisions, key: SQL): Statement<void> =>
-    run(sql`insert into ${looseObjects} (key, remove_after)
-      select object_key, ${Date.now()} from ${table} where ${key} in ${seqs} and object_key is not null`)
-  return [
-    ...unindexItems(seqs),
-    ...refund(seqs),
-    loosen(items, sql`seq`),
-    loosen(revisions, sql`item_seq`),
-    run(sql`delete from ${credentials} where item_id in (select id from ${items} where seq in ${seqs})`),
-    run(sql`delete from ${shares} where item_seq in ${seqs}`),
-    run(sql`delete from ${revisions} where item_seq in ${seqs}`),
-    run(sql`delete from ${items} where seq in ${seqs}`),
-  ]
 }

@@ -21,6 +21,7 @@ import { changedFields, type Edit, type Saved, withChanges } from './edits.ts'
 import { dropIdentities } from './identities.ts'
 import { afterNewPassword } from './password-changes.ts'
 import { existing, refuseRetired } from './retired-ids.ts'
+import { dropStaleShares } from './stale-shares.ts'
 
 export type User = typeof users.$inferSelect
 export type UserFields = Pick<User, 'name' | 'email' | 'admin' | 'disabled' | 'quotaBytes'>
@@ -125,6 +126,7 @@ export function deleteUser(
       run(orm.delete(memberships).where(eq(memberships.userId, id))),
       run(orm.delete(preferences).where(eq(preferences.userId, id))),
       dropIdentities(id),
+      ...dropStaleShares(),
       endCredentials(ctx, eq(credentials.userId, id)),
       record(ctx, caller, 'user.delete', { user: id }),
     )

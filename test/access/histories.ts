@@ -4,9 +4,9 @@ import { HOUR } from '../../src/time.ts'
 import { snapshots } from '../permissions/snapshot.ts'
 import { cheapHash, made } from '../permissions/world.ts'
 import type { Facility } from '../support/facility.ts'
-import { GROUPS, Model, SERVICES, USERS } from './model.ts'
-import { histories, pick, STEPS } from './steps.ts'
-import { follow, look, viewOf } from './ways.ts'
+import { GROUPS, Model, SERVICES, USERS, VISITOR } from './model.ts'
+import { histories, pick, STEPS, sessionOf } from './steps.ts'
+import { follow, inspect, look, viewOf } from './ways.ts'
 
 const PASSWORD = 'one password for all'
 const YEAR_SECONDS = String(365 * 24 * 3600)
@@ -54,9 +54,10 @@ function newWorld(facility: Facility, count) {
     const expected = allowed ? [200, 201, 204] : [401, 403, 404]
     expect(expected, `${method} ${path} by ${who.user}'s ${who.kind}: ${text}`).toContain(status)
     count(allowed ? 'writes allowed' : 'writes refused')
+    if (who.kind) inspect({ model, count }, who, `${method} ${path}`, text)
     return allowed && JSON.parse(text || '{}')
   }
-  return {
+  const world = {
     facility,
     model,
     count,
@@ -72,7 +73,13 @@ function newWorld(facility: Facility, count) {
       const { token } = await made(facility.basic(user, PASSWORD).post('/sessions'))
       model.callers.push({ kind: 'session', user, token })
     },
+    /** For a user who has lost their password. */
+    async admit(user) {
+      await facility.sql('update users set password_hash = ? where id = ?', cheapHash(PASSWORD), user)
+      if (!model.disabled.has(user)) await world.signIn(user)
+    },
   }
+  return world
 }
 
 /** Enough that the first steps have something to act on. */
@@ -86,6 +93,8 @@ async function begin(world) {
   }
   await STEPS.upload(world, { user: 'ada', rightful: true, on: true })
   await STEPS.upload(world, { user: 'bob', actor: 1 })
+  await STEPS.key(world, { user: 'ada', scopes: 'write', rightful: true })
+  await STEPS.share(world, { target: 0, users: [VISITOR], groups: ['lab'], rightful: true })
 }
 
 /** Then looks as one caller whose view the step has changed, or else as a random one, and follows the newest links. */
@@ -101,5 +110,8 @@ async function take(world, name, choice) {
   const changed = pairs().filter((pair) => before.get(nameOf(pair)) !== viewOf(model, pair.who, pair.item))
   const { who, item } = pick(changed.length > 0 ? changed : pairs(), choice.viewer)
   await look(world, who, item)
+  // What a deleted user or group has lost is not in the model's view of them, before or after.
+  const restored = { replaceUser: VISITOR, replaceGroup: choice.user }[name]
+  if (restored) await look(world, sessionOf(model, restored), item)
   for (const link of model.links.slice(-3)) await follow(world, link)
 }

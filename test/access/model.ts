@@ -2,6 +2,8 @@
 // period `until` an hour includes it.
 
 export const USERS = ['ada', 'bob', 'cy']
+/** Stores nothing, and so can always be deleted. */
+export const VISITOR = 'cy'
 export const GROUPS = ['class', 'lab']
 export const SERVICES = { sem: 'own', xrd: 'all' }
 const TRASH_HOURS = 30 * 24
@@ -91,6 +93,25 @@ export class Model {
     return who.kind === 'service'
       ? this.mayUse(owner, who.service)
       : who.kind === 'ticket' || has(who, 'write')
+  }
+
+  mayWrite(who, item) {
+    if (item.state !== 'stored' || !this.works(who)) return false
+    if (who.kind === 'service') return who.service === item.service
+    if (who.kind === 'ticket') return who.user === item.owner && who.service === item.service
+    return this.keeps(who, item, 'write')
+  }
+
+  /** What is left of a user or a group that is deleted and restored: nothing but the id. */
+  forget(kind, id) {
+    for (const name of this.grants.keys()) if (name.endsWith(` ${kind}/${id}`)) this.grants.delete(name)
+    for (const name of this.members.keys())
+      if (name.split(' ')[kind === 'groups' ? 0 : 1] === id) this.members.delete(name)
+    for (const item of this.items) item[kind] = item[kind].filter((reader) => reader !== id)
+    if (kind === 'groups') return
+    this.admins.delete(id)
+    for (const who of this.callers) who.ended ||= who.user === id
+    for (const link of this.links) link.ended ||= link.maker.user === id
   }
 
   mayGetTicket(who, service) {

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { formOf } from '../store/fixtures.ts'
-import { GROUPS, SERVICES, USERS } from './model.ts'
+import { GROUPS, SERVICES, USERS, VISITOR } from './model.ts'
 import { markOf } from './ways.ts'
 
 // What can happen. A step sends its request with what the model expects, and changes the model if it succeeds.
@@ -31,7 +31,7 @@ const choices = fc.record({
 
 export const pick = (list, index) => list[index % list.length]
 
-const sessionOf = (model, user) =>
+export const sessionOf = (model, user) =>
   model.callers.findLast((who) => who.kind === 'session' && who.user === user)
 const actorFor = (model, { rightful, actor }, user) =>
   rightful ? sessionOf(model, user) : pick(model.callers, actor)
@@ -50,8 +50,10 @@ export const STEPS = {
   async upload({ model, as }, choice) {
     const who = actorFor(model, { ...choice, rightful: choice.rightful && choice.on }, choice.user)
     const owner = who.user ?? choice.user
+    if (owner === VISITOR) return
     const item = { number: model.items.length, owner, service: who.service, users: [], groups: [] }
-    const metadata = JSON.stringify({ [markOf('key', item)]: 'gold' })
+    // The second value is ambiguous, so that a warning quotes its key.
+    const metadata = JSON.stringify({ [markOf('key', item)]: ['gold', '1,234 V'] })
     const form = formOf({ data: Buffer.from(markOf('bytes', item)), metadata })
     const path = `/data?name=${markOf('name', item)}${who.kind === 'service' ? `&owner=${owner}` : ''}`
     const record = await as(who, model.mayStore(who, owner))('POST', path, form)
@@ -81,6 +83,30 @@ export const STEPS = {
   purge: onItem('trashed', ['write'], async ({ item, send }) => {
     if (await send('DELETE', `/trash/${item.id}`)) item.state = 'gone'
   }),
+  /** Writes that change nothing, preferably by a caller who may not read the item. */
+  async touch(world, { target, actor, rightful }) {
+    const { model } = world
+    const item = pick(model.items, target)
+    const blind = model.callers.filter((who) => model.mayWrite(who, item) && !model.reads(who, item))
+    const who = pick(rightful && blind.length > 0 ? blind : model.callers, actor)
+    await world.as(who, model.mayWrite(who, item))('PATCH', `/data/${item.id}/metadata`, {})
+    const controls = item.state === 'stored' && model.keeps(who, item, 'write')
+    await world.as(who, controls)('PATCH', `/data/${item.id}/info`, {})
+  },
+  async replaceUser({ model, staff, admit }) {
+    await staff('DELETE', `/users/${VISITOR}`)
+    await staff('POST', `/users/${VISITOR}/restore`)
+    model.forget('users', VISITOR)
+    await admit(VISITOR)
+  },
+  /** It gets a member at once, who would meet whatever is still shared with it. */
+  async replaceGroup(world, { group, user }) {
+    await world.staff('DELETE', `/groups/${group}`)
+    await world.staff('POST', `/groups/${group}/restore`)
+    world.model.forget('groups', group)
+    world.model.settle()
+    await STEPS.join(world, { group, user })
+  },
   async join({ model, staff, end }, { group, user, life }) {
     const { time, last } = end(life)
     await staff('PUT', `/groups/${group}/members/${user}`, { not_after: time })
@@ -160,7 +186,18 @@ export const STEPS = {
   sweep: ({ staff }) => staff('POST', '/admin/sweep'),
 }
 
-const WEIGHTS = { share: 5, upload: 2, trash: 2, restore: 3, wait: 3, ticket: 3, key: 2, link: 2, join: 2 }
+const WEIGHTS = {
+  share: 5,
+  touch: 3,
+  upload: 2,
+  trash: 2,
+  restore: 3,
+  wait: 3,
+  ticket: 3,
+  key: 2,
+  link: 2,
+  join: 2,
+}
 const names = Object.keys(STEPS).flatMap((name) => Array(WEIGHTS[name] ?? 1).fill(name))
 
 export const histories = ([least, most]) =>

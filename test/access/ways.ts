@@ -71,3 +71,19 @@ export async function follow({ facility, model, count }, link) {
   expect(text === markOf('bytes', link.item), `${link.maker.user}'s link`).toBe(opens)
   count(`${opens ? 'shown' : 'hidden'} link`)
 }
+
+/** The answer to a write may show of an item only what its caller could have read of it. */
+export function inspect({ model, count }, who, request, text) {
+  for (const item of model.items) {
+    // A restore answers before the model has followed it.
+    const stored = { ...item, state: 'stored' }
+    const allowed = { name: model.seesRecord(who, stored), key: model.reads(who, stored), bytes: false }
+    const shown = Object.keys(allowed).filter((part) => text.includes(markOf(part, item)))
+    const label = `${request.replace(/^\w+ /, '')} for ${who.user ?? who.service}'s ${who.kind}`
+    expect(
+      shown.filter((part) => !allowed[part]),
+      label,
+    ).toEqual([])
+    if (text.includes(item.id)) count(`${shown.length > 0 ? 'shown' : 'hidden'} in the answer to a write`)
+  }
+}

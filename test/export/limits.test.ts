@@ -46,23 +46,23 @@ describe('an export of too many bytes', () => {
 })
 
 describe('an export of many items', () => {
-  it('takes 900, and refuses one more', { timeout: 120_000 }, async () => {
+  it('takes 9,000, and refuses one more', { timeout: 120_000 }, async () => {
     const ada = await facility.user()
-    await multiply(facility, await storeWith(ada, 'frame.tif', 'pixels', 'a=1\n'), 900)
+    await multiply(facility, await storeWith(ada, 'frame.tif', 'pixels', 'a=1\n'), 9000)
     const refused = await ada.get('/export')
-    expect(refused.json).toMatchObject({ status: 413, limit: 900 })
+    expect(refused.json).toMatchObject({ status: 413, limit: 9000 })
     const files = await unzip(await ada.get(refused.json.first))
-    expect(files.size).toBe(1 + 2 * 900)
-    expect(`${files.get('metadata/frame (900).tif.txt')}`).toBe('a=1\n')
+    expect(files.size).toBe(1 + 2 * 9000)
+    expect(`${files.get('metadata/frame (9000).tif.txt')}`).toBe('a=1\n')
     expect(dataPaths(await unzip(await ada.get(refused.json.rest)))).toEqual(['data/frame.tif'])
   })
 
   it('counts a document in R2 as one more', async () => {
     await facility.restart({ vars: { MAX_EXPORT_BYTES: '' } })
     const bob = await facility.user()
-    await multiply(facility, await storeWith(bob, 'frame.tif', '', `a=${'x'.repeat(17_000)}\n`), 450)
+    await multiply(facility, await storeWith(bob, 'frame.tif', '', `a=${'x'.repeat(17_000)}\n`), 4500)
     const { json } = await bob.get('/export')
-    expect(json).toMatchObject({ status: 413, limit: 900 })
+    expect(json).toMatchObject({ status: 413, limit: 9000 })
     expect((await bob.head(json.first)).status).toBe(200)
     expect(dataPaths(await unzip(await bob.get(json.rest)))).toHaveLength(1)
   })
@@ -74,7 +74,7 @@ describe('an export of many items', () => {
     const slow = exportUrl('-has:note')
     await storeWith(eve, 'old.tif', '', 'wanted=1\n')
     const filler = await storeWith(eve, 'filler', '', 'note=not there\n')
-    await multiply(facility, filler, 20_000)
+    await multiply(facility, filler, 55_000)
     const columns = await columnsOf(facility, 'postings', 'item_seq')
     await facility.sql(
       `insert into postings (item_seq, ${columns}) select seq, ${columns.map((name) => `p.${name}`)}
@@ -84,9 +84,9 @@ describe('an export of many items', () => {
     )
     await storeWith(eve, 'new.tif', '', 'wanted=1\n')
     const refused = await eve.get(slow)
-    expect(refused.json.detail).toMatch(/more than the 15 pages/)
-    // The stream makes up to nine more calls.
-    expect(refused.storageCalls).toBeLessThanOrEqual(50 - 9)
+    expect(refused.json.detail).toMatch(/more than the 40 pages/)
+    // The stream makes up to ninety more calls to D1.
+    expect(refused.storageCalls).toBeLessThanOrEqual(1000 - 90)
     expect(await downloadInParts(eve, slow)).toEqual([['data/new.tif'], ['data/old.tif']])
   })
 })

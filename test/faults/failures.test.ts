@@ -8,6 +8,8 @@ const D1 = [
   ['D1 DB reset because its code was updated.', 'passing'],
   ['Cannot resolve D1 DB due to transient issue on remote node.', 'passing'],
   ["Can't read from request stream because client disconnected.", 'passing'],
+  ['Currently processing a long-running export.', 'passing'],
+  ['Currently processing a long-running import.', 'passing'],
   ['D1 DB is overloaded. Requests queued for too long.', 'overload'],
   ['D1 DB storage operation exceeded timeout which caused object to be reset.', 'overload'],
   ["D1 DB's isolate exceeded its memory limit and was reset.", 'overload'],
@@ -33,6 +35,7 @@ it.each(D1)('"%s" is nothing when an error only quotes it', (text) => {
 
 it.each([
   ['put: We encountered an internal error. Please try again. (10001)', 'passing'],
+  ['put: Unspecified error (0)', 'passing'],
   ['get: Service is temporarily unavailable. (10043)', 'passing'],
   ['put: Reduce your concurrent request rate for the same object. (10058)', 'passing'],
   ['Network connection lost.', 'passing'],

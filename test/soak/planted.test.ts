@@ -3,7 +3,7 @@ import { expect, it, onTestFinished } from 'vitest'
 import { agreement, vars } from '../access/histories.ts'
 import { startFacility } from '../support/facility.ts'
 
-/** SQL survives minifying, so that is where the bugs go. */
+/** SQL and the names of members survive minifying, so that is where the bugs go. */
 const planting = (right, wrong) => (build) => {
   const holds = ({ contents }) => typeof contents === 'string' && contents.includes(right)
   expect(build.modules.some(holds)).toBe(true)
@@ -14,6 +14,10 @@ const planting = (right, wrong) => (build) => {
 it.each([
   ['a membership that ends still opens shared items', 'm.not_after is null or', 'true or'],
   ['a link opens an item in the trash', " <> 'trashed'", " <> 'nothing'"],
+  ['a share outlives its user', "select 'user:' || id from", "select 'nobody:' || id from"],
+  ['a share outlives its group', "select 'group:' || id from", "select 'nobody:' || id from"],
+  ['a patch quotes metadata to a key that only writes', 'ownPart:', 'unused:'],
+  ['a write answers a write-only key with the name', 'name:"",size:null', 'size:null'],
   [
     'an embargo hides nothing from the sitemap',
     'published_at is null and public_from <=',

@@ -9,6 +9,8 @@ export class Reply {
   declare readonly trips: number
   declare readonly rowsRead: number
   declare readonly rowsWritten: number
+  /** By one batch. */
+  declare readonly mostRowsWritten: number
   /** All calls to D1, KV and R2. */
   declare readonly storageCalls: number
 

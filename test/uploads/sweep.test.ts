@@ -51,6 +51,17 @@ describe('an unfinished upload leaves nothing behind', () => {
 })
 
 describe('the sweep', () => {
+  it('deletes the parts of large uploads a few thousand at a time', async () => {
+    for (let count = 0; count < 4; count++) await start(admin, 10)
+    await facility.sql('update uploads set next_part = 4001')
+    await facility.sql(`with recursive numbers (n) as (select 1 union all select n + 1 from numbers limit 4000)
+      insert into upload_parts select id, n, 'etag' from uploads, numbers`)
+    await facility.advanceClock(26 * HOUR)
+    const swept = await admin.post('/admin/sweep')
+    expect([swept.json.removed.uploads, swept.mostRowsWritten < 9000]).toEqual([4, true])
+    expect(await facility.sql('select 1 from upload_parts')).toEqual([])
+  })
+
   it('never touches an upload that gets bytes every day, nor its item afterwards', async () => {
     const upload = await start(admin, 3)
     for (const [offset, letter] of [...'abc'].entries()) {

@@ -14,6 +14,7 @@ import { all, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import { conflict, type Problem } from '../../problem.ts'
 import { type Item, isUnexpired, newItem } from '../items.ts'
 import { INDEX_VERSION } from '../search/indexing.ts'
+import { dropRevivedShares } from '../stale-shares.ts'
 import { awaitedItems } from './awaited.ts'
 import { type Restore, restoreIsOpen } from './open-restore.ts'
 
@@ -114,6 +115,7 @@ export async function finishRestore(ctx: Context, caller: SessionCaller): Promis
         'Some items are not indexed yet. POST /admin/reindex until it has no more.',
       ),
     ),
+    dropRevivedShares(),
     run(orm.update(restores).set({ finishedAt })),
     record(ctx, caller, 'restore.finish', { backup: restore.backupId }),
   )

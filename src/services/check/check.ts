@@ -10,7 +10,7 @@ import { checkRows } from './rows.ts'
 import { checkIndex } from './search-index.ts'
 import { checkTotals } from './totals.ts'
 
-// A page takes at most one slice of each, which keeps it under 20 calls to D1 and 900 to R2.
+// A page takes at most one slice of each, which keeps it short.
 const STAGES = {
   rows: checkRows,
   users: checkTotals('user'),

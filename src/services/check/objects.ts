@@ -14,7 +14,7 @@ import {
 } from './references.ts'
 import { type Hashing, rehash } from './rehash.ts'
 
-// At worst each key of either side costs a call to R2, of which an invocation has 1,000.
+// At worst each key of either side costs a call to R2, and an admin waits for the page.
 const SLICE_KEYS = 400
 
 interface Position {

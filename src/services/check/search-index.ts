@@ -4,6 +4,7 @@ import { postings, shapes } from '../../db/schema/search.ts'
 import { items, revisions } from '../../db/schema/store.ts'
 import { all, computed, mapped, orm, raw, run, type Statement } from '../../db/statement.ts'
 import { recordPostings } from '../../metadata/search/record-fields.ts'
+import { FOREVER } from '../../time.ts'
 import { NOT_INDEXED } from '../backup/documents.ts'
 import { analyseBytes, intactBytes } from '../documents.ts'
 import { type CompleteItem, hasBytes, type Item } from '../items.ts'
@@ -18,7 +19,10 @@ const SLICE_BYTES = 256 * 1024
 /** Works each item's index out afresh, and has D1 compare it with what is stored. */
 export const checkIndex: Stage<number> = async (ctx, after = 0) => {
   const { slice, next } = await nextItems(ctx, after)
-  const indexed = slice.filter(({ indexVersion }) => indexVersion === INDEX_VERSION)
+  // One that has expired may be purged in part.
+  const indexed = slice.filter(
+    ({ indexVersion, expiresAt }) => indexVersion === INDEX_VERSION && (expiresAt ?? FOREVER) > Date.now(),
+  )
   const current = await ctx.db.read(currentRevisions(indexed))
   const strays = ctx.db.defer(strayPostings(after, next))
   const comparisons = [strays.get]

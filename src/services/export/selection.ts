@@ -1,14 +1,16 @@
 import type { Caller } from '../../auth/caller.ts'
 import type { Context } from '../../context.ts'
+import { D1_CALLS, SUBREQUESTS } from '../../db/budgets.ts'
 import { type CompleteItem, complete } from '../items.ts'
 import type { RevisionFacts } from '../revisions.ts'
 import { type Search, search } from '../search/search.ts'
 import { describeDocuments } from './documents.ts'
 
-// An invocation has 1,000 calls to its bindings, and 50 of them may go to D1.
-const MAX_OBJECTS = 900
-// Each takes two calls to D1. The documents take up to ten, and a password a few.
-export const MAX_SEARCH_PAGES = 15
+// Each is a call to R2.
+const MAX_OBJECTS = SUBREQUESTS - D1_CALLS
+// A page may read 50,000 rows, and D1 answers nobody else meanwhile.
+export const MAX_SEARCH_PAGES = 40
+const PAGE_ITEMS = 1000
 
 /** A stretch of a search's results, in the terms of its cursors: `from` is in it, and `before` is not. */
 export interface Span {
@@ -75,7 +77,8 @@ async function gather(
   const found: CompleteItem[] = []
   let cursor = before
   for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_OBJECTS; pages++) {
-    const { rows, next } = await search(ctx, caller, query, { limit: MAX_OBJECTS + 1 - found.length, cursor })
+    const limit = Math.min(PAGE_ITEMS, MAX_OBJECTS + 1 - found.length)
+    const { rows, next } = await search(ctx, caller, query, { limit, cursor })
     found.push(...rows.map(({ item }) => complete(item)).filter(({ seq }) => seq >= from))
     if (next === undefined || Number(next) <= from) return { found }
     cursor = Number(next)

@@ -63,13 +63,8 @@ export const unindexDocument = (itemId: string): Statement<void>[] => [
   dropShapes(seqOf(itemId)),
 ]
 
-/** For items that are about to be deleted. */
-export const unindexItems = (seqs: SQL): Statement<void>[] => [
-  run(sql`delete from ${postings} where item_seq in ${seqs}`),
-  dropShapes(seqs),
-]
-
-const dropShapes = (seqs: SQL): Statement<void> =>
+/** For items that are about to lose their document. A shape that another item has stays. */
+export const dropShapes = (seqs: SQL): Statement<void> =>
   run(sql`delete from ${shapes} where id in (select shape_id from ${items} where seq in ${seqs})
     and not exists (select 1 from ${items} where shape_id = shapes.id and seq not in ${seqs})`)
 

@@ -19,50 +19,61 @@ import {
 // A slice is one commit, which holds up every other request to D1.
 const SLICE_ITEMS = 50
 const SLICE_BYTES = 512 * 1024
-// A slice makes three calls to D1, which allows an invocation 50.
-const MAX_SLICES = 10
+// A small document can have many rows, so they are counted too.
+const SLICE_ROWS = 25_000
+// A slice makes three calls to D1. The rest are for retries, and for the question whether there is more.
+const SPARE_CALLS = 20
+// Reading a mebibyte takes up to 0.6 s, and the schedule has 30 s of CPU. It is also at most 2,048 calls to R2.
+const MAX_RUN_BYTES = 32 * 1024 * 1024
 
 export interface Reindexed {
   readonly reindexed: number
   readonly more: boolean
 }
 
-/** Indexes again what older readers have indexed. Safe to run at any time, twice at once, or to stop. */
-export async function reindex(ctx: Context, slices = MAX_SLICES): Promise<Reindexed> {
+/**
+ * Indexes again what older readers have indexed: as much as the invocation allows, or fewer `slices` for a
+ * caller who waits. Safe to run at any time, twice at once, or to stop.
+ */
+export async function reindex(ctx: Context, slices = Number.POSITIVE_INFINITY): Promise<Reindexed> {
   const outdated = orm.select().from(items).where(lt(items.indexVersion, INDEX_VERSION))
   let reindexed = 0
+  let bytes = 0
   for (let slice = 0; ; slice++) {
     const found = await ctx.db.read(all(outdated.orderBy(items.indexVersion).limit(SLICE_ITEMS)))
-    if (found.length === 0 || slice === slices) return { reindexed, more: found.length > 0 }
-    reindexed += await reindexSlice(ctx, found).finally(() => ctx.memory.release('work'))
+    const isSpent = slice === slices || bytes >= MAX_RUN_BYTES || ctx.db.callsLeft < SPARE_CALLS
+    if (found.length === 0 || isSpent) return { reindexed, more: found.length > 0 }
+    const done = await reindexSlice(ctx, found).finally(() => ctx.memory.release('work'))
+    reindexed += done.items
+    bytes += done.bytes
   }
 }
 
-async function reindexSlice(ctx: Context, found: Item[]): Promise<number> {
+async function reindexSlice(ctx: Context, found: Item[]): Promise<{ items: number; bytes: number }> {
   const current = await ctx.db.read(currentRevisions(found))
   const batches: Statement<void>[][] = []
-  let bytes = 0
+  let [bytes, rows] = [0, 0]
   for (const item of found) {
-    if (bytes > SLICE_BYTES) break
+    if (bytes > SLICE_BYTES || rows > SLICE_ROWS) break
     const revision = current.get(item.seq)
+    const analysed = revision && (await analyseUnlessLost(ctx, revision))
     bytes += revision?.size ?? 0
-    batches.push(await indexAgain(ctx, item, revision))
+    rows += analysed?.indexed.postings.length ?? 0
+    batches.push(indexAgain(item, analysed))
   }
   try {
     await ctx.db.commit(...batches.flat())
-    return batches.length
+    return { items: batches.length, bytes }
   } catch (error) {
     // One of the items has changed meanwhile. The next slice reads them again.
-    if (hasCode(error, 'edit_conflict')) return 0
+    if (hasCode(error, 'edit_conflict')) return { items: 0, bytes }
     throw error
   }
 }
 
-async function indexAgain(
-  ctx: Context,
-  item: Item,
-  revision: Revision | undefined,
-): Promise<Statement<void>[]> {
+type Analysed = Pick<Document, 'format' | 'indexed'>
+
+function indexAgain(item: Item, analysed: Analysed | undefined): Statement<void>[] {
   const thisItem = eq(items.seq, item.seq)
   const statements = [
     unchanged(items.version, thisItem, item.version),
@@ -70,11 +81,9 @@ async function indexAgain(
     run(orm.update(items).set({ indexVersion: INDEX_VERSION }).where(thisItem)),
     ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item)] : []),
   ]
-  if (!revision) return statements
-  const analysed = await analyseUnlessLost(ctx, revision)
   if (!analysed) return statements
   const { format, indexed } = analysed
-  const thisRevision = and(eq(revisions.itemSeq, item.seq), eq(revisions.number, revision.number))
+  const thisRevision = and(eq(revisions.itemSeq, item.seq), eq(revisions.number, item.revision))
   return [
     ...statements,
     run(orm.update(revisions).set({ format }).where(thisRevision)),
@@ -84,10 +93,7 @@ async function indexAgain(
 }
 
 /** A document that R2 has lost keeps its old index. It would otherwise stop every run at the same place. */
-async function analyseUnlessLost(
-  ctx: Context,
-  revision: Revision,
-): Promise<Pick<Document, 'format' | 'indexed'> | undefined> {
+async function analyseUnlessLost(ctx: Context, revision: Revision): Promise<Analysed | undefined> {
   try {
     return await analyseStored(ctx, revision)
   } catch (error) {

@@ -2,13 +2,14 @@ import { eq, inArray, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { items, looseObjects } from '../../db/schema/store.ts'
 import { uploadParts, uploads } from '../../db/schema/uploads.ts'
-import { all, insertAll, listOf, orm, run, type Statement } from '../../db/statement.ts'
+import { all, countRows, insertAll, listOf, orm, run, type Statement } from '../../db/statement.ts'
 import { release } from '../quota.ts'
 import { removeLoose } from '../staging.ts'
 import { multipartOf, type Upload } from './upload.ts'
 
-// Each may have 8,000 rows of parts to delete, and 33 objects.
+// Each may have 33 objects, and a row to delete for each of up to 10,000 parts.
 const SLICE_UPLOADS = 25
+const SLICE_PARTS = 5000
 
 /** Ends an upload and frees what it holds. The item stays as it is, complete or pending. */
 export async function terminate(ctx: Context, { id, itemId }: Upload): Promise<void> {
@@ -19,16 +20,21 @@ export async function terminate(ctx: Context, { id, itemId }: Upload): Promise<v
 
 /**
  * Discards unfinished uploads that expired before `cutoff`, or whose item no longer waits for them. Their
- * objects become loose, for the sweep to remove. At most two calls to D1.
+ * objects become loose, for the sweep to remove.
  */
-export async function sweepUploads(ctx: Context, cutoff: number): Promise<{ count: number; more: boolean }> {
+export async function sweepUploads(
+  ctx: Context,
+  cutoff: number,
+): Promise<{ removed: number; more: boolean }> {
   // Every key is above '', and a range makes SQLite use the index, which passes over the finished.
-  const dead = sql`(select u.id from ${uploads} u where u.object_key > '' and (u.expires_at <= ${cutoff}
+  const dead = sql`(select u.id, u.next_part from ${uploads} u where u.object_key > '' and (u.expires_at <= ${cutoff}
     or not exists (select 1 from ${items} i where i.id = u.item_id and i.state = 'pending'))
     limit ${SLICE_UPLOADS})`
-  const [ended] = await ctx.db.commitRepeatable(end(inArray(uploads.id, dead)))
+  const fitting = sql`(select id from (select id, sum(next_part) over (order by id) - next_part as earlier_parts
+    from ${dead}) where earlier_parts < ${SLICE_PARTS})`
+  const [found, ended] = await ctx.db.commitRepeatable(countRows(dead), end(inArray(uploads.id, fitting)))
   await discard(ctx, ended)
-  return { count: ended.length, more: ended.length === SLICE_UPLOADS }
+  return { removed: ended.length, more: found === SLICE_UPLOADS || found > ended.length }
 }
 
 /** After this no writer can commit, so the rows that it returns name all there is to remove. */

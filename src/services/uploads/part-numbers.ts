@@ -20,8 +20,8 @@ export const MAX_UPLOAD_BYTES = 100 * 1024 * MIB
 export const partBytesFor = (length: number): number =>
   Math.max(SMALLEST_PART_BYTES, Math.ceil(length / MOST_PARTS / MIB) * MIB)
 
-// A lease and the commit of its parts are two calls to D1, which allows an invocation 50. The parts of the
-// first 100 MB are leased singly. Then leases double, so that 20 cover the 5 GB that any edge lets through.
+// A lease and the commit of its parts are two calls to D1, which every other request waits for. The parts of
+// the first 100 MB are leased singly. Then leases double, so that 20 cover the 5 GB that any edge lets through.
 const SINGLE_LEASES = 12
 const LONGEST_LEASE = 128
 

@@ -36,11 +36,13 @@ function watchD1(db, invocation) {
         .finally(() => {
           finishedTrips = Math.max(finishedTrips, trip)
         })
+      const written = cost.rowsWritten
       for (const { meta, results: found } of [results].flat()) {
         cost.rowsRead += meta.rows_read
         cost.rowsWritten += meta.rows_written
         for (const row of found?.rows ?? found ?? []) limitSize(invocation, Object.values(row))
       }
+      cost.mostRowsWritten = Math.max(cost.mostRowsWritten, cost.rowsWritten - written)
       return results
     }
   }

@@ -10,8 +10,8 @@ export async function settle() {
 
 /** One request or one run of the schedule. It also stands in for the execution context. */
 export class Invocation {
-  cost = { trips: 0, rowsRead: 0, rowsWritten: 0, storageCalls: 0 }
-  d1Calls = 0
+  cost = { trips: 0, rowsRead: 0, rowsWritten: 0, mostRowsWritten: 0, storageCalls: 0 }
+  calls = { D1: 0, KV: 0, R2: 0 }
   dead = false
   /** Calls that have been reported as failed, and take effect at the end. */
   stragglers = []
@@ -38,7 +38,7 @@ export class Invocation {
   /** Every call to a binding comes through here. */
   async call(description, call) {
     this.cost.storageCalls++
-    if (description.store === 'D1') this.d1Calls++
+    this.calls[description.store]++
     limitCalls(this)
     return withFault(this, description, call)
   }

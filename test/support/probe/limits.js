@@ -1,8 +1,7 @@
 // What Cloudflare enforces and the local runtime does not. Past a limit the call fails, as it would there.
 // The Worker may swallow that, so it is also noted, and fails the tests when their facility stops.
 
-const MAX_D1_CALLS = 50
-const MAX_BINDING_CALLS = 1000
+const MAX_CALLS = { D1: 1000, KV: 1000, bindings: 10_000 }
 const MAX_ROW_BYTES = 2_000_000
 const MAX_DELETED_KEYS = 1000
 const WRITE_GAP_MS = 1000
@@ -17,9 +16,9 @@ function violate(invocation, what, message) {
 
 export function limitCalls(invocation) {
   const message = 'Too many API requests by single worker invocation.'
-  if (invocation.d1Calls > MAX_D1_CALLS) violate(invocation, `over ${MAX_D1_CALLS} calls to D1`, message)
-  if (invocation.cost.storageCalls > MAX_BINDING_CALLS) {
-    violate(invocation, `over ${MAX_BINDING_CALLS} calls to bindings`, message)
+  const made = { ...invocation.calls, bindings: invocation.cost.storageCalls }
+  for (const [target, most] of Object.entries(MAX_CALLS)) {
+    if (made[target] > most) violate(invocation, `over ${most} calls to ${target}`, message)
   }
 }
 
