@@ -8,6 +8,7 @@ import { publish } from './publisher/publish.ts'
 import { protectBrowser } from './routes/browser.ts'
 import { root } from './routes/root.ts'
 import { arrive, type Visit } from './routes/visit.ts'
+import { findRoom, isFull } from './services/room.ts'
 import { reindex } from './services/search/reindex.ts'
 import { runEach, sweep } from './services/sweep.ts'
 
@@ -35,12 +36,17 @@ const app = publish<Env, Visit>({
   leave: protectBrowser,
 })
 
+/** Newer readers may find more fields, and so make the index larger. */
+async function reindexIfRoom(ctx: Context): Promise<void> {
+  if (!isFull(await findRoom(ctx))) await reindex(ctx)
+}
+
 export default {
   fetch: app.fetch,
   async scheduled(_controller, env, execution) {
     try {
       const ctx = createContext(env, null, laterIn(execution, 'sweep'), new Memory())
-      await runEach(ctx, [sweep, reindex])
+      await runEach(ctx, [sweep, reindexIfRoom])
     } catch (error) {
       log.error('sweep', error)
       throw new Error('The sweep failed. The error log has the cause.')

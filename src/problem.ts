@@ -55,8 +55,8 @@ export function tooMany(code: string, detail: string, waitMs: number): Problem {
   return new Problem(429, code, detail, { headers: { 'Retry-After': String(Math.ceil(waitMs / 1000)) } })
 }
 
-export const hasCode = (error: unknown, code: string): boolean =>
-  error instanceof Problem && error.code === code
+export const hasCode = (error: unknown, ...codes: string[]): boolean =>
+  error instanceof Problem && codes.includes(error.code)
 
 /** Whether the request was turned down, which leaves no doubt about what it has done. */
 export const isRefusal = (error: unknown): error is Problem => error instanceof Problem && error.status < 500

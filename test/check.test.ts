@@ -32,7 +32,11 @@ beforeAll(async () => {
 
 describe('a sound facility', () => {
   it('has no problem with its trash, its reservations and its live uploads', async () => {
-    expect((await facility.admin.get('/admin/check?deep=true')).json).toEqual({ problems: [], next: null })
+    expect((await facility.admin.get('/admin/check?deep=true')).json).toEqual({
+      problems: [],
+      warnings: [],
+      next: null,
+    })
   })
 
   it('has none with a write that is under way, or what it leaves for the sweep', async () => {

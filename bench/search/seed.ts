@@ -3,7 +3,6 @@ import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { audience } from '../../src/auth/audiences.ts'
-import type { KnownCaller } from '../../src/auth/caller.ts'
 import { sha256Of } from '../../src/bytes.ts'
 import { postings } from '../../src/db/schema/search.ts'
 import { shares } from '../../src/db/schema/sharing.ts'
@@ -82,7 +81,7 @@ function describe(seq: number): Statement<void>[] {
   const document = analyseAtOnce(bytes, undefined)
   const { length } = document.indexed.fields
   if (length !== FIELDS) throw new Error(`A document has ${length} fields, not ${FIELDS}.`)
-  const author = { kind: 'session', userId: OWNER } as KnownCaller
+  const author = { userId: OWNER, serviceId: null, sentBlind: false }
   const place = { objectKey: null, base64: bytes.toString('base64'), keep: [] }
   return [
     ...applied(itemId(seq), addRevision(author, itemId(seq), 1, document, place)),

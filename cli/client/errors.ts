@@ -58,7 +58,9 @@ export const hasCode = (error: unknown, ...codes: string[]): error is ApiError =
 
 /** Whether every other file would fail in the same way. */
 export const isOutage = (error: unknown): boolean =>
-  error instanceof ConnectionError || error instanceof NoFacilityError || hasStatus(error, 429, 502, 503, 504)
+  error instanceof ConnectionError ||
+  error instanceof NoFacilityError ||
+  hasStatus(error, 429, 502, 503, 504, 507)
 
 /** A limit on one request, the facility's or a proxy's. */
 export const isOverRequestLimit = (error: unknown): boolean =>

@@ -3,7 +3,7 @@ import { type Call, calling } from '../action.ts'
 import { READ_RETRIES } from '../client/api.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError } from '../errors.ts'
-import { note, printJson, wantsJson } from '../output/print.ts'
+import { note, printJson, wantsJson, warn } from '../output/print.ts'
 import { printable } from '../output/text.ts'
 
 interface Finding {
@@ -30,7 +30,7 @@ async function check({ api, command, options }: Call<{ deep?: boolean; repair?: 
   for (let next: string | null = `${path}?deep=${options.deep === true}`; next; ) {
     const url: string = next
     const page = await retrying(
-      () => api.json<{ problems: Finding[]; next: string | null }>(method, url),
+      () => api.json<{ problems: Finding[]; warnings?: string[]; next: string | null }>(method, url),
       READ_RETRIES,
     )
     for (const found of page.problems) {
@@ -39,6 +39,7 @@ async function check({ api, command, options }: Call<{ deep?: boolean; repair?: 
       // At once, since a deep check may take hours.
       if (!wantsJson(command)) printFinding(problem)
     }
+    for (const warning of page.warnings ?? []) warn(warning)
     next = page.next
   }
   if (wantsJson(command)) printJson(problems)

@@ -65,7 +65,8 @@ export async function describe(
     await attach(channel, id, document)
     return true
   } catch (error) {
-    if (!(error instanceof ApiError) || isTransient(error) || [401, 404].includes(error.status)) throw error
+    if (!(error instanceof ApiError) || isTransient(error) || [401, 404, 507].includes(error.status))
+      throw error
     const { source, sha256, own } = document
     if (error.code === 'superseded') {
       channel.onWarning(`${source.name} is not attached again. ${error.message}`)

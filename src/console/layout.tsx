@@ -82,10 +82,13 @@ export const Layout = ({
   page,
   scene,
   notice,
+  warning,
 }: {
   page: Page
   scene: Scene
   notice: Notice | undefined
+  /** About the facility, and shown on every page. */
+  warning: string | undefined
 }): Child => (
   <html lang="en">
     <head>
@@ -106,6 +109,11 @@ export const Layout = ({
       </a>
       <Sidebar {...scene} />
       <main id="content" class={page.narrow ? 'narrow' : undefined}>
+        {warning && (
+          <div class="notice warn" role="note">
+            <p>{warning}</p>
+          </div>
+        )}
         {page.back && (
           <a class="back" href={page.back[1]}>
             {page.back[0]}

@@ -1,6 +1,8 @@
 import { type Child, createContext, useContext } from 'hono/jsx'
 import type { SessionCaller } from '../auth/caller.ts'
+import { isAdmin } from '../auth/policy.ts'
 import type { Visit } from '../routes/visit.ts'
+import { findRoom, roomWarning } from '../services/room.ts'
 import type { AssetName } from './assets.ts'
 import type { Failure } from './forms/read.ts'
 import { Layout } from './layout.tsx'
@@ -58,10 +60,12 @@ export async function render(
   { status = 200, failure }: { status?: number; failure?: Failure } = {},
 ): Promise<Response> {
   const headers = new Headers(HEADERS)
-  const scene = { visit, viewer: await viewerOf(visit), failure }
+  const viewer = await viewerOf(visit)
+  const scene = { visit, viewer, failure }
+  const warning = viewer && isAdmin(viewer) ? roomWarning(await findRoom(visit.ctx)) : undefined
   const document = (
     <SceneContext.Provider value={scene}>
-      <Layout page={page} scene={scene} notice={takeNotice(visit, headers)} />
+      <Layout page={page} scene={scene} notice={takeNotice(visit, headers)} warning={warning} />
     </SceneContext.Provider>
   )
   return new Response(`<!doctype html>${await document.toString()}`, { status, headers })

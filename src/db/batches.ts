@@ -1,6 +1,6 @@
 import { unavailable } from '../problem.ts'
 import { D1_CALLS } from './budgets.ts'
-import { d1Failure, MAX_TRIES, pause, storageProblem } from './failures.ts'
+import { d1Failure, facilityFull, isDatabaseFull, MAX_TRIES, pause, storageProblem } from './failures.ts'
 import { fuse } from './fuse.ts'
 import { type Marker, newMarker } from './marker.ts'
 import type { Result, Statement } from './statement.ts'
@@ -17,6 +17,7 @@ const writes = ({ sql, scalar }: Statement<unknown>): boolean =>
 export class Batches {
   readonly #d1: D1Database
   #calls = 0
+  #size: number | undefined
 
   constructor(d1: D1Database) {
     this.#d1 = d1
@@ -26,15 +27,20 @@ export class Batches {
     return D1_CALLS - this.#calls
   }
 
+  /** The bytes in use after the last batch, which D1 reports with every answer. */
+  get size(): number | undefined {
+    return this.#size
+  }
+
   /** However often the batch is sent, it takes effect at most once. */
   async once(batch: Batch): Promise<Result[]> {
     if (!batch.some(writes)) return this.repeatably(batch)
     const marker = newMarker()
-    const results = await this.#retrying([marker.set, ...batch], async (error) => [
-      NO_ROWS,
-      ...(await this.#recover(batch, marker, error)),
-    ])
-    return results.slice(1)
+    // The marker goes last, so that in a full database the batch's own deletions can make room for it.
+    const results = await this.#retrying([...batch, marker.set], (error) =>
+      this.#recover(batch, marker, error),
+    )
+    return results.slice(0, batch.length)
   }
 
   repeatably(batch: Batch): Promise<Result[]> {
@@ -50,7 +56,9 @@ export class Batches {
     for (let tries = 1; ; tries++) {
       try {
         this.#calls++
-        return split(await this.#d1.batch(bound))
+        const results = await this.#d1.batch<Record<string, unknown>>(bound)
+        this.#size = results.at(-1)?.meta.size_after
+        return split(results)
       } catch (error) {
         const failure = d1Failure(error)
         if (!failure && tries === 1) throw explain(error, batch)
@@ -82,6 +90,7 @@ function explain(error: unknown, batch: Batch): unknown {
   const quoted = /^[^']*'([^']*)'/.exec(message)?.[1]
   const refused = batch.find(({ refusal }) => refusal && refusal.mark === quoted)
   if (refused) return refused.refusal?.problem()
+  if (isDatabaseFull(error)) return facilityFull(error)
   if (/^(\w+: )?no such table/.test(message)) {
     return unavailable('schema_outdated', 'The database lacks a table. Apply the migrations.', error)
   }

@@ -1,5 +1,6 @@
+import { sql } from 'drizzle-orm'
 import { Batches } from './batches.ts'
-import type { Result, Statement } from './statement.ts'
+import { type Result, raw, type Statement } from './statement.ts'
 
 /** A read that is queued, and sent with all other queued reads when any of them is first needed. */
 export interface Ref<T> {
@@ -35,6 +36,12 @@ export class Database {
   /** How many more calls to D1 this invocation may make. */
   get callsLeft(): number {
     return this.#batches.callsLeft
+  }
+
+  /** The bytes that D1 has in use. Any earlier batch of the request has told that, so it is usually free. */
+  async size(): Promise<number> {
+    if (this.#batches.size === undefined) await this.commit(raw(sql`select 1`))
+    return this.#batches.size ?? 0
   }
 
   defer<T>(statement: Statement<T>): Ref<T> {

@@ -1,4 +1,4 @@
-import { type Problem, unavailable } from '../problem.ts'
+import { Problem, unavailable } from '../problem.ts'
 
 /** Either leaves open whether the call took effect. Another try may cure the first, and worsens the second. */
 export type Failure = 'passing' | 'overload'
@@ -34,6 +34,16 @@ const messageOf = (error: unknown): string => (error instanceof Error ? error.me
 
 export function d1Failure(error: unknown): Failure | undefined {
   return messageOf(error).includes('SQLITE_') ? undefined : platformFailure(error)
+}
+
+// D1's own words, and SQLite's for a disk that is full under a local facility.
+const FULL = opening('Exceeded maximum (?:DB size|account storage)', 'database or disk is full')
+
+export const isDatabaseFull = (error: unknown): boolean => FULL.test(messageOf(error))
+
+export function facilityFull(cause?: unknown): Problem {
+  const detail = "The facility's database is full, so this was not stored. Keep your copy, and tell an admin."
+  return new Problem(507, 'facility_full', detail, { cause })
 }
 
 export function r2Failure(error: unknown): Failure | undefined {

@@ -6,7 +6,7 @@ import { mapped, raw, run, type Statement } from './statement.ts'
 const SLICE_MARKERS = 25_000
 
 export interface Marker {
-  /** Opens a batch, and fails it if an earlier try has committed. */
+  /** Ends a batch, and fails it if an earlier try has committed. */
   readonly set: Statement<void>
   readonly isSet: Statement<boolean>
 }

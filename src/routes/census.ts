@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { operation } from '../publisher/operation.ts'
 import type { Resource } from '../publisher/resource.ts'
 import * as figures from '../services/census.ts'
+import { findRoom } from '../services/room.ts'
 import { linkHeader, nextUrl, pageQuery } from './lists.ts'
 import { admins } from './rules.ts'
 import type { Visit } from './visit.ts'
@@ -27,6 +28,7 @@ export const census: Resource<Visit> = {
     query: pageQuery,
     output: z.object({
       url: z.url(),
+      database: z.object({ bytes: z.int(), limit_bytes: z.int() }),
       kinds: z.record(z.string(), z.object({ count: z.int(), bytes: z.int(), exact: z.boolean() })),
       services: z.array(
         holdingOut.extend({ service: z.string().nullable(), recent_items: z.int(), recent_tickets: z.int() }),
@@ -44,8 +46,10 @@ export const census: Resource<Visit> = {
       const kinds: Record<string, figures.Count> = figures.wholeOf(services)
       for (const [kind, count] of counts) kinds[kind] = await count.get()
       const next = users.next === undefined ? null : nextUrl(visit, 'cursor', users.next)
+      const { bytes, limitBytes } = await findRoom(visit.ctx)
       const json = {
         url: `${visit.origin}/admin/census`,
+        database: { bytes, limit_bytes: limitBytes },
         kinds,
         services: services.map((row) => ({
           service: row.id || null,

@@ -7,6 +7,7 @@ import type { Resource } from '../publisher/resource.ts'
 import * as checking from '../services/check/check.ts'
 import { type Finding, REMEDIES } from '../services/check/finding.ts'
 import { HASH_BLOCK_BYTES } from '../services/check/rehash.ts'
+import { findRoom, roomWarning } from '../services/room.ts'
 import { flag } from './fields.ts'
 import { BAD_CURSOR, linkHeader, nextUrl } from './lists.ts'
 import { admins } from './rules.ts'
@@ -38,6 +39,9 @@ const checkOut = z.object({
       repairable: z.boolean(),
     }),
   ),
+  warnings: z
+    .array(z.string())
+    .describe('What is not wrong yet, but needs attention. On the last page only.'),
   next: z.url().nullable(),
 })
 
@@ -61,7 +65,7 @@ function checkPage(visit: Visit, query: z.infer<typeof checkQuery>): Promise<che
   return checking.check(visit.ctx, from, { deep: query.deep, hashBytes: query.hash_bytes })
 }
 
-function reply(visit: Visit, checked: checking.Checked): JsonReply<z.infer<typeof checkOut>> {
+async function reply(visit: Visit, checked: checking.Checked): Promise<JsonReply<z.infer<typeof checkOut>>> {
   const payload = checked.next && Buffer.from(JSON.stringify(checked.next)).toString('base64url')
   const next = payload ? nextUrl(visit, 'cursor', signed(visit, payload)) : null
   const problems = checked.findings.map(({ kind, subject, item = null, detail, repair }) => ({
@@ -72,7 +76,8 @@ function reply(visit: Visit, checked: checking.Checked): JsonReply<z.infer<typeo
     remedy: REMEDIES[kind],
     repairable: repair !== undefined,
   }))
-  return { json: { problems, next }, headers: linkHeader(next) }
+  const warning = next ? undefined : roomWarning(await findRoom(visit.ctx))
+  return { json: { problems, warnings: warning ? [warning] : [], next }, headers: linkHeader(next) }
 }
 
 export const check: Resource<Visit> = {

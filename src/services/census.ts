@@ -11,7 +11,7 @@ export const RECENT_DAYS = 30
 // What has no running total is counted, but no further than this.
 const MAX_COUNTED_ROWS = 10_000
 
-export type Holding = Omit<typeof totals.$inferSelect, 'scope'>
+export type Holding = Omit<typeof totals.$inferSelect, 'scope' | 'metadataBytes'>
 
 export interface ServiceFigures extends Holding {
   readonly title: string | null
@@ -48,7 +48,7 @@ export function wholeOf(holdings: readonly Holding[]): Record<'items' | 'trash',
   }
 }
 
-/** Those who have ever stored something, by id. */
+/** Those who have ever stored or reserved something, by id. */
 export function holdingsByUser({ limit, cursor = '' }: PageRequest): Statement<Page<Holding>> {
   const later = and(eq(totals.scope, 'user'), gt(totals.id, cursor))
   const query = orm.select().from(totals).where(later).orderBy(totals.id)

@@ -14,6 +14,7 @@ import { announce } from './changes.ts'
 import type { Saved } from './edits.ts'
 import { type CompleteItem, type Item, type ItemRef, isCurrent, present } from './items.ts'
 import { charge, claim, release } from './quota.ts'
+import { requireRoom } from './room.ts'
 import { indexRecord } from './search/indexing.ts'
 import { relist } from './sharing.ts'
 import { STAGED_FOR, withStaged } from './staging.ts'
@@ -46,6 +47,7 @@ export async function putBytes(
   const item = present(await row.get())
   precondition(item.sha256 ?? undefined)
   if (item.state !== 'pending') return confirm(item, await measuring(incoming.chunks, discard))
+  if (!isAwaited(item)) await requireRoom(ctx)
 
   const outlastUpload = orm
     .update(items)

@@ -13,10 +13,12 @@ import { computed, mapped, must, one, orm, run, type Statement } from '../db/sta
 import type { UserId } from '../ids.ts'
 import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../problem.ts'
 import { DAY } from '../time.ts'
+import { chargeMetadata, ITEM_BYTES } from './allowance.ts'
 import { announce } from './changes.ts'
 import { type Changes, type Saved, withChanges } from './edits.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { mustExist } from './retired-ids.ts'
+import { requireRoom } from './room.ts'
 import { INDEX_VERSION, indexRecord, unindexRecord } from './search/indexing.ts'
 
 export const RESERVED_FOR = DAY
@@ -116,11 +118,20 @@ export async function reserve(
     fingerprint,
   })
   try {
-    const results = await ctx.db.commit(...takeKey(idempotencyKey), check, run(reservation), findItem(id))
+    await requireRoom(ctx)
+    const results = await ctx.db.commit(
+      ...takeKey(idempotencyKey),
+      check,
+      ...chargeMetadata(ownerId, ITEM_BYTES),
+      run(reservation),
+      findItem(id),
+    )
     return { row: present(results.at(-1) ?? undefined), created: true }
   } catch (error) {
-    if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use')) throw error
-    return { row: present(await replay(ctx, idempotencyKey, () => fingerprint)), created: false }
+    if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use', 'facility_full')) throw error
+    const first = await replay(ctx, idempotencyKey, () => fingerprint)
+    if (!first) throw error
+    return { row: first, created: false }
   }
 }
 

@@ -6,11 +6,13 @@ import { items } from '../db/schema/store.ts'
 import { insertRow, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { hasCode } from '../problem.ts'
+import { chargeMetadata, ITEM_BYTES, withinAllowance } from './allowance.ts'
 import type { Document } from './documents.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { findItem, type Item, newItem, ownership, present } from './items.ts'
 import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from './revisions.ts'
+import { requireRoom } from './room.ts'
 import { stage, withAllStaged } from './staging.ts'
 
 export interface Description {
@@ -52,10 +54,11 @@ export async function storeItem(ctx: Context, caller: KnownCaller, submission: S
     return receiving
   }
   try {
+    await requireRoom(ctx)
     return await storeNew(ctx, caller, key, submission, receive)
   } catch (error) {
-    // The first request may itself have filled the quota, or been the user's last with access.
-    const mayBeRetry = ['key_in_use', 'quota_exceeded', 'no_access'].some((code) => hasCode(error, code))
+    // The first request may itself have filled the quota or the database, or been the user's last with access.
+    const mayBeRetry = hasCode(error, 'key_in_use', 'quota_exceeded', 'facility_full', 'no_access')
     if (key === null || !mayBeRetry) throw error
     const received = (): Promise<Received> => receive(() => measuring(submission.incoming.chunks, discard))
     const item = await replay(ctx, key, async () => fingerprint(await received()))
@@ -96,6 +99,7 @@ function storeNew(
     const results = await ctx.db.commit(
       ...takeKey(idempotencyKey),
       check,
+      ...chargeMetadata(ownerId, ITEM_BYTES + (document?.bytes.length ?? 0)),
       ...data.keep(),
       insertRow(items, { ...row, ...revision?.fields }),
       ...arrival(row),
@@ -107,8 +111,9 @@ function storeNew(
   }
 
   const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined
+  const earlyChecks = early ? [early.check, withinAllowance(early.ownerId, ITEM_BYTES)] : []
   const staged = (claiming: Statement<void>[]): Promise<Stored> =>
-    withAllStaged(ctx, [data, ...spare], [...(early ? [early.check] : []), ...claiming], write)
+    withAllStaged(ctx, [data, ...spare], [...earlyChecks, ...claiming], write)
   if (!early || atLeastBytes === 0) return staged([])
   return withClaim(ctx, { itemId: id, ownerId: early.ownerId, bytes: atLeastBytes }, staged)
 }

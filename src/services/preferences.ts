@@ -16,6 +16,7 @@ import { type Content, largestMerge, mergePatch } from '../metadata/merge-patch.
 import { conflict, notFound, type Problem, tooLarge } from '../problem.ts'
 import type { Saved } from './edits.ts'
 import { mustExist } from './retired-ids.ts'
+import { requireRoom } from './room.ts'
 
 export const MAX_PREFERENCE_BYTES = 256 * 1024
 // Preferences live in D1, which all users share and which cannot grow past 10 GB.
@@ -98,6 +99,7 @@ function save(
     precondition(current?.version)
     const { bytes, contentType } = contentAfter(current)
     if (bytes.length > MAX_PREFERENCE_BYTES) throw resultTooLarge()
+    await requireRoom(ctx)
     const content = { contentType, size: bytes.length, base64: Buffer.from(bytes).toString('base64') }
     const preference = { userId: user, ...key, ...content, version: newVersion(), updatedAt: Date.now() }
     const write = current

@@ -9,6 +9,7 @@ import { postings } from '../db/schema/search.ts'
 import { shares } from '../db/schema/sharing.ts'
 import { items, looseObjects, revisions } from '../db/schema/store.ts'
 import { countRows, orm, run, type Statement } from '../db/statement.ts'
+import { tallyMetadata } from './allowance.ts'
 import { refund } from './quota.ts'
 import { dropShapes } from './search/indexing.ts'
 
@@ -36,6 +37,7 @@ function dropRevisions(seqs: SQL): Statement<void>[] {
     order by item_seq desc, number desc limit ${SLICE_REVISIONS})`
   const latest = sql`coalesce((select max(number) from ${revisions} where item_seq = seq), 0)`
   return [
+    tallyMetadata(sql`select owner_id, -r.size from ${slice} r cross join ${items} on seq = item_seq`),
     loosen(slice),
     run(sql`delete from ${revisions} where rowid in (select place from ${slice})`),
     run(sql`update ${items} set revision = ${latest} where seq in ${seqs} and revision <> ${latest}`),

@@ -6,6 +6,7 @@ import { claims, items } from '../db/schema/store.ts'
 import { mapped, must, orm, raw, run, type Statement } from '../db/statement.ts'
 import type { UserId } from '../ids.ts'
 import { Problem } from '../problem.ts'
+import { metadataOf, tallyWeights } from './allowance.ts'
 import { restoreIsOpen } from './backup/open-restore.ts'
 import { tally } from './tally.ts'
 
@@ -14,6 +15,7 @@ import { tally } from './tally.ts'
 export interface Usage {
   readonly stored: number
   readonly uploading: number
+  readonly metadata: number
 }
 
 const storedBy = (owner: IdSql): SQL =>
@@ -24,8 +26,9 @@ const claimedBy = (owner: IdSql): SQL =>
 
 export const findUsage = (owner: IdSql): Statement<Usage> =>
   mapped(
-    raw<Usage>(sql`select ${storedBy(owner)} as stored, ${claimedBy(owner)} as uploading`),
-    ([found]) => found ?? { stored: 0, uploading: 0 },
+    raw<Usage>(sql`select ${storedBy(owner)} as stored, ${claimedBy(owner)} as uploading,
+      ${metadataOf(sql`${owner}`)} as metadata`),
+    ([found]) => found ?? { stored: 0, uploading: 0, metadata: 0 },
   )
 
 /** A restore brings back all that a user had, even if their quota had been lowered since. */
@@ -63,5 +66,6 @@ export const charge = (item: { id: string; ownerId: UserId }): Statement<void>[]
 /** For items that are about to be deleted. One that a restore awaits has a size, but was never charged. */
 export const refund = (seqs: SQL): Statement<void>[] => [
   tally(-1, seqs),
+  tallyWeights(-1, seqs),
   run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
 ]

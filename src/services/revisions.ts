@@ -11,9 +11,11 @@ import { all, computed, listOf, mapped, one, orm, run, type Statement } from '..
 import { largestMerge, mergePatch } from '../metadata/merge-patch.ts'
 import { conflict, notFound, tooLarge } from '../problem.ts'
 import { MAX_METADATA_BYTES } from '../shared/pairing.ts'
+import { chargeMetadata } from './allowance.ts'
 import { announce } from './changes.ts'
 import { analyse, bytesOf, type Document } from './documents.ts'
 import { type Item, type ItemRef, isCurrent, present } from './items.ts'
+import { requireRoom } from './room.ts'
 import { applied, type ItemEdit, indexDocument, seqOf, unindexDocument } from './search/indexing.ts'
 import { type Staged, withStaged } from './staging.ts'
 
@@ -74,6 +76,8 @@ interface Replacement {
   readonly document: Document
   /** For a patch from a caller who may not read: the part of the document that they sent. */
   readonly ownPart?: Document
+  /** For such a patch: the size that limits are checked against. */
+  readonly checkedBytes?: number
 }
 
 /**
@@ -132,7 +136,7 @@ export const patchMetadata = (
     const document = await analyse(ctx, bytes, contentType)
     if (!isBlind) return { document }
     const ownPart = await analyse(ctx, mergePatch(EMPTY_JSON, patch).bytes, EMPTY_JSON.contentType)
-    return { document, ownPart }
+    return { document, ownPart, checkedBytes: size }
   })
 
 /** The same document again makes no revision, so that a client may safely retry. */
@@ -145,17 +149,19 @@ function replaceMetadata(
   return revise(target.current, async (current) => {
     const item = present(await target.item.get())
     target.precondition(current && String(current.number))
-    const { document, ownPart } = await next(current)
+    const { document, ownPart, checkedBytes } = await next(current)
     const isSame = current?.sha256 === document.sha256 && current.contentType === document.contentType
     if (isSame && !ownPart && mayRecognise(caller, current)) {
       return { number: current.number, document, created: false }
     }
+    await requireRoom(ctx)
     const number = (current?.number ?? 0) + 1
     const author = { ...authorOf(caller), ...(ownPart && { sentBlind: false }) }
     await withPlace(ctx, document, (place) =>
       ctx.db.commit(
         ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
+        ...chargeMetadata(item.ownerId, document.bytes.length, checkedBytes),
         ...(current ? unindexDocument(item.id) : []),
         ...applied(item.id, addRevision(author, item.id, number, document, place)),
         announce('metadata', eq(items.seq, item.seq)),

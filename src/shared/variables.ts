@@ -43,6 +43,8 @@ const variables = z.object({
   MAX_PUT_BYTES: wholeNumber(1, 5_000_000_000).default(100_000_000),
   // Each byte of an export is checksummed, within the 300 seconds of CPU that wrangler.toml asks for.
   MAX_EXPORT_BYTES: wholeNumber(1, 1_000_000_000_000).default(5_000_000_000),
+  // D1 ends at 10 GB, and signing in and deleting need some room too.
+  MAX_DATABASE_BYTES: wholeNumber(1, 1_000_000_000_000).default(9_500_000_000),
   SESSION_IDLE_SECONDS: wholeNumber(1, 31_536_000).default(43_200),
   SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),
   SESSION_STORE: z.enum(['d1', 'kv']).default('d1'),

@@ -127,6 +127,9 @@ describe('matisse restore', () => {
           return { path, body, etag: headers.get('etag'), type: headers.get('content-type') }
         }),
       )
+    // A backup leaves reservations out, and this one counts in its owner's usage.
+    await source.sql('update items set expires_at = 1 where id = ?', world.pending.id)
+    await source.sweep()
     const original = await view(source)
     expect(await view(target)).toEqual(original)
     const absent = original.filter(({ body }) => body === 404).map(({ path }) => path)

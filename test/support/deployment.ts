@@ -52,7 +52,7 @@ export class Deployment {
   readonly logs: string[] = []
   protected vars: Record<string, string>
   readonly #state = scratchFolder()
-  readonly #settings = { clockOffset: 0, kv: 'working' }
+  readonly #settings = { clockOffset: 0, kv: 'working', fullAt: null as number | null }
   readonly #migrations: NonNullable<Options['migrations']>
   readonly #alter: NonNullable<Options['alter']>
   #server: Server | undefined
@@ -141,6 +141,12 @@ export class Deployment {
   /** Failing, every call throws. Stale, a read keeps returning the first value that it saw. */
   async setKv(mode: 'working' | 'failing' | 'stale'): Promise<void> {
     this.#settings.kv = mode
+    await this.#probe(this.#settings)
+  }
+
+  /** D1 refuses inserts while it holds this many bytes. Null lifts that. */
+  async setDatabaseLimit(bytes: number | null): Promise<void> {
+    this.#settings.fullAt = bytes
     await this.#probe(this.#settings)
   }
 

@@ -1,4 +1,5 @@
 import type { Child } from 'hono/jsx'
+import { allowanceFor } from '../../services/allowance.ts'
 import type { Membership } from '../../services/memberships.ts'
 import type { Usage } from '../../services/quota.ts'
 import type { User } from '../../services/users.ts'
@@ -8,6 +9,7 @@ import { formatBytes, Time } from '../ui/values.tsx'
 
 export function Storage({ user: { id, quotaBytes }, usage }: { user: User; usage: Usage }): Child {
   const used = usage.stored + usage.uploading
+  const allowance = allowanceFor(quotaBytes)
   return (
     <Card title="Storage" actions={<a href={dataPath('owner', id)}>See the data</a>}>
       <p>
@@ -17,7 +19,10 @@ export function Storage({ user: { id, quotaBytes }, usage }: { user: User; usage
       {quotaBytes !== null && (
         <meter aria-label="Storage used" value={used} max={quotaBytes} high={0.9 * quotaBytes} />
       )}
-      <p class="hint">This counts the trash and unfinished uploads.</p>
+      <p class="hint">
+        This counts the trash and unfinished uploads. Metadata takes another {formatBytes(usage.metadata)}
+        {allowance === null ? '.' : ` of the ${formatBytes(allowance)} allowed for it.`}
+      </p>
     </Card>
   )
 }

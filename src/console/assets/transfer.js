@@ -37,9 +37,10 @@ async function call(path, init) {
 /** @param {unknown} error */
 const isGone = (error) => error instanceof Refusal && [404, 410].includes(error.status)
 
-/** @param {unknown} error */
+/** A full facility (507) stays so until an admin acts. @param {unknown} error */
 const mayPass = (error) =>
-  error instanceof Refusal && (error.status >= 500 || [0, 408, 409, 429, 460].includes(error.status))
+  error instanceof Refusal &&
+  ((error.status >= 500 && error.status !== 507) || [0, 408, 409, 429, 460].includes(error.status))
 
 /** @param {Uint8Array} bytes */
 const base64 = (bytes) => btoa(String.fromCharCode(...bytes))

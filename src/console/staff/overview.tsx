@@ -11,6 +11,7 @@ import {
   wholeOf,
 } from '../../services/census.ts'
 import { findProgress } from '../../services/first-steps.ts'
+import { findRoom } from '../../services/room.ts'
 import { view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { dataPath, userPath } from '../paths.ts'
@@ -57,13 +58,15 @@ const ByInstrument = ({ rows }: { rows: ServiceFigures[] }): Child => (
   </Card>
 )
 
-async function page({ ctx: { db } }: Visit): Promise<Page> {
+async function page({ ctx }: Visit): Promise<Page> {
+  const { db } = ctx
   const progress = db.defer(findProgress())
   const users = db.defer(countOf('users'))
   const largest = db.defer(largestUsers(LARGEST_USERS))
   const services = await db.read(figuresByService())
   const { items, trash } = wholeOf(services)
   const { count, exact } = await users.get()
+  const room = await findRoom(ctx)
   return {
     title: 'Overview',
     body: (
@@ -74,6 +77,7 @@ async function page({ ctx: { db } }: Visit): Promise<Page> {
           <Figure label="Items" value={number(items.count)} />
           <Figure label="In the trash" value={formatBytes(trash.bytes)} />
           <Figure label="Users" value={`${number(count)}${exact ? '' : '+'}`} />
+          <Figure label={`Database, of ${formatBytes(room.limitBytes)}`} value={formatBytes(room.bytes)} />
         </dl>
         <div class="charts">
           <BarChart

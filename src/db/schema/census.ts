@@ -13,6 +13,8 @@ export const totals = sqliteTable(
     bytes: integer().notNull(),
     trashedItems: integer().notNull(),
     trashedBytes: integer().notNull(),
+    /** What a user's items count against their allowance, the pending and the trashed too. 0 for a service. */
+    metadataBytes: integer().notNull().default(0),
   },
   (table) => [
     primaryKey({ columns: [table.scope, table.id] }),

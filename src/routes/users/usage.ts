@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import { operation } from '../../publisher/operation.ts'
 import type { Resource } from '../../publisher/resource.ts'
+import { allowanceFor } from '../../services/allowance.ts'
 import { findUsage } from '../../services/quota.ts'
 import { existing } from '../../services/retired-ids.ts'
 import { findUser } from '../../services/users.ts'
@@ -16,6 +17,8 @@ export const usage: Resource<UserVisit> = {
       quota_bytes: z.int().nullable(),
       stored_bytes: z.int(),
       uploading_bytes: z.int(),
+      metadata_bytes: z.int().describe('Every revision of their documents, and 1 kB for each item.'),
+      metadata_allowance_bytes: z.int().nullable(),
     }),
     load: ({ ctx, user }) => ({
       user: ctx.db.defer(findUser(user.sql)),
@@ -23,9 +26,17 @@ export const usage: Resource<UserVisit> = {
     }),
     async handle({ origin }, { loaded }) {
       const { id, quotaBytes } = existing('user', await loaded.user.get())
-      const { stored, uploading } = await loaded.usage.get()
-      const url = `${origin}/users/${id}/usage`
-      return { json: { url, quota_bytes: quotaBytes, stored_bytes: stored, uploading_bytes: uploading } }
+      const { stored, uploading, metadata } = await loaded.usage.get()
+      return {
+        json: {
+          url: `${origin}/users/${id}/usage`,
+          quota_bytes: quotaBytes,
+          stored_bytes: stored,
+          uploading_bytes: uploading,
+          metadata_bytes: metadata,
+          metadata_allowance_bytes: allowanceFor(quotaBytes),
+        },
+      }
     },
   }),
 }

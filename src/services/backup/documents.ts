@@ -5,6 +5,7 @@ import { items, looseObjects, revisions } from '../../db/schema/store.ts'
 import { listOf, raw, run, type Statement } from '../../db/statement.ts'
 import { invalid } from '../../problem.ts'
 import type { RecordOf } from '../../shared/backup-format.ts'
+import { tallyWeights } from '../allowance.ts'
 import { isSmall } from '../revisions.ts'
 import { stage, withAllStaged } from '../staging.ts'
 import { insertRecords } from './rows.ts'
@@ -48,14 +49,18 @@ export async function restoreRevisions(
   }
   async function write(): Promise<unknown> {
     await Promise.all(large.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
+    const seqs = listOf(fresh.map(({ item_seq }) => item_seq))
     return commit([
+      // Out and in again, since a simultaneous retry may have entered some of the rows.
+      tallyWeights(-1, seqs),
       ...insertRecords('revisions', fresh, placeOf),
+      tallyWeights(1, seqs),
       // An object whose row lost to a simultaneous retry stays loose.
       run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
         where item_seq in ${listOf(large.map(({ record }) => record.item_seq))})`),
       run(sql`update ${items} set index_version = ${NOT_INDEXED},
         revision = (select max(number) from ${revisions} where item_seq = seq)
-        where seq in ${listOf(fresh.map(({ item_seq }) => item_seq))}`),
+        where seq in ${seqs}`),
     ])
   }
   await (large.length > 0 ? withAllStaged(ctx, large, [], write) : write())

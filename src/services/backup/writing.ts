@@ -10,6 +10,7 @@ import { items } from '../../db/schema/store.ts'
 import { listOf, must, orm, run, type Statement } from '../../db/statement.ts'
 import { conflict, type Problem } from '../../problem.ts'
 import type { Part, RecordOf } from '../../shared/backup-format.ts'
+import { tallyWeights } from '../allowance.ts'
 import { NOT_INDEXED, restoreRevisions } from './documents.ts'
 import type { Restore } from './open-restore.ts'
 import { findRestore, hasAllBytes, noOpenRestore, whileOpen } from './restoring.ts'
@@ -58,7 +59,10 @@ const WRITERS: Writers = {
     if (records.length === 0) return []
     const keys = listOf(records.flatMap(({ idempotency_key }) => idempotency_key ?? []))
     const ids = listOf(records.map(({ id }) => id))
+    const seqs = listOf(records.map(({ seq }) => seq))
     return [
+      // Those of a page that is sent again are counted already.
+      tallyWeights(-1, seqs),
       // A key is free again once its item is purged, so a backup can have seen it on two. The later one has it.
       run(sql`update ${items} set idempotency_key = null
         where idempotency_key in ${keys} and seq < ${Math.min(...records.map(({ seq }) => seq))}`),
@@ -67,6 +71,7 @@ const WRITERS: Writers = {
         revision: 0,
         indexVersion: NOT_INDEXED,
       })),
+      tallyWeights(1, seqs),
       must(sql`(select count(*) from ${items} where id in ${ids}) = ${records.length}`, usedMeanwhile),
     ]
   },

@@ -4,6 +4,7 @@ import { totals } from '../../db/schema/census.ts'
 import { services } from '../../db/schema/directory.ts'
 import { items } from '../../db/schema/store.ts'
 import { listOf, raw, run, type Statement } from '../../db/statement.ts'
+import { WEIGHT } from '../allowance.ts'
 import type { Finding, Stage } from './finding.ts'
 
 // A sum is only true within one statement, so a holder with more items than this gets a slice to itself.
@@ -12,16 +13,17 @@ const SLICE_HOLDERS = 200
 
 type Scope = 'user' | 'service'
 
-/** `counted` and `tallied` are JSON arrays of `FIGURES`. */
+/** `counted` and `tallied` are JSON arrays of the `figures`. */
 interface Compared {
   readonly id: string
   readonly counted: string
   readonly tallied: string
 }
 
-const FIGURES = sql`count(*) filter (where state = 'complete'),
+const figures = (scope: Scope): SQL => sql`count(*) filter (where state = 'complete'),
   coalesce(sum(size) filter (where state = 'complete'), 0),
-  count(*) filter (where state = 'trashed'), coalesce(sum(size) filter (where state = 'trashed'), 0)`
+  count(*) filter (where state = 'trashed'), coalesce(sum(size) filter (where state = 'trashed'), 0),
+  ${scope === 'user' ? sql`coalesce(sum(${WEIGHT}), 0)` : sql`0`}`
 
 const heldBy = (scope: Scope, id: SQL | string): SQL =>
   scope === 'user'
@@ -40,9 +42,9 @@ export const checkTotals =
     })
     const compared = await db.read(
       raw<Compared>(sql`select holder.value as id,
-        (select json_array(${FIGURES}) ${heldBy(scope, sql`holder.value`)}) as counted,
-        coalesce((select json_array(items, bytes, trashed_items, trashed_bytes) from ${totals}
-          where scope = ${scope} and id = holder.value), '[0,0,0,0]') as tallied
+        (select json_array(${figures(scope)}) ${heldBy(scope, sql`holder.value`)}) as counted,
+        coalesce((select json_array(items, bytes, trashed_items, trashed_bytes, metadata_bytes) from ${totals}
+          where scope = ${scope} and id = holder.value), '[0,0,0,0,0]') as tallied
       from ${listOf(fitting.map(({ id }) => id))} holder`),
     )
     const findings = compared.flatMap((row) => wrongTally(scope, row))
@@ -59,8 +61,8 @@ function holdersFrom(scope: Scope, from: string): Statement<{ id: string; held: 
 
 function wrongTally(scope: Scope, { id, counted, tallied }: Compared): Finding[] {
   if (counted === tallied) return []
-  const recount = sql`insert or replace into ${totals} (scope, id, items, bytes, trashed_items, trashed_bytes)
-    select ${scope}, ${id}, ${FIGURES} ${heldBy(scope, id)}`
-  const detail = `The totals have ${tallied} for items, bytes, trashed items and trashed bytes, but there are ${counted}.`
+  const recount = sql`insert or replace into ${totals} (scope, id, items, bytes, trashed_items, trashed_bytes, metadata_bytes)
+    select ${scope}, ${id}, ${figures(scope)} ${heldBy(scope, id)}`
+  const detail = `The totals have ${tallied} for items, bytes, trashed items, trashed bytes and metadata, but there are ${counted}.`
   return [{ kind: 'tally_wrong', subject: `totals/${scope}/${id}`, detail, repair: [run(recount)] }]
 }

@@ -7,8 +7,11 @@ import { uploads } from '../../db/schema/uploads.ts'
 import { orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
 import { conflict, invalid, type Problem, tooLarge } from '../../problem.ts'
+import { chargeMetadata, ITEM_BYTES } from '../allowance.ts'
+import { isAwaited } from '../backup/awaited.ts'
 import { type Item, newItem, ownership } from '../items.ts'
 import { claim } from '../quota.ts'
+import { requireRoom } from '../room.ts'
 import { sha256 } from './hash.ts'
 import { MAX_UPLOAD_BYTES, partBytesFor } from './part-numbers.ts'
 import { expiryOf, holdItem, stillPending, type Upload } from './upload.ts'
@@ -24,6 +27,7 @@ export interface NewUpload extends Pick<Upload, 'length' | 'metadata' | 'content
 export async function createUpload(ctx: Context, caller: KnownCaller, request: NewUpload): Promise<Upload> {
   const { length, metadata, contentType, expectedSha256, item: given } = request
   if (length > MAX_UPLOAD_BYTES) throw tooLarge('The file', MAX_UPLOAD_BYTES)
+  if (!(given && isAwaited(given))) await requireRoom(ctx)
   const { item, statements } = given ? adoption(given, request) : reservation(caller, request)
 
   const hashState = (await sha256()).initial
@@ -74,7 +78,7 @@ function reservation(caller: KnownCaller, { name, owner }: NewUpload): Target {
   const { ownerId, check } = ownership(caller, owner)
   const item = newItem(caller, crypto.randomUUID(), ownerId, name)
   const insertion = orm.insert(items).values({ ...item, state: 'pending', expiresAt: expiryOf(item) })
-  return { item, statements: [check, run(insertion)] }
+  return { item, statements: [check, ...chargeMetadata(ownerId, ITEM_BYTES), run(insertion)] }
 }
 
 function adoption(item: Item, { name, owner }: NewUpload): Target {

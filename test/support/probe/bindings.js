@@ -32,7 +32,9 @@ function watchD1(db, invocation) {
       for (const { sql, params = [] } of statements) limitStatement(invocation, sql, params)
       const writes = statements.some(({ sql }) => /^\s*(insert|update|delete)\b/i.test(sql))
       const results = await invocation
-        .call({ store: 'D1', method: writes ? 'write' : 'read' }, () => send(...args))
+        .call({ store: 'D1', method: writes ? 'write' : 'read' }, () =>
+          refuseIfFull(db, statements).then(() => send(...args)),
+        )
         .finally(() => {
           finishedTrips = Math.max(finishedTrips, trip)
         })
@@ -47,6 +49,13 @@ function watchD1(db, invocation) {
     }
   }
   return session
+}
+
+/** As D1 at its limit, but stricter: while it is full, it refuses every batch that inserts, whatever that deletes. */
+async function refuseIfFull(db, statements) {
+  if (settings.fullAt === null || !statements.some(({ sql }) => /^\s*insert\b/i.test(sql))) return
+  const { meta } = await db.prepare('select 1').run()
+  if (meta.size_after >= settings.fullAt) throw new Error('D1_ERROR: Exceeded maximum DB size')
 }
 
 function statementsIn(method, args) {

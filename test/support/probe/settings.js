@@ -1,4 +1,4 @@
-export const settings = { clockOffset: 0, kv: 'working' }
+export const settings = { clockOffset: 0, kv: 'working', fullAt: null }
 
 const realNow = Date.now
 Date.now = () => realNow() + settings.clockOffset

@@ -1,0 +1,36 @@
+// D1 cannot grow, and once it is full nobody can even sign in. So new data is refused a little earlier.
+
+import type { Context } from '../context.ts'
+import { facilityFull } from '../db/failures.ts'
+import { formatBytes } from '../shared/sizes.ts'
+
+// Early enough to delete or to move data at leisure.
+const WARN_FROM = 0.8
+
+export interface Room {
+  readonly bytes: number
+  readonly limitBytes: number
+}
+
+export const findRoom = async ({ db, config }: Context): Promise<Room> => ({
+  bytes: await db.size(),
+  limitBytes: config.MAX_DATABASE_BYTES,
+})
+
+export const isFull = ({ bytes, limitBytes }: Room): boolean => bytes >= limitBytes
+
+/** Goes before a write that stores more. Signing in, deleting and whatever only confirms a retry do without. */
+export async function requireRoom(ctx: Context): Promise<void> {
+  if (isFull(await findRoom(ctx))) throw facilityFull()
+}
+
+/** What to tell an admin, if anything. */
+export function roomWarning(room: Room): string | undefined {
+  const share = room.bytes / room.limitBytes
+  if (share < WARN_FROM) return undefined
+  const figures = `${formatBytes(room.bytes)} of ${formatBytes(room.limitBytes)}`
+  const state = isFull(room)
+    ? `The database is full (${figures}), and uploads are refused.`
+    : `The database is ${Math.floor(100 * share)}% full (${figures}). At 100%, uploads are refused.`
+  return `${state} To make room, delete items and empty the trash, or set AUDIT_KEEP_DAYS.`
+}
