@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest'
+import { newToken } from '../src/auth/tokens.ts'
 import type { Client } from './support/client.ts'
 import { useFacility } from './support/facility.ts'
 
@@ -129,4 +130,10 @@ describe('a failure on our side', () => {
     expect((await downloadLostItem()).json.exception).toMatch(/not in R2.*\n +at /)
     expect((await ada.get('/nowhere')).json).not.toHaveProperty('exception')
   })
+})
+
+it("makes only tokens that Cloudflare's logs blank in a path, which 1 in 170 random ones would not be", () => {
+  const tokens = Array.from({ length: 10_000 }, () => newToken('link'))
+  const blanked = /^(?=(.*\d){2})(?=(.*[A-Z]){2})(?=(.*[a-z]){2})mtl_[\w-]{43}$/
+  expect(tokens.filter((token) => !blanked.test(token))).toEqual([])
 })

@@ -17,8 +17,16 @@ export type OpaqueKind = Exclude<TokenKind, 'device_code'>
 const randomText = (bytes: number, encoding: 'base64url' | 'hex'): string =>
   Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString(encoding)
 
+// Cloudflare adds the request's URL to each log line. It blanks a segment of the path only if that has at least
+// two digits, two capitals and two small letters.
+const isBlankedByCloudflare = (token: string): boolean =>
+  [/\d/g, /[A-Z]/g, /[a-z]/g].every((kind) => (token.match(kind)?.length ?? 0) >= 2)
+
 /** 256 random bits. The prefix lets secret scanners, and `redact`, recognise it. */
-export const newToken = (kind: TokenKind): string => PREFIXES[kind] + randomText(32, 'base64url')
+export function newToken(kind: TokenKind): string {
+  const token = PREFIXES[kind] + randomText(32, 'base64url')
+  return isBlankedByCloudflare(token) ? token : newToken(kind)
+}
 
 /** Public, and sorts by time of creation. */
 export const newCredentialId = (): string => Date.now().toString(16).padStart(12, '0') + randomText(10, 'hex')
