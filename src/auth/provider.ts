@@ -96,10 +96,38 @@ export async function authorizationUrl(
   return url.href
 }
 
-function authentication(server: oauth.AuthorizationServer, secret: string | undefined): oauth.ClientAuth {
-  if (secret === undefined) return oauth.None()
-  const takesBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true
-  return takesBasic ? oauth.ClientSecretBasic(secret) : oauth.ClientSecretPost(secret)
+const SECRET_METHODS = {
+  client_secret_post: oauth.ClientSecretPost,
+  client_secret_basic: oauth.ClientSecretBasic,
+}
+
+/**
+ * The ways to send the client's secret, in the order to try them. The body comes first, because the standard has
+ * Basic credentials form-encoded, and some providers, reportedly Google, do not decode them.
+ */
+function authentications(config: Config, server: oauth.AuthorizationServer): oauth.ClientAuth[] {
+  const { OIDC_CLIENT_SECRET: secret, OIDC_CLIENT_AUTH: chosen } = config
+  if (secret === undefined) return [oauth.None()]
+  if (chosen) return [SECRET_METHODS[chosen](secret)]
+  const offered = Object.entries(SECRET_METHODS).flatMap(([name, method]) =>
+    server.token_endpoint_auth_methods_supported?.includes(name) ? method(secret) : [],
+  )
+  // Basic is the standard's default for a provider that does not say.
+  return offered.length > 0 ? offered : [oauth.ClientSecretBasic(secret)]
+}
+
+type Answer = Awaited<ReturnType<typeof oauth.authorizationCodeGrantRequest>>
+
+/** A client may be registered for only one of the ways that its provider offers, and is then refused in the others. */
+async function withClientAuth(
+  [first = oauth.None(), ...others]: oauth.ClientAuth[],
+  send: (authentication: oauth.ClientAuth) => Promise<Answer>,
+): Promise<Answer> {
+  const response = await send(first)
+  if (others.length === 0 || ![400, 401, 403].includes(response.status)) return response
+  // The provider got as far as the code, so it has accepted the client.
+  if ((await response.clone().text()).includes('invalid_grant')) return response
+  return withClientAuth(others, send)
 }
 
 export const staleSignIn = (): Problem =>
@@ -137,17 +165,17 @@ export async function vouchedBy(
     const isSpent = error instanceof oauth.ResponseBodyError && error.error === 'invalid_grant'
     throw isSpent ? staleSignIn() : unusable(config, error)
   }
-  const secret = authentication(server, config.OIDC_CLIENT_SECRET)
-  const tokens = await oauth
-    .authorizationCodeGrantRequest(
+  const redeem = (authentication: oauth.ClientAuth): Promise<Answer> =>
+    oauth.authorizationCodeGrantRequest(
       server,
       client,
-      secret,
+      authentication,
       code,
       redirectUri,
       challenge.verifier,
       requestOptions(config),
     )
+  const tokens = await withClientAuth(authentications(config, server), redeem)
     .then(async (response) => {
       const options = { expectedNonce: challenge.nonce }
       const result = await oauth.processAuthorizationCodeResponse(server, client, response, options)

@@ -95,7 +95,7 @@ async function createAccount(
         must(sql`not exists (select 1 from ${users} where id = ${id})`, () =>
           conflict('id_taken', `${id} is taken.`),
         ),
-        run(orm.insert(users).values({ id, ...plain })),
+        run(orm.insert(users).values({ id, ...plain, quotaBytes: ctx.config.OIDC_QUOTA_BYTES })),
         ...storeIdentity(newIdentity(id, external, 'creation')),
         record(ctx, ANONYMOUS, 'user.create', { user: id, ...external }),
       )

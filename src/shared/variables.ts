@@ -52,8 +52,15 @@ const variables = z.object({
   OIDC_ISSUER: issuerUrl.optional(),
   OIDC_CLIENT_ID: z.string().optional(),
   OIDC_CLIENT_SECRET: z.string().optional(),
+  OIDC_CLIENT_AUTH: z.enum(['client_secret_post', 'client_secret_basic']).optional(),
   OIDC_NAME: z.string().max(60).default('your institution'),
   OIDC_CREATE_USERS: z.stringbool().default(false),
+  OIDC_QUOTA_BYTES: z
+    .union(
+      [z.literal('none').transform(() => null), wholeNumber(0, Number.MAX_SAFE_INTEGER)],
+      'must be a number of bytes, or none',
+    )
+    .default(10_000_000_000),
   PASSWORD_SIGN_IN: z.enum(['all', 'admins']).default('all'),
 })
 

@@ -196,6 +196,16 @@ describe('with accounts made at first sign-in, and passwords for admins only', (
     expect(again).toEqual(user)
   })
 
+  it.each([
+    ['5000', 5000],
+    ['0', 0],
+    ['none', null],
+    ['', 10_000_000_000],
+  ])('gives a new account the quota that OIDC_QUOTA_BYTES=%s names', async (OIDC_QUOTA_BYTES, quota) => {
+    await facility.restart({ vars: { OIDC_QUOTA_BYTES } })
+    expect((await whoIs(await signIn(crypto.randomUUID()))).quota_bytes).toBe(quota)
+  })
+
   it('shows the staff who can sign in', async () => {
     await facility.admin.put('/users/old-hand', { password: 'from before the change' })
     const staff = browserOf(facility, facility.admin)
@@ -217,7 +227,27 @@ describe('with accounts made at first sign-in, and passwords for admins only', (
   })
 })
 
+describe("the client's secret", () => {
+  const BOTH = ['basic', 'post']
+
+  it.each([
+    ['in the body, where that is offered', '', BOTH, 'post', ['post'], 200],
+    ['as Basic too, for a client that is registered for that', '', BOTH, 'basic', ['post', 'basic'], 200],
+    ['as Basic, where only that is offered', '', ['basic'], 'basic', ['basic'], 200],
+    ['as Basic, where the provider does not say', '', [], 'basic', ['basic'], 200],
+    ['in both ways, and no more, when it is wrong', '', BOTH, 'neither', ['post', 'basic'], 401],
+    ['only as Basic, if that is set', 'client_secret_basic', BOTH, 'post', ['basic'], 401],
+    ['in the body, if that is set', 'client_secret_post', [], 'post', ['post'], 200],
+  ])('is sent %s', async (_how, OIDC_CLIENT_AUTH, offered, accepted, tried, status) => {
+    if (OIDC_CLIENT_AUTH) await facility.restart({ vars: { OIDC_CLIENT_AUTH } })
+    provider.auth = { offered, accepted, tried: [] }
+    const { browser } = await signIn('u-1')
+    expect([(await browser.request('GET', '/users/me')).status, provider.auth.tried]).toEqual([status, tried])
+  })
+})
+
 it.each([
+  [{ OIDC_QUOTA_BYTES: '10 GB' }, 'OIDC_QUOTA_BYTES'],
   [{ OIDC_ISSUER: 'http://login.example.org', ...CLIENT }, 'OIDC_ISSUER'],
   [{ OIDC_ISSUER: 'http://127.0.0.1.example.org', ...CLIENT }, 'OIDC_ISSUER'],
   [{ OIDC_ISSUER: 'https://login.example.org' }, 'OIDC_CLIENT_ID'],

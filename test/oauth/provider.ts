@@ -13,7 +13,14 @@ export async function startProvider() {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const issuer = `http://127.0.0.1:${server.address().port}`
-  const state = { issuer, down: false, otherKeys: false, claims: {} as Record<string, object> }
+  const state = {
+    issuer,
+    down: false,
+    otherKeys: false,
+    claims: {} as Record<string, object>,
+    /** The ways of sending the secret that it lists, that it accepts for this client, and that were tried. */
+    auth: { offered: undefined, accepted: undefined, tried: [] },
+  }
 
   function register(facility: Facility) {
     // It warns that its development defaults are in use.
@@ -32,6 +39,19 @@ export async function startProvider() {
       findAccount: (_ctx, sub) => ({ accountId: sub, claims: () => ({ sub, ...state.claims[sub] }) }),
     })
     warnings.mockRestore()
+    provider.use(async (ctx, next) => {
+      const { offered, accepted, tried } = state.auth
+      const way = ctx.get('authorization') ? 'basic' : 'post'
+      if (ctx.path === '/token') tried.push(way)
+      if (ctx.path === '/token' && accepted && accepted !== way) {
+        return void Object.assign(ctx, { status: 401, body: { error: 'invalid_client' } })
+      }
+      await next()
+      if (offered && ctx.path.endsWith('/openid-configuration')) {
+        const names = offered.map((name) => `client_secret_${name}`)
+        ctx.body = { ...ctx.body, token_endpoint_auth_methods_supported: names[0] && names }
+      }
+    })
     const answer = provider.callback()
     const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).publicKey.export({ format: 'jwk' })
     server.on('request', (request, response) => {
