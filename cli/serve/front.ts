@@ -31,7 +31,11 @@ export interface Front {
   close(): Promise<void>
 }
 
-export async function startFront(worker: { socket: URL }, { host, port, trustProxy }: Flags): Promise<Front> {
+export async function startFront(
+  worker: { socket: URL },
+  { host, port, trustProxy }: Flags,
+  publicUrl?: string,
+): Promise<Front> {
   const upstream = new Upstream(worker)
   const server = createServer({
     requestTimeout: 0,
@@ -42,7 +46,7 @@ export async function startFront(worker: { socket: URL }, { host, port, trustPro
 
   server.on('clientError', refuseUnparsed)
   server.on('request', (request, response) => {
-    const target = forwarded(request, trustProxy)
+    const target = forwarded(request, trustProxy, publicUrl)
     if (target) relay(request, response, upstream.open(request.method, target))
     else refuse(response, 400, 'bad_target', 'Send a valid Host header and a path that starts with a slash.')
   })

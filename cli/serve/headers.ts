@@ -12,15 +12,23 @@ export interface Forwarded {
   headers: IncomingHttpHeaders
 }
 
-/** The request as the Worker is to see it, or undefined if its Host and target make no URL. */
-export function forwarded(request: IncomingMessage, trustProxy: boolean): Forwarded | undefined {
+/**
+ * The request as the Worker is to see it, or undefined if its Host and target make no URL. A trusted proxy that
+ * names no scheme is taken to serve that of `publicUrl`.
+ */
+export function forwarded(
+  request: IncomingMessage,
+  trustProxy: boolean,
+  publicUrl = '',
+): Forwarded | undefined {
   // An HTTP/1.0 client, such as a load balancer's health check, need not name a host.
   const { host = 'localhost' } = request.headers
   // Only the last entry is the proxy's own word; a client can send the earlier ones.
   const fromProxy = (name: string) =>
     trustProxy ? request.headers[name]?.toString().split(',').at(-1)?.trim() : undefined
 
-  const origin = `${fromProxy('x-forwarded-proto') === 'https' ? 'https' : 'http'}://${host}`
+  const scheme = fromProxy('x-forwarded-proto') ?? (trustProxy && URL.parse(publicUrl)?.protocol.slice(0, -1))
+  const origin = `${scheme === 'https' ? 'https' : 'http'}://${host}`
   if (!AUTHORITY.test(host) || !URL.canParse(origin) || !request.url?.startsWith('/')) return undefined
 
   const claimed = fromProxy('x-forwarded-for')

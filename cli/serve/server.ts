@@ -31,7 +31,11 @@ export async function startServer({ build, env, log, ...flags }: ServerOptions):
   const secret = env.MATISSE_SECRET || (await storedSecret(flags.state))
   // Hex, so that it needs no quoting in a shell. The Worker ignores it once a user exists.
   const password = env.MATISSE_ADMIN_PASSWORD || randomBytes(16).toString('hex')
-  const vars = { ...overridden(build.vars, env), MATISSE_SECRET: secret, MATISSE_ADMIN_PASSWORD: password }
+  const vars: Vars = {
+    ...overridden(build.vars, env),
+    MATISSE_SECRET: secret,
+    MATISSE_ADMIN_PASSWORD: password,
+  }
 
   const runtime = await startRuntime(build, vars, storagePath(flags.state), log)
   started.defer(() => runtime.miniflare.dispose())
@@ -39,7 +43,7 @@ export async function startServer({ build, env, log, ...flags }: ServerOptions):
   await migrate(db, build.migrations)
   await expectOk(runtime, '/health')
 
-  const front = await startFront(runtime, flags)
+  const front = await startFront(runtime, flags, vars.PUBLIC_URL?.toString())
   started.defer(front.close)
   // Last, because a failure after it would lose the only copy of the password.
   const created = await createFirstAdmin(runtime, db, password)

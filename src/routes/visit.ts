@@ -3,6 +3,7 @@ import { Identity } from '../auth/identity.ts'
 import type { Context } from '../context.ts'
 import type { Arrival } from '../publisher/resource.ts'
 import { presentedBy } from './browser.ts'
+import { requireHttps } from './https.ts'
 
 /** One request, as every resource sees it. Lookups add what the path names. */
 export interface Visit extends Arrival {
@@ -14,6 +15,7 @@ export interface Visit extends Arrival {
 
 export function arrive(request: Request, ctx: Context): Visit {
   const url = new URL(request.url)
+  requireHttps(request, url, ctx)
   const origin = ctx.config.PUBLIC_URL ?? url.origin
   const presented = presentedBy({ request, origin }, ctx.config)
   const identity = new Identity(ctx, presented, request.method === 'GET' || request.method === 'HEAD')

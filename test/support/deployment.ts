@@ -15,6 +15,7 @@ import { probeModules } from './probe-modules.ts'
 
 export interface Options {
   vars?: Record<string, string>
+  trustProxy?: boolean
   /** Changes what the first start applies. */
   migrations?: (all: Migration[]) => Migration[]
   /** Changes the Worker before it starts, to show that a test notices. */
@@ -55,10 +56,17 @@ export class Deployment {
   readonly #settings = { clockOffset: 0, kv: 'working', fullAt: null as number | null }
   readonly #migrations: NonNullable<Options['migrations']>
   readonly #alter: NonNullable<Options['alter']>
+  readonly #trustProxy: boolean
   #server: Server | undefined
 
-  constructor({ vars, migrations = (all) => all, alter = (build) => build }: Options = {}) {
+  constructor({
+    vars,
+    trustProxy = false,
+    migrations = (all) => all,
+    alter = (build) => build,
+  }: Options = {}) {
     this.#alter = alter
+    this.#trustProxy = trustProxy
     this.#migrations = migrations
     this.vars = { MATISSE_ADMIN_PASSWORD: ADMIN_PASSWORD, ...vars }
     if (this.vars.MATISSE_ADMIN_PASSWORD === ADMIN_PASSWORD) {
@@ -78,7 +86,7 @@ export class Deployment {
       state: this.#state,
       host: '127.0.0.1',
       port: this.url ? Number(new URL(this.url).port) : 0,
-      trustProxy: false,
+      trustProxy: this.#trustProxy,
       log: (line) => this.logs.push(line),
     })
     this.url = this.#server.url
