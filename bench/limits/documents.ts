@@ -5,7 +5,7 @@ import { indexReading } from '../../src/metadata/search/postings.ts'
 import type { Cell, Target } from '../harness/report.ts'
 import { DOCUMENTS, wideJson } from './inputs.ts'
 
-// Linear work gives 10, and up to 15 where the input outgrows a cache. Time that grows as n^1.3 would give this.
+// Linear work gives 10, and more where the input outgrows a cache. Time that grows as n^1.3 would give this.
 export const LINEAR: Target = { atMost: 20 }
 
 const SIZES = [10_000, 100_000, 1_000_000]
@@ -49,7 +49,7 @@ const growth = (figures: number[], floor: number): Cell => ({
   target: LINEAR,
 })
 
-/** The Worker's own readers, in Node, since the local runtime tells neither CPU time nor memory. */
+/** The Worker's own readers, in Node, since the local runtime tells neither CPU time nor allocations. */
 export async function documentRows(): Promise<Record<string, Cell>[]> {
   const session = new Session()
   session.connect()

@@ -88,7 +88,7 @@ export const LOADS: Readonly<Record<string, Load>> = {
     '/RPC2',
     `<methodCall><methodName>search</methodName><params>${'<param><value>a</value></param>'.repeat(66_000)}</params></methodCall>`,
   ),
-  async 'search page of 1,000 long values'(site) {
+  async 'search page of long values'(site) {
     const document = JSON.stringify({
       notes: Array.from({ length: 100 }, (_, n) => `${n}`.padEnd(1000, 'Å')),
     })
