@@ -20,6 +20,8 @@ const ALLOWANCE_BYTES = {
   part: 28 * MIB,
   /** What is made of bytes that have arrived, such as an index or a preview. */
   work: 12 * MIB,
+  /** The list of an export's items, which is held until the download ends. */
+  export: 12 * MIB,
 }
 
 /** A request that needs several asks for them in the order above. */
@@ -27,9 +29,10 @@ export type Use = keyof typeof ALLOWANCE_BYTES
 
 // Everyday requests hold less than this. They are not counted, and never wait.
 const UNCOUNTED_BYTES = 512 * 1024
-// For this long a client may take to fill what is held for it, while others are waiting.
-const TURN_SECONDS = 30
-// Longer than a turn, so that those at the head of the queue outlast a stalled client.
+// While others are waiting, a client may stall for this long. One that is only slow keeps its turn, since a form
+// cannot be resumed.
+const LONGEST_STALL_SECONDS = 30
+// Longer than that, so that those at the head of the queue outlast a stalled client.
 const LONGEST_WAIT_SECONDS = 45
 // A request that waits may hold what is uncounted.
 const MAX_WAITING = 64
@@ -40,8 +43,6 @@ const LAPSES_AFTER = 8 * TICK_MS
 interface Share {
   readonly use: Use
   bytes: number
-  /** When it got its bytes. */
-  since: number
   /** Its place in the queue, while it waits. */
   place: number | undefined
   /** When its request last showed that it is alive, in running time. */
@@ -84,6 +85,7 @@ export class Memory {
   readonly #shares = new Map<Use, Share>()
   /** Called at each tick of the timer. */
   readonly #watchers = new Set<() => void>()
+  #isBusy = false
   #timer: ReturnType<typeof setInterval> | undefined
 
   /** Waits until the request may hold this much in all for `use`. Throws 503 if that takes too long. */
@@ -134,13 +136,14 @@ export class Memory {
     return this.#shares.delete(use)
   }
 
-  /** Waits for bytes from the client, but throws 503 once it has had its turn and is keeping others waiting. */
+  /** Waits for the client to send or to take some bytes, but throws 503 if it stalls and is keeping others waiting. */
   fromClient<Result>(reading: Promise<Result>): Promise<Result> {
     if (this.#shares.size === 0) return reading
     const { promise, resolve, reject } = Promise.withResolvers<Result>()
+    const since = Date.now()
     const watch = (): void => {
       for (const share of this.#shares.values()) {
-        if (Date.now() - share.since > TURN_SECONDS * SECOND && waitingBeside(share).length > 0)
+        if (Date.now() - since > LONGEST_STALL_SECONDS * SECOND && waitingBeside(share).length > 0)
           reject(busy())
       }
     }
@@ -149,8 +152,17 @@ export class Memory {
     return promise.finally(() => this.#watchers.delete(watch))
   }
 
+  /** For work that goes on after the response. What is held stays held until that work has ended. */
+  during(work: Promise<unknown>): Promise<unknown> {
+    this.#isBusy = true
+    return work.finally(() => {
+      this.#isBusy = false
+      this.releaseAll()
+    })
+  }
+
   releaseAll(): void {
-    if (this.#timer === undefined) return
+    if (this.#timer === undefined || this.#isBusy) return
     clearInterval(this.#timer)
     this.#timer = undefined
     for (const use of this.#shares.keys()) this.release(use)
@@ -161,12 +173,11 @@ export class Memory {
     const share = this.#shareOf(use)
     if (!isTurnOf(share)) return false
     share.bytes = bytes
-    share.since = Date.now()
     return true
   }
 
   #shareOf(use: Use): Share {
-    const share = this.#shares.get(use) ?? { use, bytes: 0, since: Date.now(), place: undefined, seenAt: 0 }
+    const share = this.#shares.get(use) ?? { use, bytes: 0, place: undefined, seenAt: 0 }
     this.#shares.set(use, share)
     this.#timer ??= setInterval(() => this.#tick(), TICK_MS)
     this.#keepAlive()

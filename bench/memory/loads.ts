@@ -100,5 +100,18 @@ export const LOADS: Readonly<Record<string, Load>> = {
       await store(site, 'x', wideJson(200_000).replaceAll('key', `key of the document number ${count}, `))
     return get('/fields')
   },
-  'export of 100 items': async () => get('/export?q=has:notes'),
+  async 'export of 9,000 items'(site) {
+    const id = (await store(site, 'x')).replace('/data/', '')
+    let from = 0
+    site.withDatabase((db) => {
+      from = Number(db.prepare('select seq from items where id = ?').get(id)?.seq)
+      const columns =
+        'owner_id, name, state, content_type, size, sha256, object_key, version, created_at, index_version'
+      db.prepare(
+        `with recursive copy (n) as (select 1 union all select n + 1 from copy limit 8999)
+        insert into items (id, ${columns}) select id || '-' || n, ${columns} from items, copy where id = ?`,
+      ).run(id)
+    })
+    return get(`/export?from=${from}&before=${from + 9000}`)
+  },
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { PassThrough, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { multiply, storeWith } from '../export/fixtures.ts'
 import { MIB, sha256 } from '../support/bytes.ts'
 import { type User, useFacility } from '../support/facility.ts'
 import { wrappedIn } from '../support/wrapped.ts'
@@ -134,10 +135,26 @@ describe('while stalled uploads hold all the room for parts', () => {
     expect((await first.reply).status).toBe(204)
   })
 
+  it('leaves one alone that is slow but steady, although another waits', async () => {
+    const [steady, ...others] = await stalledUploads()
+    const trickle = (step) => {
+      for (const { body } of [steady, ...others])
+        body.write(FILE.subarray((2 + step) * MIB, (3 + step) * MIB))
+      return sleep(500)
+    }
+    const waiting = patch(ada, await start(ada, FILE.length), 0, FILE)
+    for (const step of [0, 1]) {
+      await facility.advanceClock(20_000)
+      await trickle(step)
+    }
+    steady.body.end(FILE.subarray(4 * MIB))
+    expect([(await steady.reply).status, (await waiting).status]).toEqual([204, 204])
+  })
+
   it.each([
     ['keeps what has arrived', {}, true],
     ['keeps nothing that awaits its checksum', checksum(FILE), false],
-  ])('ends one that has had its turn, and %s', async (_what, headers, keeps) => {
+  ])('ends one that has stalled for long, and %s', async (_what, headers, keeps) => {
     const stalled = await stalledUploads(headers)
     await facility.advanceClock(31_000)
     const next = await start(ada, FILE.length)
@@ -178,4 +195,17 @@ it('stores a crowd of uploads that each need room for a document and for parts',
   expect(replies.map(({ json }) => [json.sha256, json.metadata.fields])).toEqual(
     Array(10).fill([sha256(FILE), 3000]),
   )
+})
+
+it('makes a large export wait while another is being downloaded, until that has stalled for long', async () => {
+  const bob = await facility.user()
+  await multiply(facility, await storeWith(bob, 'frame.tif', noise(100_000)), 5500)
+  const headers = { authorization: `Bearer ${bob.token}` }
+  const unread = await fetch(`${facility.url}/export`, { headers })
+  onTestFinished(() => unread.body.cancel().catch(() => undefined))
+  const second = bob.head('/export')
+  await expectEverydayWork()
+  expect(await isWaiting(second)).toBe(true)
+  await facility.advanceClock(31_000)
+  expect([unread.status, (await second).status]).toEqual([200, 200])
 })

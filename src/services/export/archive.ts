@@ -62,9 +62,11 @@ function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
   async function pump(): Promise<void> {
     try {
       for await (const chunk of zip.values({ preventCancel: true })) {
-        const [written] = await Promise.allSettled([writer.write(chunk)])
-        // The client has hung up, which is no fault to log. The library throws a cancellation back.
-        if (written.status === 'rejected') return await zip.cancel().catch(() => undefined)
+        const [written] = await Promise.allSettled([ctx.memory.fromClient(writer.write(chunk))])
+        if (written.status === 'fulfilled') continue
+        // The client has hung up or stalled, which is no fault to log. The library throws a cancellation back.
+        writer.abort(written.reason).catch(() => undefined)
+        return await zip.cancel().catch(() => undefined)
       }
       await writer.close()
     } catch (error) {
@@ -72,6 +74,6 @@ function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
       throw error
     }
   }
-  ctx.later(pump())
+  ctx.later(ctx.memory.during(pump()))
   return readable
 }

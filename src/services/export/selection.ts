@@ -11,6 +11,8 @@ const MAX_OBJECTS = SUBREQUESTS - D1_CALLS
 // A page may read 50,000 rows, and D1 answers nobody else meanwhile.
 export const MAX_SEARCH_PAGES = 40
 const PAGE_ITEMS = 1000
+// Measured: an item's row, its path, and its entries in the crate and in the zip's directory.
+const HELD_ITEM_BYTES = 2500
 
 /** A stretch of a search's results, in the terms of its cursors: `from` is in it, and `before` is not. */
 export interface Span {
@@ -80,6 +82,7 @@ async function gather(
     const limit = Math.min(PAGE_ITEMS, MAX_OBJECTS + 1 - found.length)
     const { rows, next } = await search(ctx, caller, query, { limit, cursor })
     found.push(...rows.map(({ item }) => complete(item)).filter(({ seq }) => seq >= from))
+    await ctx.memory.hold('export', found.length * HELD_ITEM_BYTES)
     if (next === undefined || Number(next) <= from) return { found }
     cursor = Number(next)
   }
