@@ -30,8 +30,8 @@ export function mergePatch(target: Content, patch: Uint8Array): Content {
 }
 
 /**
- * The most that `mergePatch` can give. A caller who may not read is held to limits by this, since the true size
- * would tell them which members there are.
+ * The most that `mergePatch` can give. A caller who may not read is held to limits by this, since with the true
+ * size a refused patch, which leaves no trace, would tell them which members there are.
  */
 export const largestMerge = (target: Content, patch: Uint8Array): number => target.bytes.length + patch.length
 

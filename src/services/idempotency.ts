@@ -5,6 +5,7 @@ import type { Context } from '../context.ts'
 import { items } from '../db/schema/store.ts'
 import { must, one, orm, run, type Statement } from '../db/statement.ts'
 import { conflict } from '../problem.ts'
+import { FOREVER } from '../time.ts'
 import type { Item } from './items.ts'
 
 // An Idempotency-Key is kept on its item, for as long as the item is, so a retry may come at any time.
@@ -35,7 +36,7 @@ export async function replay(
   fingerprint: () => string | Promise<string>,
 ): Promise<Item | undefined> {
   const first = await db.read(one(orm.select().from(items).where(eq(items.idempotencyKey, key))))
-  if (!first) return undefined
+  if (!first || (first.expiresAt ?? FOREVER) <= Date.now()) return undefined
   if (first.fingerprint !== (await fingerprint())) {
     throw conflict('idempotency_mismatch', 'This Idempotency-Key was used for other content. Use a new key.')
   }

@@ -11,11 +11,12 @@ import { notFound } from '../problem.ts'
 import { DAY, FOREVER } from '../time.ts'
 import { issue } from './credentials.ts'
 import type { Item } from './items.ts'
+import { requireRoom } from './room.ts'
 
 export const LINK_LIFE = 30 * DAY
 
 /** `expiresAt` is null for a link that never expires. */
-export function createLink(
+export async function createLink(
   ctx: Context,
   caller: KnownCaller,
   itemId: string,
@@ -24,6 +25,7 @@ export function createLink(
     expiresAt = Date.now() + LINK_LIFE,
   }: { name: string | null; expiresAt?: number | null | undefined },
 ): Promise<Issued> {
+  await requireRoom(ctx)
   const parentId = caller.kind === 'key' ? caller.credentialId : null
   const link = { userId: userOf(caller), itemId, parentId, name, expiresAt: expiresAt ?? FOREVER }
   return issue(ctx, caller, mint('link', link))

@@ -160,9 +160,11 @@ describe('the sweep', () => {
   })
 
   it('takes a large backlog in bounded slices', async () => {
+    await facility.sql(`with recursive many(n) as (select 1 union all select n + 1 from many where n < 80000)
+      insert into audit (at, action, via, detail) select 0, 'sign_in', 'password', '{}' from many`)
     await wait(101 * DAY)
     await group()
-    expect(await sweep()).toMatchObject({ removed: { audit: 8000, familiar_networks: 2 }, more: true })
+    expect(await sweep()).toMatchObject({ removed: { audit: 100_000, familiar_networks: 2 }, more: true })
     await facility.sweep()
     expect((await sweep()).more).toBe(false)
     expect((await entries()).map(({ action }) => action)).toEqual(['group.create'])

@@ -66,6 +66,7 @@ describe('a database that fills up', () => {
     ['a tus upload', () => ada.post('/uploads', undefined, { headers: { ...TUS, 'upload-length': '1' } })],
     ['a document', () => ada.put(held.small.metadata_url, 'a=2')],
     ['a patch', () => ada.patch(held.formed.metadata_url, { a: 2 })],
+    ['a secret link', () => ada.post(`${held.small.url}/links`)],
     ['preferences', () => ada.put('/users/ada/prefs/scope', 'x')],
   ])('at its limit, refuses %s', async (_what, request) => {
     expect((await request()).json).toMatchObject(FULL)
@@ -78,6 +79,11 @@ describe('a database that fills up', () => {
     expect((await ada.put(held.small.metadata_url, 'a=1')).json.revision).toBe(1)
     await send(ada, held.upload, 0, 'ab')
     expect((await ada.get(held.upload.item)).text).toBe('ab')
+  })
+
+  it('does not answer a retry with a reservation that has lapsed', async () => {
+    await facility.sql('update items set expires_at = 1 where id = ?', held.reserved.id)
+    expect((await ada.post('/data', undefined, keyed('reservation'))).json).toMatchObject(FULL)
   })
 
   it('still signs in, reads, backs up and deletes, and takes uploads again once that has made room', async () => {
