@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { startRuntime } from '../cli/serve/runtime.ts'
 import { probed, readBuild, scratchFolder } from './support/deployment.ts'
-import { useFacility } from './support/facility.ts'
+import { startFacility, useFacility } from './support/facility.ts'
 
 const APP = 'https://app.example.org'
 const PREFLIGHT = {
@@ -207,4 +207,12 @@ describe('with CORS_ORIGINS and PUBLIC_URL', () => {
     const written = replies.map(({ text, headers }) => `${text} ${[...headers.values()]}`).join()
     expect(new Set(written.match(/https?:\/\/[^/]+\/+/g))).toEqual(new Set([vars.PUBLIC_URL]))
   })
+})
+
+it('says to apply the migrations where the database lacks a column', async () => {
+  const outdated = await startFacility()
+  onTestFinished(() => outdated.stop())
+  await outdated.sql('alter table "groups" rename column title to later')
+  const { json } = await outdated.admin.put('/groups/lab', {})
+  expect(json).toMatchObject({ status: 503, code: 'schema_outdated' })
 })

@@ -7,6 +7,8 @@ import { Invocation } from './probe/invocation.js'
 
 // Collecting the garbage is slow, so it is done only when the peak may have risen by this much.
 const PRECISION_BYTES = 1_000_000
+// An export makes thousands of calls, and has all that it holds after the first few.
+const WEIGHED_CALLS = 200
 
 let peak = 0
 
@@ -25,6 +27,7 @@ function weigh() {
 
 class Weighed extends Invocation {
   call(description, call) {
+    if (this.cost.storageCalls > WEIGHED_CALLS) return super.call(description, call)
     weigh()
     return super.call(description, call).finally(weigh)
   }

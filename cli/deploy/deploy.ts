@@ -77,7 +77,11 @@ export async function deploy(options: DeployOptions): Promise<void> {
   if (!database) await wrangler.migrate()
 
   const host = domain ?? hosts[0] ?? zone?.domains[0]
-  await checkHealth(host ? `https://${host}` : (vars.PUBLIC_URL ?? worker?.bindings.PUBLIC_URL?.text))
+  const publicUrl = vars.PUBLIC_URL ?? worker?.bindings.PUBLIC_URL?.text
+  await checkHealth(host ? `https://${host}` : publicUrl)
+  if (!publicUrl && !deployedSecrets.includes('PUBLIC_URL')) {
+    warn(`Plain HTTP is still served. To refuse it, deploy again with PUBLIC_URL=https://${host}.`)
+  }
   if (withholdsPassword) {
     const command = `npx wrangler secret put MATISSE_ADMIN_PASSWORD --name ${name}`
     warn(`Nobody can sign in yet, since no password is made in a build job. Set one with \`${command}\`.`)

@@ -91,8 +91,12 @@ function explain(error: unknown, batch: Batch): unknown {
   const refused = batch.find(({ refusal }) => refusal && refusal.mark === quoted)
   if (refused) return refused.refusal?.problem()
   if (isDatabaseFull(error)) return facilityFull(error)
-  if (/^(\w+: )?no such table/.test(message)) {
-    return unavailable('schema_outdated', 'The database lacks a table. Apply the migrations.', error)
+  if (/^(\w+: )?(no such (table|column)|table \w+ has no column)/.test(message)) {
+    return unavailable(
+      'schema_outdated',
+      'The database lacks a table or a column. Apply the migrations.',
+      error,
+    )
   }
   return error
 }

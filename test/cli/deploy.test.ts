@@ -50,6 +50,7 @@ describe('a first matisse deploy', SLOW, () => {
 
     expectSuccess(run)
     expect(run.output).toContain(`running at ${origin}`)
+    expect(run.output).toContain(`deploy again with PUBLIC_URL=${origin}`)
     expect(mock.notFoundAtFirst).toBe(0)
     await expectFinished(mock, origin)
     expectLimitsAndRedaction(mock)
