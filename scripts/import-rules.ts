@@ -12,8 +12,8 @@ interface Layer {
 const BASICS = ['src/problem.ts', 'src/bytes.ts', 'src/memory.ts', 'src/time.ts']
 const PURE = [...BASICS, 'src/ids.ts', 'src/shared/']
 const SETTING = [...PURE, 'src/config.ts', 'src/context.ts']
-const DOMAIN = [...SETTING, 'src/auth/', 'src/services/', 'src/metadata/', 'src/preview/']
-const WEB = [...DOMAIN, 'src/publisher/', 'src/routes/', 'src/db/enums.ts', 'package.json']
+const DOMAIN = [...SETTING, 'src/auth/', 'src/services/', 'src/metadata/', 'src/formats/pictures/']
+const WEB = [...DOMAIN, 'src/http/', 'src/routes/', 'src/db/enums.ts', 'package.json']
 
 const SQL = /^drizzle-orm/
 const HTTP = /^hono/
@@ -23,14 +23,14 @@ const EFFECTS = /^(drizzle-orm|hono|cloudflare:|node:(?!(buffer|crypto|zlib)$))/
 const LAYERS: Readonly<Record<string, Layer>> = {
   'cli/': { uses: ['src/shared/', 'package.json'], refusedPackages: SQL },
   'src/shared/': { uses: [], refusedPackages: EFFECTS },
-  'src/publisher/': { uses: BASICS, refusedPackages: SQL },
+  'src/http/': { uses: BASICS, refusedPackages: SQL },
   'src/metadata/': { uses: PURE, refusedPackages: EFFECTS },
-  'src/preview/': { uses: [...PURE, 'src/metadata/'], refusedPackages: EFFECTS },
+  'src/formats/pictures/': { uses: [...PURE, 'src/metadata/'], refusedPackages: EFFECTS },
   'src/db/': { uses: PURE, types: ['src/metadata/'], refusedPackages: HTTP },
   'src/auth/': { uses: [...SETTING, 'src/db/'], refusedPackages: HTTP },
   'src/services/': { uses: [...DOMAIN, 'src/db/', 'migrations/', 'generated/'], refusedPackages: HTTP },
   // The root mounts the pages, which in turn use the routes' rules and schemas.
-  'src/routes/root.ts': { uses: [...WEB, 'src/console/'], refusedPackages: SQL },
+  'src/routes/api.ts': { uses: [...WEB, 'src/console/'], refusedPackages: SQL },
   'src/routes/': { uses: WEB, types: ['src/db/'], refusedPackages: SQL },
   'src/console/': { uses: WEB, types: ['src/db/'], refusedPackages: SQL },
   'src/index.ts': { uses: WEB, refusedPackages: SQL },

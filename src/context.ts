@@ -1,8 +1,8 @@
 import { type Config, type Env, requireConfig } from './config.ts'
-import { Bucket } from './db/bucket.ts'
 import { Database } from './db/database.ts'
-import { EdgeCopies } from './db/edge.ts'
 import type { Memory } from './memory.ts'
+import { Bucket } from './storage/bucket.ts'
+import { EdgeCopies } from './storage/edge.ts'
 
 /** What the services work with during one invocation. */
 export interface Context {

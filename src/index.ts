@@ -1,16 +1,16 @@
-import { redact } from './auth/tokens.ts'
+import { redact } from './auth/credentials/tokens.ts'
 import { type Env, readConfig } from './config.ts'
 import { type Context, createContext } from './context.ts'
+import { protectBrowser } from './contracts/browser.ts'
+import { arrive, type Visit } from './contracts/visit.ts'
+import { publish } from './http/app.ts'
+import { Log } from './http/log.ts'
 import { Memory, memoryOf } from './memory.ts'
 import { Problem } from './problem.ts'
-import { Log } from './publisher/log.ts'
-import { publish } from './publisher/publish.ts'
-import { protectBrowser } from './routes/browser.ts'
-import { root } from './routes/root.ts'
-import { arrive, type Visit } from './routes/visit.ts'
+import { root } from './routes/api.ts'
+import { runEach, sweep } from './services/admin/sweep.ts'
 import { findRoom, isFull } from './services/room.ts'
 import { reindex } from './services/search/reindex.ts'
-import { runEach, sweep } from './services/sweep.ts'
 
 const log = new Log(redact)
 

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { newToken } from '../src/auth/tokens.ts'
+import { newToken } from '../src/auth/credentials/tokens.ts'
 import type { Client } from './support/client.ts'
 import { useFacility } from './support/facility.ts'
 

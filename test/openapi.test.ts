@@ -1,6 +1,6 @@
 import { parseHTML } from 'linkedom'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { operationId } from '../src/publisher/openapi/names.ts'
+import { operationId } from '../src/http/openapi/names.ts'
 import { useFacility } from './support/facility.ts'
 import { verifyAgainstOpenApi } from './support/openapi.ts'
 

@@ -1,7 +1,7 @@
 import { Session } from 'node:inspector/promises'
-import { mergePatch } from '../../src/metadata/merge-patch.ts'
-import { readDocument } from '../../src/metadata/readers/read-document.ts'
-import { indexReading } from '../../src/metadata/search/postings.ts'
+import { mergePatch } from '../../src/formats/merge-patch.ts'
+import { readDocument } from '../../src/formats/read-document.ts'
+import { indexReading } from '../../src/query/postings/postings.ts'
 import type { Cell, Target } from '../harness/report.ts'
 import { DOCUMENTS, wideJson } from './inputs.ts'
 

@@ -4,7 +4,7 @@ import { note, warn } from '../output/print.ts'
 import { findDamage } from './damage.ts'
 import type { Facility } from './facility.ts'
 import { sendBytes } from './send-bytes.ts'
-import { sendRecords } from './send-records.ts'
+import { sendRecords } from './send-rows.ts'
 import { chooseSnapshot, latestOfEach } from './series.ts'
 import { type ItemFile, openSnapshot, type Snapshot } from './snapshot.ts'
 

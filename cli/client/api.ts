@@ -1,8 +1,8 @@
 import { usageError } from '../errors.ts'
+import type { Page } from './answers.ts'
 import { ApiError, hasCode } from './errors.ts'
 import { type Answer, type Exchange, exchange } from './exchange.ts'
 import { recogniseFacility } from './recognise.ts'
-import type { Page } from './records.ts'
 import { retrying } from './retrying.ts'
 
 export const MAX_PAGE_SIZE = 1000

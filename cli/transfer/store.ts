@@ -3,9 +3,9 @@
 
 import mime from 'mime/lite'
 import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/shared/pairing.ts'
+import type { Item } from '../client/answers.ts'
 import { path } from '../client/api.ts'
 import { ApiError, hasCode, hasStatus, isOverRequestLimit, isTransient } from '../client/errors.ts'
-import type { Item } from '../client/records.ts'
 import { retrying } from '../client/retrying.ts'
 import { CommandError } from '../errors.ts'
 import type { Channel } from './channel.ts'

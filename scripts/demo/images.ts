@@ -1,6 +1,6 @@
 // Pictures that look like micrographs, drawn from formulas.
 
-import { writePng } from '../../src/preview/write-png.ts'
+import { writePng } from '../../src/formats/pictures/write-png.ts'
 import { bell, counted, type Random } from './random.ts'
 
 export const WIDTH = 960

@@ -1,18 +1,18 @@
 import { sha256Of } from '../bytes.ts'
+import { anyone } from '../contracts/rules.ts'
+import type { Visit } from '../contracts/visit.ts'
+import { operation } from '../http/operation.ts'
+import { param, type Resource } from '../http/resource.ts'
 import { notFound } from '../problem.ts'
-import { operation } from '../publisher/operation.ts'
-import { param, type Resource } from '../publisher/resource.ts'
-import { anyone } from '../routes/rules.ts'
-import type { Visit } from '../routes/visit.ts'
-import base from './assets/base.css?raw' with { type: 'text' }
-import components from './assets/components.css?raw' with { type: 'text' }
 import enhance from './assets/enhance.js?raw' with { type: 'text' }
-import forms from './assets/forms.css?raw' with { type: 'text' }
 import icon from './assets/icon.svg?raw' with { type: 'text' }
-import items from './assets/items.css?raw' with { type: 'text' }
-import preview from './assets/preview.css?raw' with { type: 'text' }
-import reference from './assets/reference.css?raw' with { type: 'text' }
-import staff from './assets/staff.css?raw' with { type: 'text' }
+import base from './assets/styles/base.css?raw' with { type: 'text' }
+import components from './assets/styles/components.css?raw' with { type: 'text' }
+import forms from './assets/styles/forms.css?raw' with { type: 'text' }
+import items from './assets/styles/items.css?raw' with { type: 'text' }
+import preview from './assets/styles/preview.css?raw' with { type: 'text' }
+import reference from './assets/styles/reference.css?raw' with { type: 'text' }
+import staff from './assets/styles/staff.css?raw' with { type: 'text' }
 import transfer from './assets/transfer.js?raw' with { type: 'text' }
 import unfinished from './assets/unfinished.js?raw' with { type: 'text' }
 import upload from './assets/upload.js?raw' with { type: 'text' }

@@ -1,5 +1,5 @@
+import type { Visit } from '../contracts/visit.ts'
 import type { Problem } from '../problem.ts'
-import type { Visit } from '../routes/visit.ts'
 import { goTo, HOME, localPath, withQuery } from './navigation.ts'
 import { render } from './page.tsx'
 import { SIGN_IN } from './paths.ts'

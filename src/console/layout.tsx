@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import { isAdmin } from '../auth/policy.ts'
+import { isAdmin } from '../auth/policy/policy.ts'
 import { assetUrl } from './assets.ts'
 import { Action } from './forms/form.tsx'
 import { HOME, type Notice, withQuery } from './navigation.ts'

@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import { cookie, readCookie } from '../routes/browser.ts'
-import type { Visit } from '../routes/visit.ts'
+import { cookie, readCookie } from '../contracts/browser.ts'
+import type { Visit } from '../contracts/visit.ts'
 
 export const HOME = '/console/'
 

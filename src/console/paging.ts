@@ -1,5 +1,5 @@
+import { DEFAULT_LIMIT, pageQuery } from '../contracts/lists.ts'
 import type { PageRequest } from '../db/page.ts'
-import { DEFAULT_LIMIT, pageQuery } from '../routes/lists.ts'
 
 /** A link that has been through an email may have gained parameters. */
 export const paging = pageQuery.loose()

@@ -1,6 +1,13 @@
 import { unavailable } from '../problem.ts'
-import { D1_CALLS } from './budgets.ts'
-import { d1Failure, facilityFull, isDatabaseFull, MAX_TRIES, pause, storageProblem } from './failures.ts'
+import { D1_CALLS } from '../storage/budgets.ts'
+import {
+  d1Failure,
+  facilityFull,
+  isDatabaseFull,
+  MAX_TRIES,
+  pause,
+  storageProblem,
+} from '../storage/failures.ts'
 import { fuse } from './fuse.ts'
 import { type Marker, newMarker } from './marker.ts'
 import type { Result, Statement } from './statement.ts'

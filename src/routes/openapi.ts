@@ -1,9 +1,9 @@
 import type { OpenAPIObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
-import { operation } from '../publisher/operation.ts'
-import type { Resource } from '../publisher/resource.ts'
-import { anyone } from './rules.ts'
-import type { Visit } from './visit.ts'
+import { anyone } from '../contracts/rules.ts'
+import type { Visit } from '../contracts/visit.ts'
+import { operation } from '../http/operation.ts'
+import type { Resource } from '../http/resource.ts'
 
 export const openApi = (documentAt: (origin: string) => OpenAPIObject): Resource<Visit> => ({
   GET: operation({

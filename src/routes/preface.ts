@@ -1,5 +1,5 @@
 import manifest from '../../package.json' with { type: 'json' }
-import type { Preface } from '../publisher/openapi/document.ts'
+import type { Preface } from '../http/openapi/document.ts'
 
 export const PREFACE: Preface = {
   info: {

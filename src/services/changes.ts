@@ -1,11 +1,11 @@
 import { and, eq, getTableColumns, isNotNull, or, type SQL, sql } from 'drizzle-orm'
-import { audiencesOf } from '../auth/audiences.ts'
 import type { Caller } from '../auth/caller.ts'
-import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../auth/item-policy.ts'
+import { audiencesOf } from '../auth/policy/audiences.ts'
+import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../auth/policy/item-policy.ts'
 import type { Context } from '../context.ts'
 import type { CAUSES } from '../db/enums.ts'
+import { items } from '../db/schema/items.ts'
 import { changes, shares } from '../db/schema/sharing.ts'
-import { items } from '../db/schema/store.ts'
 import { all, computed, orm, raw, run, type Statement } from '../db/statement.ts'
 
 export type Cause = (typeof CAUSES)[number]

@@ -1,8 +1,8 @@
 // D1 cannot grow, and once it is full nobody can even sign in. So new data is refused a little earlier.
 
 import type { Context } from '../context.ts'
-import { facilityFull } from '../db/failures.ts'
 import { formatBytes } from '../shared/sizes.ts'
+import { facilityFull } from '../storage/failures.ts'
 
 // Early enough to delete or to move data at leisure.
 const WARN_FROM = 0.8

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { Identity } from '../../src/auth/identity.ts'
+import { Identity } from '../../src/auth/authentication.ts'
 
 const NONE = { kind: 'none' }
 

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { networkOf } from '../../src/auth/throttle.ts'
+import { networkOf } from '../../src/auth/credentials/throttle.ts'
 import { MINUTE } from '../../src/time.ts'
 import { type User, useFacility } from '../support/facility.ts'
 import { everyPage, ok, outcome, stepsAt } from './fixtures.ts'

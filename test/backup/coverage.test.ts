@@ -2,7 +2,7 @@ import { getTableColumns, getTableName, is } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import { SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { expect, it } from 'vitest'
-import { LEFT_OUT, SOURCES } from '../../src/services/backup/sources.ts'
+import { LEFT_OUT, SOURCES } from '../../src/services/admin/backup/sources.ts'
 
 const nameOf = (column) => `${getTableName(column.table)}.${toSnakeCase(column.name)}`
 const tableOf = (name) => name.split('.')[0]
@@ -15,7 +15,7 @@ const backedUp = Object.values(SOURCES).flatMap((source) => Object.values(source
 const isLeftOut = (name) => name in LEFT_OUT || tableOf(name) in LEFT_OUT
 
 it('backs up every column, or says why not', () => {
-  const advice = 'In src/services/backup, add these to RECORDS and SOURCES, or to LEFT_OUT'
+  const advice = 'In src/services/admin/backup, add these to RECORDS and SOURCES, or to LEFT_OUT'
   expect(columns).toContain('users.password_hash')
   expect(
     columns.filter((name) => !backedUp.includes(name) && !isLeftOut(name)),

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { accessUntil } from '../../src/auth/rights.ts'
+import { accessUntil } from '../../src/auth/policy/rights.ts'
 import { Database } from '../../src/db/database.ts'
 import { raw } from '../../src/db/statement.ts'
 import { FOREVER, HOUR } from '../../src/time.ts'

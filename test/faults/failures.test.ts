@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { d1Failure, r2Failure } from '../../src/db/failures.ts'
+import { d1Failure, r2Failure } from '../../src/storage/failures.ts'
 
 const D1 = [
   ['Network connection lost.', 'passing'],

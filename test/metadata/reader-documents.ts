@@ -1,4 +1,4 @@
-import { readDocument } from '../../src/metadata/readers/read-document.ts'
+import { readDocument } from '../../src/formats/read-document.ts'
 
 export const read = (document, type?) => readDocument(Buffer.from(document), type)
 

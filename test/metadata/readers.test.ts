@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { splitKey } from '../../src/metadata/readers/key-unit.ts'
+import { splitKey } from '../../src/formats/fields/key-unit.ts'
 import { Problem } from '../../src/problem.ts'
 import { DOCUMENTS, fieldsOf, read, times } from './reader-documents.ts'
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { knownUnit, unitOf } from '../../src/metadata/values/units.ts'
-import { parseValue } from '../../src/metadata/values/value.ts'
+import { knownUnit, unitOf } from '../../src/formats/values/units.ts'
+import { parseValue } from '../../src/formats/values/value.ts'
 
 function measure(written: string) {
   const value = parseValue(written)

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
-import { scaleOf, thinned } from '../../src/console/preview/scale.ts'
-import { readSpectrum } from '../../src/preview/spectrum.ts'
+import { scaleOf, thinned } from '../../src/console/items/preview/scale.ts'
+import { readSpectrum } from '../../src/formats/pictures/spectrum.ts'
 
 const POINTS = Array.from({ length: 10 }, (_, at) => [100 + 2.5 * at, at * at - 4])
 const rows = (row) => POINTS.map(([x, y]) => row(x, y)).join('\r\n')

@@ -1,8 +1,8 @@
 // Compiled by declarations.test.ts, and never run.
 
 import * as z from 'zod'
-import { operation } from '../../src/publisher/operation.ts'
-import { param, type Resource } from '../../src/publisher/resource.ts'
+import { operation } from '../../src/http/operation.ts'
+import { param, type Resource } from '../../src/http/resource.ts'
 import { gate, type ToyVisit } from './toy.ts'
 
 const summary = 'Count'

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest'
+import { precondition } from '../../src/http/conditions.ts'
+import { prefers } from '../../src/http/negotiate.ts'
+import { operation } from '../../src/http/operation.ts'
+import { created, noContent } from '../../src/http/reply.ts'
 import { Problem } from '../../src/problem.ts'
-import { precondition } from '../../src/publisher/conditions.ts'
-import { prefers } from '../../src/publisher/negotiate.ts'
-import { operation } from '../../src/publisher/operation.ts'
-import { created, noContent } from '../../src/publisher/reply.ts'
 import { useTree } from './in-node.ts'
 import { gate } from './toy.ts'
 

@@ -1,8 +1,8 @@
 // A tree that reads bodies, which takes workerd's streams.
 
 import * as z from 'zod'
-import { bytes, form, json } from '../../src/publisher/body.ts'
-import { operation } from '../../src/publisher/operation.ts'
+import { bytes, form, json } from '../../src/http/bodies/body.ts'
+import { operation } from '../../src/http/operation.ts'
 import { gate, toySite } from './toy.ts'
 
 const answering = <Body>(schema: z.ZodType<Body>) => ({

@@ -1,10 +1,10 @@
 // The parts that toy trees are made of. They run in Node and in workerd alike.
 
+import { publish } from '../../src/http/app.ts'
+import { Log } from '../../src/http/log.ts'
+import { type Operation, operation, type Rule } from '../../src/http/operation.ts'
+import type { Arrival, Resource } from '../../src/http/resource.ts'
 import { forbidden } from '../../src/problem.ts'
-import { Log } from '../../src/publisher/log.ts'
-import { type Operation, operation, type Rule } from '../../src/publisher/operation.ts'
-import { publish } from '../../src/publisher/publish.ts'
-import type { Arrival, Resource } from '../../src/publisher/resource.ts'
 
 export interface ToyVisit extends Arrival {
   /** What has run so far, in order. It comes back in the `Steps` header. */

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest'
+import { enumerate } from '../../src/http/enumerate.ts'
+import { param, rest } from '../../src/http/resource.ts'
 import { notFound } from '../../src/problem.ts'
-import { enumerate } from '../../src/publisher/enumerate.ts'
-import { param, rest } from '../../src/publisher/resource.ts'
 import { useTree } from './in-node.ts'
 import { answer, gate } from './toy.ts'
 

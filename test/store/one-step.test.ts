@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { Readable } from 'node:stream'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { partsOf } from '../../src/publisher/multipart.ts'
+import { partsOf } from '../../src/http/bodies/multipart.ts'
 import { HOUR } from '../../src/time.ts'
 import { MIB, sha256 } from '../support/bytes.ts'
 import { type User, useFacility } from '../support/facility.ts'

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { isDatabaseFull } from '../../src/db/failures.ts'
+import { isDatabaseFull } from '../../src/storage/failures.ts'
 import { DAY } from '../../src/time.ts'
 import { matisseAs } from '../cli/support.ts'
 import { Browser } from '../console/support.ts'

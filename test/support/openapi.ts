@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { inject } from 'vitest'
 import type { Exchange } from './client.ts'
 
-// Holds each reply of a facility to the OpenAPI document. Its members are declared in src/publisher/wire.ts.
+// Holds each reply of a facility to the OpenAPI document. Its members are declared in src/http/wire.ts.
 
 const MUST_BE_DECLARED = ['Link', 'Location', 'Repr-Digest', 'Upload-Offset']
 

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { password } from '../../routes/fields.ts'
+import { password } from '../../contracts/fields.ts'
 
 // A new password is typed twice, since nobody sees what they type.
 

@@ -1,7 +1,7 @@
+import { type BodyReader, bytes } from '../../http/bodies/body.ts'
+import { isMultipart } from '../../http/bodies/multipart.ts'
+import { validate } from '../../http/validate.ts'
 import { type FieldError, invalid, type Problem, unreadable } from '../../problem.ts'
-import { type BodyReader, bytes } from '../../publisher/body.ts'
-import { isMultipart } from '../../publisher/multipart.ts'
-import { validate } from '../../publisher/validate.ts'
 import type { Field, FormDefinition } from './define.ts'
 
 // Room for a set of preferences, percent-encoded, or for a roster.

@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto'
+import type { Visit } from '../../contracts/visit.ts'
 import { forbidden, type Problem } from '../../problem.ts'
-import type { Visit } from '../../routes/visit.ts'
 
 // A form's token is a nonce, signed with the session. It shows that the form is ours, and names this copy of it.
 

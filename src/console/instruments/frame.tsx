@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Service } from '../../services/directory.ts'
+import type { Service } from '../../services/instruments/instruments.ts'
 import { HOME } from '../navigation.ts'
 import type { Page } from '../page.tsx'
 import { dataPath, instrumentPath } from '../paths.ts'

@@ -1,14 +1,20 @@
 import type * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
-import { isAdmin } from '../../auth/policy.ts'
+import { isAdmin } from '../../auth/policy/policy.ts'
+import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { managers } from '../../contracts/instruments/rules.ts'
+import { pathId } from '../../contracts/path-ids.ts'
+import type { Resource } from '../../http/resource.ts'
 import { parseGroupId, parseUserId } from '../../ids.ts'
-import type { Resource } from '../../publisher/resource.ts'
-import { pathId } from '../../routes/path-ids.ts'
-import { terms } from '../../routes/services/grants.ts'
-import { existingService, type ServiceVisit } from '../../routes/services/named-service.ts'
-import { managers } from '../../routes/services/rules.ts'
+import { terms } from '../../routes/instruments/grants.ts'
 import { anyVersion } from '../../services/edits.ts'
-import { deleteGrant, type GrantKey, type GrantTerms, getGrant, putGrant } from '../../services/grants.ts'
+import {
+  deleteGrant,
+  type GrantKey,
+  type GrantTerms,
+  getGrant,
+  putGrant,
+} from '../../services/instruments/grants.ts'
 import { defineForm } from '../forms/define.ts'
 import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Action } from '../forms/form.tsx'

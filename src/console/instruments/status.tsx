@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
-import type { Access } from '../../services/access.ts'
-import { type Service, statusOf } from '../../services/directory.ts'
+import type { Access } from '../../services/instruments/access.ts'
+import { type Service, statusOf } from '../../services/instruments/instruments.ts'
 import { FOREVER } from '../../time.ts'
 import { Badge, Time } from '../ui/values.tsx'
 

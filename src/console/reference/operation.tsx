@@ -7,7 +7,7 @@ import type {
   RequestBodyObject,
   ResponseObject,
 } from 'openapi3-ts/oas31'
-import { ANY_TYPE } from '../../publisher/wire.ts'
+import { ANY_TYPE } from '../../http/wire.ts'
 import { Member, Members, Text, typeOf } from './schema.tsx'
 
 export interface Entry {

@@ -3,7 +3,7 @@ import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
 import type { Scope } from '../enums.ts'
 import { users } from './accounts.ts'
-import { services } from './directory.ts'
+import { services } from './instruments.ts'
 
 /** Every secret that we hand out, so that all are checked, ended and swept in one way. */
 export const credentials = sqliteTable(

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import type { TermKey } from '../../metadata/search/terms.ts'
+import type { TermKey } from '../../query/terms.ts'
 
 /** Items are indexed in blocks of 2^10, so that a search can read the newest block and stop. */
 export const BLOCK_BITS = 10

@@ -1,7 +1,7 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { ServiceId, UserId } from '../../ids.ts'
 import { CAUSES } from '../enums.ts'
-import { items } from './store.ts'
+import { items } from './items.ts'
 
 /** Its migration adds WITHOUT ROWID, which drizzle cannot declare. */
 export const shares = sqliteTable(

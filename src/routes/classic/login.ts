@@ -1,11 +1,11 @@
 import * as z from 'zod'
+import { serviceId, userId } from '../../contracts/fields.ts'
+import { existingService, nameService } from '../../contracts/instruments/named-instrument.ts'
+import type { Visit } from '../../contracts/visit.ts'
 import type { ServiceId } from '../../ids.ts'
-import { checkAccess } from '../../services/access.ts'
-import { serviceId, userId } from '../fields.ts'
-import { askers, nameAnyone } from '../services/access.ts'
-import { existingService, nameService } from '../services/named-service.ts'
-import { loadForTicket, newTicket, ticketSeekers } from '../services/tickets.ts'
-import type { Visit } from '../visit.ts'
+import { checkAccess } from '../../services/instruments/access.ts'
+import { askers, nameAnyone } from '../instruments/access.ts'
+import { loadForTicket, newTicket, ticketSeekers } from '../instruments/tickets.ts'
 
 // What the URLs and XML-RPC both offer. Each builds the visit that a walk to the resource would have made.
 

@@ -1,7 +1,7 @@
 import * as z from 'zod'
-import { plainText } from '../../publisher/body.ts'
-import type { Rule } from '../../publisher/operation.ts'
-import type { Visit } from '../visit.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { plainText } from '../../http/bodies/body.ts'
+import type { Rule } from '../../http/operation.ts'
 
 export const ticketBody = plainText(z.string().min(1, 'Send the ticket as the body, with nothing around it.'))
 

@@ -1,11 +1,11 @@
 import * as z from 'zod'
-import { basicParts, formDecoded, presentedToken } from '../../auth/authorization-header.ts'
 import { type Caller, unauthenticated } from '../../auth/caller.ts'
+import { basicParts, formDecoded, presentedToken } from '../../auth/credentials/authorization-header.ts'
+import { whoever } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
 import { parseServiceId } from '../../ids.ts'
 import { unreadable } from '../../problem.ts'
-import type { DeviceClient } from '../../services/device/request.ts'
-import { whoever } from '../rules.ts'
-import type { Visit } from '../visit.ts'
+import type { DeviceClient } from '../../services/instruments/device/request.ts'
 
 const COMMAND_CLIENT = 'matisse-cli'
 

@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import { operation } from '../../publisher/operation.ts'
-import type { Resource } from '../../publisher/resource.ts'
-import { anyone } from '../rules.ts'
-import type { Visit } from '../visit.ts'
+import { anyone } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { operation } from '../../http/operation.ts'
+import type { Resource } from '../../http/resource.ts'
 import { DEVICE_GRANT } from './device.ts'
 
 const WITH_SECRET = ['client_secret_basic', 'client_secret_post']

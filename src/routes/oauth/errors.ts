@@ -1,9 +1,9 @@
 import * as z from 'zod'
+import { NO_STORE } from '../../contracts/replies.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { problemSchema } from '../../http/openapi/responses.ts'
+import { problemResponse } from '../../http/reply.ts'
 import { Problem } from '../../problem.ts'
-import { problemSchema } from '../../publisher/openapi/responses.ts'
-import { problemResponse } from '../../publisher/reply.ts'
-import { NO_STORE } from '../replies.ts'
-import type { Visit } from '../visit.ts'
 
 const OAUTH_CODES = new Set([
   'access_denied',

@@ -1,12 +1,12 @@
 import * as z from 'zod'
-import { mayReadMetadata } from '../../auth/item-policy.ts'
-import { operation } from '../../publisher/operation.ts'
-import type { Resource } from '../../publisher/resource.ts'
+import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
+import { listReply, pageQuery } from '../../contracts/lists.ts'
+import { whoever } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { operation } from '../../http/operation.ts'
+import type { Resource } from '../../http/resource.ts'
 import { listKeys } from '../../services/search/fields.ts'
-import { fieldType } from '../data/field-view.ts'
-import { listReply, pageQuery } from '../lists.ts'
-import { whoever } from '../rules.ts'
-import type { Visit } from '../visit.ts'
+import { fieldType } from '../items/metadata/field-view.ts'
 
 const keyOut = z
   .object({

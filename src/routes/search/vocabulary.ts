@@ -1,10 +1,16 @@
 import * as z from 'zod'
-import { knownUnit } from '../../metadata/values/units.ts'
-import { json } from '../../publisher/body.ts'
-import { precondition } from '../../publisher/conditions.ts'
-import { operation } from '../../publisher/operation.ts'
-import { noContent } from '../../publisher/reply.ts'
-import { param, type Resource } from '../../publisher/resource.ts'
+import { ignored, line } from '../../contracts/fields.ts'
+import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { pathId } from '../../contracts/path-ids.ts'
+import { savedReply } from '../../contracts/replies.ts'
+import { admins, signedIn } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { knownUnit } from '../../formats/values/units.ts'
+import { json } from '../../http/bodies/body.ts'
+import { precondition } from '../../http/conditions.ts'
+import { operation } from '../../http/operation.ts'
+import { noContent } from '../../http/reply.ts'
+import { param, type Resource } from '../../http/resource.ts'
 import {
   defined,
   deleteTerm,
@@ -14,12 +20,6 @@ import {
   type Term,
   type TermRef,
 } from '../../services/search/vocabulary.ts'
-import { ignored, line } from '../fields.ts'
-import { listOf, listReply, pageQuery } from '../lists.ts'
-import { pathId } from '../path-ids.ts'
-import { savedReply } from '../replies.ts'
-import { admins, signedIn } from '../rules.ts'
-import type { Visit } from '../visit.ts'
 
 const MAX_KEYS = 50
 const TERM = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u

@@ -1,16 +1,16 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../../auth/caller.ts'
-import { isAdmin } from '../../auth/policy.ts'
+import { isAdmin } from '../../auth/policy/policy.ts'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
+import { items } from '../../db/schema/items.ts'
 import { shapes } from '../../db/schema/search.ts'
-import { items } from '../../db/schema/store.ts'
 import { listOf, raw } from '../../db/statement.ts'
-import { comparableName, type Value } from '../../metadata/field.ts'
-import { queryKey } from '../../metadata/search/paths.ts'
-import type { Shape, ShapeEntry } from '../../metadata/search/shape.ts'
-import { listedFor } from './confirm.ts'
-import { visibleStream } from './visible.ts'
+import { comparableName, type Value } from '../../formats/field.ts'
+import { listedFor } from '../../index/confirm.ts'
+import { visibleStream } from '../../index/visible.ts'
+import { queryKey } from '../../query/postings/paths.ts'
+import type { Shape, ShapeEntry } from '../../query/postings/shape.ts'
 
 // An admin's list comes from the shapes themselves. Anyone else's must go through their items.
 const MAX_ITEMS = 8000

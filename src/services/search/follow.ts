@@ -1,7 +1,7 @@
 import type { Caller } from '../../auth/caller.ts'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
-import type { Match } from './confirm.ts'
+import type { Match } from '../../index/confirm.ts'
 import { type Search, search } from './search.ts'
 
 /** Joins up to `maxPages` short pages into one. It may still be short, and then has a `next`. */

@@ -1,12 +1,8 @@
 import { and, eq, lt } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { unchanged } from '../../db/revise.ts'
-import { items, revisions } from '../../db/schema/store.ts'
+import { items, revisions } from '../../db/schema/items.ts'
 import { all, orm, run, type Statement } from '../../db/statement.ts'
-import { hasCode } from '../../problem.ts'
-import { analyseStored, type Document } from '../documents.ts'
-import { hasBytes, type Item } from '../items.ts'
-import { currentRevisions, type Revision } from '../revisions.ts'
 import {
   applied,
   INDEX_VERSION,
@@ -14,7 +10,11 @@ import {
   indexRecord,
   unindexDocument,
   unindexRecord,
-} from './indexing.ts'
+} from '../../index/indexing.ts'
+import { hasCode } from '../../problem.ts'
+import { hasBytes, type Item } from '../items/items.ts'
+import { analyseStored, type Document } from '../items/metadata/documents.ts'
+import { currentRevisions, type Revision } from '../items/metadata/revisions.ts'
 
 // A slice is one commit, which holds up every other request to D1.
 const SLICE_ITEMS = 50

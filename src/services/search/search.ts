@@ -1,9 +1,15 @@
 import { type Caller, userOf } from '../../auth/caller.ts'
-import { mayReadMetadata } from '../../auth/item-policy.ts'
+import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
 import type { Context } from '../../context.ts'
 import type { Database, Ref } from '../../db/database.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
-import type { Key } from '../../metadata/search/keys.ts'
+import { type Match, ROWS_PER_CANDIDATE } from '../../index/confirm.ts'
+import { hasNeedle } from '../../index/lookups.ts'
+import { confirmAtLeastOne } from '../../index/oversized.ts'
+import { BLOCK_ITEMS, matching, narrowed, type Stream } from '../../index/streams.ts'
+import { visibleStream } from '../../index/visible.ts'
+import { forbidden } from '../../problem.ts'
+import type { Key } from '../../query/keys.ts'
 import {
   type Filter,
   type Lookup,
@@ -11,14 +17,8 @@ import {
   termNames,
   type Vocabulary,
   valuesOf,
-} from '../../metadata/search/plan.ts'
-import type { Condition } from '../../metadata/search/query.ts'
-import { forbidden } from '../../problem.ts'
-import { type Match, ROWS_PER_CANDIDATE } from './confirm.ts'
-import { hasNeedle } from './lookups.ts'
-import { confirmAtLeastOne } from './oversized.ts'
-import { BLOCK_ITEMS, matching, narrowed, type Stream } from './streams.ts'
-import { visibleStream } from './visible.ts'
+} from '../../query/plan.ts'
+import type { Condition } from '../../query/query.ts'
 import { findVocabulary } from './vocabulary.ts'
 
 // A page reads at most 50,000 rows: a step of a stream reads up to three, and confirming has the rest.

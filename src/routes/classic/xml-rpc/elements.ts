@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes'
-import { decodeExactly } from '../../../metadata/decode.ts'
-import { xmlCharset } from '../../../metadata/readers/claims.ts'
-import { localName } from '../../../metadata/readers/xml.ts'
+import { decodeExactly } from '../../../formats/decode.ts'
+import { xmlCharset } from '../../../formats/recognise.ts'
+import { localName } from '../../../formats/text/xml.ts'
 import { type Problem, unreadable } from '../../../problem.ts'
 
 export interface Element {

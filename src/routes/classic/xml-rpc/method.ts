@@ -1,7 +1,7 @@
 import type * as z from 'zod'
+import type { Visit } from '../../../contracts/visit.ts'
+import { validate } from '../../../http/validate.ts'
 import { invalid } from '../../../problem.ts'
-import { validate } from '../../../publisher/validate.ts'
-import type { Visit } from '../../visit.ts'
 import type { Value } from './read.ts'
 import type { Answer } from './write.ts'
 

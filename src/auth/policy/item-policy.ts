@@ -1,0 +1,124 @@
+import { and, eq, lte, or, type SQL, sql } from 'drizzle-orm'
+import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
+import { items } from '../../db/schema/items.ts'
+import type { ServiceId, UserId } from '../../ids.ts'
+import { type Caller, userOf } from '../caller.ts'
+import { sharedWith } from './audiences.ts'
+import { hasScope, isAdmin } from './policy.ts'
+
+export type ItemUse =
+  /** Read its record. Without this, the item does not exist for the caller. */
+  | 'see'
+  /** Read its bytes and current metadata. */
+  | 'read'
+  /** Read its earlier revisions. */
+  | 'inspect'
+  /** See whom it is shared with, and its links. */
+  | 'oversee'
+  /** Write its bytes or its metadata. */
+  | 'write'
+  /** Rename, delete or restore it. */
+  | 'control'
+  /** Let others read it. */
+  | 'share'
+
+interface ItemFacts {
+  readonly ownerId: UserId
+  readonly serviceId: ServiceId | null
+  readonly publicFrom: number | null
+  /** Whether it is shared with the caller's user. */
+  readonly shared?: boolean
+}
+
+const VIEWING: readonly ItemUse[] = ['see', 'read']
+const READING: readonly ItemUse[] = [...VIEWING, 'inspect', 'oversee']
+const THROUGH_A_TICKET: readonly ItemUse[] = [...VIEWING, 'inspect', 'write']
+
+export const isPublic = ({ publicFrom }: Pick<ItemFacts, 'publicFrom'>): boolean =>
+  publicFrom !== null && publicFrom <= Date.now()
+
+export function mayUseItem(caller: Caller, use: ItemUse, item: ItemFacts): boolean {
+  const reader = sharedReader(caller)
+  const opened = isPublic(item) || (reader !== undefined && (item.shared || item.ownerId === reader))
+  if (opened && VIEWING.includes(use)) return true
+  switch (caller.kind) {
+    case 'anonymous':
+      return false
+    case 'service_key':
+      return item.serviceId === caller.serviceId && (use === 'see' || use === 'write')
+    case 'ticket':
+      return (
+        item.ownerId === caller.userId &&
+        item.serviceId === caller.serviceId &&
+        THROUGH_A_TICKET.includes(use)
+      )
+    default:
+      if (item.ownerId !== caller.userId && !isAdmin(caller)) return false
+      // A key that only writes could otherwise read through a link of its own making.
+      if (use === 'share') return hasScope(caller, 'read') && hasScope(caller, 'write')
+      return hasScope(caller, READING.includes(use) ? 'read' : 'write')
+  }
+}
+
+/**
+ * Whether the caller, who may write the item's metadata, may not read it back: a service's key, or a user's key
+ * without the scope `read`. Nothing in the answers to such a caller may depend on what others have written.
+ */
+export const writesBlind = (caller: Caller): boolean => caller.kind !== 'ticket' && !hasScope(caller, 'read')
+
+/** The user whose shared items this credential opens, if any. */
+export function sharedReader(caller: Caller): UserId | undefined {
+  if (caller.kind === 'ticket') return caller.dataAccess === 'all' ? caller.userId : undefined
+  return hasScope(caller, 'read') ? caller.userId : undefined
+}
+
+/** A service's lists hold its own items and no others. */
+export const listsPublicItems = (caller: Caller): boolean => mayReadMetadata(caller)
+
+/** The items that the caller may `see`, as a condition, so that a list cannot show what a lookup hides. */
+export function visibleTo(caller: Caller): SQL | undefined {
+  const held = heldBy(caller)
+  const reader = sharedReader(caller)
+  return (
+    held &&
+    or(
+      held,
+      listsPublicItems(caller) ? lte(items.publicFrom, Date.now()) : undefined,
+      reader && sharedWith(reader, items.seq),
+    )
+  )
+}
+
+/** Those of them that need no sharing. For an admin that is all of them, and there is no condition. */
+export function heldBy(
+  caller: Caller,
+  { ownerId, serviceId }: Record<'ownerId' | 'serviceId', SQLiteColumn> = items,
+): SQL | undefined {
+  switch (caller.kind) {
+    case 'anonymous':
+      return sql`false`
+    case 'service_key':
+      return eq(serviceId, caller.serviceId)
+    case 'ticket':
+      return and(
+        eq(ownerId, caller.userId),
+        caller.dataAccess === 'own' ? eq(serviceId, caller.serviceId) : undefined,
+      )
+    default:
+      if (!hasScope(caller, 'read')) return sql`false`
+      return isAdmin(caller) ? undefined : eq(ownerId, caller.userId)
+  }
+}
+
+export const mayStore = (caller: Caller): boolean =>
+  caller.kind === 'ticket' || caller.kind === 'service_key' || hasScope(caller, 'write')
+
+export const mayList = (caller: Caller): boolean => caller.kind !== 'key' || hasScope(caller, 'read')
+
+export const mayReadMetadata = (caller: Caller): boolean => mayList(caller) && caller.kind !== 'service_key'
+
+export const mayListTrash = (caller: Caller): boolean => hasScope(caller, 'read')
+
+/** `creator` is null where the key of the item's service began the upload. */
+export const mayContinueUpload = (caller: Caller, creator: UserId | null, item: ItemFacts): boolean =>
+  userOf(caller) === creator && mayUseItem(caller, 'write', item)

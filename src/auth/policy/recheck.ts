@@ -1,0 +1,23 @@
+import { sql } from 'drizzle-orm'
+import { users } from '../../db/schema/accounts.ts'
+import { must, type Statement } from '../../db/statement.ts'
+import type { ServiceId } from '../../ids.ts'
+import { forbidden, type Problem } from '../../problem.ts'
+import { type KnownCaller, userOf } from '../caller.ts'
+import { stillAuthenticated } from '../credentials/credentials.ts'
+import { isAdmin } from './policy.ts'
+import { managesNow } from './rights.ts'
+
+/**
+ * Opens a batch that changes rights, or replaces what is stored. The guards ran before the body was read, and
+ * a client can hold its body back for as long as it likes, so an admin or a manager could otherwise undo their
+ * own dismissal. `managed` is the service that a caller who is no admin has to manage.
+ */
+export function recheck(caller: KnownCaller, managed?: ServiceId): Statement<void>[] {
+  const user = sql`${userOf(caller)}`
+  const role = isAdmin(caller)
+    ? sql`exists (select 1 from ${users} where id = ${user} and admin)`
+    : managed && managesNow(user, managed)
+  const lost = (): Problem => forbidden('Your role ended while this request was under way.', 'role_ended')
+  return [stillAuthenticated(caller), ...(role ? [must(role, lost)] : [])]
+}

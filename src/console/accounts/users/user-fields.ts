@@ -1,0 +1,26 @@
+import * as z from 'zod'
+import { changes } from '../../../routes/accounts/users/user.ts'
+
+const GIGABYTE = 1e9
+// Up to here, a number of bytes comes back from gigabytes exactly.
+const MAX_QUOTA_GIGABYTES = 1e6
+
+export const inGigabytes = (bytes: number | null): number | null => bytes && bytes / GIGABYTE
+
+const quota = z
+  .number('must be a number, such as 50')
+  .min(0, 'must not be negative')
+  .max(MAX_QUOTA_GIGABYTES)
+  .nullish()
+  .transform((gigabytes) => gigabytes && Math.round(gigabytes * GIGABYTE))
+
+export const userFields = changes
+  .pick({ name: true, email: true, admin: true, disabled: true })
+  .extend({ quotaBytes: quota })
+
+export const USER_LABELS = {
+  name: { label: 'Name' },
+  email: { label: 'Email', widget: 'email' },
+  quotaBytes: { label: 'Quota, in GB', hint: 'Leave it empty for no limit.' },
+  admin: { label: 'Admin', hint: 'Runs the facility, and can read and delete all data.' },
+} as const

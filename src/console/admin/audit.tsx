@@ -1,0 +1,146 @@
+import type { Child } from 'hono/jsx'
+import { admins } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import type { Resource } from '../../http/resource.ts'
+import type { ServiceId } from '../../ids.ts'
+import { auditQuery } from '../../routes/admin/audit.ts'
+import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
+import { DAY } from '../../time.ts'
+import { view } from '../operations.ts'
+import { AUDIT } from '../paths.ts'
+import { type Column, More, Table } from '../ui/blocks.tsx'
+import { Time } from '../ui/values.tsx'
+import { inWords, TOPICS } from './audit-words.ts'
+
+const FILTERS = {
+  actor: 'Done by',
+  user: 'About the user',
+  service: 'Instrument',
+  since: 'First day (UTC)',
+  until: 'Last day (UTC)',
+}
+const isDay = (name: string): boolean => name === 'since' || name === 'until'
+
+function shown(value: unknown): string {
+  if (Array.isArray(value)) return value.map(shown).join(', ') || 'none'
+  if (typeof value !== 'string') return value === null ? 'none' : JSON.stringify(value)
+  return value.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d)[:.\d]+Z$/, '$1 $2 UTC')
+}
+
+const detailOf = ({ detail }: AuditEntry): string =>
+  Object.entries(detail)
+    .filter(([name]) => name !== 'id')
+    .map(([name, value]) => `${name.replaceAll('_', ' ')}: ${shown(value)}`)
+    .join(' · ')
+
+const COLUMNS: Column<AuditEntry>[] = [
+  {
+    heading: 'What',
+    cell: (row) => (
+      <>
+        {inWords(row.action)}
+        <p class="hint detail">{detailOf(row)}</p>
+      </>
+    ),
+  },
+  { heading: 'When', cell: ({ at }) => <Time at={at} /> },
+  { heading: 'By', cell: ({ actor, via }) => actor && `${actor}${via.endsWith('key') ? ' (key)' : ''}` },
+  { heading: 'User', cell: ({ userId }) => userId },
+  { heading: 'Instrument', cell: ({ serviceId }) => serviceId },
+  { heading: 'From', cell: ({ address }) => address },
+]
+
+interface FilterProps {
+  readonly path: string
+  readonly typed: URLSearchParams
+  readonly names: readonly (readonly [name: string, label: string])[]
+  readonly errors: ReadonlyMap<unknown, string>
+}
+
+const Filters = ({ path, typed, names, errors }: FilterProps): Child => (
+  <form method="get" action={path} class="form inline filters card">
+    <div class="field">
+      <label for="action">Topic</label>
+      <select id="action" name="action">
+        {Object.entries({ '': 'Everything', ...TOPICS }).map(([topic, label]) => (
+          <option value={topic} selected={topic === typed.get('action')}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </div>
+    {names.map(([name, label]) => (
+      <div class="field">
+        <label for={name}>{label}</label>
+        <input
+          id={name}
+          name={name}
+          type={isDay(name) ? 'date' : 'text'}
+          value={typed.get(name) ?? ''}
+          autocapitalize="none"
+          aria-invalid={errors.has(name) ? 'true' : undefined}
+          aria-describedby={errors.has(name) ? `${name}-error` : undefined}
+        />
+        {errors.has(name) && (
+          <p class="error" id={`${name}-error`}>
+            {errors.get(name)}
+          </p>
+        )}
+      </div>
+    ))}
+    <button type="submit" class="button">
+      Filter
+    </button>
+  </form>
+)
+
+/** The filters and the entries that meet them. `only` confines it to one instrument, whatever is asked. */
+export async function auditLog({ ctx, url }: Visit, path: string, only?: ServiceId): Promise<Child> {
+  const given = Object.keys(auditQuery.shape).flatMap((name) => {
+    const text = url.searchParams.get(name)?.trim()
+    return text ? [[name, isDay(name) ? `${text}T00:00:00Z` : text]] : []
+  })
+  const { data: query, error } = auditQuery.safeParse(Object.fromEntries(given))
+  const errors = new Map(
+    error?.issues.map(({ path: [name] }) => [
+      name,
+      isDay(String(name)) ? 'Give a day, such as 2027-03-05.' : 'Give a short name, such as ada or sem-1.',
+    ]),
+  )
+  const names = Object.entries(FILTERS).filter(([name]) => !(only && name === 'service'))
+  const filters = <Filters path={path} typed={url.searchParams} names={names} errors={errors} />
+  if (!query)
+    return [
+      filters,
+      <p class="notice bad" role="alert">
+        These filters cannot be read. Check them, and filter again.
+      </p>,
+    ]
+
+  const service = only ?? query.service
+  const until = query.until === undefined ? undefined : query.until + DAY
+  const { rows, next } = await listAudit(ctx, { ...query, until, services: service && [service] }, query)
+  return [
+    filters,
+    <Table
+      rows={rows}
+      columns={COLUMNS.filter(({ heading }) => !(only && heading === 'Instrument'))}
+      empty={
+        next ? 'None so far. The next page looks further back.' : 'Nothing in the log meets these filters.'
+      }
+    />,
+    <More path={path} cursor={next} />,
+  ]
+}
+
+export const audit: Resource<Visit> = {
+  GET: view({
+    summary: 'Show the audit log',
+    allow: admins,
+    page: async (visit) => ({
+      title: 'Audit log',
+      lead: 'Who did what, newest first.',
+      body: await auditLog(visit, AUDIT),
+    }),
+  }),
+}

@@ -1,0 +1,60 @@
+import type { Child } from 'hono/jsx'
+import type { Progress } from '../../services/admin/first-steps.ts'
+import { instrumentPath, NEW_INSTRUMENT, NEW_USER } from '../paths.ts'
+import { Card } from '../ui/blocks.tsx'
+import { Badge } from '../ui/values.tsx'
+
+/** Shown until each step is taken, or an instrument is there and data has begun to come. */
+export function FirstSteps({ progress }: { progress: Progress | undefined }): Child {
+  if (!progress) return null
+  const { firstService, hasColleague, hasAccess, hasKey, hasData } = progress
+  const instrument = instrumentPath(firstService ?? '')
+  const steps = [
+    {
+      done: firstService,
+      title: 'Add your first instrument',
+      path: NEW_INSTRUMENT,
+      why: 'A microscope, a spectrometer, or anything else that people sign in at.',
+    },
+    {
+      done: hasColleague,
+      title: 'Invite people',
+      path: NEW_USER,
+      why: 'One at a time, or a whole class from a spreadsheet.',
+    },
+    {
+      done: hasAccess,
+      title: 'Say who may use the instrument',
+      path: `${instrument}/access`,
+      why: 'A user or a group, for good or until a date.',
+    },
+    {
+      done: hasKey,
+      title: "Connect the instrument's computer",
+      path: `${instrument}/keys`,
+      why: 'With a key, it can check users, store data and show as online.',
+    },
+  ]
+  const next = steps.find(({ done }) => !done)
+  if (!next || (firstService && hasData)) return null
+  return (
+    <Card title="Set up your facility">
+      <ol class="steps">
+        {steps.map((step) => (
+          <li aria-current={step === next ? 'step' : undefined}>
+            <div>
+              <h3>{step.title}</h3>
+              <p class="hint">{step.why}</p>
+            </div>
+            {step.done ? <Badge tone="good">Done</Badge> : null}
+            {step === next && (
+              <a class="button primary" href={step.path}>
+                Take this step
+              </a>
+            )}
+          </li>
+        ))}
+      </ol>
+    </Card>
+  )
+}

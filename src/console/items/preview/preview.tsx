@@ -1,0 +1,57 @@
+import type { Child } from 'hono/jsx'
+import type { Visit } from '../../../contracts/visit.ts'
+import type { Picture } from '../../../formats/pictures/picture.ts'
+import { isRefusal } from '../../../problem.ts'
+import { hasBytes, type Item } from '../../../services/items/items.ts'
+import { findPicture, findSpectrum, sourceOf } from '../../../services/items/previews.ts'
+import { counted } from '../../ui/values.tsx'
+import { Plot } from './plot.tsx'
+
+const Figure = ({ caption, children }: { caption: string; children: Child }): Child => (
+  <figure class="card preview">
+    {children}
+    <figcaption class="hint">{caption}</figcaption>
+  </figure>
+)
+
+const captionOf = ({ format, pixels, stretched, hasMore }: Picture): string =>
+  [
+    pixels ? `${pixels.bits}-bit ${format}, ${pixels.width} × ${pixels.height} pixels.` : `${format} image.`,
+    hasMore && 'The first of several images.',
+    stretched && 'The contrast is stretched in this preview only.',
+  ]
+    .filter(Boolean)
+    .join(' ')
+
+/** A card that shows the item's content, or null. For a visitor who may read the item. */
+export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
+  if (!hasBytes(item)) return null
+  const source = sourceOf(ctx, item)
+  try {
+    const picture = await findPicture(source)
+    if (picture) {
+      const address = `/data/${item.id}/preview`
+      return (
+        <Figure caption={captionOf(picture)}>
+          <a href={address}>
+            <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
+          </a>
+        </Figure>
+      )
+    }
+    const spectrum = await findSpectrum(ctx, source)
+    if (!spectrum) return null
+    return (
+      <Figure caption={`${counted(spectrum.points.length, 'point')}.`}>
+        <Plot spectrum={spectrum} />
+      </Figure>
+    )
+  } catch (error) {
+    if (isRefusal(error)) {
+      return <p class="card hint">{error.message} You can download the file as it arrived.</p>
+    }
+    // This logs it. The rest of the page is still of use.
+    ctx.later(Promise.reject(error))
+    return <p class="card hint">The file could not be read just now, so there is no preview.</p>
+  }
+}

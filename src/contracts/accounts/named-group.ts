@@ -1,0 +1,13 @@
+import { type GroupId, parseGroupId } from '../../ids.ts'
+import { findGroup, type GroupRef } from '../../services/accounts/groups.ts'
+import { pathId } from '../path-ids.ts'
+import type { Visit } from '../visit.ts'
+
+export interface GroupVisit extends Visit {
+  readonly group: { readonly id: GroupId; readonly row: GroupRef }
+}
+
+export function nameGroup(visit: Visit, segment: string): Pick<GroupVisit, 'group'> {
+  const id = pathId(visit, 'group id', parseGroupId(segment))
+  return { group: { id, row: visit.ctx.db.defer(findGroup(id)) } }
+}

@@ -1,0 +1,43 @@
+import { type Caller, type KnownCaller, userOf } from '../../auth/caller.ts'
+import type { IdSql } from '../../auth/policy/rights.ts'
+import type { Rule } from '../../http/operation.ts'
+import { ME, parseUserId, type UserId } from '../../ids.ts'
+import { notFound } from '../../problem.ts'
+import { findUser, type User } from '../../services/accounts/users.ts'
+import { existing } from '../../services/retired-ids.ts'
+import { pathId } from '../path-ids.ts'
+import { rule } from '../rules.ts'
+import type { Visit } from '../visit.ts'
+
+/** A user in a path. Who `me` is becomes known only with the batch that also reads about them. */
+export interface NamedUser {
+  readonly sql: IdSql
+  readonly idFor: (caller: Caller) => UserId | undefined
+}
+
+export interface UserVisit extends Visit {
+  readonly user: NamedUser
+}
+
+export function nameUser(visit: Visit, segment: string): { user: NamedUser } {
+  if (segment.toLowerCase() === ME) {
+    return { user: { sql: visit.identity.claimedUser, idFor: (caller) => userOf(caller) ?? undefined } }
+  }
+  const id = pathId(visit, 'user id', parseUserId(segment))
+  return { user: { sql: id, idFor: () => id } }
+}
+
+export async function userIdOf({ user, identity }: UserVisit): Promise<UserId> {
+  const id = user.idFor(await identity.caller())
+  if (id === undefined) throw notFound("A service's key stands for no user. Name one in place of `me`.")
+  return id
+}
+
+export const existingUser = async ({ ctx, user }: UserVisit): Promise<User> =>
+  existing('user', await ctx.db.read(findUser(user.sql)))
+
+export const userRule = (
+  who: string,
+  allows: (caller: Caller, user: UserId | undefined) => boolean,
+): Rule<UserVisit, KnownCaller> =>
+  rule(who, (caller, { user }: UserVisit) => allows(caller, user.idFor(caller)))

@@ -1,0 +1,59 @@
+import * as z from 'zod'
+import { parseDay } from '../../formats/values/days.ts'
+import { DAY } from '../../time.ts'
+import * as field from '../fields.ts'
+
+// What one user of a roster may have, in the spellings that a spreadsheet gives its cells.
+
+const MAX_GROUPS = 20
+
+const groups = z.preprocess(
+  (value) => (typeof value === 'string' ? value.split(/[,;|\r\n]/).flatMap((id) => id.trim() || []) : value),
+  z.array(field.groupId).max(MAX_GROUPS, `A row has at most ${MAX_GROUPS} groups.`),
+)
+
+const END_RULE = 'must be a day, such as 2026-03-06, or a time with its zone, such as 2026-03-06T17:00:00Z'
+
+/** A day stands for the whole of it, in UTC. */
+const end = z.string(END_RULE).transform((text, issues) => {
+  const day = parseDay(text.toLowerCase())
+  const at = typeof day === 'number' ? day + DAY : field.time.safeParse(text).data
+  if (at !== undefined) return at
+  const message = typeof day === 'object' ? `${day.doubt}. Write it as YYYY-MM-DD.` : END_RULE
+  issues.addIssue({ code: 'custom', message, input: text })
+  return z.NEVER
+})
+
+// No fraction of a byte can be meant, so three digits after a point are thousands too.
+const GROUPED = /^[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*$/
+const PLAIN = /^\d+(\.00?|(\.\d+)?e\+?\d+)?$/i
+const BYTES_RULE = 'must be a whole number of bytes, such as 5000000000'
+
+const byteCount = z.preprocess(
+  (value) => {
+    if (typeof value !== 'string') return value
+    if (GROUPED.test(value)) return Number(value.replace(/\D/g, ''))
+    return PLAIN.test(value) ? Number(value) : value
+  },
+  z.int(BYTES_RULE).min(0, BYTES_RULE),
+)
+
+export const rosterEntry = z.strictObject({
+  id: field.userId,
+  name: field.line(200).nullish(),
+  email: field.email.nullish(),
+  groups: groups.nullish(),
+  not_after: end.nullish(),
+  quota_bytes: byteCount.nullish(),
+  password: z.never('must be left out: each new user sets their own at their invitation link').optional(),
+  admin: z.literal(false, 'must be left out: an admin is made with PATCH /users/{user}').optional(),
+  disabled: z.literal(false, 'must be left out: a user is disabled with PATCH /users/{user}').optional(),
+})
+
+/** The entries of a file, before they are checked. */
+export interface RosterSource {
+  readonly entries: { row: number; fields: unknown; error?: string | undefined }[]
+  /** The heading that the file has for a field. */
+  readonly headingOf: (name: string) => string
+  readonly warnings: string[]
+}

@@ -1,0 +1,101 @@
+import { type Row, readTable, type Table } from '../../formats/table.ts'
+import { parseUserId } from '../../ids.ts'
+import { rosterProblem } from '../../services/accounts/roster-rows.ts'
+import type { RosterSource } from './roster-entry.ts'
+
+/** The headings that stand for each column, by their letters and digits, the most telling first. */
+const HEADINGS = {
+  id: ['userid', 'username', 'login', 'loginid', 'user', 'uid', 'netid', 'account', 'id'],
+  name: ['name', 'fullname', 'displayname'],
+  first_name: ['firstname', 'givenname', 'forename'],
+  last_name: ['lastname', 'surname', 'familyname'],
+  email: ['email', 'emailaddress', 'mail'],
+  groups: ['groups', 'group'],
+  not_after: ['notafter', 'until', 'memberuntil', 'expires'],
+  quota_bytes: ['quotabytes'],
+  password: ['password'],
+  admin: ['admin'],
+  disabled: ['disabled'],
+}
+type Column = keyof typeof HEADINGS
+
+const TOTAL = /^(grand )?(totals?|sum|summe|count):?$/i
+
+export function fromTable(text: string): RosterSource {
+  const table = readTable(text, (cells) => {
+    const columns = columnsOf(cells)
+    return columns.has('id') ? columns.size : 0
+  })
+  if (!table) {
+    const detail =
+      'No row names the columns. One must be headed "id" or "username"; name, email and groups may follow.'
+    throw rosterProblem([{ detail }])
+  }
+  const headings = table.header.cells
+  const columns = columnsOf(headings)
+  const entries = table.rows.map((row) => ({
+    row: row.number,
+    fields: fieldsOf(row, columns),
+    error: row.cells.slice(headings.length).some(Boolean)
+      ? 'has more cells than the header. Put a cell that holds the delimiter in double quotes.'
+      : undefined,
+  }))
+  const warnings = [...unusedColumns(table, columns), ...usersAboveHeader(table, columns)]
+  const last = entries.at(-1)
+  if (
+    last &&
+    TOTAL.test(last.fields.id ?? '') &&
+    !last.fields.email &&
+    !/\p{L}/u.test(last.fields.name ?? '')
+  ) {
+    entries.pop()
+    warnings.push(`Row ${last.row} was taken for a total, and not imported.`)
+  }
+  return { entries, headingOf: (name) => headings[columns.get(name as Column) ?? -1] ?? name, warnings }
+}
+
+/** Where each column is. Of several that could be it, such as `ID` and `Username`, the more telling counts. */
+function columnsOf(cells: readonly string[]): Map<Column, number> {
+  const headings = cells.map((cell) => cell.toLowerCase().replace(/[^\p{L}\p{N}]/gu, ''))
+  const found = Object.entries(HEADINGS).flatMap(([column, names]): [Column, number][] => {
+    const name = names.find((candidate) => headings.includes(candidate))
+    return name === undefined ? [] : [[column as Column, headings.indexOf(name)]]
+  })
+  return new Map(found)
+}
+
+function unusedColumns({ header, rows }: Table, columns: Map<Column, number>): string[] {
+  const used = new Set(columns.values())
+  const filled = new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, index) => (cell ? index : []))))
+  return header.cells.flatMap((heading, index) => {
+    if (used.has(index)) return []
+    if (heading) return `The column "${heading}" was not used.`
+    return filled.has(index) ? `Column ${index + 1} has no heading, and was not used.` : []
+  })
+}
+
+/** Sorting a sheet can carry its header down among the users. */
+function usersAboveHeader({ above }: Table, columns: Map<Column, number>): string[] {
+  const looksLikeUser = ({ cells }: Row): boolean =>
+    parseUserId(cells[columns.get('id') ?? 0] ?? '') !== undefined &&
+    cells.filter(Boolean).length >= Math.min(2, columns.size)
+  return above
+    .filter(looksLikeUser)
+    .map(({ number }) => `Row ${number} is above the header, and was not imported.`)
+}
+
+function fieldsOf({ cells }: Row, columns: Map<Column, number>): Record<string, string | undefined> {
+  const filled = [...columns].flatMap(([column, index]) => (cells[index] ? [[column, cells[index]]] : []))
+  const { first_name, last_name, ...fields }: Record<string, string | undefined> = Object.fromEntries(filled)
+  const unlessNo = (cell = 'no'): string | undefined => (/^(no?|false|0)$/i.test(cell) ? undefined : cell)
+  // Beside a first name, a column headed "Name" holds the last.
+  const parts = first_name && !columns.has('last_name') ? [first_name, fields.name] : [first_name, last_name]
+  const whole = fields.name && (!first_name || fields.name.includes(first_name))
+  const name = whole ? fields.name : parts.filter(Boolean).join(' ') || undefined
+  return {
+    ...fields,
+    name: name?.replace(/\s+/g, ' '),
+    admin: unlessNo(fields.admin),
+    disabled: unlessNo(fields.disabled),
+  }
+}

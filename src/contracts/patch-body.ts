@@ -1,0 +1,17 @@
+import { type BodyReader, bytes } from '../http/bodies/body.ts'
+import { Problem } from '../problem.ts'
+
+/** The body of a merge patch. Read as one, a JSON Patch's list of operations would replace the document. */
+export function mergePatchBody(limitBytes: number): BodyReader<Uint8Array> {
+  const mediaType = 'application/merge-patch+json'
+  return {
+    mediaType,
+    async read(request) {
+      if (/json-patch/i.test(request.headers.get('Content-Type') ?? '')) {
+        const detail = 'Send a JSON merge patch, such as {"name": "new value"}, and not a JSON Patch.'
+        throw new Problem(415, 'unsupported_type', detail, { headers: { 'Accept-Patch': mediaType } })
+      }
+      return bytes('A patch', limitBytes).read(request)
+    },
+  }
+}

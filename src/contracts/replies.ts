@@ -1,0 +1,20 @@
+import { created, type JsonReply } from '../http/reply.ts'
+
+/** What a PUT answers: 201 with `Location` if it has created, and otherwise 200. */
+export function savedReply<Output extends { url: string }>(
+  isNew: boolean,
+  reply: JsonReply<Output>,
+): JsonReply<Output> {
+  return isNew ? { ...reply, ...created(reply.json) } : reply
+}
+
+export const NO_STORE = { 'Cache-Control': 'no-store' }
+
+/** Creates something whose answer holds a secret. */
+export function secretReply<Output>(json: Output, location: string): JsonReply<Output> {
+  return { status: 201, json, headers: { Location: location, ...NO_STORE } }
+}
+
+/** Sends a browser to the console. */
+export const toPage = (path: string): Response =>
+  new Response(null, { status: 302, headers: { Location: path, Vary: 'Accept' } })

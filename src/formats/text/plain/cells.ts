@@ -1,0 +1,40 @@
+import { MAX_SYMBOL_LENGTH } from '../../fields/key-unit.ts'
+import { knownUnit } from '../../values/units.ts'
+
+export const DELIMITERS = ['\t', ';', ',', '|']
+
+const NUMBER = /^[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?$/i
+const NUMERIC_LETTERS = /(?<=[\d.])[edt](?=[-+]?\d)|(?<=\d)z|nan|inf/gi
+
+export const isNumber = (text: string): boolean => NUMBER.test(text)
+
+export const startsWithNumber = (text: string): boolean => /^[-+−]?\.?\d/.test(text)
+
+export const isKnownUnit = (text: string): boolean =>
+  text !== '' && text.length <= MAX_SYMBOL_LENGTH && knownUnit(text) !== undefined
+
+/** A row of numbers or times, however they are separated. */
+export const isTableRow = (line: string): boolean =>
+  /^["(\s,;]*[-+−]?[.,]?\d/.test(line) && !/[\p{L}=]/u.test(line.replace(NUMERIC_LETTERS, ''))
+
+/** The cells of one row, without their quotes and without the empty ones that a spreadsheet adds at the end. */
+export function cellsOf(line: string, delimiter: string): string[] {
+  const cells: string[] = []
+  let start = 0
+  let quoted = false
+  let begun = false
+  for (let at = 0; at <= line.length; at++) {
+    const sign = line[at]
+    if (sign === undefined || (sign === delimiter && !quoted)) {
+      const cell = line.slice(start, at).trim()
+      cells.push(/^".*"$/.test(cell) ? cell.slice(1, -1).replaceAll('""', '"').trim() : cell)
+      start = at + 1
+      begun = false
+    } else if (sign === '"' && (quoted || !begun)) {
+      // A quotation mark within a cell, as in `4" wafer`, opens nothing.
+      quoted = !quoted
+    } else if (sign !== ' ' && !quoted) begun = true
+  }
+  while (cells.at(-1) === '') cells.pop()
+  return cells
+}

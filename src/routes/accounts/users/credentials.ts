@@ -1,0 +1,39 @@
+import * as z from 'zod'
+import { existingUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
+import { accountEditors, accountReaders, credentialMakers } from '../../../contracts/accounts/rules.ts'
+import { SCOPES } from '../../../db/enums.ts'
+import { json } from '../../../http/bodies/body.ts'
+import { operation } from '../../../http/operation.ts'
+import type { Resource } from '../../../http/resource.ts'
+import { createUserKey } from '../../../services/accounts/sign-in/credentials.ts'
+import { credentialList, issuedOut, issuedReply, keyFields } from '../credential-lists.ts'
+
+const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
+  credentialList({
+    noun: kind,
+    read: accountReaders,
+    end: accountEditors,
+    holder: async (visit) => ({ kind, user: (await existingUser(visit)).id }),
+  })
+
+export const sessions = listOfKind('session')
+
+export const tickets = listOfKind('ticket')
+
+export const scopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
+
+export const keys: Resource<UserVisit> = {
+  ...listOfKind('key'),
+  POST: operation({
+    summary: 'Make a key for scripts',
+    status: [201],
+    allow: credentialMakers,
+    body: json(z.strictObject({ ...keyFields, scopes })),
+    output: issuedOut,
+    async handle(visit, { actor, body }) {
+      const { id } = await existingUser(visit)
+      const request = { name: body.name, expiresAt: body.expires_at, scopes: [...new Set(body.scopes)] }
+      return issuedReply(visit, await createUserKey(visit.ctx, actor, id, request))
+    },
+  }),
+}

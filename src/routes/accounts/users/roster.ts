@@ -1,0 +1,72 @@
+import * as z from 'zod'
+import { rosterEntry } from '../../../contracts/accounts/roster-entry.ts'
+import { MAX_ROSTER_BYTES, readRoster } from '../../../contracts/accounts/roster-file.ts'
+import { charsetOf, fileType } from '../../../contracts/content.ts'
+import { flag, timeOut } from '../../../contracts/fields.ts'
+import { NO_STORE } from '../../../contracts/replies.ts'
+import { adminsInPerson } from '../../../contracts/rules.ts'
+import type { Visit } from '../../../contracts/visit.ts'
+import { bytes } from '../../../http/bodies/body.ts'
+import { type Operation, operation } from '../../../http/operation.ts'
+import { type Imported, importRoster } from '../../../services/accounts/roster.ts'
+import { toRfc3339 } from '../../../time.ts'
+import { invitationOut, invitationView } from '../invitations.ts'
+
+const enrolledOut = z
+  .object({
+    row: z.int(),
+    id: z.string(),
+    url: z.url(),
+    name: z.string().nullable(),
+    email: z.string().nullable(),
+    quota_bytes: z.int().nullable(),
+    groups: z.array(z.string()),
+    /** By group, for the memberships that end. */
+    not_after: z.record(z.string(), timeOut),
+    new: z.boolean(),
+    invitation: invitationOut.nullable(),
+  })
+  .meta({ id: 'EnrolledUser' })
+
+export const warningsAbout = (users: Imported['users']): string[] =>
+  users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)
+    ? ['Users who exist already join the groups, but keep their name, email and quota.']
+    : []
+
+export const rosterImport: Operation<Visit> = operation({
+  summary: 'Import a roster, as CSV or JSON: all rows or none',
+  status: [200, 201],
+  accepts: { required: true, content: { 'text/csv': null, 'application/json': z.array(rosterEntry) } },
+  allow: adminsInPerson,
+  query: z.strictObject({ dry_run: flag.describe('Check the roster, and change nothing.') }),
+  body: bytes('A roster', MAX_ROSTER_BYTES),
+  output: z.object({
+    dry_run: z.boolean(),
+    items: z.array(enrolledOut),
+    new_groups: z.array(z.string()),
+    warnings: z.array(z.string()),
+  }),
+  async handle(visit, { actor, query: { dry_run }, body }) {
+    const { enrolments, warnings } = readRoster(body, charsetOf(fileType(visit.request)))
+    const { users, newGroups } = await importRoster(visit.ctx, actor, enrolments, dry_run)
+    const items = users.map(({ row, id, name, email, quotaBytes, memberships, isNew, invitation }) => ({
+      row,
+      id,
+      url: `${visit.origin}/users/${id}`,
+      name,
+      email,
+      quota_bytes: quotaBytes,
+      groups: memberships.map(({ group }) => group),
+      not_after: Object.fromEntries(
+        memberships.flatMap(({ group, notAfter }) =>
+          notAfter === null ? [] : [[group, toRfc3339(notAfter)]],
+        ),
+      ),
+      new: isNew,
+      invitation: invitation ? invitationView(visit, invitation) : null,
+    }))
+    warnings.push(...warningsAbout(users))
+    const status = items.some(({ invitation }) => invitation) ? 201 : 200
+    return { status, json: { dry_run, items, new_groups: newGroups, warnings }, headers: NO_STORE }
+  },
+})

@@ -1,0 +1,77 @@
+import * as z from 'zod'
+import { hasScope, isAdmin } from '../../auth/policy/policy.ts'
+import { serviceId, time, timeOut, userId } from '../../contracts/fields.ts'
+import { BAD_CURSOR, listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { knownCaller } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { operation, type Rule } from '../../http/operation.ts'
+import type { Resource } from '../../http/resource.ts'
+import type { ServiceId } from '../../ids.ts'
+import { forbidden } from '../../problem.ts'
+import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
+import { managedServices } from '../../services/instruments/access.ts'
+import { toRfc3339 } from '../../time.ts'
+
+/** Establishes the services that the caller is confined to; an admin is confined to none. */
+const auditors: Rule<Visit, ServiceId[] | undefined> = {
+  who: 'an admin, or a manager for their services',
+  async check(visit) {
+    const caller = await knownCaller(visit)
+    if (isAdmin(caller)) return undefined
+    const managed = hasScope(caller, 'admin') ? await visit.ctx.db.read(managedServices(caller.userId)) : []
+    if (managed.length === 0) throw forbidden(`This is for ${auditors.who}.`)
+    return managed
+  },
+}
+
+const entryOut = z
+  .object({
+    id: z.int(),
+    at: timeOut,
+    action: z.string(),
+    actor: z.string().nullable(),
+    via: z.string(),
+    credential: z.string().nullable(),
+    address: z.string().nullable(),
+    user: z.string().nullable(),
+    service: z.string().nullable(),
+    detail: z.record(z.string(), z.unknown()),
+  })
+  .meta({ id: 'AuditEntry' })
+
+function entryView(_visit: Visit, entry: AuditEntry): z.infer<typeof entryOut> {
+  const { seq: id, action, actor, via, credentialId: credential, address, detail } = entry
+  const subject = { user: entry.userId, service: entry.serviceId }
+  return { id, at: toRfc3339(entry.at), action, actor, via, credential, address, ...subject, detail }
+}
+
+const position = z
+  .string()
+  .regex(/^\d{1,15}\.\d{1,15}$/, BAD_CURSOR)
+  .transform((text) => text.split('.').map(Number))
+  .pipe(z.tuple([z.number(), z.number()]))
+
+export const auditQuery = pageQuery.extend({
+  cursor: position.optional(),
+  actor: z.union([userId, serviceId], 'must be the id of a user or a service').optional(),
+  user: userId.optional(),
+  service: serviceId.optional(),
+  action: z.string().min(1).max(64).optional(),
+  since: time.optional(),
+  until: time.optional(),
+})
+
+export const audit: Resource<Visit> = {
+  GET: operation({
+    summary: 'List who did what, when and from where, newest first',
+    allow: auditors,
+    query: auditQuery,
+    output: listOf(entryOut),
+    async handle(visit, { actor: managed, query }) {
+      const { service } = query
+      if (service && managed && !managed.includes(service)) throw forbidden(`You do not manage ${service}.`)
+      const filter = { ...query, services: service ? [service] : managed }
+      return listReply(visit, await listAudit(visit.ctx, filter, query), entryView)
+    },
+  }),
+}

@@ -1,0 +1,112 @@
+import type { OpenAPIObject } from 'openapi3-ts/oas31'
+import * as z from 'zod'
+import { oidc } from '../console/accounts/oidc/oidc.ts'
+import { webConsole } from '../console/console.ts'
+import { reference } from '../console/reference/reference.tsx'
+import { toPage } from '../contracts/replies.ts'
+import { anyone } from '../contracts/rules.ts'
+import type { Visit } from '../contracts/visit.ts'
+import { prefers } from '../http/negotiate.ts'
+import { describeTree } from '../http/openapi/document.ts'
+import { operation } from '../http/operation.ts'
+import type { Resource } from '../http/resource.ts'
+import { groups } from './accounts/groups.ts'
+import { invitations } from './accounts/invitations.ts'
+import { sessions } from './accounts/sessions.ts'
+import { users } from './accounts/users/users.ts'
+import { admin } from './admin/admin.ts'
+import { audit } from './admin/audit.ts'
+import { health } from './admin/health.ts'
+import { classic } from './classic/classic.ts'
+import { services } from './instruments/instruments.ts'
+import { changes } from './items/changes.ts'
+import { data } from './items/items.ts'
+import { secretLinks } from './items/links.ts'
+import { trash } from './items/trash.ts'
+import { uploads } from './items/tus/uploads.ts'
+import { oauth } from './oauth/oauth.ts'
+import { wellKnown } from './oauth/well-known.ts'
+import { openApi } from './openapi.ts'
+import { PREFACE } from './preface.ts'
+import { exportItems } from './search/export.ts'
+import { fields } from './search/fields.ts'
+import { robots, sitemap } from './search/sitemap.ts'
+import { vocabulary } from './search/vocabulary.ts'
+
+/** Those with braces are RFC 6570 templates. */
+const LINKS = Object.entries({
+  directory: '/services',
+  login: '/services/{service}/tickets',
+  authorization: '/services/{service}/access/{user}',
+  store: '/data',
+  uploads: '/uploads',
+  search: '/data{?q}',
+  export: '/export{?q}',
+  changes: '/changes{?after}',
+  trash: '/trash',
+  fields: '/fields',
+  vocabulary: '/vocabulary',
+  preferences: '/users/{user}/prefs/{+application}',
+  sessions: '/sessions',
+  users: '/users',
+  me: '/users/me',
+  groups: '/groups',
+  audit: '/audit',
+  oauth: '/.well-known/oauth-authorization-server',
+  introspection: '/oauth/introspect',
+  jwks: '/.well-known/jwks.json',
+  xml_rpc: '/RPC2',
+  health: '/health',
+  openapi: '/openapi.json',
+  docs: '/docs',
+  console: '/console/',
+})
+
+export const root: Resource<Visit> = {
+  exports: {
+    '.well-known': wellKnown,
+    admin,
+    audit,
+    changes,
+    console: webConsole,
+    data,
+    docs: reference(openApiDocument),
+    export: exportItems,
+    fields,
+    groups,
+    health,
+    invitations,
+    links: secretLinks,
+    oauth,
+    'openapi.json': openApi(openApiDocument),
+    oidc,
+    'robots.txt': robots,
+    services,
+    sessions,
+    'sitemap.xml': sitemap,
+    trash,
+    uploads,
+    users,
+    vocabulary,
+    ...classic,
+  },
+  GET: operation({
+    summary: 'List the interfaces',
+    status: [200, 302],
+    allow: anyone,
+    output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),
+    handle({ origin, request }) {
+      if (prefers(request, 'text/html')) return toPage('/console/')
+      const links = Object.fromEntries(LINKS.map(([name, path]) => [name, origin + path]))
+      return { json: { name: 'Matisse', url: `${origin}/`, links }, headers: { Vary: 'Accept' } }
+    },
+  }),
+}
+
+let described: OpenAPIObject | undefined
+
+/** The API as served at `origin`. It needs no request and no storage, and is worked out on first use. */
+export function openApiDocument(origin: string): OpenAPIObject {
+  described ??= describeTree(root, PREFACE)
+  return { ...described, servers: [{ url: origin }] }
+}

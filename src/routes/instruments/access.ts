@@ -1,0 +1,71 @@
+import * as z from 'zod'
+import { mayAskAccess } from '../../auth/policy/policy.ts'
+import { nameUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
+import { timeOut } from '../../contracts/fields.ts'
+import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { rule } from '../../contracts/rules.ts'
+import { operation } from '../../http/operation.ts'
+import { param, type Resource } from '../../http/resource.ts'
+import { ME, parseUserId } from '../../ids.ts'
+import { checkAccess, REASONS } from '../../services/instruments/access.ts'
+import { toOptionalRfc3339 } from '../../time.ts'
+
+interface AccessVisit extends ServiceVisit, UserVisit {
+  /** The name as it was sent, if it is one that nobody can have. */
+  readonly impossibleName?: string
+}
+
+/** An instrument passes on whatever was typed at it, and needs a no for that, not an error. */
+export function nameAnyone(
+  visit: ServiceVisit,
+  segment: string,
+): Pick<AccessVisit, 'user' | 'impossibleName'> {
+  if (segment.toLowerCase() === ME || parseUserId(segment)) return nameUser(visit, segment)
+  return { user: { sql: '', idFor: () => undefined }, impossibleName: segment }
+}
+
+export const askers = rule(
+  "that user, the service's key or manager, or an admin",
+  async (caller, { user, service }: AccessVisit) =>
+    mayAskAccess(caller, {
+      user: user.idFor(caller),
+      service: service.id,
+      manages: await service.managed.get(),
+    }),
+)
+
+const answer: Resource<AccessVisit> = {
+  GET: operation({
+    summary: 'Ask whether a user may use the service now, why, and until when',
+    allow: askers,
+    output: z.object({
+      url: z.url(),
+      user: z.string(),
+      service: z.string(),
+      allowed: z.boolean(),
+      reason: z.enum(REASONS),
+      group: z.string().nullable(),
+      from: timeOut.nullable(),
+      until: timeOut.nullable(),
+    }),
+    load: ({ ctx, user, service }) => ctx.db.defer(checkAccess(user.sql, service.id)),
+    async handle(visit, { loaded }) {
+      const { id: service } = await existingService(visit)
+      const user = visit.impossibleName ?? (await userIdOf(visit))
+      const { from, until, ...verdict } = await loaded.get()
+      const url = `${visit.origin}/services/${service}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
+      return {
+        json: {
+          url,
+          user,
+          service,
+          ...verdict,
+          from: toOptionalRfc3339(from),
+          until: toOptionalRfc3339(until),
+        },
+      }
+    },
+  }),
+}
+
+export const access: Resource<ServiceVisit> = { lookup: param('user', nameAnyone, answer) }

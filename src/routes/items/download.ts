@@ -1,0 +1,53 @@
+import { create as contentDisposition } from 'content-disposition'
+import * as z from 'zod'
+import type { Visit } from '../../contracts/visit.ts'
+import { digestHeader } from '../../http/bodies/digests.ts'
+import { contentRange, requestedRange } from '../../http/bodies/ranges.ts'
+import { isFresh, notModified } from '../../http/conditions.ts'
+import { ANY_TYPE, type Wire } from '../../http/wire.ts'
+import { getItemBytes } from '../../services/items/bytes/item-bytes.ts'
+import { complete, type Item } from '../../services/items/items.ts'
+
+export const DOWNLOAD: Wire = {
+  status: [200, 206],
+  produces: [ANY_TYPE],
+  head: 'Get the size and the digest without the bytes',
+  headers: z.object({
+    Range: z.string().optional().describe('One range of bytes, as in `bytes=1024-`.'),
+    'If-Range': z.string().optional().describe('An ETag. If it is not the current one, `Range` is ignored.'),
+  }),
+  gives: {
+    'Repr-Digest': 'The SHA-256 of the whole file (RFC 9530).',
+    'Content-Disposition': 'The name of the file.',
+    'Content-Range': 'Which bytes these are, if a range was asked for.',
+  },
+}
+
+/** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
+export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {
+  const stored = complete(item)
+  const { name, size, sha256, contentType } = stored
+  if (isFresh(request, sha256)) return notModified(sha256)
+  const range = requestedRange(request, size, sha256)
+  const headers = {
+    'Content-Type': contentType,
+    'Content-Length': String(range?.length ?? size),
+    'Content-Disposition': attachment(name),
+    'Accept-Ranges': 'bytes',
+    'Repr-Digest': digestHeader(sha256),
+    ETag: `"${sha256}"`,
+    ...(range && { 'Content-Range': contentRange(range, size) }),
+  }
+  const body = request.method === 'HEAD' ? null : await getItemBytes(ctx, stored, range)
+  return new Response(body, { status: range ? 206 : 200, headers })
+}
+
+export function attachment(path: string): string {
+  const name = path.split(/[/\\]/).at(-1) ?? path
+  // Clients that ignore `filename*` do not agree on anything but ASCII.
+  const fallback = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]/gu, '_')
+  return contentDisposition(name, { fallback: fallback.replace(/[/\\]/g, '_') })
+}

@@ -1,0 +1,47 @@
+import * as z from 'zod'
+import type { Decimal, Field } from '../../../formats/field.ts'
+import { queryKey } from '../../../query/postings/paths.ts'
+import { sortableNumber } from '../../../query/postings/sortable.ts'
+import { toRfc3339 } from '../../../time.ts'
+
+export const fieldType = z.enum(['text', 'number', 'quantity', 'date'])
+
+export const fieldOut = z
+  .object({
+    key: z.string(),
+    query_key: z.string(),
+    path: z.array(z.string()),
+    type: fieldType,
+    value: z.union([z.string(), z.number()]),
+    unit: z.string().nullable(),
+    written: z.string(),
+  })
+  .meta({ id: 'Field' })
+
+export function fieldView(field: Field): z.infer<typeof fieldOut> {
+  const { path, value, written } = field
+  return {
+    key: path.join('.'),
+    query_key: queryKey(path),
+    path: [...path],
+    type: value.type,
+    value: valueView(field),
+    unit: value.type === 'quantity' ? value.unit.symbol : null,
+    written,
+  }
+}
+
+function valueView({ value, written }: Field): string | number {
+  if (value.type === 'text') return written
+  if (value.type !== 'date') return numberView(value.decimal)
+  const instant = toRfc3339(value.at)
+  return value.wholeDay && instant.endsWith('T00:00:00.000Z') ? instant.replace(/T.*/, '') : instant
+}
+
+/** A JSON parser would round an integer past 2^53, so that comes as a string. */
+function numberView(decimal: Decimal): string | number {
+  const number = Number(decimal)
+  if (!Number.isFinite(number)) return decimal
+  const loses = /^-?\d+$/.test(decimal) && sortableNumber(number) !== sortableNumber(decimal)
+  return loses ? decimal : number
+}

@@ -1,0 +1,92 @@
+import * as z from 'zod'
+import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
+import { whoever } from '../../contracts/rules.ts'
+import type { Visit } from '../../contracts/visit.ts'
+import { operation } from '../../http/operation.ts'
+import type { Resource } from '../../http/resource.ts'
+import { Problem } from '../../problem.ts'
+import { parseQuery } from '../../query/query.ts'
+import { archive } from '../../services/search/export/archive.ts'
+import {
+  type Excess,
+  type Member,
+  type Span,
+  select,
+  spanOf,
+} from '../../services/search/export/selection.ts'
+import { prepareSearch } from '../../services/search/search.ts'
+import { toRfc3339 } from '../../time.ts'
+import { attachment } from '../items/download.ts'
+import { itemUrl } from '../items/record.ts'
+
+const bound = z
+  .string()
+  .regex(/^\d{1,15}$/, 'must be taken from the `first` or `rest` of a refused export')
+  .transform(Number)
+  .optional()
+  .describe('Set by the `first` and `rest` of an export that was refused as too large.')
+
+export const exportQuery = z.strictObject({
+  q: z.string().default('').describe('A search, as for `GET /data`.'),
+  from: bound,
+  before: bound,
+})
+
+export const exportItems: Resource<Visit> = {
+  GET: operation({
+    summary: 'Download the matches of a search as a zipped RO-Crate',
+    produces: ['application/zip'],
+    gives: { 'Content-Disposition': 'A name for the file.' },
+    allow: whoever('anyone, or a credential that may read metadata', mayReadMetadata),
+    query: exportQuery,
+    load: ({ ctx }, { query }) => prepareSearch(ctx.db, parseQuery(query.q)),
+    async handle(visit, { actor, query: { q, ...span }, loaded }) {
+      const { ctx, origin, request } = visit
+      const { members, excess } = await select(ctx, actor, loaded, span)
+      if (excess) throw refusal(visit, q, members, excess)
+
+      const at = Date.now()
+      const partial = span.from !== undefined || span.before !== undefined
+      const zip = archive(ctx, members, {
+        origin,
+        query: q,
+        partial,
+        at,
+        itemUrl: (id) => itemUrl(visit, id),
+      })
+      const part = partial ? `-part-${span.from ?? 0}` : ''
+      const headers = {
+        'Content-Type': 'application/zip',
+        'Content-Length': String(zip.length),
+        'Content-Disposition': attachment(`matisse-${toRfc3339(at).slice(0, 10)}${part}.zip`),
+      }
+      return new Response(request.method === 'HEAD' ? null : zip.open(), { headers })
+    },
+  }),
+}
+
+const REASONS: Record<Excess['of'], (limit: number) => string> = {
+  objects: (limit) => `One export holds ${limit} items, and one with over 16 KiB of metadata counts twice.`,
+  bytes: (limit) => `One export holds ${limit} bytes, and the matches have more.`,
+  searching: (limit) => `The search takes more than the ${limit} pages that one export can follow.`,
+}
+
+/** Says how to get the same matches in parts: one URL that fits, and one for all the others. */
+function refusal(visit: Visit, q: string, members: readonly Member[], excess: Excess): Problem {
+  const { of, limit, rest, oversized } = excess
+  const fitting = spanOf(members, excess)
+  const first = fitting ? spanUrl(visit, q, fitting) : null
+  const advice = oversized
+    ? `Download ${oversized.name} by itself from \`item\`, and the other matches from \`rest\`.`
+    : `Narrow the search, as with @created>=2026-03-01, or ${first ? 'download `first` and then' : 'go on with'} \`rest\`.`
+  const item = oversized ? itemUrl(visit, oversized.id) : null
+  return new Problem(413, 'export_too_large', `${REASONS[of](limit)} ${advice}`, {
+    members: { limit, first, item, rest: spanUrl(visit, q, rest) },
+  })
+}
+
+function spanUrl({ origin }: Visit, q: string, span: Span): string {
+  const query = new URLSearchParams({ q })
+  for (const [name, value] of Object.entries(span)) if (value !== undefined) query.set(name, String(value))
+  return `${origin}/export?${query}`
+}

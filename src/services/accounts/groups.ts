@@ -1,0 +1,83 @@
+import { and, eq, gt, isNull, sql } from 'drizzle-orm'
+import { record } from '../../auth/audit.ts'
+import type { KnownCaller } from '../../auth/caller.ts'
+import { followRights } from '../../auth/credentials/credentials.ts'
+import { recheck } from '../../auth/policy/recheck.ts'
+import type { Context } from '../../context.ts'
+import type { Ref } from '../../db/database.ts'
+import { type Page, type PageRequest, paged } from '../../db/page.ts'
+import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
+import { groups, memberships } from '../../db/schema/accounts.ts'
+import { credentials } from '../../db/schema/credentials.ts'
+import { grants } from '../../db/schema/instruments.ts'
+import { all, one, orm, run, type Statement } from '../../db/statement.ts'
+import type { GroupId } from '../../ids.ts'
+import type { Saved } from '../edits.ts'
+import { existing, refuseRetired } from '../retired-ids.ts'
+import { dropStaleShares } from '../stale-shares.ts'
+
+export type Group = typeof groups.$inferSelect
+export type GroupRef = Ref<Group | undefined>
+
+/** Finds a deleted group too. */
+export const findGroup = (id: GroupId): Statement<Group | undefined> =>
+  one(orm.select().from(groups).where(eq(groups.id, id)))
+
+export function listGroups({ limit, cursor = '' }: PageRequest): Statement<Page<Group>> {
+  const query = orm
+    .select()
+    .from(groups)
+    .where(and(gt(groups.id, sql`${cursor}`), isNull(groups.deletedAt)))
+  return paged(all(query.orderBy(groups.id).limit(limit + 1)), limit, ({ id }) => id)
+}
+
+export function putGroup(
+  ctx: Context,
+  caller: KnownCaller,
+  { id, row }: { id: GroupId; row: GroupRef },
+  title: string | null,
+  precondition: Precondition,
+): Promise<Saved<Group>> {
+  return revise(row, async (current) => {
+    refuseRetired('group', current)
+    precondition(current?.version)
+    const group = { id, createdAt: Date.now(), deletedAt: null, ...current, title, version: newVersion() }
+    const action = current ? 'group.update' : 'group.create'
+    await ctx.db.commit(
+      ...recheck(caller),
+      ...store(current, group),
+      record(ctx, caller, action, { group: id, title }),
+    )
+    return { row: group, created: !current }
+  })
+}
+
+export function deleteGroup(
+  ctx: Context,
+  caller: KnownCaller,
+  row: GroupRef,
+  precondition: Precondition,
+): Promise<void> {
+  return revise(row, async (current) => {
+    const group = existing('group', current)
+    precondition(group.version)
+    const { id } = group
+    await ctx.db.commit(
+      ...recheck(caller),
+      ...store(group, { ...group, version: newVersion(), deletedAt: Date.now() }),
+      run(orm.delete(grants).where(and(eq(grants.kind, 'group'), eq(grants.granteeId, id)))),
+      followRights(
+        ctx,
+        sql`${credentials.userId} in (select user_id from ${memberships} where group_id = ${id})`,
+      ),
+      run(orm.delete(memberships).where(eq(memberships.groupId, id))),
+      ...dropStaleShares(),
+      record(ctx, caller, 'group.delete', { group: id }),
+    )
+  })
+}
+
+const store = (before: Group | undefined, group: Group): Statement<void>[] => [
+  unchanged(groups.version, eq(groups.id, group.id), before?.version),
+  run(orm.insert(groups).values(group).onConflictDoUpdate({ target: groups.id, set: group })),
+]

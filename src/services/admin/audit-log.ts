@@ -1,0 +1,84 @@
+import { and, desc, eq, gte, lt, type SQL, sql } from 'drizzle-orm'
+import type { Context } from '../../context.ts'
+import type { Page, PageRequest } from '../../db/page.ts'
+import { audit } from '../../db/schema/credentials.ts'
+import { all, listOf, one, orm } from '../../db/statement.ts'
+import type { ServiceId, UserId } from '../../ids.ts'
+
+// How far one page looks along its index for entries that meet the other filters.
+const MAX_SCANNED_ROWS = 5000
+
+export type AuditEntry = typeof audit.$inferSelect
+
+export interface AuditFilter {
+  readonly actor?: string | undefined
+  readonly user?: UserId | undefined
+  /** Any of these. */
+  readonly services?: readonly ServiceId[] | undefined
+  /** Such as `ticket.create`, or `ticket` for all that start so. */
+  readonly action?: string | undefined
+  readonly since?: number | undefined
+  readonly until?: number | undefined
+}
+
+type Position = readonly [at: number, seq: number]
+
+const positionOf = ({ at, seq }: { at: number; seq: number }): string => `${at}.${seq}`
+
+/** Newest first. A page may be short, even empty, and still have a next. */
+export async function listAudit(
+  ctx: Context,
+  filter: AuditFilter,
+  page: PageRequest<Position>,
+): Promise<Page<AuditEntry>> {
+  const { limit, cursor } = page
+  const { actor, user, services, action, since, until } = filter
+  const [onlyService] = services?.length === 1 ? services : []
+  const [indexed, ...others] = [
+    user && eq(audit.userId, user),
+    actor && eq(audit.actor, actor),
+    onlyService && eq(audit.serviceId, onlyService),
+  ].filter((condition): condition is SQL => Boolean(condition))
+  const along = and(
+    indexed,
+    since === undefined ? undefined : gte(audit.at, since),
+    until === undefined ? undefined : lt(audit.at, until),
+    cursor && sql`(${audit.at}, ${audit.seq}) < (${cursor[0]}, ${cursor[1]})`,
+  )
+  const wanted = and(
+    ...others,
+    services && sql`${audit.serviceId} in ${listOf(services)}`,
+    action === undefined ? undefined : sql`instr(${audit.action} || '.', ${`${action}.`}) = 1`,
+  )
+
+  const newestFirst = [desc(audit.at), desc(audit.seq)]
+  const scanned = orm
+    .select()
+    .from(audit)
+    .where(along)
+    .orderBy(...newestFirst)
+    .limit(MAX_SCANNED_ROWS)
+  // Named as the table, so that the same conditions and columns apply to it.
+  const window = scanned.as('audit')
+  const found = await ctx.db.read(
+    all(
+      orm
+        .select()
+        .from(window)
+        .where(wanted)
+        .orderBy(...newestFirst)
+        .limit(limit + 1),
+    ),
+  )
+  const rows = found.slice(0, limit)
+  const lastScanned = orm
+    .select({ at: audit.at, seq: audit.seq })
+    .from(audit)
+    .where(along)
+    .orderBy(...newestFirst)
+  const last =
+    found.length > limit
+      ? rows.at(-1)
+      : wanted && (await ctx.db.read(one(lastScanned.limit(1).offset(MAX_SCANNED_ROWS - 1))))
+  return { rows, next: last && positionOf(last) }
+}

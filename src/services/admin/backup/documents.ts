@@ -1,0 +1,67 @@
+import { type SQL, sql } from 'drizzle-orm'
+import { sha256Of } from '../../../bytes.ts'
+import type { Context } from '../../../context.ts'
+import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
+import { listOf, raw, run, type Statement } from '../../../db/statement.ts'
+import { invalid } from '../../../problem.ts'
+import type { RecordOf } from '../../../shared/backup-format.ts'
+import { stage, withAllStaged } from '../../items/bytes/staging.ts'
+import { isSmall } from '../../items/metadata/revisions.ts'
+import { tallyWeights } from '../../items/usage/allowance.ts'
+import { insertRecords } from './rows.ts'
+
+type Revision = RecordOf<'revisions'>
+
+/** Below every real version, so that `reindex` indexes the item. */
+export const NOT_INDEXED = 0
+
+function bytesIn({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {
+  const bytes = Buffer.from(base64 ?? '', 'base64')
+  if (bytes.length === size && sha256Of(bytes) === sha256) return bytes
+  const detail = `Revision ${number} of item number ${item_seq} lacks the bytes that its hash is of.`
+  throw invalid({ pointer: '/items', detail })
+}
+
+const isRestored = (itemSeq: SQL, number: SQL): SQL =>
+  sql`exists (select 1 from ${revisions} where item_seq = ${itemSeq} and number = ${number})`
+
+/** Stores the documents that are not here yet, each checked against its hash. */
+export async function restoreRevisions(
+  ctx: Context,
+  records: Revision[],
+  commit: (statements: Statement<unknown>[]) => Promise<unknown>,
+): Promise<void> {
+  const places = JSON.stringify(records.map(({ item_seq, number }) => [item_seq, number]))
+  const here = await ctx.db.read(
+    raw<{ key: number }>(
+      sql`select key from json_each(${places}) where ${isRestored(sql`value ->> 0`, sql`value ->> 1`)}`,
+    ),
+  )
+  const fresh = records.filter((_, at) => !here.some(({ key }) => key === at))
+  const large = fresh
+    .map((record) => ({ record, bytes: bytesIn(record) }))
+    .filter((document) => !isSmall(document))
+    .map((document) => ({ ...document, ...stage('metadata') }))
+
+  function placeOf(record: Revision): object {
+    const staged = large.find((document) => document.record === record)
+    return staged ? { objectKey: staged.key, base64: null } : { objectKey: null }
+  }
+  async function write(): Promise<unknown> {
+    await Promise.all(large.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
+    const seqs = listOf(fresh.map(({ item_seq }) => item_seq))
+    return commit([
+      // Out and in again, since a simultaneous retry may have entered some of the rows.
+      tallyWeights(-1, seqs),
+      ...insertRecords('revisions', fresh, placeOf),
+      tallyWeights(1, seqs),
+      // An object whose row lost to a simultaneous retry stays loose.
+      run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
+        where item_seq in ${listOf(large.map(({ record }) => record.item_seq))})`),
+      run(sql`update ${items} set index_version = ${NOT_INDEXED},
+        revision = (select max(number) from ${revisions} where item_seq = seq)
+        where seq in ${seqs}`),
+    ])
+  }
+  await (large.length > 0 ? withAllStaged(ctx, large, [], write) : write())
+}

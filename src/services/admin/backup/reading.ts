@@ -1,0 +1,83 @@
+import { and, eq, sql } from 'drizzle-orm'
+import { record } from '../../../auth/audit.ts'
+import type { KnownCaller } from '../../../auth/caller.ts'
+import type { Context } from '../../../context.ts'
+import { type Page, paged } from '../../../db/page.ts'
+import { facility } from '../../../db/schema/facility.ts'
+import { items, revisions } from '../../../db/schema/items.ts'
+import { all, computed, must, one, orm, run, type Statement } from '../../../db/statement.ts'
+import { seqOf } from '../../../index/indexing.ts'
+import { conflict, notFound, Problem } from '../../../problem.ts'
+import type { Part } from '../../../shared/backup-format.ts'
+import { type CompleteItem, hasBytes } from '../../items/items.ts'
+import { restoreIsOpen } from './open-restore.ts'
+import { SOURCES } from './sources.ts'
+
+const PAGE_ROWS = 500
+
+export type Key = readonly (string | number)[]
+type Fields = Record<string, unknown>
+
+/** A backup of half a facility would pass for a whole one. */
+const notRestoring = (): Statement<void> =>
+  must(sql`not ${restoreIsOpen()}`, () =>
+    conflict('restore_unfinished', 'This facility is being restored. Finish that before backing it up.'),
+  )
+
+/** Returns the facility's id, and gives it one if this is its first backup. */
+export async function startBackup(ctx: Context, caller: KnownCaller): Promise<string> {
+  const fresh = crypto.randomUUID()
+  const [, , found] = await ctx.db.commit(
+    notRestoring(),
+    run(sql`insert into ${facility} (id) select ${fresh} where not exists (select 1 from ${facility})`),
+    one(orm.select().from(facility)),
+    record(ctx, caller, 'backup.start', {}),
+  )
+  return found?.id ?? fresh
+}
+
+/** A page may be short, even empty, and still have a next: what is left out counts as read. */
+export async function readPart(
+  ctx: Context,
+  caller: KnownCaller,
+  part: Part,
+  after: Key | undefined,
+): Promise<Page<Fields>> {
+  const { table, columns, key, lasting, pageRows = PAGE_ROWS } = SOURCES[part]
+  const order = sql.join(
+    key.map((field) => columns[field] ?? sql``),
+    sql`, `,
+  )
+  const query = orm
+    .select({ fields: columns, lasts: computed('lasts', sql<number>`${lasting?.() ?? sql`true`}`) })
+    .from(table)
+    .where(after && sql`(${order}) > ${after}`)
+    .orderBy(order)
+  const found = all(query.limit(pageRows + 1)) as Statement<{ fields: Fields; lasts: number }[]>
+  const [, { rows, next }] = await ctx.db.commit(
+    notRestoring(),
+    paged(found, pageRows, ({ fields }) => JSON.stringify(key.map((field) => fields[field]))),
+    record(ctx, caller, 'backup.read', { part }),
+  )
+  return { rows: rows.filter(({ lasts }) => lasts).map(({ fields }) => fields), next }
+}
+
+/** The bytes of an item, in the trash too, or of one of its large documents, described as an item's are. */
+export async function findFile(
+  ctx: Context,
+  caller: KnownCaller,
+  id: string,
+  number: number | undefined,
+): Promise<CompleteItem> {
+  const { size, sha256, contentType, objectKey } = revisions
+  const wanted = and(eq(revisions.itemSeq, seqOf(id)), eq(revisions.number, number ?? 0))
+  const [item, document] = await ctx.db.commit(
+    one(orm.select().from(items).where(eq(items.id, id))),
+    one(orm.select({ size, sha256, contentType, objectKey }).from(revisions).where(wanted)),
+  )
+  const file = item && (number === undefined ? item : document && { ...item, ...document })
+  if (!file || !hasBytes(file) || file.objectKey === null) throw notFound('There is no such file.')
+  await ctx.db.commit(record(ctx, caller, 'backup.download', { item: id, revision: number }))
+  if (await ctx.bucket.head(file.objectKey)) return file
+  throw new Problem(410, 'bytes_lost', `The bucket has lost a file of the item ${id}.`)
+}

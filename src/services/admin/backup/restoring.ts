@@ -1,0 +1,123 @@
+import { and, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { record } from '../../../auth/audit.ts'
+import type { SessionCaller } from '../../../auth/caller.ts'
+import { recheck } from '../../../auth/policy/recheck.ts'
+import type { Context } from '../../../context.ts'
+import { groups, preferences, users } from '../../../db/schema/accounts.ts'
+import { audit } from '../../../db/schema/credentials.ts'
+import { services } from '../../../db/schema/instruments.ts'
+import { items } from '../../../db/schema/items.ts'
+import { restores } from '../../../db/schema/restores.ts'
+import { terms } from '../../../db/schema/search.ts'
+import { changes } from '../../../db/schema/sharing.ts'
+import { all, must, one, orm, run, type Statement } from '../../../db/statement.ts'
+import { INDEX_VERSION } from '../../../index/indexing.ts'
+import { conflict, type Problem } from '../../../problem.ts'
+import { awaitedItems } from '../../items/bytes/awaited.ts'
+import { type Item, isUnexpired, newItem } from '../../items/items.ts'
+import { dropRevivedShares } from '../../stale-shares.ts'
+import { type Restore, restoreIsOpen } from './open-restore.ts'
+
+const LISTED_AWAITED = 200
+// A pipeline may have read on after the backup was made. New changes are numbered above any cursor it can hold.
+const FEED_LEAP = 1_000_000_000
+
+export interface Beginning {
+  readonly backupId: string
+  /** The highest numbers that the backup uses. What this facility adds must lie above them. */
+  readonly lastItemSeq: number
+  readonly lastChangeSeq: number
+  readonly lastAuditSeq: number
+}
+
+export const findRestore = (): Statement<Restore | undefined> => one(orm.select().from(restores))
+
+// What the trash lets go of during a restore is not waited for.
+const stillAwaited = (): SQL | undefined => and(awaitedItems(), isUnexpired())
+
+export const listAwaited = (): Statement<Item[]> =>
+  all(orm.select().from(items).where(stillAwaited()).orderBy(items.seq).limit(LISTED_AWAITED))
+
+export const hasAllBytes = (): Statement<void> =>
+  must(sql`not exists (select 1 from ${items} where ${stillAwaited()})`, () =>
+    conflict('bytes_awaited', 'Some items still lack their bytes. GET /admin/restore lists them.'),
+  )
+
+export const noOpenRestore = (): Problem =>
+  conflict('no_restore', 'No restore is under way. POST /admin/restore begins one, in an empty facility.')
+
+/** Opens every batch of a restore. */
+export const whileOpen = (caller: SessionCaller): Statement<void>[] => [
+  ...recheck(caller),
+  must(restoreIsOpen(), noOpenRestore),
+]
+
+const notEmpty = (): Problem =>
+  conflict('not_empty', 'This facility is not empty. Restore into a new one, with only its first admin.')
+
+function isEmpty(): SQL {
+  const tables = [restores, groups, services, items, changes, preferences, terms]
+  const unused = tables.map((table) => sql`not exists (select 1 from ${table})`)
+  return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
+}
+
+/** SQLite never again gives out a number below that of a row which it has seen, so these come and go. */
+function useUpNumbers(caller: SessionCaller, itemSeq: number, changeSeq: number): Statement<void>[] {
+  const item = newItem(caller, crypto.randomUUID(), caller.userId)
+  const change = { seq: changeSeq, at: 0, itemSeq, itemId: item.id, ownerId: item.ownerId }
+  return [
+    run(orm.insert(items).values({ ...item, seq: itemSeq, state: 'pending' })),
+    run(orm.delete(items).where(eq(items.id, item.id))),
+    run(orm.insert(changes).values({ ...change, cause: 'upload' })),
+    run(orm.delete(changes).where(eq(changes.seq, changeSeq))),
+  ]
+}
+
+/** Beginning again with the same backup changes nothing, and tells how far it has come. */
+export async function beginRestore(ctx: Context, caller: SessionCaller, from: Beginning): Promise<Restore> {
+  const { backupId, lastItemSeq, lastChangeSeq, lastAuditSeq } = from
+  const earlier = await ctx.db.read(findRestore())
+  if (earlier?.backupId === backupId) return earlier
+  if (earlier?.finishedAt === null) {
+    throw conflict('other_restore', `The restore of another backup, ${earlier.backupId}, is under way here.`)
+  }
+  const restore = {
+    backupId,
+    adminId: caller.userId,
+    overruled: false,
+    startedAt: Date.now(),
+    finishedAt: null,
+  }
+  await ctx.db.commit(
+    ...recheck(caller),
+    must(isEmpty(), notEmpty),
+    run(orm.insert(restores).values(restore)),
+    ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
+    record(ctx, caller, 'restore.start', { backup: backupId }),
+    // This facility's own entries make way. By way of negative numbers, so that no two ever meet.
+    run(sql`update ${audit} set seq = -seq`),
+    run(sql`update ${audit} set seq = cast(${lastAuditSeq} as integer) - seq`),
+  )
+  return restore
+}
+
+export async function finishRestore(ctx: Context, caller: SessionCaller): Promise<Restore> {
+  const restore = await ctx.db.read(findRestore())
+  if (!restore) throw noOpenRestore()
+  if (restore.finishedAt !== null) return restore
+  const finishedAt = Date.now()
+  await ctx.db.commit(
+    ...whileOpen(caller),
+    hasAllBytes(),
+    must(sql`not exists (select 1 from ${items} where ${lt(items.indexVersion, INDEX_VERSION)})`, () =>
+      conflict(
+        'index_incomplete',
+        'Some items are not indexed yet. POST /admin/reindex until it has no more.',
+      ),
+    ),
+    dropRevivedShares(),
+    run(orm.update(restores).set({ finishedAt })),
+    record(ctx, caller, 'restore.finish', { backup: restore.backupId }),
+  )
+  return { ...restore, finishedAt }
+}

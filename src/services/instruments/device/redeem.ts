@@ -1,0 +1,109 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm'
+import type { SessionCaller } from '../../../auth/caller.ts'
+import { type Issued, isLive } from '../../../auth/credentials/credentials.ts'
+import { currentSigningKey } from '../../../auth/credentials/signing-keys.ts'
+import { hashToken } from '../../../auth/credentials/tokens.ts'
+import type { Context } from '../../../context.ts'
+import { credentials } from '../../../db/schema/credentials.ts'
+import { deviceRequests } from '../../../db/schema/sign-in.ts'
+import { must, one, orm, run, type Statement } from '../../../db/statement.ts'
+import { hasCode, Problem, unreadable } from '../../../problem.ts'
+import { SECOND } from '../../../time.ts'
+import { issue, newSession } from '../../accounts/sign-in/credentials.ts'
+import { existing } from '../../retired-ids.ts'
+import { checkAccess } from '../access.ts'
+import { findService } from '../instruments.ts'
+import { issueTicket } from '../tickets.ts'
+import type { DeviceClient, DeviceRequest } from './request.ts'
+
+// The codes of these problems are RFC 8628's, as is the step by which a hasty client is slowed.
+const SLOW_DOWN_SECONDS = 5
+// A poll that was held up on its way makes the next one look early.
+const JITTER = SECOND / 2
+
+export interface Poll {
+  readonly client: DeviceClient
+  readonly deviceCode: string
+  readonly issuer: string
+  readonly agent: string | null
+  readonly ttlSeconds: number | undefined
+}
+
+const unknownCode = (): Problem =>
+  unreadable('invalid_grant', "The device code is unknown, used, or another client's.")
+
+const denied = (detail: string): Problem => unreadable('access_denied', detail)
+const signedOut = (): Problem => denied('The session in which the user approved has ended.')
+
+/** The token, once the user has approved: a ticket for a service, and a session for the command. */
+export async function redeem(ctx: Context, poll: Poll): Promise<Issued> {
+  const thisOne = sql`${deviceRequests.deviceCodeHash} = ${hashToken(poll.deviceCode)}
+    and ${deviceRequests.serviceId} is ${poll.client}`
+  const { sessionId } = await approved(ctx, thisOne)
+  // In the batch that stores the token, so that simultaneous polls get one between them.
+  const spend = [
+    must(sql`exists (select 1 from ${deviceRequests} where ${thisOne})`, unknownCode),
+    run(orm.delete(deviceRequests).where(thisOne)),
+  ]
+  return issueFor(ctx, poll, sessionId ?? '', spend).catch((error: unknown) => {
+    if (hasCode(error, 'invalid_token')) throw signedOut()
+    throw error instanceof Problem && error.code === 'no_access' ? denied(error.message) : error
+  })
+}
+
+async function approved(ctx: Context, thisOne: SQL): Promise<DeviceRequest> {
+  const now = Date.now()
+  const { polledAt, intervalSeconds, state } = deviceRequests
+  const early = sql`${now + JITTER} < ${polledAt} + ${intervalSeconds} * ${SECOND}`
+  const note = orm
+    .update(deviceRequests)
+    .set({ polledAt: now, intervalSeconds: sql`${intervalSeconds} + iif(${early}, ${SLOW_DOWN_SECONDS}, 0)` })
+    .where(and(thisOne, eq(state, 'pending')))
+  const [request, noted] = await ctx.db.commit(
+    one(orm.select().from(deviceRequests).where(thisOne)),
+    one(note.returning({ intervalSeconds })),
+  )
+  if (!request) throw unknownCode()
+  if (request.state === 'denied') throw denied('The user refused the sign-in.')
+  if (request.expiresAt <= now) throw unreadable('expired_token', 'The code has expired. Start again.')
+  if (!noted) return request
+  throw noted.intervalSeconds > request.intervalSeconds
+    ? unreadable('slow_down', `Wait ${noted.intervalSeconds} seconds between polls.`)
+    : unreadable('authorization_pending', 'The user has not decided yet.')
+}
+
+/** The approving session is the caller, so that whatever cuts it off also voids the approval. */
+async function issueFor(
+  ctx: Context,
+  poll: Poll,
+  sessionId: string,
+  spend: Statement<void>[],
+): Promise<Issued> {
+  const { db } = ctx
+  const session = await db.read(
+    one(
+      orm
+        .select()
+        .from(credentials)
+        .where(and(eq(credentials.id, sessionId), isLive())),
+    ),
+  )
+  if (!session?.userId) throw signedOut()
+  const { userId } = session
+  const caller: SessionCaller = { kind: 'session', credentialId: sessionId, userId, admin: false }
+  // If it could outlast the session that approves it, a chain of them would never reach an absolute end.
+  if (!poll.client)
+    return issue(ctx, caller, newSession(ctx, userId, poll.agent, session.expiresAt), { after: spend })
+
+  const signingKey = db.defer(currentSigningKey(ctx))
+  const access = db.defer(checkAccess(userId, poll.client))
+  return issueTicket(ctx, caller, {
+    issuer: poll.issuer,
+    service: existing('service', await db.read(findService(poll.client))),
+    access: await access.get(),
+    signingKey,
+    ttlSeconds: poll.ttlSeconds,
+    singleUse: false,
+    alongside: spend,
+  })
+}

@@ -1,0 +1,24 @@
+import { createHmac, randomInt } from 'node:crypto'
+import { derive } from '../../../auth/credentials/derive.ts'
+import type { Context } from '../../../context.ts'
+
+// No vowels, so that it spells nothing, and nothing that looks like a digit. Eight of them hold 34 bits.
+const LETTERS = 'BCDFGHJKLMNPQRSTVWXZ'
+const LENGTH = 8
+
+export const newUserCode = (): string =>
+  tidyUserCode(Array.from({ length: LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join(''))
+
+/** As the device shows it, whatever case, spaces and dashes it was typed with. */
+export const tidyUserCode = (typed: string): string =>
+  typed
+    .normalize('NFKC')
+    .toUpperCase()
+    .replace(/[^A-Z0-9]/g, '')
+    .replace(/^.{4}/, '$&-')
+
+/** Keyed, because a plain hash of so few bits could be reversed from a copy of the database. */
+export const hashUserCode = (ctx: Context, typed: string): string =>
+  createHmac('sha256', derive(ctx, 'user code', 32))
+    .update(tidyUserCode(typed))
+    .digest('hex')

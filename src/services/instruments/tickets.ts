@@ -1,0 +1,97 @@
+import { type SQL, sql } from 'drizzle-orm'
+import { decodeJwt, type JWTPayload, SignJWT } from 'jose'
+import type { KnownCaller, UserCaller } from '../../auth/caller.ts'
+import { type Credential, credentialRow, type Issued } from '../../auth/credentials/credentials.ts'
+import { ALGORITHM, type SigningKey, signerFor, stillSigns } from '../../auth/credentials/signing-keys.ts'
+import { newCredentialId } from '../../auth/credentials/tokens.ts'
+import { mayIntrospect } from '../../auth/policy/policy.ts'
+import { accessUntil } from '../../auth/policy/rights.ts'
+import type { Context } from '../../context.ts'
+import type { Ref } from '../../db/database.ts'
+import { preparedCondition } from '../../db/prepared.ts'
+import { revise } from '../../db/revise.ts'
+import { must, type Statement } from '../../db/statement.ts'
+import type { ServiceId } from '../../ids.ts'
+import { forbidden, type Problem } from '../../problem.ts'
+import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../../time.ts'
+import { issue, tryRevoke } from '../accounts/sign-in/credentials.ts'
+import { noteUse } from '../items/usage/tally.ts'
+import type { Access } from './access.ts'
+import type { Service } from './instruments.ts'
+
+const DEFAULT_TTL_SECONDS = 3600
+
+export interface TicketRequest {
+  readonly issuer: string
+  readonly service: Service
+  readonly access: Access
+  readonly signingKey: Ref<SigningKey | undefined>
+  readonly ttlSeconds: number | undefined
+  readonly singleUse: boolean
+  /** To be committed with the ticket. */
+  readonly alongside?: readonly Statement<unknown>[]
+}
+
+const accessLasts = preparedCondition(
+  (user: SQL, service: SQL, now: SQL, end: SQL) => sql`${accessUntil(user, service, now)} >= ${end}`,
+)
+
+export const issueTicket = (ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> =>
+  revise(request.signingKey, (key) => issueWith(ctx, caller, request, key))
+
+async function issueWith(
+  ctx: Context,
+  caller: UserCaller,
+  request: TicketRequest,
+  key: SigningKey | undefined,
+): Promise<Issued> {
+  const { service, access, singleUse } = request
+  const { userId } = caller
+  const refusal = (): Problem => noAccess(service.id, access)
+  if (access.until === null) throw refusal()
+
+  const now = Date.now()
+  const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)
+  const exp = toUnixSeconds(Math.min(now + ttl * SECOND, access.until))
+  const id = newCredentialId()
+  const signer = await signerFor(ctx, key)
+  const claims = { iss: request.issuer, sub: userId, aud: service.id, jti: id, iat: toUnixSeconds(now), exp }
+  const token = await new SignJWT(singleUse ? { ...claims, single_use: true } : claims)
+    .setProtectedHeader({ alg: ALGORITHM, kid: signer.id, typ: 'JWT' })
+    .sign(signer.privateKey)
+
+  const fields = {
+    id,
+    userId,
+    serviceId: service.id,
+    singleUse,
+    address: ctx.address,
+    expiresAt: exp * SECOND,
+  }
+  const credential = credentialRow('ticket', token, fields)
+  // The right was read one trip ago, and may have been taken away or shortened since.
+  const stillAllowed = must(accessLasts(userId, service.id, now, credential.expiresAt), refusal)
+  const after = [noteUse(service.id, 'ticket'), ...(request.alongside ?? [])]
+  return issue(ctx, caller, { token, credential }, { before: [stillAllowed, stillSigns(signer)], after })
+}
+
+export const noAccess = (service: ServiceId, access: Access): Problem =>
+  forbidden(refusalDetail(service, access), 'no_access')
+
+function refusalDetail(service: ServiceId, access: Access): string {
+  if (access.reason === 'not_yet') return `You may use ${service} from ${toOptionalRfc3339(access.from)}.`
+  const state = access.reason === 'expired' ? 'Your grant has ended' : 'You have no grant'
+  return `${state} for ${service}. Ask its manager or an admin.`
+}
+
+/** The ticket's claims, if it works and is the caller's to ask about. Spends a single-use ticket. */
+export async function introspect(
+  ctx: Context,
+  caller: KnownCaller,
+  token: string,
+  ticket: Credential | undefined,
+): Promise<JWTPayload | undefined> {
+  if (!ticket?.serviceId || !mayIntrospect(caller, ticket.serviceId)) return undefined
+  if (ticket.singleUse && !(await tryRevoke(ctx, caller, ticket, 'ticket.spend'))) return undefined
+  return { ...decodeJwt(token.trim()), exp: toUnixSeconds(ticket.endsAt) }
+}

@@ -1,0 +1,40 @@
+import { and, eq, isNotNull, type SQL } from 'drizzle-orm'
+import type { Context } from '../../../context.ts'
+import { unchanged } from '../../../db/revise.ts'
+import { items } from '../../../db/schema/items.ts'
+import { orm, run, type Statement } from '../../../db/statement.ts'
+import { indexRecord } from '../../../index/indexing.ts'
+import { conflict } from '../../../problem.ts'
+import { type CompleteItem, complete, type Item, isCurrent } from '../items.ts'
+import { relist } from '../sharing.ts'
+import { charge } from '../usage/quota.ts'
+import type { Filling } from './item-bytes.ts'
+
+// A restore enters an item as pending, with the hash that its bytes must have. They then come by PUT or tus.
+
+export const isAwaited = (item: Item): boolean => item.state === 'pending' && item.sha256 !== null
+
+export const awaitedItems = (): SQL | undefined => and(eq(items.state, 'pending'), isNotNull(items.sha256))
+
+/** It becomes what it was, with its version and its place in the feed. Only the trash gave it an expiry. */
+export async function fillAwaited(
+  ctx: Context,
+  before: Item,
+  { sha256, size, objectKey }: Filling,
+  alongside: Statement<unknown>[],
+): Promise<CompleteItem> {
+  if (sha256 !== before.sha256 || size !== before.size) {
+    throw conflict('not_as_backed_up', `The item ${before.id} awaits other bytes: SHA-256 ${before.sha256}.`)
+  }
+  const changes = { objectKey, state: before.expiresAt === null ? 'complete' : 'trashed' } as const
+  const item = complete({ ...before, ...changes })
+  await ctx.db.commit(
+    ...alongside,
+    unchanged(items.version, and(isCurrent(item.id), awaitedItems()), before.version),
+    run(orm.update(items).set(changes).where(eq(items.seq, item.seq))),
+    ...charge(item),
+    ...indexRecord(item),
+    relist(item.seq),
+  )
+  return item
+}

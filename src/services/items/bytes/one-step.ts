@@ -1,0 +1,119 @@
+import type { KnownCaller } from '../../../auth/caller.ts'
+import { discard } from '../../../bytes.ts'
+import type { Context } from '../../../context.ts'
+import { items } from '../../../db/schema/items.ts'
+import { insertRow, type Statement } from '../../../db/statement.ts'
+import type { UserId } from '../../../ids.ts'
+import { hasCode } from '../../../problem.ts'
+import { type Incoming, type Measure, measuring, putObject } from '../../../storage/objects.ts'
+import { requireRoom } from '../../room.ts'
+import { findItem, type Item, newItem, ownership, present } from '../items.ts'
+import type { Document } from '../metadata/documents.ts'
+import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from '../metadata/revisions.ts'
+import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
+import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
+import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
+import { stage, withAllStaged } from './staging.ts'
+
+export interface Description {
+  readonly name: string | undefined
+  readonly owner: UserId | undefined
+  readonly contentType: string | undefined
+  readonly document: Document | undefined
+}
+
+export interface Submission {
+  readonly idempotencyKey: string | undefined
+  /** As far as it is known before the bytes. */
+  readonly owner: UserId | undefined
+  readonly atLeastBytes: number
+  /** Must never be too low: a document that is kept in R2 needs its place noted before the bytes are read. */
+  readonly documentAtMostBytes: number
+  readonly incoming: Incoming
+  /** Called once the bytes have been read, since any of this may follow them. */
+  readonly describe: (measure: Measure) => Promise<Description>
+}
+
+export interface Stored {
+  readonly item: Item
+  readonly sent: Description
+  readonly replayed: boolean
+}
+
+type Received = Description & Measure
+
+const fingerprint = ({ sha256, name, owner, document }: Received): string =>
+  fingerprintOf(sha256, name, owner, document?.sha256)
+
+/** Bytes, metadata and index in one commit: until then there is no item, not even a pending one. */
+export async function storeItem(ctx: Context, caller: KnownCaller, submission: Submission): Promise<Stored> {
+  const key = scopedKey(caller, submission.idempotencyKey)
+  let receiving: Promise<Received> | undefined
+  const receive = (sink: () => Promise<Measure>): Promise<Received> => {
+    receiving ??= sink().then(async (measure) => ({ ...measure, ...(await submission.describe(measure)) }))
+    return receiving
+  }
+  try {
+    await requireRoom(ctx)
+    return await storeNew(ctx, caller, key, submission, receive)
+  } catch (error) {
+    // The first request may itself have filled the quota or the database, or been the user's last with access.
+    const mayBeRetry = hasCode(error, 'key_in_use', 'quota_exceeded', 'facility_full', 'no_access')
+    if (key === null || !mayBeRetry) throw error
+    const received = (): Promise<Received> => receive(() => measuring(submission.incoming.chunks, discard))
+    const item = await replay(ctx, key, async () => fingerprint(await received()))
+    if (!item) throw error
+    return { item, sent: await received(), replayed: true }
+  }
+}
+
+function storeNew(
+  ctx: Context,
+  caller: KnownCaller,
+  idempotencyKey: string | null,
+  { owner, atLeastBytes, documentAtMostBytes, incoming }: Submission,
+  receive: (sink: () => Promise<Measure>) => Promise<Received>,
+): Promise<Stored> {
+  const id = crypto.randomUUID()
+  const data = stage('data')
+  const metadata = stage('metadata')
+  // Noted together with the data's key, which saves a trip if the document turns out to be large.
+  const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
+
+  async function write(): Promise<Stored> {
+    const received = await receive(() => putObject(ctx, data.key, incoming))
+    const { size, sha256, document } = received
+    const { ownerId, check } = ownership(caller, received.owner)
+    const row = {
+      ...newItem(caller, id, ownerId, received.name),
+      state: 'complete' as const,
+      size,
+      sha256,
+      objectKey: data.key,
+      contentType: received.contentType ?? UNKNOWN_TYPE,
+      idempotencyKey,
+      fingerprint: idempotencyKey && fingerprint(received),
+    }
+    const place = document && (await placeAt(ctx, metadata, document))
+    const revision = document && place && addRevision(authorOf(caller), id, 1, document, place)
+    const results = await ctx.db.commit(
+      ...takeKey(idempotencyKey),
+      check,
+      ...chargeMetadata(ownerId, ITEM_BYTES + (document?.bytes.length ?? 0)),
+      ...data.keep(),
+      insertRow(items, { ...row, ...revision?.fields }),
+      ...arrival(row),
+      ...(revision?.statements ?? []),
+      ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),
+      findItem(id),
+    )
+    return { item: present(results.at(-1) ?? undefined), sent: received, replayed: false }
+  }
+
+  const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined
+  const earlyChecks = early ? [early.check, withinAllowance(early.ownerId, ITEM_BYTES)] : []
+  const staged = (claiming: Statement<void>[]): Promise<Stored> =>
+    withAllStaged(ctx, [data, ...spare], [...earlyChecks, ...claiming], write)
+  if (!early || atLeastBytes === 0) return staged([])
+  return withClaim(ctx, { itemId: id, ownerId: early.ownerId, bytes: atLeastBytes }, staged)
+}

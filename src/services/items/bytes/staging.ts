@@ -1,0 +1,94 @@
+import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
+import type { Context } from '../../../context.ts'
+import { prepared, preparedCondition } from '../../../db/prepared.ts'
+import { looseObjects } from '../../../db/schema/items.ts'
+import { insertAll, listOf, mapped, must, orm, run, type Statement } from '../../../db/statement.ts'
+import { conflict, isRefusal } from '../../../problem.ts'
+import { DAY, HOUR } from '../../../time.ts'
+
+// A write notes its key in D1, fills R2, and commits in D1. Wherever it stops, the sweep finds the rest.
+
+export const STAGED_FOR = DAY
+// Between the last moment to commit and the first to sweep, so that no two clocks can let both happen.
+const MARGIN = HOUR
+
+type Keeping = [inTime: Statement<void>, claim: Statement<void>]
+
+/** A place in R2 that nothing refers to yet. */
+export interface Staged {
+  readonly key: string
+  /** For the batch that makes a row refer to the object. */
+  readonly keep: () => Keeping
+  /** Whether that batch is known to have committed. */
+  readonly isKept: () => boolean
+  /** Instead, if nothing was written there after all. */
+  readonly forget: () => Statement<void>
+}
+
+type Folder = 'data' | 'metadata' | 'tails'
+
+export function stage(folder: Folder): Staged {
+  const key = `${folder}/${crypto.randomUUID()}`
+  let kept = false
+  const claim = (): Statement<void> =>
+    mapped(forget(key), () => {
+      kept = true
+    })
+  return { key, keep: () => [inTime(key), claim()], isKept: () => kept, forget: () => forget(key) }
+}
+
+export function withStaged<Result>(
+  ctx: Context,
+  folder: Folder,
+  alongside: Statement<unknown>[],
+  write: (staged: Staged) => Promise<Result>,
+): Promise<Result> {
+  const staged = stage(folder)
+  return withAllStaged(ctx, [staged], alongside, () => write(staged))
+}
+
+/** `alongside` commits with the note of intent. */
+export async function withAllStaged<Result>(
+  ctx: Context,
+  staged: readonly Staged[],
+  alongside: Statement<unknown>[],
+  write: () => Promise<Result>,
+): Promise<Result> {
+  const keys = staged.map(({ key }) => key)
+  const removeAfter = Date.now() + STAGED_FOR + MARGIN
+  await ctx.db.commit(
+    ...alongside,
+    ...insertAll(
+      looseObjects,
+      keys.map((key) => ({ key, removeAfter })),
+    ),
+  )
+  try {
+    return await write()
+  } catch (error) {
+    // After any other error the commit may have happened, and only the sweep can tell.
+    const loose = staged.filter(({ isKept }) => !isKept()).map(({ key }) => key)
+    if (isRefusal(error) && loose.length > 0) ctx.later(removeLoose(ctx, loose))
+    throw error
+  }
+}
+
+const forget = prepared((key: SQL) => run(orm.delete(looseObjects).where(eq(looseObjects.key, key))))
+
+const staysUntil = preparedCondition((key: SQL, time: SQL) => {
+  const unswept = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, time))
+  return sql`exists (select 1 from ${looseObjects} where ${unswept})`
+})
+
+const inTime = (key: string): Statement<void> =>
+  must(staysUntil(key, Date.now() + MARGIN), () =>
+    conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
+  )
+
+/** R2 first: a row without its object is harmless, and an object without its row is never found. */
+export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {
+  await ctx.bucket.delete(keys)
+  await ctx.db.commitRepeatable(
+    run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${listOf(keys)}`)),
+  )
+}

@@ -1,0 +1,159 @@
+import { and, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm'
+import { type KnownCaller, serviceOf, userOf } from '../../auth/caller.ts'
+import { sharedWith } from '../../auth/policy/audiences.ts'
+import { isAdmin } from '../../auth/policy/policy.ts'
+import { recheck } from '../../auth/policy/recheck.ts'
+import { accessUntil, type IdSql, type TimeSql } from '../../auth/policy/rights.ts'
+import type { Context } from '../../context.ts'
+import type { Ref } from '../../db/database.ts'
+import { prepared } from '../../db/prepared.ts'
+import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
+import { items } from '../../db/schema/items.ts'
+import { computed, mapped, must, one, orm, run, type Statement } from '../../db/statement.ts'
+import type { UserId } from '../../ids.ts'
+import { INDEX_VERSION, indexRecord, unindexRecord } from '../../index/indexing.ts'
+import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../../problem.ts'
+import { DAY } from '../../time.ts'
+import { announce } from '../changes.ts'
+import { type Changes, type Saved, withChanges } from '../edits.ts'
+import { mustExist } from '../retired-ids.ts'
+import { requireRoom } from '../room.ts'
+import { fingerprintOf, replay, scopedKey, takeKey } from './bytes/idempotency.ts'
+import { chargeMetadata, ITEM_BYTES } from './usage/allowance.ts'
+
+export const RESERVED_FOR = DAY
+
+export type Item = typeof items.$inferSelect
+export type ItemRef = Ref<Item | undefined>
+
+export type CompleteItem = Item & {
+  [Key in 'size' | 'sha256' | 'objectKey' | 'contentType']: NonNullable<Item[Key]>
+}
+
+/** The batch that ends the pending state also sets the size, hash, object and type. */
+export const hasBytes = (item: Item): item is CompleteItem => item.state !== 'pending'
+
+export function complete(item: Item): CompleteItem {
+  if (hasBytes(item)) return item
+  throw conflict('item_pending', 'The item is reserved, but has no bytes yet.')
+}
+
+export const noSuchItem = (): Problem => notFound('There is no such item, or it is not yours to see.')
+
+export function present(item: Item | undefined): Item {
+  if (!item) throw noSuchItem()
+  return item
+}
+
+export const isUnexpired = (now: TimeSql = Date.now()): SQL | undefined =>
+  or(isNull(items.expiresAt), gt(items.expiresAt, now))
+
+export const isCurrent = (id: string | SQL, now?: TimeSql): SQL | undefined =>
+  and(eq(items.id, id), ne(items.state, sql`'trashed'`), isUnexpired(now))
+
+const currentItem = prepared((id: SQL, now: SQL) => one(orm.select().from(items).where(isCurrent(id, now))))
+
+export const findItem = (id: string): Statement<Item | undefined> => currentItem(id, Date.now())
+
+/** With whether it is shared with `user`, or with a group of theirs. */
+export function findItemFor(id: string, user: IdSql): Statement<(Item & { shared: boolean }) | undefined> {
+  const shared = computed('shared', sql<number>`${sharedWith(user, items.seq)}`)
+  const query = orm
+    .select({ ...getTableColumns(items), shared })
+    .from(items)
+    .where(isCurrent(id))
+  return mapped(one(query), (item) => item && { ...item, shared: item.shared === 1 })
+}
+
+/** Whose a new item is, and the check that its batch must pass. */
+export function ownership(
+  caller: KnownCaller,
+  named: UserId | undefined,
+): { ownerId: UserId; check: Statement<void> } {
+  const ownerId = named ?? userOf(caller)
+  if (ownerId === null) {
+    throw invalid({ pointer: '/owner', detail: "is required with a service's key, as in ?owner=ada" })
+  }
+  if (caller.kind === 'service_key') {
+    const refusal = (): Problem =>
+      forbidden(`${ownerId} is no user with access to ${caller.serviceId}.`, 'no_access')
+    return { ownerId, check: must(sql`${accessUntil(ownerId, caller.serviceId, Date.now())} > 0`, refusal) }
+  }
+  if (ownerId !== caller.userId && !isAdmin(caller)) {
+    throw forbidden("Only an admin or a service's key can store items for someone else.")
+  }
+  return { ownerId, check: mustExist('user', ownerId) }
+}
+
+type Beginning = Pick<
+  Item,
+  'id' | 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'
+>
+
+export const newItem = (caller: KnownCaller, id: string, ownerId: UserId, name = id): Beginning => ({
+  id,
+  ownerId,
+  serviceId: serviceOf(caller),
+  name,
+  indexVersion: INDEX_VERSION,
+  version: newVersion(),
+  createdAt: Date.now(),
+})
+
+/** A retry with the same key gets the first item as it is by then, which may be complete. */
+export async function reserve(
+  ctx: Context,
+  caller: KnownCaller,
+  request: { name?: string | undefined; owner?: UserId | undefined; idempotencyKey?: string | undefined },
+): Promise<Saved<Item>> {
+  const { ownerId, check } = ownership(caller, request.owner)
+  const idempotencyKey = scopedKey(caller, request.idempotencyKey)
+  const fingerprint = idempotencyKey && fingerprintOf(request.name, ownerId)
+  const id = crypto.randomUUID()
+  const reservation = orm.insert(items).values({
+    ...newItem(caller, id, ownerId, request.name),
+    state: 'pending',
+    expiresAt: Date.now() + RESERVED_FOR,
+    idempotencyKey,
+    fingerprint,
+  })
+  try {
+    await requireRoom(ctx)
+    const results = await ctx.db.commit(
+      ...takeKey(idempotencyKey),
+      check,
+      ...chargeMetadata(ownerId, ITEM_BYTES),
+      run(reservation),
+      findItem(id),
+    )
+    return { row: present(results.at(-1) ?? undefined), created: true }
+  } catch (error) {
+    if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use', 'facility_full')) throw error
+    const first = await replay(ctx, idempotencyKey, () => fingerprint)
+    if (!first) throw error
+    return { row: first, created: false }
+  }
+}
+
+export function editItem(
+  ctx: Context,
+  caller: KnownCaller,
+  row: ItemRef,
+  changes: Changes<Pick<Item, 'name' | 'contentType'>>,
+  precondition: Precondition,
+): Promise<Item> {
+  return revise(row, async (current) => {
+    const before = present(current)
+    precondition(before.version)
+    const item = withChanges({ ...before, version: newVersion() }, changes)
+    const { name, contentType, version } = item
+    const thisOne = eq(items.seq, item.seq)
+    await ctx.db.commit(
+      ...recheck(caller),
+      unchanged(items.version, thisOne, before.version),
+      run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
+      ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item), announce('record', thisOne)] : []),
+    )
+    return item
+  })
+}

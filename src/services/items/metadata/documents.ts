@@ -1,0 +1,88 @@
+import { sha256Of } from '../../../bytes.ts'
+import type { Context } from '../../../context.ts'
+import type { revisions } from '../../../db/schema/items.ts'
+import type { Reading } from '../../../formats/field.ts'
+import { readDocument } from '../../../formats/read-document.ts'
+import { isRefusal } from '../../../problem.ts'
+import { type Indexed, indexReading } from '../../../query/postings/postings.ts'
+import { getBytes } from '../../../storage/objects.ts'
+
+type Stored = typeof revisions.$inferSelect
+
+/** A metadata document, with what search sees of it. */
+export interface Document {
+  readonly bytes: Uint8Array
+  readonly sha256: string
+  readonly contentType: string
+  /** Whether the client gave that type, or we recognised it. */
+  readonly declared: boolean
+  readonly format: Reading['format']
+  readonly indexed: Indexed
+}
+
+/** Throws 400 for a document that claims a format and breaks it. */
+export const analyse = (
+  ctx: Context,
+  bytes: Uint8Array,
+  declaredType: string | undefined,
+): Promise<Document> => ctx.memory.keep(() => analyseAtOnce(bytes, declaredType), heldBytesOf)
+
+// What V8 takes for a field or a row of the index, apart from its text.
+const ROW_BYTES = 160
+
+/** Its text is held twice, as rows and as the statements that insert them, and a character may take two bytes. */
+const heldBytesOf = ({ bytes, indexed: { fields, postings } }: Document): number =>
+  postings.reduce(
+    (sum, { name, parents, folded }) =>
+      sum + ROW_BYTES + 4 * (name.length + parents.length + (folded?.length ?? 0)),
+    bytes.length + ROW_BYTES * fields.length,
+  )
+
+/** Outside a request, where there is no turn to wait for. */
+export function analyseAtOnce(bytes: Uint8Array, declaredType: string | undefined): Document {
+  const reading = readDocument(bytes, declaredType)
+  return {
+    bytes,
+    sha256: sha256Of(bytes),
+    contentType: declaredType ?? reading.mediaType,
+    declared: declaredType !== undefined,
+    format: reading.format,
+    indexed: indexReading(reading),
+  }
+}
+
+export async function bytesOf(ctx: Context, { objectKey, base64 }: Stored): Promise<Uint8Array> {
+  if (objectKey === null) return Buffer.from(base64 ?? '', 'base64')
+  return getBytes(ctx.bucket, objectKey)
+}
+
+/** Undefined if the document is lost or altered. */
+export async function intactBytes({ bucket }: Context, revision: Stored): Promise<Uint8Array | undefined> {
+  const { objectKey, base64, size, sha256 } = revision
+  const object = objectKey === null ? null : await bucket.get(objectKey)
+  if (object && object.size !== size) return object.body.cancel().then(() => undefined)
+  const bytes = object ? await object.bytes() : Buffer.from(String(base64 ?? ''), 'base64')
+  return sha256Of(bytes) === sha256 ? bytes : undefined
+}
+
+export async function analyseStored(
+  ctx: Context,
+  revision: Stored,
+): Promise<Pick<Document, 'format' | 'indexed'>> {
+  await ctx.memory.hold('work', revision.size)
+  return analyseBytes(ctx, await bytesOf(ctx, revision), revision)
+}
+
+/** What has been accepted stays readable, even if today's readers would refuse it. */
+export async function analyseBytes(
+  ctx: Context,
+  bytes: Uint8Array,
+  revision: Stored,
+): Promise<Pick<Document, 'format' | 'indexed'>> {
+  try {
+    return await analyse(ctx, bytes, revision.declared ? revision.contentType : undefined)
+  } catch (error) {
+    if (!isRefusal(error)) throw error
+    return { format: revision.format, indexed: { fields: [], postings: [], warnings: [error.message] } }
+  }
+}

@@ -1,0 +1,229 @@
+import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
+import { type KnownCaller, serviceOf, userOf } from '../../../auth/caller.ts'
+import { writesBlind } from '../../../auth/policy/item-policy.ts'
+import { recheck } from '../../../auth/policy/recheck.ts'
+import type { Context } from '../../../context.ts'
+import type { Ref } from '../../../db/database.ts'
+import { type Page, type PageRequest, paged } from '../../../db/page.ts'
+import { type Precondition, revise, unchanged } from '../../../db/revise.ts'
+import { items, revisions } from '../../../db/schema/items.ts'
+import { all, computed, listOf, mapped, one, orm, run, type Statement } from '../../../db/statement.ts'
+import { largestMerge, mergePatch } from '../../../formats/merge-patch.ts'
+import { applied, type ItemEdit, indexDocument, seqOf, unindexDocument } from '../../../index/indexing.ts'
+import { conflict, notFound, tooLarge } from '../../../problem.ts'
+import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
+import { announce } from '../../changes.ts'
+import { requireRoom } from '../../room.ts'
+import { type Staged, withStaged } from '../bytes/staging.ts'
+import { type Item, type ItemRef, isCurrent, present } from '../items.ts'
+import { chargeMetadata } from '../usage/allowance.ts'
+import { analyse, bytesOf, type Document } from './documents.ts'
+
+// Most documents are smaller, and then cost no call to R2. Larger ones would fill D1's 10 GB.
+export const MAX_INLINE_BYTES = 16 * 1024
+
+export type Revision = typeof revisions.$inferSelect
+export type RevisionFacts = Omit<Revision, 'base64'>
+
+export interface MetadataTarget {
+  readonly item: ItemRef
+  readonly current: Ref<Revision | undefined>
+  readonly precondition: Precondition
+}
+
+export interface Revised {
+  readonly number: number
+  /** The new document, or as much of it as the caller may know. */
+  readonly document: Document
+  readonly created: boolean
+}
+
+const { base64: _content, ...FACTS } = getTableColumns(revisions)
+const ofItem = eq(revisions.itemSeq, items.seq)
+const isLatest = eq(revisions.number, items.revision)
+
+/** The current one, unless `number` names another. */
+export function findRevision(itemId: string, number?: number): Statement<Revision | undefined> {
+  const wanted = and(ofItem, number === undefined ? isLatest : eq(revisions.number, number))
+  return one(
+    orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, wanted).where(isCurrent(itemId)),
+  )
+}
+
+/** By the item's `seq`. */
+export function currentRevisions(of: readonly Item[]): Statement<Map<number, Revision>> {
+  const query = orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, and(ofItem, isLatest))
+  const found = all(query.where(sql`${items.seq} in ${listOf(of.map(({ seq }) => seq))}`))
+  return mapped(found, (rows) => new Map(rows.map((row) => [row.itemSeq, row])))
+}
+
+export function listRevisions(
+  itemId: string,
+  { limit, cursor = 0 }: PageRequest<number>,
+): Statement<Page<RevisionFacts>> {
+  const later = and(eq(revisions.itemSeq, seqOf(itemId)), gt(revisions.number, cursor))
+  const query = orm.select(FACTS).from(revisions).where(later).orderBy(revisions.number)
+  return paged(all(query.limit(limit + 1)), limit, ({ number }) => number)
+}
+
+export function stored(revision: Revision | undefined): Revision {
+  if (!revision) throw notFound('The item has no metadata yet. PUT the document that the instrument wrote.')
+  return revision
+}
+
+/** What a write puts in the place of the current document. */
+interface Replacement {
+  readonly document: Document
+  /** For a patch from a caller who may not read: the part of the document that they sent. */
+  readonly ownPart?: Document
+  /** For such a patch: the size that limits are checked against. */
+  readonly checkedBytes?: number
+}
+
+/**
+ * Whether the caller may learn that a document equals this revision. One who may not read is compared only with
+ * what they sent themselves, or they could test guesses at what others wrote.
+ */
+function mayRecognise(caller: KnownCaller, { userId, serviceId, sentBlind }: RevisionFacts): boolean {
+  const isAuthor = userId === userOf(caller) && serviceId === serviceOf(caller)
+  return !writesBlind(caller) || (isAuthor && sentBlind !== false)
+}
+
+export const putMetadata = (
+  ctx: Context,
+  caller: KnownCaller,
+  target: MetadataTarget,
+  document: Document,
+): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => ({ document }))
+
+/** For a client that cannot know whether it has sent this document before, and must not undo a later edit. */
+export const putMetadataOnce: typeof putMetadata = (ctx, caller, target, document) =>
+  replaceMetadata(ctx, caller, target, async (current) => {
+    if (!current) return { document }
+    const same = await ctx.db.read(lastByEachAuthor(current.itemSeq, document.sha256))
+    const known = same.filter((revision) => mayRecognise(caller, revision))
+    if (known.length > 0 && !known.some(({ number }) => number === current.number))
+      throw conflict('superseded', 'The item has had this document, and its metadata has changed since.')
+    return { document }
+  })
+
+/** Of the revisions with this hash. SQLite takes the other columns from the row that has the maximum. */
+function lastByEachAuthor(itemSeq: number, sha256: string): Statement<RevisionFacts[]> {
+  const { userId, serviceId, sentBlind } = revisions
+  const query = orm
+    .select({ ...FACTS, number: computed('last', sql<number>`max(${revisions.number})`) })
+    .from(revisions)
+    .where(and(eq(revisions.itemSeq, itemSeq), eq(revisions.sha256, sha256)))
+  return all(query.groupBy(userId, serviceId, sentBlind))
+}
+
+const EMPTY_JSON = { bytes: Buffer.from('{}'), contentType: 'application/json' }
+
+export const patchMetadata = (
+  ctx: Context,
+  caller: KnownCaller,
+  target: MetadataTarget,
+  patch: Uint8Array,
+): Promise<Revised> =>
+  replaceMetadata(ctx, caller, target, async (current) => {
+    const before = current
+      ? { bytes: await bytesOf(ctx, current), contentType: current.contentType }
+      : EMPTY_JSON
+    const { bytes, contentType } = mergePatch(before, patch)
+    const isBlind = writesBlind(caller)
+    const size = isBlind ? largestMerge(before, patch) : bytes.length
+    if (size > MAX_METADATA_BYTES) throw tooLarge('The patched document', MAX_METADATA_BYTES)
+    const document = await analyse(ctx, bytes, contentType)
+    if (!isBlind) return { document }
+    const ownPart = await analyse(ctx, mergePatch(EMPTY_JSON, patch).bytes, EMPTY_JSON.contentType)
+    return { document, ownPart, checkedBytes: size }
+  })
+
+/** The same document again makes no revision, so that a client may safely retry. */
+function replaceMetadata(
+  ctx: Context,
+  caller: KnownCaller,
+  target: MetadataTarget,
+  next: (current: Revision | undefined) => Promise<Replacement>,
+): Promise<Revised> {
+  return revise(target.current, async (current) => {
+    const item = present(await target.item.get())
+    target.precondition(current && String(current.number))
+    const { document, ownPart, checkedBytes } = await next(current)
+    const isSame = current?.sha256 === document.sha256 && current.contentType === document.contentType
+    if (isSame && !ownPart && mayRecognise(caller, current)) {
+      return { number: current.number, document, created: false }
+    }
+    await requireRoom(ctx)
+    const number = (current?.number ?? 0) + 1
+    const author = { ...authorOf(caller), ...(ownPart && { sentBlind: false }) }
+    await withPlace(ctx, document, (place) =>
+      ctx.db.commit(
+        ...recheck(caller),
+        unchanged(items.revision, isCurrent(item.id), number - 1),
+        ...chargeMetadata(item.ownerId, document.bytes.length, checkedBytes),
+        ...(current ? unindexDocument(item.id) : []),
+        ...applied(item.id, addRevision(author, item.id, number, document, place)),
+        announce('metadata', eq(items.seq, item.seq)),
+      ),
+    ).catch(async (error: unknown) => {
+      present(await target.item.reload())
+      throw error
+    })
+    return { number, document: ownPart ?? document, created: !current }
+  })
+}
+
+type Author = Pick<Revision, 'userId' | 'serviceId' | 'sentBlind'>
+
+export const authorOf = (caller: KnownCaller): Author => ({
+  userId: userOf(caller),
+  serviceId: serviceOf(caller),
+  sentBlind: writesBlind(caller),
+})
+
+/** Where a document's bytes are, and what its commit must do for that. */
+export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
+  readonly keep: Statement<void>[]
+}
+
+export const isSmall = ({ bytes }: Pick<Document, 'bytes'>): boolean => bytes.length <= MAX_INLINE_BYTES
+
+const inline = ({ bytes }: Document): Place => ({
+  objectKey: null,
+  base64: Buffer.from(bytes).toString('base64'),
+  keep: [],
+})
+
+/** Uses the staged object only for a large document. */
+export async function placeAt(ctx: Context, { key, keep }: Staged, document: Document): Promise<Place> {
+  if (isSmall(document)) return inline(document)
+  await ctx.bucket.put(key, document.bytes)
+  return { objectKey: key, base64: null, keep: keep() }
+}
+
+function withPlace<Result>(
+  ctx: Context,
+  document: Document,
+  commit: (place: Place) => Promise<Result>,
+): Promise<Result> {
+  if (isSmall(document)) return commit(inline(document))
+  return withStaged(ctx, 'metadata', [], async (staged) => commit(await placeAt(ctx, staged, document)))
+}
+
+/** A document as the item's current one, in the catalogue and the index. For `applied`, or a new item's insert. */
+export function addRevision(
+  author: Author,
+  itemId: string,
+  number: number,
+  { bytes, indexed, ...facts }: Document,
+  { keep, ...place }: Place,
+): ItemEdit {
+  const position = { itemSeq: seqOf(itemId), number, createdAt: Date.now() }
+  const revision = { ...position, size: bytes.length, ...facts, ...author, ...place }
+  const { fields, statements } = indexDocument(itemId, indexed)
+  return {
+    fields: { ...fields, revision: number },
+    statements: [...keep, run(orm.insert(revisions).values(revision)), ...statements],
+  }
+}

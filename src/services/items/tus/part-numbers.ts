@@ -1,0 +1,90 @@
+import { and, eq, sql } from 'drizzle-orm'
+import type { Context } from '../../../context.ts'
+import { uploads } from '../../../db/schema/uploads.ts'
+import { one, orm, run, type Statement } from '../../../db/statement.ts'
+import { Problem } from '../../../problem.ts'
+import { noSuchUpload, stillAt, type Upload } from './upload.ts'
+
+// R2 lets a part be replaced, and no lock can stop a stalled writer from waking up and doing so. Hence no
+// two writers ever hold one number. What a loser sends is never listed at completion, and R2 drops it.
+
+const MIB = 1024 * 1024
+const LAST_NUMBER = 10_000
+// The other numbers are spare, for writers that lose or die while they hold some.
+const MOST_PARTS = 8000
+const SMALLEST_PART_BYTES = 8 * MIB
+
+/** A file of this size has parts of 13 MiB. A writer holds one part in memory, and has 16 MiB for it. */
+export const MAX_UPLOAD_BYTES = 100 * 1024 * MIB
+
+export const partBytesFor = (length: number): number =>
+  Math.max(SMALLEST_PART_BYTES, Math.ceil(length / MOST_PARTS / MIB) * MIB)
+
+// A lease and the commit of its parts are two calls to D1, which every other request waits for. The parts of
+// the first 100 MB are leased singly. Then leases double, so that 20 cover the 5 GB that any edge lets through.
+const SINGLE_LEASES = 12
+const LONGEST_LEASE = 128
+
+/** The part numbers of one request. */
+export class PartNumbers {
+  readonly #ctx: Context
+  #taken = 0
+  /** This writer holds the numbers from `#start` to before `#end`, and has used those before `#next`. */
+  #start = 0
+  #next = 0
+  #end = 0
+
+  constructor(ctx: Context) {
+    this.#ctx = ctx
+  }
+
+  get leaseIsUsedUp(): boolean {
+    return this.#next === this.#end
+  }
+
+  /** `upload` is as last committed, and `partsToGo` includes the one that the number is for. */
+  async take(upload: Upload, partsToGo: number): Promise<number> {
+    if (this.leaseIsUsedUp) await this.#lease(upload, partsToGo)
+    this.#taken++
+    return this.#next++
+  }
+
+  /** For the batch that commits every part sent so far. Gives back the numbers that were not used. */
+  settle(upload: Upload): Statement<void> {
+    this.#start = this.#next
+    return this.giveBack(upload)
+  }
+
+  /** Gives back all that no committed part has. R2 must have answered every part that was sent. */
+  giveBack({ id }: Upload): Statement<void> {
+    const nobodyLeasedSince = and(eq(uploads.id, id), eq(uploads.nextPart, this.#end))
+    this.#next = this.#end = this.#start
+    return run(orm.update(uploads).set({ nextPart: this.#start }).where(nobodyLeasedSince))
+  }
+
+  async #lease(upload: Upload, partsToGo: number): Promise<void> {
+    const spare = LAST_NUMBER + 1 - Math.max(upload.nextPart, this.#end) - partsToGo
+    const wanted = this.#taken < SINGLE_LEASES ? 1 : Math.min(this.#taken, LONGEST_LEASE)
+    // A lease is lost with its writer, so it never risks much of what is spare.
+    const count = Math.max(1, Math.min(wanted, partsToGo, Math.floor(spare / 4)))
+    const lease = orm
+      .update(uploads)
+      .set({ nextPart: sql`next_part + ${count}` })
+      .where(eq(uploads.id, upload.id))
+      .returning({ end: uploads.nextPart })
+    // A second lease only wastes the first one's numbers.
+    const leased = (await this.#ctx.db.commitRepeatable(...stillAt(upload), one(lease))).at(-1)
+    if (!leased) throw noSuchUpload()
+    const first = leased.end - count
+    if (first + partsToGo - 1 > LAST_NUMBER) {
+      throw new Problem(
+        410,
+        'upload_worn_out',
+        'Too many requests broke off or collided. Start a new upload.',
+      )
+    }
+    if (first !== this.#end) this.#start = first
+    this.#next = first
+    this.#end = leased.end
+  }
+}
