@@ -2,9 +2,9 @@ import { defineConfig } from 'vitest/config'
 
 /** Each runs only in the mode of its name, which keeps `npm test` short and free of Debian's programs. */
 const APART: Record<string, string[]> = {
-  command: ['test/cli/**/*.test.ts', 'test/{serve,wrangler-dev,console/demo}.test.ts'],
-  interop: ['test/interop/**/*.test.ts'],
-  soak: ['test/soak/**/*.test.ts'],
+  command: ['test/cli/**/*.test.ts', 'test/system/project/demo.test.ts'],
+  interop: ['test/system/interop/**/*.test.ts'],
+  soak: ['test/system/soak/**/*.test.ts'],
 }
 const THE_REST = [
   'test/**/*.test.ts',
@@ -14,7 +14,7 @@ const THE_REST = [
 export default defineConfig(({ mode }) => ({
   test: {
     include: APART[mode] ?? THE_REST,
-    globalSetup: 'test/support/global-setup.ts',
+    globalSetup: 'test/support/setup/global-setup.ts',
     // A test mostly waits for workerd, so every core can take a file. The default leaves one idle.
     maxWorkers: '100%',
     // Each file has a facility of its own. A process of its own would cost it two seconds of loading.
@@ -24,7 +24,7 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 20_000 } },
     coverage: {
-      // V8's coverage cannot see into workerd; see test/support/coverage.ts.
+      // V8's coverage cannot see into workerd; see test/support/setup/coverage.ts.
       provider: 'istanbul',
       include: ['src/**/*.{ts,tsx}'],
       reporter: ['text', 'json-summary'],

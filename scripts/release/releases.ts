@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 const ROOT = join(import.meta.dirname, '../..')
-export const RELEASES = join(ROOT, 'test/upgrade/releases')
+export const RELEASES = join(ROOT, 'test/system/upgrade/releases')
 
 /** A GET, and what the release answered. */
 export interface Reading {

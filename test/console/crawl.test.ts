@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { beforeAll, expect, it } from 'vitest'
-import { store } from '../store/fixtures.ts'
+import { store } from '../routes/items/fixtures.ts'
 import { type User, useFacility } from '../support/facility.ts'
 import { type Browser, browserOf, type Page } from './support.ts'
 
@@ -29,7 +29,7 @@ beforeAll(async () => {
   await made(ada.post('/users/me/keys', { name: MARKUP }))
   await made(ada.put('/users/me/prefs/scope/2.1', { [MARKUP]: MARKUP }))
   const instrument = facility.bearer((await made(ada.post('/services/sem/tickets'))).json.ticket)
-  const image = readFileSync(new URL('../preview/images/grey-16-strips.tif', import.meta.url))
+  const image = readFileSync(new URL('../formats/pictures/images/grey-16-strips.tif', import.meta.url))
   for (const content of [COLUMNS, image]) {
     const { url } = await store(instrument, content, { name: MARKUP })
     for (const voltage of ['5 kV', '15 kV']) {

@@ -9,9 +9,9 @@ import type { Build } from '../../cli/serve/runtime.ts'
 import { type Server, startServer } from '../../cli/serve/server.ts'
 import { storagePath } from '../../cli/serve/state.ts'
 import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
-import { recordCoverage } from './coverage.ts'
-import { ADMIN_PASSWORD } from './first-start.ts'
 import { probeModules } from './probe-modules.ts'
+import { recordCoverage } from './setup/coverage.ts'
+import { ADMIN_PASSWORD } from './setup/first-start.ts'
 
 export interface Options {
   vars?: Record<string, string>

@@ -1,0 +1,92 @@
+import { describe, expect, it } from 'vitest'
+import { useFacility } from '../../../support/facility.ts'
+import { CRATE, columnsOf, dataPaths, exportUrl, multiply, storeWith, unzip } from './fixtures.ts'
+
+const LIMIT = 100_000
+const facility = useFacility({ vars: { MAX_EXPORT_BYTES: String(LIMIT) } })
+
+/** Does what each refusal says. Each download is the paths in a zip, or the URL of an item. */
+async function downloadInParts(client, url) {
+  const reply = await client.get(url)
+  if (reply.status !== 413) return [dataPaths(await unzip(reply))]
+  const { first, item, rest } = reply.json
+  const part = first ? [dataPaths(await unzip(await client.get(first)))] : []
+  return [...part, ...(item ? [item] : []), ...(await downloadInParts(client, rest))]
+}
+
+describe('an export of too many bytes', () => {
+  it('is refused with parts that hold each match once', async () => {
+    const { admin } = facility
+    const sizes = { a: 10, b: LIMIT + 1, c: LIMIT / 2, d: LIMIT / 2, e: LIMIT }
+    const urls = {}
+    for (const [name, size] of Object.entries(sizes)) {
+      urls[name] = (await storeWith(admin, `${name}.raw`, Buffer.alloc(size))).url
+      await storeWith(admin, `${name}.txt`, 'no match')
+    }
+    const refused = await admin.get(exportUrl('@name~.raw'))
+    expect(refused.json).toMatchObject({ status: 413, code: 'export_too_large', limit: LIMIT })
+    expect(refused.json.detail).toMatch(/100000 bytes.*Narrow the search/)
+    expect(await downloadInParts(admin, exportUrl('@name~.raw'))).toEqual([
+      ['data/e.raw'],
+      ['data/c.raw', 'data/d.raw'],
+      urls.b,
+      ['data/a.raw'],
+    ])
+
+    await storeWith(admin, 'later.raw', 'would not fit into the first part')
+    const part = await admin.get(refused.json.first)
+    expect(part.headers.get('content-disposition')).toMatch(/-part-\d+\.zip/)
+    expect(`${(await unzip(part)).get(CRATE)}`).toContain('a part of the matches')
+  })
+
+  it('counts the metadata', async () => {
+    const { id, url } = await storeWith(facility.admin, 'full', Buffer.alloc(LIMIT), 'a=1\n')
+    expect((await facility.admin.get(exportUrl(`@id=${id}`))).json).toMatchObject({ first: null, item: url })
+  })
+})
+
+describe('an export of many items', () => {
+  it('takes 9,000, and refuses one more', { timeout: 120_000 }, async () => {
+    const ada = await facility.user()
+    await multiply(facility, await storeWith(ada, 'frame.tif', 'pixels', 'a=1\n'), 9000)
+    const refused = await ada.get('/export')
+    expect(refused.json).toMatchObject({ status: 413, limit: 9000 })
+    const files = await unzip(await ada.get(refused.json.first))
+    expect(files.size).toBe(1 + 2 * 9000)
+    expect(`${files.get('metadata/frame (9000).tif.txt')}`).toBe('a=1\n')
+    expect(dataPaths(await unzip(await ada.get(refused.json.rest)))).toEqual(['data/frame.tif'])
+  })
+
+  it('counts a document in R2 as one more', async () => {
+    await facility.restart({ vars: { MAX_EXPORT_BYTES: '' } })
+    const bob = await facility.user()
+    await multiply(facility, await storeWith(bob, 'frame.tif', '', `a=${'x'.repeat(17_000)}\n`), 4500)
+    const { json } = await bob.get('/export')
+    expect(json).toMatchObject({ status: 413, limit: 9000 })
+    expect((await bob.head(json.first)).status).toBe(200)
+    expect(dataPaths(await unzip(await bob.get(json.rest)))).toHaveLength(1)
+  })
+
+  it('follows empty pages of a search, and refuses when there are too many', {
+    timeout: 120_000,
+  }, async () => {
+    const eve = await facility.user()
+    const slow = exportUrl('-has:note')
+    await storeWith(eve, 'old.tif', '', 'wanted=1\n')
+    const filler = await storeWith(eve, 'filler', '', 'note=not there\n')
+    await multiply(facility, filler, 55_000)
+    const columns = await columnsOf(facility, 'postings', 'item_seq')
+    await facility.sql(
+      `insert into postings (item_seq, ${columns}) select seq, ${columns.map((name) => `p.${name}`)}
+       from items, postings p where substr(id, 1, 37) = ?1 || '-' and p.name = 'note'
+         and p.item_seq = (select seq from items where id = ?1)`,
+      filler.id,
+    )
+    await storeWith(eve, 'new.tif', '', 'wanted=1\n')
+    const refused = await eve.get(slow)
+    expect(refused.json.detail).toMatch(/more than the 40 pages/)
+    // The stream makes up to ninety more calls to D1.
+    expect(refused.storageCalls).toBeLessThanOrEqual(1000 - 90)
+    expect(await downloadInParts(eve, slow)).toEqual([['data/new.tif'], ['data/old.tif']])
+  })
+})

@@ -1,0 +1,35 @@
+import * as fc from 'fast-check'
+import { expect, it, onTestFinished } from 'vitest'
+import { startFacility } from '../../support/facility.ts'
+import { agreement, vars } from '../access/histories.ts'
+
+/** SQL and the names of members survive minifying, so that is where the bugs go. */
+const planting = (right, wrong) => (build) => {
+  const holds = ({ contents }) => typeof contents === 'string' && contents.includes(right)
+  expect(build.modules.some(holds)).toBe(true)
+  const plant = (module) => ({ ...module, contents: module.contents.replaceAll(right, wrong) })
+  return { ...build, modules: build.modules.map((module) => (holds(module) ? plant(module) : module)) }
+}
+
+it.each([
+  ['a membership that ends still opens shared items', 'm.not_after is null or', 'true or'],
+  ['a link opens an item in the trash', " <> 'trashed'", " <> 'nothing'"],
+  ['a share outlives its user', "select 'user:' || id from", "select 'nobody:' || id from"],
+  ['a share outlives its group', "select 'group:' || id from", "select 'nobody:' || id from"],
+  ['a patch quotes metadata to a key that only writes', 'ownPart:', 'unused:'],
+  ['a write answers a write-only key with the name', 'name:"",size:null', 'size:null'],
+  [
+    'an embargo hides nothing from the sitemap',
+    'published_at is null and public_from <=',
+    'published_at is null and 0 <=',
+  ],
+])('the model notices when %s', async (bug, right, wrong) => {
+  const facility = await startFacility({ vars, alter: planting(right, wrong) })
+  onTestFinished(() => facility.stop())
+  const { property, counts } = await agreement(facility, [50, 50])
+  const settings = { seed: 1, numRuns: 20, unbiased: true, endOnFailure: true }
+  const failure = await fc.assert(property, settings).catch(({ cause }) => cause?.message)
+  console.log(`${bug}: noticed at step ${counts.steps}, as ${failure}`)
+  // A disagreement about what is shown, and no mere crash.
+  expect(failure).toMatch(/^(\/\S+ for .*|\w+'s link): expected (\[|true)/)
+})
