@@ -11,7 +11,7 @@ import { registerDeploy } from './commands/admin/deploy.ts'
 import { registerRestore } from './commands/admin/restore.ts'
 import { registerServe } from './commands/admin/serve.ts'
 import { registerGrants } from './commands/instruments/grants.ts'
-import { registerServices } from './commands/instruments/instruments.ts'
+import { registerInstruments } from './commands/instruments/instruments.ts'
 import { registerGet } from './commands/items/get.ts'
 import { registerMeta } from './commands/items/meta.ts'
 import { registerPut } from './commands/items/put.ts'
@@ -36,7 +36,7 @@ registerLogin(program)
 registerPut(program)
 registerGet(program)
 registerWatch(program)
-registerServices(program)
+registerInstruments(program)
 registerSearch(program)
 registerMeta(program)
 registerShare(program)

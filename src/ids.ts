@@ -1,6 +1,6 @@
 export type UserId = string & { readonly checked: 'UserId' }
 export type GroupId = string & { readonly checked: 'GroupId' }
-export type ServiceId = string & { readonly checked: 'ServiceId' }
+export type InstrumentId = string & { readonly checked: 'ServiceId' }
 export type ApplicationId = string & { readonly checked: 'ApplicationId' }
 
 /** Stands for the caller, and so is nobody's id. */
@@ -23,7 +23,8 @@ export const parseUserId = (text: string): UserId | undefined => parseId(text) a
 
 export const parseGroupId = (text: string): GroupId | undefined => parseId(text) as GroupId | undefined
 
-export const parseServiceId = (text: string): ServiceId | undefined => parseId(text) as ServiceId | undefined
+export const parseInstrumentId = (text: string): InstrumentId | undefined =>
+  parseId(text) as InstrumentId | undefined
 
 export const parseApplicationId = (text: string): ApplicationId | undefined =>
   APPLICATION.test(text) ? (text.toLowerCase() as ApplicationId) : undefined

@@ -3,7 +3,7 @@ import { type Env, readConfig } from './config.ts'
 import { type Context, createContext } from './context.ts'
 import { protectBrowser } from './contracts/browser.ts'
 import { arrive, type Visit } from './contracts/visit.ts'
-import { publish } from './http/app.ts'
+import { createApp } from './http/app.ts'
 import { Log } from './http/log.ts'
 import { Memory, memoryOf } from './memory.ts'
 import { Problem } from './problem.ts'
@@ -19,7 +19,7 @@ const laterIn =
   (work) =>
     execution.waitUntil(work.catch((error: unknown) => log.error(id, error)))
 
-const app = publish<Env, Visit>({
+const app = createApp<Env, Visit>({
   root,
   log,
   settings(env) {
@@ -32,7 +32,7 @@ const app = publish<Env, Visit>({
       request,
       createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id), memoryOf(request)),
     ),
-  callerOf: (visit) => visit.identity.label,
+  callerOf: (visit) => visit.auth.label,
   leave: protectBrowser,
 })
 

@@ -36,7 +36,7 @@ interface Outline {
 export async function backUp(facility: Facility, folder: string, options: BackupOptions): Promise<BackedUp> {
   const outline = await facility.get<Outline>('/admin/backup')
   return inBackupFolder(folder, async () => {
-    const snapshot = await readRecords(facility, folder, outline)
+    const snapshot = await readRows(facility, folder, outline)
     const lineage = await findLineage(snapshot)
     await dropHalfRead(snapshot)
     const fetched = await fetchFiles(facility, snapshot, options.verify === true)
@@ -47,8 +47,8 @@ export async function backUp(facility: Facility, folder: string, options: Backup
   })
 }
 
-/** All records come before any bytes, so that they are as near to one moment as they can be. */
-async function readRecords(facility: Facility, folder: string, outline: Outline): Promise<Snapshot> {
+/** All rows come before any bytes, so that they are as near to one moment as they can be. */
+async function readRows(facility: Facility, folder: string, outline: Outline): Promise<Snapshot> {
   const started_at = new Date().toISOString()
   const files = new Files(folder)
   const parts: Partial<Record<Part, string[]>> = {}
@@ -58,15 +58,15 @@ async function readRecords(facility: Facility, folder: string, outline: Outline)
     for (let next: string | null = url; next; ) {
       const page: Page<unknown> = await facility.get(next)
       // What could not be restored must fail now, and not on the day when it is needed.
-      const records = parsePage(name, page.items)
-      if (records.length > 0) pages.push(await files.add(JSON.stringify(records)))
+      const rows = parsePage(name, page.items)
+      if (rows.length > 0) pages.push(await files.add(JSON.stringify(rows)))
       next = page.next
     }
     parts[name] = pages
   }
   return new Snapshot(folder, {
     format: FOLDER_FORMAT,
-    records_format: outline.format,
+    rows_format: outline.format,
     facility: facility.api.url,
     facility_id: outline.facility_id ?? null,
     series: null,
@@ -77,12 +77,12 @@ async function readRecords(facility: Facility, folder: string, outline: Outline)
   })
 }
 
-/** Revisions go only with their item, so one that lacks some was purged while the records were read. */
+/** Revisions go only with their item, so one that lacks some was purged while the rows were read. */
 async function dropHalfRead(snapshot: Snapshot): Promise<void> {
   const read = new Map<number, number>()
-  for await (const { item_seq } of snapshot.records('revisions'))
+  for await (const { item_seq } of snapshot.rows('revisions'))
     read.set(item_seq, (read.get(item_seq) ?? 0) + 1)
-  for await (const { seq, revisions } of snapshot.records('items')) {
+  for await (const { seq, revisions } of snapshot.rows('items')) {
     if ((read.get(seq) ?? 0) < revisions) snapshot.without.add(seq)
   }
 }

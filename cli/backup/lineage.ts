@@ -54,7 +54,7 @@ async function continues(later: Snapshot, earlier: Snapshot): Promise<boolean> {
  */
 async function auditContinues(later: Snapshot, earlier: Snapshot): Promise<boolean | undefined> {
   const { value: last } = await earlier.recordsBackwards('audit').next()
-  const { value: oldest } = await later.records('audit').next()
+  const { value: oldest } = await later.rows('audit').next()
   if (!last || !oldest || oldest.at > last.at) return undefined
   for await (const entry of later.recordsBackwards('audit')) {
     if (entry.seq <= last.seq) return isDeepStrictEqual(entry, last)
@@ -69,7 +69,7 @@ async function auditContinues(later: Snapshot, earlier: Snapshot): Promise<boole
  */
 async function refuseStranger(snapshot: Snapshot, others: Saved[]): Promise<void> {
   const accountsOf = async (of: Snapshot): Promise<Set<string>> =>
-    new Set(await Array.fromAsync(of.records('users'), ({ id, created_at }) => `${id} ${created_at}`))
+    new Set(await Array.fromAsync(of.rows('users'), ({ id, created_at }) => `${id} ${created_at}`))
   const accounts = await accountsOf(snapshot)
   const id = snapshot.manifest.facility_id
   for (const other of others) {

@@ -4,7 +4,7 @@ import { note, warn } from '../output/print.ts'
 import { findDamage } from './damage.ts'
 import type { Facility } from './facility.ts'
 import { sendBytes } from './send-bytes.ts'
-import { sendRecords } from './send-rows.ts'
+import { sendRows } from './send-rows.ts'
 import { chooseSnapshot, latestOfEach } from './series.ts'
 import { type ItemFile, openSnapshot, type Snapshot } from './snapshot.ts'
 
@@ -69,11 +69,11 @@ export async function restore(
   }
 
   if ((await begin(facility, snapshot, id)).state === 'open') {
-    for (const part of partsFor('first')) await sendRecords(facility, selection, part)
+    for (const part of partsFor('first')) await sendRows(facility, selection, part)
     await sendBytes(facility, snapshot.files, skipped)
     while ((await facility.post<{ more: boolean }>('/admin/reindex')).more);
     for (const part of partsFor('last')) {
-      if (part !== 'keys' || options.keys) await sendRecords(facility, selection, part)
+      if (part !== 'keys' || options.keys) await sendRows(facility, selection, part)
     }
   } else note('This backup has been restored here already. Nothing was changed.')
   const { admin, admin_overruled } = await facility.post<State>('/admin/restore/finish')
@@ -99,7 +99,7 @@ function reportDamage({ files }: Snapshot, damaged: ItemFile[], goesOn: boolean)
 async function begin(facility: Facility, snapshot: Snapshot, backup: string): Promise<State> {
   const lastItem = await snapshot.highest('items', ({ seq }) => seq)
   return facility.post('/admin/restore', {
-    format: snapshot.manifest.records_format,
+    format: snapshot.manifest.rows_format,
     backup,
     // The feed also names items that have been purged.
     last_item_seq: Math.max(lastItem, await snapshot.highest('changes', ({ item_seq }) => item_seq)),

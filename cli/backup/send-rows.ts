@@ -1,8 +1,8 @@
-import { MAX_RESTORE_BYTES, mostRestored, type Part, type RecordOf } from '../../src/shared/backup-format.ts'
+import { MAX_RESTORE_BYTES, mostRestored, type Part, type RowOf } from '../../src/shared/backup-format.ts'
 import type { Facility } from './facility.ts'
 import type { Snapshot } from './snapshot.ts'
 
-// Text may double when the facility quotes it again for D1. A larger record goes alone.
+// Text may double when the facility quotes it again for D1. A larger row goes alone.
 const REQUEST_BYTES = MAX_RESTORE_BYTES / 2
 
 export interface Selection {
@@ -12,34 +12,31 @@ export interface Selection {
 }
 
 /** Sends one part of the backup, in requests that the facility can take. */
-export async function sendRecords(facility: Facility, selection: Selection, part: Part): Promise<void> {
+export async function sendRows(facility: Facility, selection: Selection, part: Part): Promise<void> {
   const send = (items: unknown[]): Promise<unknown> => facility.post(`/admin/restore/${part}`, { items })
-  // Pages are split but never joined, since only the records of one page were true at one moment.
+  // Pages are split but never joined, since only the rows of one page were true at one moment.
   for await (const page of selection.snapshot.pages(part)) {
     const batch: unknown[] = []
     let bytes = 0
     for (const stored of page) {
-      const record = await asSent(selection, stored)
-      if (!record) continue
-      const size = Buffer.byteLength(JSON.stringify(record))
+      const row = await asSent(selection, stored)
+      if (!row) continue
+      const size = Buffer.byteLength(JSON.stringify(row))
       if (batch.length === mostRestored(part) || (batch.length > 0 && bytes + size > REQUEST_BYTES)) {
         await send(batch.splice(0))
         bytes = 0
       }
-      batch.push(record)
+      batch.push(row)
       bytes += size
     }
     if (batch.length > 0) await send(batch)
   }
 }
 
-/** Nothing for an item that is not restored; for a large document, the record with its bytes put back. */
-async function asSent(
-  { snapshot, itemSeqs }: Selection,
-  record: RecordOf<Part>,
-): Promise<object | undefined> {
-  if ('revisions' in record) return itemSeqs.has(record.seq) ? record : undefined
-  if (!('number' in record)) return record
-  if (!itemSeqs.has(record.item_seq)) return undefined
-  return { ...record, base64: record.base64 ?? (await snapshot.files.read(record.sha256)).toString('base64') }
+/** Nothing for an item that is not restored; for a large document, the row with its bytes put back. */
+async function asSent({ snapshot, itemSeqs }: Selection, row: RowOf<Part>): Promise<object | undefined> {
+  if ('revisions' in row) return itemSeqs.has(row.seq) ? row : undefined
+  if (!('number' in row)) return row
+  if (!itemSeqs.has(row.item_seq)) return undefined
+  return { ...row, base64: row.base64 ?? (await snapshot.files.read(row.sha256)).toString('base64') }
 }

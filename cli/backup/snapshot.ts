@@ -1,7 +1,7 @@
 import { readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as z from 'zod'
-import { FORMAT, isPart, type Part, RECORDS, type RecordOf, sha256 } from '../../src/shared/backup-format.ts'
+import { FORMAT, isPart, PARTS, type Part, type RowOf, sha256 } from '../../src/shared/backup-format.ts'
 import { makeFolder } from '../disk.ts'
 import { CommandError, EXIT } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
@@ -13,7 +13,7 @@ export const FOLDER_FORMAT = 2
 // The defaults are for format 1.
 const manifestSchema = z.object({
   format: z.int().min(1),
-  records_format: z.int().min(1).default(1),
+  rows_format: z.int().min(1).default(1),
   /** The address at which it was backed up. */
   facility: z.string(),
   /** Null if the facility ran a release without one. */
@@ -71,9 +71,9 @@ export const removeSnapshot = (folder: string, name: string): Promise<void> =>
 export const newerRelease = (what: string): CommandError =>
   new CommandError(`${what} comes from a newer release. Upgrade the matisse command.`)
 
-export function parsePage<P extends Part>(part: P, page: unknown): RecordOf<P>[] {
-  const parsed = z.array(RECORDS[part]).safeParse(page)
-  if (parsed.success) return parsed.data as RecordOf<P>[]
+export function parsePage<P extends Part>(part: P, page: unknown): RowOf<P>[] {
+  const parsed = z.array(PARTS[part]).safeParse(page)
+  if (parsed.success) return parsed.data as RowOf<P>[]
   const [issue] = parsed.error.issues
   if (issue?.code === 'unrecognized_keys') throw newerRelease(`A field of the ${part}`)
   throw new CommandError(`The ${part} cannot be read, at ${issue?.path.join('.')}: ${issue?.message}`)
@@ -84,11 +84,7 @@ export async function readSnapshot(folder: string, name: string): Promise<Saved>
   const id = await sha256Of([text])
   if (id.slice(0, 16) !== NAME.exec(name)?.[1]) throw new DamagedManifestError(name)
   const found = JSON.parse(text)
-  if (
-    found.format > FOLDER_FORMAT ||
-    found.records_format > FORMAT ||
-    !Object.keys(found.parts).every(isPart)
-  )
+  if (found.format > FOLDER_FORMAT || found.rows_format > FORMAT || !Object.keys(found.parts).every(isPart))
     throw newerRelease(name)
   const snapshot = new Snapshot(folder, manifestSchema.parse(found))
   return { snapshot, name, serial: Number.parseInt(name, 10), id }
@@ -135,15 +131,15 @@ export class Snapshot {
   async *pages<P extends Part>(
     part: P,
     hashes = this.manifest.parts[part] ?? [],
-  ): AsyncGenerator<RecordOf<P>[]> {
+  ): AsyncGenerator<RowOf<P>[]> {
     for (const hash of hashes) yield parsePage(part, JSON.parse((await this.files.read(hash)).toString()))
   }
 
-  async *records<P extends Part>(part: P): AsyncGenerator<RecordOf<P>, undefined> {
+  async *rows<P extends Part>(part: P): AsyncGenerator<RowOf<P>, undefined> {
     for await (const page of this.pages(part)) yield* page
   }
 
-  async *recordsBackwards<P extends Part>(part: P): AsyncGenerator<RecordOf<P>, undefined> {
+  async *recordsBackwards<P extends Part>(part: P): AsyncGenerator<RowOf<P>, undefined> {
     for await (const page of this.pages(part, this.manifest.parts[part]?.toReversed())) yield* page.reverse()
   }
 
@@ -151,21 +147,21 @@ export class Snapshot {
     return (await this.itemFiles()).filter(({ revision }) => revision === undefined).length
   }
 
-  async highest<P extends Part>(part: P, numberIn: (record: RecordOf<P>) => number): Promise<number> {
+  async highest<P extends Part>(part: P, numberIn: (row: RowOf<P>) => number): Promise<number> {
     let highest = 0
-    for await (const record of this.records(part)) highest = Math.max(highest, numberIn(record))
+    for await (const row of this.rows(part)) highest = Math.max(highest, numberIn(row))
     return highest
   }
 
   async itemFiles(): Promise<ItemFile[]> {
     const found: ItemFile[] = []
     const ids = new Map<number, string>()
-    for await (const { seq, id, size, sha256 } of this.records('items')) {
+    for await (const { seq, id, size, sha256 } of this.rows('items')) {
       if (this.without.has(seq)) continue
       ids.set(seq, id)
       found.push({ itemSeq: seq, itemId: id, size, sha256 })
     }
-    for await (const { item_seq, number, size, sha256, base64 } of this.records('revisions')) {
+    for await (const { item_seq, number, size, sha256, base64 } of this.rows('revisions')) {
       const itemId = ids.get(item_seq)
       if (itemId && base64 === null) found.push({ itemSeq: item_seq, itemId, revision: number, size, sha256 })
     }

@@ -3,7 +3,7 @@ import { type Call, calling } from '../action.ts'
 import { path } from '../client/api.ts'
 import { hasStatus } from '../client/errors.ts'
 import { CommandError, EXIT, usageError } from '../errors.ts'
-import { note, printRecord } from '../output/print.ts'
+import { note, printObject } from '../output/print.ts'
 
 /** Users, groups and services are shown, made, changed, deleted and restored alike. */
 export type Noun = 'user' | 'group' | 'service'
@@ -12,9 +12,9 @@ export const entryPath = (noun: Noun, id: string): string => path`/${noun}s/${id
 
 export function addEntryCommands(parent: Command, noun: Noun): void {
   const show = async ({ api, command }: Call, id: string) =>
-    printRecord(command, await api.get(entryPath(noun, id)))
+    printObject(command, await api.get(entryPath(noun, id)))
   const restore = async ({ api, command }: Call, id: string) =>
-    printRecord(command, await api.post(`${entryPath(noun, id)}/restore`))
+    printObject(command, await api.post(`${entryPath(noun, id)}/restore`))
   const remove = async ({ api }: Call, id: string) => {
     await api.delete(entryPath(noun, id))
     note(`Deleted the ${noun} ${id}`)
@@ -44,7 +44,7 @@ export async function changeEntry(
   changes: object,
 ): Promise<void> {
   if (Object.values(changes).every((value) => value === undefined)) throw usageError('Say what to change.')
-  printRecord(command, await api.patch(entryPath(noun, id), changes))
+  printObject(command, await api.patch(entryPath(noun, id), changes))
 }
 
 /** An empty value on the command line clears a field. */

@@ -1,7 +1,7 @@
 // Results go to stdout, and all else to stderr, so that a script can capture the one and show the other.
 
 import type { Command } from 'commander'
-import { type Columns, formatRecord, formatTable } from './table.ts'
+import { type Columns, formatObject, formatTable } from './table.ts'
 import { printable, printableJson, printableLines } from './text.ts'
 
 export function wantsJson(command: Command): boolean {
@@ -27,9 +27,9 @@ export function printResult(command: Command, value: unknown, line: string): voi
   else console.log(printable(line))
 }
 
-export function printRecord(command: Command, record: object): void {
+export function printObject(command: Command, record: object): void {
   if (wantsJson(command)) printJson(record)
-  else console.log(formatRecord(record))
+  else console.log(formatObject(record))
 }
 
 /** A table for people, or an array of the whole records for --json. */

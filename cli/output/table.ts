@@ -14,7 +14,7 @@ export function formatTable<T>(rows: T[], columns: Columns<T>): string {
 }
 
 /** One member a line. */
-export function formatRecord(record: object): string {
+export function formatObject(record: object): string {
   return align(Object.entries(record))
 }
 

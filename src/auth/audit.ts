@@ -1,21 +1,21 @@
 import type { Context } from '../context.ts'
 import { audit } from '../db/schema/credentials.ts'
 import { insertAll, insertRow, type Statement } from '../db/statement.ts'
-import type { ServiceId, UserId } from '../ids.ts'
-import { type Caller, credentialOf, serviceOf, userOf } from './caller.ts'
+import type { InstrumentId, UserId } from '../ids.ts'
+import { type Caller, credentialOf, instrumentOf, userOf } from './caller.ts'
 
 /** Whom and which service an action concerns; all else becomes the entry's detail. Never a secret. */
 export interface Subject {
   readonly user?: UserId | null | undefined
-  readonly service?: ServiceId | null | undefined
+  readonly service?: InstrumentId | null | undefined
   readonly [detail: string]: unknown
 }
 
 /** An audit entry, to be committed in the batch that makes the change. */
-export const record = (ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> =>
+export const auditEntry = (ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> =>
   insertRow(audit, entry(ctx, caller, action, subject))
 
-export const recordEach = (
+export const auditEntries = (
   ctx: Context,
   caller: Caller,
   action: string,
@@ -28,7 +28,7 @@ export const recordEach = (
 
 function entry(ctx: Context, caller: Caller, action: string, subject: Subject): typeof audit.$inferInsert {
   const { user: userId, service: serviceId, ...detail } = subject
-  const actor = userOf(caller) ?? serviceOf(caller)
+  const actor = userOf(caller) ?? instrumentOf(caller)
   const by = { actor, via: caller.kind, credentialId: credentialOf(caller), address: ctx.address }
   return { at: Date.now(), action, ...by, userId, serviceId, detail }
 }

@@ -2,20 +2,20 @@ import { type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
 import { parseUserId } from '../ids.ts'
 import { hasCode } from '../problem.ts'
-import { ANONYMOUS, type Caller, crossSite, serviceOf, unauthenticated, userOf } from './caller.ts'
+import { ANONYMOUS, type Caller, crossSite, instrumentOf, unauthenticated, userOf } from './caller.ts'
 import type { Presented } from './credentials/authorization-header.ts'
 import { checkPassword, passwordRefusal } from './credentials/passwords.ts'
 import { verifyToken } from './credentials/verify-token.ts'
 
 /** Who is behind one request. Nothing is verified until somebody asks. */
-export class Identity {
+export class Authentication {
   readonly #ctx: Context
   #presented: Presented
   readonly #onlyReads: boolean
   #verifying: Promise<Caller> | undefined
   #verified: Caller = ANONYMOUS
   #vouched = false
-  #lastFork: Identity | undefined
+  #lastFork: Authentication | undefined
 
   constructor(ctx: Context, presented: Presented, onlyReads: boolean) {
     this.#onlyReads = onlyReads
@@ -36,7 +36,7 @@ export class Identity {
    * The id of the user whom the credential names, so that reads about them can share a batch with its
    * verification. Their results mean nothing until `caller` has succeeded.
    */
-  get claimedUser(): SQL {
+  get presentedUser(): SQL {
     const presented = this.#presented
     if (presented.kind === 'password') return sql`${parseUserId(presented.username) ?? null}`
     if (presented.kind !== 'token') return sql`null`
@@ -62,8 +62,8 @@ export class Identity {
   }
 
   /** An identity for one part of the request, whose credential the other parts must not get. */
-  fork(presented: Presented): Identity {
-    this.#lastFork = new Identity(this.#ctx, presented, this.#onlyReads)
+  fork(presented: Presented): Authentication {
+    this.#lastFork = new Authentication(this.#ctx, presented, this.#onlyReads)
     return this.#lastFork
   }
 
@@ -72,7 +72,7 @@ export class Identity {
     if (this.#lastFork) return this.#lastFork.label
     const caller = this.#verified
     if (caller.kind === 'anonymous') return null
-    return [caller.kind, userOf(caller), serviceOf(caller)].filter(Boolean).join(':')
+    return [caller.kind, userOf(caller), instrumentOf(caller)].filter(Boolean).join(':')
   }
 
   async #verify(): Promise<Caller> {

@@ -1,5 +1,5 @@
 import type { Scope } from '../db/enums.ts'
-import type { ApplicationId, ServiceId, UserId } from '../ids.ts'
+import type { ApplicationId, InstrumentId, UserId } from '../ids.ts'
 import { forbidden, Problem } from '../problem.ts'
 
 interface Account {
@@ -28,28 +28,28 @@ interface TicketCaller {
   readonly kind: 'ticket'
   readonly credentialId: string
   readonly userId: UserId
-  readonly serviceId: ServiceId
+  readonly serviceId: InstrumentId
   readonly application: ApplicationId
   readonly dataAccess: 'own' | 'all'
 }
 
-interface ServiceCaller {
+interface InstrumentCaller {
   readonly kind: 'service_key'
   readonly credentialId: string
-  readonly serviceId: ServiceId
+  readonly serviceId: InstrumentId
 }
 
 /** A user who is present: the only caller who may make credentials. */
 export type Person = PasswordCaller | SessionCaller
 export type UserCaller = Person | KeyCaller
-export type KnownCaller = UserCaller | TicketCaller | ServiceCaller
+export type KnownCaller = UserCaller | TicketCaller | InstrumentCaller
 export type Caller = KnownCaller | { readonly kind: 'anonymous' }
 
 export const ANONYMOUS: Caller = { kind: 'anonymous' }
 
 export const userOf = (caller: Caller): UserId | null => ('userId' in caller ? caller.userId : null)
 
-export const serviceOf = (caller: Caller): ServiceId | null =>
+export const instrumentOf = (caller: Caller): InstrumentId | null =>
   'serviceId' in caller ? caller.serviceId : null
 
 export const credentialOf = (caller: Caller): string | null =>

@@ -25,7 +25,7 @@ export function inSession<V extends Visit, Actor>({ who, check }: Rule<V, Actor>
   return {
     who: `${who}, signed in`,
     async check(visit) {
-      if ((await visit.identity.caller()).kind === 'session') return check(visit)
+      if ((await visit.auth.caller()).kind === 'session') return check(visit)
       throw unauthenticated('unauthenticated', 'Sign in first.')
     },
   }
@@ -75,7 +75,7 @@ export function action<V extends Visit, Actor, Values>(
   ): Promise<Response> {
     const act = (): Promise<Response> => declared.act(visit, actor, valuesOf(form, sent))
     // A visitor who is not signed in has no token, and nothing is stored for them.
-    if (open || visit.identity.cookieHash === undefined) return act()
+    if (open || visit.auth.cookieHash === undefined) return act()
     if (nonce === undefined) throw staleForm()
     return once(visit.ctx, nonce, act)
   }
@@ -86,7 +86,7 @@ export function action<V extends Visit, Actor, Values>(
     credential: formBody(form),
     load(visit, { credential }) {
       const nonce = nonceIn(visit, credential.typed.get('_token')?.[0])
-      if (nonce !== undefined) visit.identity.vouch()
+      if (nonce !== undefined) visit.auth.vouch()
       return nonce
     },
     async handle(visit, { actor, credential: sent, loaded: nonce }) {

@@ -49,8 +49,8 @@ const HEADERS = {
   'Referrer-Policy': 'same-origin',
 }
 
-export async function viewerOf({ identity }: Visit): Promise<SessionCaller | undefined> {
-  const caller = await identity.caller().catch(() => undefined)
+export async function viewerOf({ auth }: Visit): Promise<SessionCaller | undefined> {
+  const caller = await auth.caller().catch(() => undefined)
   return caller?.kind === 'session' ? caller : undefined
 }
 

@@ -5,7 +5,7 @@ import {
   ID_RULE,
   parseApplicationId,
   parseGroupId,
-  parseServiceId,
+  parseInstrumentId,
   parseUserId,
 } from '../ids.ts'
 import { toRfc3339 } from '../time.ts'
@@ -83,7 +83,7 @@ const reference = <Id>(
 
 export const userId = reference('users', parseUserId)
 export const groupId = reference('groups', parseGroupId)
-export const serviceId = reference('services', parseServiceId)
+export const instrumentId = reference('services', parseInstrumentId)
 export const applicationId = parsed(parseApplicationId, APPLICATION_RULE)
 
 export const timeOut = z.iso.datetime()

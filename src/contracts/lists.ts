@@ -37,7 +37,7 @@ export interface List<Entry> {
   next: string | null
 }
 
-export const listOf = <Entry>(entry: z.ZodType<Entry>): z.ZodType<List<Entry>> =>
+export const listOut = <Entry>(entry: z.ZodType<Entry>): z.ZodType<List<Entry>> =>
   z.object({ items: z.array(entry), next: z.url().nullable() })
 
 /** The same request, with another value for one parameter. */

@@ -9,8 +9,8 @@ import type { Visit } from './visit.ts'
 /** Does not even look at a credential. */
 export const anyone: Rule<Visit, undefined> = { who: 'anyone', schemes: ['none'], check: () => undefined }
 
-export async function knownCaller({ identity }: Visit): Promise<KnownCaller> {
-  const caller = await identity.caller()
+export async function knownCaller({ auth }: Visit): Promise<KnownCaller> {
+  const caller = await auth.caller()
   if (caller.kind !== 'anonymous') return caller
   throw unauthenticated(
     'unauthenticated',
@@ -50,7 +50,7 @@ export function whoever(who: string, allows: (caller: Caller) => boolean): Rule<
     who,
     schemes: OPTIONAL_CREDENTIAL,
     async check(visit) {
-      const caller = await visit.identity.caller()
+      const caller = await visit.auth.caller()
       return allows(caller) ? caller : otherwise.check(visit)
     },
   }

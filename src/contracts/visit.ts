@@ -1,4 +1,4 @@
-import { Identity } from '../auth/authentication.ts'
+import { Authentication } from '../auth/authentication.ts'
 import { type Presented, presentedToken } from '../auth/credentials/authorization-header.ts'
 import type { Context } from '../context.ts'
 import type { Arrival } from '../http/resource.ts'
@@ -8,7 +8,7 @@ import { requireHttps } from './https.ts'
 /** One request, as every resource sees it. Lookups add what the path names. */
 export interface Visit extends Arrival {
   readonly ctx: Context
-  readonly identity: Identity
+  readonly auth: Authentication
   /** The start of every absolute URL, and the issuer of tickets. */
   readonly origin: string
 }
@@ -18,16 +18,16 @@ export function arrive(request: Request, ctx: Context): Visit {
   requireHttps(request, url, ctx)
   const origin = ctx.config.PUBLIC_URL ?? url.origin
   const presented = presentedBy({ request, origin }, ctx.config)
-  const identity = new Identity(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
-  return { request, url, ctx, identity, origin }
+  const auth = new Authentication(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
+  return { request, url, ctx, auth, origin }
 }
 
 /**
  * The same request, from the holder of another credential than that of its headers. Only the plain visit is
  * carried over, since whatever a lookup has read was read for the first caller.
  */
-export function presenting({ request, url, ctx, identity, origin }: Visit, presented: Presented): Visit {
-  return { request, url, ctx, origin, identity: identity.fork(presented) }
+export function presenting({ request, url, ctx, auth, origin }: Visit, presented: Presented): Visit {
+  return { request, url, ctx, origin, auth: auth.fork(presented) }
 }
 
 export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))

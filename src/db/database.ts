@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { Batches } from './batches.ts'
-import { type Result, raw, type Statement } from './statement.ts'
+import { type Result, type Statement, selectRaw } from './statement.ts'
 
 /** A read that is queued, and sent with all other queued reads when any of them is first needed. */
 export interface Ref<T> {
@@ -40,7 +40,7 @@ export class Database {
 
   /** The bytes that D1 has in use. Any earlier batch of the request has told that, so it is usually free. */
   async size(): Promise<number> {
-    if (this.#batches.size === undefined) await this.commit(raw(sql`select 1`))
+    if (this.#batches.size === undefined) await this.commit(selectRaw(sql`select 1`))
     return this.#batches.size ?? 0
   }
 

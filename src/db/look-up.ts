@@ -1,7 +1,7 @@
 import { Column, is, type SQL, sql } from 'drizzle-orm'
 import type { SelectResultFields } from 'drizzle-orm/query-builders/select.types'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
-import { raw, type Statement } from './statement.ts'
+import { type Statement, selectRaw } from './statement.ts'
 
 // D1 may allow a function no more arguments, though the local runtime does.
 const MAX_FIELDS = 32
@@ -29,7 +29,7 @@ export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL
     return row as SelectResultFields<Fields>
   }
   return {
-    ...raw(sql`select json_array(${sql.join(Object.values(fields), sql`,`)}) ${from}`),
+    ...selectRaw(sql`select json_array(${sql.join(Object.values(fields), sql`,`)}) ${from}`),
     scalar: true,
     read: ({ results: [row] }) =>
       typeof row?.value === 'string' ? unpack(JSON.parse(row.value)) : undefined,

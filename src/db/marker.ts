@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto'
 import { sql } from 'drizzle-orm'
-import { mapped, raw, run, type Statement } from './statement.ts'
+import { mapped, run, type Statement, selectRaw } from './statement.ts'
 
 // The rows are tiny and adjacent. A sweep's hundred slices keep up with more commits than D1 can make.
 const SLICE_MARKERS = 25_000
@@ -28,5 +28,5 @@ export function newMarker(): Marker {
 export const sweepMarkers = (cutoff: number): [Statement<void>, Statement<boolean>] => [
   run(sql`delete from commits where at <= coalesce(
     (select at from commits where at <= ${cutoff} order by at limit 1 offset ${SLICE_MARKERS}), ${cutoff})`),
-  mapped(raw(sql`select 1 from commits where at <= ${cutoff} limit 1`), (rows) => rows.length > 0),
+  mapped(selectRaw(sql`select 1 from commits where at <= ${cutoff} limit 1`), (rows) => rows.length > 0),
 ]

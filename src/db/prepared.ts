@@ -1,5 +1,5 @@
 import { isSQLWrapper, type Query, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
-import { raw, type Statement } from './statement.ts'
+import { type Statement, selectRaw } from './statement.ts'
 
 /** A value, or an expression that yields one. */
 type Argument = string | number | null | SQLWrapper
@@ -27,10 +27,10 @@ export function prepared<Slots extends SQL[], T>(
 /** The same for a condition of `must`. */
 export const preparedCondition = <Slots extends SQL[]>(
   build: (...slots: Slots) => SQL,
-): Prepared<Slots, Query> => prepared((...slots: Slots) => raw(build(...slots)))
+): Prepared<Slots, Query> => prepared((...slots: Slots) => selectRaw(build(...slots)))
 
 const asQuery = (value: Argument): Query =>
-  isSQLWrapper(value) ? raw(value.getSQL()) : { sql: '?', params: [value] }
+  isSQLWrapper(value) ? selectRaw(value.getSQL()) : { sql: '?', params: [value] }
 
 /**
  * Numbered, so that a value is sent once however often the text uses it. The plus changes no value, but with

@@ -56,7 +56,7 @@ export const one = <Row>(builder: Builder<Row[]>): Statement<Row | undefined> =>
   mapped(all(builder), ([row]) => row)
 
 /** For SQL that the builder cannot express. The caller vouches for `Row`. */
-export function raw<Row>(query: SQL): Statement<Row[]> {
+export function selectRaw<Row>(query: SQL): Statement<Row[]> {
   return { ...dialect.sqlToQuery(query), read: ({ results }) => results as Row[] }
 }
 
@@ -86,7 +86,7 @@ let refusalsMade = 0
  * interactive transactions and SQL has no assertion, but a bad JSON path is an error that quotes the path.
  */
 export function must(condition: SQLWrapper | Query, problem: () => Problem): Statement<void> {
-  const query = isSQLWrapper(condition) ? raw(condition.getSQL()) : condition
+  const query = isSQLWrapper(condition) ? selectRaw(condition.getSQL()) : condition
   const mark = `refusal:${refusalsMade++}:`
   const text = `select json_extract('{}', iif((${query.sql}), '$', ?))`
   return { ...withoutResult(text, [...query.params, mark]), scalar: true, refusal: { mark, problem } }
@@ -94,14 +94,14 @@ export function must(condition: SQLWrapper | Query, problem: () => Problem): Sta
 
 /** How many rows a table or a query in brackets has. */
 export const countRows = (rows: SQL): Statement<number> =>
-  mapped(raw<{ count: number }>(sql`select count(*) as count from ${rows}`), ([row]) => row?.count ?? 0)
+  mapped(selectRaw<{ count: number }>(sql`select count(*) as count from ${rows}`), ([row]) => row?.count ?? 0)
 
 /** A selected expression. The extra nesting stops drizzle from dropping its table names. */
 export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
   sql<T>`${expression}`.as(name)
 
 /** Any number of values in one parameter, since D1 binds at most 100. */
-export const listOf = (values: readonly (string | number)[]): SQL =>
+export const sqlList = (values: readonly (string | number)[]): SQL =>
   sql`(select value from json_each(${JSON.stringify(values)}))`
 
 /** A row of plain values, written out in a fraction of the time that the builder takes. */

@@ -36,7 +36,7 @@ const DEFAULT_HEADERS = Object.entries({
 })
 
 /** A Hono application whose only route is the walk over `site.root`. */
-export function publish<Env extends object, V extends Arrival>(site: Site<Env, V>): Hono<Scope<Env, V>> {
+export function createApp<Env extends object, V extends Arrival>(site: Site<Env, V>): Hono<Scope<Env, V>> {
   const app = new Hono<Scope<Env, V>>()
 
   app.use(async (c, next) => {

@@ -3,7 +3,7 @@ import { toSnakeCase } from 'drizzle-orm/casing'
 import type { Caller } from '../auth/caller.ts'
 import { visibleTo } from '../auth/policy/item-policy.ts'
 import { items } from '../db/schema/items.ts'
-import { mapped, raw, type Statement } from '../db/statement.ts'
+import { mapped, type Statement, selectRaw } from '../db/statement.ts'
 import type { Filter, Lookup } from '../query/plan.ts'
 import type { Item } from '../services/items/items.ts'
 import { accepted, IN_RANGE, literal, lookupTable, POSTINGS_BY_ITEM } from './lookups.ts'
@@ -78,7 +78,7 @@ export function confirm(request: Confirmation, unless: SQL = sql`false`): Statem
     where iif(${late}, true, ${and(sql`price is not null`, ...passes)})
     limit ${literal(request.limit)}`
 
-  return mapped(raw<Item & { place: number; columns: string | null }>(query), (rows) => {
+  return mapped(selectRaw<Item & { place: number; columns: string | null }>(query), (rows) => {
     const stop = rows.find((row) => row.columns === null)
     return {
       matches: rows.flatMap(({ place: _place, columns: found, ...item }) =>

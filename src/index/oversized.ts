@@ -1,7 +1,7 @@
 import { and, eq, sql } from 'drizzle-orm'
 import type { Database } from '../db/database.ts'
 import { items } from '../db/schema/items.ts'
-import { one, orm, raw } from '../db/statement.ts'
+import { one, orm, selectRaw } from '../db/statement.ts'
 import type { Lookup } from '../query/plan.ts'
 import { finds } from '../query/plan.ts'
 import { WORDS } from '../query/postings/paths.ts'
@@ -42,7 +42,7 @@ export async function confirmAtLeastOne(db: Database, request: Confirmation): Pr
   const [confirmed, item, rows] = await db.commit(
     confirm(request, sql`exists (select 1 from ${items} where ${oversized})`),
     one(orm.select().from(items).where(oversized)),
-    raw<Posting>(sql`select p.name, p.value, p.parents, p.ordinal, p.folded, p.shown
+    selectRaw<Posting>(sql`select p.name, p.value, p.parents, p.ordinal, p.folded, p.shown
       from ${items} cross join ${lookupRows(covering(lookups))} l cross join ${POSTINGS_BY_ITEM}
       where ${oversized} and p.item_seq = seq and ${IN_RANGE}`),
   )

@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { items } from '../db/schema/items.ts'
 import { BLOCK_BITS, postings } from '../db/schema/search.ts'
-import { mapped, raw, type Statement } from '../db/statement.ts'
+import { mapped, type Statement, selectRaw } from '../db/statement.ts'
 import type { Lookup } from '../query/plan.ts'
 import { accepted, IN_RANGE, literal, lookupTable } from './lookups.ts'
 
@@ -19,7 +19,7 @@ const BITS = literal(BLOCK_BITS)
  * empty block cost a step too, so that the work is bounded whether matches are rare or common.
  */
 export function matching(lookups: readonly Lookup[], before: number, steps: number): Statement<Stream> {
-  const walk = raw<{ taken: number; block: number; seqs: string }>(sql`
+  const walk = selectRaw<{ taken: number; block: number; seqs: string }>(sql`
     with recursive ${lookupTable(sql`lookups`, lookups)},
     blocks (block) as (
       select min(${literal(before - 1)}, (select max(seq) from ${items})) >> ${BITS}
@@ -42,7 +42,7 @@ export function matching(lookups: readonly Lookup[], before: number, steps: numb
  * limit, and `floor` is where it stopped looking.
  */
 export const merged = (sources: SQL): Statement<Stream> =>
-  mapped(raw<{ seqs: string; room: number; floor: number }>(sources), (rows) => {
+  mapped(selectRaw<{ seqs: string; room: number; floor: number }>(sources), (rows) => {
     const lists = rows.map((row) => ({ ...row, seqs: JSON.parse(row.seqs) as number[] }))
     const floors = lists.map(({ seqs, room, floor }) => (seqs.length >= room ? Math.min(...seqs) : floor))
     return streamOf(

@@ -18,9 +18,9 @@ import { admin } from './admin/admin.ts'
 import { audit } from './admin/audit.ts'
 import { health } from './admin/health.ts'
 import { classic } from './classic/classic.ts'
-import { services } from './instruments/instruments.ts'
+import { instruments } from './instruments/instruments.ts'
 import { changes } from './items/changes.ts'
-import { data } from './items/items.ts'
+import { items } from './items/items.ts'
 import { secretLinks } from './items/links.ts'
 import { trash } from './items/trash.ts'
 import { uploads } from './items/tus/uploads.ts'
@@ -69,7 +69,7 @@ export const root: Resource<Visit> = {
     audit,
     changes,
     console: webConsole,
-    data,
+    data: items,
     docs: reference(openApiDocument),
     export: exportItems,
     fields,
@@ -81,7 +81,7 @@ export const root: Resource<Visit> = {
     'openapi.json': openApi(openApiDocument),
     oidc,
     'robots.txt': robots,
-    services,
+    services: instruments,
     sessions,
     'sitemap.xml': sitemap,
     trash,

@@ -6,7 +6,7 @@ import type { Context } from '../context.ts'
 import type { CAUSES } from '../db/enums.ts'
 import { items } from '../db/schema/items.ts'
 import { changes, shares } from '../db/schema/sharing.ts'
-import { all, computed, orm, raw, run, type Statement } from '../db/statement.ts'
+import { all, computed, orm, run, type Statement, selectRaw } from '../db/statement.ts'
 
 export type Cause = (typeof CAUSES)[number]
 
@@ -78,7 +78,7 @@ export async function readChanges(
     .orderBy(changes.seq)
   const [found, [newest]] = await db.commit(
     all(query.limit(limit + 1)),
-    raw<Record<'seq' | 'scanned', number | null>>(
+    selectRaw<Record<'seq' | 'scanned', number | null>>(
       sql`select max(seq) as seq, ${end} as scanned from ${changes}`,
     ),
   )

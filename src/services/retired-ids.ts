@@ -1,17 +1,17 @@
 import { sql } from 'drizzle-orm'
-import { record } from '../auth/audit.ts'
+import { auditEntry } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
 import { recheck } from '../auth/policy/recheck.ts'
 import type { Context } from '../context.ts'
 import type { Ref } from '../db/database.ts'
 import { newVersion, revise, unchanged } from '../db/revise.ts'
 import { groups, users } from '../db/schema/accounts.ts'
-import { services } from '../db/schema/instruments.ts'
-import { must, orm, raw, run, type Statement } from '../db/statement.ts'
+import { instruments } from '../db/schema/instruments.ts'
+import { must, orm, run, type Statement, selectRaw } from '../db/statement.ts'
 import { conflict, notFound, type Problem } from '../problem.ts'
 import { sweepStaleShares } from './stale-shares.ts'
 
-const TABLES = { user: users, group: groups, service: services }
+const TABLES = { user: users, group: groups, service: instruments }
 export type Kind = keyof typeof TABLES
 
 interface Retirable {
@@ -23,7 +23,7 @@ const noSuch = (kind: Kind, id?: string): Problem =>
   notFound(id === undefined ? `There is no such ${kind}.` : `There is no ${kind} ${id}.`)
 
 /** The row, unless it is absent or deleted. */
-export function existing<Row extends Retirable>(kind: Kind, row: Row | undefined): Row {
+export function requireExisting<Row extends Retirable>(kind: Kind, row: Row | undefined): Row {
   if (!row || row.deletedAt !== null) throw noSuch(kind, row?.id)
   return row
 }
@@ -54,7 +54,7 @@ export function restoreRetired<Row extends Retirable & { readonly version: strin
       ...recheck(caller),
       unchanged(table.version, byId, row.version),
       run(orm.update(table).set(changes).where(byId)),
-      record(ctx, caller, `${kind}.restore`, { [kind]: row.id }),
+      auditEntry(ctx, caller, `${kind}.restore`, { [kind]: row.id }),
     )
     return { ...row, ...changes }
   })
@@ -68,5 +68,5 @@ export const mustExist = (kind: Kind, id: string): Statement<void> =>
 
 /** Those that were deleted last. */
 export const listRetired = (kind: Kind, limit: number): Statement<{ id: string; deletedAt: number }[]> =>
-  raw(sql`select id, deleted_at as deletedAt from ${TABLES[kind]}
+  selectRaw(sql`select id, deleted_at as deletedAt from ${TABLES[kind]}
     where deleted_at is not null order by deleted_at desc limit ${limit}`)

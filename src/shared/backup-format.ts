@@ -1,9 +1,9 @@
 import * as z from 'zod'
 
-// The records of a backup. Folders in this format outlive releases, so nothing here is taken from the
+// The rows of a backup. Folders in this format outlive releases, so nothing here is taken from the
 // database's schema: a field is never renamed or dropped, and a new one needs a default for older backups.
 
-/** The format of the records. The manifest that lists them has a number of its own. */
+/** The format of the rows. The manifest that lists them has a number of its own. */
 export const FORMAT = 1
 
 /** Keeps each parameter under D1's 2 MB, and holds the largest metadata document in base64. */
@@ -23,7 +23,7 @@ export const sha256 = z.string().regex(/^[0-9a-f]{64}$/, 'must be a SHA-256, in 
 
 const retirable = { id, version, created_at: time, deleted_at: time.nullable() }
 
-export const RECORDS = {
+export const PARTS = {
   users: z.strictObject({
     ...retirable,
     name: text,
@@ -161,10 +161,10 @@ export const RECORDS = {
   }),
 }
 
-export type Part = keyof typeof RECORDS
-export type RecordOf<P extends Part> = z.infer<(typeof RECORDS)[P]>
+export type Part = keyof typeof PARTS
+export type RowOf<P extends Part> = z.infer<(typeof PARTS)[P]>
 
-export const isPart = (text: string): text is Part => Object.hasOwn(RECORDS, text)
+export const isPart = (text: string): text is Part => Object.hasOwn(PARTS, text)
 
-/** The most records in one request of a restore. Each revision may need an object in R2. */
+/** The most rows in one request of a restore. Each revision may need an object in R2. */
 export const mostRestored = (part: Part): number => (part === 'revisions' ? 40 : 500)

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest'
-import { Identity } from '../../src/auth/authentication.ts'
+import { Authentication } from '../../src/auth/authentication.ts'
 
 const NONE = { kind: 'none' }
 
 it('an identity takes no other credential once its caller has been asked for, but its fork does', async () => {
-  const identity = new Identity({}, NONE, true)
+  const identity = new Authentication({}, NONE, true)
   const problem = new Error('Unreadable.')
   await identity.caller()
   expect(() => identity.present(NONE)).toThrow('after the caller had been asked for')

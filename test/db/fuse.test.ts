@@ -4,7 +4,7 @@ import { Database } from '../../src/db/database.ts'
 import { lookUp } from '../../src/db/look-up.ts'
 import { prepared } from '../../src/db/prepared.ts'
 import { users } from '../../src/db/schema/accounts.ts'
-import { must, raw, run } from '../../src/db/statement.ts'
+import { must, run, selectRaw } from '../../src/db/statement.ts'
 import { conflict } from '../../src/problem.ts'
 import { useFacility } from '../support/facility.ts'
 
@@ -51,7 +51,7 @@ describe('neighbours that select one value', () => {
   )
 
   it('are not moved across a write or a list', async () => {
-    const list = raw(sql`select 7 as n`)
+    const list = selectRaw(sql`select 7 as n`)
     const { results } = await commit(
       rename('old'),
       user('admin'),

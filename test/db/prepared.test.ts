@@ -2,12 +2,14 @@ import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'drizzle-orm'
 import { describe, expect, it } from 'vitest'
 import { prepared } from '../../src/db/prepared.ts'
-import { raw } from '../../src/db/statement.ts'
+import { selectRaw } from '../../src/db/statement.ts'
 
 const answer = ({ sql: text, params }) => new DatabaseSync(':memory:').prepare(text).get(...params)
 
 describe('a prepared statement', () => {
-  const swap = prepared((first, second) => raw(sql`select ${second} as a, ${first} as b, ${second} as c`))
+  const swap = prepared((first, second) =>
+    selectRaw(sql`select ${second} as a, ${first} as b, ${second} as c`),
+  )
 
   it.each([
     ['values', 1, 'two', { a: 'two', b: 1, c: 'two' }],
@@ -20,7 +22,7 @@ describe('a prepared statement', () => {
   })
 
   it('refuses to keep the time of its first use', () => {
-    const stale = prepared((end) => raw(sql`select ${end} > ${Date.now()}`))
+    const stale = prepared((end) => selectRaw(sql`select ${end} > ${Date.now()}`))
     expect(() => stale(1)).toThrow('a value that is no argument')
   })
 })

@@ -1,6 +1,6 @@
 // The parts that toy trees are made of. They run in Node and in workerd alike.
 
-import { publish } from '../../src/http/app.ts'
+import { createApp } from '../../src/http/app.ts'
 import { Log } from '../../src/http/log.ts'
 import { type Operation, operation, type Rule } from '../../src/http/operation.ts'
 import type { Arrival, Resource } from '../../src/http/resource.ts'
@@ -33,7 +33,7 @@ export const answer = (name: string): Operation<ToyVisit> =>
   })
 
 export function toySite(root: Resource<ToyVisit>) {
-  const app = publish<{ steps: string[] }, ToyVisit>({
+  const app = createApp<{ steps: string[] }, ToyVisit>({
     root,
     log: new Log((text) => text),
     settings: () => ({ corsOrigins: [], displayExceptions: false }),

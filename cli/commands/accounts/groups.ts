@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { type Call, calling, forEach } from '../../action.ts'
 import { path } from '../../client/api.ts'
-import { note, printList, printRecord } from '../../output/print.ts'
+import { note, printList, printObject } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { endTime } from '../../values.ts'
 import { addEntryCommands, createEntry, entryPath, orNull } from '../entries.ts'
@@ -44,13 +44,13 @@ function list({ api, command }: Call): Promise<void> {
 }
 
 async function add(call: Call<{ title?: string }>, id: string): Promise<void> {
-  printRecord(call.command, await createEntry(call, 'group', id, { title: orNull(call.options.title) }))
+  printObject(call.command, await createEntry(call, 'group', id, { title: orNull(call.options.title) }))
 }
 
 async function retitle({ api, command, options }: Call<{ title: string }>, id: string): Promise<void> {
   // A PUT would make the group if its id were misspelt.
   await api.get(entryPath('group', id))
-  printRecord(command, await api.put(entryPath('group', id), { title: orNull(options.title) }))
+  printObject(command, await api.put(entryPath('group', id), { title: orNull(options.title) }))
 }
 
 function listMembers({ api, command }: Call, group: string): Promise<void> {

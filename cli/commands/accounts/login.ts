@@ -6,7 +6,7 @@ import { approvedSession } from '../../client/device-flow.ts'
 import { hasStatus } from '../../client/errors.ts'
 import { CommandError, messageOf, usageError } from '../../errors.ts'
 import { readPassword, readPipedSecret } from '../../input.ts'
-import { note, printRecord, printResult, warn } from '../../output/print.ts'
+import { note, printObject, printResult, warn } from '../../output/print.ts'
 
 interface LoginOptions {
   user?: string
@@ -32,7 +32,7 @@ export function registerLogin(program: Command): void {
     .command('whoami')
     .description('show your account')
     .action(async (_options, command: Command) =>
-      printRecord(command, await connect(command).get('/users/me')),
+      printObject(command, await connect(command).get('/users/me')),
     )
 }
 

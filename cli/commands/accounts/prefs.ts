@@ -4,7 +4,7 @@ import { path } from '../../client/api.ts'
 import { hasStatus } from '../../client/errors.ts'
 import { readInput } from '../../input.ts'
 import { mergePatch } from '../../merge-patch.ts'
-import { note, printDocument, printList, printRecord } from '../../output/print.ts'
+import { note, printDocument, printList, printObject } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { list } from '../../values.ts'
 
@@ -52,7 +52,7 @@ async function get({ api, options }: Call<Place>, name: string): Promise<void> {
 async function put(call: Call<Place & { type?: string }>, name: string, file: string): Promise<void> {
   const body = await readInput(file)
   const headers = { 'content-type': call.options.type ?? typeOf(body) }
-  printRecord(call.command, await call.api.json('PUT', prefsPath(call.options, name), { body, headers }))
+  printObject(call.command, await call.api.json('PUT', prefsPath(call.options, name), { body, headers }))
 }
 
 function typeOf(bytes: Buffer): string {
@@ -77,7 +77,7 @@ async function set(
     .catch((error: unknown) => {
       if (!hasStatus(error, 412)) throw error
     })
-  printRecord(call.command, await call.api.patch(target, patch))
+  printObject(call.command, await call.api.patch(target, patch))
 }
 
 async function remove({ api, options }: Call<Place>, name: string): Promise<void> {

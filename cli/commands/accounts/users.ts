@@ -7,7 +7,7 @@ import {
   note,
   printJson,
   printList,
-  printRecord,
+  printObject,
   printResult,
   printWarnings,
   wantsJson,
@@ -94,12 +94,12 @@ function list({ api, command }: Call): Promise<void> {
 async function add(call: Call<UserOptions>, id: string): Promise<void> {
   const password = call.options.passwordStdin ? await readPipedSecret() : undefined
   const user = await createEntry(call, 'user', id, { ...fieldsOf(call.options), password })
-  if (password !== undefined || call.options.disabled) return printRecord(call.command, user)
+  if (password !== undefined || call.options.disabled) return printObject(call.command, user)
   const invitation = await newInvitation(call, id).catch((error: unknown) => {
     note(`Made the user ${id}, but no invitation.`)
     throw error
   })
-  printRecord(call.command, { ...user, invitation: wantsJson(call.command) ? invitation : invitation.url })
+  printObject(call.command, { ...user, invitation: wantsJson(call.command) ? invitation : invitation.url })
 }
 
 function set(call: Call<UserOptions>, id: string): Promise<void> {

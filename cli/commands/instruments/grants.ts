@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander'
 import { type Call, calling } from '../../action.ts'
 import { path } from '../../client/api.ts'
 import { EXIT, usageError } from '../../errors.ts'
-import { note, printList, printRecord } from '../../output/print.ts'
+import { note, printList, printObject } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { endTime, startTime } from '../../values.ts'
 
@@ -55,7 +55,7 @@ function list({ api, command }: Call, service: string): Promise<void> {
 
 async function add({ api, command, options }: Call<Grantee & Terms>, service: string): Promise<void> {
   const terms = { role: options.role, not_before: options.from, not_after: options.until }
-  printRecord(command, await api.put(grantPath(service, options), terms))
+  printObject(command, await api.put(grantPath(service, options), terms))
 }
 
 async function remove({ api, options }: Call<Grantee>, service: string): Promise<void> {
@@ -65,6 +65,6 @@ async function remove({ api, options }: Call<Grantee>, service: string): Promise
 
 async function check({ api, command }: Call, service: string, user = 'me'): Promise<void> {
   const access = await api.get<{ allowed: boolean }>(path`/services/${service}/access/${user}`)
-  printRecord(command, access)
+  printObject(command, access)
   if (!access.allowed) process.exitCode = EXIT.denied
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import { type Call, calling, PUBLIC } from '../../action.ts'
-import { printList, printRecord, printResult } from '../../output/print.ts'
+import { printList, printObject, printResult } from '../../output/print.ts'
 import { duration, wholeNumber } from '../../values.ts'
 import { addEntryCommands, changeEntry, createEntry, entryPath, orNull } from '../entries.ts'
 
@@ -20,7 +20,7 @@ interface ServiceOptions {
   dataAccess?: string
 }
 
-export function registerServices(program: Command): void {
+export function registerInstruments(program: Command): void {
   const services = program.command('services').description('list the instruments, or manage them')
   services
     .command('list', { isDefault: true })
@@ -70,7 +70,7 @@ function list({ api, command, options }: Call<{ application?: string }>): Promis
 }
 
 async function add(call: Call<ServiceOptions>, id: string): Promise<void> {
-  printRecord(call.command, await createEntry(call, 'service', id, fieldsOf(call.options)))
+  printObject(call.command, await createEntry(call, 'service', id, fieldsOf(call.options)))
 }
 
 function set(call: Call<ServiceOptions>, id: string): Promise<void> {

@@ -3,7 +3,7 @@ import { type Call, calling, PUBLIC } from '../../action.ts'
 import { itemPath } from '../../client/answers.ts'
 import { readInput } from '../../input.ts'
 import { mergePatch } from '../../merge-patch.ts'
-import { printDocument, printList, printRecord, printResult, printWarnings } from '../../output/print.ts'
+import { printDocument, printList, printObject, printResult, printWarnings } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { list, wholeNumber } from '../../values.ts'
 
@@ -52,7 +52,7 @@ async function fields({ api, command }: Call, item: string): Promise<void> {
 }
 
 async function info({ api, command }: Call, item: string): Promise<void> {
-  printRecord(command, await api.get(`${itemPath(item)}/info`))
+  printObject(command, await api.get(`${itemPath(item)}/info`))
 }
 
 function history({ api, command }: Call, item: string): Promise<void> {

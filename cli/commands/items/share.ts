@@ -5,7 +5,7 @@ import { path } from '../../client/api.ts'
 import { hasStatus } from '../../client/errors.ts'
 import { retrying } from '../../client/retrying.ts'
 import { CommandError, EXIT } from '../../errors.ts'
-import { note, printList, printRecord, printResult } from '../../output/print.ts'
+import { note, printList, printObject, printResult } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { endTime, list, startTime } from '../../values.ts'
 
@@ -57,7 +57,7 @@ function withAudiences(command: Command): Command {
 }
 
 async function show({ api, command }: Call, item: string): Promise<void> {
-  printRecord(command, await api.get(`${itemPath(item)}/sharing`))
+  printObject(command, await api.get(`${itemPath(item)}/sharing`))
 }
 
 function add(call: Call<Audiences>, item: string): Promise<void> {
@@ -99,7 +99,7 @@ async function edit(
     const json = change(await current.json(), new Date(current.headers.date ?? Date.now()).toISOString())
     return api.json('PATCH', target, { json, headers: { 'if-match': current.headers.etag } })
   }
-  printRecord(command, await retrying(attempt, { when: (error) => hasStatus(error, 412) }))
+  printObject(command, await retrying(attempt, { when: (error) => hasStatus(error, 412) }))
 }
 
 async function link(

@@ -5,7 +5,7 @@ import { users } from '../../db/schema/accounts.ts'
 import { must, one, orm, run } from '../../db/statement.ts'
 import { parseUserId, type UserId } from '../../ids.ts'
 import { conflict, hasCode } from '../../problem.ts'
-import { record } from '../audit.ts'
+import { auditEntry } from '../audit.ts'
 import { ANONYMOUS, type PasswordCaller } from '../caller.ts'
 import { hashPassword, verifyPassword } from './password-hash.ts'
 import { beginAttempt } from './throttle.ts'
@@ -38,12 +38,12 @@ export async function checkPassword(
 
   const matches = verifyPassword(password, user?.passwordHash ?? null)
   if (!matches || !user?.passwordHash || user.disabled || !mayUsePassword(ctx, user)) {
-    await ctx.db.commit(...attempt.failed, record(ctx, ANONYMOUS, 'sign_in.fail', { user: user?.id }))
+    await ctx.db.commit(...attempt.failed, auditEntry(ctx, ANONYMOUS, 'sign_in.fail', { user: user?.id }))
     return undefined
   }
   const { id: userId, admin, passwordHash } = user
   const caller: PasswordCaller = { kind: 'password', userId, admin, passwordHash }
-  await ctx.db.commit(...attempt.succeeded, record(ctx, caller, 'sign_in', { user: userId }))
+  await ctx.db.commit(...attempt.succeeded, auditEntry(ctx, caller, 'sign_in', { user: userId }))
   return caller
 }
 
@@ -59,7 +59,7 @@ async function createFirstAdmin(ctx: Context, id: UserId): Promise<void> {
     await ctx.db.commit(
       must(sql`not exists (select 1 from ${users})`, () => conflict('not_first', 'The facility has users.')),
       run(orm.insert(users).values({ ...admin, passwordHash: hashPassword(password) })),
-      record(ctx, ANONYMOUS, 'user.create', { user: id, admin: true, first: true }),
+      auditEntry(ctx, ANONYMOUS, 'user.create', { user: id, admin: true, first: true }),
     )
   } catch (error) {
     if (!hasCode(error, 'not_first')) throw error

@@ -2,7 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import ipaddr from 'ipaddr.js'
 import type { Context } from '../../context.ts'
 import { passwordAttempts as attempts, familiarNetworks } from '../../db/schema/credentials.ts'
-import { orm, raw, run, type Statement } from '../../db/statement.ts'
+import { orm, run, type Statement, selectRaw } from '../../db/statement.ts'
 import { type Problem, tooMany } from '../../problem.ts'
 import { DAY, MINUTE, SECOND } from '../../time.ts'
 import { hashToken } from './tokens.ts'
@@ -51,8 +51,10 @@ export async function beginAttempt(ctx: Context, username: string): Promise<Atte
       run(sql`insert into ${attempts} (id, account, network, failed, expires_at)
         select ${id}, ${source.account}, ${source.network}, 0, ${now + UNDER_WAY_FOR}
         where ${blockedUntil(source, current, now)} = 0 on conflict do nothing`),
-      raw(sql`select 1 from ${attempts} where id = ${id}`),
-      raw<{ until: number }>(sql`select ${blockedUntil(source, sql`${current} and failed`, now)} as until`),
+      selectRaw(sql`select 1 from ${attempts} where id = ${id}`),
+      selectRaw<{ until: number }>(
+        sql`select ${blockedUntil(source, sql`${current} and failed`, now)} as until`,
+      ),
     )
     if (admitted.length > 0) return outcomes(id, source, now)
     if (verdict?.until) throw throttled(verdict.until - now)

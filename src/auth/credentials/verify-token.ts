@@ -4,7 +4,7 @@ import { lookUp } from '../../db/look-up.ts'
 import { prepared } from '../../db/prepared.ts'
 import { users } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { services } from '../../db/schema/instruments.ts'
+import { instruments } from '../../db/schema/instruments.ts'
 import { orm, run, type Statement } from '../../db/statement.ts'
 import { tokenCopy } from '../../storage/edge.ts'
 import { MINUTE, SECOND } from '../../time.ts'
@@ -20,7 +20,7 @@ const touchEvery = ({ config }: Context): number =>
 type Found = Omit<Credential, 'tokenHash' | 'createdAt' | 'name' | 'address' | 'itemId' | 'parentId'> & {
   admin: boolean | null
   disabled: boolean | null
-} & { [Key in 'application' | 'dataAccess']: (typeof services.$inferSelect)[Key] | null }
+} & { [Key in 'application' | 'dataAccess']: (typeof instruments.$inferSelect)[Key] | null }
 
 /**
  * Tickets are found by their hash like any other token. That proves that we issued these very bytes, so
@@ -29,11 +29,11 @@ type Found = Omit<Credential, 'tokenHash' | 'createdAt' | 'name' | 'address' | '
 const findToken = prepared((tokenHash: SQL, now: SQL): Statement<Found | undefined> => {
   const { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt } = credentials
   const own = { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt }
-  const { application, dataAccess } = services
+  const { application, dataAccess } = instruments
   return lookUp(
     { ...own, admin: users.admin, disabled: users.disabled, application, dataAccess },
     sql`from ${credentials} left join ${users} on ${users.id} = ${userId}
-      left join ${services} on ${services.id} = ${serviceId} where token_hash = ${tokenHash} and ${isLive(now)}`,
+      left join ${instruments} on ${instruments.id} = ${serviceId} where token_hash = ${tokenHash} and ${isLive(now)}`,
   )
 })
 

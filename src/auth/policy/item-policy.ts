@@ -1,7 +1,7 @@
 import { and, eq, lte, or, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { items } from '../../db/schema/items.ts'
-import type { ServiceId, UserId } from '../../ids.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 import { type Caller, userOf } from '../caller.ts'
 import { sharedWith } from './audiences.ts'
 import { hasScope, isAdmin } from './policy.ts'
@@ -24,7 +24,7 @@ export type ItemUse =
 
 interface ItemFacts {
   readonly ownerId: UserId
-  readonly serviceId: ServiceId | null
+  readonly serviceId: InstrumentId | null
   readonly publicFrom: number | null
   /** Whether it is shared with the caller's user. */
   readonly shared?: boolean

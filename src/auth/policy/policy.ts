@@ -1,5 +1,5 @@
 import type { Scope } from '../../db/enums.ts'
-import { type ApplicationId, type ServiceId, type UserId, withoutVersion } from '../../ids.ts'
+import { type ApplicationId, type InstrumentId, type UserId, withoutVersion } from '../../ids.ts'
 import type { Caller, Person, UserCaller } from '../caller.ts'
 
 // Who may do what with accounts, services and preferences. Whatever no function here allows is refused.
@@ -34,12 +34,12 @@ export const mayManage = (caller: Caller, manages: boolean): boolean =>
 export const mayReadDirectory = (caller: Caller): boolean =>
   caller.kind !== 'anonymous' && caller.kind !== 'ticket'
 
-export const isKeyOf = (caller: Caller, service: ServiceId): boolean =>
+export const isKeyOf = (caller: Caller, service: InstrumentId): boolean =>
   caller.kind === 'service_key' && caller.serviceId === service
 
 export function mayAskAccess(
   caller: Caller,
-  question: { user: UserId | undefined; service: ServiceId; manages: boolean },
+  question: { user: UserId | undefined; service: InstrumentId; manages: boolean },
 ): boolean {
   const { user, service, manages } = question
   if (caller.kind === 'ticket') return caller.userId === user && caller.serviceId === service
@@ -47,12 +47,12 @@ export function mayAskAccess(
   return own || isKeyOf(caller, service) || mayManage(caller, manages)
 }
 
-export const mayIntrospect = (caller: Caller, service: ServiceId): boolean =>
+export const mayIntrospect = (caller: Caller, service: InstrumentId): boolean =>
   isAdmin(caller) || isKeyOf(caller, service)
 
 export type PreferenceKey =
   | { readonly kind: 'application'; readonly name: ApplicationId }
-  | { readonly kind: 'service'; readonly name: ServiceId }
+  | { readonly kind: 'service'; readonly name: InstrumentId }
 
 export function mayUsePreferences(
   caller: Caller,

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { users } from '../../db/schema/accounts.ts'
 import { must, type Statement } from '../../db/statement.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { forbidden, type Problem } from '../../problem.ts'
 import { type KnownCaller, userOf } from '../caller.ts'
 import { stillAuthenticated } from '../credentials/credentials.ts'
@@ -13,7 +13,7 @@ import { managesNow } from './rights.ts'
  * a client can hold its body back for as long as it likes, so an admin or a manager could otherwise undo their
  * own dismissal. `managed` is the service that a caller who is no admin has to manage.
  */
-export function recheck(caller: KnownCaller, managed?: ServiceId): Statement<void>[] {
+export function recheck(caller: KnownCaller, managed?: InstrumentId): Statement<void>[] {
   const user = sql`${userOf(caller)}`
   const role = isAdmin(caller)
     ? sql`exists (select 1 from ${users} where id = ${user} and admin)`

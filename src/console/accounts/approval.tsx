@@ -4,15 +4,15 @@ import type { SessionCaller } from '../../auth/caller.ts'
 import { rule } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { hasCode, Problem } from '../../problem.ts'
 import { APPROVAL_PAGE as PATH } from '../../routes/oauth/device.ts'
 import { checkAccess } from '../../services/instruments/access.ts'
 import { decide, findByUserCode } from '../../services/instruments/device/approval.ts'
 import { tidyUserCode } from '../../services/instruments/device/user-code.ts'
-import { findService } from '../../services/instruments/instruments.ts'
+import { findInstrument } from '../../services/instruments/instruments.ts'
 import { noAccess } from '../../services/instruments/tickets.ts'
-import { existing } from '../../services/retired-ids.ts'
+import { requireExisting } from '../../services/retired-ids.ts'
 import { defineForm } from '../forms/define.ts'
 import { Form } from '../forms/form.tsx'
 import { goTo, HOME, withQuery } from '../navigation.ts'
@@ -61,9 +61,13 @@ const COMMAND: Question = {
   possible: true,
 }
 
-async function aboutService({ ctx: { db } }: Visit, actor: SessionCaller, id: ServiceId): Promise<Question> {
+async function aboutService(
+  { ctx: { db } }: Visit,
+  actor: SessionCaller,
+  id: InstrumentId,
+): Promise<Question> {
   const asking = db.defer(checkAccess(actor.userId, id))
-  const service = existing('service', await db.read(findService(id)))
+  const service = requireExisting('service', await db.read(findInstrument(id)))
   const access = await asking.get()
   const readable = service.dataAccess === 'all' ? 'all the data that you can' : 'your data from it'
   return {

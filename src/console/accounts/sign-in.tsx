@@ -104,7 +104,7 @@ export const signIn: Resource<Visit> = {
     open: true,
     async page(visit) {
       const next = visit.url.searchParams.get('next')
-      return next && visit.identity.cookieHash && (await viewerOf(visit)) ? goTo(visit, next) : page(visit)
+      return next && visit.auth.cookieHash && (await viewerOf(visit)) ? goTo(visit, next) : page(visit)
     },
   }),
   POST: action({

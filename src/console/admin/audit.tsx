@@ -2,7 +2,7 @@ import type { Child } from 'hono/jsx'
 import { admins } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { auditQuery } from '../../routes/admin/audit.ts'
 import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
 import { DAY } from '../../time.ts'
@@ -95,7 +95,7 @@ const Filters = ({ path, typed, names, errors }: FilterProps): Child => (
 )
 
 /** The filters and the entries that meet them. `only` confines it to one instrument, whatever is asked. */
-export async function auditLog({ ctx, url }: Visit, path: string, only?: ServiceId): Promise<Child> {
+export async function auditLog({ ctx, url }: Visit, path: string, only?: InstrumentId): Promise<Child> {
   const given = Object.keys(auditQuery.shape).flatMap((name) => {
     const text = url.searchParams.get(name)?.trim()
     return text ? [[name, isDay(name) ? `${text}T00:00:00Z` : text]] : []

@@ -4,10 +4,10 @@ import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
 import {
   countOf,
-  figuresByService,
+  figuresByInstrument,
+  type InstrumentFigures,
   largestUsers,
   RECENT_DAYS,
-  type ServiceFigures,
   wholeOf,
 } from '../../services/admin/census.ts'
 import { findProgress } from '../../services/admin/first-steps.ts'
@@ -24,7 +24,7 @@ const LARGEST_USERS = 10
 
 const number = (value: number): string => value.toLocaleString('en')
 
-const labelOf = ({ id, title, deleted }: ServiceFigures): string =>
+const labelOf = ({ id, title, deleted }: InstrumentFigures): string =>
   id === '' ? 'Not from an instrument' : `${title ?? id}${deleted ? ' (deleted)' : ''}`
 
 const Figure = ({ label, value }: { label: string; value: string }): Child => (
@@ -34,7 +34,7 @@ const Figure = ({ label, value }: { label: string; value: string }): Child => (
   </div>
 )
 
-const ByInstrument = ({ rows }: { rows: ServiceFigures[] }): Child => (
+const ByInstrument = ({ rows }: { rows: InstrumentFigures[] }): Child => (
   <Card title="By instrument">
     <Table
       rows={rows}
@@ -63,7 +63,7 @@ async function page({ ctx }: Visit): Promise<Page> {
   const progress = db.defer(findProgress())
   const users = db.defer(countOf('users'))
   const largest = db.defer(largestUsers(LARGEST_USERS))
-  const services = await db.read(figuresByService())
+  const services = await db.read(figuresByInstrument())
   const { items, trash } = wholeOf(services)
   const { count, exact } = await users.get()
   const room = await findRoom(ctx)

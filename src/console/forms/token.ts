@@ -7,12 +7,12 @@ import { forbidden, type Problem } from '../../problem.ts'
 const signed = (session: string, nonce: string): string =>
   `${nonce}.${createHmac('sha256', session).update(nonce).digest('base64url')}`
 
-export const newFormToken = ({ identity: { cookieHash } }: Visit): string | undefined =>
+export const newFormToken = ({ auth: { cookieHash } }: Visit): string | undefined =>
   cookieHash && signed(cookieHash, crypto.randomUUID())
 
 /** Undefined unless the token was made for this session. */
 export function nonceIn(
-  { identity: { cookieHash } }: Visit,
+  { auth: { cookieHash } }: Visit,
   token: string | null | undefined,
 ): string | undefined {
   if (!cookieHash || !token) return undefined

@@ -3,11 +3,11 @@ import * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
 import { userId } from '../../contracts/fields.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
 import type { PageRequest } from '../../db/page.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import { terms } from '../../routes/instruments/grants.ts'
+import { grantIn } from '../../routes/instruments/grants.ts'
 import { type Grant, listGrants, putGrant } from '../../services/instruments/grants.ts'
 import { defineForm } from '../forms/define.ts'
 import { isNew } from '../forms/edit.tsx'
@@ -21,7 +21,7 @@ import { Badge, Time } from '../ui/values.tsx'
 import { instrumentPage } from './frame.tsx'
 import { accessPath, grant, grantKey, nameGrant, PERIOD, ROLE, termsOf } from './grant.tsx'
 
-const schema = terms.safeExtend({ kind: z.enum(['user', 'group']), grantee: userId })
+const schema = grantIn.safeExtend({ kind: z.enum(['user', 'group']), grantee: userId })
 const WHO = {
   kind: { label: 'For', captions: { user: 'One user', group: 'A group' } },
   grantee: { label: 'User or group name' },
@@ -38,8 +38,12 @@ function State({ notBefore, notAfter }: Grant): Child {
   )
 }
 
-async function page(visit: ServiceVisit, actor: KnownCaller, query: PageRequest = FIRST_PAGE): Promise<Page> {
-  const service = await existingService(visit)
+async function page(
+  visit: InstrumentVisit,
+  actor: KnownCaller,
+  query: PageRequest = FIRST_PAGE,
+): Promise<Page> {
+  const service = await requireInstrument(visit)
   const { rows, next } = await visit.ctx.db.read(listGrants(service.id, query))
   const path = accessPath(visit)
   const who = ({ kind, granteeId, role }: Grant): Child => (
@@ -75,7 +79,7 @@ async function page(visit: ServiceVisit, actor: KnownCaller, query: PageRequest 
   ])
 }
 
-export const access: Resource<ServiceVisit> = {
+export const access: Resource<InstrumentVisit> = {
   lookup: param('grantee', nameGrant, grant),
   GET: view({ summary: 'Show who may use an instrument', allow: managers, query: paging, page }),
   POST: action({

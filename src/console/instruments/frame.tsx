@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Service } from '../../services/instruments/instruments.ts'
+import type { Instrument } from '../../services/instruments/instruments.ts'
 import { HOME } from '../navigation.ts'
 import type { Page } from '../page.tsx'
 import { dataPath, instrumentPath } from '../paths.ts'
@@ -15,7 +15,7 @@ const SECTIONS = {
 
 /** One of an instrument's pages. Without a section it is for a visitor, who has no others. */
 export function instrumentPage(
-  service: Service,
+  service: Instrument,
   section: keyof typeof SECTIONS | undefined,
   body: Child,
 ): Page {

@@ -1,12 +1,12 @@
 import type * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
 import { pathId } from '../../contracts/path-ids.ts'
 import type { Resource } from '../../http/resource.ts'
 import { parseGroupId, parseUserId } from '../../ids.ts'
-import { terms } from '../../routes/instruments/grants.ts'
+import { grantIn } from '../../routes/instruments/grants.ts'
 import { anyVersion } from '../../services/edits.ts'
 import {
   deleteGrant,
@@ -23,24 +23,25 @@ import { action, noFields, view } from '../operations.ts'
 import type { Page } from '../page.tsx'
 import { instrumentPath } from '../paths.ts'
 
-type GrantVisit = ServiceVisit & { readonly key: GrantKey }
+type GrantVisit = InstrumentVisit & { readonly key: GrantKey }
 
-export const accessPath = ({ service }: ServiceVisit): string => `${instrumentPath(service.id)}/access`
+export const accessPath = ({ instrument }: InstrumentVisit): string =>
+  `${instrumentPath(instrument.id)}/access`
 
-export function grantKey(visit: ServiceVisit, kind: GrantKey['kind'], id: string): GrantKey {
-  const serviceId = visit.service.id
+export function grantKey(visit: InstrumentVisit, kind: GrantKey['kind'], id: string): GrantKey {
+  const serviceId = visit.instrument.id
   return kind === 'user'
     ? { serviceId, kind, granteeId: pathId(visit, 'user', parseUserId(id)) }
     : { serviceId, kind, granteeId: pathId(visit, 'group', parseGroupId(id)) }
 }
 
 /** From `user:ada` or `group:class`. */
-export function nameGrant(visit: ServiceVisit, segment: string): { key: GrantKey } {
+export function nameGrant(visit: InstrumentVisit, segment: string): { key: GrantKey } {
   const [, kind, id = ''] = /^(user|group):(.*)$/.exec(segment) ?? []
   return { key: grantKey(visit, kind === 'group' ? kind : 'user', id) }
 }
 
-export const termsOf = (values: z.infer<typeof terms>): GrantTerms => ({
+export const termsOf = (values: z.infer<typeof grantIn>): GrantTerms => ({
   role: values.role,
   notBefore: values.not_before,
   notAfter: values.not_after,
@@ -51,12 +52,12 @@ export const ROLE = {
   role: { label: 'Role', captions: { user: 'May use it', manager: 'May use and manage it' } },
 }
 
-const schema = terms.safeExtend({ version })
+const schema = grantIn.safeExtend({ version })
 const form = defineForm(schema, { ...PERIOD, ...ROLE, ...VERSION })
 const managersForm = defineForm(schema, { ...PERIOD, ...VERSION })
 
 async function page(visit: GrantVisit, actor: KnownCaller): Promise<Page> {
-  const service = await existingService(visit)
+  const service = await requireInstrument(visit)
   const row = await getGrant(visit.ctx, visit.key)
   const path = `${accessPath(visit)}/${row.kind}:${row.granteeId}`
   const values = { ...row, not_before: row.notBefore, not_after: row.notAfter }

@@ -1,11 +1,11 @@
 import * as z from 'zod'
 import { mayManage } from '../../auth/policy/policy.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { directoryReaders, managers, managersInPerson } from '../../contracts/instruments/rules.ts'
 import { admins } from '../../contracts/rules.ts'
 import type { Resource } from '../../http/resource.ts'
 import { keyFields } from '../../routes/accounts/credential-lists.ts'
-import { createServiceKey } from '../../services/accounts/sign-in/credentials.ts'
+import { createInstrumentKey } from '../../services/accounts/sign-in/credentials.ts'
 import { checkAccess } from '../../services/instruments/access.ts'
 import { restoreRetired } from '../../services/retired-ids.ts'
 import { credentialPages, KEY_FIELDS, newKeyNotice } from '../accounts/credentials.tsx'
@@ -24,10 +24,10 @@ import { listPage } from './list.tsx'
 import { deleting, rules, settings } from './settings.tsx'
 import { Permission, Status } from './status.tsx'
 
-async function about(visit: ServiceVisit): Promise<Page> {
+async function about(visit: InstrumentVisit): Promise<Page> {
   const viewer = await viewerOf(visit)
-  const service = await existingService(visit)
-  const manages = viewer !== undefined && mayManage(viewer, await visit.service.managed.get())
+  const service = await requireInstrument(visit)
+  const manages = viewer !== undefined && mayManage(viewer, await visit.instrument.managed.get())
   const own = viewer && (await visit.ctx.db.read(checkAccess(viewer.userId, service.id)))
   return instrumentPage(
     service,
@@ -53,8 +53,8 @@ async function about(visit: ServiceVisit): Promise<Page> {
 
 const keyForm = defineForm(z.object(keyFields), KEY_FIELDS)
 
-const keyList = credentialPages('service_key', managersInPerson, async (visit: ServiceVisit) => {
-  const service = await existingService(visit)
+const keyList = credentialPages('service_key', managersInPerson, async (visit: InstrumentVisit) => {
+  const service = await requireInstrument(visit)
   const path = `${instrumentPath(service.id)}/keys`
   const adding = (
     <Card title="New key">
@@ -69,7 +69,7 @@ const keyList = credentialPages('service_key', managersInPerson, async (visit: S
   }
 })
 
-const keys: Resource<ServiceVisit> = {
+const keys: Resource<InstrumentVisit> = {
   ...keyList.resource,
   POST: action({
     summary: 'Make a key for an instrument',
@@ -77,39 +77,39 @@ const keys: Resource<ServiceVisit> = {
     form: keyForm,
     page: keyList.page,
     async act(visit, actor, { name, expires_at: expiresAt }) {
-      const { id } = visit.service
-      const key = await createServiceKey(visit.ctx, actor, id, { name, expiresAt })
+      const { id } = visit.instrument
+      const key = await createInstrumentKey(visit.ctx, actor, id, { name, expiresAt })
       return goTo(visit, `${instrumentPath(id)}/keys`, newKeyNotice(key))
     },
   }),
 }
 
-const audit: Resource<ServiceVisit> = {
+const audit: Resource<InstrumentVisit> = {
   GET: view({
     summary: "Show an instrument's audit entries",
     allow: managers,
     async page(visit) {
-      const service = await existingService(visit)
+      const service = await requireInstrument(visit)
       const path = `${instrumentPath(service.id)}/audit`
       return instrumentPage(service, '/audit', await auditLog(visit, path, service.id))
     },
   }),
 }
 
-const restore: Resource<ServiceVisit> = {
+const restore: Resource<InstrumentVisit> = {
   POST: action({
     summary: 'Bring back a deleted instrument',
     allow: admins,
     form: noFields,
     page: listPage,
     async act(visit, actor) {
-      const { id } = await restoreRetired(visit.ctx, actor, 'service', visit.service.row)
+      const { id } = await restoreRetired(visit.ctx, actor, 'service', visit.instrument.row)
       return goTo(visit, instrumentPath(id), `${id} is back. Give access and make a key again.`)
     },
   }),
 }
 
-export const instrument: Resource<ServiceVisit> = {
+export const instrument: Resource<InstrumentVisit> = {
   exports: { access, audit, delete: deleting, keys, restore, rules, settings },
   GET: view({ summary: 'Show an instrument', allow: directoryReaders, open: true, page: about }),
 }

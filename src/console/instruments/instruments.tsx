@@ -1,10 +1,10 @@
-import { serviceId } from '../../contracts/fields.ts'
-import { nameService } from '../../contracts/instruments/named-instrument.ts'
+import { instrumentId } from '../../contracts/fields.ts'
+import { nameInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { admins } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import { changesOf, fields } from '../../routes/instruments/instrument.ts'
-import { putService } from '../../services/instruments/instruments.ts'
+import { changesOf, instrumentIn } from '../../routes/instruments/instrument.ts'
+import { putInstrument } from '../../services/instruments/instruments.ts'
 import { refuseDeleted, TAKEN } from '../accounts/retired.tsx'
 import { defineForm } from '../forms/define.ts'
 import { isNew } from '../forms/edit.tsx'
@@ -18,7 +18,7 @@ import { instrumentList } from './list.tsx'
 import { LABELS } from './settings.tsx'
 
 const { title, application, host, port, open } = LABELS
-const form = defineForm(fields.extend({ id: serviceId }), {
+const form = defineForm(instrumentIn.extend({ id: instrumentId }), {
   title,
   id: { label: 'Short name', placeholder: 'sem-1', hint: 'For searches and scripts. It cannot be changed.' },
   application,
@@ -46,10 +46,10 @@ const adding: Resource<Visit> = {
     page,
     async act(visit, actor, values) {
       const { id, application, host, port } = values
-      const { service } = nameService(visit, id)
-      refuseDeleted(await service.row.get())
+      const { instrument } = nameInstrument(visit, id)
+      refuseDeleted(await instrument.row.get())
       const all = { ...changesOf(values), application, host, port }
-      await putService(visit.ctx, actor, service, all, isNew('id', TAKEN))
+      await putInstrument(visit.ctx, actor, instrument, all, isNew('id', TAKEN))
       const [section, step] = values.open
         ? ['keys', 'make a key for its computer']
         : ['access', 'say who may use it']
@@ -60,6 +60,6 @@ const adding: Resource<Visit> = {
 
 export const instruments: Resource<Visit> = {
   exports: { _new: adding },
-  lookup: param('service', nameService, instrument),
+  lookup: param('service', nameInstrument, instrument),
   GET: instrumentList,
 }

@@ -5,7 +5,7 @@ import type { PageRequest } from '../../db/page.ts'
 import type { Operation } from '../../http/operation.ts'
 import { findProgress } from '../../services/admin/first-steps.ts'
 import { checkAccess } from '../../services/instruments/access.ts'
-import { listServices } from '../../services/instruments/instruments.ts'
+import { listInstruments } from '../../services/instruments/instruments.ts'
 import { Deleted, lastDeleted } from '../accounts/retired.tsx'
 import { FirstSteps } from '../admin/first-steps.tsx'
 import { HOME } from '../navigation.ts'
@@ -22,7 +22,7 @@ export async function listPage(
   query: PageRequest = FIRST_PAGE,
 ): Promise<Page> {
   const { db } = visit.ctx
-  const listed = db.defer(listServices(undefined, query))
+  const listed = db.defer(listInstruments(undefined, query))
   const viewer = await viewerOf(visit)
   const { rows, next } = await listed.get()
   const admin = viewer !== undefined && isAdmin(viewer)

@@ -1,13 +1,13 @@
 import type { KnownCaller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
 import { admins } from '../../contracts/rules.ts'
 import type { Operation, Rule } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
-import { changesOf, fields } from '../../routes/instruments/instrument.ts'
+import { changesOf, instrumentIn } from '../../routes/instruments/instrument.ts'
 import { anyVersion } from '../../services/edits.ts'
-import { deleteService, patchService } from '../../services/instruments/instruments.ts'
+import { deleteInstrument, patchInstrument } from '../../services/instruments/instruments.ts'
 import { defineForm, type FormDefinition } from '../forms/define.ts'
 import { asShown, EditForm, VERSION, version } from '../forms/edit.tsx'
 import { Action } from '../forms/form.tsx'
@@ -31,7 +31,7 @@ export const LABELS = {
 }
 
 const details = defineForm(
-  fields.pick({ title: true, description: true, host: true, port: true }).extend({ version }),
+  instrumentIn.pick({ title: true, description: true, host: true, port: true }).extend({ version }),
   {
     title: LABELS.title,
     description: { label: 'Description', widget: 'paragraphs', hint: 'Where it is, and whom to ask.' },
@@ -42,7 +42,9 @@ const details = defineForm(
 )
 
 const policy = defineForm(
-  fields.pick({ application: true, open: true, max_ticket_ttl: true, data_access: true }).extend({ version }),
+  instrumentIn
+    .pick({ application: true, open: true, max_ticket_ttl: true, data_access: true })
+    .extend({ version }),
   {
     open: LABELS.open,
     application: LABELS.application,
@@ -55,8 +57,8 @@ const policy = defineForm(
   },
 )
 
-async function page(visit: ServiceVisit, actor: KnownCaller): Promise<Page> {
-  const service = await existingService(visit)
+async function page(visit: InstrumentVisit, actor: KnownCaller): Promise<Page> {
+  const service = await requireInstrument(visit)
   const path = instrumentPath(service.id)
   const on = `${path}/settings`
   const values = { ...service, max_ticket_ttl: service.maxTicketTtl, data_access: service.dataAccess }
@@ -88,9 +90,9 @@ async function page(visit: ServiceVisit, actor: KnownCaller): Promise<Page> {
 
 const saving = <Values extends Parameters<typeof changesOf>[0] & { version: string }>(
   summary: string,
-  allow: Rule<ServiceVisit, KnownCaller>,
+  allow: Rule<InstrumentVisit, KnownCaller>,
   form: FormDefinition<Values>,
-): Operation<ServiceVisit> =>
+): Operation<InstrumentVisit> =>
   action({
     summary,
     allow,
@@ -98,27 +100,29 @@ const saving = <Values extends Parameters<typeof changesOf>[0] & { version: stri
     page,
     async act(visit, actor, values) {
       const edit = { changes: changesOf(values), precondition: asShown(values.version) }
-      await patchService(visit.ctx, actor, visit.service.row, edit)
-      return goTo(visit, `${instrumentPath(visit.service.id)}/settings`, 'Saved.')
+      await patchInstrument(visit.ctx, actor, visit.instrument.row, edit)
+      return goTo(visit, `${instrumentPath(visit.instrument.id)}/settings`, 'Saved.')
     },
   })
 
-export const settings: Resource<ServiceVisit> = {
+export const settings: Resource<InstrumentVisit> = {
   GET: view({ summary: "Show an instrument's settings", allow: managers, page }),
   POST: saving("Change an instrument's details", managers, details),
 }
 
-export const rules: Resource<ServiceVisit> = { POST: saving("Change an instrument's rules", admins, policy) }
+export const rules: Resource<InstrumentVisit> = {
+  POST: saving("Change an instrument's rules", admins, policy),
+}
 
-export const deleting: Resource<ServiceVisit> = {
+export const deleting: Resource<InstrumentVisit> = {
   POST: action({
     summary: 'Delete an instrument, and keep its data',
     allow: admins,
     form: noFields,
     page,
     async act(visit, actor) {
-      await deleteService(visit.ctx, actor, visit.service.row, anyVersion)
-      return goTo(visit, HOME, `${visit.service.id} has been deleted. Its data is kept.`)
+      await deleteInstrument(visit.ctx, actor, visit.instrument.row, anyVersion)
+      return goTo(visit, HOME, `${visit.instrument.id} has been deleted. Its data is kept.`)
     },
   }),
 }

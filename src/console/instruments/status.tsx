@@ -1,10 +1,10 @@
 import type { Child } from 'hono/jsx'
 import type { Access } from '../../services/instruments/access.ts'
-import { type Service, statusOf } from '../../services/instruments/instruments.ts'
+import { type Instrument, statusOf } from '../../services/instruments/instruments.ts'
 import { FOREVER } from '../../time.ts'
 import { Badge, Time } from '../ui/values.tsx'
 
-export function Status({ service }: { service: Service }): Child {
+export function Status({ service }: { service: Instrument }): Child {
   const status = statusOf(service)
   if (status === 'unknown') return <Badge>No signal yet</Badge>
   return status === 'up' ? <Badge tone="good">Online</Badge> : <Badge tone="bad">Offline</Badge>

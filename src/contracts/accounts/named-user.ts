@@ -4,7 +4,7 @@ import type { Rule } from '../../http/operation.ts'
 import { ME, parseUserId, type UserId } from '../../ids.ts'
 import { notFound } from '../../problem.ts'
 import { findUser, type User } from '../../services/accounts/users.ts'
-import { existing } from '../../services/retired-ids.ts'
+import { requireExisting } from '../../services/retired-ids.ts'
 import { pathId } from '../path-ids.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
@@ -21,20 +21,20 @@ export interface UserVisit extends Visit {
 
 export function nameUser(visit: Visit, segment: string): { user: NamedUser } {
   if (segment.toLowerCase() === ME) {
-    return { user: { sql: visit.identity.claimedUser, idFor: (caller) => userOf(caller) ?? undefined } }
+    return { user: { sql: visit.auth.presentedUser, idFor: (caller) => userOf(caller) ?? undefined } }
   }
   const id = pathId(visit, 'user id', parseUserId(segment))
   return { user: { sql: id, idFor: () => id } }
 }
 
-export async function userIdOf({ user, identity }: UserVisit): Promise<UserId> {
-  const id = user.idFor(await identity.caller())
+export async function userIdOf({ user, auth }: UserVisit): Promise<UserId> {
+  const id = user.idFor(await auth.caller())
   if (id === undefined) throw notFound("A service's key stands for no user. Name one in place of `me`.")
   return id
 }
 
-export const existingUser = async ({ ctx, user }: UserVisit): Promise<User> =>
-  existing('user', await ctx.db.read(findUser(user.sql)))
+export const requireUser = async ({ ctx, user }: UserVisit): Promise<User> =>
+  requireExisting('user', await ctx.db.read(findUser(user.sql)))
 
 export const userRule = (
   who: string,

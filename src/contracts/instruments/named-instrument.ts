@@ -1,23 +1,27 @@
 import type { Ref } from '../../db/database.ts'
-import { parseServiceId, type ServiceId } from '../../ids.ts'
-import { deferService, type Service, type ServiceRef } from '../../services/instruments/instruments.ts'
-import { existing } from '../../services/retired-ids.ts'
+import { type InstrumentId, parseInstrumentId } from '../../ids.ts'
+import {
+  deferInstrument,
+  type Instrument,
+  type InstrumentRef,
+} from '../../services/instruments/instruments.ts'
+import { requireExisting } from '../../services/retired-ids.ts'
 import { pathId } from '../path-ids.ts'
 import type { Visit } from '../visit.ts'
 
-export interface ServiceVisit extends Visit {
-  readonly service: {
-    readonly id: ServiceId
-    readonly row: ServiceRef
+export interface InstrumentVisit extends Visit {
+  readonly instrument: {
+    readonly id: InstrumentId
+    readonly row: InstrumentRef
     /** Whether the caller's user is one of its managers. */
     readonly managed: Ref<boolean>
   }
 }
 
-export function nameService(visit: Visit, segment: string): Pick<ServiceVisit, 'service'> {
-  const id = pathId(visit, 'service id', parseServiceId(segment))
-  return { service: { id, ...deferService(visit.ctx.db, id, visit.identity.claimedUser) } }
+export function nameInstrument(visit: Visit, segment: string): Pick<InstrumentVisit, 'instrument'> {
+  const id = pathId(visit, 'service id', parseInstrumentId(segment))
+  return { instrument: { id, ...deferInstrument(visit.ctx.db, id, visit.auth.presentedUser) } }
 }
 
-export const existingService = async ({ service }: ServiceVisit): Promise<Service> =>
-  existing('service', await service.row.get())
+export const requireInstrument = async ({ instrument }: InstrumentVisit): Promise<Instrument> =>
+  requireExisting('service', await instrument.row.get())

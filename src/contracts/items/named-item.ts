@@ -13,9 +13,9 @@ export interface ItemVisit extends Visit {
   readonly item: Ref<(Item & { shared: boolean }) | undefined>
 }
 
-export function nameItem({ ctx, identity }: Visit, segment: string): Pick<ItemVisit, 'itemId' | 'item'> {
+export function nameItem({ ctx, auth }: Visit, segment: string): Pick<ItemVisit, 'itemId' | 'item'> {
   const itemId = segment.toLowerCase()
-  return { itemId, item: ctx.db.defer(findItemFor(itemId, identity.claimedUser)) }
+  return { itemId, item: ctx.db.defer(findItemFor(itemId, auth.presentedUser)) }
 }
 
 const WHO: Record<ItemUse, string> = {
@@ -47,7 +47,7 @@ export function mayView(use: 'see' | 'read'): Rule<ItemVisit, { item: Item }> {
     who: otherwise.who,
     schemes: OPTIONAL_CREDENTIAL,
     async check(visit) {
-      await visit.identity.caller()
+      await visit.auth.caller()
       const item = await visit.item.get()
       return item && isPublic(item) ? { item } : otherwise.check(visit)
     },

@@ -1,9 +1,9 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import type { ServiceId, UserId } from '../../ids.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 import type { Scope } from '../enums.ts'
 import { users } from './accounts.ts'
-import { services } from './instruments.ts'
+import { instruments } from './instruments.ts'
 
 /** Every secret that we hand out, so that all are checked, ended and swept in one way. */
 export const credentials = sqliteTable(
@@ -19,8 +19,8 @@ export const credentials = sqliteTable(
       .$type<UserId>()
       .references(() => users.id),
     serviceId: text()
-      .$type<ServiceId>()
-      .references(() => services.id),
+      .$type<InstrumentId>()
+      .references(() => instruments.id),
     /** What a link leads to. */
     itemId: text(),
     /** The credential that made a link, if the link does not outlive it. */
@@ -98,7 +98,7 @@ export const audit = sqliteTable(
     credentialId: text(),
     address: text(),
     userId: text().$type<UserId>(),
-    serviceId: text().$type<ServiceId>(),
+    serviceId: text().$type<InstrumentId>(),
     detail: text({ mode: 'json' }).$type<Record<string, unknown>>().notNull(),
   },
   (table) => [

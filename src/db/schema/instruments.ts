@@ -1,10 +1,10 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import type { ApplicationId, GroupId, ServiceId, UserId } from '../../ids.ts'
+import type { ApplicationId, GroupId, InstrumentId, UserId } from '../../ids.ts'
 
-export const services = sqliteTable(
+export const instruments = sqliteTable(
   'services',
   {
-    id: text().$type<ServiceId>().primaryKey(),
+    id: text().$type<InstrumentId>().primaryKey(),
     application: text().$type<ApplicationId>().notNull(),
     host: text().notNull(),
     port: integer().notNull(),
@@ -26,9 +26,9 @@ export const grants = sqliteTable(
   'grants',
   {
     serviceId: text()
-      .$type<ServiceId>()
+      .$type<InstrumentId>()
       .notNull()
-      .references(() => services.id),
+      .references(() => instruments.id),
     kind: text({ enum: ['user', 'group'] }).notNull(),
     granteeId: text().$type<UserId | GroupId>().notNull(),
     role: text({ enum: ['user', 'manager'] }).notNull(),

@@ -1,9 +1,9 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
-import type { ServiceId, UserId } from '../../ids.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 import { FORMATS, STATES } from '../enums.ts'
 import { users } from './accounts.ts'
-import { services } from './instruments.ts'
+import { instruments } from './instruments.ts'
 
 export const items = sqliteTable(
   'items',
@@ -16,8 +16,8 @@ export const items = sqliteTable(
       .notNull()
       .references(() => users.id),
     serviceId: text()
-      .$type<ServiceId>()
-      .references(() => services.id),
+      .$type<InstrumentId>()
+      .references(() => instruments.id),
     name: text().notNull(),
     state: text({ enum: STATES }).notNull(),
     contentType: text(),
@@ -75,7 +75,7 @@ export const revisions = sqliteTable(
     size: integer().notNull(),
     sha256: text().notNull(),
     userId: text().$type<UserId>(),
-    serviceId: text().$type<ServiceId>(),
+    serviceId: text().$type<InstrumentId>(),
     createdAt: integer().notNull(),
     /**
      * Whether a credential that may not read the item sent these very bytes. Null if that is not known, as for

@@ -1,5 +1,5 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import type { ServiceId, UserId } from '../../ids.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 import { CAUSES } from '../enums.ts'
 import { items } from './items.ts'
 
@@ -29,7 +29,7 @@ export const changes = sqliteTable('changes', {
   itemSeq: integer().notNull(),
   itemId: text().notNull(),
   ownerId: text().$type<UserId>().notNull(),
-  serviceId: text().$type<ServiceId>(),
+  serviceId: text().$type<InstrumentId>(),
   /** For a deletion: who else could read the item, as a JSON array of audiences and `public`. */
   witnesses: text(),
 })

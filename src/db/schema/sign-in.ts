@@ -1,5 +1,5 @@
 import { index, integer, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
-import type { ServiceId, UserId } from '../../ids.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 import { users } from './accounts.ts'
 
 /** A device that waits for a user's approval (RFC 8628). The row goes when the device gets its token. */
@@ -9,7 +9,7 @@ export const deviceRequests = sqliteTable(
     deviceCodeHash: text().primaryKey(),
     userCodeHash: text().notNull().unique(),
     /** Null for the `matisse` command. */
-    serviceId: text().$type<ServiceId>(),
+    serviceId: text().$type<InstrumentId>(),
     /** Whose allowance it counts against: a service's, or a network's. */
     source: text().notNull(),
     address: text(),

@@ -5,7 +5,7 @@ import { cellsOf, DELIMITERS, isKnownUnit, isNumber, isTableRow } from './plain/
  * A table whose first row has the keys, and whose other rows are records. Rows of key, value and unit are not
  * that, and neither is a table of nothing but numbers, unless it has a single row.
  */
-export function parseRecords(lines: readonly string[]): Parsed | undefined {
+export function parseColumns(lines: readonly string[]): Parsed | undefined {
   const [heading = '', ...rows] = lines.filter((line) => /[^\s,;]/.test(line))
   const delimiter = DELIMITERS.find((each) => heading.includes(each))
   if (!delimiter || /^[#;%[]|[=:]/.test(heading) || (rows.length > 1 && rows.every(isTableRow)))

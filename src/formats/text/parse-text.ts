@@ -1,6 +1,6 @@
 import type { Parsed } from '../fields/tree.ts'
 import { isCif, parseCif } from './cif.ts'
-import { parseRecords } from './columns.ts'
+import { parseColumns } from './columns.ts'
 import { isDicomDump, parseDicomDump } from './dicom.ts'
 import { isFits, parseFits } from './fits.ts'
 import { isJcamp, parseJcamp } from './jcamp.ts'
@@ -15,5 +15,5 @@ export function parseText(text: string): Parsed {
   if (isCif(lines)) return parseCif(lines)
   if (isSpec(lines)) return parseSpec(lines)
   if (isDicomDump(lines)) return parseDicomDump(lines)
-  return parseRecords(lines) ?? parseLines(lines)
+  return parseColumns(lines) ?? parseLines(lines)
 }

@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { credentialOf, type KnownCaller } from '../../auth/caller.ts'
 import type { Credential, Issued } from '../../auth/credentials/credentials.ts'
 import { futureTime, line, timeOut } from '../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { secretReply } from '../../contracts/replies.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { SCOPES } from '../../db/enums.ts'
@@ -114,7 +114,7 @@ export function credentialList<V extends Visit>(options: {
       summary: `List the ${noun}s that still work, newest first`,
       allow: read,
       query: pageQuery,
-      output: listOf(credentialOut),
+      output: listOut(credentialOut),
       async handle(visit, { actor, query }) {
         const page = await visit.ctx.db.read(listCredentials(await holder(visit), query))
         return listReply(visit, page, viewFor(actor))

@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { type GroupVisit, nameGroup } from '../../contracts/accounts/named-group.ts'
 import { ignored, line, timeOut } from '../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { admins } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -11,7 +11,7 @@ import { operation } from '../../http/operation.ts'
 import { type JsonReply, noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { deleteGroup, type Group, listGroups, putGroup } from '../../services/accounts/groups.ts'
-import { existing, restoreRetired } from '../../services/retired-ids.ts'
+import { requireExisting, restoreRetired } from '../../services/retired-ids.ts'
 import { toRfc3339 } from '../../time.ts'
 import { members } from './members.ts'
 
@@ -55,7 +55,7 @@ const group: Resource<GroupVisit> = {
     summary: 'Get a group',
     allow: admins,
     output: groupOut,
-    handle: async (visit) => groupReply(visit, existing('group', await visit.group.row.get())),
+    handle: async (visit) => groupReply(visit, requireExisting('group', await visit.group.row.get())),
   }),
   PUT: operation({
     summary: 'Create or retitle a group',
@@ -89,7 +89,7 @@ export const groups: Resource<Visit> = {
     summary: 'List the groups',
     allow: admins,
     query: pageQuery,
-    output: listOf(groupOut),
+    output: listOut(groupOut),
     load: ({ ctx }, { query }) => ctx.db.defer(listGroups(query)),
     handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), groupView),
   }),

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import type { Issued } from '../../auth/credentials/credentials.ts'
-import { existingUser, type UserVisit } from '../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit } from '../../contracts/accounts/named-user.ts'
 import { password, timeOut } from '../../contracts/fields.ts'
 import { NO_STORE, secretReply, toPage } from '../../contracts/replies.ts'
 import { adminsInPerson } from '../../contracts/rules.ts'
@@ -39,7 +39,7 @@ export const invitationsOfUser: Resource<UserVisit> = {
     allow: adminsInPerson,
     output: invitationOut,
     async handle(visit, { actor }) {
-      const { id } = await existingUser(visit)
+      const { id } = await requireUser(visit)
       const view = invitationView(visit, await invite(visit.ctx, actor, id))
       return secretReply(view, view.url)
     },

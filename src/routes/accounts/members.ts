@@ -1,9 +1,9 @@
 import * as z from 'zod'
 import type { GroupVisit } from '../../contracts/accounts/named-group.ts'
-import { existingUser, nameUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
+import { nameUser, requireUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
 import { accountReaders } from '../../contracts/accounts/rules.ts'
 import { ignored, time, timeOut } from '../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { admins } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -13,7 +13,7 @@ import { operation } from '../../http/operation.ts'
 import { type JsonReply, noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import * as memberships from '../../services/accounts/memberships.ts'
-import { existing } from '../../services/retired-ids.ts'
+import { requireExisting } from '../../services/retired-ids.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 
 const membershipOut = z
@@ -43,7 +43,7 @@ function membershipReply(visit: Visit, row: memberships.Membership): JsonReply<M
   return { json: view, etag: `${row.version}.${view.active ? 'active' : 'ended'}` }
 }
 
-export const keyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
+export const membershipKeyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
   groupId: visit.group.id,
   userId: await userIdOf(visit),
 })
@@ -55,7 +55,7 @@ const member: Resource<GroupVisit & UserVisit> = {
     allow: admins,
     output: membershipOut,
     handle: async (visit) =>
-      membershipReply(visit, await memberships.getMembership(visit.ctx, await keyOf(visit))),
+      membershipReply(visit, await memberships.getMembership(visit.ctx, await membershipKeyOf(visit))),
   }),
   PUT: operation({
     summary: 'Add a user to the group, for good or until a time',
@@ -72,7 +72,7 @@ const member: Resource<GroupVisit & UserVisit> = {
       const saved = await memberships.putMembership(
         visit.ctx,
         actor,
-        await keyOf(visit),
+        await membershipKeyOf(visit),
         body.not_after,
         check,
       )
@@ -83,7 +83,12 @@ const member: Resource<GroupVisit & UserVisit> = {
     summary: 'Take a user out of the group, and end the tickets that rest on it',
     allow: admins,
     async handle(visit, { actor }) {
-      await memberships.deleteMembership(visit.ctx, actor, await keyOf(visit), precondition(visit.request))
+      await memberships.deleteMembership(
+        visit.ctx,
+        actor,
+        await membershipKeyOf(visit),
+        precondition(visit.request),
+      )
       return noContent()
     },
   }),
@@ -95,11 +100,11 @@ export const members: Resource<GroupVisit> = {
     summary: "List the group's members",
     allow: admins,
     query: pageQuery,
-    output: listOf(membershipOut),
+    output: listOut(membershipOut),
     load: ({ ctx, group }, { query }) =>
       ctx.db.defer(memberships.listMemberships({ group: group.id }, query)),
     async handle(visit, { loaded }) {
-      existing('group', await visit.group.row.get())
+      requireExisting('group', await visit.group.row.get())
       return listReply(visit, await loaded.get(), membershipView)
     },
   }),
@@ -110,9 +115,9 @@ export const groupsOfUser: Resource<UserVisit> = {
     summary: "List a user's groups",
     allow: accountReaders,
     query: pageQuery,
-    output: listOf(membershipOut),
+    output: listOut(membershipOut),
     async handle(visit, { query }) {
-      const { id: user } = await existingUser(visit)
+      const { id: user } = await requireUser(visit)
       return listReply(
         visit,
         await visit.ctx.db.read(memberships.listMemberships({ user }, query)),

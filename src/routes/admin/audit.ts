@@ -1,24 +1,26 @@
 import * as z from 'zod'
 import { hasScope, isAdmin } from '../../auth/policy/policy.ts'
-import { serviceId, time, timeOut, userId } from '../../contracts/fields.ts'
-import { BAD_CURSOR, listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { instrumentId, time, timeOut, userId } from '../../contracts/fields.ts'
+import { BAD_CURSOR, listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { knownCaller } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { operation, type Rule } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { forbidden } from '../../problem.ts'
 import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
-import { managedServices } from '../../services/instruments/access.ts'
+import { managedInstruments } from '../../services/instruments/access.ts'
 import { toRfc3339 } from '../../time.ts'
 
 /** Establishes the services that the caller is confined to; an admin is confined to none. */
-const auditors: Rule<Visit, ServiceId[] | undefined> = {
+const auditors: Rule<Visit, InstrumentId[] | undefined> = {
   who: 'an admin, or a manager for their services',
   async check(visit) {
     const caller = await knownCaller(visit)
     if (isAdmin(caller)) return undefined
-    const managed = hasScope(caller, 'admin') ? await visit.ctx.db.read(managedServices(caller.userId)) : []
+    const managed = hasScope(caller, 'admin')
+      ? await visit.ctx.db.read(managedInstruments(caller.userId))
+      : []
     if (managed.length === 0) throw forbidden(`This is for ${auditors.who}.`)
     return managed
   },
@@ -53,9 +55,9 @@ const position = z
 
 export const auditQuery = pageQuery.extend({
   cursor: position.optional(),
-  actor: z.union([userId, serviceId], 'must be the id of a user or a service').optional(),
+  actor: z.union([userId, instrumentId], 'must be the id of a user or a service').optional(),
   user: userId.optional(),
-  service: serviceId.optional(),
+  service: instrumentId.optional(),
   action: z.string().min(1).max(64).optional(),
   since: time.optional(),
   until: time.optional(),
@@ -66,7 +68,7 @@ export const audit: Resource<Visit> = {
     summary: 'List who did what, when and from where, newest first',
     allow: auditors,
     query: auditQuery,
-    output: listOf(entryOut),
+    output: listOut(entryOut),
     async handle(visit, { actor: managed, query }) {
       const { service } = query
       if (service && managed && !managed.includes(service)) throw forbidden(`You do not manage ${service}.`)

@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import { serviceId } from '../../contracts/fields.ts'
-import { nameService } from '../../contracts/instruments/named-instrument.ts'
+import { instrumentId } from '../../contracts/fields.ts'
+import { nameInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { directoryReaders } from '../../contracts/instruments/rules.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { pathId } from '../../contracts/path-ids.ts'
 import { NO_STORE } from '../../contracts/replies.ts'
 import { signedIn, storers } from '../../contracts/rules.ts'
@@ -11,12 +11,12 @@ import { formOrJson, plainText } from '../../http/bodies/body.ts'
 import { operation } from '../../http/operation.ts'
 import { param, type Resource, rest } from '../../http/resource.ts'
 import { APPLICATION_RULE, type ApplicationId, parseApplicationId } from '../../ids.ts'
-import { listServices } from '../../services/instruments/instruments.ts'
+import { listInstruments } from '../../services/instruments/instruments.ts'
 import { reserve } from '../../services/items/items.ts'
-import { service } from '../instruments/instrument.ts'
-import { services } from '../instruments/instruments.ts'
+import { instrument } from '../instruments/instrument.ts'
+import { instruments } from '../instruments/instruments.ts'
 import { ticketSeekers } from '../instruments/tickets.ts'
-import { serviceOut, serviceView } from '../instruments/view.ts'
+import { instrumentOut, instrumentView } from '../instruments/view.ts'
 import { itemUrl } from '../items/record.ts'
 import { cache } from './cache.ts'
 import { accessQuestion, isAllowed, ticketFor } from './login.ts'
@@ -32,15 +32,15 @@ const nameApplication = (visit: Visit, segments: readonly string[]): { applicati
 })
 
 const serviceList: Resource<Visit> = {
-  GET: services.GET,
+  GET: instruments.GET,
   qualifier: rest('application', nameApplication, {
     GET: operation({
       summary: 'List the services that run an application (classic)',
       allow: directoryReaders,
       query: pageQuery,
-      output: listOf(serviceOut),
-      load: ({ ctx, application }, { query }) => ctx.db.defer(listServices(application, query)),
-      handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), serviceView),
+      output: listOut(instrumentOut),
+      load: ({ ctx, application }, { query }) => ctx.db.defer(listInstruments(application, query)),
+      handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), instrumentView),
     }),
   }),
 }
@@ -49,7 +49,7 @@ const serviceTicket: Resource<Visit> = {
   POST: operation({
     summary: 'Get a ticket, as text, for the service whose id is the body (classic)',
     allow: ticketSeekers,
-    body: plainText(serviceId),
+    body: plainText(instrumentId),
     produces: ['text/plain'],
     handle: async (visit, { body }) => bare(await ticketFor(visit, body)),
   }),
@@ -87,5 +87,5 @@ export const classic: Record<string, Resource<Visit>> = {
   get_cache_location: cacheLocation,
   get_service_ticket: serviceTicket,
   list_services: serviceList,
-  service: { qualifier: param('service', nameService, { versioned: true, GET: service.GET }) },
+  service: { qualifier: param('service', nameInstrument, { versioned: true, GET: instrument.GET }) },
 }

@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { mayAskAccess } from '../../auth/policy/policy.ts'
 import { nameUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
 import { timeOut } from '../../contracts/fields.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { rule } from '../../contracts/rules.ts'
 import { operation } from '../../http/operation.ts'
 import { param, type Resource } from '../../http/resource.ts'
@@ -10,14 +10,14 @@ import { ME, parseUserId } from '../../ids.ts'
 import { checkAccess, REASONS } from '../../services/instruments/access.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 
-interface AccessVisit extends ServiceVisit, UserVisit {
+interface AccessVisit extends InstrumentVisit, UserVisit {
   /** The name as it was sent, if it is one that nobody can have. */
   readonly impossibleName?: string
 }
 
 /** An instrument passes on whatever was typed at it, and needs a no for that, not an error. */
 export function nameAnyone(
-  visit: ServiceVisit,
+  visit: InstrumentVisit,
   segment: string,
 ): Pick<AccessVisit, 'user' | 'impossibleName'> {
   if (segment.toLowerCase() === ME || parseUserId(segment)) return nameUser(visit, segment)
@@ -26,11 +26,11 @@ export function nameAnyone(
 
 export const askers = rule(
   "that user, the service's key or manager, or an admin",
-  async (caller, { user, service }: AccessVisit) =>
+  async (caller, { user, instrument }: AccessVisit) =>
     mayAskAccess(caller, {
       user: user.idFor(caller),
-      service: service.id,
-      manages: await service.managed.get(),
+      service: instrument.id,
+      manages: await instrument.managed.get(),
     }),
 )
 
@@ -48,9 +48,9 @@ const answer: Resource<AccessVisit> = {
       from: timeOut.nullable(),
       until: timeOut.nullable(),
     }),
-    load: ({ ctx, user, service }) => ctx.db.defer(checkAccess(user.sql, service.id)),
+    load: ({ ctx, user, instrument }) => ctx.db.defer(checkAccess(user.sql, instrument.id)),
     async handle(visit, { loaded }) {
-      const { id: service } = await existingService(visit)
+      const { id: service } = await requireInstrument(visit)
       const user = visit.impossibleName ?? (await userIdOf(visit))
       const { from, until, ...verdict } = await loaded.get()
       const url = `${visit.origin}/services/${service}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
@@ -68,4 +68,4 @@ const answer: Resource<AccessVisit> = {
   }),
 }
 
-export const access: Resource<ServiceVisit> = { lookup: param('user', nameAnyone, answer) }
+export const access: Resource<InstrumentVisit> = { lookup: param('user', nameAnyone, answer) }

@@ -1,9 +1,9 @@
 import * as z from 'zod'
 import { nameUser, userIdOf } from '../../contracts/accounts/named-user.ts'
 import { ignored, time, timeOut } from '../../contracts/fields.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { pathId } from '../../contracts/path-ids.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -56,7 +56,7 @@ const grantReply = (visit: Visit, row: Grant): JsonReply<GrantOut> => ({
   etag: row.version,
 })
 
-export const terms = z
+export const grantIn = z
   .strictObject({
     ...ignored('url', 'service', 'user', 'group'),
     role: role.default('user'),
@@ -71,7 +71,7 @@ export const terms = z
     },
   )
 
-const grant: Resource<ServiceVisit & Named> = {
+const grant: Resource<InstrumentVisit & Named> = {
   versioned: true,
   GET: operation({
     summary: 'Get a grant',
@@ -82,7 +82,7 @@ const grant: Resource<ServiceVisit & Named> = {
   PUT: operation({
     summary: 'Grant the use or the management of the service',
     allow: managers,
-    body: json(terms),
+    body: json(grantIn),
     output: grantOut,
     async handle(visit, { actor, body }) {
       const given = { role: body.role, notBefore: body.not_before, notAfter: body.not_after }
@@ -100,19 +100,19 @@ const grant: Resource<ServiceVisit & Named> = {
   }),
 }
 
-function ofUser(visit: ServiceVisit, segment: string): Named {
+function ofUser(visit: InstrumentVisit, segment: string): Named {
   const named = { ...visit, ...nameUser(visit, segment) }
   return {
-    key: async () => ({ serviceId: visit.service.id, kind: 'user', granteeId: await userIdOf(named) }),
+    key: async () => ({ serviceId: visit.instrument.id, kind: 'user', granteeId: await userIdOf(named) }),
   }
 }
 
-function ofGroup(visit: ServiceVisit, segment: string): Named {
+function ofGroup(visit: InstrumentVisit, segment: string): Named {
   const granteeId = pathId(visit, 'group id', parseGroupId(segment))
-  return { key: async () => ({ serviceId: visit.service.id, kind: 'group', granteeId }) }
+  return { key: async () => ({ serviceId: visit.instrument.id, kind: 'group', granteeId }) }
 }
 
-export const grants: Resource<ServiceVisit> = {
+export const grants: Resource<InstrumentVisit> = {
   exports: {
     users: { lookup: param('user', ofUser, grant) },
     groups: { lookup: param('group', ofGroup, grant) },
@@ -121,10 +121,10 @@ export const grants: Resource<ServiceVisit> = {
     summary: "List the service's grants",
     allow: managers,
     query: pageQuery,
-    output: listOf(grantOut),
-    load: ({ ctx, service }, { query }) => ctx.db.defer(listGrants(service.id, query)),
+    output: listOut(grantOut),
+    load: ({ ctx, instrument }, { query }) => ctx.db.defer(listGrants(instrument.id, query)),
     async handle(visit, { loaded }) {
-      await existingService(visit)
+      await requireInstrument(visit)
       return listReply(visit, await loaded.get(), grantView)
     },
   }),

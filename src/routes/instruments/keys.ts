@@ -1,18 +1,18 @@
 import * as z from 'zod'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers, managersInPerson } from '../../contracts/instruments/rules.ts'
 import { json } from '../../http/bodies/body.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
-import { createServiceKey } from '../../services/accounts/sign-in/credentials.ts'
+import { createInstrumentKey } from '../../services/accounts/sign-in/credentials.ts'
 import { credentialList, issuedOut, issuedReply, keyFields } from '../accounts/credential-lists.ts'
 
-export const keys: Resource<ServiceVisit> = {
-  ...credentialList<ServiceVisit>({
+export const keys: Resource<InstrumentVisit> = {
+  ...credentialList<InstrumentVisit>({
     noun: 'service key',
     read: managers,
     end: managers,
-    holder: async (visit) => ({ kind: 'service_key', service: (await existingService(visit)).id }),
+    holder: async (visit) => ({ kind: 'service_key', service: (await requireInstrument(visit)).id }),
   }),
   POST: operation({
     summary: 'Make a key for the service',
@@ -21,9 +21,9 @@ export const keys: Resource<ServiceVisit> = {
     body: json(z.strictObject(keyFields)),
     output: issuedOut,
     async handle(visit, { actor, body }) {
-      const { id } = await existingService(visit)
+      const { id } = await requireInstrument(visit)
       const request = { name: body.name, expiresAt: body.expires_at }
-      return issuedReply(visit, await createServiceKey(visit.ctx, actor, id, request))
+      return issuedReply(visit, await createInstrumentKey(visit.ctx, actor, id, request))
     },
   }),
 }

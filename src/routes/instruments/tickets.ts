@@ -3,7 +3,7 @@ import type { UserCaller } from '../../auth/caller.ts'
 import type { Issued } from '../../auth/credentials/credentials.ts'
 import { currentSigningKey } from '../../auth/credentials/signing-keys.ts'
 import { hasScope } from '../../auth/policy/policy.ts'
-import { existingService, type ServiceVisit } from '../../contracts/instruments/named-instrument.ts'
+import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { secretReply } from '../../contracts/replies.ts'
 import { rule } from '../../contracts/rules.ts'
 import type { Ref } from '../../db/database.ts'
@@ -24,26 +24,26 @@ interface Loaded {
   readonly signingKey: TicketRequest['signingKey']
 }
 
-export const loadForTicket = ({ ctx, identity, service }: ServiceVisit): Loaded => ({
-  access: ctx.db.defer(checkAccess(identity.claimedUser, service.id)),
+export const loadForTicket = ({ ctx, auth, instrument }: InstrumentVisit): Loaded => ({
+  access: ctx.db.defer(checkAccess(auth.presentedUser, instrument.id)),
   signingKey: ctx.db.defer(currentSigningKey(ctx)),
 })
 
 export const newTicket = async (
-  visit: ServiceVisit,
+  visit: InstrumentVisit,
   caller: UserCaller,
   { access, signingKey }: Loaded,
   options: Pick<TicketRequest, 'ttlSeconds' | 'singleUse'> = { ttlSeconds: undefined, singleUse: false },
 ): Promise<Issued> =>
   issueTicket(visit.ctx, caller, {
     issuer: visit.origin,
-    service: await existingService(visit),
+    service: await requireInstrument(visit),
     access: await access.get(),
     signingKey,
     ...options,
   })
 
-export const tickets: Resource<ServiceVisit> = {
+export const tickets: Resource<InstrumentVisit> = {
   POST: operation({
     summary: 'Get a ticket that proves to this service who you are',
     status: [201],

@@ -2,10 +2,10 @@ import * as z from 'zod'
 import { timeOut } from '../../contracts/fields.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { JsonReply } from '../../http/reply.ts'
-import { type Service, statusOf } from '../../services/instruments/instruments.ts'
+import { type Instrument, statusOf } from '../../services/instruments/instruments.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
 
-export const serviceOut = z
+export const instrumentOut = z
   .object({
     id: z.string(),
     url: z.url(),
@@ -22,9 +22,9 @@ export const serviceOut = z
     created_at: timeOut,
   })
   .meta({ id: 'Service' })
-type ServiceOut = z.infer<typeof serviceOut>
+type InstrumentOut = z.infer<typeof instrumentOut>
 
-export const serviceView = ({ origin }: Visit, row: Service): ServiceOut => ({
+export const instrumentView = ({ origin }: Visit, row: Instrument): InstrumentOut => ({
   id: row.id,
   url: `${origin}/services/${row.id}`,
   application: row.application,
@@ -41,7 +41,7 @@ export const serviceView = ({ origin }: Visit, row: Service): ServiceOut => ({
 })
 
 /** A heartbeat makes a cached copy stale, but must not fail an editor's `If-Match`. */
-export const serviceReply = (visit: Visit, row: Service): JsonReply<ServiceOut> => ({
-  json: serviceView(visit, row),
+export const instrumentReply = (visit: Visit, row: Instrument): JsonReply<InstrumentOut> => ({
+  json: instrumentView(visit, row),
   etag: `${row.version}.${statusOf(row)}${row.lastSeenAt ?? ''}`,
 })

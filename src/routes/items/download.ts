@@ -6,7 +6,7 @@ import { contentRange, requestedRange } from '../../http/bodies/ranges.ts'
 import { isFresh, notModified } from '../../http/conditions.ts'
 import { ANY_TYPE, type Wire } from '../../http/wire.ts'
 import { getItemBytes } from '../../services/items/bytes/item-bytes.ts'
-import { complete, type Item } from '../../services/items/items.ts'
+import { type Item, requireBytes } from '../../services/items/items.ts'
 
 export const DOWNLOAD: Wire = {
   status: [200, 206],
@@ -25,7 +25,7 @@ export const DOWNLOAD: Wire = {
 
 /** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
 export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {
-  const stored = complete(item)
+  const stored = requireBytes(item)
   const { name, size, sha256, contentType } = stored
   if (isFresh(request, sha256)) return notModified(sha256)
   const range = requestedRange(request, size, sha256)

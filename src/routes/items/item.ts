@@ -18,7 +18,7 @@ import { links } from './links.ts'
 import { metadata } from './metadata/metadata.ts'
 import { preview } from './preview.ts'
 import { info, receiptOf, recordOut, writtenView } from './record.ts'
-import { dataset } from './schema-org.ts'
+import { schemaOrg } from './schema-org.ts'
 import { sharing } from './sharing.ts'
 
 export function receiveBytes({ ctx, request, item }: ItemVisit): Promise<Saved<Item>> {
@@ -30,7 +30,7 @@ export function receiveBytes({ ctx, request, item }: ItemVisit): Promise<Saved<I
 
 export const item: Resource<ItemVisit> = {
   versioned: true,
-  exports: { dataset, info, links, metadata, preview, sharing },
+  exports: { dataset: schemaOrg, info, links, metadata, preview, sharing },
   GET: operation({
     summary: 'Download the bytes',
     ...DOWNLOAD,

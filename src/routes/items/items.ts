@@ -42,7 +42,7 @@ const replayedView = (
 ): z.infer<typeof recordOut> =>
   writtenView(visit, caller, item, { ...receiptOf(item), name: sent.name, owner: item.ownerId })
 
-export const data: Resource<Visit> = {
+export const items: Resource<Visit> = {
   lookup: param('id', nameItem, item),
   GET: searchItems,
   POST: operation({

@@ -2,7 +2,7 @@ import { type ItemVisit, mayView } from '../../contracts/items/named-item.ts'
 import { isFresh, notModified } from '../../http/conditions.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
-import { complete } from '../../services/items/items.ts'
+import { requireBytes } from '../../services/items/items.ts'
 import { previewImage, previewVersion } from '../../services/items/previews.ts'
 
 export const preview: Resource<ItemVisit> = {
@@ -12,7 +12,7 @@ export const preview: Resource<ItemVisit> = {
     produces: ['image/png', 'image/jpeg'],
     allow: mayView('read'),
     async handle({ ctx, request }, { actor }) {
-      const item = complete(actor.item)
+      const item = requireBytes(actor.item)
       const etag = previewVersion(item)
       if (isFresh(request, etag)) return notModified(etag)
       const { type, body } = await previewImage(ctx, item)

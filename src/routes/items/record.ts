@@ -16,7 +16,7 @@ import type { Resource } from '../../http/resource.ts'
 import { type Changes, withChanges } from '../../services/edits.ts'
 import { UNKNOWN_TYPE } from '../../services/items/bytes/item-bytes.ts'
 import { editItem, type Item } from '../../services/items/items.ts'
-import { describeDataset } from '../../services/items/schema-org.ts'
+import { asSchemaOrg } from '../../services/items/schema-org.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
 
 /** Kept exactly as given. Whoever saves an item under its name must not be led out of their folder. */
@@ -107,8 +107,8 @@ export const JSON_LD = 'application/ld+json'
 const NEGOTIATED = { Vary: 'Accept' }
 
 /** Only a public item has one. */
-export function datasetResponse(visit: Visit, item: Item): Response | undefined {
-  const json = describeDataset(visit.origin, item, itemUrl(visit, item.id))
+export function schemaOrgResponse(visit: Visit, item: Item): Response | undefined {
+  const json = asSchemaOrg(visit.origin, item, itemUrl(visit, item.id))
   return json && respond({ json, headers: { 'Content-Type': JSON_LD, ...NEGOTIATED } })
 }
 
@@ -120,7 +120,7 @@ export const info: Resource<ItemVisit> = {
     allow: mayView('see'),
     output: recordOut,
     handle(visit, { actor: { item } }) {
-      const dataset = prefers(visit.request, JSON_LD) ? datasetResponse(visit, item) : undefined
+      const dataset = prefers(visit.request, JSON_LD) ? schemaOrgResponse(visit, item) : undefined
       return dataset ?? { json: recordView(visit, item), etag: item.version, headers: NEGOTIATED }
     },
   }),

@@ -2,7 +2,7 @@ import type * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { mayListTrash, mayUseItem } from '../../auth/policy/item-policy.ts'
 import { timeOut } from '../../contracts/fields.ts'
-import { listOf, listReply, numberedPageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, numberedPageQuery } from '../../contracts/lists.ts'
 import { knownCaller, rule } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { operation, type Rule } from '../../http/operation.ts'
@@ -86,7 +86,7 @@ export const trash: Resource<Visit> = {
     summary: "List the items in your trash, or for an admin in everyone's",
     allow: rule("a user's password, session or reading key", mayListTrash),
     query: numberedPageQuery,
-    output: listOf(trashedOut),
+    output: listOut(trashedOut),
     handle: async (visit, { actor, query }) =>
       listReply(visit, await visit.ctx.db.read(listTrash(actor, query)), trashedView),
   }),

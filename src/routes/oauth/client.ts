@@ -3,7 +3,7 @@ import { type Caller, unauthenticated } from '../../auth/caller.ts'
 import { basicParts, formDecoded, presentedToken } from '../../auth/credentials/authorization-header.ts'
 import { whoever } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
-import { parseServiceId } from '../../ids.ts'
+import { parseInstrumentId } from '../../ids.ts'
 import { unreadable } from '../../problem.ts'
 import type { DeviceClient } from '../../services/instruments/device/request.ts'
 
@@ -22,14 +22,14 @@ export const clients = whoever(
 )
 
 /** Makes a secret in the form count as the request's credential. For `load`, which runs before the guards. */
-export function presentClient({ request, identity }: Visit, { client_secret: secret }: ClientFields): void {
+export function presentClient({ request, auth }: Visit, { client_secret: secret }: ClientFields): void {
   const header = request.headers.get('Authorization')
   if (secret && header !== null) {
     throw unreadable('invalid_request', 'Send the secret in Authorization or in client_secret, not in both.')
   }
-  if (secret) identity.present(presentedToken(secret))
+  if (secret) auth.present(presentedToken(secret))
   // Some libraries name a client that has no secret in Basic, which is no attempt at a password.
-  else if (basicParts(header)?.password === '') identity.present({ kind: 'none' })
+  else if (basicParts(header)?.password === '') auth.present({ kind: 'none' })
 }
 
 /** A client that names itself must be the one whose key it sends. */
@@ -37,7 +37,7 @@ export function clientOf({ request }: Visit, caller: Caller, sent: ClientFields)
   const inBasic = formDecoded(basicParts(request.headers.get('Authorization'))?.username ?? '')
   const names = [sent.client_id ?? '', inBasic].filter(Boolean)
   if (caller.kind === 'service_key') {
-    if (names.every((name) => parseServiceId(name) === caller.serviceId)) return caller.serviceId
+    if (names.every((name) => parseInstrumentId(name) === caller.serviceId)) return caller.serviceId
     throw unauthenticated('invalid_client', `The key is that of ${caller.serviceId}. Use that as client_id.`)
   }
   if (names.length > 0 && names.every((name) => name === COMMAND_CLIENT)) return null

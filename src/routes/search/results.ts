@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { mayList } from '../../auth/policy/item-policy.ts'
-import { listOf, listReply, numberedPageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, numberedPageQuery } from '../../contracts/lists.ts'
 import { whoever } from '../../contracts/rules.ts'
 import { type Cell, csvResponse } from '../../contracts/search/csv.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -62,7 +62,7 @@ export const searchItems: Operation<Visit> = operation({
     q: z.string().default('').describe('Conditions and words, as in `beam_voltage>=10kV silicon`.'),
     fields: z.string().max(2000).optional().describe('Keys whose values to show, with commas between.'),
   }),
-  output: listOf(
+  output: listOut(
     recordOut.extend({ fields: z.record(z.string(), z.array(z.string())).optional() }).meta({ id: 'Match' }),
   ),
   load({ ctx, request }, { query }) {

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { ignored, line } from '../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { pathId } from '../../contracts/path-ids.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { admins, signedIn } from '../../contracts/rules.ts'
@@ -12,11 +12,11 @@ import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import {
-  defined,
   deleteTerm,
   findTerm,
   listTerms,
   putTerm,
+  requireTerm,
   type Term,
   type TermRef,
 } from '../../services/search/vocabulary.ts'
@@ -66,7 +66,7 @@ const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
     allow: signedIn,
     output: termOut,
     async handle(visit) {
-      const found = defined(await visit.row.get())
+      const found = requireTerm(await visit.row.get())
       return { json: termView(visit, found), etag: found.version }
     },
   }),
@@ -103,7 +103,7 @@ export const vocabulary: Resource<Visit> = {
     summary: 'List the terms',
     allow: signedIn,
     query: pageQuery,
-    output: listOf(termOut),
+    output: listOut(termOut),
     load: ({ ctx }, { query }) => ctx.db.defer(listTerms(query)),
     handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), termView),
   }),

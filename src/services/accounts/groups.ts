@@ -1,5 +1,5 @@
 import { and, eq, gt, isNull, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { followRights } from '../../auth/credentials/credentials.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
@@ -13,7 +13,7 @@ import { grants } from '../../db/schema/instruments.ts'
 import { all, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { GroupId } from '../../ids.ts'
 import type { Saved } from '../edits.ts'
-import { existing, refuseRetired } from '../retired-ids.ts'
+import { refuseRetired, requireExisting } from '../retired-ids.ts'
 import { dropStaleShares } from '../stale-shares.ts'
 
 export type Group = typeof groups.$inferSelect
@@ -46,7 +46,7 @@ export function putGroup(
     await ctx.db.commit(
       ...recheck(caller),
       ...store(current, group),
-      record(ctx, caller, action, { group: id, title }),
+      auditEntry(ctx, caller, action, { group: id, title }),
     )
     return { row: group, created: !current }
   })
@@ -59,7 +59,7 @@ export function deleteGroup(
   precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const group = existing('group', current)
+    const group = requireExisting('group', current)
     precondition(group.version)
     const { id } = group
     await ctx.db.commit(
@@ -72,7 +72,7 @@ export function deleteGroup(
       ),
       run(orm.delete(memberships).where(eq(memberships.groupId, id))),
       ...dropStaleShares(),
-      record(ctx, caller, 'group.delete', { group: id }),
+      auditEntry(ctx, caller, 'group.delete', { group: id }),
     )
   })
 }

@@ -1,5 +1,5 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { followRights } from '../../auth/credentials/credentials.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
@@ -39,7 +39,7 @@ export function listMemberships(
 }
 
 export const getMembership = async (ctx: Context, key: MembershipKey): Promise<Membership> =>
-  present(key, await ctx.db.read(findMembership(key)))
+  requireMembership(key, await ctx.db.read(findMembership(key)))
 
 export function putMembership(
   ctx: Context,
@@ -60,7 +60,7 @@ export function putMembership(
       unchanged(memberships.version, byKey(key), current?.version),
       run(orm.insert(memberships).values(membership).onConflictDoUpdate({ target, set: membership })),
       followRights(ctx, eq(credentials.userId, user)),
-      record(ctx, caller, 'membership.set', { user, group, not_after: toOptionalRfc3339(notAfter) }),
+      auditEntry(ctx, caller, 'membership.set', { user, group, not_after: toOptionalRfc3339(notAfter) }),
     )
     return { row: membership, created: !current }
   })
@@ -73,19 +73,22 @@ export function deleteMembership(
   precondition: Precondition,
 ): Promise<void> {
   return revise(ctx.db.defer(findMembership(key)), async (current) => {
-    const { version, groupId: group, userId: user } = present(key, current)
+    const { version, groupId: group, userId: user } = requireMembership(key, current)
     precondition(version)
     await ctx.db.commit(
       ...recheck(caller),
       unchanged(memberships.version, byKey(key), version),
       run(orm.delete(memberships).where(byKey(key))),
       followRights(ctx, eq(credentials.userId, user)),
-      record(ctx, caller, 'membership.delete', { user, group }),
+      auditEntry(ctx, caller, 'membership.delete', { user, group }),
     )
   })
 }
 
-function present({ groupId, userId }: MembershipKey, membership: Membership | undefined): Membership {
+function requireMembership(
+  { groupId, userId }: MembershipKey,
+  membership: Membership | undefined,
+): Membership {
   if (!membership) throw notFound(`${userId} is not a member of ${groupId}.`)
   return membership
 }

@@ -58,7 +58,7 @@ export function listPreferences(
   return paged(all(query.limit(limit + 1)), limit, ({ name }) => name)
 }
 
-export function stored(preference: Preference | undefined): Preference {
+export function requirePreference(preference: Preference | undefined): Preference {
   if (!preference) throw notFound('No preferences are set here. Each version of an application has its own.')
   return preference
 }
@@ -80,7 +80,7 @@ export const patchPreference = (
   patch: Uint8Array,
 ): Promise<Saved<Preference>> =>
   save(ctx, target, (current) => {
-    const before = contentOf(stored(current))
+    const before = contentOf(requirePreference(current))
     if (!mayReadBack(target) && largestMerge(before, patch) > MAX_PREFERENCE_BYTES) throw resultTooLarge()
     return mergePatch(before, patch)
   })
@@ -132,7 +132,7 @@ export function deletePreference(
   { caller, user, key, row, precondition }: PreferenceTarget,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const { version } = stored(current)
+    const { version } = requirePreference(current)
     precondition(version)
     await ctx.db.commit(
       ...recheck(caller),

@@ -1,5 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm'
-import { recordEach } from '../../auth/audit.ts'
+import { auditEntries } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { followRights, type Issued } from '../../auth/credentials/credentials.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
@@ -7,7 +7,7 @@ import type { Context } from '../../context.ts'
 import { editConflict, newVersion, revise } from '../../db/revise.ts'
 import { groups, memberships, users } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { insertAll, listOf, mapped, must, raw, type Statement } from '../../db/statement.ts'
+import { insertAll, mapped, must, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
 import type { GroupId, UserId } from '../../ids.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 import { retiredAdvice } from '../retired-ids.ts'
@@ -34,7 +34,9 @@ export function importRoster(
   )
 
   return revise(
-    ctx.db.defer(mapped(raw<{ ids: string }>(sql`select ${known} as ids`), ([row]) => row?.ids ?? '{}')),
+    ctx.db.defer(
+      mapped(selectRaw<{ ids: string }>(sql`select ${known} as ids`), ([row]) => row?.ids ?? '{}'),
+    ),
     async (ids) => {
       const isDeleted: Record<string, number | undefined> = JSON.parse(ids)
       refuseDeleted(enrolments, isDeleted)
@@ -57,9 +59,9 @@ export function importRoster(
 /** A JSON object of those that have a row, such as `"user ada": 0`, with 1 for a deleted one. */
 const knownIds = (userIds: UserId[], groupIds: GroupId[]): SQL => sql`(
   select json_group_object(name, deleted) from (
-    select 'user ' || id as name, deleted_at is not null as deleted from ${users} where id in ${listOf(userIds)}
+    select 'user ' || id as name, deleted_at is not null as deleted from ${users} where id in ${sqlList(userIds)}
     union all
-    select 'group ' || id, deleted_at is not null from ${groups} where id in ${listOf(groupIds)}
+    select 'group ' || id, deleted_at is not null from ${groups} where id in ${sqlList(groupIds)}
     order by name))`
 
 function refuseDeleted(enrolments: Enrolment[], isDeleted: Record<string, number | undefined>): void {
@@ -103,20 +105,20 @@ function writes(ctx: Context, caller: KnownCaller, imported: Imported): Statemen
       newcomers.flatMap(({ invitation }) => invitation?.credential ?? []),
     ),
     ...insertAll(memberships, joins, renew),
-    followRights(ctx, sql`${credentials.userId} in ${listOf(others)}`),
-    ...recordEach(
+    followRights(ctx, sql`${credentials.userId} in ${sqlList(others)}`),
+    ...auditEntries(
       ctx,
       caller,
       'group.create',
       imported.newGroups.map((group) => ({ group, roster: true })),
     ),
-    ...recordEach(
+    ...auditEntries(
       ctx,
       caller,
       'user.create',
       newcomers.map(({ id }) => ({ user: id, roster: true })),
     ),
-    ...recordEach(
+    ...auditEntries(
       ctx,
       caller,
       'membership.set',

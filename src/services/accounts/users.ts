@@ -1,5 +1,5 @@
 import { and, eq, gt, isNull, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { endCredentials, followRights, ofKind } from '../../auth/credentials/credentials.ts'
 import { hashPassword } from '../../auth/credentials/password-hash.ts'
@@ -18,7 +18,7 @@ import { all, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
 import { conflict, forbidden } from '../../problem.ts'
 import { changedFields, type Edit, type Saved, withChanges } from '../edits.ts'
-import { existing, refuseRetired } from '../retired-ids.ts'
+import { refuseRetired, requireExisting } from '../retired-ids.ts'
 import { dropStaleShares } from '../stale-shares.ts'
 import { dropIdentities } from './sign-in/identities.ts'
 import { afterNewPassword } from './sign-in/password-changes.ts'
@@ -67,7 +67,7 @@ export function saveUser(
 
   return revise(target.row, async (current) => {
     if (edit.replace) refuseRetired('user', current)
-    else existing('user', current)
+    else requireExisting('user', current)
     edit.precondition(current?.version)
 
     const before = current ?? { ...DEFAULTS, id, passwordHash: null, createdAt: Date.now(), deletedAt: null }
@@ -81,7 +81,7 @@ export function saveUser(
       ...recheck(caller),
       ...store(current, user),
       ...(changed.disabled ? [followRights(ctx, own), endCredentials(ctx, and(own, ofKind('session')))] : []),
-      record(ctx, caller, current ? 'user.update' : 'user.create', { user: id, ...changed }),
+      auditEntry(ctx, caller, current ? 'user.update' : 'user.create', { user: id, ...changed }),
       ...(current && newPassword ? afterNewPassword(ctx, caller, id, 'reset') : []),
     )
     return { row: user, created: !current }
@@ -104,7 +104,7 @@ export function deleteUser(
   precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const user = existing('user', current)
+    const user = requireExisting('user', current)
     precondition(user.version)
     const { id } = user
     await ctx.db.commit(
@@ -128,7 +128,7 @@ export function deleteUser(
       dropIdentities(id),
       ...dropStaleShares(),
       endCredentials(ctx, eq(credentials.userId, id)),
-      record(ctx, caller, 'user.delete', { user: id }),
+      auditEntry(ctx, caller, 'user.delete', { user: id }),
     )
   })
 }

@@ -2,8 +2,8 @@ import { and, desc, eq, gte, lt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
 import { audit } from '../../db/schema/credentials.ts'
-import { all, listOf, one, orm } from '../../db/statement.ts'
-import type { ServiceId, UserId } from '../../ids.ts'
+import { all, one, orm, sqlList } from '../../db/statement.ts'
+import type { InstrumentId, UserId } from '../../ids.ts'
 
 // How far one page looks along its index for entries that meet the other filters.
 const MAX_SCANNED_ROWS = 5000
@@ -14,7 +14,7 @@ export interface AuditFilter {
   readonly actor?: string | undefined
   readonly user?: UserId | undefined
   /** Any of these. */
-  readonly services?: readonly ServiceId[] | undefined
+  readonly services?: readonly InstrumentId[] | undefined
   /** Such as `ticket.create`, or `ticket` for all that start so. */
   readonly action?: string | undefined
   readonly since?: number | undefined
@@ -47,7 +47,7 @@ export async function listAudit(
   )
   const wanted = and(
     ...others,
-    services && sql`${audit.serviceId} in ${listOf(services)}`,
+    services && sql`${audit.serviceId} in ${sqlList(services)}`,
     action === undefined ? undefined : sql`instr(${audit.action} || '.', ${`${action}.`}) = 1`,
   )
 

@@ -1,10 +1,10 @@
 import { and, desc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { groups, preferences, users } from '../../db/schema/accounts.ts'
-import { services } from '../../db/schema/instruments.ts'
+import { instruments } from '../../db/schema/instruments.ts'
 import { claims, items } from '../../db/schema/items.ts'
 import { dailyUse, totals } from '../../db/schema/totals.ts'
-import { all, mapped, orm, raw, type Statement } from '../../db/statement.ts'
+import { all, mapped, orm, type Statement, selectRaw } from '../../db/statement.ts'
 import { today } from '../items/usage/tally.ts'
 
 export const RECENT_DAYS = 30
@@ -13,7 +13,7 @@ const MAX_COUNTED_ROWS = 10_000
 
 export type Holding = Omit<typeof totals.$inferSelect, 'scope' | 'metadataBytes'>
 
-export interface ServiceFigures extends Holding {
+export interface InstrumentFigures extends Holding {
   readonly title: string | null
   readonly deleted: number
   readonly recentItems: number
@@ -28,11 +28,11 @@ export interface Count {
 }
 
 /** The largest first. The id '' has what came from no service; a deleted one is listed while it has items. */
-export const figuresByService = (): Statement<ServiceFigures[]> =>
-  raw(sql`select known.id, title, deleted, coalesce(items, 0) as items, coalesce(bytes, 0) as bytes,
+export const figuresByInstrument = (): Statement<InstrumentFigures[]> =>
+  selectRaw(sql`select known.id, title, deleted, coalesce(items, 0) as items, coalesce(bytes, 0) as bytes,
       coalesce(trashed_items, 0) as trashedItems, coalesce(trashed_bytes, 0) as trashedBytes,
       coalesce(stored, 0) as recentItems, coalesce(tickets, 0) as recentTickets
-    from (select id, title, deleted_at is not null as deleted from ${services} union all select '', null, 0) known
+    from (select id, title, deleted_at is not null as deleted from ${instruments} union all select '', null, 0) known
     left join ${totals} on scope = 'service' and totals.id = known.id
     left join (select service_id, sum(items) as stored, sum(tickets) as tickets from ${dailyUse}
       where day > ${today() - RECENT_DAYS} group by service_id) on service_id = known.id
@@ -56,14 +56,14 @@ export function holdingsByUser({ limit, cursor = '' }: PageRequest): Statement<P
 }
 
 export const largestUsers = (limit: number): Statement<Holding[]> =>
-  raw(sql`select id, items, bytes, trashed_items as trashedItems, trashed_bytes as trashedBytes
+  selectRaw(sql`select id, items, bytes, trashed_items as trashedItems, trashed_bytes as trashedBytes
     from ${totals} indexed by largest_users where scope = 'user' and bytes > 0
     order by ${desc(totals.bytes)} limit ${limit}`)
 
 const COUNTED = {
   users: () => sql`select 0 as size, deleted_at is null as live from ${users}`,
   groups: () => sql`select 0 as size, deleted_at is null as live from ${groups}`,
-  services: () => sql`select 0 as size, deleted_at is null as live from ${services}`,
+  services: () => sql`select 0 as size, deleted_at is null as live from ${instruments}`,
   reservations: () => sql`select 0 as size, 1 as live from ${items} where state = 'pending'`,
   uploads: () => sql`select bytes as size, ends_at > ${Date.now()} as live from ${claims}`,
   preferences: () => sql`select size, 1 as live from ${preferences}`,
@@ -75,7 +75,7 @@ export const COUNTED_KINDS = Object.keys(COUNTED) as CountedKind[]
 export function countOf(kind: CountedKind): Statement<Count> {
   const query = sql`select total(live) as count, total(live * size) as bytes, count(*) as seen
     from (${COUNTED[kind]()} limit ${MAX_COUNTED_ROWS + 1})`
-  return mapped(raw<{ count: number; bytes: number; seen: number }>(query), ([row]) => ({
+  return mapped(selectRaw<{ count: number; bytes: number; seen: number }>(query), ([row]) => ({
     count: row?.count ?? 0,
     bytes: row?.bytes ?? 0,
     exact: (row?.seen ?? 0) <= MAX_COUNTED_ROWS,

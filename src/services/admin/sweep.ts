@@ -16,7 +16,7 @@ import { claims, looseObjects } from '../../db/schema/items.ts'
 import { deviceRequests, wrongCodes } from '../../db/schema/sign-in.ts'
 import { dailyUse } from '../../db/schema/totals.ts'
 import { uploads } from '../../db/schema/uploads.ts'
-import { all, orm, raw } from '../../db/statement.ts'
+import { all, orm, selectRaw } from '../../db/statement.ts'
 import { D1_CALLS } from '../../storage/budgets.ts'
 import { DAY, HOUR } from '../../time.ts'
 import { removeLoose } from '../items/bytes/staging.ts'
@@ -112,7 +112,7 @@ const sweepRows =
   async ({ db }) => {
     const slice = sql`(select rowid from ${table} where ${condition} limit ${SLICE_ROWS})`
     const [rows] = await db.commitRepeatable(
-      raw(sql`delete from ${table} where rowid in ${slice} returning 1`),
+      selectRaw(sql`delete from ${table} where rowid in ${slice} returning 1`),
     )
     return { removed: rows.length, more: rows.length === SLICE_ROWS }
   }

@@ -8,8 +8,8 @@ import {
 } from '../../auth/policy/rights.ts'
 import { lookUp } from '../../db/look-up.ts'
 import { prepared } from '../../db/prepared.ts'
-import { mapped, raw, type Statement } from '../../db/statement.ts'
-import type { GroupId, ServiceId, UserId } from '../../ids.ts'
+import { mapped, type Statement, selectRaw } from '../../db/statement.ts'
+import type { GroupId, InstrumentId, UserId } from '../../ids.ts'
 
 export const REASONS = ['grant', 'group', 'open', 'not_yet', 'expired', 'no_grant', 'inactive_user'] as const
 
@@ -34,7 +34,7 @@ const findPeriods = prepared((user: SQL, service: SQL) => {
 })
 
 /** May this user use this service now, why, and until when? */
-export function checkAccess(user: IdSql, service: ServiceId): Statement<Access> {
+export function checkAccess(user: IdSql, service: InstrumentId): Statement<Access> {
   const now = Date.now()
   return mapped(findPeriods(user, service), (row) =>
     row?.active ? explain(row.periods, now) : refusal('inactive_user'),
@@ -69,7 +69,7 @@ const refusal = (reason: Access['reason']): Access => ({
   from: null,
 })
 
-export function managedServices(user: UserId): Statement<ServiceId[]> {
+export function managedInstruments(user: UserId): Statement<InstrumentId[]> {
   const query = sql`select id from services candidate where ${managesNow(user, sql`candidate.id`)}`
-  return mapped(raw<{ id: ServiceId }>(query), (rows) => rows.map(({ id }) => id))
+  return mapped(selectRaw<{ id: InstrumentId }>(query), (rows) => rows.map(({ id }) => id))
 }

@@ -1,5 +1,5 @@
 import { and, eq, type SQL, sql } from 'drizzle-orm'
-import { record, type Subject } from '../../auth/audit.ts'
+import { auditEntry, type Subject } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { followRights } from '../../auth/credentials/credentials.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
@@ -10,7 +10,7 @@ import { newVersion, type Precondition, revise, unchanged } from '../../db/revis
 import { credentials } from '../../db/schema/credentials.ts'
 import { grants } from '../../db/schema/instruments.ts'
 import { all, one, orm, run, type Statement } from '../../db/statement.ts'
-import type { GroupId, ServiceId, UserId } from '../../ids.ts'
+import type { GroupId, InstrumentId, UserId } from '../../ids.ts'
 import { forbidden, notFound } from '../../problem.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 import type { Saved } from '../edits.ts'
@@ -19,7 +19,7 @@ import { mustExist } from '../retired-ids.ts'
 export type Grant = typeof grants.$inferSelect
 export type GrantTerms = Pick<Grant, 'role' | 'notBefore' | 'notAfter'>
 
-export type GrantKey = { readonly serviceId: ServiceId } & (
+export type GrantKey = { readonly serviceId: InstrumentId } & (
   | { readonly kind: 'user'; readonly granteeId: UserId }
   | { readonly kind: 'group'; readonly granteeId: GroupId }
 )
@@ -30,7 +30,10 @@ const byKey = ({ serviceId, kind, granteeId }: GrantKey): SQL | undefined =>
 const findGrant = (key: GrantKey): Statement<Grant | undefined> =>
   one(orm.select().from(grants).where(byKey(key)))
 
-export function listGrants(service: ServiceId, { limit, cursor = '' }: PageRequest): Statement<Page<Grant>> {
+export function listGrants(
+  service: InstrumentId,
+  { limit, cursor = '' }: PageRequest,
+): Statement<Page<Grant>> {
   const [kind, grantee = ''] = cursor.split(':')
   const after = sql`(${grants.kind}, ${grants.granteeId}) > (${kind}, ${grantee})`
   const query = orm
@@ -42,7 +45,7 @@ export function listGrants(service: ServiceId, { limit, cursor = '' }: PageReque
 }
 
 export const getGrant = async (ctx: Context, key: GrantKey): Promise<Grant> =>
-  present(key, await ctx.db.read(findGrant(key)))
+  requireGrant(key, await ctx.db.read(findGrant(key)))
 
 export function putGrant(
   ctx: Context,
@@ -67,7 +70,7 @@ export function putGrant(
       unchanged(grants.version, byKey(key), current?.version),
       run(orm.insert(grants).values(grant).onConflictDoUpdate({ target, set: grant })),
       followRights(ctx, affectedBy(key)),
-      record(ctx, caller, 'grant.set', { ...subjectOf(key), role: terms.role, ...period }),
+      auditEntry(ctx, caller, 'grant.set', { ...subjectOf(key), role: terms.role, ...period }),
     )
     return { row: grant, created: !current }
   })
@@ -80,7 +83,7 @@ export function deleteGrant(
   precondition: Precondition,
 ): Promise<void> {
   return revise(ctx.db.defer(findGrant(key)), async (current) => {
-    const { role, version } = present(key, current)
+    const { role, version } = requireGrant(key, current)
     authorize(caller, role)
     precondition(version)
     await ctx.db.commit(
@@ -88,12 +91,12 @@ export function deleteGrant(
       unchanged(grants.version, byKey(key), version),
       run(orm.delete(grants).where(byKey(key))),
       followRights(ctx, affectedBy(key)),
-      record(ctx, caller, 'grant.delete', { ...subjectOf(key), role }),
+      auditEntry(ctx, caller, 'grant.delete', { ...subjectOf(key), role }),
     )
   })
 }
 
-function present(key: GrantKey, grant: Grant | undefined): Grant {
+function requireGrant(key: GrantKey, grant: Grant | undefined): Grant {
   if (!grant) throw notFound(`The ${key.kind} ${key.granteeId} has no grant for ${key.serviceId}.`)
   return grant
 }

@@ -1,5 +1,5 @@
 import { isNotNull } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { endCredentials, ofKind } from '../../auth/credentials/credentials.ts'
 import { replacement, type SigningKey } from '../../auth/credentials/signing-keys.ts'
@@ -23,7 +23,7 @@ export async function rotateSigningKey(
     ...recheck(caller),
     ...statements,
     ...(revoke ? distrust : []),
-    record(ctx, caller, 'signing_key.rotate', { kid: key.id, revoke }),
+    auditEntry(ctx, caller, 'signing_key.rotate', { kid: key.id, revoke }),
   )
   return key
 }

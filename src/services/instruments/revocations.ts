@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { credentials } from '../../db/schema/credentials.ts'
 import { all, mapped, orm } from '../../db/statement.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { revocationsCopy } from '../../storage/edge.ts'
 import { CLOCK_SKEW, SECOND } from '../../time.ts'
 
@@ -16,7 +16,11 @@ export interface Revocations extends Page<string> {
 }
 
 /** The ids of the tickets that have ended before their `exp`. The page that instruments poll comes from KV. */
-export function listRevocations(ctx: Context, service: ServiceId, page: PageRequest): Promise<Revocations> {
+export function listRevocations(
+  ctx: Context,
+  service: InstrumentId,
+  page: PageRequest,
+): Promise<Revocations> {
   if (page.cursor !== undefined || page.limit !== REVOCATIONS_PAGE) return read(ctx, service, page)
   return ctx.edge.through(revocationsCopy(service), async () => {
     const value = await read(ctx, service, page)
@@ -26,7 +30,7 @@ export function listRevocations(ctx: Context, service: ServiceId, page: PageRequ
 
 async function read(
   ctx: Context,
-  service: ServiceId,
+  service: InstrumentId,
   { limit, cursor = '' }: PageRequest,
 ): Promise<Revocations> {
   const { id, serviceId, endsAt, expiresAt } = credentials

@@ -11,19 +11,19 @@ import type { Ref } from '../../db/database.ts'
 import { preparedCondition } from '../../db/prepared.ts'
 import { revise } from '../../db/revise.ts'
 import { must, type Statement } from '../../db/statement.ts'
-import type { ServiceId } from '../../ids.ts'
+import type { InstrumentId } from '../../ids.ts'
 import { forbidden, type Problem } from '../../problem.ts'
 import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../../time.ts'
 import { issue, tryRevoke } from '../accounts/sign-in/credentials.ts'
 import { noteUse } from '../items/usage/tally.ts'
 import type { Access } from './access.ts'
-import type { Service } from './instruments.ts'
+import type { Instrument } from './instruments.ts'
 
 const DEFAULT_TTL_SECONDS = 3600
 
 export interface TicketRequest {
   readonly issuer: string
-  readonly service: Service
+  readonly service: Instrument
   readonly access: Access
   readonly signingKey: Ref<SigningKey | undefined>
   readonly ttlSeconds: number | undefined
@@ -75,10 +75,10 @@ async function issueWith(
   return issue(ctx, caller, { token, credential }, { before: [stillAllowed, stillSigns(signer)], after })
 }
 
-export const noAccess = (service: ServiceId, access: Access): Problem =>
+export const noAccess = (service: InstrumentId, access: Access): Problem =>
   forbidden(refusalDetail(service, access), 'no_access')
 
-function refusalDetail(service: ServiceId, access: Access): string {
+function refusalDetail(service: InstrumentId, access: Access): string {
   if (access.reason === 'not_yet') return `You may use ${service} from ${toOptionalRfc3339(access.from)}.`
   const state = access.reason === 'expired' ? 'Your grant has ended' : 'You have no grant'
   return `${state} for ${service}. Ask its manager or an admin.`

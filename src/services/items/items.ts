@@ -1,5 +1,5 @@
 import { and, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm'
-import { type KnownCaller, serviceOf, userOf } from '../../auth/caller.ts'
+import { instrumentOf, type KnownCaller, userOf } from '../../auth/caller.ts'
 import { sharedWith } from '../../auth/policy/audiences.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
@@ -33,14 +33,14 @@ export type CompleteItem = Item & {
 /** The batch that ends the pending state also sets the size, hash, object and type. */
 export const hasBytes = (item: Item): item is CompleteItem => item.state !== 'pending'
 
-export function complete(item: Item): CompleteItem {
+export function requireBytes(item: Item): CompleteItem {
   if (hasBytes(item)) return item
   throw conflict('item_pending', 'The item is reserved, but has no bytes yet.')
 }
 
 export const noSuchItem = (): Problem => notFound('There is no such item, or it is not yours to see.')
 
-export function present(item: Item | undefined): Item {
+export function requireItem(item: Item | undefined): Item {
   if (!item) throw noSuchItem()
   return item
 }
@@ -93,7 +93,7 @@ type Beginning = Pick<
 export const newItem = (caller: KnownCaller, id: string, ownerId: UserId, name = id): Beginning => ({
   id,
   ownerId,
-  serviceId: serviceOf(caller),
+  serviceId: instrumentOf(caller),
   name,
   indexVersion: INDEX_VERSION,
   version: newVersion(),
@@ -126,7 +126,7 @@ export async function reserve(
       run(reservation),
       findItem(id),
     )
-    return { row: present(results.at(-1) ?? undefined), created: true }
+    return { row: requireItem(results.at(-1) ?? undefined), created: true }
   } catch (error) {
     if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use', 'facility_full')) throw error
     const first = await replay(ctx, idempotencyKey, () => fingerprint)
@@ -143,7 +143,7 @@ export function editItem(
   precondition: Precondition,
 ): Promise<Item> {
   return revise(row, async (current) => {
-    const before = present(current)
+    const before = requireItem(current)
     precondition(before.version)
     const item = withChanges({ ...before, version: newVersion() }, changes)
     const { name, contentType, version } = item

@@ -10,7 +10,7 @@ export const landingUrl = (origin: string, id: string): string => `${origin}/con
  * It leaves out the owner and the metadata's values, since either may be an email address.
  * The name is a user's text: whoever puts this into a script element must write `<` as `\u003c`.
  */
-export function describeDataset(origin: string, item: Item, bytesUrl: string): object | undefined {
+export function asSchemaOrg(origin: string, item: Item, bytesUrl: string): object | undefined {
   if (item.state !== 'complete' || !isPublic(item)) return undefined
   const { id, name, size, contentType, serviceId, createdAt } = item
   const url = landingUrl(origin, id)

@@ -1,5 +1,5 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { type AudienceKind, audience } from '../../auth/policy/audiences.ts'
 import { isPublic } from '../../auth/policy/item-policy.ts'
@@ -14,13 +14,13 @@ import { shares } from '../../db/schema/sharing.ts'
 import {
   countRows,
   insertAll,
-  listOf,
   mapped,
   must,
   orm,
-  raw,
   run,
   type Statement,
+  selectRaw,
+  sqlList,
 } from '../../db/statement.ts'
 import { invalid } from '../../problem.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
@@ -53,7 +53,7 @@ export const sharingVersion = (sharing: Sharing): string =>
   sha256Of(JSON.stringify([audiencesIn(sharing), sharing.publicFrom])).slice(0, 16)
 
 export function findSharing(itemId: string): Statement<SharedItem | undefined> {
-  const found = raw<Omit<SharedItem, 'users' | 'groups'> & { audiences: string }>(sql`
+  const found = selectRaw<Omit<SharedItem, 'users' | 'groups'> & { audiences: string }>(sql`
     select id, seq, version, public_from as "publicFrom",
       (select json_group_array(audience) from ${shares} where item_seq = seq) as audiences
     from ${items} where ${isCurrent(itemId)}`)
@@ -95,7 +95,7 @@ export async function share(
       ),
       relist(before.seq),
       announce('sharing', thisOne),
-      record(ctx, caller, 'item.share', {
+      auditEntry(ctx, caller, 'item.share', {
         item: before.id,
         ...readers,
         public_from: toOptionalRfc3339(publicFrom),
@@ -106,7 +106,7 @@ export async function share(
 }
 
 const noneDeleted = (audiences: string[]): SQL =>
-  sql`not exists (select 1 from ${listOf(audiences)} where value in ${deletedAudiences()})`
+  sql`not exists (select 1 from ${sqlList(audiences)} where value in ${deletedAudiences()})`
 
 /**
  * Refuses a new id that is unknown: it would share with nobody today, and with whoever is given it tomorrow.
@@ -118,7 +118,7 @@ async function existingReaders(
   wanted: Sharing,
 ): Promise<Pick<Sharing, 'users' | 'groups'>> {
   const known = (table: typeof users | typeof groups, ids: readonly string[]): Statement<{ id: string }[]> =>
-    raw(sql`select id from ${table} where id in ${listOf(ids)} and deleted_at is null`)
+    selectRaw(sql`select id from ${table} where id in ${sqlList(ids)} and deleted_at is null`)
   const [foundUsers, foundGroups] = await db.commit(known(users, wanted.users), known(groups, wanted.groups))
   const unknown = (kind: AudienceKind, found: { id: string }[]) =>
     wanted[`${kind}s`].flatMap((id, index) =>

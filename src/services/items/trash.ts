@@ -1,5 +1,5 @@
 import { and, desc, eq, lt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { heldBy } from '../../auth/policy/item-policy.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
@@ -11,7 +11,7 @@ import { all, one, orm, run, type Statement } from '../../db/statement.ts'
 import { notFound, type Problem } from '../../problem.ts'
 import { DAY } from '../../time.ts'
 import { announce } from '../changes.ts'
-import { type Item, type ItemRef, isUnexpired, present } from './items.ts'
+import { type Item, type ItemRef, isUnexpired, requireItem } from './items.ts'
 import { purgeNow } from './purge.ts'
 import { relist } from './sharing.ts'
 import { tally } from './usage/tally.ts'
@@ -49,7 +49,7 @@ const guards = (caller: KnownCaller, item: Item): Statement<void>[] => [
 ]
 
 const entry = (ctx: Context, caller: KnownCaller, action: string, item: Item): Statement<void> =>
-  record(ctx, caller, action, { user: item.ownerId, item: item.id })
+  auditEntry(ctx, caller, action, { user: item.ownerId, item: item.id })
 
 const move = (item: Item): Statement<void>[] => {
   const { state, expiresAt, version, seq } = item
@@ -69,7 +69,7 @@ export function trashItem(
   precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const item = present(current)
+    const item = requireItem(current)
     precondition(item.sha256 ?? undefined)
     const deletion = entry(ctx, caller, 'item.delete', item)
     if (item.state === 'pending') return purgeNow(ctx, item.seq, guards(caller, item), deletion)

@@ -5,7 +5,7 @@ import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
 import { items } from '../../db/schema/items.ts'
 import { shapes } from '../../db/schema/search.ts'
-import { listOf, raw } from '../../db/statement.ts'
+import { selectRaw, sqlList } from '../../db/statement.ts'
 import { comparableName, type Value } from '../../formats/field.ts'
 import { listedFor } from '../../index/confirm.ts'
 import { visibleStream } from '../../index/visible.ts'
@@ -34,7 +34,7 @@ export async function listKeys(
 ): Promise<Page<KnownKey> & { complete: boolean }> {
   const inView = await shapesInView(ctx, caller)
   const found = await ctx.db.read(
-    raw<{ entries: string | null }>(sql`
+    selectRaw<{ entries: string | null }>(sql`
       select iif(total(chars) over (rows unbounded preceding) <= ${MAX_SHAPES_CHARS},
         (select entries from ${shapes} where id = listed.id), null) as entries
       from (select id, chars from ${shapes} where ${inView.condition} limit ${MAX_SHAPES + 1}) listed`),
@@ -62,7 +62,7 @@ async function shapesInView({ db }: Context, caller: Caller): Promise<{ conditio
   const { seqs, floor } = await db.read(visibleStream(caller, Number.MAX_SAFE_INTEGER, MAX_ITEMS))
   // Held, public and shared items have each had that much room.
   const newest = [...seqs].sort((a, b) => b - a).slice(0, MAX_ITEMS)
-  const used = sql`select shape_id from ${items} not indexed where seq in ${listOf(newest)} and ${listed}`
+  const used = sql`select shape_id from ${items} not indexed where seq in ${sqlList(newest)} and ${listed}`
   return { condition: sql`id in (${used})`, complete: floor === 0 && seqs.size <= MAX_ITEMS }
 }
 

@@ -1,7 +1,7 @@
 import { desc, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { items } from '../../db/schema/items.ts'
-import { all, listOf, orm } from '../../db/statement.ts'
+import { all, orm, sqlList } from '../../db/statement.ts'
 import { publicStream } from '../../index/visible.ts'
 
 // A sitemap may have 50,000 URLs, but each costs us up to four rows, and a request reads at most 50,000.
@@ -33,6 +33,6 @@ async function idsOf({ db }: Context, seqs: readonly number[]): Promise<string[]
   const query = orm
     .select({ id: items.id })
     .from(items)
-    .where(sql`${items.seq} in ${listOf(seqs)}`)
+    .where(sql`${items.seq} in ${sqlList(seqs)}`)
   return (await db.read(all(query.orderBy(desc(items.seq))))).map(({ id }) => id)
 }

@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm'
-import { record } from '../../auth/audit.ts'
+import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
 import type { Context } from '../../context.ts'
@@ -7,7 +7,7 @@ import type { Ref } from '../../db/database.ts'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
 import { terms } from '../../db/schema/search.ts'
-import { all, listOf, mapped, must, orm, run, type Statement } from '../../db/statement.ts'
+import { all, mapped, must, orm, run, type Statement, sqlList } from '../../db/statement.ts'
 import { conflict, notFound } from '../../problem.ts'
 import type { Vocabulary } from '../../query/plan.ts'
 import { indexedName } from '../../query/postings/paths.ts'
@@ -41,7 +41,7 @@ const findRows = (names: string[]): Statement<Map<string, TermRow>> =>
       orm
         .select()
         .from(terms)
-        .where(sql`${terms.name} in ${listOf(names)}`),
+        .where(sql`${terms.name} in ${sqlList(names)}`),
     ),
     overStandard,
   )
@@ -66,7 +66,7 @@ export function listTerms({ limit, cursor = '' }: PageRequest): Statement<Page<T
   return paged(later, limit, ({ name }) => name)
 }
 
-export function defined(row: TermRow | undefined): Term {
+export function requireTerm(row: TermRow | undefined): Term {
   if (isLive(row)) return row
   throw notFound('There is no such term. GET /vocabulary lists them.')
 }
@@ -87,7 +87,7 @@ export function putTerm(
       must(sql`(select count(*) from ${terms} where keys is not null) <= ${MAX_TERMS}`, () =>
         conflict('too_many_terms', `A facility has at most ${MAX_TERMS} terms. Delete one first.`),
       ),
-      record(ctx, caller, 'term.put', { term }),
+      auditEntry(ctx, caller, 'term.put', { term }),
     )
     return { row: saved, created: !isLive(current) }
   })
@@ -100,14 +100,14 @@ export function deleteTerm(
   precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const { name, term, version } = defined(current)
+    const { name, term, version } = requireTerm(current)
     precondition(version)
     const isStandard = standard.some((entry) => entry.name === name)
     await ctx.db.commit(
       ...recheck(caller),
       ...store(current, { name, term, keys: null, version: newVersion() }),
       ...(isStandard ? [] : [run(orm.delete(terms).where(eq(terms.name, name)))]),
-      record(ctx, caller, 'term.delete', { term }),
+      auditEntry(ctx, caller, 'term.delete', { term }),
     )
   })
 }

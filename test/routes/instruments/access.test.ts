@@ -2,7 +2,7 @@ import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { accessUntil } from '../../../src/auth/policy/rights.ts'
 import { Database } from '../../../src/db/database.ts'
-import { raw } from '../../../src/db/statement.ts'
+import { selectRaw } from '../../../src/db/statement.ts'
 import { FOREVER, HOUR } from '../../../src/time.ts'
 import type { Client } from '../../support/client.ts'
 import { LONG_SESSIONS, type Service, useFacility } from '../../support/facility.ts'
@@ -21,7 +21,7 @@ beforeAll(async () => {
 const check = (service, { id }) => ok(service.get(`/services/${service.id}/access/${id}`))
 
 async function asWritesSeeIt(service, user, now) {
-  const query = raw(sql`select ${accessUntil(user.id, service.id, now)} as until`)
+  const query = selectRaw(sql`select ${accessUntil(user.id, service.id, now)} as until`)
   const [{ until }] = await new Database(await facility.database()).read(query)
   return until
 }

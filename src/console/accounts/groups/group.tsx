@@ -9,7 +9,7 @@ import { groupTitle } from '../../../routes/accounts/groups.ts'
 import { deleteGroup, putGroup } from '../../../services/accounts/groups.ts'
 import { listMemberships, putMembership } from '../../../services/accounts/memberships.ts'
 import { anyVersion } from '../../../services/edits.ts'
-import { existing } from '../../../services/retired-ids.ts'
+import { requireExisting } from '../../../services/retired-ids.ts'
 import { defineForm } from '../../forms/define.ts'
 import { asShown, EditForm, isNew, VERSION, version } from '../../forms/edit.tsx'
 import { Action, Form } from '../../forms/form.tsx'
@@ -34,7 +34,7 @@ async function page(
   _actor: unknown,
   query: PageRequest = FIRST_PAGE,
 ): Promise<Page> {
-  const found = existing('group', await group.row.get())
+  const found = requireExisting('group', await group.row.get())
   const { rows, next } = await ctx.db.read(listMemberships({ group: group.id }, query))
   const path = groupPath(group.id)
   return {
@@ -122,7 +122,7 @@ export const group: Resource<GroupVisit> = {
     form: naming,
     page,
     async act(visit, actor, { title, version }) {
-      existing('group', await visit.group.row.get())
+      requireExisting('group', await visit.group.row.get())
       await putGroup(visit.ctx, actor, visit.group, title, asShown(version))
       return goTo(visit, groupPath(visit.group.id), 'Saved.')
     },

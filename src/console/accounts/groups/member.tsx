@@ -4,7 +4,7 @@ import type { UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { time } from '../../../contracts/fields.ts'
 import { admins } from '../../../contracts/rules.ts'
 import type { Resource } from '../../../http/resource.ts'
-import { keyOf } from '../../../routes/accounts/members.ts'
+import { membershipKeyOf } from '../../../routes/accounts/members.ts'
 import {
   deleteMembership,
   getMembership,
@@ -33,7 +33,7 @@ const form = defineForm(z.object({ until, version }), {
 })
 
 async function page(visit: MemberVisit): Promise<Page> {
-  const row = await getMembership(visit.ctx, await keyOf(visit))
+  const row = await getMembership(visit.ctx, await membershipKeyOf(visit))
   const path = memberPath(row)
   return {
     title: `${row.userId} in ${row.groupId}`,
@@ -54,7 +54,7 @@ const removing: Resource<MemberVisit> = {
     form: noFields,
     page,
     async act(visit, actor) {
-      const key = await keyOf(visit)
+      const key = await membershipKeyOf(visit)
       await deleteMembership(visit.ctx, actor, key, anyVersion)
       return goTo(visit, groupPath(key.groupId), `${key.userId} has been removed.`)
     },
@@ -70,7 +70,7 @@ export const member: Resource<MemberVisit> = {
     form,
     page,
     async act(visit, actor, { until, version }) {
-      await putMembership(visit.ctx, actor, await keyOf(visit), until, asShown(version))
+      await putMembership(visit.ctx, actor, await membershipKeyOf(visit), until, asShown(version))
       return goTo(visit, groupPath(visit.group.id), 'Saved.')
     },
   }),

@@ -6,7 +6,7 @@ import type { Visit } from '../../../contracts/visit.ts'
 import type { Rule } from '../../../http/operation.ts'
 import { param, type Resource } from '../../../http/resource.ts'
 import type { UserId } from '../../../ids.ts'
-import { newLink } from '../../../routes/accounts/users/identities.ts'
+import { identityIn } from '../../../routes/accounts/users/identities.ts'
 import {
   linkIdentity,
   listIdentities,
@@ -21,7 +21,7 @@ import { Card, Facts } from '../../ui/blocks.tsx'
 import { Time } from '../../ui/values.tsx'
 import { linkPath } from './journey.ts'
 
-const linkForm = defineForm(newLink.pick({ subject: true }), {
+const linkForm = defineForm(identityIn.pick({ subject: true }), {
   subject: {
     label: 'Their identifier',
     hint: 'They are shown it when they first try to sign in. Whoever has it gets this account.',

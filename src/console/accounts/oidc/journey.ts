@@ -41,7 +41,7 @@ export async function journeyOf(visit: Visit): Promise<Journey> {
 }
 
 /** Shows that a link was on this session's own page, so that no other site can start a linking. */
-export const linkProof = ({ identity: { cookieHash } }: Visit): string | undefined =>
+export const linkProof = ({ auth: { cookieHash } }: Visit): string | undefined =>
   cookieHash && createHmac('sha256', cookieHash).update('link an identity').digest('base64url')
 
 // These are links and not forms, because `form-action 'self'` also stops a form's redirect to the provider.

@@ -5,12 +5,12 @@ import { MAX_LIMIT } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { hasCode, invalid } from '../../../problem.ts'
-import { changes } from '../../../routes/accounts/users/user.ts'
+import { userChanges } from '../../../routes/accounts/users/user.ts'
 import { listMemberships } from '../../../services/accounts/memberships.ts'
 import { setPassword } from '../../../services/accounts/sign-in/password-changes.ts'
 import { findUser, saveUser } from '../../../services/accounts/users.ts'
 import { findUsage } from '../../../services/items/usage/quota.ts'
-import { existing } from '../../../services/retired-ids.ts'
+import { requireExisting } from '../../../services/retired-ids.ts'
 import { defineForm } from '../../forms/define.ts'
 import { asShown, EditForm, VERSION, version } from '../../forms/edit.tsx'
 import { Form } from '../../forms/form.tsx'
@@ -26,7 +26,7 @@ import { Groups, Storage } from './holdings.tsx'
 import { keys, sessions, tickets } from './keys.tsx'
 import { preferences } from './preferences.tsx'
 
-const profile = defineForm(changes.pick({ name: true, email: true }).extend({ version }), {
+const profile = defineForm(userChanges.pick({ name: true, email: true }).extend({ version }), {
   name: { label: 'Name', autocomplete: 'name' },
   email: { label: 'Email', widget: 'email', autocomplete: 'email' },
   ...VERSION,
@@ -41,7 +41,7 @@ async function page(visit: Visit, { userId }: Person): Promise<Page> {
   const { db } = visit.ctx
   const usage = db.defer(findUsage(userId))
   const groups = db.defer(listMemberships({ user: userId }, { limit: MAX_LIMIT }))
-  const user = existing('user', await db.read(findUser(userId)))
+  const user = requireExisting('user', await db.read(findUser(userId)))
   return accountPage(
     ACCOUNT,
     <div class="split">

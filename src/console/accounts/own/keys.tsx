@@ -4,7 +4,7 @@ import type { Person } from '../../../auth/caller.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { keyFields } from '../../../routes/accounts/credential-lists.ts'
-import { scopes } from '../../../routes/accounts/users/credentials.ts'
+import { keyScopes } from '../../../routes/accounts/users/credentials.ts'
 import { createUserKey } from '../../../services/accounts/sign-in/credentials.ts'
 import { defineForm } from '../../forms/define.ts'
 import { Form } from '../../forms/form.tsx'
@@ -17,7 +17,7 @@ import { accountPage, oneself } from './frame.tsx'
 
 const KEYS = `${ACCOUNT}/keys`
 
-const form = defineForm(z.object({ ...keyFields, scopes }), {
+const form = defineForm(z.object({ ...keyFields, scopes: keyScopes }), {
   name: KEY_FIELDS.name,
   scopes: {
     label: 'Rights',

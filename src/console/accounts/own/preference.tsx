@@ -6,7 +6,7 @@ import { contentReply } from '../../../contracts/content.ts'
 import { pathId } from '../../../contracts/path-ids.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
-import { parseApplicationId, parseServiceId } from '../../../ids.ts'
+import { parseApplicationId, parseInstrumentId } from '../../../ids.ts'
 import { conflict, invalid } from '../../../problem.ts'
 import { attachment } from '../../../routes/items/download.ts'
 import {
@@ -14,7 +14,7 @@ import {
   deletePreference,
   findPreference,
   putPreference,
-  stored,
+  requirePreference,
 } from '../../../services/accounts/preferences.ts'
 import { anyVersion } from '../../../services/edits.ts'
 import { defineForm } from '../../forms/define.ts'
@@ -42,9 +42,9 @@ export function namePreference(visit: Visit, segment: string): Named {
       ? { kind, name: pathId(visit, 'software', parseApplicationId(name)) }
       : {
           kind: 'service',
-          name: pathId(visit, 'instrument', kind === 'service' ? parseServiceId(name) : undefined),
+          name: pathId(visit, 'instrument', kind === 'service' ? parseInstrumentId(name) : undefined),
         }
-  return { key, row: visit.ctx.db.defer(findPreference(visit.identity.claimedUser, key)) }
+  return { key, row: visit.ctx.db.defer(findPreference(visit.auth.presentedUser, key)) }
 }
 
 const form = defineForm(z.object({ text: z.string().default(''), version }), {
@@ -53,7 +53,7 @@ const form = defineForm(z.object({ text: z.string().default(''), version }), {
 })
 
 async function page({ row }: Visit & Named): Promise<Page> {
-  const found = stored(await row.get())
+  const found = requirePreference(await row.get())
   const path = preferencePath(found)
   const { text, encode } = textOf(contentOf(found)) ?? {}
   return {
@@ -96,7 +96,7 @@ const download: Resource<Visit & Named> = {
     summary: 'Download preferences, as they were stored',
     allow: oneself,
     async page({ row }) {
-      const found = stored(await row.get())
+      const found = requirePreference(await row.get())
       const response = contentReply(contentOf(found).bytes, found.contentType, found.version)
       const extension =
         /json|xml|yaml/.exec(found.contentType)?.[0] ??
@@ -127,7 +127,7 @@ async function save(
   typed: { text: string; version: string },
 ): Promise<Response> {
   const { ctx, key, row } = visit
-  const found = stored(await row.get())
+  const found = requirePreference(await row.get())
   const precondition = asShown(typed.version)
   precondition(found.version)
   const { text = '', encode } = textOf(contentOf(found)) ?? {}

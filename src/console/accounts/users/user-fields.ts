@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { changes } from '../../../routes/accounts/users/user.ts'
+import { userChanges } from '../../../routes/accounts/users/user.ts'
 
 const GIGABYTE = 1e9
 // Up to here, a number of bytes comes back from gigabytes exactly.
@@ -14,7 +14,7 @@ const quota = z
   .nullish()
   .transform((gigabytes) => gigabytes && Math.round(gigabytes * GIGABYTE))
 
-export const userFields = changes
+export const userFields = userChanges
   .pick({ name: true, email: true, admin: true, disabled: true })
   .extend({ quotaBytes: quota })
 

@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx'
 import { type KnownCaller, userOf } from '../../../auth/caller.ts'
 import type { Config } from '../../../config.ts'
-import { existingUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { MAX_LIMIT } from '../../../contracts/lists.ts'
 import { listMemberships } from '../../../services/accounts/memberships.ts'
 import { canSignIn } from '../../../services/accounts/sign-in/identities.ts'
@@ -54,7 +54,7 @@ const cutOffWarning = ({ OIDC_ISSUER, OIDC_NAME }: Config): string =>
 
 export async function userPage(visit: UserVisit, actor: KnownCaller): Promise<Page> {
   const { db } = visit.ctx
-  const user = await existingUser(visit)
+  const user = await requireUser(visit)
   const usage = db.defer(findUsage(user.id))
   const hasWayIn = db.defer(canSignIn(visit.ctx, user.id))
   const groups = await db.read(listMemberships({ user: user.id }, { limit: MAX_LIMIT }))

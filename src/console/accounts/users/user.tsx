@@ -1,5 +1,5 @@
 import type { KnownCaller } from '../../../auth/caller.ts'
-import { existingUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
 import { admins, adminsInPerson } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
@@ -52,7 +52,7 @@ const button = (
 
 const credentials = (kind: 'key' | 'session' | 'ticket'): Resource<UserVisit> =>
   credentialPages<UserVisit, KnownCaller>(kind, admins, async (visit) => {
-    const user = await existingUser(visit)
+    const user = await requireUser(visit)
     const hasWayIn = await visit.ctx.db.read(canSignIn(visit.ctx, user.id))
     const path = `${userPath(user.id)}/${kind}s`
     return { holder: { kind, user: user.id }, path, frame: (list) => userFrame(user, hasWayIn, path, list) }

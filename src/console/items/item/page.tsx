@@ -10,7 +10,7 @@ import { listCredentials } from '../../../services/accounts/sign-in/credentials.
 import { hasBytes, type Item } from '../../../services/items/items.ts'
 import { analyseStored } from '../../../services/items/metadata/documents.ts'
 import { findRevision, listRevisions } from '../../../services/items/metadata/revisions.ts'
-import { describeDataset, landingUrl } from '../../../services/items/schema-org.ts'
+import { asSchemaOrg, landingUrl } from '../../../services/items/schema-org.ts'
 import { findSharing } from '../../../services/items/sharing.ts'
 import { Action } from '../../forms/form.tsx'
 import { type Page, viewerOf } from '../../page.tsx'
@@ -84,7 +84,7 @@ export async function itemPage(
     refs.links?.get(),
     previewOf(visit, item),
   ])
-  const dataset = describeDataset(origin, item, itemUrl(visit, id))
+  const dataset = asSchemaOrg(origin, item, itemUrl(visit, id))
 
   return {
     title: item.name,

@@ -83,8 +83,8 @@ const DropZone = ({ user }: { user: string | null }): Child => (
 )
 
 export async function uploadPage(visit: Visit, caller: KnownCaller): Promise<Page> {
-  const { ctx, identity } = visit
-  const [user, usage] = await ctx.db.commit(findUser(identity.claimedUser), findUsage(identity.claimedUser))
+  const { ctx, auth } = visit
+  const [user, usage] = await ctx.db.commit(findUser(auth.presentedUser), findUsage(auth.presentedUser))
   return {
     title: 'Upload',
     lead: 'Keep your copy of a file until this page says that it is stored.',

@@ -39,7 +39,7 @@ function explained({ ctx }: Visit, problem: Problem): string {
 }
 
 async function store(visit: Visit, caller: KnownCaller, nonce: string | undefined): Promise<Response> {
-  if (nonce === undefined && visit.identity.cookieHash !== undefined) throw staleForm()
+  if (nonce === undefined && visit.auth.cookieHash !== undefined) throw staleForm()
   const { item } = await storeItem(visit.ctx, caller, {
     ...(await readUploadForm(visit, {})),
     idempotencyKey: nonce,
@@ -73,7 +73,7 @@ export const upload: Resource<Visit> = {
     allow: inSession(storers),
     load(visit) {
       const nonce = nonceIn(visit, visit.url.searchParams.get('_token'))
-      if (nonce !== undefined) visit.identity.vouch()
+      if (nonce !== undefined) visit.auth.vouch()
       return nonce
     },
     async handle(visit, { actor, loaded: nonce }) {

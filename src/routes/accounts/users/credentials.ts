@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { existingUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders, credentialMakers } from '../../../contracts/accounts/rules.ts'
 import { SCOPES } from '../../../db/enums.ts'
 import { json } from '../../../http/bodies/body.ts'
@@ -13,14 +13,14 @@ const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
     noun: kind,
     read: accountReaders,
     end: accountEditors,
-    holder: async (visit) => ({ kind, user: (await existingUser(visit)).id }),
+    holder: async (visit) => ({ kind, user: (await requireUser(visit)).id }),
   })
 
 export const sessions = listOfKind('session')
 
 export const tickets = listOfKind('ticket')
 
-export const scopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
+export const keyScopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
 
 export const keys: Resource<UserVisit> = {
   ...listOfKind('key'),
@@ -28,10 +28,10 @@ export const keys: Resource<UserVisit> = {
     summary: 'Make a key for scripts',
     status: [201],
     allow: credentialMakers,
-    body: json(z.strictObject({ ...keyFields, scopes })),
+    body: json(z.strictObject({ ...keyFields, scopes: keyScopes })),
     output: issuedOut,
     async handle(visit, { actor, body }) {
-      const { id } = await existingUser(visit)
+      const { id } = await requireUser(visit)
       const request = { name: body.name, expiresAt: body.expires_at, scopes: [...new Set(body.scopes)] }
       return issuedReply(visit, await createUserKey(visit.ctx, actor, id, request))
     },

@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import { existingUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../../contracts/lists.ts'
 import { adminsInPerson } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { json } from '../../../http/bodies/body.ts'
@@ -20,7 +20,7 @@ import {
 import { issuerUrl } from '../../../shared/variables.ts'
 import { toRfc3339 } from '../../../time.ts'
 
-export const newLink = z.strictObject({ subject: field.line(255).min(1), issuer: issuerUrl.optional() })
+export const identityIn = z.strictObject({ subject: field.line(255).min(1), issuer: issuerUrl.optional() })
 
 const identityOut = z
   .object({
@@ -67,9 +67,9 @@ export const identities: Resource<UserVisit> = {
     summary: 'List the OpenID Connect identities that sign in as this user',
     allow: accountReaders,
     query: pageQuery,
-    output: listOf(identityOut),
+    output: listOut(identityOut),
     async handle(visit, { query }) {
-      const { id } = await existingUser(visit)
+      const { id } = await requireUser(visit)
       return listReply(visit, await visit.ctx.db.read(listIdentities(id, query)), identityView)
     },
   }),
@@ -78,7 +78,7 @@ export const identities: Resource<UserVisit> = {
     status: [201],
     // Users link their own in the console, where the provider vouches for it.
     allow: adminsInPerson,
-    body: json(newLink),
+    body: json(identityIn),
     output: identityOut,
     async handle(visit, { actor, body }) {
       const { subject, issuer = visit.ctx.config.OIDC_ISSUER } = body

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { existingUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { credentialMakers } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
 import { json } from '../../../http/bodies/body.ts'
@@ -14,7 +14,7 @@ export const password: Resource<UserVisit> = {
     allow: credentialMakers,
     body: json(z.strictObject({ password: field.password, current_password: z.string().optional() })),
     async handle(visit, { actor, body }) {
-      const { id } = await existingUser(visit)
+      const { id } = await requireUser(visit)
       await setPassword(visit.ctx, actor, id, { next: body.password, current: body.current_password })
       return noContent()
     },

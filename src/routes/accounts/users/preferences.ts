@@ -13,7 +13,7 @@ import { type UserVisit, userIdOf } from '../../../contracts/accounts/named-user
 import { accountReaders } from '../../../contracts/accounts/rules.ts'
 import { contentReply, declaredType } from '../../../contracts/content.ts'
 import { timeOut, withheldOut } from '../../../contracts/fields.ts'
-import { listOf, listReply, pageQuery } from '../../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../../contracts/lists.ts'
 import { mergePatchBody } from '../../../contracts/patch-body.ts'
 import { pathId } from '../../../contracts/path-ids.ts'
 import { savedReply } from '../../../contracts/replies.ts'
@@ -23,12 +23,12 @@ import { type Operation, operation } from '../../../http/operation.ts'
 import { type JsonReply, noContent } from '../../../http/reply.ts'
 import { param, type Resource, rest } from '../../../http/resource.ts'
 import { ANY_TYPE } from '../../../http/wire.ts'
-import { APPLICATION_RULE, parseApplicationId, parseServiceId } from '../../../ids.ts'
+import { APPLICATION_RULE, parseApplicationId, parseInstrumentId } from '../../../ids.ts'
 import * as preferences from '../../../services/accounts/preferences.ts'
 import { findUser } from '../../../services/accounts/users.ts'
 import type { Saved } from '../../../services/edits.ts'
 import { UNKNOWN_TYPE } from '../../../services/items/bytes/item-bytes.ts'
-import { existing } from '../../../services/retired-ids.ts'
+import { requireExisting } from '../../../services/retired-ids.ts'
 import { toRfc3339 } from '../../../time.ts'
 import { ticketBody, ticketSenders } from '../../classic/ticket-body.ts'
 
@@ -60,7 +60,7 @@ const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preferen
 const WITHHELD = { size: 0, content_type: '', withheld: ['size', 'content_type'] }
 
 async function storedReply({ row }: PreferenceVisit): Promise<Response> {
-  const stored = preferences.stored(await row.get())
+  const stored = preferences.requirePreference(await row.get())
   return contentReply(preferences.contentOf(stored).bytes, stored.contentType, stored.version)
 }
 
@@ -113,7 +113,7 @@ const readWithTicket: Operation<PreferenceVisit> = operation({
   credential: ticketBody,
   produces: [ANY_TYPE],
   // Before the guard of /users, which would otherwise ask the headers.
-  load: ({ identity }, { credential }) => identity.present(presentedToken(credential)),
+  load: ({ auth }, { credential }) => auth.present(presentedToken(credential)),
   async handle(visit) {
     // Named again, since the walk took `me` for whomever the headers name.
     const asked = preferencesOf(visit, await userIdOf(visit), visit.key)
@@ -127,13 +127,13 @@ const listing = (kind: PreferenceKey['kind']): Operation<UserVisit> =>
     summary: `List the ${kind}s that a user has preferences for`,
     allow: accountReaders,
     query: pageQuery,
-    output: listOf(summaryOut),
+    output: listOut(summaryOut),
     load: ({ ctx, user }, { query }) => ({
       owner: ctx.db.defer(findUser(user.sql)),
       page: ctx.db.defer(preferences.listPreferences(user.sql, kind, query)),
     }),
     async handle(visit, { loaded }) {
-      existing('user', await loaded.owner.get())
+      requireExisting('user', await loaded.owner.get())
       return listReply(visit, await loaded.page.get(), summaryView)
     },
   })
@@ -144,7 +144,7 @@ function nameApplication(visit: UserVisit, segments: readonly string[]): Named {
 }
 
 const nameService = (visit: UserVisit, segment: string): Named =>
-  named(visit, { kind: 'service', name: pathId(visit, 'service id', parseServiceId(segment)) })
+  named(visit, { kind: 'service', name: pathId(visit, 'service id', parseInstrumentId(segment)) })
 
 export const applicationPreferences: Resource<UserVisit> = {
   tail: rest('application', nameApplication, { ...preference, POST: readWithTicket }),

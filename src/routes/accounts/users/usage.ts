@@ -6,7 +6,7 @@ import type { Resource } from '../../../http/resource.ts'
 import { findUser } from '../../../services/accounts/users.ts'
 import { allowanceFor } from '../../../services/items/usage/allowance.ts'
 import { findUsage } from '../../../services/items/usage/quota.ts'
-import { existing } from '../../../services/retired-ids.ts'
+import { requireExisting } from '../../../services/retired-ids.ts'
 
 export const usage: Resource<UserVisit> = {
   GET: operation({
@@ -25,7 +25,7 @@ export const usage: Resource<UserVisit> = {
       usage: ctx.db.defer(findUsage(user.sql)),
     }),
     async handle({ origin }, { loaded }) {
-      const { id, quotaBytes } = existing('user', await loaded.user.get())
+      const { id, quotaBytes } = requireExisting('user', await loaded.user.get())
       const { stored, uploading, metadata } = await loaded.usage.get()
       return {
         json: {

@@ -12,7 +12,7 @@ import { type Operation, operation } from '../../../http/operation.ts'
 import { type JsonReply, noContent } from '../../../http/reply.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { deleteUser, findUser, saveUser, type User } from '../../../services/accounts/users.ts'
-import { existing, restoreRetired } from '../../../services/retired-ids.ts'
+import { requireExisting, restoreRetired } from '../../../services/retired-ids.ts'
 import { toRfc3339 } from '../../../time.ts'
 import { invitationsOfUser } from '../invitations.ts'
 import { groupsOfUser } from '../members.ts'
@@ -54,7 +54,7 @@ const userReply = (visit: Visit, row: User): JsonReply<UserOut> => ({
   etag: row.version,
 })
 
-export const changes = z.strictObject({
+export const userChanges = z.strictObject({
   name: field.line(200).nullish(),
   email: field.email.nullish(),
   password: field.password.optional(),
@@ -68,7 +68,7 @@ const loadUser = ({ ctx, user }: UserVisit): Ref<User | undefined> => ctx.db.def
 const saving = (
   summary: string,
   replace: boolean,
-  schema: z.ZodType<z.infer<typeof changes>>,
+  schema: z.ZodType<z.infer<typeof userChanges>>,
 ): Operation<UserVisit> =>
   operation({
     summary,
@@ -124,14 +124,14 @@ export const user: Resource<UserVisit> = {
     allow: accountReaders,
     output: userOut,
     load: loadUser,
-    handle: async (visit, { loaded }) => userReply(visit, existing('user', await loaded.get())),
+    handle: async (visit, { loaded }) => userReply(visit, requireExisting('user', await loaded.get())),
   }),
   PUT: saving(
     'Create or replace a user',
     true,
-    changes.extend(field.ignored('id', 'url', 'has_password', 'created_at')),
+    userChanges.extend(field.ignored('id', 'url', 'has_password', 'created_at')),
   ),
-  PATCH: saving('Change a user', false, changes),
+  PATCH: saving('Change a user', false, userChanges),
   DELETE: operation({
     summary: 'Delete a user who owns no data',
     allow: admins,

@@ -1,5 +1,5 @@
 import { nameUser } from '../../../contracts/accounts/named-user.ts'
-import { listOf, listReply, pageQuery } from '../../../contracts/lists.ts'
+import { listOut, listReply, pageQuery } from '../../../contracts/lists.ts'
 import { admins, signedIn } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { operation } from '../../../http/operation.ts'
@@ -15,7 +15,7 @@ export const users: Resource<Visit> = {
     summary: 'List the users',
     allow: admins,
     query: pageQuery,
-    output: listOf(userOut),
+    output: listOut(userOut),
     load: ({ ctx }, { query }) => ctx.db.defer(listUsers(query)),
     handle: async (visit, { loaded }) => listReply(visit, await loaded.get(), userView),
   }),

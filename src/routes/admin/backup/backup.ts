@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { BAD_CURSOR, listOf, listReply } from '../../../contracts/lists.ts'
+import { BAD_CURSOR, listOut, listReply } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { operation } from '../../../http/operation.ts'
 import { param, type Resource } from '../../../http/resource.ts'
@@ -19,16 +19,16 @@ function keyIn(cursor: string, part: Part): Key {
   }
 }
 
-const records: Resource<PartVisit> = {
+const rows: Resource<PartVisit> = {
   GET: operation({
     summary: 'Read a page of one part of a backup',
     allow: adminSessions,
     query: z.strictObject({ cursor: z.string().optional() }),
-    output: listOf(z.record(z.string(), z.unknown())),
+    output: listOut(z.record(z.string(), z.unknown())),
     async handle(visit, { actor, query: { cursor } }) {
       const part = partOf(visit)
       const page = await readPart(visit.ctx, actor, part, cursor === undefined ? cursor : keyIn(cursor, part))
-      return listReply(visit, page, (_visit, record) => record)
+      return listReply(visit, page, (_visit, row) => row)
     },
   }),
 }
@@ -47,7 +47,7 @@ const file: Resource<Visit & { id: string }> = {
 
 export const backup: Resource<Visit> = {
   exports: { files: { lookup: param('id', (_visit: Visit, id: string) => ({ id }), file) } },
-  lookup: param('part', namePart, records),
+  lookup: param('part', namePart, rows),
   GET: operation({
     summary: 'List the parts of a backup, in the order in which to read them',
     allow: adminSessions,

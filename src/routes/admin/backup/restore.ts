@@ -12,7 +12,7 @@ import {
   listAwaited,
 } from '../../../services/admin/backup/restoring.ts'
 import { restorePart } from '../../../services/admin/backup/writing.ts'
-import { FORMAT, MAX_RESTORE_BYTES, mostRestored, RECORDS, sha256 } from '../../../shared/backup-format.ts'
+import { FORMAT, MAX_RESTORE_BYTES, mostRestored, PARTS, sha256 } from '../../../shared/backup-format.ts'
 import { recordOut, recordView } from '../../items/record.ts'
 import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
 
@@ -40,7 +40,7 @@ const restoreView = ({ origin }: Visit, restore: Restore | undefined): z.infer<t
   admin_overruled: restore?.overruled ?? false,
 })
 
-const records: Resource<PartVisit> = {
+const rows: Resource<PartVisit> = {
   POST: operation({
     summary: 'Enter a page of one part of the backup',
     allow: adminSessions,
@@ -48,7 +48,7 @@ const records: Resource<PartVisit> = {
     output: z.object({ restored: z.int(), skipped: z.int() }),
     async handle(visit, { actor, body }) {
       const part = partOf(visit)
-      const { items } = validate(z.object({ items: z.array(RECORDS[part]).max(mostRestored(part)) }), body)
+      const { items } = validate(z.object({ items: z.array(PARTS[part]).max(mostRestored(part)) }), body)
       const restored = await restorePart(visit.ctx, actor, part, items)
       return { json: { restored, skipped: items.length - restored } }
     },
@@ -66,7 +66,7 @@ const finish: Resource<Visit> = {
 
 export const restore: Resource<Visit> = {
   exports: { finish },
-  lookup: param('part', namePart, records),
+  lookup: param('part', namePart, rows),
   GET: operation({
     summary: 'Tell how far the restore has come, and the next items that await their bytes',
     allow: adminSessions,

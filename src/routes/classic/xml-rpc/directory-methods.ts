@@ -1,16 +1,16 @@
 import * as z from 'zod'
 import { presentedPassword } from '../../../auth/credentials/authorization-header.ts'
-import { applicationId, serviceId } from '../../../contracts/fields.ts'
-import { existingService, nameService } from '../../../contracts/instruments/named-instrument.ts'
+import { applicationId, instrumentId } from '../../../contracts/fields.ts'
+import { nameInstrument, requireInstrument } from '../../../contracts/instruments/named-instrument.ts'
 import { directoryReaders } from '../../../contracts/instruments/rules.ts'
 import { MAX_LIMIT } from '../../../contracts/lists.ts'
 import { presenting } from '../../../contracts/visit.ts'
-import { listServices, type Service } from '../../../services/instruments/instruments.ts'
+import { type Instrument, listInstruments } from '../../../services/instruments/instruments.ts'
 import { accessQuestion, isAllowed, ticketFor } from '../login.ts'
 import { type Method, method } from './method.ts'
 import type { Answer } from './write.ts'
 
-const serviceStruct = ({ id, application, host, port }: Service): Answer => ({
+const serviceStruct = ({ id, application, host, port }: Instrument): Answer => ({
   service_id: id,
   application_id: application,
   host,
@@ -27,10 +27,10 @@ export const directoryMethods: Record<string, Method> = {
     }),
     async run(visit, { application }) {
       await directoryReaders.check(visit)
-      const found: Service[] = []
+      const found: Instrument[] = []
       let cursor: string | undefined
       do {
-        const page = await visit.ctx.db.read(listServices(application, { limit: MAX_LIMIT, cursor }))
+        const page = await visit.ctx.db.read(listInstruments(application, { limit: MAX_LIMIT, cursor }))
         found.push(...page.rows)
         cursor = page.next
       } while (cursor !== undefined)
@@ -41,18 +41,22 @@ export const directoryMethods: Record<string, Method> = {
   get_service: method({
     help: 'Gives the service_id, application_id, host and port of a service.',
     signatures: [['struct', 'string']],
-    params: z.object({ service_id: serviceId }),
+    params: z.object({ service_id: instrumentId }),
     async run(visit, { service_id }) {
-      const there = { ...visit, ...nameService(visit, service_id) }
+      const there = { ...visit, ...nameInstrument(visit, service_id) }
       await directoryReaders.check(there)
-      return serviceStruct(await existingService(there))
+      return serviceStruct(await requireInstrument(there))
     },
   }),
 
   get_service_ticket: method({
     help: 'Gives a ticket that proves to the service who the user is. A wrong password is fault 1.',
     signatures: [['string', 'string', 'string', 'string']],
-    params: z.object({ user_id: accessQuestion.shape.user_id, password: z.string(), service_id: serviceId }),
+    params: z.object({
+      user_id: accessQuestion.shape.user_id,
+      password: z.string(),
+      service_id: instrumentId,
+    }),
     run: (visit, { user_id, password, service_id }) =>
       ticketFor(presenting(visit, presentedPassword(user_id, password)), service_id),
   }),

@@ -20,7 +20,7 @@ import {
   putMetadataOnce,
   type Revised,
   type Revision,
-  stored,
+  requireRevision,
 } from '../../../services/items/metadata/revisions.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { itemUrl } from '../record.ts'
@@ -73,7 +73,7 @@ const fields: Resource<ItemVisit> = {
     load: loadCurrent,
     output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
     async handle({ ctx }, { loaded }) {
-      const { indexed } = await analyseStored(ctx, stored(await loaded.get()))
+      const { indexed } = await analyseStored(ctx, requireRevision(await loaded.get()))
       return { json: { items: indexed.fields.map(fieldView), next: null, warnings: [...indexed.warnings] } }
     },
   }),
@@ -87,7 +87,7 @@ export const metadata: Resource<ItemVisit> = {
     produces: [ANY_TYPE],
     allow: mayView('read'),
     load: loadCurrent,
-    handle: async (visit, { loaded }) => documentReply(visit, stored(await loaded.get())),
+    handle: async (visit, { loaded }) => documentReply(visit, requireRevision(await loaded.get())),
   }),
   PUT: operation({
     summary: 'Store the metadata document as the instrument wrote it',

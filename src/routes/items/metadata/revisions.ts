@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { contentReply } from '../../../contracts/content.ts'
 import { timeOut } from '../../../contracts/fields.ts'
 import { type ItemVisit, may } from '../../../contracts/items/named-item.ts'
-import { listOf, listReply, numberedPageQuery } from '../../../contracts/lists.ts'
+import { listOut, listReply, numberedPageQuery } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { FORMATS } from '../../../db/enums.ts'
 import { isFresh, notModified } from '../../../http/conditions.ts'
@@ -62,7 +62,7 @@ export const revisions: Resource<ItemVisit> = {
     summary: 'List the revisions of the metadata, oldest first',
     allow: may('inspect'),
     query: numberedPageQuery,
-    output: listOf(revisionOut),
+    output: listOut(revisionOut),
     load: ({ ctx, itemId }, { query }) => ctx.db.defer(listRevisions(itemId, query)),
     handle: async (visit, { loaded }) =>
       listReply(visit, await loaded.get(), (_visit, row) => ({

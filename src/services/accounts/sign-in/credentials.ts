@@ -1,5 +1,5 @@
 import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm'
-import { record, type Subject } from '../../../auth/audit.ts'
+import { auditEntry, type Subject } from '../../../auth/audit.ts'
 import { ANONYMOUS, type Caller, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import {
   type Credential,
@@ -21,7 +21,7 @@ import { type Page, type PageRequest, paged } from '../../../db/page.ts'
 import { prepared } from '../../../db/prepared.ts'
 import { credentials } from '../../../db/schema/credentials.ts'
 import { all, insertRow, mapped, must, one, orm, type Statement } from '../../../db/statement.ts'
-import type { ServiceId, UserId } from '../../../ids.ts'
+import type { InstrumentId, UserId } from '../../../ids.ts'
 import { hasCode, notFound, type Problem } from '../../../problem.ts'
 import { FOREVER, SECOND } from '../../../time.ts'
 import { mustExist } from '../../retired-ids.ts'
@@ -29,7 +29,7 @@ import { mustExist } from '../../retired-ids.ts'
 /** Whose credentials, and which kind of them. */
 export type Holder =
   | { readonly kind: 'session' | 'key' | 'ticket'; readonly user: UserId }
-  | { readonly kind: 'service_key'; readonly service: ServiceId }
+  | { readonly kind: 'service_key'; readonly service: InstrumentId }
   | { readonly kind: 'link'; readonly item: string }
 
 interface KeyRequest {
@@ -65,10 +65,10 @@ export function createUserKey(
   return issue(ctx, caller, mint('key', { userId, name, scopes, expiresAt: expiresAt ?? FOREVER }))
 }
 
-export async function createServiceKey(
+export async function createInstrumentKey(
   ctx: Context,
   caller: KnownCaller,
-  serviceId: ServiceId,
+  serviceId: InstrumentId,
   { name, expiresAt }: KeyRequest,
 ): Promise<Issued> {
   // A manager's key is tied to the manager, so that it ends with the role.
@@ -96,7 +96,7 @@ export async function issue(
     ...before,
     insertRow(credentials, credential),
     ...after,
-    record(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),
+    auditEntry(ctx, caller, `${kind}.create`, { ...subjectOf(credential), id, scopes: scopes ?? undefined }),
   )
   return issued
 }
@@ -151,7 +151,7 @@ export async function revoke(
   await ctx.db.commit(
     must(sql`exists (select 1 from ${credentials} where ${and(thisOne, isLive())})`, () => gone(kind)),
     endCredentials(ctx, thisOne),
-    record(ctx, caller, action, { ...subjectOf(credential), id }),
+    auditEntry(ctx, caller, action, { ...subjectOf(credential), id }),
   )
 }
 
@@ -159,7 +159,7 @@ export async function revokeAll(ctx: Context, caller: Caller, holder: Holder): P
   const { kind, ...subject } = holder
   await ctx.db.commit(
     endCredentials(ctx, heldBy(holder)),
-    record(ctx, caller, `${kind}.revoke`, { ...subject, all: true }),
+    auditEntry(ctx, caller, `${kind}.revoke`, { ...subject, all: true }),
   )
 }
 

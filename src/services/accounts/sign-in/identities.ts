@@ -1,5 +1,5 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import { type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { newCredentialId } from '../../../auth/credentials/tokens.ts'
 import { isAdmin } from '../../../auth/policy/policy.ts'
@@ -8,7 +8,7 @@ import type { Context } from '../../../context.ts'
 import { type Page, type PageRequest, paged } from '../../../db/page.ts'
 import { users } from '../../../db/schema/accounts.ts'
 import { identities } from '../../../db/schema/sign-in.ts'
-import { all, mapped, must, one, orm, raw, run, type Statement } from '../../../db/statement.ts'
+import { all, mapped, must, one, orm, run, type Statement, selectRaw } from '../../../db/statement.ts'
 import type { UserId } from '../../../ids.ts'
 import { conflict, notFound } from '../../../problem.ts'
 import { mustExist } from '../../retired-ids.ts'
@@ -30,7 +30,7 @@ const userHasWayIn = (ctx: Context, user: UserId): SQL =>
   sql`exists (select 1 from ${users} where id = ${user} and ${hasWayIn(ctx)})`
 
 export const canSignIn = (ctx: Context, user: UserId): Statement<boolean> =>
-  mapped(raw(sql`select 1 where ${userHasWayIn(ctx, user)}`), (rows) => rows.length > 0)
+  mapped(selectRaw(sql`select 1 where ${userHasWayIn(ctx, user)}`), (rows) => rows.length > 0)
 
 export function listIdentities(
   user: UserId,
@@ -74,7 +74,7 @@ export async function linkIdentity(
     ...recheck(caller),
     mustExist('user', user),
     ...storeIdentity(identity),
-    record(ctx, caller, 'identity.link', { user, issuer, subject }),
+    auditEntry(ctx, caller, 'identity.link', { user, issuer, subject }),
   )
   return identity
 }
@@ -93,7 +93,7 @@ export async function unlinkIdentity(
     ...recheck(caller),
     run(orm.delete(identities).where(eq(identities.id, id))),
     ...(isAdmin(caller) ? [] : [aWayInRemains]),
-    record(ctx, caller, 'identity.unlink', { user, issuer, subject }),
+    auditEntry(ctx, caller, 'identity.unlink', { user, issuer, subject }),
   )
 }
 

@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import { ANONYMOUS, type SessionCaller } from '../../../auth/caller.ts'
 import type { Issued } from '../../../auth/credentials/credentials.ts'
 import { isActiveUser } from '../../../auth/policy/rights.ts'
@@ -55,7 +55,7 @@ export async function signInWithIdentity(
     owner = await ctx.db.read(findOwner(external))
   }
   if (!owner || owner.disabled) {
-    await ctx.db.commit(record(ctx, ANONYMOUS, 'sign_in.fail', { user: owner?.id, ...external }))
+    await ctx.db.commit(auditEntry(ctx, ANONYMOUS, 'sign_in.fail', { user: owner?.id, ...external }))
     throw owner ? inactive() : notLinked(ctx, external)
   }
 
@@ -69,7 +69,7 @@ export async function signInWithIdentity(
     ),
     must(isActiveUser(user), inactive),
     run(orm.insert(credentials).values(session.credential)),
-    record(ctx, caller, 'session.create', { user, id, ...external }),
+    auditEntry(ctx, caller, 'session.create', { user, id, ...external }),
   )
   return session
 }
@@ -97,7 +97,7 @@ async function createAccount(
         ),
         run(orm.insert(users).values({ id, ...plain, quotaBytes: ctx.config.OIDC_QUOTA_BYTES })),
         ...storeIdentity(newIdentity(id, external, 'creation')),
-        record(ctx, ANONYMOUS, 'user.create', { user: id, ...external }),
+        auditEntry(ctx, ANONYMOUS, 'user.create', { user: id, ...external }),
       )
       return
     } catch (error) {

@@ -1,5 +1,5 @@
 import { and, eq, getTableColumns, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import { ANONYMOUS, type KnownCaller } from '../../../auth/caller.ts'
 import { endCredentials, type Issued, isLive, mint, ofKind } from '../../../auth/credentials/credentials.ts'
 import { hashToken } from '../../../auth/credentials/tokens.ts'
@@ -62,7 +62,7 @@ export async function accept(ctx: Context, { id, user }: Invitation, password: s
   await ctx.db.commit(
     must(sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive()})`, spent),
     storePassword(user.id, password),
-    record(ctx, ANONYMOUS, 'invitation.accept', { user: user.id, id }),
+    auditEntry(ctx, ANONYMOUS, 'invitation.accept', { user: user.id, id }),
     ...afterNewPassword(ctx, ANONYMOUS, user.id, user.passwordHash === null ? 'change' : 'reset'),
   )
 }

@@ -1,5 +1,5 @@
 import { and, eq, ne } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import { type Caller, credentialOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { endCredentials, ofKind } from '../../../auth/credentials/credentials.ts'
 import { hashPassword } from '../../../auth/credentials/password-hash.ts'
@@ -32,7 +32,7 @@ export function afterNewPassword(
   return [
     endCredentials(ctx, and(others, kinds)),
     ...linked,
-    record(ctx, caller, `password.${how}`, { user }),
+    auditEntry(ctx, caller, `password.${how}`, { user }),
   ]
 }
 

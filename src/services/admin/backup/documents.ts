@@ -2,15 +2,15 @@ import { type SQL, sql } from 'drizzle-orm'
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
-import { listOf, raw, run, type Statement } from '../../../db/statement.ts'
+import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
 import { invalid } from '../../../problem.ts'
-import type { RecordOf } from '../../../shared/backup-format.ts'
+import type { RowOf } from '../../../shared/backup-format.ts'
 import { stage, withAllStaged } from '../../items/bytes/staging.ts'
 import { isSmall } from '../../items/metadata/revisions.ts'
 import { tallyWeights } from '../../items/usage/allowance.ts'
-import { insertRecords } from './rows.ts'
+import { insertPart } from './rows.ts'
 
-type Revision = RecordOf<'revisions'>
+type Revision = RowOf<'revisions'>
 
 /** Below every real version, so that `reindex` indexes the item. */
 export const NOT_INDEXED = 0
@@ -28,36 +28,36 @@ const isRestored = (itemSeq: SQL, number: SQL): SQL =>
 /** Stores the documents that are not here yet, each checked against its hash. */
 export async function restoreRevisions(
   ctx: Context,
-  records: Revision[],
+  rows: Revision[],
   commit: (statements: Statement<unknown>[]) => Promise<unknown>,
 ): Promise<void> {
-  const places = JSON.stringify(records.map(({ item_seq, number }) => [item_seq, number]))
+  const places = JSON.stringify(rows.map(({ item_seq, number }) => [item_seq, number]))
   const here = await ctx.db.read(
-    raw<{ key: number }>(
+    selectRaw<{ key: number }>(
       sql`select key from json_each(${places}) where ${isRestored(sql`value ->> 0`, sql`value ->> 1`)}`,
     ),
   )
-  const fresh = records.filter((_, at) => !here.some(({ key }) => key === at))
+  const fresh = rows.filter((_, at) => !here.some(({ key }) => key === at))
   const large = fresh
-    .map((record) => ({ record, bytes: bytesIn(record) }))
+    .map((row) => ({ row, bytes: bytesIn(row) }))
     .filter((document) => !isSmall(document))
     .map((document) => ({ ...document, ...stage('metadata') }))
 
-  function placeOf(record: Revision): object {
-    const staged = large.find((document) => document.record === record)
+  function placeOf(row: Revision): object {
+    const staged = large.find((document) => document.row === row)
     return staged ? { objectKey: staged.key, base64: null } : { objectKey: null }
   }
   async function write(): Promise<unknown> {
     await Promise.all(large.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
-    const seqs = listOf(fresh.map(({ item_seq }) => item_seq))
+    const seqs = sqlList(fresh.map(({ item_seq }) => item_seq))
     return commit([
       // Out and in again, since a simultaneous retry may have entered some of the rows.
       tallyWeights(-1, seqs),
-      ...insertRecords('revisions', fresh, placeOf),
+      ...insertPart('revisions', fresh, placeOf),
       tallyWeights(1, seqs),
       // An object whose row lost to a simultaneous retry stays loose.
       run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
-        where item_seq in ${listOf(large.map(({ record }) => record.item_seq))})`),
+        where item_seq in ${sqlList(large.map(({ row }) => row.item_seq))})`),
       run(sql`update ${items} set index_version = ${NOT_INDEXED},
         revision = (select max(number) from ${revisions} where item_seq = seq)
         where seq in ${seqs}`),

@@ -1,5 +1,5 @@
 import { and, eq, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
 import { type Page, paged } from '../../../db/page.ts'
@@ -31,7 +31,7 @@ export async function startBackup(ctx: Context, caller: KnownCaller): Promise<st
     notRestoring(),
     run(sql`insert into ${facility} (id) select ${fresh} where not exists (select 1 from ${facility})`),
     one(orm.select().from(facility)),
-    record(ctx, caller, 'backup.start', {}),
+    auditEntry(ctx, caller, 'backup.start', {}),
   )
   return found?.id ?? fresh
 }
@@ -57,7 +57,7 @@ export async function readPart(
   const [, { rows, next }] = await ctx.db.commit(
     notRestoring(),
     paged(found, pageRows, ({ fields }) => JSON.stringify(key.map((field) => fields[field]))),
-    record(ctx, caller, 'backup.read', { part }),
+    auditEntry(ctx, caller, 'backup.read', { part }),
   )
   return { rows: rows.filter(({ lasts }) => lasts).map(({ fields }) => fields), next }
 }
@@ -77,7 +77,7 @@ export async function findFile(
   )
   const file = item && (number === undefined ? item : document && { ...item, ...document })
   if (!file || !hasBytes(file) || file.objectKey === null) throw notFound('There is no such file.')
-  await ctx.db.commit(record(ctx, caller, 'backup.download', { item: id, revision: number }))
+  await ctx.db.commit(auditEntry(ctx, caller, 'backup.download', { item: id, revision: number }))
   if (await ctx.bucket.head(file.objectKey)) return file
   throw new Problem(410, 'bytes_lost', `The bucket has lost a file of the item ${id}.`)
 }

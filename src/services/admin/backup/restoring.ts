@@ -1,11 +1,11 @@
 import { and, eq, lt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
 import type { Context } from '../../../context.ts'
 import { groups, preferences, users } from '../../../db/schema/accounts.ts'
 import { audit } from '../../../db/schema/credentials.ts'
-import { services } from '../../../db/schema/instruments.ts'
+import { instruments } from '../../../db/schema/instruments.ts'
 import { items } from '../../../db/schema/items.ts'
 import { restores } from '../../../db/schema/restores.ts'
 import { terms } from '../../../db/schema/search.ts'
@@ -56,7 +56,7 @@ const notEmpty = (): Problem =>
   conflict('not_empty', 'This facility is not empty. Restore into a new one, with only its first admin.')
 
 function isEmpty(): SQL {
-  const tables = [restores, groups, services, items, changes, preferences, terms]
+  const tables = [restores, groups, instruments, items, changes, preferences, terms]
   const unused = tables.map((table) => sql`not exists (select 1 from ${table})`)
   return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
 }
@@ -93,7 +93,7 @@ export async function beginRestore(ctx: Context, caller: SessionCaller, from: Be
     must(isEmpty(), notEmpty),
     run(orm.insert(restores).values(restore)),
     ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
-    record(ctx, caller, 'restore.start', { backup: backupId }),
+    auditEntry(ctx, caller, 'restore.start', { backup: backupId }),
     // This facility's own entries make way. By way of negative numbers, so that no two ever meet.
     run(sql`update ${audit} set seq = -seq`),
     run(sql`update ${audit} set seq = cast(${lastAuditSeq} as integer) - seq`),
@@ -117,7 +117,7 @@ export async function finishRestore(ctx: Context, caller: SessionCaller): Promis
     ),
     dropRevivedShares(),
     run(orm.update(restores).set({ finishedAt })),
-    record(ctx, caller, 'restore.finish', { backup: restore.backupId }),
+    auditEntry(ctx, caller, 'restore.finish', { backup: restore.backupId }),
   )
   return { ...restore, finishedAt }
 }

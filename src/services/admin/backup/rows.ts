@@ -1,45 +1,45 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../../../context.ts'
-import { insertAll, listOf, raw, type Statement } from '../../../db/statement.ts'
-import type { Part, RecordOf } from '../../../shared/backup-format.ts'
+import { insertAll, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
+import type { Part, RowOf } from '../../../shared/backup-format.ts'
 import { SOURCES } from './sources.ts'
 
-/** Records as rows. One that is there already stays as it is, so that a page may be sent twice. */
-export function insertRecords<P extends Part>(
+/** Rows as rows. One that is there already stays as it is, so that a page may be sent twice. */
+export function insertPart<P extends Part>(
   part: P,
-  records: readonly RecordOf<P>[],
-  more: (record: RecordOf<P>) => object = () => ({}),
+  rows: readonly RowOf<P>[],
+  more: (row: RowOf<P>) => object = () => ({}),
   onConflict: SQL = sql`on conflict do nothing`,
 ): Statement<void>[] {
   const { table, columns } = SOURCES[part]
-  const rows = records.map((record) => {
-    const values = Object.entries(record).map(([field, value]) => [columns[field]?.name, value])
-    return { ...Object.fromEntries(values), ...more(record) }
+  const mapped = rows.map((row) => {
+    const values = Object.entries(row).map(([field, value]) => [columns[field]?.name, value])
+    return { ...Object.fromEntries(values), ...more(row) }
   })
-  return insertAll(table, rows, onConflict)
+  return insertAll(table, mapped, onConflict)
 }
 
-/** A column, and the value that a record must find in it. Null refers to nothing. */
-export type Reference<Of> = readonly [SQLiteColumn, (record: Of) => string | number | null]
+/** A column, and the value that a row must find in it. Null refers to nothing. */
+export type Reference<Of> = readonly [SQLiteColumn, (row: Of) => string | number | null]
 
 /**
- * The records whose references hold. A backup is read while the facility changes, so it may have a key or a
+ * The rows whose references hold. A backup is read while the facility changes, so it may have a key or a
  * grant of someone who was added after the users were read.
  */
 export async function attached<Of>(
   { db }: Context,
-  records: readonly Of[],
+  rows: readonly Of[],
   ...references: Reference<Of>[]
 ): Promise<Of[]> {
   const found = await db.commit(
     ...references.map(([column, valueIn]) => {
-      const wanted = listOf(records.flatMap((record) => valueIn(record) ?? []))
-      return raw<{ found: unknown }>(
+      const wanted = sqlList(rows.flatMap((row) => valueIn(row) ?? []))
+      return selectRaw<{ found: unknown }>(
         sql`select ${column} as found from ${column.table} where ${column} in ${wanted}`,
       )
     }),
   )
-  const known = found.map((rows) => new Set([null, ...rows.map((row) => row.found)]))
-  return records.filter((record) => references.every(([, valueIn], at) => known[at]?.has(valueIn(record))))
+  const known = found.map((hits) => new Set([null, ...hits.map((hit) => hit.found)]))
+  return rows.filter((row) => references.every(([, valueIn], at) => known[at]?.has(valueIn(row))))
 }

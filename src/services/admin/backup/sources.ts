@@ -3,19 +3,19 @@ import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { isLive } from '../../../auth/credentials/credentials.ts'
 import { groups, memberships, preferences, users } from '../../../db/schema/accounts.ts'
 import { audit, credentials } from '../../../db/schema/credentials.ts'
-import { grants, services } from '../../../db/schema/instruments.ts'
+import { grants, instruments } from '../../../db/schema/instruments.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
 import { terms } from '../../../db/schema/search.ts'
 import { changes, shares } from '../../../db/schema/sharing.ts'
 import { identities } from '../../../db/schema/sign-in.ts'
 import { dailyUse } from '../../../db/schema/totals.ts'
-import { type Part, RECORDS, type RecordOf } from '../../../shared/backup-format.ts'
+import { PARTS, type Part, type RowOf } from '../../../shared/backup-format.ts'
 import { isUnexpired } from '../../items/items.ts'
 
-/** Where today's database keeps the records of one part. */
+/** Where today's database keeps the rows of one part. */
 export interface Source {
   readonly table: SQLiteTable
-  /** By the field of the record. */
+  /** By the field of the row. */
   readonly columns: Readonly<Record<string, SQLiteColumn>>
   /** The fields of the primary key, in its order. */
   readonly key: readonly string[]
@@ -25,7 +25,7 @@ export interface Source {
   readonly pageRows?: number
 }
 
-type Field<P extends Part> = keyof RecordOf<P> & string
+type Field<P extends Part> = keyof RowOf<P> & string
 
 const camelCase = (field: string): string =>
   field.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())
@@ -37,7 +37,7 @@ function source<P extends Part, Table extends SQLiteTable>(
   key: Field<P>[],
   renamed: { [F in Field<P>]?: keyof Table['_']['columns'] } = {},
 ): Source {
-  const columns = Object.keys(RECORDS[part].shape).map((field) => [
+  const columns = Object.keys(PARTS[part].shape).map((field) => [
     field,
     Reflect.get(table, renamed[field as Field<P>] ?? camelCase(field)),
   ])
@@ -61,7 +61,7 @@ export const SOURCES: Readonly<Record<Part, Source>> = {
   revisions: { ...source('revisions', revisions, ['item_seq', 'number'], whose), pageRows: 200 },
   users: source('users', users, ['id']),
   groups: source('groups', groups, ['id']),
-  services: source('services', services, ['id']),
+  services: source('services', instruments, ['id']),
   memberships: source('memberships', memberships, ['group', 'user'], { group: 'groupId', user: 'userId' }),
   grants: source('grants', grants, ['service', 'kind', 'grantee'], {
     service: 'serviceId',
@@ -80,7 +80,7 @@ export const SOURCES: Readonly<Record<Part, Source>> = {
   identities: source('identities', identities, ['id'], { user: 'userId' }),
   keys: {
     ...source('keys', credentials, ['id'], { ...whose, item: 'itemId', parent: 'parentId' }),
-    lasting: () => and(inArray(credentials.kind, RECORDS.keys.shape.kind.options), isLive()),
+    lasting: () => and(inArray(credentials.kind, PARTS.keys.shape.kind.options), isLive()),
   },
   changes: source('changes', changes, ['seq'], { ...owned, item: 'itemId' }),
   audit: source('audit', audit, ['seq'], { ...whose, credential: 'credentialId' }),

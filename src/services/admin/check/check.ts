@@ -1,4 +1,4 @@
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
 import type { Context } from '../../../context.ts'
@@ -56,7 +56,7 @@ export async function repair(ctx: Context, caller: KnownCaller, findings: readon
   await ctx.db.commit(
     ...recheck(caller),
     ...repairs.flat(),
-    record(ctx, caller, 'check.repair', { repaired: repairs.length }),
+    auditEntry(ctx, caller, 'check.repair', { repaired: repairs.length }),
   )
   // What this leaves undone, the schedule finishes.
   await reindex(ctx, REINDEXED_SLICES)

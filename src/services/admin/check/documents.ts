@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { sha256Of } from '../../../bytes.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
-import { raw } from '../../../db/statement.ts'
+import { selectRaw } from '../../../db/statement.ts'
 import type { Finding, Stage } from './finding.ts'
 
 // A row holds up to 22 kB of base64.
@@ -20,7 +20,7 @@ interface Row {
 /** The metadata documents that are small enough to be in D1. Reading them costs more than hashing them. */
 export const checkDocuments: Stage<number> = async ({ db }, after = 0) => {
   const rows = await db.read(
-    raw<Row>(sql`select r.rowid as place, seq, id as item, number, r.size, r.sha256, cast(base64 as text) as base64
+    selectRaw<Row>(sql`select r.rowid as place, seq, id as item, number, r.size, r.sha256, cast(base64 as text) as base64
       from ${revisions} r cross join ${items} on seq = item_seq
       where r.rowid > ${after} order by r.rowid limit ${SLICE_ROWS}`),
   )

@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
-import { listOf, orm, run } from '../../../db/statement.ts'
+import { orm, run, sqlList } from '../../../db/statement.ts'
 import type { Bucket } from '../../../storage/bucket.ts'
 import type { Finding, Stage } from './finding.ts'
 import {
@@ -28,7 +28,7 @@ const inOrder = (a: string, b: string): number => Buffer.compare(Buffer.from(a),
 const among =
   (keys: string[]): Keys =>
   (key) =>
-    sql`${key} in ${listOf(keys)}`
+    sql`${key} in ${sqlList(keys)}`
 
 /** Walks the bucket and the catalogue side by side, in the order of their keys. */
 export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes }) => {

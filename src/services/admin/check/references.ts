@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
 import { uploads } from '../../../db/schema/uploads.ts'
-import { mapped, raw, type Statement } from '../../../db/statement.ts'
+import { mapped, type Statement, selectRaw } from '../../../db/statement.ts'
 
 /** A row's word that an object is in R2. */
 export interface Reference {
@@ -28,11 +28,11 @@ export function findReferences(keys: Keys, limit: number): Statement<Reference[]
   const tails = sql`select value ->> 'key', value ->> 'size', value ->> 'sha256', item_id, null, u.id
     from ${uploads} u, json_each(iif(json_valid(tail), tail, '[]')) piece
     where object_key > '' and iif(piece.type = 'object', ${keys(sql`value ->> 'key'`)}, false)`
-  return raw(first(sql`${first(files)} union all ${first(documents)} union all ${first(tails)}`))
+  return selectRaw(first(sql`${first(files)} union all ${first(documents)} union all ${first(tails)}`))
 }
 
 const keySet = (query: SQL): Statement<Set<string>> =>
-  mapped(raw<{ key: string }>(query), (rows) => new Set(rows.map(({ key }) => key)))
+  mapped(selectRaw<{ key: string }>(query), (rows) => new Set(rows.map(({ key }) => key)))
 
 /** Those that the sweep will remove, unless a write that is under way claims them first. */
 export const findLoose = (keys: Keys): Statement<Set<string>> =>

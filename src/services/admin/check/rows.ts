@@ -4,7 +4,7 @@ import { commits } from '../../../db/schema/commits.ts'
 import { items } from '../../../db/schema/items.ts'
 import { postings } from '../../../db/schema/search.ts'
 import { shares } from '../../../db/schema/sharing.ts'
-import { mapped, raw, type Statement } from '../../../db/statement.ts'
+import { mapped, type Statement, selectRaw } from '../../../db/statement.ts'
 import { TABLES } from '../../../db/tables.ts'
 import { relist } from '../../items/sharing.ts'
 import type { Finding, Stage } from './finding.ts'
@@ -47,7 +47,7 @@ function sliceOf(table: SQLiteTable, after: number): { end: Statement<number | u
   const last = sql`select ${place} as place from ${table} where ${place} > ${after}
     order by ${place} limit 1 offset ${SLICE_ROWS - 1}`
   return {
-    end: mapped(raw<{ place: number }>(last), ([row]) => row?.place),
+    end: mapped(selectRaw<{ place: number }>(last), ([row]) => row?.place),
     within: sql`${place} > ${after} and ${place} <= coalesce((${last}), ${Number.MAX_SAFE_INTEGER})`,
   }
 }
@@ -58,7 +58,7 @@ function brokenRows(table: SQLiteTable, within: SQL): Statement<Finding[]> {
   const key = sql.raw(keyColumns.map((column) => `"${nameOf(column)}"`).join(` || '/' || `) || 'rowid')
   const rules = rulesOf(table)
   const cases = rules.map(([holds], at) => sql`when not (${holds}) then ${sql.raw(String(at))}`)
-  const found = raw<{ key: string; item: string | null; rule: number }>(sql`select * from (
+  const found = selectRaw<{ key: string; item: string | null; rule: number }>(sql`select * from (
     select ${key} as key, ${table === items ? items.id : sql`null`} as item,
       case ${sql.join(cases, sql` `)} end as rule
     from ${table} where ${within}) where rule is not null`)
@@ -73,7 +73,7 @@ function brokenRows(table: SQLiteTable, within: SQL): Statement<Finding[]> {
 }
 
 function wrongListings(within: SQL): Statement<Finding[]> {
-  const found = raw<{ seq: number; id: string; state: string }>(sql`select distinct seq, id, state
+  const found = selectRaw<{ seq: number; id: string; state: string }>(sql`select distinct seq, id, state
     from (select item_seq, listed from ${shares} where ${within}) cross join ${items} on seq = item_seq
     where listed <> (state = 'complete')`)
   return mapped(found, (rows) =>

@@ -2,7 +2,7 @@ import { eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
 import { postings, shapes } from '../../../db/schema/search.ts'
-import { all, computed, mapped, orm, raw, run, type Statement } from '../../../db/statement.ts'
+import { all, computed, mapped, orm, run, type Statement, selectRaw } from '../../../db/statement.ts'
 import { type DocumentIndex, documentIndex, INDEX_VERSION, inParameters } from '../../../index/indexing.ts'
 import { recordPostings } from '../../../query/postings/record-fields.ts'
 import { FOREVER } from '../../../time.ts'
@@ -85,7 +85,12 @@ const isReadable = ({ name, contentType, sha256, size, createdAt }: CompleteItem
 function compare({ db }: Context, item: Item, expected: Expected): () => Promise<Finding[]> {
   const { seq, version, revision, state } = item
   const stored = db.defer(
-    raw<{ total: number; fanout: number; shapeId: string | null; shape: string | null }>(sql`select fanout,
+    selectRaw<{
+      total: number
+      fanout: number
+      shapeId: string | null
+      shape: string | null
+    }>(sql`select fanout,
       (select count(*) from ${postings} where item_seq = seq) as total, shape_id as "shapeId",
       (select entries from ${shapes} where shapes.id = shape_id and chars = ${expected.document?.shape.length ?? 0}) as shape
       from ${items} where seq = ${seq} and version = ${version} and revision = ${revision} and state = ${state}
@@ -93,7 +98,9 @@ function compare({ db }: Context, item: Item, expected: Expected): () => Promise
   )
   const matching = inParameters(expected.postings).map((rows) =>
     db.defer(
-      raw<{ found: number }>(sql`select count(*) as found from json_each(${rows}) j cross join ${postings} p
+      selectRaw<{
+        found: number
+      }>(sql`select count(*) as found from json_each(${rows}) j cross join ${postings} p
         where item_seq = ${seq} and name = j.value ->> 0 and p.value = j.value ->> 1 and parents = j.value ->> 2
           and ordinal = j.value ->> 3 and folded is j.value ->> 4 and shown is j.value ->> 5`),
     ),
@@ -130,7 +137,7 @@ const rewriteShape = ({ shape, shapeId }: DocumentIndex): Statement<void> =>
   run(orm.update(shapes).set({ chars: shape.length, entries: shape }).where(eq(shapes.id, shapeId)))
 
 function strayPostings(after: number, last = Number.MAX_SAFE_INTEGER): Statement<Finding[]> {
-  const found = raw<{ seq: number }>(sql`select distinct item_seq as seq from ${postings}
+  const found = selectRaw<{ seq: number }>(sql`select distinct item_seq as seq from ${postings}
     where item_seq > ${after} and item_seq <= ${last}
       and not exists (select 1 from ${items} where items.seq = item_seq) limit ${SLICE_ITEMS}`)
   return mapped(found, (rows) =>

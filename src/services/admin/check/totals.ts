@@ -1,9 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { users } from '../../../db/schema/accounts.ts'
-import { services } from '../../../db/schema/instruments.ts'
+import { instruments } from '../../../db/schema/instruments.ts'
 import { items } from '../../../db/schema/items.ts'
 import { totals } from '../../../db/schema/totals.ts'
-import { listOf, raw, run, type Statement } from '../../../db/statement.ts'
+import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
 import { WEIGHT } from '../../items/usage/allowance.ts'
 import type { Finding, Stage } from './finding.ts'
 
@@ -41,11 +41,11 @@ export const checkTotals =
       return at === 0 || (load <= SLICE_ITEMS && at < SLICE_HOLDERS)
     })
     const compared = await db.read(
-      raw<Compared>(sql`select holder.value as id,
+      selectRaw<Compared>(sql`select holder.value as id,
         (select json_array(${figures(scope)}) ${heldBy(scope, sql`holder.value`)}) as counted,
         coalesce((select json_array(items, bytes, trashed_items, trashed_bytes, metadata_bytes) from ${totals}
           where scope = ${scope} and id = holder.value), '[0,0,0,0,0]') as tallied
-      from ${listOf(fitting.map(({ id }) => id))} holder`),
+      from ${sqlList(fitting.map(({ id }) => id))} holder`),
     )
     const findings = compared.flatMap((row) => wrongTally(scope, row))
     return { findings, next: holders[fitting.length]?.id }
@@ -53,8 +53,8 @@ export const checkTotals =
 
 function holdersFrom(scope: Scope, from: string): Statement<{ id: string; held: number }[]> {
   const ids =
-    scope === 'user' ? sql`select id from ${users}` : sql`select '' as id union select id from ${services}`
-  return raw(sql`select id, coalesce((select max(items + trashed_items, 0) from ${totals}
+    scope === 'user' ? sql`select id from ${users}` : sql`select '' as id union select id from ${instruments}`
+  return selectRaw(sql`select id, coalesce((select max(items + trashed_items, 0) from ${totals}
       where scope = ${scope} and totals.id = holder.id), 0) as held
     from (${ids}) holder where id >= ${from} order by id limit ${SLICE_HOLDERS + 1}`)
 }

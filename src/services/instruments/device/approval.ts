@@ -1,5 +1,5 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
-import { record } from '../../../auth/audit.ts'
+import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
 import type { Context } from '../../../context.ts'
@@ -40,7 +40,7 @@ export async function findByUserCode(
     one(orm.select().from(deviceRequests).where(waiting)),
   )
   if (request) return request
-  await ctx.db.commit(record(ctx, caller, 'device.fail', { user: caller.userId }))
+  await ctx.db.commit(auditEntry(ctx, caller, 'device.fail', { user: caller.userId }))
   throw unknownCode()
 }
 
@@ -63,7 +63,7 @@ export async function decide(
     ...recheck(caller),
     must(sql`exists (select 1 from ${deviceRequests} where ${waiting})`, unknownCode),
     run(orm.update(deviceRequests).set({ state, sessionId: caller.credentialId }).where(waiting)),
-    record(ctx, caller, `device.${decision}`, { user: caller.userId, service, device_address: address }),
+    auditEntry(ctx, caller, `device.${decision}`, { user: caller.userId, service, device_address: address }),
   )
   return request
 }

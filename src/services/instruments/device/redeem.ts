@@ -10,9 +10,9 @@ import { must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { hasCode, Problem, unreadable } from '../../../problem.ts'
 import { SECOND } from '../../../time.ts'
 import { issue, newSession } from '../../accounts/sign-in/credentials.ts'
-import { existing } from '../../retired-ids.ts'
+import { requireExisting } from '../../retired-ids.ts'
 import { checkAccess } from '../access.ts'
-import { findService } from '../instruments.ts'
+import { findInstrument } from '../instruments.ts'
 import { issueTicket } from '../tickets.ts'
 import type { DeviceClient, DeviceRequest } from './request.ts'
 
@@ -99,7 +99,7 @@ async function issueFor(
   const access = db.defer(checkAccess(userId, poll.client))
   return issueTicket(ctx, caller, {
     issuer: poll.issuer,
-    service: existing('service', await db.read(findService(poll.client))),
+    service: requireExisting('service', await db.read(findInstrument(poll.client))),
     access: await access.get(),
     signingKey,
     ttlSeconds: poll.ttlSeconds,

@@ -4,7 +4,7 @@ import { hashToken, newToken } from '../../../auth/credentials/tokens.ts'
 import type { Context } from '../../../context.ts'
 import { deviceRequests } from '../../../db/schema/sign-in.ts'
 import { must, one, orm, run } from '../../../db/statement.ts'
-import type { ServiceId } from '../../../ids.ts'
+import type { InstrumentId } from '../../../ids.ts'
 import { type Problem, tooMany } from '../../../problem.ts'
 import { MINUTE, SECOND } from '../../../time.ts'
 import { hashUserCode, newUserCode } from './user-code.ts'
@@ -12,7 +12,7 @@ import { hashUserCode, newUserCode } from './user-code.ts'
 export type DeviceRequest = typeof deviceRequests.$inferSelect
 
 /** A service, or null for the `matisse` command, which has no secret. */
-export type DeviceClient = ServiceId | null
+export type DeviceClient = InstrumentId | null
 
 export const LIFE_SECONDS = 600
 export const INTERVAL_SECONDS = 2

@@ -5,7 +5,7 @@ import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
 import { indexRecord } from '../../../index/indexing.ts'
 import { conflict } from '../../../problem.ts'
-import { type CompleteItem, complete, type Item, isCurrent } from '../items.ts'
+import { type CompleteItem, type Item, isCurrent, requireBytes } from '../items.ts'
 import { relist } from '../sharing.ts'
 import { charge } from '../usage/quota.ts'
 import type { Filling } from './item-bytes.ts'
@@ -27,7 +27,7 @@ export async function fillAwaited(
     throw conflict('not_as_backed_up', `The item ${before.id} awaits other bytes: SHA-256 ${before.sha256}.`)
   }
   const changes = { objectKey, state: before.expiresAt === null ? 'complete' : 'trashed' } as const
-  const item = complete({ ...before, ...changes })
+  const item = requireBytes({ ...before, ...changes })
   await ctx.db.commit(
     ...alongside,
     unchanged(items.version, and(isCurrent(item.id), awaitedItems()), before.version),

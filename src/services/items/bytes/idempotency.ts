@@ -1,5 +1,5 @@
 import { and, eq, lte, sql } from 'drizzle-orm'
-import { type KnownCaller, serviceOf, userOf } from '../../../auth/caller.ts'
+import { instrumentOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { items } from '../../../db/schema/items.ts'
@@ -12,7 +12,7 @@ import type { Item } from '../items.ts'
 
 /** A key is its sender's own, and still is after they have changed their credential. */
 export const scopedKey = (caller: KnownCaller, key: string | undefined): string | null =>
-  key === undefined ? null : sha256Of(JSON.stringify([userOf(caller), serviceOf(caller), key]))
+  key === undefined ? null : sha256Of(JSON.stringify([userOf(caller), instrumentOf(caller), key]))
 
 export const fingerprintOf = (...content: unknown[]): string => sha256Of(JSON.stringify(content))
 

@@ -4,7 +4,7 @@ import type { Context } from '../../../context.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../../db/revise.ts'
 import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
-import type { ServiceId, UserId } from '../../../ids.ts'
+import type { InstrumentId, UserId } from '../../../ids.ts'
 import { indexRecord } from '../../../index/indexing.ts'
 import { conflict, hasCode, type Problem } from '../../../problem.ts'
 import type { RecordFacts } from '../../../query/postings/record-fields.ts'
@@ -13,7 +13,7 @@ import { HOUR } from '../../../time.ts'
 import { announce } from '../../changes.ts'
 import type { Saved } from '../../edits.ts'
 import { requireRoom } from '../../room.ts'
-import { type CompleteItem, type Item, type ItemRef, isCurrent, present } from '../items.ts'
+import { type CompleteItem, type Item, type ItemRef, isCurrent, requireItem } from '../items.ts'
 import { relist } from '../sharing.ts'
 import { charge, claim, release } from '../usage/quota.ts'
 import { noteUse } from '../usage/tally.ts'
@@ -44,7 +44,7 @@ export async function putBytes(
   incoming: Incoming & { contentType: string | undefined },
   precondition: Precondition,
 ): Promise<Saved<Item>> {
-  const item = present(await row.get())
+  const item = requireItem(await row.get())
   precondition(item.sha256 ?? undefined)
   if (item.state !== 'pending') return confirm(item, await measuring(incoming.chunks, discard))
   if (!isAwaited(item)) await requireRoom(ctx)
@@ -65,7 +65,7 @@ export async function putBytes(
     )
   } catch (error) {
     if (!measure || !hasCode(error, 'item_complete')) throw error
-    const winner = present(await row.get())
+    const winner = requireItem(await row.get())
     precondition(winner.sha256 ?? undefined)
     return confirm(winner, measure)
   }
@@ -79,7 +79,7 @@ export function fillItem(
   alongside: Statement<unknown>[],
 ): Promise<CompleteItem> {
   return revise(row, async (current) => {
-    const before = present(current)
+    const before = requireItem(current)
     if (before.state !== 'pending') throw hasOtherBytes()
     if (isAwaited(before)) return fillAwaited(ctx, before, filling, alongside)
     const contentType = filling.contentType ?? before.contentType ?? UNKNOWN_TYPE
@@ -104,7 +104,7 @@ export function fillItem(
 
 /** All that follows from an item's row becoming complete, for the same batch. */
 export const arrival = (
-  item: RecordFacts & { size: number; ownerId: UserId; serviceId: ServiceId | null },
+  item: RecordFacts & { size: number; ownerId: UserId; serviceId: InstrumentId | null },
 ): Statement<void>[] => [
   ...charge(item),
   noteUse(item.serviceId, 'item'),

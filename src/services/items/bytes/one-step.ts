@@ -7,7 +7,7 @@ import type { UserId } from '../../../ids.ts'
 import { hasCode } from '../../../problem.ts'
 import { type Incoming, type Measure, measuring, putObject } from '../../../storage/objects.ts'
 import { requireRoom } from '../../room.ts'
-import { findItem, type Item, newItem, ownership, present } from '../items.ts'
+import { findItem, type Item, newItem, ownership, requireItem } from '../items.ts'
 import type { Document } from '../metadata/documents.ts'
 import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from '../metadata/revisions.ts'
 import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
@@ -107,7 +107,7 @@ function storeNew(
       ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),
       findItem(id),
     )
-    return { item: present(results.at(-1) ?? undefined), sent: received, replayed: false }
+    return { item: requireItem(results.at(-1) ?? undefined), sent: received, replayed: false }
   }
 
   const early = owner !== undefined || 'userId' in caller ? ownership(caller, owner) : undefined

@@ -2,7 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { prepared, preparedCondition } from '../../../db/prepared.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
-import { insertAll, listOf, mapped, must, orm, run, type Statement } from '../../../db/statement.ts'
+import { insertAll, mapped, must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { conflict, isRefusal } from '../../../problem.ts'
 import { DAY, HOUR } from '../../../time.ts'
 
@@ -12,7 +12,7 @@ export const STAGED_FOR = DAY
 // Between the last moment to commit and the first to sweep, so that no two clocks can let both happen.
 const MARGIN = HOUR
 
-type Keeping = [inTime: Statement<void>, claim: Statement<void>]
+type Keeping = [inTime: Statement<void>, adopt: Statement<void>]
 
 /** A place in R2 that nothing refers to yet. */
 export interface Staged {
@@ -30,11 +30,11 @@ type Folder = 'data' | 'metadata' | 'tails'
 export function stage(folder: Folder): Staged {
   const key = `${folder}/${crypto.randomUUID()}`
   let kept = false
-  const claim = (): Statement<void> =>
+  const adopt = (): Statement<void> =>
     mapped(forget(key), () => {
       kept = true
     })
-  return { key, keep: () => [inTime(key), claim()], isKept: () => kept, forget: () => forget(key) }
+  return { key, keep: () => [inTime(key), adopt()], isKept: () => kept, forget: () => forget(key) }
 }
 
 export function withStaged<Result>(
@@ -89,6 +89,6 @@ const inTime = (key: string): Statement<void> =>
 export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {
   await ctx.bucket.delete(keys)
   await ctx.db.commitRepeatable(
-    run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${listOf(keys)}`)),
+    run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${sqlList(keys)}`)),
   )
 }

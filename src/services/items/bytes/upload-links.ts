@@ -1,6 +1,6 @@
 import { and, eq, gt } from 'drizzle-orm'
 import { alias } from 'drizzle-orm/sqlite-core'
-import { credentialOf, type KnownCaller, serviceOf } from '../../../auth/caller.ts'
+import { credentialOf, instrumentOf, type KnownCaller } from '../../../auth/caller.ts'
 import type { PresentedToken } from '../../../auth/credentials/authorization-header.ts'
 import { isLive, mint, ofKind } from '../../../auth/credentials/credentials.ts'
 import { hashToken } from '../../../auth/credentials/tokens.ts'
@@ -16,7 +16,7 @@ import { type Item, RESERVED_FOR } from '../items.ts'
 export async function createUploadLink(ctx: Context, caller: KnownCaller, item: Item): Promise<string> {
   const link = mint('upload_link', {
     userId: item.ownerId,
-    serviceId: serviceOf(caller),
+    serviceId: instrumentOf(caller),
     itemId: item.id,
     parentId: credentialOf(caller),
     expiresAt: Date.now() + RESERVED_FOR,

@@ -1,5 +1,5 @@
 import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
-import { type KnownCaller, serviceOf, userOf } from '../../../auth/caller.ts'
+import { instrumentOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { writesBlind } from '../../../auth/policy/item-policy.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
 import type { Context } from '../../../context.ts'
@@ -7,7 +7,7 @@ import type { Ref } from '../../../db/database.ts'
 import { type Page, type PageRequest, paged } from '../../../db/page.ts'
 import { type Precondition, revise, unchanged } from '../../../db/revise.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
-import { all, computed, listOf, mapped, one, orm, run, type Statement } from '../../../db/statement.ts'
+import { all, computed, mapped, one, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { largestMerge, mergePatch } from '../../../formats/merge-patch.ts'
 import { applied, type ItemEdit, indexDocument, seqOf, unindexDocument } from '../../../index/indexing.ts'
 import { conflict, notFound, tooLarge } from '../../../problem.ts'
@@ -15,7 +15,7 @@ import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { announce } from '../../changes.ts'
 import { requireRoom } from '../../room.ts'
 import { type Staged, withStaged } from '../bytes/staging.ts'
-import { type Item, type ItemRef, isCurrent, present } from '../items.ts'
+import { type Item, type ItemRef, isCurrent, requireItem } from '../items.ts'
 import { chargeMetadata } from '../usage/allowance.ts'
 import { analyse, bytesOf, type Document } from './documents.ts'
 
@@ -53,7 +53,7 @@ export function findRevision(itemId: string, number?: number): Statement<Revisio
 /** By the item's `seq`. */
 export function currentRevisions(of: readonly Item[]): Statement<Map<number, Revision>> {
   const query = orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, and(ofItem, isLatest))
-  const found = all(query.where(sql`${items.seq} in ${listOf(of.map(({ seq }) => seq))}`))
+  const found = all(query.where(sql`${items.seq} in ${sqlList(of.map(({ seq }) => seq))}`))
   return mapped(found, (rows) => new Map(rows.map((row) => [row.itemSeq, row])))
 }
 
@@ -66,7 +66,7 @@ export function listRevisions(
   return paged(all(query.limit(limit + 1)), limit, ({ number }) => number)
 }
 
-export function stored(revision: Revision | undefined): Revision {
+export function requireRevision(revision: Revision | undefined): Revision {
   if (!revision) throw notFound('The item has no metadata yet. PUT the document that the instrument wrote.')
   return revision
 }
@@ -85,7 +85,7 @@ interface Replacement {
  * what they sent themselves, or they could test guesses at what others wrote.
  */
 function mayRecognise(caller: KnownCaller, { userId, serviceId, sentBlind }: RevisionFacts): boolean {
-  const isAuthor = userId === userOf(caller) && serviceId === serviceOf(caller)
+  const isAuthor = userId === userOf(caller) && serviceId === instrumentOf(caller)
   return !writesBlind(caller) || (isAuthor && sentBlind !== false)
 }
 
@@ -147,7 +147,7 @@ function replaceMetadata(
   next: (current: Revision | undefined) => Promise<Replacement>,
 ): Promise<Revised> {
   return revise(target.current, async (current) => {
-    const item = present(await target.item.get())
+    const item = requireItem(await target.item.get())
     target.precondition(current && String(current.number))
     const { document, ownPart, checkedBytes } = await next(current)
     const isSame = current?.sha256 === document.sha256 && current.contentType === document.contentType
@@ -167,7 +167,7 @@ function replaceMetadata(
         announce('metadata', eq(items.seq, item.seq)),
       ),
     ).catch(async (error: unknown) => {
-      present(await target.item.reload())
+      requireItem(await target.item.reload())
       throw error
     })
     return { number, document: ownPart ?? document, created: !current }
@@ -178,7 +178,7 @@ type Author = Pick<Revision, 'userId' | 'serviceId' | 'sentBlind'>
 
 export const authorOf = (caller: KnownCaller): Author => ({
   userId: userOf(caller),
-  serviceId: serviceOf(caller),
+  serviceId: instrumentOf(caller),
   sentBlind: writesBlind(caller),
 })
 

@@ -2,7 +2,7 @@ import { eq, inArray, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { items, looseObjects } from '../../../db/schema/items.ts'
 import { uploadParts, uploads } from '../../../db/schema/uploads.ts'
-import { all, countRows, insertAll, listOf, orm, run, type Statement } from '../../../db/statement.ts'
+import { all, countRows, insertAll, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { removeLoose } from '../bytes/staging.ts'
 import { release } from '../usage/quota.ts'
 import { multipartOf, type Upload } from './upload.ts'
@@ -49,7 +49,7 @@ async function discard(ctx: Context, ended: Upload[]): Promise<string[]> {
   await Promise.allSettled(inParts.map((upload) => multipartOf(ctx, upload).abort()))
   const keys = ended.flatMap(({ objectKey, tail }) => [objectKey ?? [], tail.map(({ key }) => key)].flat())
   const loose = keys.map((key) => ({ key, removeAfter: Date.now() }))
-  const ids = listOf(ended.map(({ id }) => id))
+  const ids = sqlList(ended.map(({ id }) => id))
   await ctx.db.commit(
     ...insertAll(looseObjects, loose, sql`on conflict do nothing`),
     ...ended.map(({ id, itemId }) => release(itemId, id)),

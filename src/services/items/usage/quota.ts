@@ -3,7 +3,7 @@ import type { IdSql } from '../../../auth/policy/rights.ts'
 import { users } from '../../../db/schema/accounts.ts'
 import { claims, items } from '../../../db/schema/items.ts'
 import { totals } from '../../../db/schema/totals.ts'
-import { mapped, must, orm, raw, run, type Statement } from '../../../db/statement.ts'
+import { mapped, must, orm, run, type Statement, selectRaw } from '../../../db/statement.ts'
 import type { UserId } from '../../../ids.ts'
 import { Problem } from '../../../problem.ts'
 import { restoreIsOpen } from '../../admin/backup/open-restore.ts'
@@ -26,7 +26,7 @@ const claimedBy = (owner: IdSql): SQL =>
 
 export const findUsage = (owner: IdSql): Statement<Usage> =>
   mapped(
-    raw<Usage>(sql`select ${storedBy(owner)} as stored, ${claimedBy(owner)} as uploading,
+    selectRaw<Usage>(sql`select ${storedBy(owner)} as stored, ${claimedBy(owner)} as uploading,
       ${metadataOf(sql`${owner}`)} as metadata`),
     ([found]) => found ?? { stored: 0, uploading: 0, metadata: 0 },
   )

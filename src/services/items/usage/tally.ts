@@ -3,7 +3,7 @@ import { prepared } from '../../../db/prepared.ts'
 import { items } from '../../../db/schema/items.ts'
 import { dailyUse, totals } from '../../../db/schema/totals.ts'
 import { run, type Statement } from '../../../db/statement.ts'
-import type { ServiceId } from '../../../ids.ts'
+import type { InstrumentId } from '../../../ids.ts'
 import { DAY } from '../../../time.ts'
 
 // The running totals behind the census and the quotas, which would otherwise have to read every item.
@@ -27,5 +27,5 @@ const addUse = prepared((day: SQL, service: SQL, stored: SQL, issued: SQL) =>
     on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`),
 )
 
-export const noteUse = (service: ServiceId | null, what: 'item' | 'ticket'): Statement<void> =>
+export const noteUse = (service: InstrumentId | null, what: 'item' | 'ticket'): Statement<void> =>
   addUse(today(), service ?? '', Number(what === 'item'), Number(what === 'ticket'))

@@ -1,7 +1,7 @@
 import type { Caller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
 import { D1_CALLS, SUBREQUESTS } from '../../../storage/budgets.ts'
-import { type CompleteItem, complete } from '../../items/items.ts'
+import { type CompleteItem, requireBytes } from '../../items/items.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
 import { type Search, search } from '../search.ts'
 import { describeDocuments } from './documents.ts'
@@ -81,7 +81,7 @@ async function gather(
   for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_OBJECTS; pages++) {
     const limit = Math.min(PAGE_ITEMS, MAX_OBJECTS + 1 - found.length)
     const { rows, next } = await search(ctx, caller, query, { limit, cursor })
-    found.push(...rows.map(({ item }) => complete(item)).filter(({ seq }) => seq >= from))
+    found.push(...rows.map(({ item }) => requireBytes(item)).filter(({ seq }) => seq >= from))
     await ctx.memory.hold('export', found.length * HELD_ITEM_BYTES)
     if (next === undefined || Number(next) <= from) return { found }
     cursor = Number(next)
