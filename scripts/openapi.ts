@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import type { OpenAPIObject } from 'openapi3-ts/oas31'
 import { runnerImport } from 'vite'
 
-const ROOT = fileURLToPath(new URL('../src/routes/api.ts', import.meta.url))
+const ROOT = fileURLToPath(new URL('../src/site.ts', import.meta.url))
 
 /** Through Vite, because the tree imports JSX and style sheets, which Node cannot load. */
 export async function loadOpenApi(origin: string): Promise<OpenAPIObject> {

@@ -7,10 +7,10 @@ import { createApp } from './http/app.ts'
 import { Log } from './http/log.ts'
 import { Memory, memoryOf } from './memory.ts'
 import { Problem } from './problem.ts'
-import { root } from './routes/api.ts'
 import { runEach, sweep } from './services/admin/sweep.ts'
 import { findRoom, isFull } from './services/room.ts'
 import { reindex } from './services/search/reindex.ts'
+import { root } from './site.ts'
 
 const log = new Log(redact)
 

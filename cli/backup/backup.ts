@@ -1,5 +1,5 @@
 import { FORMAT, isPart, type Part } from '../../src/shared/backup-format.ts'
-import type { Page } from '../client/answers.ts'
+import type { Page } from '../client/api.ts'
 import { path } from '../client/api.ts'
 import { hasCode } from '../client/errors.ts'
 import type { Channel } from '../transfer/channel.ts'

@@ -1,11 +1,6 @@
 import { usageError } from '../errors.ts'
 import { path } from './api.ts'
 
-export interface Page<T> {
-  items: T[]
-  next: string | null
-}
-
 export interface Item {
   id: string
   url: string

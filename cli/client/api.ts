@@ -1,5 +1,4 @@
 import { usageError } from '../errors.ts'
-import type { Page } from './answers.ts'
 import { ApiError, hasCode } from './errors.ts'
 import { type Answer, type Exchange, exchange } from './exchange.ts'
 import { recogniseFacility } from './recognise.ts'
@@ -129,4 +128,9 @@ export class Api {
     }
     return url
   }
+}
+
+export interface Page<T> {
+  items: T[]
+  next: string | null
 }

@@ -1,8 +1,8 @@
 import type { Visit } from '../contracts/visit.ts'
 import type { Problem } from '../problem.ts'
 import { goTo, HOME, localPath, withQuery } from './navigation.ts'
-import { render } from './page.tsx'
 import { SIGN_IN } from './paths.ts'
+import { render } from './render.tsx'
 
 const TITLES: Readonly<Record<number, string>> = {
   403: 'Not allowed',

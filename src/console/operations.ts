@@ -9,7 +9,8 @@ import { defineForm, type FormDefinition } from './forms/define.ts'
 import { failureOf, formBody, type Submitted, valuesOf } from './forms/read.ts'
 import { nonceIn, staleForm } from './forms/token.ts'
 import { goTo, HOME } from './navigation.ts'
-import { type Page, render } from './page.tsx'
+import type { Page } from './page.tsx'
+import { render } from './render.tsx'
 
 // The console's two kinds of operation. Each takes a rule of the API, and needs a session besides.
 

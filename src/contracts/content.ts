@@ -1,3 +1,4 @@
+import { create as contentDisposition } from 'content-disposition'
 import { isTypeValid, parse } from 'content-type'
 import * as z from 'zod'
 import { Problem, unreadable } from '../problem.ts'
@@ -42,3 +43,13 @@ export const contentReply = (bytes: Uint8Array, contentType: string, etag: strin
 
 export const charsetOf = (contentType: string | undefined): string | undefined =>
   contentType && parse(contentType).parameters.charset
+
+export function attachment(path: string): string {
+  const name = path.split(/[/\\]/).at(-1) ?? path
+  // Clients that ignore `filename*` do not agree on anything but ASCII.
+  const fallback = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]/gu, '_')
+  return contentDisposition(name, { fallback: fallback.replace(/[/\\]/g, '_') })
+}

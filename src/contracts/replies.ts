@@ -18,3 +18,5 @@ export function secretReply<Output>(json: Output, location: string): JsonReply<O
 /** Sends a browser to the console. */
 export const toPage = (path: string): Response =>
   new Response(null, { status: 302, headers: { Location: path, Vary: 'Accept' } })
+
+export const APPROVAL_PAGE = '/console/device'

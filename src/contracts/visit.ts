@@ -1,7 +1,7 @@
 import { Authentication } from '../auth/authentication.ts'
 import { type Presented, presentedToken } from '../auth/credentials/authorization-header.ts'
 import type { Context } from '../context.ts'
-import type { Arrival } from '../http/resource.ts'
+import type { Arrival } from '../http/operation.ts'
 import { presentedBy } from './browser.ts'
 import { requireHttps } from './https.ts'
 

@@ -4,8 +4,9 @@ import { memoryOf } from '../memory.ts'
 import { Problem } from '../problem.ts'
 import { drain } from './bodies/body.ts'
 import type { Log } from './log.ts'
+import type { Arrival } from './operation.ts'
 import { problemResponse } from './reply.ts'
-import type { Arrival, Resource } from './resource.ts'
+import type { Resource } from './resource.ts'
 import { Trail, traverse } from './traverse.ts'
 
 export interface Site<Env, V> {

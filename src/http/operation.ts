@@ -1,7 +1,6 @@
 import type * as z from 'zod'
 import type { BodyReader } from './bodies/body.ts'
 import { type Reply, respond } from './reply.ts'
-import type { Arrival } from './resource.ts'
 import { parseFields, validate } from './validate.ts'
 import type { Scheme, Wire } from './wire.ts'
 
@@ -73,4 +72,10 @@ export function operation<
   }
 
   return { ...description, who: allow.who, schemes: allow.schemes, run }
+}
+
+/** What the publisher needs to know of a visit. An application adds its own members. */
+export interface Arrival {
+  readonly request: Request
+  readonly url: URL
 }

@@ -1,12 +1,6 @@
 import type { Problem } from '../problem.ts'
-import type { Operation, Rule } from './operation.ts'
+import type { Arrival, Operation, Rule } from './operation.ts'
 import type { Content } from './wire.ts'
-
-/** What the publisher needs to know of a visit. An application adds its own members. */
-export interface Arrival {
-  readonly request: Request
-  readonly url: URL
-}
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const
 export type Method = (typeof METHODS)[number]

@@ -1,6 +1,7 @@
 import { notFound, Problem, unreadable } from '../problem.ts'
 import { conditional } from './conditions.ts'
-import { type Arrival, exported, METHODS, type Protocol, type Resource } from './resource.ts'
+import type { Arrival } from './operation.ts'
+import { exported, METHODS, type Protocol, type Resource } from './resource.ts'
 
 type Guard = () => unknown
 type Destination = (passGuards: () => Promise<void>) => Promise<Response>

@@ -91,3 +91,6 @@ function insert(itemId: string, all: readonly Posting[]): Statement<void>[] {
       from json_each(${rows})`),
   )
 }
+
+/** Below every real version, so that `reindex` indexes the item. */
+export const NOT_INDEXED = 0

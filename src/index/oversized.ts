@@ -1,5 +1,6 @@
 import { and, eq, sql } from 'drizzle-orm'
 import type { Database } from '../db/database.ts'
+import type { Item } from '../db/schema/items.ts'
 import { items } from '../db/schema/items.ts'
 import { one, orm, selectRaw } from '../db/statement.ts'
 import type { Lookup } from '../query/plan.ts'
@@ -7,7 +8,6 @@ import { finds } from '../query/plan.ts'
 import { WORDS } from '../query/postings/paths.ts'
 import type { Posting } from '../query/postings/postings.ts'
 import { EVERY_VALUE } from '../query/postings/sortable.ts'
-import type { Item } from '../services/items/items.ts'
 import {
   type Confirmation,
   type Confirmed,

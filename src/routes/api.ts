@@ -1,13 +1,8 @@
-import type { OpenAPIObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
-import { oidc } from '../console/accounts/oidc/oidc.ts'
-import { webConsole } from '../console/console.ts'
-import { reference } from '../console/reference/reference.tsx'
 import { toPage } from '../contracts/replies.ts'
 import { anyone } from '../contracts/rules.ts'
 import type { Visit } from '../contracts/visit.ts'
 import { prefers } from '../http/negotiate.ts'
-import { describeTree } from '../http/openapi/document.ts'
 import { operation } from '../http/operation.ts'
 import type { Resource } from '../http/resource.ts'
 import { groups } from './accounts/groups.ts'
@@ -26,8 +21,6 @@ import { trash } from './items/trash.ts'
 import { uploads } from './items/tus/uploads.ts'
 import { oauth } from './oauth/oauth.ts'
 import { wellKnown } from './oauth/well-known.ts'
-import { openApi } from './openapi.ts'
-import { PREFACE } from './preface.ts'
 import { exportItems } from './search/export.ts'
 import { fields } from './search/fields.ts'
 import { robots, sitemap } from './search/sitemap.ts'
@@ -62,15 +55,14 @@ const LINKS = Object.entries({
   console: '/console/',
 })
 
-export const root: Resource<Visit> = {
+/** The API, which src/site.ts joins with the console. */
+export const api: Resource<Visit> = {
   exports: {
     '.well-known': wellKnown,
     admin,
     audit,
     changes,
-    console: webConsole,
     data: items,
-    docs: reference(openApiDocument),
     export: exportItems,
     fields,
     groups,
@@ -78,8 +70,6 @@ export const root: Resource<Visit> = {
     invitations,
     links: secretLinks,
     oauth,
-    'openapi.json': openApi(openApiDocument),
-    oidc,
     'robots.txt': robots,
     services: instruments,
     sessions,
@@ -101,12 +91,4 @@ export const root: Resource<Visit> = {
       return { json: { name: 'Matisse', url: `${origin}/`, links }, headers: { Vary: 'Accept' } }
     },
   }),
-}
-
-let described: OpenAPIObject | undefined
-
-/** The API as served at `origin`. It needs no request and no storage, and is worked out on first use. */
-export function openApiDocument(origin: string): OpenAPIObject {
-  described ??= describeTree(root, PREFACE)
-  return { ...described, servers: [{ url: origin }] }
 }

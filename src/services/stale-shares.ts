@@ -8,7 +8,7 @@ import { audit } from '../db/schema/credentials.ts'
 import { items } from '../db/schema/items.ts'
 import { shares } from '../db/schema/sharing.ts'
 import { countRows, run, type Statement } from '../db/statement.ts'
-import { announce } from './changes.ts'
+import { announce } from './announce.ts'
 
 const SLICE_SHARES = 2000
 

@@ -2,8 +2,9 @@
 
 import { createApp } from '../../src/http/app.ts'
 import { Log } from '../../src/http/log.ts'
+import type { Arrival } from '../../src/http/operation.ts'
 import { type Operation, operation, type Rule } from '../../src/http/operation.ts'
-import type { Arrival, Resource } from '../../src/http/resource.ts'
+import type { Resource } from '../../src/http/resource.ts'
 import { forbidden } from '../../src/problem.ts'
 
 export interface ToyVisit extends Arrival {

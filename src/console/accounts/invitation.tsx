@@ -1,7 +1,7 @@
 import { checkPassword, mayUsePassword } from '../../auth/credentials/passwords.ts'
+import { type InvitationVisit, invited } from '../../contracts/accounts/invitations.ts'
 import { nameToken, type Visit } from '../../contracts/visit.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import { type InvitationVisit, invited } from '../../routes/accounts/invitations.ts'
 import { accept, type Invitation } from '../../services/accounts/sign-in/invitations.ts'
 import { defineForm } from '../forms/define.ts'
 import { Form } from '../forms/form.tsx'

@@ -14,8 +14,9 @@ import { defineForm } from '../forms/define.ts'
 import { Form } from '../forms/form.tsx'
 import { goTo, HOME } from '../navigation.ts'
 import { action, noFields, view } from '../operations.ts'
-import { type Page, useScene, viewerOf } from '../page.tsx'
+import { type Page, useScene } from '../page.tsx'
 import { SIGN_IN, SIGN_OUT } from '../paths.ts'
+import { viewerOf } from '../render.tsx'
 import { signInPath } from './oidc/journey.ts'
 
 const form = defineForm(

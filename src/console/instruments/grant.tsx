@@ -1,12 +1,12 @@
 import type * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
+import { grantIn } from '../../contracts/instruments/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
 import { pathId } from '../../contracts/path-ids.ts'
 import type { Resource } from '../../http/resource.ts'
 import { parseGroupId, parseUserId } from '../../ids.ts'
-import { grantIn } from '../../routes/instruments/grants.ts'
 import { anyVersion } from '../../services/edits.ts'
 import {
   deleteGrant,

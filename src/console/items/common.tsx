@@ -3,8 +3,8 @@ import { ANONYMOUS, type Caller } from '../../auth/caller.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Rule } from '../../http/operation.ts'
 import { withQuery } from '../navigation.ts'
-import { viewerOf } from '../page.tsx'
 import { SEARCH } from '../paths.ts'
+import { viewerOf } from '../render.tsx'
 
 export const visitors: Rule<Visit, Caller> = {
   who: 'anyone; without a session, for public items',

@@ -1,8 +1,8 @@
 import * as z from 'zod'
 import { numberedPageQuery } from '../../contracts/lists.ts'
+import { asColumns, parseColumns } from '../../contracts/search/table.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { MAX_CONDITIONS, parseQuery } from '../../query/query.ts'
-import { asColumns, parseColumns } from '../../routes/search/results.ts'
 import { keysOf, prepareSearch, type Search } from '../../services/search/search.ts'
 
 export const question = z.object({

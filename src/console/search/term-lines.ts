@@ -1,7 +1,6 @@
 import * as z from 'zod'
+import { termIn } from '../../contracts/search/terms.ts'
 import type { TermKey } from '../../query/terms.ts'
-import { termIn } from '../../routes/search/vocabulary.ts'
-
 // A term's keys as text: one a line, as `KEY` or `KEY = UNIT`. The last `=` counts, so a key may have one too.
 
 export const toLines = (keys: readonly TermKey[]): string =>

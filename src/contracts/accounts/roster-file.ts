@@ -2,8 +2,10 @@ import * as z from 'zod'
 import { decodeText } from '../../formats/decode.ts'
 import { parseJson } from '../../http/bodies/body.ts'
 import { unreadable } from '../../problem.ts'
+import type { Imported } from '../../services/accounts/roster.ts'
 import { type Enrolment, type RosterError, rosterProblem } from '../../services/accounts/roster-rows.ts'
-import { type RosterSource, rosterEntry } from './roster-entry.ts'
+import type { RosterSource } from './roster-entry.ts'
+import { rosterEntry } from './roster-entry.ts'
 import { fromTable } from './roster-table.ts'
 
 export const MAX_ROSTER_BYTES = 2 * 1024 * 1024
@@ -71,3 +73,8 @@ function fromJson(text: string): RosterSource {
     warnings: [],
   }
 }
+
+export const warningsAbout = (users: Imported['users']): string[] =>
+  users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)
+    ? ['Users who exist already join the groups, but keep their name, email and quota.']
+    : []

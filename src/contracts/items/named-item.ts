@@ -1,10 +1,13 @@
 import type { KnownCaller } from '../../auth/caller.ts'
 import { type ItemUse, isPublic, mayUseItem } from '../../auth/policy/item-policy.ts'
 import type { Ref } from '../../db/database.ts'
+import type { Item } from '../../db/schema/items.ts'
 import type { Rule } from '../../http/operation.ts'
 import { OPTIONAL_CREDENTIAL } from '../../http/wire.ts'
 import { forbidden } from '../../problem.ts'
-import { findItemFor, type Item, noSuchItem } from '../../services/items/items.ts'
+import type { ItemRef } from '../../services/items/items.ts'
+import { findItemFor, noSuchItem } from '../../services/items/items.ts'
+import { findTrashed, notInTrash } from '../../services/items/trash.ts'
 import { knownCaller } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
@@ -53,3 +56,25 @@ export function mayView(use: 'see' | 'read'): Rule<ItemVisit, { item: Item }> {
     },
   }
 }
+
+export interface TrashVisit extends Visit {
+  readonly item: ItemRef
+}
+
+export const nameTrashed = ({ ctx }: Visit, id: string): Pick<TrashVisit, 'item'> => ({
+  item: ctx.db.defer(findTrashed(id.toLowerCase())),
+})
+
+export const mayInTrash = (
+  use: 'oversee' | 'control',
+): Rule<TrashVisit, { caller: KnownCaller; item: Item }> => ({
+  who: "the item's owner and admins",
+  async check(visit) {
+    const caller = await knownCaller(visit)
+    const item = await visit.item.get()
+    if (item && mayUseItem(caller, use, item)) return { caller, item }
+    if (!item || !(mayUseItem(caller, 'oversee', item) || mayUseItem(caller, 'control', item)))
+      throw notInTrash()
+    throw forbidden('This needs a credential whose scope covers it.')
+  },
+})

@@ -5,8 +5,6 @@ import { bodyChunks, declaredLength } from '../../http/bodies/body.ts'
 import { type Part, partsOf } from '../../http/bodies/multipart.ts'
 import { validate } from '../../http/validate.ts'
 import { invalid, type Problem, tooLarge, unreadable } from '../../problem.ts'
-import { fileTooLarge } from '../../routes/items/limits.ts'
-import { itemName } from '../../routes/items/record.ts'
 import { UNKNOWN_TYPE } from '../../services/items/bytes/item-bytes.ts'
 import type { Description, Submission } from '../../services/items/bytes/one-step.ts'
 import { analyse, type Document } from '../../services/items/metadata/documents.ts'
@@ -15,6 +13,7 @@ import type { Measure } from '../../storage/objects.ts'
 import { mediaType } from '../content.ts'
 import { userId } from '../fields.ts'
 import type { Visit } from '../visit.ts'
+import { itemName } from './fields.ts'
 
 /** Each may be a query parameter or a part. */
 export const uploadFields = z.strictObject({
@@ -142,3 +141,6 @@ export async function readUploadForm(
     describe,
   }
 }
+
+export const fileTooLarge = (limitBytes: number): Problem =>
+  tooLarge('The file', limitBytes, 'Send it to /uploads with a tus client, which can also resume.')

@@ -119,3 +119,5 @@ export const claims = sqliteTable(
     index('claims_by_owner').on(table.ownerId, table.endsAt),
   ],
 )
+
+export type Item = typeof items.$inferSelect

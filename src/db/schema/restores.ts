@@ -1,3 +1,4 @@
+import { type SQL, sql } from 'drizzle-orm'
 import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { UserId } from '../../ids.ts'
 
@@ -11,3 +12,7 @@ export const restores = sqliteTable('restores', {
   startedAt: integer().notNull(),
   finishedAt: integer(),
 })
+
+export type Restore = typeof restores.$inferSelect
+
+export const restoreIsOpen = (): SQL => sql`exists (select 1 from ${restores} where finished_at is null)`

@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { credentialOf, type KnownCaller } from '../../auth/caller.ts'
 import type { Credential, Issued } from '../../auth/credentials/credentials.ts'
-import { futureTime, line, timeOut } from '../../contracts/fields.ts'
+import { timeOut } from '../../contracts/fields.ts'
 import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { secretReply } from '../../contracts/replies.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -67,11 +67,6 @@ export function issuedReply(
 ): JsonReply<z.infer<typeof issuedOut>> {
   const view = credentialView(visit, credential)
   return secretReply({ token, ...view }, view.url)
-}
-
-export const keyFields = {
-  name: line(200).nullable().default(null),
-  expires_at: futureTime.nullable().default(null),
 }
 
 /** The list of one holder's credentials, and each of them. */

@@ -1,6 +1,7 @@
 import * as z from 'zod'
+import { groupTitle } from '../../contracts/accounts/fields.ts'
 import { type GroupVisit, nameGroup } from '../../contracts/accounts/named-group.ts'
-import { ignored, line, timeOut } from '../../contracts/fields.ts'
+import { ignored, timeOut } from '../../contracts/fields.ts'
 import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { admins } from '../../contracts/rules.ts'
@@ -14,8 +15,6 @@ import { deleteGroup, type Group, listGroups, putGroup } from '../../services/ac
 import { requireExisting, restoreRetired } from '../../services/retired-ids.ts'
 import { toRfc3339 } from '../../time.ts'
 import { members } from './members.ts'
-
-export const groupTitle = line(200).nullable().default(null)
 
 const groupOut = z
   .object({

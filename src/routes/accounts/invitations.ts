@@ -1,36 +1,22 @@
 import * as z from 'zod'
-import type { Issued } from '../../auth/credentials/credentials.ts'
+import {
+  type InvitationVisit,
+  invitationOut,
+  invitationView,
+  invited,
+} from '../../contracts/accounts/invitations.ts'
 import { requireUser, type UserVisit } from '../../contracts/accounts/named-user.ts'
-import { password, timeOut } from '../../contracts/fields.ts'
+import { password } from '../../contracts/fields.ts'
 import { NO_STORE, secretReply, toPage } from '../../contracts/replies.ts'
 import { adminsInPerson } from '../../contracts/rules.ts'
 import { nameToken, type Visit } from '../../contracts/visit.ts'
 import { json } from '../../http/bodies/body.ts'
 import { prefers } from '../../http/negotiate.ts'
-import { operation, type Rule } from '../../http/operation.ts'
+import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import {
-  accept,
-  getInvitation,
-  type Invitation,
-  invite,
-} from '../../services/accounts/sign-in/invitations.ts'
+import { accept, invite } from '../../services/accounts/sign-in/invitations.ts'
 import { toRfc3339 } from '../../time.ts'
-
-export interface InvitationVisit extends Visit {
-  readonly token: string
-}
-
-export const invitationOut = z.object({ url: z.url(), expires_at: timeOut }).meta({ id: 'Invitation' })
-
-export const invitationView = (
-  { origin }: Visit,
-  { token, credential }: Issued,
-): z.infer<typeof invitationOut> => ({
-  url: `${origin}/invitations/${token}`,
-  expires_at: toRfc3339(credential.expiresAt),
-})
 
 export const invitationsOfUser: Resource<UserVisit> = {
   POST: operation({
@@ -44,12 +30,6 @@ export const invitationsOfUser: Resource<UserVisit> = {
       return secretReply(view, view.url)
     },
   }),
-}
-
-export const invited: Rule<InvitationVisit, Invitation> = {
-  who: 'whoever has the link',
-  schemes: ['none'],
-  check: ({ ctx, token }) => getInvitation(ctx, token),
 }
 
 const invitation: Resource<InvitationVisit> = {

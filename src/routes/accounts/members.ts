@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { GroupVisit } from '../../contracts/accounts/named-group.ts'
-import { nameUser, requireUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
+import { membershipKeyOf } from '../../contracts/accounts/named-group.ts'
+import { nameUser, requireUser, type UserVisit } from '../../contracts/accounts/named-user.ts'
 import { accountReaders } from '../../contracts/accounts/rules.ts'
 import { ignored, time, timeOut } from '../../contracts/fields.ts'
 import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
@@ -42,11 +43,6 @@ function membershipReply(visit: Visit, row: memberships.Membership): JsonReply<M
   const view = membershipView(visit, row)
   return { json: view, etag: `${row.version}.${view.active ? 'active' : 'ended'}` }
 }
-
-export const membershipKeyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
-  groupId: visit.group.id,
-  userId: await userIdOf(visit),
-})
 
 const member: Resource<GroupVisit & UserVisit> = {
   versioned: true,

@@ -1,7 +1,8 @@
 import * as z from 'zod'
 import { hasScope, isAdmin } from '../../auth/policy/policy.ts'
-import { instrumentId, time, timeOut, userId } from '../../contracts/fields.ts'
-import { BAD_CURSOR, listOut, listReply, pageQuery } from '../../contracts/lists.ts'
+import { auditQuery } from '../../contracts/admin/audit.ts'
+import { timeOut } from '../../contracts/fields.ts'
+import { listOut, listReply } from '../../contracts/lists.ts'
 import { knownCaller } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { operation, type Rule } from '../../http/operation.ts'
@@ -46,22 +47,6 @@ function entryView(_visit: Visit, entry: AuditEntry): z.infer<typeof entryOut> {
   const subject = { user: entry.userId, service: entry.serviceId }
   return { id, at: toRfc3339(entry.at), action, actor, via, credential, address, ...subject, detail }
 }
-
-const position = z
-  .string()
-  .regex(/^\d{1,15}\.\d{1,15}$/, BAD_CURSOR)
-  .transform((text) => text.split('.').map(Number))
-  .pipe(z.tuple([z.number(), z.number()]))
-
-export const auditQuery = pageQuery.extend({
-  cursor: position.optional(),
-  actor: z.union([userId, instrumentId], 'must be the id of a user or a service').optional(),
-  user: userId.optional(),
-  service: instrumentId.optional(),
-  action: z.string().min(1).max(64).optional(),
-  since: time.optional(),
-  until: time.optional(),
-})
 
 export const audit: Resource<Visit> = {
   GET: operation({

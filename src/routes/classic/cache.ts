@@ -1,4 +1,5 @@
 import { type ItemVisit, may, nameItem } from '../../contracts/items/named-item.ts'
+import { recordOut, recordView } from '../../contracts/items/record.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { storers } from '../../contracts/rules.ts'
 import { nameToken, presenting, type Visit } from '../../contracts/visit.ts'
@@ -11,7 +12,6 @@ import { findItem, reserve } from '../../services/items/items.ts'
 import type { Document } from '../../services/items/metadata/documents.ts'
 import { findRevision, putMetadata } from '../../services/items/metadata/revisions.ts'
 import { receiveBytes } from '../items/item.ts'
-import { recordOut, recordView } from '../items/record.ts'
 
 /** Reserves an item, and gives a secret URL for its bytes. `describe` runs only for those who may store. */
 export async function newCacheLocation(

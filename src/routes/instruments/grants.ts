@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import { nameUser, userIdOf } from '../../contracts/accounts/named-user.ts'
-import { ignored, time, timeOut } from '../../contracts/fields.ts'
+import { timeOut } from '../../contracts/fields.ts'
+import { grantIn, role } from '../../contracts/instruments/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers } from '../../contracts/instruments/rules.ts'
 import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
@@ -26,8 +27,6 @@ import { toOptionalRfc3339 } from '../../time.ts'
 interface Named {
   readonly key: () => Promise<GrantKey>
 }
-
-const role = z.enum(['user', 'manager'])
 
 const grantOut = z
   .object({
@@ -55,21 +54,6 @@ const grantReply = (visit: Visit, row: Grant): JsonReply<GrantOut> => ({
   json: grantView(visit, row),
   etag: row.version,
 })
-
-export const grantIn = z
-  .strictObject({
-    ...ignored('url', 'service', 'user', 'group'),
-    role: role.default('user'),
-    not_before: time.nullable().default(null),
-    not_after: time.nullable().default(null),
-  })
-  .refine(
-    ({ not_before, not_after }) => not_before === null || not_after === null || not_before < not_after,
-    {
-      path: ['not_after'],
-      error: 'must be later than the start',
-    },
-  )
 
 const grant: Resource<InstrumentVisit & Named> = {
   versioned: true,

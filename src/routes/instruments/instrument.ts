@@ -1,6 +1,6 @@
-import ipaddr from 'ipaddr.js'
 import * as z from 'zod'
 import * as field from '../../contracts/fields.ts'
+import { changesOf, instrumentChanges, instrumentIn, seconds } from '../../contracts/instruments/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { directoryReaders, itsKey, managers } from '../../contracts/instruments/rules.ts'
 import { savedReply } from '../../contracts/replies.ts'
@@ -10,8 +10,7 @@ import { precondition } from '../../http/conditions.ts'
 import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import type { Resource } from '../../http/resource.ts'
-import type { Changes } from '../../services/edits.ts'
-import * as directory from '../../services/instruments/instruments.ts'
+import * as instruments from '../../services/instruments/instruments.ts'
 import { restoreRetired } from '../../services/retired-ids.ts'
 import { access } from './access.ts'
 import { grants } from './grants.ts'
@@ -20,33 +19,7 @@ import { revocations } from './revocations.ts'
 import { tickets } from './tickets.ts'
 import { instrumentOut, instrumentReply } from './view.ts'
 
-// A retired signing key stays published, and a revoked ticket listed, for as long as a ticket can last.
-const MAX_TTL_SECONDS = 30 * 86_400
 const DEFAULT_HEARTBEAT_SECONDS = 300
-
-const seconds = z.int().min(1).max(MAX_TTL_SECONDS).describe('In seconds.')
-const { INSTRUMENT_DEFAULTS } = directory
-
-const isHost = (text: string): boolean =>
-  /^[\p{L}\p{N}._-]+$/u.test(text) || ipaddr.IPv6.isValid(text.replace(/^\[(.*)\]$/, '$1'))
-
-export const instrumentIn = z.strictObject({
-  application: field.applicationId,
-  host: z.string().max(253).refine(isHost, 'must be a host name or an address, without scheme, port or path'),
-  port: z.int().min(1).max(65_535),
-  title: field.line(200).nullish(),
-  description: field.paragraphs(10_000).nullish(),
-  open: field.resettable(z.boolean(), INSTRUMENT_DEFAULTS.open),
-  max_ticket_ttl: field.resettable(seconds, INSTRUMENT_DEFAULTS.maxTicketTtl),
-  data_access: field.resettable(z.enum(['own', 'all']), INSTRUMENT_DEFAULTS.dataAccess),
-})
-const instrumentChanges = instrumentIn.partial()
-
-export function changesOf(body: z.infer<typeof instrumentChanges>): Changes<directory.InstrumentFields> {
-  const { application, host, port, title, description, open } = body
-  const limits = { maxTicketTtl: body.max_ticket_ttl, dataAccess: body.data_access }
-  return { application, host, port, title, description, open, ...limits }
-}
 
 const heartbeat: Resource<InstrumentVisit> = {
   POST: operation({
@@ -55,7 +28,7 @@ const heartbeat: Resource<InstrumentVisit> = {
     body: json(z.strictObject({ ttl: seconds.default(DEFAULT_HEARTBEAT_SECONDS) })),
     output: instrumentOut,
     handle: async (visit, { body }) =>
-      instrumentReply(visit, await directory.heartbeat(visit.ctx, visit.instrument.id, body.ttl)),
+      instrumentReply(visit, await instruments.heartbeat(visit.ctx, visit.instrument.id, body.ttl)),
   }),
 }
 
@@ -86,7 +59,7 @@ export const instrument: Resource<InstrumentVisit> = {
     async handle(visit, { actor, body }) {
       const { application, host, port } = body
       const all = { ...changesOf(body), application, host, port }
-      const saved = await directory.putInstrument(
+      const saved = await instruments.putInstrument(
         visit.ctx,
         actor,
         visit.instrument,
@@ -105,7 +78,7 @@ export const instrument: Resource<InstrumentVisit> = {
       const edit = { changes: changesOf(body), precondition: precondition(visit.request) }
       return instrumentReply(
         visit,
-        (await directory.patchInstrument(visit.ctx, actor, visit.instrument.row, edit)).row,
+        (await instruments.patchInstrument(visit.ctx, actor, visit.instrument.row, edit)).row,
       )
     },
   }),
@@ -113,7 +86,7 @@ export const instrument: Resource<InstrumentVisit> = {
     summary: 'Delete a service, and keep its data',
     allow: admins,
     async handle({ ctx, instrument, request }, { actor }) {
-      await directory.deleteInstrument(ctx, actor, instrument.row, precondition(request))
+      await instruments.deleteInstrument(ctx, actor, instrument.row, precondition(request))
       return noContent()
     },
   }),

@@ -1,11 +1,12 @@
 import * as z from 'zod'
+import { keyFields } from '../../contracts/accounts/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { managers, managersInPerson } from '../../contracts/instruments/rules.ts'
 import { json } from '../../http/bodies/body.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { createInstrumentKey } from '../../services/accounts/sign-in/credentials.ts'
-import { credentialList, issuedOut, issuedReply, keyFields } from '../accounts/credential-lists.ts'
+import { credentialList, issuedOut, issuedReply } from '../accounts/credential-lists.ts'
 
 export const keys: Resource<InstrumentVisit> = {
   ...credentialList<InstrumentVisit>({

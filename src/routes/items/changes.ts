@@ -1,14 +1,14 @@
 import * as z from 'zod'
 import { timeOut } from '../../contracts/fields.ts'
+import { itemUrl, recordOut, recordView } from '../../contracts/items/record.ts'
 import { linkHeader, nextUrl, pageQuery } from '../../contracts/lists.ts'
+import { searchers } from '../../contracts/search/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { CAUSES } from '../../db/enums.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
-import { ACTION_OF, ACTIONS, type Change, readChanges } from '../../services/changes.ts'
+import { ACTION_OF, ACTIONS, type Change, readChanges } from '../../services/items/changes.ts'
 import { toRfc3339 } from '../../time.ts'
-import { searchers } from '../search/results.ts'
-import { itemUrl, recordOut, recordView } from './record.ts'
 
 const changeOut = z
   .object({

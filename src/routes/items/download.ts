@@ -1,12 +1,13 @@
-import { create as contentDisposition } from 'content-disposition'
 import * as z from 'zod'
+import { attachment } from '../../contracts/content.ts'
 import type { Visit } from '../../contracts/visit.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { digestHeader } from '../../http/bodies/digests.ts'
 import { contentRange, requestedRange } from '../../http/bodies/ranges.ts'
 import { isFresh, notModified } from '../../http/conditions.ts'
 import { ANY_TYPE, type Wire } from '../../http/wire.ts'
 import { getItemBytes } from '../../services/items/bytes/item-bytes.ts'
-import { type Item, requireBytes } from '../../services/items/items.ts'
+import { requireBytes } from '../../services/items/items.ts'
 
 export const DOWNLOAD: Wire = {
   status: [200, 206],
@@ -40,14 +41,4 @@ export async function download({ ctx, request }: Visit, item: Item): Promise<Res
   }
   const body = request.method === 'HEAD' ? null : await getItemBytes(ctx, stored, range)
   return new Response(body, { status: range ? 206 : 200, headers })
-}
-
-export function attachment(path: string): string {
-  const name = path.split(/[/\\]/).at(-1) ?? path
-  // Clients that ignore `filename*` do not agree on anything but ASCII.
-  const fallback = name
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
-    .replace(/[^ -~]/gu, '_')
-  return contentDisposition(name, { fallback: fallback.replace(/[/\\]/g, '_') })
 }

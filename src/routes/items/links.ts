@@ -1,21 +1,18 @@
 import * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import type { ItemUse } from '../../auth/policy/item-policy.ts'
-import { futureTime } from '../../contracts/fields.ts'
+import { linkIn } from '../../contracts/items/fields.ts'
 import { type ItemVisit, may } from '../../contracts/items/named-item.ts'
+import { secretUrl } from '../../contracts/items/record.ts'
 import { secretReply } from '../../contracts/replies.ts'
 import { nameToken, type Visit } from '../../contracts/visit.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { json } from '../../http/bodies/body.ts'
 import { operation, type Rule } from '../../http/operation.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import type { Item } from '../../services/items/items.ts'
 import { createLink, followLink } from '../../services/items/links.ts'
-import { credentialList, credentialOut, credentialView, keyFields } from '../accounts/credential-lists.ts'
+import { credentialList, credentialOut, credentialView } from '../accounts/credential-lists.ts'
 import { DOWNLOAD, download } from './download.ts'
-
-export const linkIn = z.strictObject({ name: keyFields.name, expires_at: futureTime.nullish() })
-
-export const secretUrl = ({ origin }: Visit, token: string): string => `${origin}/links/${token}`
 
 function callersWhoMay(use: ItemUse): Rule<ItemVisit, KnownCaller> {
   const { who, check } = may(use)

@@ -1,7 +1,9 @@
 import * as z from 'zod'
 import { isPublic } from '../../auth/policy/item-policy.ts'
-import { groupId, ignored, resettable, time, timeOut, userId } from '../../contracts/fields.ts'
+import { timeOut } from '../../contracts/fields.ts'
+import { sharingIn } from '../../contracts/items/fields.ts'
 import { type ItemVisit, may } from '../../contracts/items/named-item.ts'
+import { itemUrl } from '../../contracts/items/record.ts'
 import type { Ref } from '../../db/database.ts'
 import { json } from '../../http/bodies/body.ts'
 import { precondition } from '../../http/conditions.ts'
@@ -18,19 +20,6 @@ import {
   sharingVersion,
 } from '../../services/items/sharing.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
-import { itemUrl } from './record.ts'
-
-const MAX_AUDIENCES = 100
-
-const idsOf = <Id>(id: z.ZodType<Id, string>): z.ZodType<Id[]> =>
-  z.array(id).max(MAX_AUDIENCES, `may name ${MAX_AUDIENCES} at most; share with a group`)
-
-export const sharingIn = z.strictObject({
-  users: resettable(idsOf(userId), []),
-  groups: resettable(idsOf(groupId), []),
-  public_from: time.nullish(),
-  ...ignored('url', 'public'),
-})
 
 const sharingOut = z
   .object({

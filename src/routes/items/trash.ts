@@ -1,29 +1,17 @@
 import type * as z from 'zod'
-import type { KnownCaller } from '../../auth/caller.ts'
-import { mayListTrash, mayUseItem } from '../../auth/policy/item-policy.ts'
+import { mayListTrash } from '../../auth/policy/item-policy.ts'
 import { timeOut } from '../../contracts/fields.ts'
+import { mayInTrash, nameTrashed, type TrashVisit } from '../../contracts/items/named-item.ts'
+import { recordOut, recordView, writtenView } from '../../contracts/items/record.ts'
 import { listOut, listReply, numberedPageQuery } from '../../contracts/lists.ts'
-import { knownCaller, rule } from '../../contracts/rules.ts'
+import { rule } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
-import { operation, type Rule } from '../../http/operation.ts'
+import type { Item } from '../../db/schema/items.ts'
+import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import { forbidden } from '../../problem.ts'
-import type { Item, ItemRef } from '../../services/items/items.ts'
-import {
-  findTrashed,
-  listTrash,
-  notInTrash,
-  purgeItem,
-  restoreItem,
-  TRASHED_FOR,
-} from '../../services/items/trash.ts'
+import { listTrash, purgeItem, restoreItem, TRASHED_FOR } from '../../services/items/trash.ts'
 import { toRfc3339 } from '../../time.ts'
-import { recordOut, recordView, writtenView } from './record.ts'
-
-export interface TrashVisit extends Visit {
-  readonly item: ItemRef
-}
 
 const trashedOut = recordOut.extend({ deleted_at: timeOut }).meta({ id: 'TrashedItem' })
 
@@ -31,24 +19,6 @@ const trashedView = (visit: Visit, item: Item): z.infer<typeof trashedOut> => ({
   ...recordView(visit, item),
   url: `${visit.origin}/trash/${item.id}`,
   deleted_at: toRfc3339((item.expiresAt ?? 0) - TRASHED_FOR),
-})
-
-export const nameTrashed = ({ ctx }: Visit, id: string): Pick<TrashVisit, 'item'> => ({
-  item: ctx.db.defer(findTrashed(id.toLowerCase())),
-})
-
-export const mayInTrash = (
-  use: 'oversee' | 'control',
-): Rule<TrashVisit, { caller: KnownCaller; item: Item }> => ({
-  who: "the item's owner and admins",
-  async check(visit) {
-    const caller = await knownCaller(visit)
-    const item = await visit.item.get()
-    if (item && mayUseItem(caller, use, item)) return { caller, item }
-    if (!item || !(mayUseItem(caller, 'oversee', item) || mayUseItem(caller, 'control', item)))
-      throw notInTrash()
-    throw forbidden('This needs a credential whose scope covers it.')
-  },
 })
 
 const restore: Resource<TrashVisit> = {

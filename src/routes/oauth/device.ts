@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { NO_STORE } from '../../contracts/replies.ts'
+import { APPROVAL_PAGE, NO_STORE } from '../../contracts/replies.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { form } from '../../http/bodies/body.ts'
 import { operation } from '../../http/operation.ts'
@@ -11,7 +11,6 @@ import { toUnixSeconds } from '../../time.ts'
 import { clientFields, clientOf, clients, presentClient } from './client.ts'
 
 export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code'
-export const APPROVAL_PAGE = '/console/device'
 
 export const deviceAuthorization: Resource<Visit> = {
   POST: operation({

@@ -1,6 +1,8 @@
-import * as z from 'zod'
 import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
+import { attachment } from '../../contracts/content.ts'
+import { itemUrl } from '../../contracts/items/record.ts'
 import { whoever } from '../../contracts/rules.ts'
+import { exportQuery } from '../../contracts/search/export.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
@@ -16,21 +18,6 @@ import {
 } from '../../services/search/export/selection.ts'
 import { prepareSearch } from '../../services/search/search.ts'
 import { toRfc3339 } from '../../time.ts'
-import { attachment } from '../items/download.ts'
-import { itemUrl } from '../items/record.ts'
-
-const bound = z
-  .string()
-  .regex(/^\d{1,15}$/, 'must be taken from the `first` or `rest` of a refused export')
-  .transform(Number)
-  .optional()
-  .describe('Set by the `first` and `rest` of an export that was refused as too large.')
-
-export const exportQuery = z.strictObject({
-  q: z.string().default('').describe('A search, as for `GET /data`.'),
-  from: bound,
-  before: bound,
-})
 
 export const exportItems: Resource<Visit> = {
   GET: operation({

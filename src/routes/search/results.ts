@@ -1,58 +1,14 @@
 import * as z from 'zod'
-import { mayList } from '../../auth/policy/item-policy.ts'
+import { recordOut, recordView } from '../../contracts/items/record.ts'
 import { listOut, listReply, numberedPageQuery } from '../../contracts/lists.ts'
-import { whoever } from '../../contracts/rules.ts'
-import { type Cell, csvResponse } from '../../contracts/search/csv.ts'
+import { csvResponse } from '../../contracts/search/csv.ts'
+import { searchers } from '../../contracts/search/rules.ts'
+import { asColumns, parseColumns, tableOf } from '../../contracts/search/table.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { prefers } from '../../http/negotiate.ts'
 import { type Operation, operation } from '../../http/operation.ts'
-import type { Match } from '../../index/confirm.ts'
-import { invalid } from '../../problem.ts'
-import { type Key, parseKeys } from '../../query/keys.ts'
-import { MAX_CONDITIONS, parseQuery } from '../../query/query.ts'
+import { parseQuery } from '../../query/query.ts'
 import { keysOf, prepareSearch, search } from '../../services/search/search.ts'
-import { recordOut, recordView } from '../items/record.ts'
-
-const RECORD_COLUMNS = [
-  'id',
-  'name',
-  'owner',
-  'service',
-  'created_at',
-  'size',
-  'content_type',
-  'sha256',
-  'url',
-] as const
-
-export const searchers = whoever('a credential that may read; anyone, for public items', mayList)
-
-export function parseColumns(list: string): Key[] {
-  const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })
-  const keys = parseKeys(list, (fault, hint) => refusal(`${fault}. ${hint}`))
-  if (keys.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
-  return keys
-}
-
-/** Of two columns with one heading, a script would silently keep the last. */
-const heading = (key: string): string =>
-  RECORD_COLUMNS.some((column) => column === key) ? `${key} (metadata)` : key
-
-/** The record has its own columns. */
-export const asColumns = (keys: Key[]): Key[] => [
-  ...new Map(keys.filter((key) => !key.record).map((key) => [key.written, key])).values(),
-]
-
-export function tableOf(visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] {
-  const rows = matches.map(({ item, values }) => {
-    const record = recordView(visit, item)
-    return [
-      ...RECORD_COLUMNS.map((column) => record[column]),
-      ...columns.map((_key, index) => values[index]?.join(' | ') ?? ''),
-    ]
-  })
-  return [[...RECORD_COLUMNS, ...columns.map(({ written }) => heading(written))], ...rows]
-}
 
 export const searchItems: Operation<Visit> = operation({
   summary: 'Search the complete items that you may read, newest first',

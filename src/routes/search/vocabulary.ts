@@ -1,42 +1,15 @@
 import * as z from 'zod'
-import { ignored, line } from '../../contracts/fields.ts'
 import { listOut, listReply, pageQuery } from '../../contracts/lists.ts'
-import { pathId } from '../../contracts/path-ids.ts'
 import { savedReply } from '../../contracts/replies.ts'
 import { admins, signedIn } from '../../contracts/rules.ts'
+import { nameTerm, termIn } from '../../contracts/search/terms.ts'
 import type { Visit } from '../../contracts/visit.ts'
-import { knownUnit } from '../../formats/values/units.ts'
 import { json } from '../../http/bodies/body.ts'
 import { precondition } from '../../http/conditions.ts'
 import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
-import {
-  deleteTerm,
-  findTerm,
-  listTerms,
-  putTerm,
-  requireTerm,
-  type Term,
-  type TermRef,
-} from '../../services/search/vocabulary.ts'
-
-const MAX_KEYS = 50
-const TERM = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u
-export const TERM_RULE = 'A term has up to 64 letters, digits, _ and -, as in beam_voltage.'
-
-const termKey = z.strictObject({
-  key: line(200).regex(/^[^.]+(\.[^.]+)*$/, 'must be a name, or names joined by dots'),
-  unit: line(40)
-    .refine((unit) => knownUnit(unit) !== undefined, 'must be a known unit, such as kV')
-    .nullish()
-    .transform((unit) => unit ?? undefined),
-})
-
-export const termIn = z.strictObject({
-  keys: z.array(termKey).min(1).max(MAX_KEYS),
-  ...ignored('term', 'url'),
-})
+import { deleteTerm, listTerms, putTerm, requireTerm, type Term } from '../../services/search/vocabulary.ts'
 
 const termOut = z
   .object({
@@ -51,13 +24,6 @@ const termView = ({ origin }: Visit, { term, keys }: Term): z.infer<typeof termO
   url: `${origin}/vocabulary/${encodeURIComponent(term)}`,
   keys: [...keys],
 })
-
-export const parseTerm = (text: string): string | undefined => (TERM.test(text) ? text : undefined)
-
-export function nameTerm(visit: Visit, segment: string): { term: string; row: TermRef } {
-  const term = pathId(visit, 'term', parseTerm(segment), TERM_RULE)
-  return { term, row: visit.ctx.db.defer(findTerm(term)) }
-}
 
 const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
   versioned: true,

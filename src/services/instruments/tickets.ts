@@ -15,8 +15,8 @@ import type { InstrumentId } from '../../ids.ts'
 import { forbidden, type Problem } from '../../problem.ts'
 import { SECOND, toOptionalRfc3339, toUnixSeconds } from '../../time.ts'
 import { issue, tryRevoke } from '../accounts/sign-in/credentials.ts'
-import { noteUse } from '../items/usage/tally.ts'
 import type { Access } from './access.ts'
+import { noteUse } from './daily-use.ts'
 import type { Instrument } from './instruments.ts'
 
 const DEFAULT_TTL_SECONDS = 3600

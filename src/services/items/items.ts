@@ -8,13 +8,14 @@ import type { Context } from '../../context.ts'
 import type { Ref } from '../../db/database.ts'
 import { prepared } from '../../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { items } from '../../db/schema/items.ts'
 import { computed, mapped, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
 import { INDEX_VERSION, indexRecord, unindexRecord } from '../../index/indexing.ts'
 import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../../problem.ts'
 import { DAY } from '../../time.ts'
-import { announce } from '../changes.ts'
+import { announce } from '../announce.ts'
 import { type Changes, type Saved, withChanges } from '../edits.ts'
 import { mustExist } from '../retired-ids.ts'
 import { requireRoom } from '../room.ts'
@@ -22,8 +23,6 @@ import { fingerprintOf, replay, scopedKey, takeKey } from './bytes/idempotency.t
 import { chargeMetadata, ITEM_BYTES } from './usage/allowance.ts'
 
 export const RESERVED_FOR = DAY
-
-export type Item = typeof items.$inferSelect
 export type ItemRef = Ref<Item | undefined>
 
 export type CompleteItem = Item & {

@@ -5,14 +5,13 @@ import { hashToken } from '../../auth/credentials/tokens.ts'
 import type { Context } from '../../context.ts'
 import { users } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { items } from '../../db/schema/items.ts'
 import { one, orm } from '../../db/statement.ts'
 import { notFound } from '../../problem.ts'
 import { DAY, FOREVER } from '../../time.ts'
 import { issue } from '../accounts/sign-in/credentials.ts'
 import { requireRoom } from '../room.ts'
-import type { Item } from './items.ts'
-
 export const LINK_LIFE = 30 * DAY
 
 /** `expiresAt` is null for a link that never expires. */

@@ -1,7 +1,6 @@
 import { isPublic } from '../../auth/policy/item-policy.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { toRfc3339 } from '../../time.ts'
-import type { Item } from './items.ts'
-
 /** Where web search sends people who have found a public item. */
 export const landingUrl = (origin: string, id: string): string => `${origin}/console/items/${id}`
 

@@ -24,7 +24,7 @@ import {
 } from '../../db/statement.ts'
 import { invalid } from '../../problem.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
-import { announce } from '../changes.ts'
+import { announce } from '../announce.ts'
 import { type Changes, withChanges } from '../edits.ts'
 import { deletedAudiences } from '../stale-shares.ts'
 import { isCurrent, noSuchItem } from './items.ts'

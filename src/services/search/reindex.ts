@@ -1,6 +1,7 @@
 import { and, eq, lt } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { unchanged } from '../../db/revise.ts'
+import type { Item } from '../../db/schema/items.ts'
 import { items, revisions } from '../../db/schema/items.ts'
 import { all, orm, run, type Statement } from '../../db/statement.ts'
 import {
@@ -12,7 +13,7 @@ import {
   unindexRecord,
 } from '../../index/indexing.ts'
 import { hasCode } from '../../problem.ts'
-import { hasBytes, type Item } from '../items/items.ts'
+import { hasBytes } from '../items/items.ts'
 import { analyseStored, type Document } from '../items/metadata/documents.ts'
 import { currentRevisions, type Revision } from '../items/metadata/revisions.ts'
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { expect } from 'vitest'
 import { enumerate } from '../../../src/http/enumerate.ts'
-import { root } from '../../../src/routes/api.ts'
+import { root } from '../../../src/site.ts'
 import type { Reply } from '../../support/reply.ts'
 import { type Row, type Table, targetOf } from '../permissions/row.ts'
 import type { Scenario } from './explore.ts'

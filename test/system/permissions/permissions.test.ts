@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { enumerate } from '../../../src/http/enumerate.ts'
-import { root } from '../../../src/routes/api.ts'
+import { root } from '../../../src/site.ts'
 import { useFacility } from '../../support/facility.ts'
 import { anyone, atTheConsole, authenticated, sessions, unauthenticated } from './callers.ts'
 import { type Request, type Row, type Table, targetOf } from './row.ts'

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { enumerate } from '../../../src/http/enumerate.ts'
-import { root } from '../../../src/routes/api.ts'
+import { root } from '../../../src/site.ts'
 import type { Facility } from '../../support/facility.ts'
 import { snapshots } from '../permissions/snapshot.ts'
 import { buildWorld } from '../permissions/world.ts'

@@ -1,10 +1,10 @@
 import * as z from 'zod'
 import type { GroupVisit } from '../../../contracts/accounts/named-group.ts'
+import { membershipKeyOf } from '../../../contracts/accounts/named-group.ts'
 import type { UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { time } from '../../../contracts/fields.ts'
 import { admins } from '../../../contracts/rules.ts'
 import type { Resource } from '../../../http/resource.ts'
-import { membershipKeyOf } from '../../../routes/accounts/members.ts'
 import {
   deleteMembership,
   getMembership,

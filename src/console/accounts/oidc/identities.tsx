@@ -1,12 +1,12 @@
 import type { Child } from 'hono/jsx'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { issuerOf } from '../../../auth/oidc/provider.ts'
+import { identityIn } from '../../../contracts/accounts/fields.ts'
 import { MAX_LIMIT } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Rule } from '../../../http/operation.ts'
 import { param, type Resource } from '../../../http/resource.ts'
 import type { UserId } from '../../../ids.ts'
-import { identityIn } from '../../../routes/accounts/users/identities.ts'
 import {
   linkIdentity,
   listIdentities,

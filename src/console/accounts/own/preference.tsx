@@ -2,13 +2,12 @@ import * as z from 'zod'
 import type { Person } from '../../../auth/caller.ts'
 import type { PreferenceKey } from '../../../auth/policy/policy.ts'
 import type { Named } from '../../../contracts/accounts/named-preference.ts'
-import { contentReply } from '../../../contracts/content.ts'
+import { attachment, contentReply } from '../../../contracts/content.ts'
 import { pathId } from '../../../contracts/path-ids.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { parseApplicationId, parseInstrumentId } from '../../../ids.ts'
 import { conflict, invalid } from '../../../problem.ts'
-import { attachment } from '../../../routes/items/download.ts'
 import {
   contentOf,
   deletePreference,

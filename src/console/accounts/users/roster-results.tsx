@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx'
+import { invitationView } from '../../../contracts/accounts/invitations.ts'
 import { csvResponse } from '../../../contracts/search/csv.ts'
 import type { Visit } from '../../../contracts/visit.ts'
-import { invitationView } from '../../../routes/accounts/invitations.ts'
 import type { Imported } from '../../../services/accounts/roster.ts'
 import type { RosterError } from '../../../services/accounts/roster-rows.ts'
 import type { Page } from '../../page.tsx'

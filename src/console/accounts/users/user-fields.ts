@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { userChanges } from '../../../routes/accounts/users/user.ts'
+import { userChanges } from '../../../contracts/accounts/fields.ts'
 
 const GIGABYTE = 1e9
 // Up to here, a number of bytes comes back from gigabytes exactly.

@@ -13,8 +13,8 @@ import { fitsAsMetadata, MAX_METADATA_BYTES, mayDescribeItself, pair } from '../
 import { nonceIn, staleForm } from '../../forms/token.ts'
 import { goTo } from '../../navigation.ts'
 import { inSession, view } from '../../operations.ts'
-import { render } from '../../page.tsx'
 import { itemPath, UPLOAD } from '../../paths.ts'
+import { render } from '../../render.tsx'
 import { formatBytes } from '../../ui/values.tsx'
 import { uploadPage } from './page.tsx'
 

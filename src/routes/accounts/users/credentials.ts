@@ -1,12 +1,12 @@
 import * as z from 'zod'
+import { keyFields, keyScopes } from '../../../contracts/accounts/fields.ts'
 import { requireUser, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders, credentialMakers } from '../../../contracts/accounts/rules.ts'
-import { SCOPES } from '../../../db/enums.ts'
 import { json } from '../../../http/bodies/body.ts'
 import { operation } from '../../../http/operation.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { createUserKey } from '../../../services/accounts/sign-in/credentials.ts'
-import { credentialList, issuedOut, issuedReply, keyFields } from '../credential-lists.ts'
+import { credentialList, issuedOut, issuedReply } from '../credential-lists.ts'
 
 const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
   credentialList({
@@ -19,8 +19,6 @@ const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
 export const sessions = listOfKind('session')
 
 export const tickets = listOfKind('ticket')
-
-export const keyScopes = z.array(z.enum(SCOPES)).min(1).default(['read', 'write', 'tickets'])
 
 export const keys: Resource<UserVisit> = {
   ...listOfKind('key'),

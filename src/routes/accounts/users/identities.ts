@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { identityIn } from '../../../contracts/accounts/fields.ts'
 import { requireUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
@@ -17,10 +18,7 @@ import {
   listIdentities,
   unlinkIdentity,
 } from '../../../services/accounts/sign-in/identities.ts'
-import { issuerUrl } from '../../../shared/variables.ts'
 import { toRfc3339 } from '../../../time.ts'
-
-export const identityIn = z.strictObject({ subject: field.line(255).min(1), issuer: issuerUrl.optional() })
 
 const identityOut = z
   .object({

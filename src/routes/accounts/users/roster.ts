@@ -1,6 +1,7 @@
 import * as z from 'zod'
+import { invitationOut, invitationView } from '../../../contracts/accounts/invitations.ts'
 import { rosterEntry } from '../../../contracts/accounts/roster-entry.ts'
-import { MAX_ROSTER_BYTES, readRoster } from '../../../contracts/accounts/roster-file.ts'
+import { MAX_ROSTER_BYTES, readRoster, warningsAbout } from '../../../contracts/accounts/roster-file.ts'
 import { charsetOf, fileType } from '../../../contracts/content.ts'
 import { flag, timeOut } from '../../../contracts/fields.ts'
 import { NO_STORE } from '../../../contracts/replies.ts'
@@ -8,9 +9,8 @@ import { adminsInPerson } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { bytes } from '../../../http/bodies/body.ts'
 import { type Operation, operation } from '../../../http/operation.ts'
-import { type Imported, importRoster } from '../../../services/accounts/roster.ts'
+import { importRoster } from '../../../services/accounts/roster.ts'
 import { toRfc3339 } from '../../../time.ts'
-import { invitationOut, invitationView } from '../invitations.ts'
 
 const enrolledOut = z
   .object({
@@ -27,11 +27,6 @@ const enrolledOut = z
     invitation: invitationOut.nullable(),
   })
   .meta({ id: 'EnrolledUser' })
-
-export const warningsAbout = (users: Imported['users']): string[] =>
-  users.some((user) => !user.isNew && (user.name ?? user.email ?? user.quotaBytes) !== null)
-    ? ['Users who exist already join the groups, but keep their name, email and quota.']
-    : []
 
 export const rosterImport: Operation<Visit> = operation({
   summary: 'Import a roster, as CSV or JSON: all rows or none',

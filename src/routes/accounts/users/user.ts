@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { userChanges } from '../../../contracts/accounts/fields.ts'
 import { type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
@@ -52,15 +53,6 @@ export const userView = ({ origin }: Visit, row: User): UserOut => ({
 const userReply = (visit: Visit, row: User): JsonReply<UserOut> => ({
   json: userView(visit, row),
   etag: row.version,
-})
-
-export const userChanges = z.strictObject({
-  name: field.line(200).nullish(),
-  email: field.email.nullish(),
-  password: field.password.optional(),
-  admin: field.resettable(z.boolean(), false),
-  disabled: field.resettable(z.boolean(), false),
-  quota_bytes: z.int().min(0).nullish(),
 })
 
 const loadUser = ({ ctx, user }: UserVisit): Ref<User | undefined> => ctx.db.defer(findUser(user.sql))

@@ -1,10 +1,11 @@
 import * as z from 'zod'
+import { recordOut, recordView } from '../../../contracts/items/record.ts'
 import type { Visit } from '../../../contracts/visit.ts'
+import type { Restore } from '../../../db/schema/restores.ts'
 import { json } from '../../../http/bodies/body.ts'
 import { operation } from '../../../http/operation.ts'
 import { param, type Resource } from '../../../http/resource.ts'
 import { validate } from '../../../http/validate.ts'
-import type { Restore } from '../../../services/admin/backup/open-restore.ts'
 import {
   beginRestore,
   findRestore,
@@ -13,7 +14,6 @@ import {
 } from '../../../services/admin/backup/restoring.ts'
 import { restorePart } from '../../../services/admin/backup/writing.ts'
 import { FORMAT, MAX_RESTORE_BYTES, mostRestored, PARTS, sha256 } from '../../../shared/backup-format.ts'
-import { recordOut, recordView } from '../../items/record.ts'
 import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
 
 // Leaves room to count on, below the integers that JSON can carry.

@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { fileType } from '../../../contracts/content.ts'
 import { flag } from '../../../contracts/fields.ts'
 import { type ItemVisit, may, mayView } from '../../../contracts/items/named-item.ts'
+import { itemUrl } from '../../../contracts/items/record.ts'
 import { mergePatchBody } from '../../../contracts/patch-body.ts'
 import { savedReply } from '../../../contracts/replies.ts'
 import type { Ref } from '../../../db/database.ts'
@@ -23,7 +24,6 @@ import {
   requireRevision,
 } from '../../../services/items/metadata/revisions.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
-import { itemUrl } from '../record.ts'
 import { fieldOut, fieldView } from './field-view.ts'
 import { documentReply, formatOut, revisions } from './revisions.ts'
 

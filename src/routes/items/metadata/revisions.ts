@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { contentReply } from '../../../contracts/content.ts'
 import { timeOut } from '../../../contracts/fields.ts'
 import { type ItemVisit, may } from '../../../contracts/items/named-item.ts'
+import { itemUrl } from '../../../contracts/items/record.ts'
 import { listOut, listReply, numberedPageQuery } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { FORMATS } from '../../../db/enums.ts'
@@ -13,8 +14,6 @@ import { notFound } from '../../../problem.ts'
 import { bytesOf } from '../../../services/items/metadata/documents.ts'
 import { findRevision, listRevisions, type Revision } from '../../../services/items/metadata/revisions.ts'
 import { toRfc3339 } from '../../../time.ts'
-import { itemUrl } from '../record.ts'
-
 export const formatOut = z.enum(FORMATS)
 
 const revisionOut = z

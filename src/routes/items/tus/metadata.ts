@@ -1,9 +1,9 @@
 import * as z from 'zod'
 import { mediaType } from '../../../contracts/content.ts'
 import { userId } from '../../../contracts/fields.ts'
+import { itemName } from '../../../contracts/items/fields.ts'
 import { validate } from '../../../http/validate.ts'
 import { type Problem, tooLarge, unreadable } from '../../../problem.ts'
-import { itemName } from '../record.ts'
 import { fromBase64 } from './protocol.ts'
 
 // Room for the longest name twice, since some clients send it under two keys.

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { type Digest, verified } from '../../../bytes.ts'
+import { itemUrl } from '../../../contracts/items/record.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { bodyChunks, declaredLength } from '../../../http/bodies/body.ts'
 import { declaredDigests } from '../../../http/bodies/digests.ts'
@@ -9,7 +10,6 @@ import { Problem, tooLarge, unreadable } from '../../../problem.ts'
 import type { Chunk } from '../../../services/items/tus/append.ts'
 import { MAX_UPLOAD_BYTES } from '../../../services/items/tus/part-numbers.ts'
 import { checksumMismatch, isFinished, type Upload } from '../../../services/items/tus/upload.ts'
-import { itemUrl } from '../record.ts'
 
 // The headers of tus 1.0: https://tus.io/protocols/resumable-upload
 

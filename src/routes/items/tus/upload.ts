@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import { mayContinueUpload } from '../../../auth/policy/item-policy.ts'
 import { timeOut } from '../../../contracts/fields.ts'
+import { itemUrl } from '../../../contracts/items/record.ts'
 import { knownCaller } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { operation, type Rule } from '../../../http/operation.ts'
@@ -11,7 +12,6 @@ import { terminate } from '../../../services/items/tus/discard.ts'
 import { settle } from '../../../services/items/tus/finish.ts'
 import { isFinished, noSuchUpload, type Upload, type UploadRefs } from '../../../services/items/tus/upload.ts'
 import { toRfc3339 } from '../../../time.ts'
-import { itemUrl } from '../record.ts'
 import { byteCount, chunkOf, progressHeaders, requireVersion, TUS_WIRE, uploadUrl } from './protocol.ts'
 
 export type UploadVisit = Visit & UploadRefs

@@ -3,6 +3,7 @@ import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
 import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
+import { NOT_INDEXED } from '../../../index/indexing.ts'
 import { invalid } from '../../../problem.ts'
 import type { RowOf } from '../../../shared/backup-format.ts'
 import { stage, withAllStaged } from '../../items/bytes/staging.ts'
@@ -11,9 +12,6 @@ import { tallyWeights } from '../../items/usage/allowance.ts'
 import { insertPart } from './rows.ts'
 
 type Revision = RowOf<'revisions'>
-
-/** Below every real version, so that `reindex` indexes the item. */
-export const NOT_INDEXED = 0
 
 function bytesIn({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {
   const bytes = Buffer.from(base64 ?? '', 'base64')

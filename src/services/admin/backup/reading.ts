@@ -5,12 +5,12 @@ import type { Context } from '../../../context.ts'
 import { type Page, paged } from '../../../db/page.ts'
 import { facility } from '../../../db/schema/facility.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
+import { restoreIsOpen } from '../../../db/schema/restores.ts'
 import { all, computed, must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { seqOf } from '../../../index/indexing.ts'
 import { conflict, notFound, Problem } from '../../../problem.ts'
 import type { Part } from '../../../shared/backup-format.ts'
 import { type CompleteItem, hasBytes } from '../../items/items.ts'
-import { restoreIsOpen } from './open-restore.ts'
 import { SOURCES } from './sources.ts'
 
 const PAGE_ROWS = 500

@@ -1,15 +1,21 @@
 import { eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
 import { postings, shapes } from '../../../db/schema/search.ts'
 import { all, computed, mapped, orm, run, type Statement, selectRaw } from '../../../db/statement.ts'
-import { type DocumentIndex, documentIndex, INDEX_VERSION, inParameters } from '../../../index/indexing.ts'
+import {
+  type DocumentIndex,
+  documentIndex,
+  INDEX_VERSION,
+  inParameters,
+  NOT_INDEXED,
+} from '../../../index/indexing.ts'
 import { recordPostings } from '../../../query/postings/record-fields.ts'
 import { FOREVER } from '../../../time.ts'
-import { type CompleteItem, hasBytes, type Item } from '../../items/items.ts'
+import { type CompleteItem, hasBytes } from '../../items/items.ts'
 import { analyseBytes, intactBytes } from '../../items/metadata/documents.ts'
 import { currentRevisions, type Revision } from '../../items/metadata/revisions.ts'
-import { NOT_INDEXED } from '../backup/documents.ts'
 import type { Finding, Stage } from './finding.ts'
 
 // A slice is compared in one batch, which holds up every other request to D1.

@@ -1,15 +1,15 @@
 import { and, eq, isNotNull, type SQL } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { unchanged } from '../../../db/revise.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
 import { indexRecord } from '../../../index/indexing.ts'
 import { conflict } from '../../../problem.ts'
-import { type CompleteItem, type Item, isCurrent, requireBytes } from '../items.ts'
+import type { Measure } from '../../../storage/objects.ts'
+import { type CompleteItem, isCurrent, requireBytes } from '../items.ts'
 import { relist } from '../sharing.ts'
 import { charge } from '../usage/quota.ts'
-import type { Filling } from './item-bytes.ts'
-
 // A restore enters an item as pending, with the hash that its bytes must have. They then come by PUT or tus.
 
 export const isAwaited = (item: Item): boolean => item.state === 'pending' && item.sha256 !== null
@@ -37,4 +37,10 @@ export async function fillAwaited(
     relist(item.seq),
   )
   return item
+}
+
+/** Bytes that are whole in R2. */
+export interface Filling extends Measure {
+  readonly objectKey: string
+  readonly contentType: string | undefined
 }

@@ -2,12 +2,11 @@ import { and, eq, lte, sql } from 'drizzle-orm'
 import { instrumentOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { conflict } from '../../../problem.ts'
 import { FOREVER } from '../../../time.ts'
-import type { Item } from '../items.ts'
-
 // An Idempotency-Key is kept on its item, for as long as the item is, so a retry may come at any time.
 
 /** A key is its sender's own, and still is after they have changed their credential. */

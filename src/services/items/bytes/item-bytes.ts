@@ -2,6 +2,7 @@ import { and, eq, isNull } from 'drizzle-orm'
 import { discard } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../../db/revise.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
 import type { InstrumentId, UserId } from '../../../ids.ts'
@@ -10,13 +11,14 @@ import { conflict, hasCode, type Problem } from '../../../problem.ts'
 import type { RecordFacts } from '../../../query/postings/record-fields.ts'
 import { getObject, type Incoming, type Measure, measuring, putObject } from '../../../storage/objects.ts'
 import { HOUR } from '../../../time.ts'
-import { announce } from '../../changes.ts'
+import { announce } from '../../announce.ts'
 import type { Saved } from '../../edits.ts'
+import { noteUse } from '../../instruments/daily-use.ts'
 import { requireRoom } from '../../room.ts'
-import { type CompleteItem, type Item, type ItemRef, isCurrent, requireItem } from '../items.ts'
+import { type CompleteItem, type ItemRef, isCurrent, requireItem } from '../items.ts'
 import { relist } from '../sharing.ts'
 import { charge, claim, release } from '../usage/quota.ts'
-import { noteUse } from '../usage/tally.ts'
+import type { Filling } from './awaited.ts'
 import { fillAwaited, isAwaited } from './awaited.ts'
 import { STAGED_FOR, withStaged } from './staging.ts'
 
@@ -24,12 +26,6 @@ export const UNKNOWN_TYPE = 'application/octet-stream'
 
 // A request that is cancelled releases nothing. One that takes longer is checked again when it commits.
 const CLAIMED_FOR = HOUR
-
-/** Bytes that are whole in R2. */
-export interface Filling extends Measure {
-  readonly objectKey: string
-  readonly contentType: string | undefined
-}
 
 export const getItemBytes = async (
   ctx: Context,

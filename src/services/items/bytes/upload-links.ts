@@ -6,10 +6,11 @@ import { isLive, mint, ofKind } from '../../../auth/credentials/credentials.ts'
 import { hashToken } from '../../../auth/credentials/tokens.ts'
 import type { Context } from '../../../context.ts'
 import { credentials } from '../../../db/schema/credentials.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { one, orm } from '../../../db/statement.ts'
 import { notFound } from '../../../problem.ts'
 import { issue } from '../../accounts/sign-in/credentials.ts'
-import { type Item, RESERVED_FOR } from '../items.ts'
+import { RESERVED_FOR } from '../items.ts'
 
 // An upload link has no rights of its own. It stands in for the credential that made it, for one item's bytes.
 

@@ -1,14 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
-import { prepared } from '../../../db/prepared.ts'
 import { items } from '../../../db/schema/items.ts'
-import { dailyUse, totals } from '../../../db/schema/totals.ts'
+import { totals } from '../../../db/schema/totals.ts'
 import { run, type Statement } from '../../../db/statement.ts'
-import type { InstrumentId } from '../../../ids.ts'
-import { DAY } from '../../../time.ts'
-
-// The running totals behind the census and the quotas, which would otherwise have to read every item.
-
-export const today = (): number => Math.floor(Date.now() / DAY)
 
 /** Adds items to the totals, or takes them out, as they are at that point of the batch. */
 export const tally = (sign: 1 | -1, seqs: SQL): Statement<void> =>
@@ -21,11 +14,3 @@ export const tally = (sign: 1 | -1, seqs: SQL): Statement<void> =>
     on conflict do update set items = items + excluded.items, bytes = bytes + excluded.bytes,
       trashed_items = trashed_items + excluded.trashed_items,
       trashed_bytes = trashed_bytes + excluded.trashed_bytes`)
-
-const addUse = prepared((day: SQL, service: SQL, stored: SQL, issued: SQL) =>
-  run(sql`insert into ${dailyUse} (day, service_id, items, tickets) values (${day}, ${service}, ${stored}, ${issued})
-    on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`),
-)
-
-export const noteUse = (service: InstrumentId | null, what: 'item' | 'ticket'): Statement<void> =>
-  addUse(today(), service ?? '', Number(what === 'item'), Number(what === 'ticket'))

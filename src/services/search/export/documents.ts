@@ -2,9 +2,9 @@
 
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { revisions } from '../../../db/schema/items.ts'
 import { all, mapped, orm, type Statement } from '../../../db/statement.ts'
-import type { Item } from '../../items/items.ts'
 import { bytesOf } from '../../items/metadata/documents.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
 

@@ -1,14 +1,12 @@
 import { and, eq, getTableColumns, isNotNull, or, type SQL, sql } from 'drizzle-orm'
-import type { Caller } from '../auth/caller.ts'
-import { audiencesOf } from '../auth/policy/audiences.ts'
-import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../auth/policy/item-policy.ts'
-import type { Context } from '../context.ts'
-import type { CAUSES } from '../db/enums.ts'
-import { items } from '../db/schema/items.ts'
-import { changes, shares } from '../db/schema/sharing.ts'
-import { all, computed, orm, run, type Statement, selectRaw } from '../db/statement.ts'
-
-export type Cause = (typeof CAUSES)[number]
+import type { Caller } from '../../auth/caller.ts'
+import { audiencesOf } from '../../auth/policy/audiences.ts'
+import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../../auth/policy/item-policy.ts'
+import type { Context } from '../../context.ts'
+import { items } from '../../db/schema/items.ts'
+import { changes } from '../../db/schema/sharing.ts'
+import { all, computed, orm, selectRaw } from '../../db/statement.ts'
+import type { Cause } from '../announce.ts'
 
 export const ACTIONS = ['stored', 'edited', 'deleted'] as const
 
@@ -32,16 +30,6 @@ export interface Change {
   readonly itemId: string
   /** As it is now; null once it has been deleted, or hidden from the caller. */
   readonly item: typeof items.$inferSelect | null
-}
-
-/** Enters the change in the feed, for those of the items that are complete at this point of the batch. */
-export function announce(cause: Cause, which: SQL | undefined): Statement<void> {
-  const now = Date.now()
-  const witnesses = sql`(select json_group_array(audience) from (
-    select audience from ${shares} where item_seq = items.seq union all select 'public' where public_from <= ${now}))`
-  return run(sql`insert into ${changes} (at, cause, item_seq, item_id, owner_id, service_id, witnesses)
-    select ${now}, ${cause}, seq, id, owner_id, service_id, ${cause === 'trash' ? witnesses : null}
-    from ${items} not indexed where seq in (select seq from ${items} where ${which}) and state = 'complete'`)
 }
 
 /** An item's holders see all its changes. Others do while they can read it, and learn of its deletion. */

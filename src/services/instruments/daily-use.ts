@@ -1,0 +1,20 @@
+// How much each instrument is used, by day, for the census.
+
+import { type SQL, sql } from 'drizzle-orm'
+import { prepared } from '../../db/prepared.ts'
+import { dailyUse } from '../../db/schema/totals.ts'
+import { run, type Statement } from '../../db/statement.ts'
+import type { InstrumentId } from '../../ids.ts'
+import { DAY } from '../../time.ts'
+
+// The running totals behind the census and the quotas, which would otherwise have to read every item.
+
+export const today = (): number => Math.floor(Date.now() / DAY)
+
+const addUse = prepared((day: SQL, service: SQL, stored: SQL, issued: SQL) =>
+  run(sql`insert into ${dailyUse} (day, service_id, items, tickets) values (${day}, ${service}, ${stored}, ${issued})
+    on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`),
+)
+
+export const noteUse = (service: InstrumentId | null, what: 'item' | 'ticket'): Statement<void> =>
+  addUse(today(), service ?? '', Number(what === 'item'), Number(what === 'ticket'))
