@@ -7,7 +7,7 @@ import { sha256Of } from '../../src/bytes.ts'
 import { items, revisions } from '../../src/db/schema/items.ts'
 import { postings } from '../../src/db/schema/search.ts'
 import { shares } from '../../src/db/schema/sharing.ts'
-import { insertAll, run, type Statement } from '../../src/db/statement.ts'
+import { insertRows, run, type Statement } from '../../src/db/statement.ts'
 import type { UserId } from '../../src/ids.ts'
 import { applied, INDEX_VERSION, indexRecord } from '../../src/index/indexing.ts'
 import { RECORD } from '../../src/query/postings/paths.ts'
@@ -40,11 +40,11 @@ export function seed(db: DatabaseSync, count: number): void {
   db.exec('create table plain_documents (seq integer primary key, json text not null)')
 
   const records = Array.from({ length: count }, (_, index) => recordOf(index + 1))
-  execute(...insertAll(items, records))
+  execute(...insertRows(items, records))
   const shared = records.filter(({ seq }) => seq % 1000 === 0)
   const share = { audience: audience('user', GUEST), listed: true }
   execute(
-    ...insertAll(
+    ...insertRows(
       shares,
       shared.map(({ seq }) => ({ itemSeq: seq, ...share })),
     ),

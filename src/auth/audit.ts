@@ -1,6 +1,6 @@
 import type { Context } from '../context.ts'
 import { audit } from '../db/schema/credentials.ts'
-import { insertAll, insertRow, type Statement } from '../db/statement.ts'
+import { insertRow, insertRows, type Statement } from '../db/statement.ts'
 import type { InstrumentId, UserId } from '../ids.ts'
 import { type Caller, credentialOf, instrumentOf, userOf } from './caller.ts'
 
@@ -21,7 +21,7 @@ export const auditEntries = (
   action: string,
   subjects: Subject[],
 ): Statement<void>[] =>
-  insertAll(
+  insertRows(
     audit,
     subjects.map((subject) => entry(ctx, caller, action, subject)),
   )

@@ -16,9 +16,7 @@ type Batch = readonly Statement<unknown>[]
 
 const NO_ROWS = { results: [] as Result['results'] } as Result
 
-/** Users' text is only ever in parameters. What is not clearly a read is taken for a write. */
-const writes = ({ sql, scalar }: Statement<unknown>): boolean =>
-  !scalar && !/^\s*select\b/i.test(sql) && (!/^\s*with\b/i.test(sql) || /\b(into|update|delete)\b/i.test(sql))
+const writes = (statement: Statement<unknown>): boolean => statement.writes
 
 /** Sends one invocation's batches to D1, and sends them again when it fails in passing. */
 export class Batches {

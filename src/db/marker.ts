@@ -15,10 +15,16 @@ export interface Marker {
 export function newMarker(): Marker {
   const params = [Date.now(), randomInt(2 ** 47)]
   return {
-    set: { sql: 'insert into commits (at, nonce) values (?, ?)', params, read: () => undefined },
+    set: {
+      sql: 'insert into commits (at, nonce) values (?, ?)',
+      params,
+      writes: true,
+      read: () => undefined,
+    },
     isSet: {
       sql: 'select 1 from commits where at = ? and nonce = ?',
       params,
+      writes: false,
       read: ({ results }) => results.length > 0,
     },
   }

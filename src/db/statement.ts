@@ -1,6 +1,7 @@
 import {
   getTableColumns,
   getTableName,
+  is,
   isSQLWrapper,
   type Query,
   type SQL,
@@ -8,7 +9,7 @@ import {
   sql,
 } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
-import { SQLiteAsyncDialect, type SQLiteTable } from 'drizzle-orm/sqlite-core'
+import { SQLiteAsyncDialect, SQLiteSelectBase, type SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { drizzle } from 'drizzle-orm/sqlite-proxy'
 import type { Problem } from '../problem.ts'
 
@@ -30,6 +31,8 @@ export type Result = D1Result<Record<string, unknown>>
 /** A query as a value, with the way to read its result. */
 export interface Statement<T> extends Query {
   readonly read: (result: Result) => T
+  /** A batch with a write needs a marker, so that it is not made twice if it has to be sent again. */
+  readonly writes: boolean
   /** Whether it selects at most one value, which `read` then finds under the name `value`. */
   readonly scalar?: boolean
   /** What to throw if the batch fails with a message that quotes `mark`. */
@@ -43,11 +46,12 @@ interface Builder<Rows> {
   prepare(): { getQuery(): Query; mapAllResult(rows: unknown): unknown }
 }
 
-/** D1 returns a batch's rows as objects, so each selected column needs a name of its own. */
+/** A select, or a write with `returning`. D1 returns a batch's rows as objects, so each selected column needs a name of its own. */
 export function all<Row>(builder: Builder<Row[]>): Statement<Row[]> {
   const prepared = builder.prepare()
   return {
     ...prepared.getQuery(),
+    writes: !is(builder, SQLiteSelectBase),
     read: ({ results }) => prepared.mapAllResult(results.map(Object.values)) as Row[],
   }
 }
@@ -55,11 +59,12 @@ export function all<Row>(builder: Builder<Row[]>): Statement<Row[]> {
 export const one = <Row>(builder: Builder<Row[]>): Statement<Row | undefined> =>
   mapped(all(builder), ([row]) => row)
 
-/** For SQL that the builder cannot express. The caller vouches for `Row`. */
+/** A select that the builder cannot express. The caller vouches for `Row`. */
 export function selectRaw<Row>(query: SQL): Statement<Row[]> {
-  return { ...dialect.sqlToQuery(query), read: ({ results }) => results as Row[] }
+  return { ...dialect.sqlToQuery(query), writes: false, read: ({ results }) => results as Row[] }
 }
 
+/** A write without a result. */
 export function run(query: SQLWrapper): Statement<void> {
   const { sql: text, params } = dialect.sqlToQuery(query.getSQL())
   return withoutResult(text, params)
@@ -68,6 +73,7 @@ export function run(query: SQLWrapper): Statement<void> {
 const withoutResult = (text: string, params: unknown[]): Statement<void> => ({
   sql: text,
   params,
+  writes: true,
   read: () => undefined,
   dispensable: true,
 })
@@ -89,7 +95,12 @@ export function must(condition: SQLWrapper | Query, problem: () => Problem): Sta
   const query = isSQLWrapper(condition) ? selectRaw(condition.getSQL()) : condition
   const mark = `refusal:${refusalsMade++}:`
   const text = `select json_extract('{}', iif((${query.sql}), '$', ?))`
-  return { ...withoutResult(text, [...query.params, mark]), scalar: true, refusal: { mark, problem } }
+  return {
+    ...withoutResult(text, [...query.params, mark]),
+    writes: false,
+    scalar: true,
+    refusal: { mark, problem },
+  }
 }
 
 /** How many rows a table or a query in brackets has. */
@@ -104,40 +115,41 @@ export const computed = <T>(name: string, expression: SQL<T>): SQL.Aliased<T> =>
 export const sqlList = (values: readonly (string | number)[]): SQL =>
   sql`(select value from json_each(${JSON.stringify(values)}))`
 
-/** A row of plain values, written out in a fraction of the time that the builder takes. */
-export function insertRow<Table extends SQLiteTable>(
-  table: Table,
-  row: Table['$inferInsert'],
-): Statement<void> {
-  const given = Object.entries(getTableColumns(table)).filter(([field]) => row[field] !== undefined)
-  const names = given.map(([field]) => `"${toSnakeCase(field)}"`)
-  const params = given.map(([field, column]) =>
-    row[field] === null ? null : column.mapToDriverValue(row[field]),
-  )
-  return withoutResult(
-    `insert into "${getTableName(table)}" (${names}) values (${names.map(() => '?')})`,
-    params,
-  )
-}
-
 // Keeps one parameter under D1's 2 MB, for rows of up to 4 kB.
 const ROWS_PER_INSERT = 500
 
-/** Any number of rows, which all have the fields of the first. */
-export function insertAll<Table extends SQLiteTable>(
+/**
+ * Inserts any number of rows of plain values, in a fraction of the time that the builder takes. One row is bound
+ * value by value. More go as JSON, since D1 binds at most 100 values.
+ */
+export function insertRows<Table extends SQLiteTable>(
   table: Table,
   rows: readonly Table['$inferInsert'][],
-  onConflict: SQL = sql``,
+  onConflict = '',
 ): Statement<void>[] {
-  const fields = Object.keys(rows[0] ?? {})
-  const columns = sql.raw(fields.map((field) => `"${toSnakeCase(field)}"`).join())
-  const values = sql.raw(fields.map((_field, index) => `value ->> ${index}`).join())
+  const columns = Object.entries(getTableColumns(table)).filter(([field]) =>
+    rows.some((row) => row[field] !== undefined),
+  )
+  const valuesIn = (row: Table['$inferInsert']): unknown[] =>
+    columns.map(([field, column]) => {
+      const value = row[field] === undefined ? (column.default ?? null) : row[field]
+      return value === null ? null : column.mapToDriverValue(value)
+    })
+  const insert = `insert into "${getTableName(table)}" (${columns.map(([field]) => `"${toSnakeCase(field)}"`)})`
+  const [first, second] = rows
+  if (first && !second) {
+    return [withoutResult(`${insert} values (${columns.map(() => '?')}) ${onConflict}`, valuesIn(first))]
+  }
+  // Without a WHERE, SQLite would take ON CONFLICT for the start of a join.
+  const select = `select ${columns.map((_column, index) => `value ->> ${index}`)} from json_each(?) where true`
   return Array.from({ length: Math.ceil(rows.length / ROWS_PER_INSERT) }, (_, chunk) => {
     const some = rows.slice(chunk * ROWS_PER_INSERT, (chunk + 1) * ROWS_PER_INSERT)
-    const json = JSON.stringify(some.map((row) => fields.map((field) => row[field])))
-    // Without a WHERE, SQLite would take ON CONFLICT for the start of a join.
-    return run(
-      sql`insert into ${table} (${columns}) select ${values} from json_each(${json}) where true ${onConflict}`,
-    )
+    return withoutResult(`${insert} ${select} ${onConflict}`, [JSON.stringify(some.map(valuesIn))])
   })
 }
+
+/** For the one row that most writes add. */
+export const insertRow = <Table extends SQLiteTable>(
+  table: Table,
+  row: Table['$inferInsert'],
+): Statement<void> => insertRows(table, [row])[0] as Statement<void>

@@ -7,7 +7,7 @@ import type { Context } from '../../context.ts'
 import { editConflict, newVersion, revise } from '../../db/revise.ts'
 import { groups, memberships, users } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { insertAll, mapped, must, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
+import { insertRows, mapped, must, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
 import type { GroupId, UserId } from '../../ids.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 import { retiredAdvice } from '../retired-ids.ts'
@@ -88,23 +88,23 @@ function writes(ctx: Context, caller: KnownCaller, imported: Imported): Statemen
     })),
   )
   // A roster that names no end must not lift the end of a membership that is still running.
-  const renew = sql`on conflict do update set not_after = excluded.not_after, version = excluded.version
+  const renew = `on conflict do update set not_after = excluded.not_after, version = excluded.version
     where excluded.not_after is not null or not_after <= ${now}`
   const accounts = newcomers.map(({ id, name, email, quotaBytes }) => ({ id, name, email, quotaBytes }))
   return [
-    ...insertAll(
+    ...insertRows(
       groups,
       imported.newGroups.map((id) => ({ id, ...fresh })),
     ),
-    ...insertAll(
+    ...insertRows(
       users,
       accounts.map((account) => ({ ...account, admin: false, disabled: false, ...fresh })),
     ),
-    ...insertAll(
+    ...insertRows(
       credentials,
       newcomers.flatMap(({ invitation }) => invitation?.credential ?? []),
     ),
-    ...insertAll(memberships, joins, renew),
+    ...insertRows(memberships, joins, renew),
     followRights(ctx, sql`${credentials.userId} in ${sqlList(others)}`),
     ...auditEntries(
       ctx,

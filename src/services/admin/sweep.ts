@@ -16,7 +16,7 @@ import { claims, looseObjects } from '../../db/schema/items.ts'
 import { deviceRequests, wrongCodes } from '../../db/schema/sign-in.ts'
 import { dailyUse } from '../../db/schema/totals.ts'
 import { uploads } from '../../db/schema/uploads.ts'
-import { all, orm, selectRaw } from '../../db/statement.ts'
+import { all, countRows, orm, run } from '../../db/statement.ts'
 import { D1_CALLS } from '../../storage/budgets.ts'
 import { DAY, HOUR } from '../../time.ts'
 import { today } from '../instruments/daily-use.ts'
@@ -111,10 +111,11 @@ const sweepRows =
   (table: SQLiteTable, condition: SQL): Slice =>
   async ({ db }) => {
     const slice = sql`(select rowid from ${table} where ${condition} limit ${SLICE_ROWS})`
-    const [rows] = await db.commitRepeatable(
-      selectRaw(sql`delete from ${table} where rowid in ${slice} returning 1`),
+    const [removed] = await db.commitRepeatable(
+      countRows(slice),
+      run(sql`delete from ${table} where rowid in ${slice}`),
     )
-    return { removed: rows.length, more: rows.length === SLICE_ROWS }
+    return { removed, more: removed === SLICE_ROWS }
   }
 
 const sweepObjects: Slice = async (ctx) => {

@@ -10,7 +10,7 @@ import { prepared } from '../../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
 import type { Item } from '../../db/schema/items.ts'
 import { items } from '../../db/schema/items.ts'
-import { computed, mapped, must, one, orm, run, type Statement } from '../../db/statement.ts'
+import { computed, insertRows, mapped, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
 import { INDEX_VERSION, indexRecord, unindexRecord } from '../../index/indexing.ts'
 import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../../problem.ts'
@@ -20,7 +20,7 @@ import { type Changes, type Saved, withChanges } from '../edits.ts'
 import { mustExist } from '../retired-ids.ts'
 import { requireRoom } from '../room.ts'
 import { fingerprintOf, replay, scopedKey, takeKey } from './bytes/idempotency.ts'
-import { chargeMetadata, ITEM_BYTES } from './usage/allowance.ts'
+import { ITEM_BYTES, tallyMetadata, withinAllowance } from './usage/allowance.ts'
 
 export const RESERVED_FOR = DAY
 export type ItemRef = Ref<Item | undefined>
@@ -84,20 +84,44 @@ export function ownership(
   return { ownerId, check: mustExist('user', ownerId) }
 }
 
-type Beginning = Pick<
-  Item,
-  'id' | 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'
->
+/**
+ * The one way in which rows enter `items`, for uploads and for a restore. It counts them against their owners'
+ * allowances. A row that is there already stays as it is, so that a restore may send a page twice.
+ */
+export function createItems(rows: readonly (typeof items.$inferInsert)[]): Statement<void>[] {
+  const owners = JSON.stringify(rows.map(({ id, ownerId }) => [id, ownerId]))
+  return [
+    tallyMetadata(sql`select value ->> 1, ${ITEM_BYTES} from json_each(${owners})
+      where not exists (select 1 from ${items} where ${items.id} = value ->> 0)`),
+    ...insertRows(items, rows, 'on conflict do nothing'),
+  ]
+}
 
-export const newItem = (caller: KnownCaller, id: string, ownerId: UserId, name = id): Beginning => ({
-  id,
-  ownerId,
-  serviceId: instrumentOf(caller),
-  name,
-  indexVersion: INDEX_VERSION,
-  version: newVersion(),
-  createdAt: Date.now(),
-})
+/** The columns that the way of uploading fills. */
+type Given = Pick<Item, 'id' | 'state'> & Partial<Omit<Item, keyof Beginning>>
+type Described = { readonly owner: UserId | undefined; readonly name: string | undefined }
+
+/** A caller's new item: its row, and the statements that check their right to it and create it. */
+export function newItem<const Columns extends Given>(
+  caller: KnownCaller,
+  { owner, name }: Described,
+  columns: Columns,
+): { row: Beginning & Columns; statements: Statement<void>[] } {
+  const { ownerId, check } = ownership(caller, owner)
+  const beginning: Beginning = {
+    ownerId,
+    serviceId: instrumentOf(caller),
+    name: name ?? columns.id,
+    indexVersion: INDEX_VERSION,
+    version: newVersion(),
+    createdAt: Date.now(),
+  }
+  const row = { ...beginning, ...columns }
+  const checks = [...takeKey(columns.idempotencyKey ?? null), check, withinAllowance(ownerId, ITEM_BYTES)]
+  return { row, statements: [...checks, ...createItems([row])] }
+}
+
+type Beginning = Pick<Item, 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'>
 
 /** A retry with the same key gets the first item as it is by then, which may be complete. */
 export async function reserve(
@@ -105,26 +129,15 @@ export async function reserve(
   caller: KnownCaller,
   request: { name?: string | undefined; owner?: UserId | undefined; idempotencyKey?: string | undefined },
 ): Promise<Saved<Item>> {
-  const { ownerId, check } = ownership(caller, request.owner)
+  const { name, owner } = request
   const idempotencyKey = scopedKey(caller, request.idempotencyKey)
-  const fingerprint = idempotencyKey && fingerprintOf(request.name, ownerId)
+  const fingerprint = idempotencyKey && fingerprintOf(name, ownership(caller, owner).ownerId)
   const id = crypto.randomUUID()
-  const reservation = orm.insert(items).values({
-    ...newItem(caller, id, ownerId, request.name),
-    state: 'pending',
-    expiresAt: Date.now() + RESERVED_FOR,
-    idempotencyKey,
-    fingerprint,
-  })
+  const reservation = { id, state: 'pending', expiresAt: Date.now() + RESERVED_FOR } as const
+  const { statements } = newItem(caller, { owner, name }, { ...reservation, idempotencyKey, fingerprint })
   try {
     await requireRoom(ctx)
-    const results = await ctx.db.commit(
-      ...takeKey(idempotencyKey),
-      check,
-      ...chargeMetadata(ownerId, ITEM_BYTES),
-      run(reservation),
-      findItem(id),
-    )
+    const results = await ctx.db.commit(...statements, findItem(id))
     return { row: requireItem(results.at(-1) ?? undefined), created: true }
   } catch (error) {
     if (!idempotencyKey || !fingerprint || !hasCode(error, 'key_in_use', 'facility_full')) throw error

@@ -13,7 +13,7 @@ import { items } from '../../db/schema/items.ts'
 import { shares } from '../../db/schema/sharing.ts'
 import {
   countRows,
-  insertAll,
+  insertRows,
   mapped,
   must,
   orm,
@@ -89,7 +89,7 @@ export async function share(
       must(noneDeleted(audiencesIn(after)), editConflict),
       run(orm.update(items).set({ publicFrom, publishedAt, version: newVersion() }).where(thisOne)),
       run(orm.delete(shares).where(eq(shares.itemSeq, before.seq))),
-      ...insertAll(
+      ...insertRows(
         shares,
         audiencesIn(after).map((audience) => ({ itemSeq: before.seq, audience, listed: false })),
       ),

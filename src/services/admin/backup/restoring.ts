@@ -1,4 +1,5 @@
-import { and, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { and, getTableName, lt, type SQL, sql } from 'drizzle-orm'
+import type { SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
@@ -15,7 +16,7 @@ import { all, must, one, orm, run, type Statement } from '../../../db/statement.
 import { INDEX_VERSION } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
 import { awaitedItems } from '../../items/bytes/awaited.ts'
-import { isUnexpired, newItem } from '../../items/items.ts'
+import { isUnexpired } from '../../items/items.ts'
 import { dropRevivedShares } from '../../stale-shares.ts'
 
 const LISTED_AWAITED = 200
@@ -61,15 +62,13 @@ function isEmpty(): SQL {
   return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
 }
 
-/** SQLite never again gives out a number below that of a row which it has seen, so these come and go. */
-function useUpNumbers(caller: SessionCaller, itemSeq: number, changeSeq: number): Statement<void>[] {
-  const item = newItem(caller, crypto.randomUUID(), caller.userId)
-  const change = { seq: changeSeq, at: 0, itemSeq, itemId: item.id, ownerId: item.ownerId }
+/** Makes SQLite number the new rows of an AUTOINCREMENT table from above `seq`. */
+function useUpNumbers(table: SQLiteTable, seq: number): Statement<void>[] {
+  const name = getTableName(table)
   return [
-    run(orm.insert(items).values({ ...item, seq: itemSeq, state: 'pending' })),
-    run(orm.delete(items).where(eq(items.id, item.id))),
-    run(orm.insert(changes).values({ ...change, cause: 'upload' })),
-    run(orm.delete(changes).where(eq(changes.seq, changeSeq))),
+    run(sql`insert into sqlite_sequence (name, seq) select ${name}, 0
+      where not exists (select 1 from sqlite_sequence where name = ${name})`),
+    run(sql`update sqlite_sequence set seq = max(seq, cast(${seq} as integer)) where name = ${name}`),
   ]
 }
 
@@ -92,7 +91,8 @@ export async function beginRestore(ctx: Context, caller: SessionCaller, from: Be
     ...recheck(caller),
     must(isEmpty(), notEmpty),
     run(orm.insert(restores).values(restore)),
-    ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
+    ...useUpNumbers(items, lastItemSeq),
+    ...useUpNumbers(changes, lastChangeSeq + FEED_LEAP),
     auditEntry(ctx, caller, 'restore.start', { backup: backupId }),
     // This facility's own entries make way. By way of negative numbers, so that no two ever meet.
     run(sql`update ${audit} set seq = -seq`),

@@ -1,23 +1,27 @@
-import { type SQL, sql } from 'drizzle-orm'
+import { sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../../../context.ts'
-import { insertAll, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
+import { insertRows, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
 import type { Part, RowOf } from '../../../shared/backup-format.ts'
 import { SOURCES } from './sources.ts'
 
-/** Rows as rows. One that is there already stays as it is, so that a page may be sent twice. */
+/** A backup's rows under the names of today's columns. The caller vouches that they fit `Row`. */
+export function inColumns<P extends Part, Row = object>(part: P, rows: readonly RowOf<P>[]): Row[] {
+  const { columns } = SOURCES[part]
+  return rows.map((row) =>
+    Object.fromEntries(Object.entries(row).map(([field, value]) => [columns[field]?.name, value])),
+  )
+}
+
+/** A row that is there already stays as it is, so that a page may be sent twice. `more` adds columns. */
 export function insertPart<P extends Part>(
   part: P,
   rows: readonly RowOf<P>[],
   more: (row: RowOf<P>) => object = () => ({}),
-  onConflict: SQL = sql`on conflict do nothing`,
+  onConflict = 'on conflict do nothing',
 ): Statement<void>[] {
-  const { table, columns } = SOURCES[part]
-  const mapped = rows.map((row) => {
-    const values = Object.entries(row).map(([field, value]) => [columns[field]?.name, value])
-    return { ...Object.fromEntries(values), ...more(row) }
-  })
-  return insertAll(table, mapped, onConflict)
+  const whole = rows.map((row) => ({ ...inColumns(part, [row])[0], ...more(row) }))
+  return insertRows(SOURCES[part].table, whole, onConflict)
 }
 
 /** A column, and the value that a row must find in it. Null refers to nothing. */

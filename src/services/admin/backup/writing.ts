@@ -4,6 +4,7 @@ import type { SessionCaller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
 import { groups, users } from '../../../db/schema/accounts.ts'
 import { instruments } from '../../../db/schema/instruments.ts'
+import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import type { Restore } from '../../../db/schema/restores.ts'
 import { restores } from '../../../db/schema/restores.ts'
@@ -12,10 +13,10 @@ import { must, orm, run, type Statement, sqlList } from '../../../db/statement.t
 import { NOT_INDEXED } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
 import type { Part, RowOf } from '../../../shared/backup-format.ts'
-import { tallyWeights } from '../../items/usage/allowance.ts'
+import { createItems } from '../../items/items.ts'
 import { restoreRevisions } from './documents.ts'
 import { findRestore, hasAllBytes, noOpenRestore, whileOpen } from './restoring.ts'
-import { attached, insertPart, type Reference } from './rows.ts'
+import { attached, inColumns, insertPart, type Reference } from './rows.ts'
 
 type Writers = { [P in Part]?: (rows: RowOf<P>[], restore: Restore) => Statement<unknown>[] }
 
@@ -49,7 +50,7 @@ const WRITERS: Writers = {
     const own = rows.find(({ id }) => id === adminId)
     const overruled = own && (!own.admin || own.disabled || own.deleted_at !== null)
     // Whoever restores stays an active admin, or could not finish.
-    const merge = sql`on conflict do update set name = excluded.name, email = excluded.email,
+    const merge = `on conflict do update set name = excluded.name, email = excluded.email,
       quota_bytes = excluded.quota_bytes, version = excluded.version, created_at = excluded.created_at`
     return [
       ...insertPart('users', rows, undefined, merge),
@@ -60,19 +61,12 @@ const WRITERS: Writers = {
     if (rows.length === 0) return []
     const keys = sqlList(rows.flatMap(({ idempotency_key }) => idempotency_key ?? []))
     const ids = sqlList(rows.map(({ id }) => id))
-    const seqs = sqlList(rows.map(({ seq }) => seq))
+    const awaited = { state: 'pending', revision: 0, indexVersion: NOT_INDEXED } as const
     return [
-      // Those of a page that is sent again are counted already.
-      tallyWeights(-1, seqs),
       // A key is free again once its item is purged, so a backup can have seen it on two. The later one has it.
       run(sql`update ${items} set idempotency_key = null
         where idempotency_key in ${keys} and seq < ${Math.min(...rows.map(({ seq }) => seq))}`),
-      ...insertPart('items', rows, () => ({
-        state: 'pending',
-        revision: 0,
-        indexVersion: NOT_INDEXED,
-      })),
-      tallyWeights(1, seqs),
+      ...createItems(inColumns<'items', Item>('items', rows).map((row) => ({ ...row, ...awaited }))),
       must(sql`(select count(*) from ${items} where id in ${ids}) = ${rows.length}`, usedMeanwhile),
     ]
   },

@@ -2,8 +2,7 @@ import type { KnownCaller } from '../../../auth/caller.ts'
 import { discard } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import type { Item } from '../../../db/schema/items.ts'
-import { items } from '../../../db/schema/items.ts'
-import { insertRow, type Statement } from '../../../db/statement.ts'
+import type { Statement } from '../../../db/statement.ts'
 import type { UserId } from '../../../ids.ts'
 import { hasCode } from '../../../problem.ts'
 import { type Incoming, type Measure, measuring, putObject } from '../../../storage/objects.ts'
@@ -12,7 +11,7 @@ import { findItem, newItem, ownership, requireItem } from '../items.ts'
 import type { Document } from '../metadata/documents.ts'
 import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from '../metadata/revisions.ts'
 import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
-import { fingerprintOf, replay, scopedKey, takeKey } from './idempotency.ts'
+import { fingerprintOf, replay, scopedKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { stage, withAllStaged } from './staging.ts'
 
@@ -84,25 +83,23 @@ function storeNew(
   async function write(): Promise<Stored> {
     const received = await receive(() => putObject(ctx, data.key, incoming))
     const { size, sha256, document } = received
-    const { ownerId, check } = ownership(caller, received.owner)
-    const row = {
-      ...newItem(caller, id, ownerId, received.name),
-      state: 'complete' as const,
+    const place = document && (await placeAt(ctx, metadata, document))
+    const revision = document && place && addRevision(authorOf(caller), id, 1, document, place)
+    const { row, statements } = newItem(caller, received, {
+      id,
+      state: 'complete',
       size,
       sha256,
       objectKey: data.key,
       contentType: received.contentType ?? UNKNOWN_TYPE,
       idempotencyKey,
       fingerprint: idempotencyKey && fingerprint(received),
-    }
-    const place = document && (await placeAt(ctx, metadata, document))
-    const revision = document && place && addRevision(authorOf(caller), id, 1, document, place)
+      ...revision?.fields,
+    })
     const results = await ctx.db.commit(
-      ...takeKey(idempotencyKey),
-      check,
-      ...chargeMetadata(ownerId, ITEM_BYTES + (document?.bytes.length ?? 0)),
+      ...statements,
+      ...(document ? chargeMetadata(row.ownerId, document.bytes.length) : []),
       ...data.keep(),
-      insertRow(items, { ...row, ...revision?.fields }),
       ...arrival(row),
       ...(revision?.statements ?? []),
       ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),

@@ -2,7 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { prepared, preparedCondition } from '../../../db/prepared.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
-import { insertAll, mapped, must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
+import { insertRows, mapped, must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { conflict, isRefusal } from '../../../problem.ts'
 import { DAY, HOUR } from '../../../time.ts'
 
@@ -58,7 +58,7 @@ export async function withAllStaged<Result>(
   const removeAfter = Date.now() + STAGED_FOR + MARGIN
   await ctx.db.commit(
     ...alongside,
-    ...insertAll(
+    ...insertRows(
       looseObjects,
       keys.map((key) => ({ key, removeAfter })),
     ),

@@ -10,8 +10,7 @@ import type { UserId } from '../../../ids.ts'
 import { conflict, invalid, type Problem, tooLarge } from '../../../problem.ts'
 import { requireRoom } from '../../room.ts'
 import { isAwaited } from '../bytes/awaited.ts'
-import { newItem, ownership } from '../items.ts'
-import { chargeMetadata, ITEM_BYTES } from '../usage/allowance.ts'
+import { newItem } from '../items.ts'
 import { claim } from '../usage/quota.ts'
 import { sha256 } from './hash.ts'
 import { MAX_UPLOAD_BYTES, partBytesFor } from './part-numbers.ts'
@@ -76,10 +75,13 @@ interface Target {
 }
 
 function reservation(caller: KnownCaller, { name, owner }: NewUpload): Target {
-  const { ownerId, check } = ownership(caller, owner)
-  const item = newItem(caller, crypto.randomUUID(), ownerId, name)
-  const insertion = orm.insert(items).values({ ...item, state: 'pending', expiresAt: expiryOf(item) })
-  return { item, statements: [check, ...chargeMetadata(ownerId, ITEM_BYTES), run(insertion)] }
+  const expiresAt = expiryOf({ createdAt: Date.now() })
+  const { row, statements } = newItem(
+    caller,
+    { owner, name },
+    { id: crypto.randomUUID(), state: 'pending', expiresAt },
+  )
+  return { item: row, statements }
 }
 
 function adoption(item: Item, { name, owner }: NewUpload): Target {

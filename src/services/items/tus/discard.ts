@@ -2,7 +2,7 @@ import { eq, inArray, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { items, looseObjects } from '../../../db/schema/items.ts'
 import { uploadParts, uploads } from '../../../db/schema/uploads.ts'
-import { all, countRows, insertAll, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
+import { all, countRows, insertRows, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { removeLoose } from '../bytes/staging.ts'
 import { release } from '../usage/quota.ts'
 import { multipartOf, type Upload } from './upload.ts'
@@ -51,7 +51,7 @@ async function discard(ctx: Context, ended: Upload[]): Promise<string[]> {
   const loose = keys.map((key) => ({ key, removeAfter: Date.now() }))
   const ids = sqlList(ended.map(({ id }) => id))
   await ctx.db.commit(
-    ...insertAll(looseObjects, loose, sql`on conflict do nothing`),
+    ...insertRows(looseObjects, loose, 'on conflict do nothing'),
     ...ended.map(({ id, itemId }) => release(itemId, id)),
     run(orm.delete(uploadParts).where(inArray(uploadParts.uploadId, ids))),
     run(orm.delete(uploads).where(inArray(uploads.id, ids))),

@@ -3,7 +3,7 @@ import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
 import { type Piece, uploadParts, uploads } from '../../../db/schema/uploads.ts'
-import { insertAll, orm, run, type Statement } from '../../../db/statement.ts'
+import { insertRows, orm, run, type Statement } from '../../../db/statement.ts'
 import { removeLoose, withStaged } from '../bytes/staging.ts'
 import { extendClaim } from '../usage/quota.ts'
 import { sha256 } from './hash.ts'
@@ -143,9 +143,9 @@ export class Writer {
       ...stillAt(before),
       ...alongside,
       run(orm.update(uploads).set(changes).where(eq(uploads.id, after.id))),
-      ...insertAll(uploadParts, parts),
+      ...insertRows(uploadParts, parts),
       this.#numbers.settle(after),
-      ...insertAll(
+      ...insertRows(
         looseObjects,
         spent.map((key) => ({ key, removeAfter: Date.now() })),
       ),
