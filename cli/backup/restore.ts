@@ -1,4 +1,4 @@
-import type { Part } from '../../src/shared/backup-format.ts'
+import { CREDENTIAL_PARTS, PART_NAMES } from '../../src/shared/backup-format.ts'
 import { CommandError } from '../errors.ts'
 import { note, warn } from '../output/print.ts'
 import { findDamage } from './damage.ts'
@@ -26,29 +26,6 @@ export interface Restored extends Omit<State, 'state'> {
   readonly skipped: string[]
 }
 
-/** Each comes after what it refers to. Credentials wait for the bytes, and keep everyone else out till then. */
-const WHEN: Readonly<Record<Part, 'first' | 'last'>> = {
-  users: 'first',
-  groups: 'first',
-  services: 'first',
-  memberships: 'first',
-  grants: 'first',
-  preferences: 'first',
-  terms: 'first',
-  changes: 'first',
-  daily_use: 'first',
-  audit: 'first',
-  items: 'first',
-  shares: 'first',
-  revisions: 'first',
-  keys: 'last',
-  identities: 'last',
-  passwords: 'last',
-}
-
-const partsFor = (when: 'first' | 'last'): Part[] =>
-  (Object.keys(WHEN) as Part[]).filter((part) => WHEN[part] === when)
-
 /** It keeps no notes of its own: running it again, from any machine, goes on where the facility is. */
 export async function restore(
   facility: Facility,
@@ -69,10 +46,11 @@ export async function restore(
   }
 
   if ((await begin(facility, snapshot, id)).state === 'open') {
-    for (const part of partsFor('first')) await sendRows(facility, selection, part)
+    for (const part of PART_NAMES)
+      if (!CREDENTIAL_PARTS.includes(part)) await sendRows(facility, selection, part)
     await sendBytes(facility, snapshot.files, skipped)
     while ((await facility.post<{ more: boolean }>('/admin/reindex')).more);
-    for (const part of partsFor('last')) {
+    for (const part of CREDENTIAL_PARTS) {
       if (part !== 'keys' || options.keys) await sendRows(facility, selection, part)
     }
   } else note('This backup has been restored here already. Nothing was changed.')

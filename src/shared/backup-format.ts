@@ -23,6 +23,7 @@ export const sha256 = z.string().regex(/^[0-9a-f]{64}$/, 'must be a SHA-256, in 
 
 const retirable = { id, version, created_at: time, deleted_at: time.nullable() }
 
+/** In the order of restoring: each part comes after those that it refers to. */
 export const PARTS = {
   users: z.strictObject({
     ...retirable,
@@ -32,17 +33,7 @@ export const PARTS = {
     disabled: z.boolean(),
     quota_bytes: count.nullable(),
   }),
-  passwords: z.strictObject({ user: id, hash: z.string().regex(/^\w+(\$[\w-]+)+$/, 'must be a hash') }),
-  identities: z.strictObject({
-    id: name,
-    issuer: name,
-    subject: name,
-    user: id,
-    linked_by: z.enum(['user', 'admin', 'creation']),
-    created_at: time,
-  }),
   groups: z.strictObject({ ...retirable, title: text }),
-  memberships: z.strictObject({ group: id, user: id, not_after: time.nullable(), version }),
   services: z.strictObject({
     ...retirable,
     application: name,
@@ -56,6 +47,7 @@ export const PARTS = {
     last_seen_at: time.nullable(),
     up_until: time.nullable(),
   }),
+  memberships: z.strictObject({ group: id, user: id, not_after: time.nullable(), version }),
   grants: z.strictObject({
     service: id,
     kind: z.enum(['user', 'group']),
@@ -64,22 +56,6 @@ export const PARTS = {
     not_before: time.nullable(),
     not_after: time.nullable(),
     version,
-  }),
-  keys: z.strictObject({
-    id: name,
-    kind: z.enum(['key', 'service_key', 'link']),
-    token_hash: sha256,
-    user: id.nullable(),
-    service: id.nullable(),
-    item: text,
-    parent: text,
-    name: text,
-    address: text,
-    scopes: z.array(z.enum(['read', 'write', 'tickets', 'admin'])).nullable(),
-    created_at: time,
-    last_used_at: time.nullable(),
-    expires_at: time,
-    ends_at: time,
   }),
   preferences: z.strictObject({
     user: id,
@@ -96,6 +72,34 @@ export const PARTS = {
     term: name,
     keys: z.array(z.strictObject({ key: name, unit: z.string().optional() })).nullable(),
     version,
+  }),
+  changes: z.strictObject({
+    seq,
+    at: time,
+    cause: z.enum(['upload', 'restore', 'record', 'metadata', 'sharing', 'embargo', 'trash']),
+    item_seq: seq,
+    item: name,
+    owner: id,
+    service: id.nullable(),
+    /** A JSON array, as text. */
+    witnesses: text.refine(
+      (list) => list === null || /^\[("[\w.:@-]+"(,"[\w.:@-]+")*)?\]$/.test(list),
+      'must list audiences',
+    ),
+  }),
+  /** Days count from 1970, and the service '' stands for none. */
+  daily_use: z.strictObject({ day: count, service: z.string(), items: count, tickets: count }),
+  audit: z.strictObject({
+    seq,
+    at: time,
+    action: name,
+    actor: text,
+    via: name,
+    credential: text,
+    address: text,
+    user: text,
+    service: text,
+    detail: z.record(z.string(), z.unknown()),
   }),
   items: z.strictObject({
     seq,
@@ -131,38 +135,40 @@ export const PARTS = {
     /** Null in a backup for a large document, which is a file of its own there. */
     base64: z.base64().nullable(),
   }),
-  changes: z.strictObject({
-    seq,
-    at: time,
-    cause: z.enum(['upload', 'restore', 'record', 'metadata', 'sharing', 'embargo', 'trash']),
-    item_seq: seq,
-    item: name,
-    owner: id,
+  keys: z.strictObject({
+    id: name,
+    kind: z.enum(['key', 'service_key', 'link']),
+    token_hash: sha256,
+    user: id.nullable(),
     service: id.nullable(),
-    /** A JSON array, as text. */
-    witnesses: text.refine(
-      (list) => list === null || /^\[("[\w.:@-]+"(,"[\w.:@-]+")*)?\]$/.test(list),
-      'must list audiences',
-    ),
-  }),
-  /** Days count from 1970, and the service '' stands for none. */
-  daily_use: z.strictObject({ day: count, service: z.string(), items: count, tickets: count }),
-  audit: z.strictObject({
-    seq,
-    at: time,
-    action: name,
-    actor: text,
-    via: name,
-    credential: text,
+    item: text,
+    parent: text,
+    name: text,
     address: text,
-    user: text,
-    service: text,
-    detail: z.record(z.string(), z.unknown()),
+    scopes: z.array(z.enum(['read', 'write', 'tickets', 'admin'])).nullable(),
+    created_at: time,
+    last_used_at: time.nullable(),
+    expires_at: time,
+    ends_at: time,
   }),
+  identities: z.strictObject({
+    id: name,
+    issuer: name,
+    subject: name,
+    user: id,
+    linked_by: z.enum(['user', 'admin', 'creation']),
+    created_at: time,
+  }),
+  passwords: z.strictObject({ user: id, hash: z.string().regex(/^\w+(\$[\w-]+)+$/, 'must be a hash') }),
 }
 
 export type Part = keyof typeof PARTS
 export type RowOf<P extends Part> = z.infer<(typeof PARTS)[P]>
+
+export const PART_NAMES = Object.keys(PARTS) as Part[]
+
+/** These are restored only when every item has its bytes, and so keep everyone else out until then. */
+export const CREDENTIAL_PARTS: readonly Part[] = ['keys', 'identities', 'passwords']
 
 export const isPart = (text: string): text is Part => Object.hasOwn(PARTS, text)
 

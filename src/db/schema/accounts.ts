@@ -1,6 +1,8 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { GroupId, UserId } from '../../ids.ts'
+import { DAY } from '../../time.ts'
+import { after, type Description } from '../description.ts'
 
 // Throughout the schema, times are milliseconds since 1970. Users, groups and services keep their row when
 // deleted, so that an id is never given out again. Nothing cascades: a table rebuild would set it off.
@@ -22,6 +24,18 @@ export const users = sqliteTable(
   (table) => [index('deleted_users').on(table.deletedAt).where(sql`deleted_at is not null`)],
 )
 
+export const aboutUsers: Description = {
+  table: users,
+  backup: [
+    { part: 'users' },
+    {
+      part: 'passwords',
+      renamed: { user: users.id, hash: users.passwordHash },
+      lasting: () => sql`password_hash is not null`,
+    },
+  ],
+}
+
 export const groups = sqliteTable(
   'groups',
   {
@@ -33,6 +47,14 @@ export const groups = sqliteTable(
   },
   (table) => [index('deleted_groups').on(table.deletedAt).where(sql`deleted_at is not null`)],
 )
+
+export const aboutGroups: Description = {
+  table: groups,
+  backup: [{ part: 'groups' }],
+}
+
+// So that the access check can tell a user that their right has ended, and staff can renew it.
+export const ENDED_RIGHTS_KEPT_FOR = 30 * DAY
 
 export const memberships = sqliteTable(
   'memberships',
@@ -55,6 +77,16 @@ export const memberships = sqliteTable(
   ],
 )
 
+export const aboutMemberships: Description = {
+  table: memberships,
+  backup: [{ part: 'memberships' }],
+  references: [
+    { to: 'user', column: memberships.userId, onDelete: 'delete' },
+    { to: 'group', column: memberships.groupId, onDelete: 'delete' },
+  ],
+  expiry: { memberships: after(memberships.notAfter, ENDED_RIGHTS_KEPT_FOR) },
+}
+
 export const preferences = sqliteTable(
   'preferences',
   {
@@ -73,3 +105,13 @@ export const preferences = sqliteTable(
   },
   (table) => [primaryKey({ columns: [table.userId, table.kind, table.name] })],
 )
+
+export const aboutPreferences: Description = {
+  table: preferences,
+  backup: [{ part: 'preferences', pageRows: 20 }],
+  references: [
+    { to: 'user', column: preferences.userId, onDelete: 'delete' },
+    { to: 'service', column: preferences.name, kind: preferences.kind, onDelete: 'ignore' },
+  ],
+  rules: [[`length(rtrim(base64, '=')) * 3 / 4 = size`, 'base64 does not hold size bytes']],
+}

@@ -1,6 +1,8 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { InstrumentId, UserId } from '../../ids.ts'
+import { DAY } from '../../time.ts'
+import { after, type Description, GRACE } from '../description.ts'
 import type { Scope } from '../enums.ts'
 import { users } from './accounts.ts'
 import { instruments } from './instruments.ts'
@@ -47,6 +49,23 @@ export const credentials = sqliteTable(
   ],
 )
 
+export const aboutCredentials: Description = {
+  table: credentials,
+  backup: [
+    { part: 'keys', lasting: () => sql`kind in ('key', 'service_key', 'link') and ends_at > ${Date.now()}` },
+  ],
+  leftOut: { single_use: 'only for tickets, which a restore does not revive' },
+  references: [
+    { to: 'user', column: credentials.userId, onDelete: 'end' },
+    { to: 'service', column: credentials.serviceId, onDelete: 'end' },
+    { to: 'item', column: credentials.itemId, onDelete: 'delete' },
+  ],
+  expiry: {
+    tickets: (now) => sql`kind = 'ticket' and expires_at <= ${now - GRACE}`,
+    credentials: (now) => sql`kind <> 'ticket' and ends_at <= ${now - GRACE}`,
+  },
+}
+
 export const signingKeys = sqliteTable('signing_keys', {
   id: text().primaryKey(),
   publicKey: text().notNull(),
@@ -58,6 +77,12 @@ export const signingKeys = sqliteTable('signing_keys', {
   /** When the last ticket that it can have signed expires; null while it still signs. */
   publishedUntil: integer(),
 })
+
+export const aboutSigningKeys: Description = {
+  table: signingKeys,
+  backup: "sealed under this facility's secret; new ones also void old tickets offline",
+  expiry: { signing_keys: after(signingKeys.publishedUntil) },
+}
 
 /** Password checks that are under way or have failed. */
 export const passwordAttempts = sqliteTable(
@@ -76,6 +101,12 @@ export const passwordAttempts = sqliteTable(
   ],
 )
 
+export const aboutPasswordAttempts: Description = {
+  table: passwordAttempts,
+  backup: 'short-lived',
+  expiry: { password_attempts: after(passwordAttempts.expiresAt) },
+}
+
 /** Where an account's right password has come from before. */
 export const familiarNetworks = sqliteTable(
   'familiar_networks',
@@ -85,6 +116,12 @@ export const familiarNetworks = sqliteTable(
   },
   (table) => [index('familiar_networks_by_expiry').on(table.expiresAt)],
 )
+
+export const aboutFamiliarNetworks: Description = {
+  table: familiarNetworks,
+  backup: 'learnt again at the next sign-in',
+  expiry: { familiar_networks: after(familiarNetworks.expiresAt) },
+}
 
 export const audit = sqliteTable(
   'audit',
@@ -109,6 +146,16 @@ export const audit = sqliteTable(
   ],
 )
 
+export const aboutAudit: Description = {
+  table: audit,
+  backup: [{ part: 'audit' }],
+  references: [
+    { to: 'user', column: audit.userId, onDelete: 'ignore' },
+    { to: 'service', column: audit.serviceId, onDelete: 'ignore' },
+  ],
+  expiry: { audit: (now, { AUDIT_KEEP_DAYS: days }) => (days ? sql`at <= ${now - days * DAY}` : undefined) },
+}
+
 /** The console's forms that have been sent, so that none takes effect twice. */
 export const submissions = sqliteTable(
   'submissions',
@@ -118,3 +165,9 @@ export const submissions = sqliteTable(
   },
   (table) => [index('submissions_by_expiry').on(table.expiresAt)],
 )
+
+export const aboutSubmissions: Description = {
+  table: submissions,
+  backup: 'short-lived',
+  expiry: { submissions: after(submissions.expiresAt) },
+}

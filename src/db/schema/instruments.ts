@@ -1,6 +1,9 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { ApplicationId, GroupId, InstrumentId, UserId } from '../../ids.ts'
+import { after, type Description } from '../description.ts'
+import { ENDED_RIGHTS_KEPT_FOR } from './accounts.ts'
 
+/** The API, and so the table, calls an instrument a service. */
 export const instruments = sqliteTable(
   'services',
   {
@@ -22,6 +25,11 @@ export const instruments = sqliteTable(
   (table) => [index('services_by_application').on(table.application)],
 )
 
+export const aboutInstruments: Description = {
+  table: instruments,
+  backup: [{ part: 'services' }],
+}
+
 export const grants = sqliteTable(
   'grants',
   {
@@ -42,3 +50,21 @@ export const grants = sqliteTable(
     index('grants_by_end').on(table.notAfter),
   ],
 )
+
+export const aboutGrants: Description = {
+  table: grants,
+  backup: [{ part: 'grants' }],
+  references: [
+    { to: 'service', column: grants.serviceId, onDelete: 'delete' },
+    { to: 'user', column: grants.granteeId, kind: grants.kind, onDelete: 'delete' },
+    { to: 'group', column: grants.granteeId, kind: grants.kind, onDelete: 'delete' },
+  ],
+  expiry: { grants: after(grants.notAfter, ENDED_RIGHTS_KEPT_FOR) },
+  rules: [
+    [
+      `iif(kind = 'user', exists (select 1 from users where id = grantee_id),
+        exists (select 1 from "groups" where id = grantee_id))`,
+      'its grantee does not exist',
+    ],
+  ],
+}

@@ -1,6 +1,8 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
 import type { InstrumentId, UserId } from '../../ids.ts'
+import { conflict } from '../../problem.ts'
+import { after, type Description, HASH_RULE } from '../description.ts'
 import { FORMATS, STATES } from '../enums.ts'
 import { users } from './accounts.ts'
 import { instruments } from './instruments.ts'
@@ -61,6 +63,56 @@ export const items = sqliteTable(
   ],
 )
 
+export const aboutItems: Description = {
+  table: items,
+  backup: [
+    {
+      part: 'items',
+      renamed: { revisions: items.revision, trashed_until: items.expiresAt },
+      lasting: () => sql`state <> 'pending' and (expires_at is null or expires_at > ${Date.now()})`,
+    },
+  ],
+  leftOut: {
+    state: 'follows from the bytes and from `trashed_until`',
+    object_key: "a place in this facility's bucket",
+    index_version: 'rebuilt with the index',
+    fanout: 'rebuilt with the index',
+    shape_id: 'rebuilt with the index',
+  },
+  references: [
+    {
+      to: 'user',
+      column: items.ownerId,
+      onDelete: {
+        refuse: (id) =>
+          conflict(
+            'user_owns_data',
+            `${id} still owns data. Disable the account instead, or delete the data first.`,
+          ),
+      },
+    },
+    { to: 'service', column: items.serviceId, onDelete: 'keep' },
+  ],
+  // An item that has expired is more than a row, so the sweep has a step of its own for it.
+  rules: [
+    HASH_RULE,
+    ['size >= 0', 'size is negative'],
+    [
+      `state = 'pending' or (size + length(sha256 || object_key || content_type)) is not null`,
+      'it lacks its size, sha256, object_key or content_type',
+    ],
+    [
+      `state <> 'complete' or expires_at is null`,
+      'it is complete, but the sweep will delete it at expires_at',
+    ],
+    [`state <> 'trashed' or expires_at is not null`, 'it is in the trash without an expires_at'],
+    [
+      'revision = (select coalesce(max(number), 0) from revisions where item_seq = seq)',
+      'revision is not the number of its latest revision',
+    ],
+  ],
+}
+
 export const revisions = sqliteTable(
   'revisions',
   {
@@ -92,6 +144,29 @@ export const revisions = sqliteTable(
   ],
 )
 
+export const aboutRevisions: Description = {
+  table: revisions,
+  backup: [{ part: 'revisions', pageRows: 200 }],
+  leftOut: {
+    object_key: "a place in this facility's bucket",
+    sent_blind: 'without it, a retry is recognised by its user and instrument alone',
+  },
+  references: [
+    { to: 'item', column: revisions.itemSeq, onDelete: 'delete' },
+    { to: 'user', column: revisions.userId, onDelete: 'ignore' },
+    { to: 'service', column: revisions.serviceId, onDelete: 'ignore' },
+  ],
+  rules: [
+    HASH_RULE,
+    ['(object_key is null) <> (base64 is null)', 'it needs exactly one of object_key and base64'],
+    [
+      `number = 1 or exists (select 1 from revisions earlier
+        where earlier.item_seq = revisions.item_seq and earlier.number = revisions.number - 1)`,
+      'the revision before it is gone',
+    ],
+  ],
+}
+
 /** R2 objects that nothing refers to, yet or any more. The sweep removes each when its time has come. */
 export const looseObjects = sqliteTable(
   'loose_objects',
@@ -101,6 +176,11 @@ export const looseObjects = sqliteTable(
   },
   (table) => [index('loose_objects_by_time').on(table.removeAfter)],
 )
+
+export const aboutLooseObjects: Description = {
+  table: looseObjects,
+  backup: "waste in this facility's bucket",
+}
 
 /** Room in a quota that is held for bytes on their way. */
 export const claims = sqliteTable(
@@ -119,5 +199,15 @@ export const claims = sqliteTable(
     index('claims_by_owner').on(table.ownerId, table.endsAt),
   ],
 )
+
+export const aboutClaims: Description = {
+  table: claims,
+  backup: 'unfinished uploads',
+  references: [
+    { to: 'item', column: claims.itemId, onDelete: 'delete' },
+    { to: 'user', column: claims.ownerId, onDelete: 'ignore' },
+  ],
+  expiry: { claims: after(claims.endsAt) },
+}
 
 export type Item = typeof items.$inferSelect

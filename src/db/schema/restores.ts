@@ -1,6 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { UserId } from '../../ids.ts'
+import type { Description } from '../description.ts'
 
 /** The restore that fills, or has filled, this facility. There is one at most. */
 export const restores = sqliteTable('restores', {
@@ -12,6 +13,12 @@ export const restores = sqliteTable('restores', {
   startedAt: integer().notNull(),
   finishedAt: integer(),
 })
+
+export const aboutRestores: Description = {
+  table: restores,
+  backup: 'about this facility, not its contents',
+  references: [{ to: 'user', column: restores.adminId, onDelete: 'ignore' }],
+}
 
 export type Restore = typeof restores.$inferSelect
 

@@ -1,6 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { TermKey } from '../../query/terms.ts'
+import type { Description } from '../description.ts'
 
 /** Items are indexed in blocks of 2^10, so that a search can read the newest block and stop. */
 export const BLOCK_BITS = 10
@@ -26,12 +27,26 @@ export const postings = sqliteTable(
   ],
 )
 
+export const aboutPostings: Description = {
+  table: postings,
+  backup: 'the search index, which is rebuilt',
+  references: [{ to: 'item', column: postings.itemSeq, onDelete: 'delete' }],
+  rules: 'they are compared with their source, which says more',
+  withoutRowid: true,
+  deletedRows: 10_000,
+}
+
 /** Each different list of keys that current metadata has, under its hash. */
 export const shapes = sqliteTable('shapes', {
   id: text().primaryKey(),
   chars: integer().notNull(),
   entries: text().notNull(),
 })
+
+export const aboutShapes: Description = {
+  table: shapes,
+  backup: 'the search index, which is rebuilt',
+}
 
 /** A facility's changes to the standard vocabulary. */
 export const terms = sqliteTable('terms', {
@@ -42,3 +57,8 @@ export const terms = sqliteTable('terms', {
   keys: text({ mode: 'json' }).$type<readonly TermKey[]>(),
   version: text().notNull(),
 })
+
+export const aboutTerms: Description = {
+  table: terms,
+  backup: [{ part: 'terms' }],
+}

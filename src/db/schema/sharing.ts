@@ -1,5 +1,6 @@
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { InstrumentId, UserId } from '../../ids.ts'
+import type { Description } from '../description.ts'
 import { CAUSES } from '../enums.ts'
 import { items } from './items.ts'
 
@@ -21,6 +22,19 @@ export const shares = sqliteTable(
   ],
 )
 
+export const aboutShares: Description = {
+  table: shares,
+  backup: [{ part: 'shares' }],
+  leftOut: { listed: "follows from the item's state" },
+  references: [
+    { to: 'item', column: shares.itemSeq, onDelete: 'delete' },
+    { to: 'user', column: shares.audience, onDelete: 'unshare' },
+    { to: 'group', column: shares.audience, onDelete: 'unshare' },
+  ],
+  rules: [[`audience glob 'user:?*' or audience glob 'group:?*'`, 'audience is no user or group']],
+  withoutRowid: true,
+}
+
 /** The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item. */
 export const changes = sqliteTable('changes', {
   seq: integer().primaryKey({ autoIncrement: true }),
@@ -33,3 +47,14 @@ export const changes = sqliteTable('changes', {
   /** For a deletion: who else could read the item, as a JSON array of audiences and `public`. */
   witnesses: text(),
 })
+
+export const aboutChanges: Description = {
+  table: changes,
+  backup: [{ part: 'changes' }],
+  references: [
+    { to: 'item', column: changes.itemSeq, onDelete: 'ignore' },
+    { to: 'item', column: changes.itemId, onDelete: 'ignore' },
+    { to: 'user', column: changes.ownerId, onDelete: 'ignore' },
+    { to: 'service', column: changes.serviceId, onDelete: 'ignore' },
+  ],
+}

@@ -1,5 +1,6 @@
 import { index, integer, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
 import type { InstrumentId, UserId } from '../../ids.ts'
+import { after, type Description } from '../description.ts'
 import { users } from './accounts.ts'
 
 /** A device that waits for a user's approval (RFC 8628). The row goes when the device gets its token. */
@@ -27,6 +28,13 @@ export const deviceRequests = sqliteTable(
   ],
 )
 
+export const aboutDeviceRequests: Description = {
+  table: deviceRequests,
+  backup: 'short-lived',
+  expiry: { device_requests: after(deviceRequests.expiresAt) },
+  references: [{ to: 'service', column: deviceRequests.serviceId, onDelete: 'ignore' }],
+}
+
 /** One row for each user code that was typed and matched nothing. */
 export const wrongCodes = sqliteTable(
   'wrong_codes',
@@ -36,6 +44,13 @@ export const wrongCodes = sqliteTable(
     index('wrong_codes_by_expiry').on(table.expiresAt),
   ],
 )
+
+export const aboutWrongCodes: Description = {
+  table: wrongCodes,
+  backup: 'short-lived',
+  expiry: { wrong_codes: after(wrongCodes.expiresAt) },
+  references: [{ to: 'user', column: wrongCodes.userId, onDelete: 'ignore' }],
+}
 
 /** Who an account's user is at an OpenID Connect provider. */
 export const identities = sqliteTable(
@@ -57,3 +72,9 @@ export const identities = sqliteTable(
     index('identities_by_user').on(table.userId, table.id),
   ],
 )
+
+export const aboutIdentities: Description = {
+  table: identities,
+  backup: [{ part: 'identities' }],
+  references: [{ to: 'user', column: identities.userId, onDelete: 'delete' }],
+}

@@ -1,5 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+import { DAY } from '../../time.ts'
+import type { Description } from '../description.ts'
 
 // Both are kept up in the batches that change what they count. A service of '' stands for "from none".
 
@@ -22,7 +24,22 @@ export const totals = sqliteTable(
   ],
 )
 
-/** A service's use on one day in UTC, whatever has become of the items since. */
+export const aboutTotals: Description = {
+  table: totals,
+  backup: 'added up again as the items are restored',
+  rules: [
+    [
+      `iif(scope = 'user', exists (select 1 from users where users.id = totals.id),
+        id = '' or exists (select 1 from services where services.id = totals.id))`,
+      'its user or service does not exist',
+    ],
+  ],
+}
+
+/** For this long, use is kept and shown. */
+export const RECENT_DAYS = 30
+
+/** An instrument's use on one day in UTC, whatever has become of the items since. */
 export const dailyUse = sqliteTable(
   'daily_use',
   {
@@ -34,3 +51,10 @@ export const dailyUse = sqliteTable(
   },
   (table) => [primaryKey({ columns: [table.day, table.serviceId] })],
 )
+
+export const aboutDailyUse: Description = {
+  table: dailyUse,
+  backup: [{ part: 'daily_use' }],
+  references: [{ to: 'service', column: dailyUse.serviceId, onDelete: 'ignore' }],
+  expiry: { daily_use: (now) => sql`day <= ${Math.floor(now / DAY) - RECENT_DAYS}` },
+}

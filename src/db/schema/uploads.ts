@@ -1,5 +1,7 @@
+import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { UserId } from '../../ids.ts'
+import { type Description, GRACE } from '../description.ts'
 
 /** An R2 object with some of the bytes that do not fill a part yet. */
 export interface Piece {
@@ -42,6 +44,18 @@ export const uploads = sqliteTable(
   (table) => [index('uploads_by_expiry').on(table.expiresAt), index('uploads_by_object').on(table.objectKey)],
 )
 
+export const aboutUploads: Description = {
+  table: uploads,
+  backup: 'unfinished uploads',
+  references: [
+    { to: 'item', column: uploads.itemId, onDelete: 'ignore' },
+    { to: 'user', column: uploads.creatorId, onDelete: 'ignore' },
+  ],
+  // An unfinished one also holds objects, so the sweep has a step of its own for it.
+  expiry: { finished_uploads: (now) => sql`+object_key is null and expires_at <= ${now - GRACE}` },
+  rules: [['received between 0 and length', 'received is not between 0 and length']],
+}
+
 export const uploadParts = sqliteTable(
   'upload_parts',
   {
@@ -53,3 +67,8 @@ export const uploadParts = sqliteTable(
   },
   (table) => [primaryKey({ columns: [table.uploadId, table.partNumber] })],
 )
+
+export const aboutUploadParts: Description = {
+  table: uploadParts,
+  backup: 'unfinished uploads',
+}

@@ -9,12 +9,11 @@ import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
 import { groups, memberships } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { grants } from '../../db/schema/instruments.ts'
 import { all, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { GroupId } from '../../ids.ts'
+import { followDeletion } from '../deletion.ts'
 import type { Saved } from '../edits.ts'
 import { refuseRetired, requireExisting } from '../retired-ids.ts'
-import { dropStaleShares } from '../stale-shares.ts'
 
 export type Group = typeof groups.$inferSelect
 export type GroupRef = Ref<Group | undefined>
@@ -65,13 +64,13 @@ export function deleteGroup(
     await ctx.db.commit(
       ...recheck(caller),
       ...store(group, { ...group, version: newVersion(), deletedAt: Date.now() }),
-      run(orm.delete(grants).where(and(eq(grants.kind, 'group'), eq(grants.granteeId, id)))),
+      // The memberships end before they go, so that the tickets that rested on them can still be found.
+      run(orm.update(memberships).set({ notAfter: 0 }).where(eq(memberships.groupId, id))),
       followRights(
         ctx,
         sql`${credentials.userId} in (select user_id from ${memberships} where group_id = ${id})`,
       ),
-      run(orm.delete(memberships).where(eq(memberships.groupId, id))),
-      ...dropStaleShares(),
+      ...followDeletion(ctx, 'group', id),
       auditEntry(ctx, caller, 'group.delete', { group: id }),
     )
   })

@@ -10,17 +10,14 @@ import type { Context } from '../../context.ts'
 import type { Ref } from '../../db/database.ts'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
-import { memberships, preferences, users } from '../../db/schema/accounts.ts'
+import { users } from '../../db/schema/accounts.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { grants } from '../../db/schema/instruments.ts'
-import { items } from '../../db/schema/items.ts'
 import { all, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
 import { conflict, forbidden } from '../../problem.ts'
+import { followDeletion } from '../deletion.ts'
 import { changedFields, type Edit, type Saved, withChanges } from '../edits.ts'
 import { refuseRetired, requireExisting } from '../retired-ids.ts'
-import { dropStaleShares } from '../stale-shares.ts'
-import { dropIdentities } from './sign-in/identities.ts'
 import { afterNewPassword } from './sign-in/password-changes.ts'
 
 export type User = typeof users.$inferSelect
@@ -116,18 +113,7 @@ export function deleteUser(
         version: newVersion(),
         deletedAt: Date.now(),
       }),
-      must(sql`not exists (select 1 from ${items} where ${eq(items.ownerId, id)})`, () =>
-        conflict(
-          'user_owns_data',
-          `${id} still owns data. Disable the account instead, or delete the data first.`,
-        ),
-      ),
-      run(orm.delete(grants).where(and(eq(grants.kind, 'user'), eq(grants.granteeId, id)))),
-      run(orm.delete(memberships).where(eq(memberships.userId, id))),
-      run(orm.delete(preferences).where(eq(preferences.userId, id))),
-      dropIdentities(id),
-      ...dropStaleShares(),
-      endCredentials(ctx, eq(credentials.userId, id)),
+      ...followDeletion(ctx, 'user', id),
       auditEntry(ctx, caller, 'user.delete', { user: id }),
     )
   })

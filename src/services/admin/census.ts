@@ -3,12 +3,14 @@ import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { groups, preferences, users } from '../../db/schema/accounts.ts'
 import { instruments } from '../../db/schema/instruments.ts'
 import { claims, items } from '../../db/schema/items.ts'
-import { dailyUse, totals } from '../../db/schema/totals.ts'
+import { dailyUse, RECENT_DAYS, totals } from '../../db/schema/totals.ts'
 import { all, mapped, orm, type Statement, selectRaw } from '../../db/statement.ts'
 import { today } from '../instruments/daily-use.ts'
-export const RECENT_DAYS = 30
+
 // What has no running total is counted, but no further than this.
 const MAX_COUNTED_ROWS = 10_000
+
+export { RECENT_DAYS }
 
 export type Holding = Omit<typeof totals.$inferSelect, 'scope' | 'metadataBytes'>
 

@@ -1,7 +1,7 @@
 import { and, between, eq, getTableColumns, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
-import { endCredentials, followRights } from '../../auth/credentials/credentials.ts'
+import { followRights } from '../../auth/credentials/credentials.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
 import { recheck } from '../../auth/policy/recheck.ts'
 import { type IdSql, managesNow } from '../../auth/policy/rights.ts'
@@ -13,11 +13,12 @@ import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { prepared } from '../../db/prepared.ts'
 import { newVersion, type Precondition, revise, unchanged } from '../../db/revise.ts'
 import { credentials } from '../../db/schema/credentials.ts'
-import { grants, instruments } from '../../db/schema/instruments.ts'
+import { instruments } from '../../db/schema/instruments.ts'
 import { all, mapped, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { ApplicationId, InstrumentId } from '../../ids.ts'
 import { forbidden } from '../../problem.ts'
 import { SECOND } from '../../time.ts'
+import { followDeletion } from '../deletion.ts'
 import { type Changes, changedFields, type Edit, type Saved, withChanges } from '../edits.ts'
 import { refuseRetired, requireExisting } from '../retired-ids.ts'
 
@@ -156,8 +157,7 @@ export function deleteInstrument(
     await ctx.db.commit(
       ...recheck(caller),
       ...store(service, { ...service, open: false, version: newVersion(), deletedAt: Date.now() }),
-      run(orm.delete(grants).where(eq(grants.serviceId, service.id))),
-      endCredentials(ctx, eq(credentials.serviceId, service.id)),
+      ...followDeletion(ctx, 'service', service.id),
       auditEntry(ctx, caller, 'service.delete', { service: service.id }),
     )
   })

@@ -1,31 +1,38 @@
 // Deletes items for good, and leaves their objects to the sweep. An item can have any number of revisions and
 // links, so each batch takes a slice of its rows, and the item's own row goes with the last of them.
 
-import { eq, lte, type SQL, sql } from 'drizzle-orm'
+import { and, eq, lte, type SQL, sql } from 'drizzle-orm'
+import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../../context.ts'
 import { newVersion } from '../../db/revise.ts'
-import { credentials } from '../../db/schema/credentials.ts'
 import { items, looseObjects, revisions } from '../../db/schema/items.ts'
-import { postings } from '../../db/schema/search.ts'
-import { shares } from '../../db/schema/sharing.ts'
 import { countRows, orm, run, type Statement } from '../../db/statement.ts'
+import { deleteSlice, referencesTo } from '../../db/tables.ts'
 import { dropShapes } from '../../index/indexing.ts'
 import { tallyMetadata } from './usage/allowance.ts'
 import { refund } from './usage/quota.ts'
 
-// An item has up to 200 shares, and a revision up to 22 kB in its row.
 const SLICE_ITEMS = 50
-const SLICE_POSTINGS = 10_000
+// A revision has up to 22 kB in its row.
 const SLICE_REVISIONS = 500
-const SLICE_LINKS = 1000
 // A user waits for these. They are enough for the largest index, and the sweep finishes what they leave.
 const MAX_WAITED_SLICES = 10
 
 // In this file, `seqs` is a list of items' numbers or a query for them, in brackets.
 
-const dropPostings = (seqs: SQL): Statement<void> =>
-  run(sql`delete from ${postings} where (item_seq, name, value, parents, ordinal) in (
-    select item_seq, name, value, parents, ordinal from ${postings} where item_seq in ${seqs} limit ${SLICE_POSTINGS})`)
+/** The tables whose rows go with their item. Revisions are among them, but also have objects and a size. */
+const CHILDREN = referencesTo('item').filter(({ onDelete }) => onDelete === 'delete')
+
+/** An item is named by its number in an integer column, and by its id in any other. */
+const keyFor = (column: SQLiteColumn): SQL => sql.raw(column.dataType === 'number' ? 'seq' : 'id')
+
+/** A slice of each of those tables but the revisions. It only deletes. */
+const dropChildren = (seqs: SQL): Statement<void>[] =>
+  CHILDREN.filter(({ of }) => of.table !== revisions).map(
+    ({ of, column }) =>
+      deleteSlice(of, sql`${column} in (select ${keyFor(column)} from ${items} where seq in ${seqs})`)
+        .deletion,
+  )
 
 const loosen = (keys: SQL): Statement<void> =>
   run(sql`insert into ${looseObjects} (key, remove_after)
@@ -44,18 +51,16 @@ function dropRevisions(seqs: SQL): Statement<void>[] {
   ]
 }
 
-const dropLinks = (seqs: SQL): Statement<void> =>
-  run(sql`delete from ${credentials} where rowid in (select rowid from ${credentials}
-    where item_id in (select id from ${items} where seq in ${seqs}) limit ${SLICE_LINKS})`)
-
 /** Those of the items that have no more such rows. */
-const bare = (seqs: SQL): SQL => sql`(select seq from ${items} i where seq in ${seqs} and revision = 0
-  and not exists (select 1 from ${postings} where item_seq = i.seq)
-  and not exists (select 1 from ${credentials} where item_id = i.id))`
+function bare(seqs: SQL): SQL {
+  const childless = CHILDREN.map(
+    ({ of, column }) => sql`not exists (select 1 from ${of.table} where ${column} = i.${keyFor(column)})`,
+  )
+  return sql`(select seq from ${items} i where seq in ${seqs} and ${and(...childless)})`
+}
 
 const dropItems = (seqs: SQL): Statement<void>[] => [
   dropShapes(seqs),
-  run(sql`delete from ${shares} where item_seq in ${seqs}`),
   ...refund(seqs),
   loosen(sql`(select object_key from ${items} where seq in ${seqs})`),
   run(sql`delete from ${items} where seq in ${seqs}`),
@@ -69,10 +74,10 @@ export async function purgeExpired(
   const seqs = sql`(select seq from ${items} where ${lte(items.expiresAt, cutoff)}
     order by expires_at, seq limit ${SLICE_ITEMS})`
   // In a batch of its own, which inserts nothing and so works in a database that is full.
-  const [due] = await db.commitRepeatable(countRows(seqs), dropPostings(seqs))
+  const [due] = await db.commitRepeatable(countRows(seqs), ...dropChildren(seqs))
   if (due === 0) return { removed: 0, more: false }
   const removing = countRows(bare(seqs))
-  const batch = [dropLinks(seqs), ...dropRevisions(seqs), removing, ...dropItems(bare(seqs))]
+  const batch = [...dropRevisions(seqs), removing, ...dropItems(bare(seqs))]
   const removed = (await db.commitRepeatable(...batch))[batch.indexOf(removing)] ?? 0
   return { removed, more: removed < due || due === SLICE_ITEMS }
 }
@@ -85,7 +90,7 @@ export async function purgeNow(
   entry: Statement<void>,
 ): Promise<void> {
   const seqs = sql`(${seq})`
-  const slice = [dropPostings(seqs), dropLinks(seqs), ...dropRevisions(seqs), ...dropItems(bare(seqs))]
+  const slice = [...dropChildren(seqs), ...dropRevisions(seqs), ...dropItems(bare(seqs))]
   const expire = run(orm.update(items).set({ expiresAt: 0, version: newVersion() }).where(eq(items.seq, seq)))
   const left = countRows(sql`${items} where seq = ${seq}`)
   let isLeft = (await db.commit(...guards, ...slice, expire, entry, left)).at(-1)

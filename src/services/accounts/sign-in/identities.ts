@@ -98,9 +98,5 @@ export async function unlinkIdentity(
 }
 
 /** All of the user's, or only those that were linked in one way. */
-export const dropIdentities = (user: UserId, linkedBy?: LinkedIdentity['linkedBy']): Statement<void> =>
-  run(
-    orm
-      .delete(identities)
-      .where(and(eq(identities.userId, user), linkedBy && eq(identities.linkedBy, linkedBy))),
-  )
+export const dropIdentities = (user: UserId, linkedBy: LinkedIdentity['linkedBy']): Statement<void> =>
+  run(orm.delete(identities).where(and(eq(identities.userId, user), eq(identities.linkedBy, linkedBy))))

@@ -4,20 +4,20 @@ import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
 import type { Context } from '../../../context.ts'
-import { groups, preferences, users } from '../../../db/schema/accounts.ts'
+import { users } from '../../../db/schema/accounts.ts'
 import { audit } from '../../../db/schema/credentials.ts'
-import { instruments } from '../../../db/schema/instruments.ts'
 import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { type Restore, restoreIsOpen, restores } from '../../../db/schema/restores.ts'
-import { terms } from '../../../db/schema/search.ts'
 import { changes } from '../../../db/schema/sharing.ts'
 import { all, must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { INDEX_VERSION } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
+import { CREDENTIAL_PARTS, PART_NAMES, type Part } from '../../../shared/backup-format.ts'
 import { awaitedItems } from '../../items/bytes/awaited.ts'
 import { isUnexpired } from '../../items/items.ts'
 import { dropRevivedShares } from '../../stale-shares.ts'
+import { SOURCES } from './sources.ts'
 
 const LISTED_AWAITED = 200
 // A pipeline may have read on after the backup was made. New changes are numbered above any cursor it can hold.
@@ -56,8 +56,12 @@ export const whileOpen = (caller: SessionCaller): Statement<void>[] => [
 const notEmpty = (): Problem =>
   conflict('not_empty', 'This facility is not empty. Restore into a new one, with only its first admin.')
 
+// What the first admin has, or leaves behind by signing in.
+const OF_THE_FIRST_ADMIN: readonly Part[] = ['users', 'audit', ...CREDENTIAL_PARTS]
+
 function isEmpty(): SQL {
-  const tables = [restores, groups, instruments, items, changes, preferences, terms]
+  const contents = PART_NAMES.filter((part) => !OF_THE_FIRST_ADMIN.includes(part))
+  const tables = [restores, ...contents.map((part) => SOURCES[part].table)]
   const unused = tables.map((table) => sql`not exists (select 1 from ${table})`)
   return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
 }

@@ -1,116 +1,46 @@
-import { and, inArray, isNotNull, ne, type SQL } from 'drizzle-orm'
-import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
-import { isLive } from '../../../auth/credentials/credentials.ts'
-import { groups, memberships, preferences, users } from '../../../db/schema/accounts.ts'
-import { audit, credentials } from '../../../db/schema/credentials.ts'
-import { grants, instruments } from '../../../db/schema/instruments.ts'
-import { items, revisions } from '../../../db/schema/items.ts'
-import { terms } from '../../../db/schema/search.ts'
-import { changes, shares } from '../../../db/schema/sharing.ts'
-import { identities } from '../../../db/schema/sign-in.ts'
-import { dailyUse } from '../../../db/schema/totals.ts'
-import { PARTS, type Part, type RowOf } from '../../../shared/backup-format.ts'
-import { isUnexpired } from '../../items/items.ts'
+import { getTableColumns } from 'drizzle-orm'
+import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
+import type { BackupPart, Description } from '../../../db/description.ts'
+import { keyOf, TABLES } from '../../../db/tables.ts'
+import { PART_NAMES, PARTS, type Part } from '../../../shared/backup-format.ts'
 
 /** Where today's database keeps the rows of one part. */
-export interface Source {
-  readonly table: SQLiteTable
-  /** By the field of the row. */
+export interface Source extends BackupPart, Pick<Description, 'table' | 'references'> {
+  /** By the name of the field in a backup. */
   readonly columns: Readonly<Record<string, SQLiteColumn>>
   /** The fields of the primary key, in its order. */
   readonly key: readonly string[]
-  /** Which rows belong in a backup, if not all. */
-  readonly lasting?: () => SQL | undefined
-  /** For rows so large that a page must have fewer than usual. */
-  readonly pageRows?: number
 }
-
-type Field<P extends Part> = keyof RowOf<P> & string
 
 const camelCase = (field: string): string =>
   field.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())
 
-/** A field is in the column of its own name, unless `renamed` gives another. */
-function source<P extends Part, Table extends SQLiteTable>(
-  part: P,
-  table: Table,
-  key: Field<P>[],
-  renamed: { [F in Field<P>]?: keyof Table['_']['columns'] } = {},
-): Source {
-  const columns = Object.keys(PARTS[part].shape).map((field) => [
-    field,
-    Reflect.get(table, renamed[field as Field<P>] ?? camelCase(field)),
-  ])
-  return { table, key, columns: Object.fromEntries(columns) }
+function sourceOf(part: Part): Source {
+  for (const { table, backup, references } of TABLES) {
+    const described = typeof backup === 'string' ? undefined : backup.find((each) => each.part === part)
+    if (!described) continue
+    const own: Record<string, SQLiteColumn> = getTableColumns(table)
+    const columns = Object.keys(PARTS[part].shape).map((field) => {
+      const column = described.renamed?.[field] ?? own[camelCase(field)] ?? own[`${camelCase(field)}Id`]
+      if (!column) throw new Error(`No column holds the field ${field} of the part ${part}.`)
+      return [field, column] as const
+    })
+    const key = keyOf(table).flatMap(
+      ({ name }) => columns.find(([, column]) => column.name === name)?.[0] ?? [],
+    )
+    return { ...described, table, references, columns: Object.fromEntries(columns), key }
+  }
+  throw new Error(`No table's description names the part ${part}.`)
 }
 
-const whose = { user: 'userId', service: 'serviceId' } as const
-const owned = { owner: 'ownerId', service: 'serviceId' } as const
+// The order of reading matters in a facility that is in use. Items come before their owners and instruments, whose
+// rows never go away. Rights and keys come after those, so that whoever is seen as dismissed is also seen without
+// them. The change feed and the audit record come last, and so tell of all that the other parts hold.
+const READ_FIRST: readonly Part[] = ['items', 'shares', 'revisions']
+const READ_LAST: readonly Part[] = ['passwords', 'identities', 'keys', 'changes', 'audit']
+const READ_BETWEEN = PART_NAMES.filter((part) => !READ_FIRST.includes(part) && !READ_LAST.includes(part))
 
-/**
- * In the order of reading, which matters in a facility that is in use. Items come before their owners and
- * services, whose rows never go away. Rights and keys come after those, so that whoever is seen as dismissed
- * is also seen without them. The feed and the log come last, and so tell of all that the other parts hold.
- */
-export const SOURCES: Readonly<Record<Part, Source>> = {
-  items: {
-    ...source('items', items, ['seq'], { ...owned, revisions: 'revision', trashed_until: 'expiresAt' }),
-    lasting: () => and(ne(items.state, 'pending'), isUnexpired()),
-  },
-  shares: source('shares', shares, ['item_seq', 'audience']),
-  revisions: { ...source('revisions', revisions, ['item_seq', 'number'], whose), pageRows: 200 },
-  users: source('users', users, ['id']),
-  groups: source('groups', groups, ['id']),
-  services: source('services', instruments, ['id']),
-  memberships: source('memberships', memberships, ['group', 'user'], { group: 'groupId', user: 'userId' }),
-  grants: source('grants', grants, ['service', 'kind', 'grantee'], {
-    service: 'serviceId',
-    grantee: 'granteeId',
-  }),
-  preferences: {
-    ...source('preferences', preferences, ['user', 'kind', 'name'], { user: 'userId' }),
-    pageRows: 20,
-  },
-  terms: source('terms', terms, ['name']),
-  daily_use: source('daily_use', dailyUse, ['day', 'service'], { service: 'serviceId' }),
-  passwords: {
-    ...source('passwords', users, ['user'], { user: 'id', hash: 'passwordHash' }),
-    lasting: () => isNotNull(users.passwordHash),
-  },
-  identities: source('identities', identities, ['id'], { user: 'userId' }),
-  keys: {
-    ...source('keys', credentials, ['id'], { ...whose, item: 'itemId', parent: 'parentId' }),
-    lasting: () => and(inArray(credentials.kind, PARTS.keys.shape.kind.options), isLive()),
-  },
-  changes: source('changes', changes, ['seq'], { ...owned, item: 'itemId' }),
-  audit: source('audit', audit, ['seq'], { ...whose, credential: 'credentialId' }),
-}
-
-/** The tables and columns that no backup holds, and why. A test wants all others to be in a source. */
-export const LEFT_OUT: Readonly<Record<string, string>> = {
-  'credentials.single_use': 'only for tickets, which a restore does not revive',
-  'items.state': 'follows from the bytes and from `trashed_until`',
-  'items.object_key': "a place in this facility's bucket",
-  'revisions.object_key': "a place in this facility's bucket",
-  'revisions.sent_blind': 'without it, a retry is recognised by its user and service alone',
-  'items.index_version': 'rebuilt with the index',
-  'items.fanout': 'rebuilt with the index',
-  'items.shape_id': 'rebuilt with the index',
-  'shares.listed': "follows from the item's state",
-  postings: 'the search index, which is rebuilt',
-  shapes: 'the search index, which is rebuilt',
-  totals: 'added up again as bytes arrive',
-  signing_keys: "sealed under this facility's secret; new ones also void old tickets offline",
-  password_attempts: 'short-lived',
-  familiar_networks: 'learnt again at the next sign-in',
-  device_requests: 'short-lived',
-  wrong_codes: 'short-lived',
-  submissions: 'short-lived',
-  commits: 'short-lived',
-  claims: 'unfinished uploads',
-  uploads: 'unfinished uploads',
-  upload_parts: 'unfinished uploads',
-  loose_objects: "waste in this facility's bucket",
-  facility: 'a restored copy gets an identity of its own',
-  restores: 'about this facility, not its contents',
-}
+/** In the order of reading. */
+export const SOURCES = Object.fromEntries(
+  [...READ_FIRST, ...READ_BETWEEN, ...READ_LAST].map((part) => [part, sourceOf(part)]),
+) as Readonly<Record<Part, Source>>

@@ -2,8 +2,7 @@ import { sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
-import { groups, users } from '../../../db/schema/accounts.ts'
-import { instruments } from '../../../db/schema/instruments.ts'
+import { users } from '../../../db/schema/accounts.ts'
 import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import type { Restore } from '../../../db/schema/restores.ts'
@@ -16,29 +15,9 @@ import type { Part, RowOf } from '../../../shared/backup-format.ts'
 import { createItems } from '../../items/items.ts'
 import { restoreRevisions } from './documents.ts'
 import { findRestore, hasAllBytes, noOpenRestore, whileOpen } from './restoring.ts'
-import { attached, inColumns, insertPart, type Reference } from './rows.ts'
+import { attached, inColumns, insertPart } from './rows.ts'
 
 type Writers = { [P in Part]?: (rows: RowOf<P>[], restore: Restore) => Statement<unknown>[] }
-
-const user = [users.id, (row: { user: string | null }) => row.user] as const
-const service = [instruments.id, (row: { service: string | null }) => row.service] as const
-const item = [items.seq, (row: { item_seq: number }) => row.item_seq] as const
-
-const REFERENCES: { [P in Part]?: Reference<RowOf<P>>[] } = {
-  memberships: [user, [groups.id, ({ group }) => group]],
-  grants: [
-    service,
-    [users.id, ({ kind, grantee }) => (kind === 'user' ? grantee : null)],
-    [groups.id, ({ kind, grantee }) => (kind === 'group' ? grantee : null)],
-  ],
-  preferences: [user],
-  items: [service, [users.id, ({ owner }) => owner]],
-  shares: [item],
-  revisions: [item],
-  passwords: [user],
-  identities: [user],
-  keys: [user, service, [items.id, (key) => key.item]],
-}
 
 /** An account that the restore has made an admin's gets none of the credentials of its earlier holder. */
 const withoutOverruled = <Of extends { user: string | null }>(rows: Of[], restore: Restore): Of[] =>
@@ -101,8 +80,7 @@ export async function restorePart<P extends Part>(
 ): Promise<number> {
   const restore = await ctx.db.read(findRestore())
   if (restore?.finishedAt !== null) throw noOpenRestore()
-  const references = REFERENCES[part]
-  const rows = references ? await attached(ctx, sent, ...references) : sent
+  const rows = await attached(ctx, part, sent)
   if (part === 'items' && rows.length < sent.length) {
     throw conflict('owner_missing', 'Restore the users and the services before their items.')
   }

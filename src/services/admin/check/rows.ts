@@ -1,23 +1,25 @@
-import { type SQL, sql } from 'drizzle-orm'
-import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core'
-import { commits } from '../../../db/schema/commits.ts'
+import { getTableName, type SQL, sql } from 'drizzle-orm'
+import type { Description } from '../../../db/description.ts'
 import { items } from '../../../db/schema/items.ts'
-import { postings } from '../../../db/schema/search.ts'
 import { shares } from '../../../db/schema/sharing.ts'
 import { mapped, type Statement, selectRaw } from '../../../db/statement.ts'
-import { TABLES } from '../../../db/tables.ts'
+import { keyOf, TABLES } from '../../../db/tables.ts'
 import { relist } from '../../items/sharing.ts'
 import type { Finding, Stage } from './finding.ts'
 import { nameOf, rulesOf } from './row-rules.ts'
 
 const SLICE_ROWS = 1000
 
-// The postings are compared with their source, which says more. Nothing ever reads an old marker.
-const CHECKED = [...TABLES].filter(([, table]) => table !== postings && table !== commits)
+const CHECKED = TABLES.filter(({ rules }) => typeof rules !== 'string').map(
+  (description) => [getTableName(description.table), description] as const,
+)
+
+/** A row id, or the first column of the key in a table that has none. */
+type Place = number | string
 
 interface Position {
   readonly table: string
-  readonly after: number
+  readonly after: Place
 }
 
 /** Most tables are small, so the first slice of each goes in one batch, up to one that has more. */
@@ -28,9 +30,12 @@ export const checkRows: Stage<Position> = async ({ db }, from) => {
   )
   const findings: Finding[] = []
   for (const group of [CHECKED.slice(first, first + 1), CHECKED.slice(first + 1)]) {
-    const slices = group.map(([name, table]) => {
-      const { end, within } = sliceOf(table, name === from?.table ? from.after : Number.MIN_SAFE_INTEGER)
-      const found = [brokenRows(table, within), ...(table === shares ? [wrongListings(within)] : [])]
+    const slices = group.map(([name, description]) => {
+      const { end, within } = sliceOf(description, name === from?.table ? from.after : undefined)
+      const found = [
+        brokenRows(description, within),
+        ...(description.table === shares ? [wrongListings(within)] : []),
+      ]
       return { name, end: db.defer(end), found: found.map((statement) => db.defer(statement)) }
     })
     for (const { name, end, found } of slices) {
@@ -42,21 +47,27 @@ export const checkRows: Stage<Position> = async ({ db }, from) => {
   return { findings, next: undefined }
 }
 
-function sliceOf(table: SQLiteTable, after: number): { end: Statement<number | undefined>; within: SQL } {
-  const place = table === shares ? sql`item_seq` : sql`rowid`
-  const last = sql`select ${place} as place from ${table} where ${place} > ${after}
+function sliceOf(
+  { table, withoutRowid }: Description,
+  after: Place | undefined,
+): { end: Statement<Place | undefined>; within: SQL } {
+  const place = withoutRowid ? sql`${keyOf(table)[0]}` : sql`rowid`
+  const isLater = after === undefined ? sql`true` : sql`${place} > ${after}`
+  const last = sql`select ${place} as place from ${table} where ${isLater}
     order by ${place} limit 1 offset ${SLICE_ROWS - 1}`
   return {
-    end: mapped(selectRaw<{ place: number }>(last), ([row]) => row?.place),
-    within: sql`${place} > ${after} and ${place} <= coalesce((${last}), ${Number.MAX_SAFE_INTEGER})`,
+    end: mapped(selectRaw<{ place: Place }>(last), ([row]) => row?.place),
+    // In SQLite a blob comes after every number and every text.
+    within: sql`${isLater} and ${place} <= coalesce((${last}), x'ff')`,
   }
 }
 
-function brokenRows(table: SQLiteTable, within: SQL): Statement<Finding[]> {
-  const { name, columns, primaryKeys } = getTableConfig(table)
-  const keyColumns = primaryKeys[0]?.columns ?? columns.filter(({ primary }) => primary)
+function brokenRows(description: Description, within: SQL): Statement<Finding[]> {
+  const { table } = description
+  const name = getTableName(table)
+  const keyColumns = keyOf(table)
   const key = sql.raw(keyColumns.map((column) => `"${nameOf(column)}"`).join(` || '/' || `) || 'rowid')
-  const rules = rulesOf(table)
+  const rules = rulesOf(description)
   const cases = rules.map(([holds], at) => sql`when not (${holds}) then ${sql.raw(String(at))}`)
   const found = selectRaw<{ key: string; item: string | null; rule: number }>(sql`select * from (
     select ${key} as key, ${table === items ? items.id : sql`null`} as item,

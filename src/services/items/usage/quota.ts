@@ -64,8 +64,4 @@ export const charge = (item: { id: string; ownerId: UserId }): Statement<void>[]
 ]
 
 /** For items that are about to be deleted. One that a restore awaits has a size, but was never charged. */
-export const refund = (seqs: SQL): Statement<void>[] => [
-  tally(-1, seqs),
-  tallyWeights(-1, seqs),
-  run(sql`delete from ${claims} where item_id in (select id from ${items} where seq in ${seqs})`),
-]
+export const refund = (seqs: SQL): Statement<void>[] => [tally(-1, seqs), tallyWeights(-1, seqs)]

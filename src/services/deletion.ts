@@ -1,0 +1,29 @@
+import { and, eq, sql } from 'drizzle-orm'
+import { endCredentials } from '../auth/credentials/credentials.ts'
+import type { Context } from '../context.ts'
+import { must, run, type Statement } from '../db/statement.ts'
+import { referencesTo } from '../db/tables.ts'
+import type { Kind } from './retired-ids.ts'
+import { dropStaleShares } from './stale-shares.ts'
+
+/**
+ * All that follows from deleting a user, a group or an instrument, as the tables' descriptions say it. It goes
+ * into the batch that marks their row as deleted, after that statement.
+ */
+export const followDeletion = (ctx: Context, parent: Kind, id: string): Statement<void>[] =>
+  referencesTo(parent).flatMap(({ of: { table }, column, kind, onDelete }) => {
+    const rows = and(kind && eq(kind, parent), eq(column, id))
+    switch (onDelete) {
+      case 'delete':
+        return run(sql`delete from ${table} where ${rows}`)
+      case 'end':
+        return endCredentials(ctx, rows)
+      case 'unshare':
+        return dropStaleShares()
+      case 'keep':
+      case 'ignore':
+        return []
+      default:
+        return must(sql`not exists (select 1 from ${table} where ${rows})`, () => onDelete.refuse(id))
+    }
+  })
