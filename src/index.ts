@@ -1,5 +1,6 @@
 import { redact } from './auth/credentials/tokens.ts'
 import { type Env, readConfig } from './config.ts'
+import { MENU } from './console/console.ts'
 import { type Context, createContext } from './context.ts'
 import { protectBrowser } from './contracts/browser.ts'
 import { arrive, type Visit } from './contracts/visit.ts'
@@ -31,6 +32,7 @@ const app = createApp<Env, Visit>({
     arrive(
       request,
       createContext(env, request.headers.get('CF-Connecting-IP'), laterIn(execution, id), memoryOf(request)),
+      MENU,
     ),
   callerOf: (visit) => visit.auth.label,
   leave: protectBrowser,

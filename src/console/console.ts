@@ -1,4 +1,4 @@
-import type { Visit } from '../contracts/visit.ts'
+import type { MenuEntry, Visit } from '../contracts/visit.ts'
 import type { Resource } from '../http/resource.ts'
 import { approval } from './accounts/approval.tsx'
 import { groups } from './accounts/groups/groups.tsx'
@@ -15,7 +15,21 @@ import { instrumentList } from './instruments/list.tsx'
 import { items } from './items/items.ts'
 import { trash } from './items/trash.tsx'
 import { upload } from './items/upload/upload.ts'
+import { HOME } from './navigation.ts'
+import { AUDIT, GROUPS, OVERVIEW, SEARCH, TRASH, UPLOAD, USERS, VOCABULARY } from './paths.ts'
 import { vocabulary } from './search/vocabulary.tsx'
+
+export const MENU: readonly MenuEntry[] = [
+  { label: 'Instruments', path: HOME, for: 'everyone' },
+  { label: 'Data', path: SEARCH, for: 'everyone' },
+  { label: 'Upload', path: UPLOAD, for: 'members' },
+  { label: 'Trash', path: TRASH, for: 'members' },
+  { label: 'Overview', path: OVERVIEW, for: 'staff' },
+  { label: 'Users', path: USERS, for: 'staff' },
+  { label: 'Groups', path: GROUPS, for: 'staff' },
+  { label: 'Vocabulary', path: VOCABULARY, for: 'staff' },
+  { label: 'Audit log', path: AUDIT, for: 'staff' },
+]
 
 export const webConsole: Resource<Visit> = {
   unlisted: true,

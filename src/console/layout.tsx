@@ -1,40 +1,14 @@
 import type { Child } from 'hono/jsx'
 import { isAdmin } from '../auth/policy/policy.ts'
+import type { MenuEntry } from '../contracts/visit.ts'
 import { assetUrl } from './assets.ts'
 import { Action } from './forms/form.tsx'
 import { HOME, type Notice, withQuery } from './navigation.ts'
 import type { Page, Scene } from './page.tsx'
-import {
-  ACCOUNT,
-  AUDIT,
-  GROUPS,
-  OVERVIEW,
-  SEARCH,
-  SIGN_IN,
-  SIGN_OUT,
-  TRASH,
-  UPLOAD,
-  USERS,
-  VOCABULARY,
-} from './paths.ts'
+import { ACCOUNT, SIGN_IN, SIGN_OUT } from './paths.ts'
 import { Secret } from './ui/values.tsx'
 
-type Links = readonly (readonly [label: string, path: string])[]
-
-const FOR_EVERYONE: Links = [
-  ['Instruments', HOME],
-  ['Data', SEARCH],
-]
-
-const FOR_MEMBERS: Links = [...FOR_EVERYONE, ['Upload', UPLOAD], ['Trash', TRASH]]
-
-const FOR_STAFF: Links = [
-  ['Overview', OVERVIEW],
-  ['Users', USERS],
-  ['Groups', GROUPS],
-  ['Vocabulary', VOCABULARY],
-  ['Audit log', AUDIT],
-]
+type Links = readonly Pick<MenuEntry, 'label' | 'path'>[]
 
 function isWithin(here: string, path: string): boolean {
   if (path === HOME) return /^\/console\/?$|^\/console\/instruments\b/.test(here)
@@ -43,7 +17,7 @@ function isWithin(here: string, path: string): boolean {
 
 const Menu = ({ label, links, here }: { label: string; links: Links; here: string }): Child => (
   <nav aria-label={label}>
-    {links.map(([text, path]) => (
+    {links.map(({ label: text, path }) => (
       <a href={path} aria-current={isWithin(here, path) ? 'page' : undefined}>
         {text}
       </a>
@@ -51,8 +25,9 @@ const Menu = ({ label, links, here }: { label: string; links: Links; here: strin
   </nav>
 )
 
-function Sidebar({ visit: { url }, viewer }: Scene): Child {
+function Sidebar({ visit: { url, menu }, viewer }: Scene): Child {
   const here = url.pathname
+  const linksFor = (...whom: MenuEntry['for'][]): Links => menu.filter((entry) => whom.includes(entry.for))
   const next = /^\/console\/(items|instruments)/.test(here) ? here + url.search : undefined
   return (
     <header class="sidebar">
@@ -61,17 +36,25 @@ function Sidebar({ visit: { url }, viewer }: Scene): Child {
         Matisse
       </a>
       <div class="menus">
-        <Menu label="Main" links={viewer ? FOR_MEMBERS : FOR_EVERYONE} here={here} />
-        {viewer && isAdmin(viewer) && <Menu label="Staff" links={FOR_STAFF} here={here} />}
+        <Menu
+          label="Main"
+          links={viewer ? linksFor('everyone', 'members') : linksFor('everyone')}
+          here={here}
+        />
+        {viewer && isAdmin(viewer) && <Menu label="Staff" links={linksFor('staff')} here={here} />}
       </div>
       <div class="who">
         {viewer ? (
           <>
-            <Menu label="Account" links={[[viewer.userId, ACCOUNT]]} here={here} />
+            <Menu label="Account" links={[{ label: viewer.userId, path: ACCOUNT }]} here={here} />
             <Action to={SIGN_OUT} label="Sign out" look="quiet" />
           </>
         ) : (
-          <Menu label="Account" links={[['Sign in', withQuery(SIGN_IN, { next })]]} here={here} />
+          <Menu
+            label="Account"
+            links={[{ label: 'Sign in', path: withQuery(SIGN_IN, { next }) }]}
+            here={here}
+          />
         )}
       </div>
     </header>

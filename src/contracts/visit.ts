@@ -11,23 +11,31 @@ export interface Visit extends Arrival {
   readonly auth: Authentication
   /** The start of every absolute URL, and the issuer of tickets. */
   readonly origin: string
+  /** The console's menu. It comes with the visit, since the pages that show it cannot import those that make it up. */
+  readonly menu: readonly MenuEntry[]
 }
 
-export function arrive(request: Request, ctx: Context): Visit {
+export interface MenuEntry {
+  readonly label: string
+  readonly path: string
+  readonly for: 'everyone' | 'members' | 'staff'
+}
+
+export function arrive(request: Request, ctx: Context, menu: Visit['menu']): Visit {
   const url = new URL(request.url)
   requireHttps(request, url, ctx)
   const origin = ctx.config.PUBLIC_URL ?? url.origin
   const presented = presentedBy({ request, origin }, ctx.config)
   const auth = new Authentication(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
-  return { request, url, ctx, auth, origin }
+  return { request, url, ctx, auth, origin, menu }
 }
 
 /**
  * The same request, from the holder of another credential than that of its headers. Only the plain visit is
  * carried over, since whatever a lookup has read was read for the first caller.
  */
-export function presenting({ request, url, ctx, auth, origin }: Visit, presented: Presented): Visit {
-  return { request, url, ctx, origin, auth: auth.fork(presented) }
+export function presenting({ request, url, ctx, auth, origin, menu }: Visit, presented: Presented): Visit {
+  return { request, url, ctx, origin, menu, auth: auth.fork(presented) }
 }
 
 export const holding = (visit: Visit, token: string): Visit => presenting(visit, presentedToken(token.trim()))

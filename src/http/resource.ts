@@ -1,6 +1,6 @@
 import type { Problem } from '../problem.ts'
 import type { Arrival, Operation, Rule } from './operation.ts'
-import type { Content } from './wire.ts'
+import type { Content, Tag } from './wire.ts'
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const
 export type Method = (typeof METHODS)[number]
@@ -15,6 +15,10 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly tail?: Step<V>
   /** Tells the OpenAPI document that this has an ETag, and that its GET, PUT, PATCH and DELETE take conditions. */
   readonly versioned?: boolean
+  /** Where the OpenAPI document lists this resource and those below it, unless they have a tag of their own. */
+  readonly tag?: Tag
+  /** For the child of a lookup: what the segment that names it means, unless the preface says so. */
+  readonly parameter?: string
   /** Leaves this resource and everything below it out of the OpenAPI document, as suits pages. */
   readonly unlisted?: boolean
   /** What this resource becomes when its name goes on with `;`, as in `/service;sem-1`. Takes all that follows. */

@@ -3,8 +3,16 @@ import type * as z from 'zod'
 /** Bodies by media type. `null` stands for bytes that no schema describes. */
 export type Content = Readonly<Record<string, z.ZodType | null>>
 
+/** A group of operations in the OpenAPI document, and a page of the reference. */
+export interface Tag {
+  readonly name: string
+  readonly description: string
+}
+
 /** What a handler does on the wire that its schemas do not show. Only the OpenAPI document reads this. */
 export interface Wire {
+  /** Where this one operation belongs, if not with its resource. */
+  readonly tag?: Tag
   /** Of success. Unless given: 200, and 201 too for a PUT; but 204 for a write that answers with nothing. */
   readonly status?: readonly number[]
   /** The media types of answers other than `output` as JSON. */

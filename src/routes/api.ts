@@ -25,6 +25,7 @@ import { exportItems } from './search/export.ts'
 import { fields } from './search/fields.ts'
 import { robots, sitemap } from './search/sitemap.ts'
 import { vocabulary } from './search/vocabulary.ts'
+import { TAGS } from './tags.ts'
 
 /** Those with braces are RFC 6570 templates. */
 const LINKS = Object.entries({
@@ -82,6 +83,7 @@ export const api: Resource<Visit> = {
   },
   GET: operation({
     summary: 'List the interfaces',
+    tag: TAGS.site,
     status: [200, 302],
     allow: anyone,
     output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),

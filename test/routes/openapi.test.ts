@@ -1,6 +1,11 @@
 import { parseHTML } from 'linkedom'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { describeTree } from '../../src/http/openapi/document.ts'
 import { operationId } from '../../src/http/openapi/names.ts'
+import { operation } from '../../src/http/operation.ts'
+import { param } from '../../src/http/resource.ts'
+import { PREFACE } from '../../src/routes/preface.ts'
+import { root } from '../../src/site.ts'
 import { useFacility } from '../support/facility.ts'
 import { verifyAgainstOpenApi } from '../support/openapi.ts'
 
@@ -127,5 +132,31 @@ describe('the reference', () => {
 
   it('has no page for an unknown topic', async () => {
     expect((await facility.anonymous.get('/docs/nothing')).status).toBe(404)
+  })
+})
+
+describe('a new resource', () => {
+  const GET = operation({
+    summary: 'Get it',
+    allow: { who: 'anyone', check: () => true },
+    handle: () => new Response(),
+  })
+  const tag = { name: 'Datasets', description: 'Items that belong together.' }
+  const describeWith = (datasets) =>
+    describeTree({ ...root, exports: { ...root.exports, datasets } }, PREFACE)
+
+  it('is listed under its own tag, with those below it and the meaning of their names', () => {
+    const lookup = param('doi', () => ({}), { parameter: 'Without its prefix.', GET })
+    const { tags, paths } = describeWith({ tag, lookup, GET })
+    expect(tags.at(-1)).toEqual(tag)
+    expect(paths['/datasets'].get.tags).toEqual(['Datasets'])
+    expect(paths['/datasets/{doi}'].get).toMatchObject({
+      tags: ['Datasets'],
+      parameters: [{ name: 'doi', description: 'Without its prefix.' }],
+    })
+  })
+
+  it('is not filed under a tag by the look of its path', () => {
+    expect(() => describeWith({ GET })).toThrow('GET /datasets has no tag')
   })
 })

@@ -7,26 +7,20 @@ import type {
 } from 'openapi3-ts/oas31'
 import { type Endpoint, enumerate } from '../enumerate.ts'
 import type { Resource } from '../resource.ts'
-import { ANY_CREDENTIAL } from '../wire.ts'
+import { ANY_CREDENTIAL, type Tag } from '../wire.ts'
 import { operationId } from './names.ts'
 import { parametersOf, requestBodyOf } from './requests.ts'
 import { responsesOf, sharedResponses } from './responses.ts'
 import { Schemas } from './schemas.ts'
 
-interface Topic {
-  readonly name: string
-  readonly description: string
-  /** An operation belongs to the first topic that matches its method and path, as in `GET /users`. */
-  readonly operations: RegExp
-}
-
 /** What the tree cannot say about itself. */
 export interface Preface {
   readonly info: InfoObject
-  readonly topics: readonly Topic[]
+  /** The tags that are listed first, in this order. The others follow as the tree has them. */
+  readonly firstTags: readonly Tag[]
   /** What each scheme carries. */
   readonly schemes: Readonly<Record<'basic' | 'bearer', string>>
-  /** The meaning of each name in a path's braces. */
+  /** The meanings of the names that stand in the braces of many paths. */
   readonly parameters: Readonly<Record<string, string>>
 }
 
@@ -34,9 +28,11 @@ export interface Preface {
 export function describeTree(root: Resource<never>, preface: Preface): OpenAPIObject {
   const schemas = new Schemas()
   const paths: PathsObject = {}
+  const tags = new Set(preface.firstTags)
   for (const endpoint of enumerate(root)) {
     if (endpoint.lineage.some((node) => node.unlisted)) continue
     const { method, path, operation } = endpoint
+    tags.add(tagOf(endpoint))
     const described = describeOperation(endpoint, schemas, preface)
     paths[path] = {
       ...paths[path],
@@ -52,18 +48,23 @@ export function describeTree(root: Resource<never>, preface: Preface): OpenAPIOb
   return withoutBlanks({
     openapi: '3.1.0',
     info: preface.info,
-    tags: preface.topics.map(({ name, description }) => ({ name, description })),
+    tags: [...tags],
     paths,
     components: { schemas: schemas.named, responses, securitySchemes: Object.fromEntries(securitySchemes) },
   })
 }
 
+function tagOf({ method, path, operation, lineage }: Endpoint): Tag {
+  const tag = operation.tag ?? lineage.findLast((node) => node.tag)?.tag
+  if (!tag) throw new Error(`${method} ${path} has no tag. Give one to its resource, or to one above it.`)
+  return tag
+}
+
 function describeOperation(endpoint: Endpoint, schemas: Schemas, preface: Preface): OperationObject {
   const { method, path, operation } = endpoint
-  const topic = preface.topics.find(({ operations }) => operations.test(`${method} ${path}`))
   return {
     operationId: operationId(method, path),
-    tags: topic && [topic.name],
+    tags: [tagOf(endpoint).name],
     summary: operation.summary,
     description: `For ${operation.who}.`,
     security: (operation.schemes ?? ANY_CREDENTIAL).map((scheme) =>

@@ -41,10 +41,16 @@ export function parametersOf(
       }),
     )
   }
-  const inPath = (name: string): ParameterObject => ({
+  // The resource that each name in braces leads to, in the order of the path.
+  const { lineage } = endpoint
+  const named = lineage.filter((node, depth) => {
+    const { lookup, tail, qualifier } = lineage[depth - 1] ?? {}
+    return [lookup, tail, qualifier].some((step) => step?.outline === node)
+  })
+  const inPath = (name: string, index: number): ParameterObject => ({
     name,
     in: 'path',
-    description: meanings[name],
+    description: named[index]?.parameter ?? meanings[name],
     required: true,
     schema: { type: 'string' },
   })

@@ -14,6 +14,7 @@ import { param, type Resource } from '../../http/resource.ts'
 import { deleteGroup, type Group, listGroups, putGroup } from '../../services/accounts/groups.ts'
 import { requireExisting, restoreRetired } from '../../services/retired-ids.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 import { members } from './members.ts'
 
 const groupOut = z
@@ -82,6 +83,7 @@ const group: Resource<GroupVisit> = {
 }
 
 export const groups: Resource<Visit> = {
+  tag: TAGS.accounts,
   access: admins,
   lookup: param('group', nameGroup, group),
   GET: operation({

@@ -17,6 +17,7 @@ import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { accept, invite } from '../../services/accounts/sign-in/invitations.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 export const invitationsOfUser: Resource<UserVisit> = {
   POST: operation({
@@ -64,5 +65,6 @@ const invitation: Resource<InvitationVisit> = {
 }
 
 export const invitations: Resource<Visit> = {
+  tag: TAGS.accounts,
   lookup: param('token', nameToken, invitation),
 }

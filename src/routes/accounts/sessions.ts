@@ -6,6 +6,7 @@ import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import type { Resource } from '../../http/resource.ts'
 import { getCredential, openSession, revoke } from '../../services/accounts/sign-in/credentials.ts'
+import { TAGS } from '../tags.ts'
 import { credentialOut, credentialView, issuedOut, issuedReply } from './credential-lists.ts'
 
 const inSession = rule('a session', (caller) => caller.kind === 'session')
@@ -31,6 +32,7 @@ const current: Resource<Visit> = {
 }
 
 export const sessions: Resource<Visit> = {
+  tag: TAGS.login,
   exports: { current },
   POST: operation({
     summary: 'Sign in',

@@ -8,6 +8,7 @@ import type { Resource } from '../../http/resource.ts'
 import { sweep } from '../../services/admin/sweep.ts'
 import { rotateSigningKey } from '../../services/instruments/key-rotation.ts'
 import { reindex } from '../../services/search/reindex.ts'
+import { TAGS } from '../tags.ts'
 import { backup } from './backup/backup.ts'
 import { restore } from './backup/restore.ts'
 import { census } from './census.ts'
@@ -49,6 +50,7 @@ const reindexing: Resource<Visit> = {
 }
 
 export const admin: Resource<Visit> = {
+  tag: TAGS.upkeep,
   access: admins,
   exports: {
     backup,

@@ -12,6 +12,7 @@ import { forbidden } from '../../problem.ts'
 import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
 import { managedInstruments } from '../../services/instruments/access.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 /** Establishes the services that the caller is confined to; an admin is confined to none. */
 const auditors: Rule<Visit, InstrumentId[] | undefined> = {
@@ -49,6 +50,7 @@ function entryView(_visit: Visit, entry: AuditEntry): z.infer<typeof entryOut> {
 }
 
 export const audit: Resource<Visit> = {
+  tag: TAGS.upkeep,
   GET: operation({
     summary: 'List who did what, when and from where, newest first',
     allow: auditors,

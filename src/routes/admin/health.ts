@@ -4,8 +4,10 @@ import type { Visit } from '../../contracts/visit.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { checkHealth } from '../../services/admin/health.ts'
+import { TAGS } from '../tags.ts'
 
 export const health: Resource<Visit> = {
+  tag: TAGS.site,
   GET: operation({
     summary: 'Check that D1 and R2 answer and that the schema is current',
     allow: anyone,

@@ -18,6 +18,7 @@ import { instrument } from '../instruments/instrument.ts'
 import { instruments } from '../instruments/instruments.ts'
 import { ticketSeekers } from '../instruments/tickets.ts'
 import { instrumentOut, instrumentView } from '../instruments/view.ts'
+import { TAGS } from '../tags.ts'
 import { cache } from './cache.ts'
 import { accessQuestion, isAllowed, ticketFor } from './login.ts'
 import { ticketBody, ticketSenders } from './ticket-body.ts'
@@ -79,8 +80,7 @@ const cacheLocation: Resource<Visit> = {
   }),
 }
 
-/** The root's children that name operations instead of resources. */
-export const classic: Record<string, Resource<Visit>> = {
+const CHILDREN: Record<string, Resource<Visit>> = {
   RPC2: xmlRpc,
   cache,
   check_auth: accessCheck,
@@ -89,3 +89,8 @@ export const classic: Record<string, Resource<Visit>> = {
   list_services: serviceList,
   service: { qualifier: param('service', nameInstrument, { versioned: true, GET: instrument.GET }) },
 }
+
+/** The root's children that name operations instead of resources. */
+export const classic = Object.fromEntries(
+  Object.entries(CHILDREN).map(([name, child]) => [name, { ...child, tag: TAGS.classic }]),
+)

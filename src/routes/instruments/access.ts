@@ -9,6 +9,7 @@ import { param, type Resource } from '../../http/resource.ts'
 import { ME, parseUserId } from '../../ids.ts'
 import { checkAccess, REASONS } from '../../services/instruments/access.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 interface AccessVisit extends InstrumentVisit, UserVisit {
   /** The name as it was sent, if it is one that nobody can have. */
@@ -68,4 +69,7 @@ const answer: Resource<AccessVisit> = {
   }),
 }
 
-export const access: Resource<InstrumentVisit> = { lookup: param('user', nameAnyone, answer) }
+export const access: Resource<InstrumentVisit> = {
+  tag: TAGS.authorization,
+  lookup: param('user', nameAnyone, answer),
+}

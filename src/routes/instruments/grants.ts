@@ -23,6 +23,7 @@ import {
   putGrant,
 } from '../../services/instruments/grants.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 interface Named {
   readonly key: () => Promise<GrantKey>
@@ -97,6 +98,7 @@ function ofGroup(visit: InstrumentVisit, segment: string): Named {
 }
 
 export const grants: Resource<InstrumentVisit> = {
+  tag: TAGS.authorization,
   exports: {
     users: { lookup: param('user', ofUser, grant) },
     groups: { lookup: param('group', ofGroup, grant) },

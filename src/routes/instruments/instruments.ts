@@ -6,10 +6,12 @@ import type { Visit } from '../../contracts/visit.ts'
 import { operation } from '../../http/operation.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { listInstruments } from '../../services/instruments/instruments.ts'
+import { TAGS } from '../tags.ts'
 import { instrument } from './instrument.ts'
 import { instrumentOut, instrumentView } from './view.ts'
 
 export const instruments: Resource<Visit> = {
+  tag: TAGS.directory,
   lookup: param('service', nameInstrument, instrument),
   GET: operation({
     summary: 'List the services',

@@ -7,8 +7,10 @@ import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { listRevocations, MAX_LAG, REVOCATIONS_PAGE } from '../../services/instruments/revocations.ts'
 import { SECOND, toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 export const revocations: Resource<InstrumentVisit> = {
+  tag: TAGS.login,
   GET: operation({
     summary: 'List the ids of the tickets that ended early, for verifying offline',
     allow: itsKey,

@@ -14,6 +14,7 @@ import type { Resource } from '../../http/resource.ts'
 import { type Access, checkAccess } from '../../services/instruments/access.ts'
 import { issueTicket, type TicketRequest } from '../../services/instruments/tickets.ts'
 import { credentialOut, credentialView } from '../accounts/credential-lists.ts'
+import { TAGS } from '../tags.ts'
 
 export const ticketSeekers = rule("a password, a session, or a user's key with the scope tickets", (caller) =>
   hasScope(caller, 'tickets'),
@@ -44,6 +45,7 @@ export const newTicket = async (
   })
 
 export const tickets: Resource<InstrumentVisit> = {
+  tag: TAGS.login,
   POST: operation({
     summary: 'Get a ticket that proves to this service who you are',
     status: [201],

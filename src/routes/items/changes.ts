@@ -9,6 +9,7 @@ import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { ACTION_OF, ACTIONS, type Change, readChanges } from '../../services/items/changes.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 const changeOut = z
   .object({
@@ -40,6 +41,7 @@ const after = z
   .describe('The `after` of the answer before. Without it, the changes start at the first.')
 
 export const changes: Resource<Visit> = {
+  tag: TAGS.search,
   GET: operation({
     summary: 'Follow what was stored, edited or deleted, in the order of commits',
     allow: searchers,

@@ -15,6 +15,7 @@ import { invalid, unreadable } from '../../problem.ts'
 import { storeItem } from '../../services/items/bytes/one-step.ts'
 import { reserve } from '../../services/items/items.ts'
 import { searchItems } from '../search/results.ts'
+import { TAGS } from '../tags.ts'
 import { item } from './item.ts'
 import { revisedOut, revisedView } from './metadata/metadata.ts'
 
@@ -44,6 +45,7 @@ const replayedView = (
   writtenView(visit, caller, item, { ...receiptOf(item), name: sent.name, owner: item.ownerId })
 
 export const items: Resource<Visit> = {
+  tag: TAGS.store,
   lookup: param('id', nameItem, item),
   GET: searchItems,
   POST: operation({

@@ -12,6 +12,7 @@ import { operation, type Rule } from '../../http/operation.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { createLink, followLink } from '../../services/items/links.ts'
 import { credentialList, credentialOut, credentialView } from '../accounts/credential-lists.ts'
+import { TAGS } from '../tags.ts'
 import { DOWNLOAD, download } from './download.ts'
 
 function callersWhoMay(use: ItemUse): Rule<ItemVisit, KnownCaller> {
@@ -20,6 +21,7 @@ function callersWhoMay(use: ItemUse): Rule<ItemVisit, KnownCaller> {
 }
 
 export const links: Resource<ItemVisit> = {
+  tag: TAGS.sharing,
   ...credentialList<ItemVisit>({
     noun: 'link',
     parameter: 'link',
@@ -49,6 +51,7 @@ const holders: Rule<Visit & { token: string }, Item> = {
 }
 
 export const secretLinks: Resource<Visit> = {
+  tag: TAGS.sharing,
   lookup: param('token', nameToken, {
     versioned: true,
     GET: operation({

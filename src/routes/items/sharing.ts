@@ -20,6 +20,7 @@ import {
   sharingVersion,
 } from '../../services/items/sharing.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 const sharingOut = z
   .object({
@@ -63,6 +64,7 @@ const saving = (summary: string, unmentioned: Partial<Sharing>): Operation<ItemV
   })
 
 export const sharing: Resource<ItemVisit> = {
+  tag: TAGS.sharing,
   versioned: true,
   GET: operation({
     summary: 'See who else may read an item',

@@ -12,6 +12,7 @@ import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { listTrash, purgeItem, restoreItem, TRASHED_FOR } from '../../services/items/trash.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 const trashedOut = recordOut.extend({ deleted_at: timeOut }).meta({ id: 'TrashedItem' })
 
@@ -51,6 +52,7 @@ const trashed: Resource<TrashVisit> = {
 }
 
 export const trash: Resource<Visit> = {
+  tag: TAGS.store,
   lookup: param('id', nameTrashed, trashed),
   GET: operation({
     summary: "List the items in your trash, or for an admin in everyone's",

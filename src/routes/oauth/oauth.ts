@@ -9,6 +9,7 @@ import type { Resource } from '../../http/resource.ts'
 import { OPTIONAL_CREDENTIAL } from '../../http/wire.ts'
 import { findByToken, surrender } from '../../services/accounts/sign-in/credentials.ts'
 import { introspect } from '../../services/instruments/tickets.ts'
+import { TAGS } from '../tags.ts'
 import { clientFields, presentClient } from './client.ts'
 import { deviceAuthorization, token } from './device.ts'
 import { oauthError, oauthErrorOut } from './errors.ts'
@@ -63,6 +64,7 @@ const revocation: Resource<Visit> = {
 }
 
 export const oauth: Resource<Visit> = {
+  tag: TAGS.login,
   explain: oauthError,
   failure: { 'application/json': oauthErrorOut },
   exports: {

@@ -4,6 +4,7 @@ import { anyone } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
+import { TAGS } from '../tags.ts'
 import { discovery } from './discovery.ts'
 
 const text = z.string()
@@ -19,5 +20,6 @@ const jwks: Resource<Visit> = {
 }
 
 export const wellKnown: Resource<Visit> = {
+  tag: TAGS.login,
   exports: { 'jwks.json': jwks, 'oauth-authorization-server': discovery },
 }

@@ -18,8 +18,10 @@ import {
 } from '../../services/search/export/selection.ts'
 import { prepareSearch } from '../../services/search/search.ts'
 import { toRfc3339 } from '../../time.ts'
+import { TAGS } from '../tags.ts'
 
 export const exportItems: Resource<Visit> = {
+  tag: TAGS.search,
   GET: operation({
     summary: 'Download the matches of a search as a zipped RO-Crate',
     produces: ['application/zip'],

@@ -7,6 +7,7 @@ import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { listKeys } from '../../services/search/fields.ts'
 import { fieldType } from '../items/metadata/field-view.ts'
+import { TAGS } from '../tags.ts'
 
 const keyOut = z
   .object({
@@ -18,6 +19,7 @@ const keyOut = z
   .meta({ id: 'FieldKey' })
 
 export const fields: Resource<Visit> = {
+  tag: TAGS.search,
   GET: operation({
     summary: 'List the keys of the metadata that you may read',
     allow: whoever('a credential that may read metadata; anyone, for public items', mayReadMetadata),

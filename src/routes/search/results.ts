@@ -9,8 +9,10 @@ import { prefers } from '../../http/negotiate.ts'
 import { type Operation, operation } from '../../http/operation.ts'
 import { parseQuery } from '../../query/query.ts'
 import { keysOf, prepareSearch, search } from '../../services/search/search.ts'
+import { TAGS } from '../tags.ts'
 
 export const searchItems: Operation<Visit> = operation({
+  tag: TAGS.search,
   summary: 'Search the complete items that you may read, newest first',
   produces: ['text/csv'],
   allow: searchers,

@@ -10,6 +10,7 @@ import { operation } from '../../http/operation.ts'
 import { noContent } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { deleteTerm, listTerms, putTerm, requireTerm, type Term } from '../../services/search/vocabulary.ts'
+import { TAGS } from '../tags.ts'
 
 const termOut = z
   .object({
@@ -26,6 +27,7 @@ const termView = ({ origin }: Visit, { term, keys }: Term): z.infer<typeof termO
 })
 
 const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
+  parameter: 'As in `beam_voltage`.',
   versioned: true,
   GET: operation({
     summary: 'Get the keys that a term stands for',
@@ -64,6 +66,7 @@ const term: Resource<Visit & ReturnType<typeof nameTerm>> = {
 }
 
 export const vocabulary: Resource<Visit> = {
+  tag: TAGS.search,
   lookup: param('term', nameTerm, term),
   GET: operation({
     summary: 'List the terms',

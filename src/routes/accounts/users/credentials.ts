@@ -6,6 +6,7 @@ import { json } from '../../../http/bodies/body.ts'
 import { operation } from '../../../http/operation.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { createUserKey } from '../../../services/accounts/sign-in/credentials.ts'
+import { TAGS } from '../../tags.ts'
 import { credentialList, issuedOut, issuedReply } from '../credential-lists.ts'
 
 const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
@@ -18,7 +19,7 @@ const listOfKind = (kind: 'session' | 'ticket' | 'key'): Resource<UserVisit> =>
 
 export const sessions = listOfKind('session')
 
-export const tickets = listOfKind('ticket')
+export const tickets: Resource<UserVisit> = { ...listOfKind('ticket'), tag: TAGS.login }
 
 export const keys: Resource<UserVisit> = {
   ...listOfKind('key'),

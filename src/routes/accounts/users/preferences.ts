@@ -31,6 +31,7 @@ import { UNKNOWN_TYPE } from '../../../services/items/bytes/item-bytes.ts'
 import { requireExisting } from '../../../services/retired-ids.ts'
 import { toRfc3339 } from '../../../time.ts'
 import { ticketBody, ticketSenders } from '../../classic/ticket-body.ts'
+import { TAGS } from '../../tags.ts'
 
 const summaryOut = z
   .object({
@@ -147,11 +148,13 @@ const nameService = (visit: UserVisit, segment: string): Named =>
   named(visit, { kind: 'service', name: pathId(visit, 'service id', parseInstrumentId(segment)) })
 
 export const applicationPreferences: Resource<UserVisit> = {
+  tag: TAGS.preferences,
   tail: rest('application', nameApplication, { ...preference, POST: readWithTicket }),
   GET: listing('application'),
 }
 
 export const servicePreferences: Resource<UserVisit> = {
+  tag: TAGS.preferences,
   lookup: param('service', nameService, preference),
   GET: listing('service'),
 }

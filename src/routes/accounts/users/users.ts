@@ -5,10 +5,12 @@ import type { Visit } from '../../../contracts/visit.ts'
 import { operation } from '../../../http/operation.ts'
 import { param, type Resource } from '../../../http/resource.ts'
 import { listUsers } from '../../../services/accounts/users.ts'
+import { TAGS } from '../../tags.ts'
 import { rosterImport } from './roster.ts'
 import { user, userOut, userView } from './user.ts'
 
 export const users: Resource<Visit> = {
+  tag: TAGS.accounts,
   access: signedIn,
   lookup: param('user', nameUser, user),
   GET: operation({

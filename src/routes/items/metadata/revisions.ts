@@ -41,6 +41,7 @@ const nameRevision = (_visit: ItemVisit, segment: string): { number: number } =>
 })
 
 const revision: Resource<ItemVisit & { number: number }> = {
+  parameter: 'Counted from 1.',
   versioned: true,
   GET: operation({
     summary: 'Get one revision of the metadata, byte for byte',

@@ -45,6 +45,7 @@ export const uploadView = (visit: Visit, upload: Upload): z.infer<typeof uploadO
 })
 
 export const upload: Resource<UploadVisit> = {
+  parameter: "The last segment of the upload's `url`.",
   GET: operation({
     summary: 'Ask how far an upload has come',
     ...TUS_WIRE.progress,

@@ -13,6 +13,7 @@ import { createUpload } from '../../../services/items/tus/create.ts'
 import { terminate } from '../../../services/items/tus/discard.ts'
 import { settle } from '../../../services/items/tus/finish.ts'
 import { findUpload, type Upload } from '../../../services/items/tus/upload.ts'
+import { TAGS } from '../../tags.ts'
 import { parseMetadata } from './metadata.ts'
 import {
   byteCount,
@@ -27,6 +28,7 @@ import {
 import { upload, uploadOut, uploadView } from './upload.ts'
 
 export const uploads: Resource<Visit> = {
+  tag: TAGS.uploads,
   protocol: tus,
   lookup: param('upload', ({ ctx }: Visit, id: string) => findUpload(ctx, id), upload),
   POST: operation({
