@@ -1,4 +1,4 @@
-/** The exit codes, which scripts rely on. docs/command.md lists them. */
+/** The exit codes, which scripts rely on. docs/reference/command.md lists them. */
 export const EXIT = {
   failed: 1,
   usage: 2,

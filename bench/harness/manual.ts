@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-const PAGE = join(import.meta.dirname, '../../docs/performance.md')
+const PAGE = join(import.meta.dirname, '../../docs/internals/performance.md')
 
 /** Replaces the figures of one benchmark in the manual, which has them between two marks. */
 export function writeFigures(name: string, markdown: string): void {

@@ -8,7 +8,7 @@ export type Cell = string | number | { readonly figure: number; readonly target:
 export const atLeast = (figure: number, least: number | undefined): Cell =>
   least === undefined ? figure : { figure, target: { atLeast: least } }
 
-/** Prints tables in Markdown, as docs/performance.md has them, and counts the targets that are missed. */
+/** Prints tables in Markdown, as docs/internals/performance.md has them, and counts the targets that are missed. */
 export class Report {
   missed = 0
   readonly #paragraphs: string[] = []

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { DAY, MINUTE } from '../../../src/time.ts'
 
-const read = (path) => readFileSync(join(import.meta.dirname, '../../../docs', path), 'utf8')
+const read = (path) => readFileSync(join(import.meta.dirname, '../../../docs/reference', path), 'utf8')
 
 const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, MB: 1e6, minutes: MINUTE, day: DAY, days: DAY }
 const FACTORS = { MIB: UNITS.MiB, MINUTE, DAY }

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path'
 import { expect, it } from 'vitest'
 
 const ROOT = join(import.meta.dirname, '../../..')
-const PAGES = globSync(['*.md', 'docs/*.md', 'examples/**/*.md'], { cwd: ROOT })
+const PAGES = globSync(['*.md', 'docs/**/*.md', 'examples/**/*.md'], { cwd: ROOT })
 
 const proseOf = (page) => readFileSync(join(ROOT, page), 'utf8').replace(/```[\s\S]*?```/g, '')
 
@@ -39,5 +39,5 @@ it("names an agent in every example that fetches with urllib, since Cloudflare r
 
 it("lists every page in the README's table", () => {
   const listed = Array.from(proseOf('README.md').matchAll(/^\| \[.+?\]\((.+?)\)/gm), ([, page]) => page)
-  expect(listed.toSorted()).toEqual(globSync(['CONTRIBUTING.md', 'docs/*.md'], { cwd: ROOT }).toSorted())
+  expect(listed.toSorted()).toEqual(globSync(['CONTRIBUTING.md', 'docs/**/*.md'], { cwd: ROOT }).toSorted())
 })

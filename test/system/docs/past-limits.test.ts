@@ -9,7 +9,7 @@ import { type User, useFacility } from '../../support/facility.ts'
 // Passes each limit that a few requests can reach, and compares the answer with the column "Past it".
 
 const facility = useFacility({ vars: { MAX_PUT_BYTES: '100000', MAX_EXPORT_BYTES: '1' } })
-const ROWS = readFileSync(join(import.meta.dirname, '../../../docs/limits.md'), 'utf8')
+const ROWS = readFileSync(join(import.meta.dirname, '../../../docs/reference/limits.md'), 'utf8')
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim()))
 

@@ -5,7 +5,7 @@ const REPAIR = 'Run `matisse check --repair`, which rebuilds it from its source.
 const PUT_BACK =
   'Copy the file from a backup into the bucket under this key. If there is none, tell its owner, who may have a copy.'
 
-/** Each kind of problem, and what an operator does about it. docs/upkeep.md says more. */
+/** Each kind of problem, and what an operator does about it. docs/guides/upkeep.md says more. */
 export const REMEDIES = {
   object_missing: PUT_BACK,
   object_altered: PUT_BACK,

@@ -55,7 +55,10 @@ it("meets a facility that refuses urllib's own agent", async () => {
 it("the manual's example verifies a ticket", async () => {
   await facility.service('sem-1', { open: true })
   const { ticket } = (await facility.admin.post('/services/sem-1/tickets')).json
-  const manual = readFileSync(join(import.meta.dirname, '../../../../docs/connecting.md'), 'utf8')
+  const manual = readFileSync(
+    join(import.meta.dirname, '../../../../docs/reference/api/device-flow.md'),
+    'utf8',
+  )
   const [, example] = /```python\n(.*?)```/s.exec(manual)
   const { stdout } = await runCode(`url, ticket = "${facility.url}", "${ticket}"\n${example}print(user)`)
   expect(stdout).toBe('admin\n')

@@ -13,7 +13,11 @@ it("Python's xmlrpc.client uses every method, and runs the example of the manual
   await facility.admin.put('/services/sem-1/grants/users/ada')
 
   const here = import.meta.dirname
-  const args = [join(here, 'xmlrpc_client.py'), facility.url, join(here, '../../docs/classic.md')]
+  const args = [
+    join(here, 'xmlrpc_client.py'),
+    facility.url,
+    join(here, '../../../../docs/reference/api/classic.md'),
+  ]
   const env = { PASSWORD: ada.password, KEY: service.token, PYTHONUTF8: '1' }
   const { stdout } = await promisify(execFile)('/usr/bin/python3', args, { env })
   expect(stdout).toBe('done\n')
