@@ -1,5 +1,5 @@
 // Which part of the project may import which. Whatever is not listed here is refused.
-// Biome refuses circles among files.
+// Biome refuses circles among files, and `featureCircles` those among features.
 import { posix } from 'node:path'
 
 interface Layer {
@@ -30,15 +30,7 @@ const SQL = /^drizzle-orm/
 const HTTP = /^hono/
 const EFFECTS = /^(drizzle-orm|hono|cloudflare:|node:(?!(buffer|crypto|zlib)$))/
 
-/** The features in `src/services`, each of which may use those before it. A new one takes its place in this list. */
-const FEATURES = ['accounts', 'instruments', 'items', 'search', 'admin']
-
-// The loose files of `src/services` are for every feature, and use none.
-const SERVICES = { uses: [...KNOWN, 'src/index/', 'migrations/', 'generated/'], refusedPackages: HTTP }
-const features = FEATURES.map((feature, at): [string, Layer] => {
-  const earlier = FEATURES.slice(0, at).map((name) => `src/services/${name}/`)
-  return [`src/services/${feature}/`, { ...SERVICES, uses: [...SERVICES.uses, 'src/services/*', ...earlier] }]
-})
+const SERVING = [...KNOWN, 'src/index/', 'migrations/', 'generated/']
 
 /** From the top down. A file belongs to the first that its path matches. */
 const LAYERS: Readonly<Record<string, Layer>> = {
@@ -49,8 +41,9 @@ const LAYERS: Readonly<Record<string, Layer>> = {
   'src/console/': { uses: WEB, types: BELOW_THE_WEB, refusedPackages: SQL },
   'src/contracts/': { uses: WEB, types: BELOW_THE_WEB, refusedPackages: SQL },
   'src/http/': { uses: BASICS, refusedPackages: SQL },
-  ...Object.fromEntries(features),
-  'src/services/*': SERVICES,
+  // These files are for every feature, and so use none.
+  'src/services/*': { uses: SERVING, refusedPackages: HTTP },
+  'src/services/': { uses: SERVING, refusedPackages: HTTP },
   'src/index/': { uses: KNOWN, refusedPackages: HTTP },
   'src/auth/': { uses: STORED, refusedPackages: HTTP },
   'src/context.ts': { uses: STORED },
@@ -82,5 +75,31 @@ export function wrongImports(file: string, source: string): string[] {
     const target = posix.join(posix.dirname(file), name)
     const allowed = [own, ...layer.uses, ...((typeOnly && layer.types) || [])]
     return allowed.some((pattern) => matches(target, pattern)) ? [] : `${file} may not import ${target}`
+  })
+}
+
+const featureOf = (path: string): string | undefined => /^src\/services\/([^/]+)\//.exec(path)?.[1]
+
+/** A sentence for each feature of `src/services` that uses itself by way of others. `sources` are by file. */
+export function featureCircles(sources: Readonly<Record<string, string>>): string[] {
+  const uses = new Map<string, Set<string>>()
+  for (const [file, source] of Object.entries(sources)) {
+    const own = featureOf(file)
+    for (const [, , declared, dynamic] of source.matchAll(IMPORT)) {
+      const used = featureOf(posix.join(posix.dirname(file), declared ?? dynamic ?? ''))
+      if (own && used && used !== own) uses.set(own, (uses.get(own) ?? new Set()).add(used))
+    }
+  }
+  function wayBack(way: readonly string[]): readonly string[] | undefined {
+    for (const next of uses.get(way.at(-1) ?? '') ?? []) {
+      const found =
+        next === way[0] ? [...way, next] : way.includes(next) ? undefined : wayBack([...way, next])
+      if (found) return found
+    }
+    return undefined
+  }
+  return [...uses.keys()].flatMap((feature) => {
+    const circle = wayBack([feature])
+    return circle ? `Features of src/services form a circle: ${circle.join(' uses ')}` : []
   })
 }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { wrongImports } from '../../../scripts/import-rules.ts'
+import { featureCircles, wrongImports } from '../../../scripts/import-rules.ts'
 
 it.each([
   ['src/http/app.ts', "import type { Context } from '../context.ts'", 'src/context.ts'],
@@ -10,12 +10,6 @@ it.each([
   ['src/auth/caller.ts', "export * from '../contracts/rules.ts'", 'src/contracts/rules.ts'],
   ['src/services/room.ts', "import '../console/paths.ts'", 'src/console/paths.ts'],
   ['src/services/room.ts', "import './items/items.ts'", 'src/services/items/items.ts'],
-  [
-    'src/services/items/items.ts',
-    "import type { A } from '../admin/sweep.ts'",
-    'src/services/admin/sweep.ts',
-  ],
-  ['src/services/unlisted/new.ts', "import '../items/items.ts'", 'src/services/items/items.ts'],
   ['src/routes/api.ts', "import { sql } from 'drizzle-orm'", 'drizzle-orm'],
   ['src/routes/api.ts', "import { HOME } from '../console/paths.ts'", 'src/console/paths.ts'],
   ['src/console/paths.ts', "import type { A } from '../routes/api.ts'", 'src/routes/api.ts'],
@@ -37,4 +31,14 @@ it.each([
   ['cli/watch/plan.ts', "import { pair } from '../../src/shared/pairing.ts'"],
 ])('allows in %s: %s', (file, source) => {
   expect(wrongImports(file, source)).toEqual([])
+})
+
+it('refuses features that use each other, also through types, other files and a third feature', () => {
+  const oneWay = {
+    'src/services/admin/check/rows.ts': "import { relist } from '../../items/sharing.ts'",
+    'src/services/items/items.ts': "import '../accounts/users.ts'\nimport './trash.ts'\nimport '../room.ts'",
+  }
+  expect(featureCircles(oneWay)).toEqual([])
+  const back = { 'src/services/accounts/groups.ts': "import type { Swept } from '../admin/sweep.ts'" }
+  expect(featureCircles({ ...oneWay, ...back })[0]).toMatch(/admin uses items uses accounts uses admin$/)
 })
