@@ -103,7 +103,7 @@ describe('a failure on our side', () => {
     const [error, access] = await linesOf(reply)
     expect(error).toMatchObject({
       log: 'error',
-      stack: expect.stringMatching(/not in R2.*\n +at .*src\/db\/objects\.ts:\d+/s),
+      stack: expect.stringMatching(/not in R2.*\n +at .*src\/storage\/objects\.ts:\d+/s),
     })
     expect(access.status).toBe(500)
     expect(reply.json).toEqual({

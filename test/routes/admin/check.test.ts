@@ -1,3 +1,4 @@
+import { getTableName } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { TABLES } from '../../../src/db/tables.ts'
 import { matisseAs } from '../../cli/support.ts'
@@ -87,7 +88,7 @@ describe('a sound facility', () => {
   it('is checked in every table', async () => {
     const stored = await facility.sql(`select name from sqlite_master where type = 'table'`)
     const names = stored.map(({ name }) => name).filter((name) => !/^(_cf|sqlite|d1)_/.test(name))
-    expect([...TABLES.keys()].sort()).toEqual(names.sort())
+    expect(TABLES.map(({ table }) => getTableName(table)).sort()).toEqual(names.sort())
   })
 })
 

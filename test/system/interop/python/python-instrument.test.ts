@@ -69,7 +69,7 @@ it('the Python example signs a user in, stores a file, and ends its ticket', asy
   const file = join(scratchFolder(), 'korn & ä.tif')
   writeFileSync(file, 'pixels')
   const env = { MATISSE_URL: facility.url, MATISSE_SERVICE: 'sem', MATISSE_KEY: key }
-  const run = python('../../examples/instrument.py', [file], env)
+  const run = python('../../../../examples/instrument.py', [file], env)
   let screen = ''
   run.child.stdout.on('data', (text) => {
     screen += text
