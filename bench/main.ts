@@ -1,5 +1,4 @@
 import { availableParallelism, cpus, loadavg } from 'node:os'
-import { writeFigures } from './harness/manual.ts'
 import { type Benchmark, Report } from './harness/report.ts'
 import { limitsBenchmark } from './limits/benchmark.ts'
 import { memoryBenchmark } from './memory/benchmark.ts'
@@ -24,8 +23,7 @@ const BENCHMARKS = new Map<string, Benchmark>([
   ['transfer', transferBenchmark],
 ])
 
-const writes = process.argv.includes('--write')
-const asked = process.argv.slice(2).filter((word) => word !== '--write')
+const asked = process.argv.slice(2)
 const unknown = asked.find((name) => !BENCHMARKS.has(name))
 if (unknown !== undefined) {
   console.error(`There is no benchmark ${unknown}. Choose from: ${[...BENCHMARKS.keys()].join(', ')}.`)
@@ -35,13 +33,14 @@ if (unknown !== undefined) {
 const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`
 const load = loadavg()[0]?.toFixed(1)
 
+console.log('A target follows its figure in brackets, with the word MISSES if the figure does not meet it.\n')
+
 let missed = 0
 for (const [name, benchmark] of BENCHMARKS) {
   if (asked.length > 0 && !asked.includes(name)) continue
   const report = new Report()
   report.say(`From \`npm run bench ${name}\`, on ${machine}, with a load of ${load} before the run.`)
   await benchmark(report)
-  if (writes) writeFigures(name, report.markdown)
   missed += report.missed
 }
 console.log(`Targets missed: ${missed}`)

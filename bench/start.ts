@@ -21,7 +21,7 @@ export const startBenchmark: Benchmark = async (report) => {
   for (let round = 0; round < ROUNDS; round++) extraMs.push((await startMs(bundle)) - (await startMs(empty)))
 
   const bytes = Buffer.concat(bundle.modules.map(({ contents }) => Buffer.from(contents)))
-  report.table("The bundle, and the CPU time to its first answer beyond an empty Worker's", [
+  report.table('The size of the bundle, and its start-up time', [
     {
       kB: bytes.length / 1000,
       'Gzipped, kB': { figure: gzipSync(bytes).length / 1000, target: { atMost: 500 } },
@@ -29,6 +29,7 @@ export const startBenchmark: Benchmark = async (report) => {
       'Start-up, ms': { figure: median(extraMs), target: { atMost: 1000 } },
     },
   ])
+  report.explain('Start-up is the CPU time until the first answer, minus that of an empty Worker.')
 }
 
 async function startMs(bundle: Build): Promise<number> {

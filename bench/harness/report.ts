@@ -8,17 +8,11 @@ export type Cell = string | number | { readonly figure: number; readonly target:
 export const atLeast = (figure: number, least: number | undefined): Cell =>
   least === undefined ? figure : { figure, target: { atLeast: least } }
 
-/** Prints tables in Markdown, as docs/internals/performance.md has them, and counts the targets that are missed. */
+/** Prints a benchmark's tables in Markdown, and counts the targets that are missed. */
 export class Report {
   missed = 0
-  readonly #paragraphs: string[] = []
-
-  get markdown(): string {
-    return this.#paragraphs.join('\n\n')
-  }
 
   say(paragraph: string): void {
-    this.#paragraphs.push(paragraph)
     console.log(`${paragraph}\n`)
   }
 
@@ -32,6 +26,11 @@ export class Report {
     const rule = widths.map((width) => '-'.repeat(width))
     this.say(title.endsWith('.') ? title : `${title}:`)
     this.say([heads, rule, ...texts].map(line).join('\n'))
+  }
+
+  /** Prints a list of notes that tell the reader what the table above means. */
+  explain(...notes: string[]): void {
+    this.say(notes.map((note) => `- ${note}`).join('\n'))
   }
 
   #text(cell: Cell): string {

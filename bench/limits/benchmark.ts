@@ -150,5 +150,16 @@ async function requestRows(): Promise<Record<string, Cell>[]> {
 
 export const limitsBenchmark: Benchmark = async (report) => {
   report.table('Reading and indexing a document', await documentRows())
+  report.explain(
+    "The Worker's code runs in Node here, since the local runtime reports neither CPU time nor allocations.",
+    'Each size is ten times the one before, and × is the growth in the steeper of the two steps.',
+    'Linear work gives 10, or more if the input outgrows a cache or the machine is busy.',
+    'Less than 10 means that a fixed cost dominates, or that the document has reached a limit of the index.',
+    "'Allocated' includes garbage, so it is more than is held at any moment.",
+  )
   report.table('Whole requests', await requestRows())
+  report.explain(
+    "Ten times 'Bytes' is just within the request's limit, and × is how much longer that request takes.",
+    "Twenty times 'Bytes' is past the limit. XML-RPC refuses with a fault, whose status is 200.",
+  )
 }

@@ -60,4 +60,11 @@ export const memoryBenchmark: Benchmark = async (report) => {
     `The most that the isolate holds, of which ${idle.toFixed(0)} MB are there when it is idle`,
     rows,
   )
+  report.explain(
+    "'One' is the peak for a single request, and 'All' is the peak when they arrive at once.",
+    "The peak is V8's heap and buffers, measured after garbage collection around each call to storage.",
+    "That misses memory outside V8, and what a request needs between two calls, such as a parser's tree.",
+    "The target leaves the rest of the isolate's 128 MB for those.",
+    "'Turned away' counts the requests that got 503 busy, or a page without its preview.",
+  )
 }

@@ -107,4 +107,12 @@ export const requestsBenchmark: Benchmark = async (report) => {
     }
   }
   report.table(`Requests on ${CONNECTIONS} connections, beside their peers`, rows)
+  report.explain(
+    'Introspection is a ticket check. The upload is a form with 10 kB and a document of 30 fields.',
+    "'Beside' names the peer, which is built and run as Matisse is. 'Ratio' is Matisse's rate ÷ the peer's.",
+    'better-auth runs on D1 with its defaults, but without its rate limit.',
+    "'Ceiling' is the ratio of a Worker that does only what Matisse cannot leave out, and checks nothing.",
+    "'CPU' is the time that the whole runtime spends on one request, for Matisse and then for the peer.",
+    "'By CPU' is the ratio by CPU time. On a busy machine it is more reliable than the ratio by the clock.",
+  )
 }

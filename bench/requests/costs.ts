@@ -41,6 +41,10 @@ export const costsBenchmark: Benchmark = async (report) => {
   rows.delete('other reads')
   const size = `An item of 30 fields takes ${(bytes / 1000).toFixed(1)} kB of the database.`
   report.table(`What each request costs D1. ${size}`, [...rows.values()])
+  report.explain(
+    'Trips are calls to D1 that follow one another, including the one for authentication.',
+    'Rows are as D1 reports and bills them, so rows written include index entries.',
+  )
 }
 
 async function bytesPerItem(site: Site, scene: Scene): Promise<number> {

@@ -48,6 +48,13 @@ export const mixBenchmark: Benchmark = async (report) => {
         percentile(times.get('introspection') ?? [], 99) / percentile(undisturbed, 99),
     },
   ])
+  report.explain(
+    'The mix runs on 10,000 items. Ticket checks (introspection) are its commonest request.',
+    'About one request in ten is a search. Backup, restore and institutional sign-in are left out.',
+    "Each connection sends its next request at once, so the times are mostly spent in the runtime's queue.",
+    'Half of the requests are answered within p50, and 99% within p99.',
+    'The last column is above 1 if searches slow ticket checks down.',
+  )
 }
 
 /** Each connection starts its next request as soon as it has an answer. */

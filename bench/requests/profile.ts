@@ -37,6 +37,11 @@ export const profileBenchmark: Benchmark = async (report) => {
     "The Worker's CPU profile, by file or package, with the calls into the runtime that each makes",
     rows,
   )
+  report.explain(
+    'Files are named by their path in src/.',
+    "The profile covers the Worker's isolate, and not the local D1 and R2.",
+    "The profiler itself makes logging slower, so the log's share is overstated.",
+  )
 }
 
 async function inspect(address: URL) {

@@ -87,10 +87,18 @@ export async function timePages(report: Report, small: Catalogue, large: Catalog
     })
     const fetch = `${timings.median(record.run).toFixed(2)} ms and ${(await record.count()).rowsRead} rows`
     report.table(
-      `A page at 100,000 items (at 10,000): ${viewer}. One record takes ${fetch}.`,
+      `A page at 100,000 items, for the user '${viewer}'. One record takes ${fetch}.`,
       await Promise.all(rows),
     )
   }
+  report.explain(
+    ...Object.entries(QUERIES).map(([name, q]) => `The query '${name}' is \`${q}\`.`),
+    `Each item has 30 metadata fields, and a page has up to ${PAGE} items.`,
+    "Under 'Items' and 'Rows read', the figure in brackets is for 10,000 items.",
+    "'÷ record' is the page's time divided by the time to fetch one item's record.",
+    "'÷ at 10,000' is the page's time divided by the same page's time at 10,000 items.",
+    'Rows and trips to D1 are counted in a separate request, which is not timed.',
+  )
 }
 
 export async function timeScans(report: Report, small: Catalogue, large: Catalogue): Promise<void> {
@@ -108,6 +116,10 @@ export async function timeScans(report: Report, small: Catalogue, large: Catalog
     })
   }
   report.table('A bare json_extract scan at 100,000 items', rows)
+  report.explain(
+    'This is search without an index. It has no authentication, and selects only row numbers.',
+    'A scan wins when matches are common, and reads the whole table when they are rare.',
+  )
 }
 
 export async function countWorstCases(report: Report, large: Catalogue): Promise<void> {
@@ -126,4 +138,9 @@ export async function countWorstCases(report: Report, large: Catalogue): Promise
     })
   }
   report.table('Worst cases at 100,000 items, with limit=1000', rows)
+  report.explain(
+    'These queries, from bench/search/worst-cases.ts, are designed to read as many rows as they can.',
+    'A page that uses up its budget of rows ends early, so it may have fewer items than were asked for.',
+    'The last column has the rows read for a user who sees 1 item in 1,000. The others are for an admin.',
+  )
 }

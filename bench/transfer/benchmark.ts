@@ -28,6 +28,10 @@ export const transferBenchmark: Benchmark = async (report) => {
       Ratio: { figure: large / small, target: { atMost: 1.1 } },
     },
   ])
+  report.explain(
+    'A ratio near 1 means that memory does not grow with the file.',
+    'A tus request keeps one part of 8 to 13 MiB, and reads up to 1 MiB at a time.',
+  )
 }
 
 const peerOf = ({ facility }: Site): Peer => new Peer(facility.server.runtime.socket.href, facility.headers)
@@ -71,6 +75,11 @@ async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<v
     row('tus, two chunks', tus, barePut, 0.5),
     row('@tus/server to disk, no hash', onDisk, barePut),
   ])
+  report.explain(
+    "'Share of it' is the transfer's speed ÷ the bare Worker's, taken within each round.",
+    'Matisse passes what it stores through JavaScript and hashes it. The bare Worker does neither.',
+    'Both Workers share their thread with the local R2, whereas @tus/server writes a plain file.',
+  )
 }
 
 /** In a new runtime, since the kernel's high-water mark never falls. */
