@@ -1,3 +1,8 @@
+// Runs the benchmarks that are named on the command line, or all of them, and exits with 1 if a target is missed.
+//
+// To add a benchmark, write a `Benchmark` with the parts in bench/harness and name it in `BENCHMARKS`. Explain its
+// tables with `report.explain`, and copy only the figures that a user cares about to docs/internals/performance.md.
+
 import { availableParallelism, cpus, loadavg } from 'node:os'
 import { type Benchmark, Report } from './harness/report.ts'
 import { limitsBenchmark } from './limits/benchmark.ts'
@@ -10,7 +15,7 @@ import { searchBenchmark } from './search/benchmark.ts'
 import { startBenchmark } from './start.ts'
 import { transferBenchmark } from './transfer/benchmark.ts'
 
-// Transfers go last, since the disk is still busy with them afterwards.
+// The transfer benchmark goes last, because the disk stays busy with its files after it has ended.
 const BENCHMARKS = new Map<string, Benchmark>([
   ['requests', requestsBenchmark],
   ['profile', profileBenchmark],

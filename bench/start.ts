@@ -1,3 +1,5 @@
+// Measures the size of the deploy bundle, and the CPU time that the Worker takes to start.
+
 import { randomUUID } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
 import { temporaryFolder } from '../cli/serve/project.ts'
@@ -25,7 +27,7 @@ export const startBenchmark: Benchmark = async (report) => {
     {
       kB: bytes.length / 1000,
       'Gzipped, kB': { figure: gzipSync(bytes).length / 1000, target: { atMost: 500 } },
-      // Cloudflare refuses a Worker that takes longer.
+      // Cloudflare refuses a Worker that takes longer to start.
       'Start-up, ms': { figure: median(extraMs), target: { atMost: 1000 } },
     },
   ])

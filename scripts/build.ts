@@ -1,4 +1,5 @@
-// The deploy dry run. It needs no account and uploads nothing.
+// Builds the Worker into .wrangler/dist with a dry run of `wrangler deploy`. It needs no account and uploads
+// nothing.
 
 import { spawnWrangler } from '../cli/serve/wrangler.ts'
 

@@ -1,4 +1,5 @@
-// Fails if a migration is unsafe, or the schema has changed since the last. It generates into a copy of migrations/.
+// Fails if a migration is unsafe, or if the schema has a change that no migration makes. To find such a change, it
+// has drizzle-kit generate a migration into a temporary copy of migrations/.
 
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs'
@@ -23,7 +24,7 @@ const generate = ['node_modules/drizzle-kit/bin.cjs', 'generate', ...flags]
 const { stdout, stderr } = spawnSync(process.execPath, generate, { encoding: 'utf8' })
 rmSync(out, { recursive: true })
 
-// drizzle-kit also exits with 0 and writes nothing when it fails, so only its own word is proof.
+// When drizzle-kit fails, it still exits with 0 and writes nothing. Only this message proves that nothing changed.
 if (stdout.includes('No schema changes')) {
   console.log('The migrations match the schema.')
 } else {

@@ -1,5 +1,6 @@
 // Stores every file of a folder in a throwaway facility, as data and as metadata, and checks that it comes
-// back byte for byte. If the folder has an expected.json, its queries must find, and not find, those files.
+// back byte for byte. The folder may have an expected.json, which lists for each file the queries that must find it
+// (`found_by`) and the queries that must not (`not_by`).
 
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'

@@ -1,4 +1,4 @@
-// `wrangler dev`, which reloads on every change, on a state folder that `npm start` can use too.
+// Runs `wrangler dev`, which reloads the Worker on every change. `npm start` can use the same state folder.
 
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
@@ -15,7 +15,8 @@ import { spawnWrangler } from '../cli/serve/wrangler.ts'
 import { VARIABLE_NAMES } from '../src/shared/variables.ts'
 
 const NEEDED_BY_WRANGLER = ['PATH', 'HOME', 'TERM', 'TMPDIR', 'TEMP', 'USERPROFILE', 'SystemRoot']
-// Wrangler's own line for a request repeats the access log, but with the secrets of a path left in.
+// Wrangler prints a line for each request, which this script hides. The line repeats the access log, and it shows
+// any secret that is in the path.
 const REQUEST_LINE = /^\[wrangler:\w+\] [A-Z-]+ \//
 
 await run(withFlags(newProgram('npm run dev --')).action(develop))
@@ -23,21 +24,21 @@ await run(withFlags(newProgram('npm run dev --')).action(develop))
 async function develop(flags: Flags): Promise<void> {
   if (flags.trustProxy) throw usageError('--trust-proxy works only with npm start.')
 
-  // A brief start migrates the database, and creates the secret and the first admin.
+  // Start the normal server briefly, so that it migrates the database and creates the secret and the first admin.
   const built = await build()
   const loopback = { host: '127.0.0.1', port: 0 }
   const setUp = await startServer({ ...flags, ...loopback, build: built, env: process.env, log: printLog })
   printPassword(setUp)
   await setUp.stop()
 
-  // The secret travels in the environment, since other users can read a command line. Wrangler then
-  // offers the Worker its whole environment, so that holds no more than it must.
+  // The secret goes in the environment, because other users can read a command line. Wrangler passes its
+  // whole environment on to the Worker, so we give wrangler only the variables that are needed.
   const names = [...NEEDED_BY_WRANGLER, ...VARIABLE_NAMES]
   const env = {
     ...Object.fromEntries(names.map((name) => [name, process.env[name]])),
     CLOUDFLARE_INCLUDE_PROCESS_ENV: 'true',
     MATISSE_SECRET: setUp.secret,
-    // Its log file would keep the request lines.
+    // Wrangler's log file would keep the request lines, with their secrets.
     WRANGLER_WRITE_LOGS: 'false',
   }
 

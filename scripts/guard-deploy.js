@@ -1,5 +1,7 @@
-// Wrangler runs this before every build, and stops if it fails. cli/deploy/guard.ts has the checks.
-// Plain JavaScript, because wrangler may run on any Node, and most builds need not load the command.
+// Checks that a deployment is safe, using cli/deploy/guard.ts. Wrangler runs this script before every build, and
+// stops if the script fails.
+// It is plain JavaScript because wrangler may run on any version of Node. It loads the `matisse` command only for a
+// deployment, so that other builds stay fast.
 
 import { spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'

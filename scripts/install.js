@@ -1,5 +1,5 @@
 // Installs the dependencies if they are missing or out of date.
-// Plain JavaScript, because the Node that runs TypeScript is one of them.
+// It is plain JavaScript because the version of Node that can run TypeScript is itself one of those dependencies.
 
 import { spawnSync } from 'node:child_process'
 import { statSync } from 'node:fs'

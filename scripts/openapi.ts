@@ -1,4 +1,5 @@
-// Prints the OpenAPI document without a server. The argument is the origin that it names.
+// Prints the OpenAPI document without starting a server. The optional argument is the server's origin in the
+// document.
 
 import { fileURLToPath } from 'node:url'
 import type { OpenAPIObject } from 'openapi3-ts/oas31'
@@ -6,7 +7,7 @@ import { runnerImport } from 'vite'
 
 const ROOT = fileURLToPath(new URL('../src/site.ts', import.meta.url))
 
-/** Through Vite, because the tree imports JSX and style sheets, which Node cannot load. */
+/** Loads the resource tree through Vite, because the tree imports JSX and style sheets, which Node cannot load. */
 export async function loadOpenApi(origin: string): Promise<OpenAPIObject> {
   const { module } = await runnerImport<{ openApiDocument: (origin: string) => OpenAPIObject }>(ROOT)
   return module.openApiDocument(origin)

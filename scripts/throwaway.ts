@@ -1,3 +1,5 @@
+// Starts a temporary facility for the demo, the benchmarks and other scripts.
+
 import { randomBytes } from 'node:crypto'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -10,13 +12,13 @@ export interface Throwaway extends AsyncDisposable {
   readonly server: Server
   readonly state: string
   readonly password: string
-  /** A session of the admin. */
+  /** Headers that sign a request in as the admin. */
   readonly headers: { authorization: string }
 }
 
 export const logErrors: Log = (line, stream) => stream === 'stderr' && console.error(line)
 
-/** A facility in a temporary folder, which goes when this is disposed of. */
+/** Starts a facility in a temporary folder. Disposing of the result stops the server and removes the folder. */
 export async function throwawayFacility(
   port = 0,
   bundle?: Build,

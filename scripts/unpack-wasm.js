@@ -13,7 +13,7 @@ if (!WebAssembly.validate(wasm)) throw new Error('This version of hash-wasm keep
 
 const target = new URL('../generated/sha256.wasm', import.meta.url)
 if (!existsSync(target) || !wasm.equals(readFileSync(target))) {
-  // Another build may be reading it.
+  // Write a draft and rename it, because another build may be reading the target.
   const draft = new URL(`${target}.${process.pid}`)
   writeFileSync(draft, wasm)
   renameSync(draft, target)

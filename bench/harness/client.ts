@@ -7,13 +7,16 @@ export interface Call {
   readonly method?: string
   readonly headers?: Fields
   readonly json?: unknown
-  /** In place of `json`. */
+  /** A body to send as it is, in place of `json`. */
   readonly body?: string | Uint8Array
 }
 
 export type Answer = IncomingMessage & { readonly body: string }
 
-/** Calls a Worker on its own socket, over connections that stay open. A front would add to both sides of a ratio. */
+/**
+ * Calls a Worker directly on the runtime's socket, over connections that stay open. It skips the front server of
+ * `npm start`, whose time would be added to both sides of a comparison and make them look more alike.
+ */
 export class Client implements Disposable {
   readonly #socket: URL
   readonly #headers: Fields
@@ -24,7 +27,7 @@ export class Client implements Disposable {
     this.#headers = headers
   }
 
-  /** A refusal throws, lest it be timed as a success. */
+  /** Throws on a status of 300 or more, so that a refusal is never timed as a success. */
   async send(call: Call): Promise<Answer> {
     const answer = await this.#exchange(call)
     const { statusCode = 0, body } = answer
@@ -33,7 +36,9 @@ export class Client implements Disposable {
     return answer
   }
 
-  /** The runtime closes idle connections, which a process that was blocked meanwhile has not noticed. */
+  /**
+   * Call this after blocking for long. The runtime closes idle connections, and a blocked process does not notice.
+   */
   reconnect(): void {
     this.#agent.destroy()
     this.#agent = new Agent({ keepAlive: true })

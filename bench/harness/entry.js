@@ -1,4 +1,5 @@
-// The Worker's entry in a benchmark. Only the harness can send CF-* headers, since the front drops them.
+// The Worker's entry point in a benchmark. A cf-bench-* header asks for a bare D1 query, a bare R2 transfer, or a
+// count of what the request costs. Only the harness can send these, because the front server drops CF-* headers.
 
 import worker from './index.js'
 import probe from './probe.js'

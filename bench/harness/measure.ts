@@ -1,3 +1,5 @@
+// Times several pieces of work against each other, in rounds, so that a busy machine slows them all alike.
+
 export type Work = () => Promise<unknown>
 
 export interface Bounds {
@@ -5,7 +7,7 @@ export interface Bounds {
   readonly maxRounds: number
 }
 
-// Enough for the runtime to compile the code and for SQLite to cache the pages.
+// The warm-up lasts long enough for the runtime to compile the code, and for SQLite to cache the pages.
 const WARM_UP_SHARE = 0.2
 
 /** How long each piece of work took, in ms, round by round. */
@@ -24,7 +26,10 @@ export class Timings {
     return median(this.#of(work))
   }
 
-  /** Taken within each round, so that a busy moment slows both sides. */
+  /**
+   * How many times as long `work` takes as `beside`. This is the median of each round's ratio, because a busy
+   * moment slows both sides of the same round.
+   */
   ratio(work: Work, beside: Work): number {
     const others = this.#of(beside)
     return median(this.#of(work).map((ms, round) => ms / (others[round] ?? Number.NaN)))
@@ -37,7 +42,10 @@ export class Timings {
   }
 }
 
-/** Runs each piece once a round, one at a time, in a new order each round so that none always follows another. */
+/**
+ * Warms up, then runs each piece of work once a round until the time or the number of rounds is up. The order is
+ * shuffled in every round, so that no piece always follows the same other piece.
+ */
 export async function interleave(works: readonly Work[], { seconds, maxRounds }: Bounds): Promise<Timings> {
   await rounds(works, { seconds: seconds * WARM_UP_SHARE, maxRounds: maxRounds * WARM_UP_SHARE })
   return new Timings(await rounds(works, { seconds, maxRounds }))

@@ -16,7 +16,7 @@ export class Report {
     console.log(`${paragraph}\n`)
   }
 
-  /** Every row has the columns of the first. */
+  /** Prints a table. The keys of the first row are its columns. */
   table(title: string, rows: readonly Readonly<Record<string, Cell>>[]): void {
     const heads = Object.keys(rows[0] ?? {})
     const texts = rows.map((row) => heads.map((head) => this.#text(row[head] ?? '')))

@@ -1,3 +1,5 @@
+// Starts the facility that a benchmark measures, and sends requests to it.
+
 import { globSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
@@ -16,23 +18,23 @@ export interface Cost {
 
 let building: Promise<Build> | undefined
 
-/** Built once for all the benchmarks of a run. */
+/** The bundle that would be deployed. It is built once for all the benchmarks of a run. */
 export function deployBuild(): Promise<Build> {
   building ??= build()
   return building
 }
 
-/** The deploy bundle, beside the probe that the tests count with. */
+/** The deploy bundle behind a benchmark's entry point, with the tests' probe, which counts D1's trips and rows. */
 export async function benchBuild(entry = join(import.meta.dirname, 'entry.js')): Promise<Build> {
   const module: Module = { type: 'ESModule', path: 'entry.js', contents: readFileSync(entry, 'utf8') }
   const built = await deployBuild()
   return { ...built, modules: [module, ...probeModules(), ...built.modules] }
 }
 
-/** A query with no Matisse around it, in the same runtime. */
+/** A call that runs SQL directly on D1, in the same runtime but without any of Matisse's code. */
 export const bareSql = (sql: string): Call => ({ path: '/', headers: { 'cf-bench-sql': sql } })
 
-/** The same call through the probe, whose answer then has a `costOf`. */
+/** Sends the call through the probe, so that `costOf` can read its cost from the answer. */
 export const counted = (call: Call): Call => ({
   ...call,
   headers: { ...call.headers, 'cf-bench-count': '1' },
@@ -40,7 +42,7 @@ export const counted = (call: Call): Call => ({
 
 export const costOf = ({ headers }: Answer): Cost => JSON.parse(String(headers['probe-cost']))
 
-/** A throwaway facility. */
+/** A facility in a temporary folder, with a client that is signed in as its admin. */
 export class Site implements AsyncDisposable {
   readonly facility: Throwaway
   readonly #client: Client
@@ -54,7 +56,9 @@ export class Site implements AsyncDisposable {
     return new Site(await throwawayFacility(0, bundle))
   }
 
-  /** Opens D1's file beside the idle runtime, which is far faster than going through it. */
+  /**
+   * Opens D1's SQLite file directly, which is far faster than going through the runtime. The runtime must be idle.
+   */
   withDatabase(use: (db: DatabaseSync) => void): void {
     const cwd = storagePath(this.facility.state)
     const [file] = globSync('d1/*/*.sqlite', { cwd }).filter((path) => !path.endsWith('metadata.sqlite'))
@@ -64,17 +68,17 @@ export class Site implements AsyncDisposable {
     this.#client.reconnect()
   }
 
-  /** As the admin, unless the call has its own credential. */
+  /** Sends the call as the admin, unless the call has its own credential. */
   send(call: Call): Promise<Answer> {
     return this.#client.send(call)
   }
 
-  /** For calls that bring their own credential, or have none. */
+  /** A client that is not signed in, for calls that bring their own credential or need none. */
   anonymous(): Client {
     return new Client(this.facility.server.runtime.socket)
   }
 
-  /** The caller vouches for `Body`. */
+  /** Sends the call, and returns its cost and its JSON body. Nothing checks that the body is a `Body`. */
   async count<Body>(call: Call): Promise<Cost & { body: Body }> {
     const answer = await this.send(counted(call))
     return { ...costOf(answer), body: JSON.parse(answer.body) }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 
 const proc = (path: string): string => readFileSync(`/proc/${path}`, 'utf8')
 
-/** A runtime's process, as Linux accounts for it. It includes the local D1, KV and R2. */
+/** Reads the CPU time and memory of a runtime's process from /proc. They include the local D1, KV and R2. */
 export class Workerd {
   readonly #pid: string
 
@@ -10,7 +10,7 @@ export class Workerd {
     this.#pid = pid
   }
 
-  /** The one that this process started last. */
+  /** The runtime that this process started last. */
   static newest(): Workerd {
     const children = proc(`self/task/${process.pid}/children`).trim().split(' ')
     const pid = children.findLast((child) => proc(`${child}/comm`).trim() === 'workerd')
@@ -18,7 +18,7 @@ export class Workerd {
     return new Workerd(pid)
   }
 
-  /** Of all its threads. Unlike the time on the clock, this hardly depends on what else the machine does. */
+  /** The CPU time of all its threads. Unlike the time on the clock, this hardly depends on the machine's load. */
   cpuMs(): number {
     const threads = readdirSync(`/proc/${this.#pid}/task`)
     const nanoseconds = threads.map((id) => Number.parseInt(proc(`${this.#pid}/task/${id}/schedstat`), 10))

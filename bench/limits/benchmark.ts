@@ -1,3 +1,5 @@
+// Checks that time and memory grow about linearly with the input, and times the refusal of an oversized request.
+
 import { interleave, type Work } from '../harness/measure.ts'
 import type { Benchmark, Cell } from '../harness/report.ts'
 import { benchBuild, Site } from '../harness/site.ts'
@@ -33,7 +35,7 @@ const casesFor = (item: string): Record<string, Case> => ({
   'metadata, stored and indexed': {
     bytes: 100_000,
     status: 200,
-    // The same document again would not be stored.
+    // One key is random, because Matisse does not store the same document a second time.
     request: (bytes) => ({
       method: 'PUT',
       path: `${item}/metadata`,

@@ -1,3 +1,8 @@
+// Measures the time and memory that it takes to read and index metadata documents of 10 kB, 100 kB and 1 MB.
+//
+// The allocations include garbage, and so can exceed an isolate's 128 MB. What is held at once is far less: each of
+// these documents can be read with 80 MB of Node's heap.
+
 import { Session } from 'node:inspector/promises'
 import { mergePatch } from '../../src/formats/merge-patch.ts'
 import { readDocument } from '../../src/formats/read-document.ts'
@@ -5,13 +10,14 @@ import { indexReading } from '../../src/query/postings/postings.ts'
 import type { Cell, Target } from '../harness/report.ts'
 import { DOCUMENTS, wideJson } from './inputs.ts'
 
-// Linear work gives 10, and more where the input outgrows a cache. Time that grows as n^1.3 would give this.
+// The most that ten times the input may cost. Linear work costs 10 times as much, or somewhat more if the input
+// outgrows a cache. Work that grows as n^1.3 would reach 20.
 export const LINEAR: Target = { atMost: 20 }
 
 const SIZES = [10_000, 100_000, 1_000_000]
-// Below these, a ratio is one of noise.
+// Smaller measurements are mostly noise, so a ratio never divides by less than these.
 const FLOOR = { ms: 0.1, megabytes: 0.1 }
-// The system counts CPU time in ticks of several milliseconds.
+// The system counts CPU time in ticks of several milliseconds, so short work is repeated for at least this long.
 const LEAST_MICROSECONDS = 60_000
 
 interface Node {
@@ -30,7 +36,7 @@ async function megabytesOf(session: Session, work: () => unknown): Promise<numbe
   return sizeOf((await session.post('HeapProfiler.stopSampling')).profile.head) / 1e6
 }
 
-/** The better of two, in this thread's CPU time, which a busy machine disturbs least. */
+/** The faster of two measurements. They use this thread's CPU time, which a busy machine disturbs least. */
 function millisecondsOf(work: () => unknown): number {
   const times = [1, 2].map(() => {
     const before = process.threadCpuUsage()
@@ -43,13 +49,13 @@ function millisecondsOf(work: () => unknown): number {
   return Math.min(...times)
 }
 
-/** The steeper of the steps from one size to the next. */
+/** The largest factor by which the figure grows from one size to the next. */
 const growth = (figures: number[], floor: number): Cell => ({
   figure: Math.max(...figures.slice(1).map((figure, at) => figure / Math.max(figures[at] ?? 0, floor))),
   target: LINEAR,
 })
 
-/** The Worker's own readers, in Node, since the local runtime tells neither CPU time nor allocations. */
+/** Runs the Worker's readers in Node, because the local runtime reports neither CPU time nor allocations. */
 export async function documentRows(): Promise<Record<string, Cell>[]> {
   const session = new Session()
   session.connect()

@@ -16,7 +16,7 @@ export const wideJson = (bytes: number): string => `{${repeated(bytes, (n) => `"
 
 const fitsCard = (key: string, value: string): string => `${key.padEnd(8)}= ${value.padStart(20)}`.padEnd(80)
 
-/** Each format, and each way in which a document can be wide or deep, at any size. */
+/** Functions that make a document of a given size, for each format and each way of being wide or deep. */
 export const DOCUMENTS: Readonly<Record<string, (bytes: number) => string>> = {
   'JSON, wide': wideJson,
   'JSON, deep': (bytes) => nested(bytes, '{"a":', '1', '}'),

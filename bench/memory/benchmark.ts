@@ -5,17 +5,21 @@ import { benchBuild, Site } from '../harness/site.ts'
 import { LOADS } from './loads.ts'
 
 const AT_ONCE = 16
-// Of an isolate's 128 MB, the rest is for the one request that is running, whose passing needs are not seen here.
+// An isolate has 128 MB. The other 38 MB are left for what this benchmark cannot see: memory outside V8, and what
+// the running request needs between two storage calls, such as the 16 MiB of a password hash.
 const MOST_HELD_MB = 90
 
-/** What the Worker's isolate holds while large requests arrive together. The local runtime sets it no limit. */
+/**
+ * Measures the memory that the Worker holds while large requests arrive together. The local runtime does not
+ * enforce Cloudflare's limit, so the benchmark checks the peak against a target instead.
+ */
 export const memoryBenchmark: Benchmark = async (report) => {
   const bundle = await benchBuild(join(import.meta.dirname, 'entry.js'))
   process.env.MINIFLARE_WORKERD_V8_FLAGS = '--expose-gc --expose-statistics'
   await using site = await Site.start(bundle)
   delete process.env.MINIFLARE_WORKERD_V8_FLAGS
 
-  /** In MB, since this was last asked. */
+  /** The most MB that the Worker has held since the last call of this function. */
   const peak = async (): Promise<number> =>
     Number((await site.send({ path: '/', headers: { 'cf-bench-peak': '1' } })).body) / 1e6
 
@@ -25,7 +29,7 @@ export const memoryBenchmark: Benchmark = async (report) => {
       if (!error.message.includes('"busy"')) throw error
       return { body: undefined }
     })
-    // A page that gets no room for its plot is shown without it.
+    // A console page that gets no memory for its plot is shown without the plot. That counts as turned away too.
     if (body === undefined || body.includes('so there is no preview')) turnedAway++
   }
 

@@ -4,7 +4,7 @@ import type { Call } from '../harness/client.ts'
 import type { Site } from '../harness/site.ts'
 import { repeated, wideJson } from '../limits/inputs.ts'
 
-/** Stores what it needs, and then makes as many calls as are wanted. */
+/** Stores the items that a kind of request needs, and returns a function that makes one such request. */
 type Load = (site: Site) => Promise<() => Call | Promise<Call>>
 
 const MIB = 1024 * 1024
@@ -21,15 +21,18 @@ async function store(site: Site, body: string | Uint8Array, metadata?: string): 
   return item
 }
 
-/** As many fields, index rows and words as a document may have. */
+/** A document with as many fields, index rows and words as the limits allow. */
 const fullDocument = (): string =>
   repeated(MIB - 100, (n) => `[S${n}]\nVoltage=${n} kV\nNote=a${n} b${n} c${n}\n`)
 
-/** Small, but every value repeats a long path, which fills the index. */
+/** A small document that still fills the index, because every value's row repeats a long path. */
 const swellingDocument = (): string =>
   `${`{"${'µ金'.repeat(30)}":`.repeat(6)}[${'1,'.repeat(6000)}1]${'}'.repeat(6)}`
 
-/** One strip of noise, which is held both packed and unpacked beside the largest canvas. */
+/**
+ * The TIFF whose preview takes the most memory. It is one strip of noise, so the Worker holds the whole image both
+ * compressed and decompressed, along with the largest canvas.
+ */
 function worstTiff(): Buffer {
   const side = 1580
   const rowBytes = side * 3 * 2
@@ -56,7 +59,7 @@ const posting =
   async () =>
   () => ({ method: 'POST', path, body })
 
-/** The largest request of each kind that holds much. */
+/** For each kind of request that takes much memory, an example that takes as much as it can. */
 export const LOADS: Readonly<Record<string, Load>> = {
   'document of 1 MiB, stored': (site) => putting('/metadata', fullDocument())(site),
   'document of 13 kB with a full index, stored': (site) => putting('/metadata', swellingDocument())(site),

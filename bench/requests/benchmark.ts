@@ -1,3 +1,9 @@
+// Compares the rate of Matisse's main requests with that of its peers: bare Workers, and better-auth.
+//
+// A ratio moves by about a tenth between runs. The three reads range from 0.62 to 0.74 of one D1 query, so they
+// meet their target only in some runs. A faster machine helps the bare peers more than it helps Matisse, and takes
+// about 0.1 off the ratio of `GET /`.
+
 import { interleave, Timings, type Work } from '../harness/measure.ts'
 import { atLeast, type Benchmark, type Cell } from '../harness/report.ts'
 import { deployBuild, Site } from '../harness/site.ts'
@@ -6,7 +12,7 @@ import { type Operation, perform, type Sender } from './operation.ts'
 import { type Least, type Peer, startPeers } from './peers/peers.ts'
 import { mainOperations, setScene } from './scene.ts'
 
-// Enough to keep the runtime's one thread busy.
+// This many connections keep the runtime's one thread busy.
 const CONNECTIONS = 16
 const BOUNDS = { seconds: 20, maxRounds: 100 }
 
@@ -22,11 +28,13 @@ const PEERS: Record<Peer, string> = {
 
 interface Contest {
   readonly ours: readonly Ours[]
-  /** The share of each peer's rate that is wanted. */
+  /** For each peer, the lowest acceptable ratio of Matisse's rate to that peer's rate. */
   readonly targets: readonly (readonly [Peer, number])[]
-  /** Shows what cannot be tuned away. */
+  /**
+   * The route in peers/least.js that does only the unavoidable work. No tuning can make Matisse faster than that.
+   */
   readonly least: Least
-  /** Requests in a round, so that one takes about a tenth of a second. */
+  /** How many requests make a round. It is chosen so that a round takes about a tenth of a second. */
   readonly burst: number
 }
 
@@ -41,7 +49,10 @@ const CONTESTS: readonly Contest[] = [
     least: 'leastRead',
     burst: 160,
   },
+  // This target is close to its ceiling. Matisse records each ticket, which takes a second trip to D1 and a write
+  // to disk. better-auth needs neither.
   { ours: ['ticket'], targets: [['token', 1.5]], least: 'leastTicket', burst: 96 },
+  // This target is above its ceiling. Unlike the peer, Matisse has to index the document.
   { ours: ['one-step upload'], targets: [['upload', 0.5]], least: 'leastUpload', burst: 48 },
 ]
 

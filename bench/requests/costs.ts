@@ -1,3 +1,9 @@
+// Counts the trips to D1 and the rows that each kind of request costs, and the bytes that an item takes in D1.
+//
+// These figures decide where one database ends (see docs/internals/performance.md). That page assumes D1 times from
+// Cloudflare's guide of 1 ms for a read and several for a write: 1 ms for a ticket or access check, 5 ms for a new
+// ticket, 15 ms for an upload, and 5 to 25 ms for a search page.
+
 import type { Benchmark, Cell } from '../harness/report.ts'
 import { benchBuild, costOf, counted, Site } from '../harness/site.ts'
 import { errands, newUpload, type Step } from './errands.ts'
@@ -35,7 +41,7 @@ export const costsBenchmark: Benchmark = async (report) => {
     return answer
   }
   const all = errands(scene)
-  // The first use of a credential also notes that it is in use.
+  // The first use of a credential costs an extra write, which records the use. So run everything once uncounted.
   for (const { run } of all) await run((_name, operation) => perform(site, operation))
   for (const { run } of all) await run(step)
   rows.delete('other reads')

@@ -1,3 +1,5 @@
+// The requests that the `mix` and `costs` benchmarks send, and how often each comes up in the mix.
+
 import { randomUUID } from 'node:crypto'
 import { sha256Of } from '../../src/bytes.ts'
 import type { Answer } from '../harness/client.ts'
@@ -5,7 +7,7 @@ import { documentOf } from '../search/documents.ts'
 import { FILE, type Operation, uploadForm } from './operation.ts'
 import { mainOperations, type Scene } from './scene.ts'
 
-/** Makes one request. Without a credential of its own, it is the admin's. */
+/** Makes one request, as the admin unless the operation has its own credential. */
 export type Step = (name: string, operation: Operation) => Promise<Answer>
 
 /** Requests that belong together. Any number of errands can be under way at once. */
@@ -31,7 +33,7 @@ export const searches = (): Errand[] =>
     single(8, 'search page', { path: `/data?${new URLSearchParams({ q })}`, expect: `${LIST}{` }),
   )
 
-/** All but searches. */
+/** Every errand except the searches. */
 export function errands(scene: Scene): Errand[] {
   const main = mainOperations(scene)
   const { item, session: headers, serviceKey } = scene
@@ -133,7 +135,7 @@ async function visitToAnInstrument(step: Step, scene: Scene): Promise<void> {
 }
 
 async function administration(step: Step): Promise<void> {
-  // It sorts last, so that those whom other errands look for stay on the first page of a list.
+  // This id sorts last, so the users that other errands look for stay on the first page of a list.
   const id = `z-${randomUUID()}`
   for (const path of [`/users/${id}`, `/groups/${id}`, `/groups/${id}/members/${id}`]) {
     await step('new user, group or member', { method: 'PUT', path, json: {}, expect: id })

@@ -1,3 +1,5 @@
+// Saturates the server with a mix of requests, to see how long each kind waits and whether searches delay the rest.
+
 import type { Benchmark } from '../harness/report.ts'
 import { deployBuild, Site } from '../harness/site.ts'
 import { fill } from '../search/benchmark.ts'
@@ -11,7 +13,7 @@ const WARM_UP_SECONDS = 3
 const SHOWN = ['introspection', 'ticket', 'download', 'one-step upload', 'search page']
 
 interface Outcome {
-  /** In ms, by the name of the step. */
+  /** The time of each request in ms, grouped by the name of its step. */
   readonly times: ReadonlyMap<string, number[]>
   readonly errors: number
 }
@@ -22,7 +24,8 @@ export const mixBenchmark: Benchmark = async (report) => {
   const others = errands(await setScene(site))
   const all = [...others, ...searches()]
   const warmUp = await mix(site, all, WARM_UP_SECONDS)
-  // A quarter of a minute on either side, so that a change in the machine's load favours neither.
+  // The mix without searches runs both before and after the full mix, so that a drift in the machine's load does
+  // not favour either of them.
   const before = await mix(site, others, SECONDS / 4)
   const { times, errors } = await mix(site, all, SECONDS)
   const after = await mix(site, others, SECONDS / 4)
@@ -83,7 +86,10 @@ async function mix(site: Site, choices: readonly Errand[], seconds: number): Pro
   return { times, errors }
 }
 
-/** The first to ring of clocks that each run at an errand's weight. */
+/**
+ * Picks a random errand, with a chance in proportion to its weight. Each errand draws an exponentially distributed
+ * time at that rate, and the earliest wins.
+ */
 const draw = (choices: readonly Errand[]): Errand =>
   choices
     .map((errand) => ({ errand, at: -Math.log(Math.random()) / errand.weight }))

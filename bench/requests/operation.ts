@@ -4,7 +4,9 @@ import { documentOf } from '../search/documents.ts'
 
 /** A call that can be made any number of times. */
 export interface Operation extends Call {
-  /** Text that only the right answer holds. Introspection, for one, says no with a 200. */
+  /**
+   * Text that only the right answer contains. The status is not enough: introspection rejects a ticket with a 200.
+   */
   readonly expect: string
 }
 
@@ -18,12 +20,12 @@ export async function perform(sender: Sender, operation: Operation): Promise<Ans
   throw new Error(`${operation.path} answered without ${operation.expect}: ${answer.body.slice(0, 300)}`)
 }
 
-/** 10 kB. */
+/** The file that the benchmarks upload. It has 10 kB. */
 export const FILE = randomBytes(5000).toString('hex')
 
 const BOUNDARY = 'boundary-of-the-benchmark'
 
-/** The file, and the document of 30 fields that has this number. */
+/** An upload form with `FILE` and the metadata document `documentOf(number)`. */
 export function uploadForm(number: number, credential = {}): Pick<Call, 'headers' | 'body'> {
   const part = (name: string, filename: string, content: string): string =>
     `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${name}"; filename="${filename}"\r\n\r\n${content}\r\n`

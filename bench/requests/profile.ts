@@ -10,7 +10,10 @@ const WARM_UP_MS = 1500
 const PROFILE_MS = 2500
 const PLACES = 6
 
-/** Where the Worker's own isolate spends its time. The local D1 and R2 have other isolates, and are not in it. */
+/**
+ * Shows where the Worker spends its CPU time. The local D1 and R2 run in other isolates, and are not included. `GET
+ * /` and the reads have no hot spot: the largest shares are the log, D1's client and the runtime.
+ */
 export const profileBenchmark: Benchmark = async (report) => {
   const bundle = await deployBuild()
   const options = { ...bundle.options, inspectorPort: 0 }
@@ -76,7 +79,8 @@ function placeOf({ callFrame }: Profiler.ProfileNode, map: SourceMap): string | 
 
 function largestShares({ nodes, samples = [] }: Profiler.Profile, map: SourceMap): string {
   const places = new Map<number, string>()
-  // A node comes before its children, which are its own until they prove to be somebody else's.
+  // Time in a built-in function counts for its caller. The profile lists a node before its children, so each child
+  // first inherits its parent's place, and keeps it unless `placeOf` finds the child a place of its own.
   for (const node of nodes) {
     const place = placeOf(node, map) ?? places.get(node.id) ?? 'the runtime'
     for (const id of [node.id, ...(node.children ?? [])]) places.set(id, place)

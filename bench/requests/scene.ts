@@ -1,3 +1,5 @@
+// Sets up the user, instrument and item that the request benchmarks work with.
+
 import { sha256Of } from '../../src/bytes.ts'
 import type { Call } from '../harness/client.ts'
 import type { Site } from '../harness/site.ts'
@@ -15,7 +17,7 @@ export interface Scene {
   readonly session: Credential
   readonly serviceKey: Credential
   readonly ticket: Credential
-  /** The path of an item of the user's. */
+  /** The path of an item that the user owns. */
   readonly item: string
 }
 

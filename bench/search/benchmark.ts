@@ -1,3 +1,7 @@
+// Times search at 10,000 and 100,000 items, compares it with a scan that has no index, and counts the rows that the
+// most expensive queries read. The larger database takes about 860 MB, including the documents' copies for the
+// scan.
+
 import type { Call } from '../harness/client.ts'
 import { interleave } from '../harness/measure.ts'
 import type { Benchmark, Report } from '../harness/report.ts'
@@ -6,6 +10,10 @@ import { GUEST, itemId, OWNER, seed } from './seed.ts'
 import { type Query, WIDE_TERM, WORST_CASES } from './worst-cases.ts'
 
 const PAGE = 50
+// The most rows that a page may read. Its second trip to D1 takes at most 6,000 steps of up to 3 rows through the
+// index, and reads 1,200 each of the caller's own, shared and public items. Its third trip reads up to 20,000 rows.
+// test/index/budget.test.ts checks the same budget on documents of up to 10,000 fields, for a member of 40 groups,
+// and across 3,000,000 deleted items.
 const ROW_BUDGET = { atMost: 50_000 }
 
 const QUERIES = {

@@ -3,7 +3,10 @@ import { createHash } from 'node:crypto'
 const MATERIALS = ['silicon', 'gold', 'graphene', 'steel', 'quartz', 'copper', 'zeolite', 'pollen', 'bone']
 const FORMS = ['wafer', 'particles', 'film', 'section', 'powder']
 
-/** The same 30 fields for the same `number`, from one of three vendors. Fields vary independently. */
+/**
+ * A metadata document of 30 fields, as one of three vendors would write it. The same `number` always gives the same
+ * document, and the fields vary independently of each other.
+ */
 export function documentOf(number: number): object {
   const draw = (field: string, choices: number): number =>
     createHash('sha256').update(`${number} ${field}`).digest().readUInt32BE() % choices

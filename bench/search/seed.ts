@@ -1,3 +1,5 @@
+// Writes many items straight into D1's SQLite file, which is far faster than uploading them.
+
 import type { DatabaseSync, SQLInputValue, StatementSync } from 'node:sqlite'
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
@@ -15,12 +17,12 @@ import { analyseAtOnce } from '../../src/services/items/metadata/documents.ts'
 import { addRevision } from '../../src/services/items/metadata/revisions.ts'
 import { documentOf } from './documents.ts'
 
-/** Later items copy the metadata of the first so many, which takes a fraction of the time. */
+/** Only this many documents are indexed. Later items copy their rows, which takes a fraction of the time. */
 const ORIGINALS = 1969
 const FIELDS = 30
 
 export const OWNER = 'owner' as UserId
-/** One item in 1,000 is shared with them. */
+/** One item in 1,000 is shared with this user. */
 export const GUEST = 'guest' as UserId
 
 export const itemId = (seq: number): string => `00000000-0000-4000-8000-${String(seq).padStart(12, '0')}`
@@ -36,7 +38,7 @@ export function seed(db: DatabaseSync, count: number): void {
     }
   }
   db.exec('pragma synchronous = off; pragma cache_size = -500000; begin')
-  // What a catalogue without an index would scan.
+  // A plain copy of each document, for the scan that search is compared with.
   db.exec('create table plain_documents (seq integer primary key, json text not null)')
 
   const records = Array.from({ length: count }, (_, index) => recordOf(index + 1))

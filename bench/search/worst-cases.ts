@@ -1,4 +1,4 @@
-/** The parameters of `GET /data`, but for the page's size. */
+/** The parameters of `GET /data`, except for the page size. */
 export type Query = { readonly q: string; readonly fields?: string }
 
 const times = (count: number, make: (index: number) => string, between = ' '): string =>
@@ -8,12 +8,15 @@ const NUMBERS = ['spot', 'lot', 'tilt', 'rotation', 'width', 'height', 'frames',
 const QUANTITIES = ['current', 'aperture', 'WD', 'temperature', 'x', 'y', 'z', 'dwell']
 const KEYS = [...NUMBERS, ...QUANTITIES]
 
-/** A term `t` with these keys: those that exist, and then the same under parents that do not. */
+/**
+ * The 50 keys of the vocabulary term `t`. The first 16 occur in the documents. The rest are the same names under
+ * parents that no document has, such as `part16.spot`.
+ */
 export const WIDE_TERM = Array.from({ length: 50 }, (_, index) => ({
   key: `${index < KEYS.length ? '' : `part${index}.`}${KEYS[index % KEYS.length]}`,
 }))
 
-/** Queries that are meant to read as much as they can, of the documents in documents.ts. */
+/** Queries that are designed to read as many rows as possible when they search the documents of documents.ts. */
 export const WORST_CASES: Readonly<Record<string, Query>> = {
   'no condition': { q: '' },
   'no condition, 16 columns': { q: '', fields: KEYS.join() },

@@ -1,3 +1,9 @@
+// Measures the speed of large uploads and downloads, and checks that an upload's memory does not grow with the
+// file.
+//
+// A faster machine helps the bare Worker more than it helps Matisse. It takes about 0.1 off the ratio of PUT, which
+// then misses its target.
+
 import { randomBytes, randomUUID } from 'node:crypto'
 import type { Build } from '../../cli/serve/runtime.ts'
 import { interleave, type Work } from '../harness/measure.ts'
@@ -24,7 +30,7 @@ export const transferBenchmark: Benchmark = async (report) => {
     {
       '200 MB file, MB': small / MB,
       '2 GB file, MB': large / MB,
-      // What has not been collected yet varies by about this much between runs.
+      // The target allows a tenth more, because uncollected garbage varies by about that much between runs.
       Ratio: { figure: large / small, target: { atMost: 1.1 } },
     },
   ])
@@ -82,7 +88,7 @@ async function speed(report: Report, bundle: Build, file: Uint8Array): Promise<v
   )
 }
 
-/** In a new runtime, since the kernel's high-water mark never falls. */
+/** Starts a new runtime for each upload, because the peak that the kernel reports for a process never falls. */
 async function peakMemory(bundle: Build, chunk: Uint8Array, fileBytes: number): Promise<number> {
   await using site = await Site.start(bundle)
   await peerOf(site).tus(chunk, fileBytes / chunk.length)

@@ -12,7 +12,7 @@ interface Answer {
   readonly size: number
 }
 
-/** A server on loopback that bytes are sent to and fetched from. */
+/** A client that sends bytes to a server on loopback, and fetches them from it. */
 export class Peer {
   readonly #url: string
   readonly #headers: Fields
@@ -22,7 +22,7 @@ export class Peer {
     this.#headers = headers
   }
 
-  /** Counts the answer's bytes and drops them. A refusal throws, lest it be timed as a success. */
+  /** Counts the answer's bytes and drops them. Throws on a refusal, so that it is never timed as a success. */
   async send(method: string, target: string, headers: Fields = {}, body?: Uint8Array): Promise<Answer> {
     // The Worker's socket takes absolute URLs, as a proxy does.
     const path = new URL(target, this.#url).href
@@ -58,7 +58,7 @@ export class Peer {
   }
 }
 
-/** @tus/server, in a process of its own as the Worker is. */
+/** Starts @tus/server. Like the Worker, it runs in a process of its own. */
 export async function tusOnDisk(): Promise<Peer & Disposable> {
   const folder = mkdtempSync(join(tmpdir(), 'matisse-tus-'))
   const child = fork(join(import.meta.dirname, 'tus-on-disk.js'), [folder])

@@ -1,4 +1,5 @@
-// The reference tus server for Node, writing to the folder that is named. Tells its parent its port.
+// Runs the reference tus server for Node, which stores uploads in the folder given as the first argument. The
+// script sends its port number to the parent process.
 
 import { FileStore } from '@tus/file-store'
 import { Server } from '@tus/server'

@@ -1,4 +1,4 @@
-// What the demo facility holds. Nothing in it was measured, and nobody in it exists.
+// The users, instruments and measurements of the demo facility. All of them are made up.
 
 import { cells, HEIGHT, lattice, particles, WIDTH } from './images.ts'
 import { seeded } from './random.ts'

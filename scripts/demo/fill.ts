@@ -25,7 +25,7 @@ const callerAt =
     return text ? JSON.parse(text) : {}
   }
 
-/** Every user gets the admin's password. Returns the way to send the instruments' heartbeats. */
+/** Every user gets the admin's password. Returns a function that sends the instruments' heartbeats. */
 export async function fill({ server, headers, password }: Throwaway): Promise<() => Promise<unknown>> {
   const as = callerAt(server.url)
   const admin = as(headers.authorization)
@@ -75,7 +75,7 @@ export async function fill({ server, headers, password }: Throwaway): Promise<()
   await admin('PATCH', `${path('lattice-3.tif')}/metadata`, { note: 'Drift corrected' })
   await admin('DELETE', path('cells-1.png'))
 
-  // This one reports once and falls silent, to show an instrument that is offline.
+  // The diffractometer sends one heartbeat and no more, so that the demo shows an instrument that is offline.
   await keys.get('xrd-1')?.('POST', '/services/xrd-1/heartbeat', { ttl: 1 })
   keys.delete('xrd-1')
   const ttl = 3 * HEARTBEAT_SECONDS

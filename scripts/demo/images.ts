@@ -79,7 +79,7 @@ export function cells(random: Random): Uint8Array {
   return writePng({ width: WIDTH, height: HEIGHT, channels: 3 }, samples)
 }
 
-/** 16 bits of grey in one strip, as many microscopes write it. */
+/** Writes a 16-bit greyscale TIFF in one strip, as many microscopes do. */
 function writeTiff(samples: Uint16Array): Uint8Array {
   const header = Buffer.alloc(128)
   const tags = {

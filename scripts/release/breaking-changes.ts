@@ -1,3 +1,5 @@
+// Compares a release's OpenAPI document with the current one, to find changes that would break existing clients.
+
 import type {
   ContentObject,
   OpenAPIObject,
@@ -18,7 +20,7 @@ interface Operation {
   readonly successes: Map<string, ResponseObject>
 }
 
-/** What would fail a client that was written against `released`. */
+/** Lists the changes that would break a client that was written against `released`. */
 export function breakingChanges(released: OpenAPIObject, current: OpenAPIObject): string[] {
   const requests = new SchemaComparison('request', released, current)
   const responses = new SchemaComparison('response', released, current)

@@ -1,4 +1,5 @@
-// Writes a synthetic facility and the OpenAPI document of this version, which later versions are tested against.
+// Saves a synthetic facility and the OpenAPI document of this version. The upgrade tests use them to check that
+// later versions still work with this version's data and clients.
 
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,7 +9,7 @@ import { throwawayFacility } from '../throwaway.ts'
 import { populate, VARS } from './populate.ts'
 import { hashOf, RELEASES, type Release, readMigrations, requireUnreleased } from './releases.ts'
 
-/** The rows alone, one a line. The release's migrations make their tables. */
+/** Dumps the rows as SQL, one INSERT a line. It leaves out the tables, which the release's migrations create. */
 async function dump(db: Database): Promise<string> {
   const column = async (query: string): Promise<string[]> => (await db.prepare(query).raw<[string]>()).flat()
   const tables = await column(`select name from sqlite_master where type = 'table' order by name`)

@@ -1,3 +1,5 @@
+// The rules that keep a migration safe to apply to a facility in use. scripts/check-migrations.ts runs them.
+
 import { hashOf } from './releases.ts'
 
 const REFUSED: readonly (readonly [RegExp, string])[] = [
@@ -9,15 +11,18 @@ const REFUSED: readonly (readonly [RegExp, string])[] = [
   [/\bon delete (cascade|set)\b/, 'has a foreign key that changes other rows on a delete'],
 ]
 
-/** The one statement that a migration may have in spite of those rules, as `keywordsOf` gives its start. */
+/**
+ * Exceptions to the rules above. Each names a migration, and the start of the one statement that it may contain, in
+ * the form that `keywordsOf` returns.
+ */
 const ALLOWED: Readonly<Record<string, string>> = {
-  // These rows give access that the manual says has ended.
+  // This deletes shares that should have ended when their user or group was deleted.
   '0003_revived_shares.sql': 'delete from shares where',
 }
 
 const COMMENT_OR_QUOTED = /--.*|\/\*[\s\S]*?\*\/|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]/g
 
-/** Only the keywords count, not what a comment, a string or a quoted name says. */
+/** Puts SQL in lower case without its comments, strings and quoted names, so that the rules see only keywords. */
 const keywordsOf = (sql: string): string =>
   sql
     .replace(COMMENT_OR_QUOTED, (found) => (/^[-/]/.test(found) ? ' ' : ' name '))
@@ -25,7 +30,10 @@ const keywordsOf = (sql: string): string =>
     .replace(/ ?\. ?/g, '.')
     .toLowerCase()
 
-/** Why these migrations are unsafe for a facility that has applied the `released` ones, given by their hashes. */
+/**
+ * Lists what makes these migrations unsafe for an existing facility. `released` has the hash of each migration that
+ * has been released, by name.
+ */
 export function migrationFaults(
   migrations: ReadonlyMap<string, string>,
   released: Readonly<Record<string, string>>,

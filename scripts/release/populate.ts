@@ -1,6 +1,8 @@
+// Fills the synthetic facility that freeze.ts saves for a release.
+
 import type { Reading } from './releases.ts'
 
-/** For the frozen state alone, which is public. */
+/** The variables of the frozen facility. They are public, so never use them for a real one. */
 export const VARS = {
   MATISSE_SECRET: 'not a secret: it seals only this synthetic state',
   MATISSE_ADMIN_PASSWORD: 'not a secret password',
@@ -14,7 +16,7 @@ const PART_BYTES = 8 * 1024 * 1024
 type Headers = Record<string, string>
 type Made = Record<'id' | 'token' | 'ticket' | 'url' | 'user_code', string>
 
-/** Fills every table through the API at `origin`, and returns what it then answers. */
+/** Fills every table through the API at `origin`. Then reads the data back, and returns the answers. */
 export async function populate(origin: string): Promise<Reading[]> {
   function send(method: string, target: string, headers: Headers, body?: unknown): Promise<Response> {
     const isJson = body?.constructor === Object

@@ -1,3 +1,5 @@
+// Reads the frozen releases that freeze.ts has saved, and the current migrations.
+
 import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
@@ -17,7 +19,7 @@ export interface Reading {
 export interface Release {
   readonly frozenAt: number
   readonly vars: Record<string, string>
-  /** The SHA-256 of each, by name. */
+  /** The SHA-256 of each migration, by file name. */
   readonly migrations: Record<string, string>
   readonly objects: Record<string, string>
   readonly readings: readonly Reading[]
@@ -25,14 +27,17 @@ export interface Release {
 
 export const releasedVersions = (): string[] => readdirSync(RELEASES).filter((name) => /^\d/.test(name))
 
-/** Throws if the version's folder is committed, even if it has been deleted since. Until then it may be frozen again. */
+/**
+ * Throws if the version's folder is committed, even if it has since been deleted from the working tree. A version
+ * may be frozen again until its folder is committed.
+ */
 export function requireUnreleased(version: string, releases = RELEASES): void {
   let isCommitted: boolean
   try {
     isCommitted =
       execFileSync('git', ['ls-tree', 'HEAD', version], { cwd: releases, stdio: 'pipe' }).length > 0
   } catch {
-    // Without git there is no telling, so whatever is there is kept.
+    // Without git we cannot tell what is committed, so we treat any existing folder as released.
     isCommitted = existsSync(join(releases, version))
   }
   if (isCommitted) throw new Error(`Version ${version} is frozen already. Set a new version in package.json.`)
@@ -43,7 +48,7 @@ export const releasedFile = (version: string, name: string): string =>
 
 export const readRelease = (version: string): Release => JSON.parse(releasedFile(version, 'release.json'))
 
-/** The text of each, by name. */
+/** The SQL of each migration, by file name. */
 export function readMigrations(): Map<string, string> {
   const names = readdirSync(join(ROOT, 'migrations')).filter((name) => name.endsWith('.sql'))
   return new Map(names.sort().map((name) => [name, readFileSync(join(ROOT, 'migrations', name), 'utf8')]))

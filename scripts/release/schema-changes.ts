@@ -1,8 +1,12 @@
+// Finds the changes to a JSON Schema that would break existing clients. breaking-changes.ts uses it.
+
 import type { OpenAPIObject, ReferenceObject, SchemaObject } from 'openapi3-ts/oas31'
 
 export type Schema = SchemaObject | ReferenceObject | boolean | undefined
 
-/** What `$ref` points to, or the value itself. The caller vouches that both are a `T`. */
+/**
+ * Follows `$ref` if the value has one, and otherwise returns the value. Nothing checks that the result is a `T`.
+ */
 export function resolved<T extends object>(document: OpenAPIObject, value: T | ReferenceObject): T {
   if (!('$ref' in value) || value.$ref === undefined) return value as T
   const names = value.$ref.split('/').slice(1)
@@ -15,12 +19,17 @@ const LOWER_BOUNDS = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'm
 const valuesOf = (schema: SchemaObject): unknown[] | undefined =>
   'const' in schema ? [schema.const] : schema.enum
 
-/** Compares what one side writes with what the other reads: old clients with a new server, in either direction. */
+/**
+ * Checks that the reader of a message accepts everything that its writer may send. An old client writes a request
+ * and the new server reads it. For a response, it is the other way round.
+ */
 export class SchemaComparison {
   readonly #writer: OpenAPIObject
   readonly #reader: OpenAPIObject
   readonly #of: 'request' | 'response'
-  /** The pairs being compared, so that a recursive schema ends. */
+  /**
+   * The pairs that are being compared now. Meeting one again ends the recursion in a schema that refers to itself.
+   */
   readonly #open: [Schema, Schema][] = []
 
   constructor(of: 'request' | 'response', released: OpenAPIObject, current: OpenAPIObject) {
@@ -52,7 +61,7 @@ export class SchemaComparison {
   #details(written: SchemaObject, read: SchemaObject, at: string): string[] {
     const required = (read.required ?? []).filter((name) => !written.required?.includes(name))
     const verb = this.#of === 'request' ? 'is now required' : 'is no longer always there'
-    // A request's member must still be known, and a response's must still be given.
+    // The server must still accept each member of a request, and still send each member of a response.
     const [before, now] = this.#of === 'request' ? [written, read] : [read, written]
     const members = Object.entries(before.properties ?? {}).flatMap(([name, schema]) =>
       now.properties?.[name]
@@ -85,7 +94,10 @@ function choicesOf(document: OpenAPIObject, schema: Schema = true): SchemaObject
 const hasTypeOf = ({ type }: SchemaObject, read: SchemaObject): boolean =>
   read.type === undefined || read.type === type || (read.type === 'number' && type === 'integer')
 
-/** A response may gain values, as it may gain members. A request may not lose any. */
+/**
+ * Lists the ways in which a request's schema accepts less than before. Responses are not checked for this, because
+ * clients must expect new values in a response, just as they expect new members.
+ */
 function narrowings(before: SchemaObject, now: SchemaObject): string[] {
   const allowed = valuesOf(now)
   const losesValues = allowed && !valuesOf(before)?.every((value) => allowed.includes(value))

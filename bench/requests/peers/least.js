@@ -1,4 +1,11 @@
-// For each request, only what Matisse cannot leave out, and no check at all. Their rates are the ceilings.
+// For each request, a route that does only the work that Matisse cannot leave out, and checks nothing. The rate of
+// such a route is the ceiling for Matisse's rate. Matisse also does this:
+//
+// - For `GET /`, it walks the resource tree and sends 1.3 kB of links.
+// - For a read, it joins the credential to its user and instrument, decodes the rows, and applies the access rules.
+// - For a ticket, it checks access again in the commit, adds the marker that prevents a repeat, and counts the use.
+// - For an upload, it reads units and dates, indexes the item's record, checks the quota, and updates the census
+//   and the feed of changes.
 
 import { createHash } from 'node:crypto'
 import { Hono } from 'hono'
@@ -11,7 +18,8 @@ const SAFETY_HEADERS = {
   'Referrer-Policy': 'no-referrer',
 }
 
-// Tickets are found by hash, listed by user and swept by their end. Fields are found by item and by value.
+// The indexes are those that Matisse needs. It finds tickets by hash, lists them by user and removes them by expiry
+// time. It finds fields by item and by value.
 const SCHEMA = `create table tickets (id text primary key, hash text unique, user text, ends integer)
   create index tickets_by_user on tickets (user, ends)
   create index tickets_by_end on tickets (ends)

@@ -19,7 +19,9 @@ export interface Peers extends AsyncDisposable {
   readonly operations: Readonly<Record<Peer | Least, Operation>>
 }
 
-/** Built and run as Matisse is, with the same flags and bindings, and with storage of their own. */
+/**
+ * Starts worker.js. It is built and run as Matisse is, with the same flags and bindings, but has its own storage.
+ */
 export async function startPeers(): Promise<Peers> {
   await using started = new AsyncDisposableStack()
   const bundle = await build(join(import.meta.dirname, 'worker.js'))

@@ -1,4 +1,4 @@
-// What Matisse's requests are compared with: a bare Worker for each, and better-auth.
+// The Worker that Matisse is compared with. It has a bare route for each kind of request, and runs better-auth.
 
 import { betterAuth } from 'better-auth'
 import { getMigrations } from 'better-auth/db/migration'
@@ -6,7 +6,7 @@ import { jwt } from 'better-auth/plugins'
 import { Hono } from 'hono'
 import { least, setUpLeast } from './least.js'
 
-// As it comes, a session is looked up in D1 on every request, as Matisse's is.
+// By default, better-auth looks the session up in D1 on every request, as Matisse does.
 const optionsFor = (env) => ({
   database: env.DB,
   secret: env.SECRET,
