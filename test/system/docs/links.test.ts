@@ -37,7 +37,9 @@ it("names an agent in every example that fetches with urllib, since Cloudflare r
   expect(examples.filter((code) => !code.includes('"User-Agent"'))).toEqual([])
 })
 
-it("lists every page in the README's table", () => {
-  const listed = Array.from(proseOf('README.md').matchAll(/^\| \[.+?\]\((.+?)\)/gm), ([, page]) => page)
-  expect(listed.toSorted()).toEqual(globSync(['CONTRIBUTING.md', 'docs/**/*.md'], { cwd: ROOT }).toSorted())
+it.each(['README.md', 'docs/README.md'])('%s lists every page of the manual once in its tables', (index) => {
+  const rows = proseOf(index).match(/^\|.*/gm).join('\n')
+  const listed = Array.from(rows.matchAll(/\]\((.+?)\)/g), ([, link]) => join(dirname(index), link))
+  const pages = globSync(['CONTRIBUTING.md', 'docs/**/*.md'], { cwd: ROOT, exclude: ['docs/README.md'] })
+  expect(listed.toSorted()).toEqual(pages.toSorted())
 })
