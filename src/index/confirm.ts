@@ -1,3 +1,6 @@
+// The second step of a search. It takes the candidates that streams.ts found, tests each against the
+// remaining filters and the caller's rights, and reads the matches with their columns.
+
 import { and, eq, getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import type { Caller } from '../auth/caller.ts'
@@ -9,7 +12,7 @@ import type { Filter, Lookup } from '../query/plan.ts'
 import { accepted, IN_RANGE, literal, lookupTable, POSTINGS_BY_ITEM } from './lookups.ts'
 import { MAX_COLUMN_VALUES, priceOf, priceOfSharing } from './price.ts'
 
-/** A filter that is settled for the candidates from `floor` up, and open below. */
+/** A filter whose stream has decided the candidates from `floor` up. Lower ones still need testing. */
 interface OpenFilter extends Filter {
   readonly floor: number
 }
@@ -35,7 +38,7 @@ export interface Confirmed {
   readonly stoppedAt: number | undefined
 }
 
-// The running sum, the item twice, and whether it is shared.
+// One candidate's fixed cost: the running sum, two reads of the item, and the check of its shares.
 export const ROWS_PER_CANDIDATE = 10
 
 const RECORD = sql.raw(
@@ -45,8 +48,8 @@ const RECORD = sql.raw(
 )
 
 /**
- * The first `limit` candidates that are visible and pass the filters. A running sum of the most that each can
- * cost stops the work at the budget. Nothing is read if `unless` holds.
+ * The first `limit` candidates that are visible and pass the filters. The query adds up each candidate's
+ * worst-case cost, and stops when the sum would exceed the budget. Nothing is read if `unless` is true.
  */
 export function confirm(request: Confirmation, unless: SQL = sql`false`): Statement<Confirmed> {
   const filters = request.filters.map((filter, index) => ({ ...filter, table: sql.raw(`filter_${index}`) }))
@@ -64,7 +67,7 @@ export function confirm(request: Confirmation, unless: SQL = sql`false`): Statem
   const price = priceOf(filters, columns)
   const late = sql`spent + coalesce(price, 0) > ${literal(request.budgetRows)}`
 
-  // Recursion, because it can stop: a window function would go on through all candidates.
+  // A recursive query can stop early. A window function would go through all the candidates.
   const query = sql`
     with recursive ${sql.join(tables)} priced (place, spent, price, candidate) as (
       select 0, 0, null, null where not ${unless}
@@ -96,7 +99,9 @@ const postingsOf = (table: SQL, lookups: readonly Lookup[]): SQL =>
   sql`from ${table} l cross join ${POSTINGS_BY_ITEM}
     where p.item_seq = items.seq and ${IN_RANGE} and ${accepted(lookups)}`
 
-/** Two keys of a term may find the same field. */
+/**
+ * A column's values in document order. Duplicates are dropped: two keys of a term may find the same field.
+ */
 export function inOrder(found: [ordinal: number, text: string][]): string[] {
   const texts = [...new Map(found.toSorted(([a], [b]) => a - b)).values()]
   return found.length > MAX_COLUMN_VALUES ? [...texts.slice(0, MAX_COLUMN_VALUES), '…'] : texts

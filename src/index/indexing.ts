@@ -1,3 +1,6 @@
+// The statements that write the search index. Each goes into the same batch as the change to the item or
+// document, so the index is never out of date.
+
 import { eq, type SQL, sql } from 'drizzle-orm'
 import { sha256Of } from '../bytes.ts'
 import { items } from '../db/schema/items.ts'
@@ -10,15 +13,13 @@ import { type Indexed, POSTINGS_VERSION, type Posting } from '../query/postings/
 import { type RecordFacts, recordPostings } from '../query/postings/record-fields.ts'
 import { shapeOf } from '../query/postings/shape.ts'
 
-// The statements that keep the index true. Each goes into the batch that changes what it is derived from.
-
-/** A sum will do, since neither version is ever lowered. */
+/** The sum grows whenever either version changes, because neither is ever lowered. */
 export const INDEX_VERSION = READERS_VERSION + POSTINGS_VERSION
 
-// One parameter holds 2 MB, and a character takes up to three bytes. A row may add 200,000 characters.
+// A D1 parameter holds 2 MB, and a character takes up to three bytes. One row may add 200,000 characters.
 const MAX_PARAMETER_CHARS = 400_000
 
-/** By id, so that the batch which inserts an item can also index it. */
+/** Looks up an item's `seq` in SQL, so that the batch which inserts an item can also index it. */
 export const seqOf = (itemId: string): SQL => sql`(select seq from ${items} where id = ${itemId})`
 
 export const indexRecord = (item: RecordFacts): Statement<void>[] => insert(item.id, recordPostings(item))
@@ -40,13 +41,13 @@ export function documentIndex(indexed: Indexed): DocumentIndex {
   return { postings: [...indexed.postings, ...crowds], shape, shapeId: sha256Of(shape).slice(0, 32), fanout }
 }
 
-/** Rows to write, and the fields of the item's own row that go with them. */
+/** Statements that write rows for an item, and the columns of the item's own row that change with them. */
 export interface ItemEdit {
   readonly fields: Partial<Pick<typeof items.$inferSelect, 'revision' | 'shapeId' | 'fanout'>>
   readonly statements: readonly Statement<void>[]
 }
 
-/** For an item that has its row already. A new one takes the fields into its insert. */
+/** Applies an edit to an existing item. A new item takes `fields` into its insert instead. */
 export const applied = (itemId: string, { fields, statements }: ItemEdit): Statement<void>[] => [
   ...statements,
   run(orm.update(items).set(fields).where(eq(items.id, itemId))),
@@ -63,12 +64,14 @@ export const unindexDocument = (itemId: string): Statement<void>[] => [
   dropShapes(seqOf(itemId)),
 ]
 
-/** For items that are about to lose their document. A shape that another item has stays. */
+/**
+ * Deletes the shapes of items that are about to lose their document, unless another item shares the shape.
+ */
 export const dropShapes = (seqs: SQL): Statement<void> =>
   run(sql`delete from ${shapes} where id in (select shape_id from ${items} where seq in ${seqs})
     and not exists (select 1 from ${items} where shape_id = shapes.id and seq not in ${seqs})`)
 
-/** As JSON arrays of rows, each short enough to bind. */
+/** Packs the postings into JSON arrays, each short enough to be one SQL parameter. */
 export function inParameters(all: readonly Posting[]): string[] {
   const chunks: string[][] = []
   let chars = Number.POSITIVE_INFINITY

@@ -1,3 +1,5 @@
+// Lets a search get past an item whose document is too large to confirm within one page's budget of rows.
+
 import { and, eq, sql } from 'drizzle-orm'
 import type { Database } from '../db/database.ts'
 import type { Item } from '../db/schema/items.ts'
@@ -21,16 +23,16 @@ import { IN_RANGE, literal, lookupRows, mayScan, POSTINGS_BY_ITEM } from './look
 import { priceOf, priceOfSharing } from './price.ts'
 
 /**
- * Confirms candidates as `confirm` does, but always settles the first, so that every page makes progress. If
- * that one alone is over the budget, SQL would go through a key's thousands of values again for each lookup.
- * They are then read once, which the limit on a document's postings keeps in bounds, and judged here.
+ * Like `confirm`, but always decides the first candidate, so that every page makes progress. If that item
+ * alone exceeds the budget, SQL would reread a key's thousands of values for each lookup. So its postings are
+ * read once and tested in JavaScript. The limit on a document's postings bounds that read.
  */
 export async function confirmAtLeastOne(db: Database, request: Confirmation): Promise<Confirmed> {
   const { caller, candidates, filters, columns, budgetRows } = request
   const [first, second] = candidates
   if (first === undefined) return { matches: [], stoppedAt: undefined }
   const lookups = [...filters.flatMap((filter) => filter.lookups), ...columns.flat()]
-  // Only a scan reads more of a larger document.
+  // Without a scanning lookup, a large document costs no more than a small one.
   if (!lookups.some(mayScan)) return db.read(confirm(request))
 
   const price = priceOf(
@@ -63,7 +65,10 @@ function judge(item: Item, rows: Posting[], { filters, columns }: Confirmation):
   return [{ item, values }]
 }
 
-/** Lookups that do not overlap, and find all that the given ones can. Those for words are each one value. */
+/**
+ * Widens the lookups so that none overlap and no posting is read twice. A lookup for a word stays as narrow
+ * as it is, because it asks for a single value.
+ */
 function covering(lookups: readonly Lookup[]): Lookup[] {
   const widened = lookups.map(({ name, low, high }) => ({
     name,

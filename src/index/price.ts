@@ -1,3 +1,6 @@
+// Estimates, in SQL, the most rows that D1 may read to confirm one candidate. confirm.ts adds up these prices
+// to keep a page of a search within its budget.
+
 import { type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../auth/caller.ts'
 import { audiencesOf } from '../auth/policy/audiences.ts'
@@ -9,15 +12,15 @@ import { literal, mayScan, POSTINGS_BY_ITEM } from './lookups.ts'
 
 interface Priced {
   readonly lookups: readonly Lookup[]
-  /** Their `lookupTable`. Without it, those that it would drop are paid for too. */
+  /** The `lookupTable` of these lookups. Without it, the price includes lookups that the table would drop. */
   readonly table?: SQL
 }
 
 export const MAX_COLUMN_VALUES = 100
-// The lookup's own row, and the seek.
+// One row for the lookup itself, and one for its seek in the index.
 const ROWS_PER_LOOKUP = literal(2)
 
-/** The most rows that it can take to put the current row of `items` through the filters and fill its columns. */
+/** The most rows that D1 may read to test the current row of `items` and to fill its columns. */
 export function priceOf(filters: readonly (Priced & { floor: number })[], columns: readonly Priced[]): SQL {
   const scanning = [...filters, ...columns].flatMap(({ lookups }) => lookups.filter(mayScan))
   const listing = columns.flatMap(({ lookups }) => lookups.filter((lookup) => !mayScan(lookup)))
@@ -38,13 +41,16 @@ export function priceOf(filters: readonly (Priced & { floor: number })[], column
   return sum(parts)
 }
 
-/** In halves, because D1 allows an expression a depth of 100, and each nested query adds its own. */
+/** Adds as a balanced tree: D1 limits an expression's depth to 100, and nested queries count towards that. */
 function sum(parts: readonly SQL[]): SQL {
   const half = parts.length >> 1
   return half === 0 ? sql`(${parts[0]})` : sql`(${sum(parts.slice(0, half))} + ${sum(parts.slice(half))})`
 }
 
-/** What it can take to find out whether the current row of `items` is shared with the caller: a seek for each group. */
+/**
+ * The most rows that D1 may read to learn whether the current row of `items` is shared with the caller: one
+ * seek for each of the caller's groups.
+ */
 export function priceOfSharing(caller: Caller): SQL {
   const [held, reader] = [heldBy(caller), sharedReader(caller)]
   if (!held || !reader) return sql`0`
@@ -55,12 +61,15 @@ export function priceOfSharing(caller: Caller): SQL {
 const sizeOf = ({ table, lookups }: Priced): SQL =>
   table ? sql`(select count(*) from ${table})` : literal(lookups.length)
 
-/** What the lookups can read under the names that `fanout` leaves out, and what it takes to find that out. */
+/**
+ * A crowd is a name with so many postings that the item's `fanout` leaves it out. This is the most rows that
+ * the lookups can read under such names, plus the cost of reading the item's list of crowds.
+ */
 function inCrowds(lookups: readonly Lookup[]): SQL {
   const byName = Map.groupBy(lookups, ({ name }) => name)
   if (byName.size === 0) return sql`0`
   const repeats = literal(Math.max(...[...byName.values()].map(({ length }) => length)))
-  // Looking through a text reads no rows, as looking through a list would.
+  // The names are joined into one string, because searching a JSON list would count as reading rows.
   const isAsked = sql`instr(${`/${[...byName.keys()].join('/')}/`}, '/' || p.value || '/')`
   return sql`(select 1 + total(1 + iif(${isAsked}, ${repeats} * p.ordinal, 0))
     from ${POSTINGS_BY_ITEM} where p.item_seq = seq and p.name = ${CROWDS})`

@@ -1,3 +1,6 @@
+// The first step of a search. It reads a bounded list of items (a stream) for each condition, and intersects
+// the streams to get the candidates for confirm.ts.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { items } from '../db/schema/items.ts'
 import { BLOCK_BITS, postings } from '../db/schema/search.ts'
@@ -5,7 +8,9 @@ import { mapped, type Statement, selectRaw } from '../db/statement.ts'
 import type { Lookup } from '../query/plan.ts'
 import { accepted, IN_RANGE, literal, lookupTable } from './lookups.ts'
 
-/** The items of some set, from a cursor down to `floor`. Below that, nothing is known of the set. */
+/**
+ * The members of a set of items, from a cursor down to `floor`. Items below `floor` have not been examined.
+ */
 export interface Stream {
   readonly seqs: ReadonlySet<number>
   readonly floor: number
@@ -15,8 +20,8 @@ export const BLOCK_ITEMS = 2 ** BLOCK_BITS
 const BITS = literal(BLOCK_BITS)
 
 /**
- * The items that a lookup finds, block by block from the newest, for `steps` rows. The left join makes an
- * empty block cost a step too, so that the work is bounded whether matches are rare or common.
+ * The items that the lookups find, newest block first, reading at most `steps` rows. Thanks to the left join
+ * an empty block also costs a step, so the work is bounded whether matches are rare or common.
  */
 export function matching(lookups: readonly Lookup[], before: number, steps: number): Statement<Stream> {
   const walk = selectRaw<{ taken: number; block: number; seqs: string }>(sql`
@@ -38,8 +43,8 @@ export function matching(lookups: readonly Lookup[], before: number, steps: numb
 }
 
 /**
- * One stream from several sources. Each is a row: `seqs` has its newest items as a JSON array, `room` is its
- * limit, and `floor` is where it stopped looking.
+ * Merges several sources into one stream. Each source is a row: `seqs` is a JSON array of its newest items,
+ * `room` is the most items that it may list, and `floor` is where it stopped looking.
  */
 export const merged = (sources: SQL): Statement<Stream> =>
   mapped(selectRaw<{ seqs: string; room: number; floor: number }>(sources), (rows) => {
@@ -56,7 +61,10 @@ const streamOf = (seqs: number[], floor: number): Stream => ({
   floor,
 })
 
-/** The items that can be in all of `required` and in none of `excluded`, newest first, as far as one stream reaches. */
+/**
+ * The items that may be in all of `required` and in none of `excluded`, newest first. They are taken from the
+ * required stream that reaches furthest down.
+ */
 export function narrowed(
   required: readonly [Stream, ...Stream[]],
   excluded: readonly Stream[],

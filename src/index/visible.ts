@@ -1,3 +1,5 @@
+// Streams of the items that a caller may see. A search intersects one with the streams of its conditions.
+
 import { and, eq, type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../auth/caller.ts'
 import { audiencesOf } from '../auth/policy/audiences.ts'
@@ -9,7 +11,8 @@ import type { UserId } from '../ids.ts'
 import { literal } from './lookups.ts'
 import { merged, type Stream } from './streams.ts'
 
-// Items whose embargo has just ended are indexed by that time, so finding the newest reads them all.
+// Until the sweep publishes them, items whose embargo has ended are indexed by that time and not by `seq`.
+// Finding the newest means reading them all, so that is done only while there are at most this many.
 const MAX_JUST_OPENED = 1000
 
 /** The newest complete items that the caller may see: up to `room` each of held, public and shared ones. */
@@ -41,7 +44,10 @@ const embargoEnded = (): SQL =>
 /** Reads every item whose embargo has ended since the last sweep, and none whose embargo has not. */
 const allJustOpened = (before: number, room: number): SQL => newest(EMBARGOED, embargoEnded(), before, room)
 
-/** The same while they are few. Otherwise it goes through a stretch of all items, and pages get short. */
+/**
+ * Like `allJustOpened` while there are few such items. When there are many, it scans a fixed range of all
+ * items instead, which makes pages short.
+ */
 function justOpened(before: number, room: number): SQL {
   const most = literal(MAX_JUST_OPENED)
   const inStretch = newest(sql`${items} not indexed`, sql`${embargoEnded()} and seq >= bottom`, before, room)
@@ -53,7 +59,7 @@ function justOpened(before: number, room: number): SQL {
       ${literal(room)}, iif(many, bottom, 0) from survey)`
 }
 
-/** One source for each of the user's audiences that has items. They divide the room between them. */
+/** One source for each of the user's audiences that has items. `room` is divided between the sources. */
 function sharedSources(user: UserId, before: number, room: number): SQL {
   const listed = sql`from ${shares} s where s.audience = a.audience and s.listed = 1 and s.item_seq < ${literal(before)}`
   const each = sql`(select ${literal(room)} / max(1, count(*)) + 1 from used)`

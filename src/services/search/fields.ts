@@ -1,3 +1,6 @@
+// Lists the metadata keys that a caller can search by. They come from shapes: the stored summaries of which
+// keys a document has.
+
 import { type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../../auth/caller.ts'
 import { isAdmin } from '../../auth/policy/policy.ts'
@@ -12,7 +15,8 @@ import { visibleStream } from '../../index/visible.ts'
 import { queryKey } from '../../query/postings/paths.ts'
 import type { Shape, ShapeEntry } from '../../query/postings/shape.ts'
 
-// An admin's list comes from the shapes themselves. Anyone else's must go through their items.
+// An admin's list is read straight from the table `shapes`. For other callers, the shapes are found through
+// the items that they may see.
 const MAX_ITEMS = 8000
 const MAX_SHAPES = 2000
 const MAX_SHAPES_CHARS = 4_000_000
@@ -20,7 +24,7 @@ const MAX_SHAPES_CHARS = 4_000_000
 export interface KnownKey {
   /** As it is typed in a query. */
   readonly key: string
-  /** As one of the documents has it. */
+  /** The path as one of the documents spells it. */
   readonly path: readonly string[]
   readonly types: Set<Value['type']>
   readonly units: Set<string>
@@ -60,7 +64,7 @@ async function shapesInView({ db }: Context, caller: Caller): Promise<{ conditio
     return { condition: sql`exists (${used})`, complete: true }
   }
   const { seqs, floor } = await db.read(visibleStream(caller, Number.MAX_SAFE_INTEGER, MAX_ITEMS))
-  // Held, public and shared items have each had that much room.
+  // The stream may have up to MAX_ITEMS each of held, public and shared items, so it is cut down again.
   const newest = [...seqs].sort((a, b) => b - a).slice(0, MAX_ITEMS)
   const used = sql`select shape_id from ${items} not indexed where seq in ${sqlList(newest)} and ${listed}`
   return { condition: sql`id in (${used})`, complete: floor === 0 && seqs.size <= MAX_ITEMS }

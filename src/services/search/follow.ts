@@ -4,7 +4,9 @@ import type { Page, PageRequest } from '../../db/page.ts'
 import type { Match } from '../../index/confirm.ts'
 import { type Search, search } from './search.ts'
 
-/** Joins up to `maxPages` short pages into one. It may still be short, and then has a `next`. */
+/**
+ * Joins up to `maxPages` short pages of a search into one. The result may still be short and have a `next`.
+ */
 export async function followSearch(
   ctx: Context,
   caller: Caller,

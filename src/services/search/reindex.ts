@@ -22,9 +22,10 @@ const SLICE_ITEMS = 50
 const SLICE_BYTES = 512 * 1024
 // A small document can have many rows, so they are counted too.
 const SLICE_ROWS = 25_000
-// A slice makes three calls to D1. The rest are for retries, and for the question whether there is more.
+// A slice makes three calls to D1. The other calls are for retries, and for asking whether more is left.
 const SPARE_CALLS = 20
-// Reading a mebibyte takes up to 0.6 s, and the schedule has 30 s of CPU. It is also at most 2,048 calls to R2.
+// Parsing a mebibyte takes up to 0.6 s, and a scheduled run has 30 s of CPU. This limit also keeps a run
+// within 2,048 calls to R2.
 const MAX_RUN_BYTES = 32 * 1024 * 1024
 
 export interface Reindexed {
@@ -33,8 +34,8 @@ export interface Reindexed {
 }
 
 /**
- * Indexes again what older readers have indexed: as much as the invocation allows, or fewer `slices` for a
- * caller who waits. Safe to run at any time, twice at once, or to stop.
+ * Reindexes the items whose index version is outdated: as many as the invocation allows, or at most `slices`
+ * slices when a caller is waiting. Safe to run at any time, twice at once, or to stop half way.
  */
 export async function reindex(ctx: Context, slices = Number.POSITIVE_INFINITY): Promise<Reindexed> {
   const outdated = orm.select().from(items).where(lt(items.indexVersion, INDEX_VERSION))
@@ -93,13 +94,13 @@ function indexAgain(item: Item, analysed: Analysed | undefined): Statement<void>
   ]
 }
 
-/** A document that R2 has lost keeps its old index. It would otherwise stop every run at the same place. */
+/** An item whose document R2 has lost keeps its old index. Otherwise every run would fail at that item. */
 async function analyseUnlessLost(ctx: Context, revision: Revision): Promise<Analysed | undefined> {
   try {
     return await analyseStored(ctx, revision)
   } catch (error) {
     if (revision.objectKey === null || (await ctx.bucket.head(revision.objectKey))) throw error
-    // This puts it in the error log.
+    // Writes the error to the error log without failing the run.
     ctx.later(Promise.reject(error))
     return undefined
   }

@@ -21,10 +21,10 @@ import {
 import type { Condition } from '../../query/query.ts'
 import { findVocabulary } from './vocabulary.ts'
 
-// A page reads at most 50,000 rows: a step of a stream reads up to three, and confirming has the rest.
+// A page reads at most 50,000 rows. A step of a stream reads up to three, and the rest are for confirming.
 const STREAM_STEPS = 6000
 const CONFIRM_ROWS = 20_000
-// Two blocks of a condition that every item meets. More would only slow a broad search down.
+// Enough for two blocks of a condition that every item meets. More would only slow a broad search down.
 const ENOUGH_STEPS = 2200
 const VISIBLE_ITEMS = 1200
 const MAX_CANDIDATES = CONFIRM_ROWS / ROWS_PER_CANDIDATE
@@ -53,8 +53,9 @@ export const keysOf = (conditions: readonly Condition[]): Key[] =>
   conditions.flatMap((condition) => (condition.kind === 'words' ? [] : [condition.key]))
 
 /**
- * One page of the complete items that the caller may read and that meet every condition, newest first.
- * One trip reads a stream for each condition and for what is visible. The next confirms their overlap.
+ * One page of the complete items that the caller may read and that meet every condition, newest first. The
+ * first trip to D1 reads a stream for each condition and one of the visible items. The second confirms the
+ * candidates that the streams have in common.
  */
 export async function search(
   { db }: Context,
@@ -107,15 +108,19 @@ export async function search(
 }
 
 /**
- * A cursor from which `candidate` is still to come. Below the visible stream it may be a hidden item, whose
- * place must not show, so the next page goes back to a place that the caller knows or to the edge of a block.
+ * A cursor whose page will include `candidate`. A candidate below the visible stream's floor may be hidden
+ * from the caller, and the cursor must not reveal its position. The cursor then goes back to a position that
+ * the caller already knows, or to the edge of a block.
  */
 function discreetCursor(candidate: number, visible: Stream, lastShown = Number.MAX_SAFE_INTEGER): number {
   if (candidate >= visible.floor) return candidate + 1
   return Math.min(visible.floor, lastShown, Math.ceil((candidate + 1) / BLOCK_ITEMS) * BLOCK_ITEMS)
 }
 
-/** A phrase is streamed by its words, which say nothing about the items that lack the phrase. */
+/**
+ * A phrase gets a stream for each of its words (`clues`). A negated phrase gets none, because an item can
+ * have all the words and still lack the phrase.
+ */
 const streamedLookups = ({ lookups, clues, negated }: Filter): readonly (readonly Lookup[])[] =>
   clues ? (negated ? [] : clues) : [lookups]
 

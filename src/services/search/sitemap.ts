@@ -19,7 +19,7 @@ export async function surveyPublic(ctx: Context): Promise<{ ids: string[] } | { 
   return { pages: [...new Set(found.flatMap((stream) => [...stream.seqs].map(pageOf)))] }
 }
 
-/** A page is a fixed stretch of `seq`, so that an item stays on its page whatever else is published. */
+/** A page is a fixed range of `seq`, so that an item stays on its page whatever else is published. */
 export async function publicPage(ctx: Context, page: number): Promise<string[]> {
   const { seqs } = await ctx.db.read(publicStream(endOf(page), PAGE_ITEMS))
   const onPage = [...seqs].filter((seq) => pageOf(seq) === page)

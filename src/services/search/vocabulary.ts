@@ -1,3 +1,6 @@
+// The vocabulary: terms that stand for several metadata keys in a query. D1 holds only the terms that a
+// facility has added or changed. The others stay in the code, so that a release can improve them.
+
 import { eq, sql } from 'drizzle-orm'
 import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
@@ -13,8 +16,6 @@ import type { Vocabulary } from '../../query/plan.ts'
 import { indexedName } from '../../query/postings/paths.ts'
 import { STANDARD_TERMS, type TermKey } from '../../query/terms.ts'
 import type { Saved } from '../edits.ts'
-
-// Terms that a facility has not changed stay in the code, so that a release can improve them.
 
 const MAX_TERMS = 500
 const STANDARD = 'standard'

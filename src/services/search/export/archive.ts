@@ -45,7 +45,7 @@ export function archive(ctx: Context, members: readonly Member[], provenance: Pr
   return { length, open: () => send(ctx, makeZip(files()), length) }
 }
 
-/** The zip's own checksum is taken of what we read, so it would vouch for damaged bytes too. */
+/** Verifies the SHA-256. The zip's own checksum is computed from what we read, so it cannot reveal damage. */
 async function* checkedBytes(ctx: Context, item: CompleteItem): AsyncGenerator<Uint8Array> {
   const { body, size } = await getObject(ctx.bucket, item.objectKey)
   const mismatch = (): Problem =>
@@ -55,7 +55,9 @@ async function* checkedBytes(ctx: Context, item: CompleteItem): AsyncGenerator<U
   yield* verified(chunksOf(body, size), [digest])
 }
 
-/** A failure cuts the connection short of the declared length, and before the zip's directory. */
+/**
+ * A failure cuts the connection before the declared length and the zip's directory, so the client notices.
+ */
 function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
   const { readable, writable } = new FixedLengthStream(length)
   const writer = writable.getWriter()
@@ -64,7 +66,8 @@ function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
       for await (const chunk of zip.values({ preventCancel: true })) {
         const [written] = await Promise.allSettled([ctx.memory.fromClient(writer.write(chunk))])
         if (written.status === 'fulfilled') continue
-        // The client has hung up or stalled, which is no fault to log. The library throws a cancellation back.
+        // The client has hung up or stalled, which is not worth logging. Cancelling makes the zip library
+        // throw, so that error is ignored too.
         writer.abort(written.reason).catch(() => undefined)
         return await zip.cancel().catch(() => undefined)
       }

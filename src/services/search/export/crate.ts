@@ -1,3 +1,5 @@
+// Describes an export as an RO-Crate, a standard way to package research data with its provenance.
+
 import { toRfc3339 } from '../../../time.ts'
 import { CRATE_FILE, type Entry } from './layout.ts'
 
@@ -21,12 +23,12 @@ interface Entity {
 
 const link = (id: string): { '@id': string } => ({ '@id': id })
 
-/** An id is a URI reference, in which RO-Crate prefers the letters of all scripts unescaped. */
+/** An id is a URI reference. RO-Crate prefers that letters of any script stay unescaped in it. */
 const fileId = (path: string): string => path.replace(/[^\p{L}\p{M}\p{N}/]/gu, encodeURIComponent)
 
 const personId = (user: string): string => `#user-${user}`
 
-/** The content of ro-crate-metadata.json. It says nothing of an item that its record and metadata do not. */
+/** The content of ro-crate-metadata.json. It reveals no more of an item than its record and metadata do. */
 export function describeCrate(entries: readonly Entry[], provenance: Provenance): object {
   const { origin, query, partial, at } = provenance
   const files = entries.flatMap((entry) => filesOf(entry, provenance))
@@ -89,10 +91,14 @@ const file = (path: string, facts: { size: number; sha256: string; contentType: 
 
 /** RO-Crate ties a file to its instrument through the action that made it. */
 function originsOf(entries: readonly Entry[]): { instruments: Entity[]; actions: Entity[] } {
-  const services = [...new Set(entries.flatMap(({ item }) => item.serviceId ?? []))]
+  const instrumentIds = [...new Set(entries.flatMap(({ item }) => item.serviceId ?? []))]
   return {
-    instruments: services.map((id) => ({ '@id': `#service-${id}`, '@type': 'IndividualProduct', name: id })),
-    actions: services.map((id) => ({
+    instruments: instrumentIds.map((id) => ({
+      '@id': `#service-${id}`,
+      '@type': 'IndividualProduct',
+      name: id,
+    })),
+    actions: instrumentIds.map((id) => ({
       '@id': `#measuring-${id}`,
       '@type': 'CreateAction',
       name: `Measuring with ${id}`,

@@ -1,4 +1,5 @@
-// An export names each document by its number, so an edit during the download changes nothing in it.
+// Reads the metadata documents of an export. Each is read by its revision number, so an edit during the
+// download does not change the export.
 
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
@@ -8,14 +9,14 @@ import { all, mapped, orm, type Statement } from '../../../db/statement.ts'
 import { bytesOf } from '../../items/metadata/documents.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
 
-// About 2 MB of documents that are kept in their rows.
+// This many documents take at most about 2 MB when they are stored in D1.
 const DOCUMENTS_PER_READ = 100
 
 const isOneOf = (keys: readonly (readonly [itemSeq: number, number: number])[]): SQL =>
   sql`(${revisions.itemSeq}, ${revisions.number}) in
     (select value ->> 0, value ->> 1 from json_each(${JSON.stringify(keys)}))`
 
-/** The documents that were current when the items were read, without their content, by the item's `seq`. */
+/** The revisions that were current when the items were read, without content, keyed by each item's `seq`. */
 export function describeDocuments(of: readonly Item[]): Statement<Map<number, RevisionFacts>> {
   const { base64: _content, ...facts } = getTableColumns(revisions)
   const wanted = isOneOf(of.map(({ seq, revision }) => [seq, revision]))
@@ -23,7 +24,7 @@ export function describeDocuments(of: readonly Item[]): Statement<Map<number, Re
   return mapped(found, (rows) => new Map(rows.map((row) => [row.itemSeq, row])))
 }
 
-/** Each file with its content, of which only a few are in memory at a time. */
+/** Yields each file with its content, and keeps only a few in memory at a time. */
 export async function* readDocuments<File extends { readonly revision: RevisionFacts }>(
   ctx: Context,
   files: readonly File[],

@@ -1,3 +1,5 @@
+// Gives each file of an export its path in the zip.
+
 import { Folder } from '../../../shared/safe-names.ts'
 import type { CompleteItem } from '../../items/items.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
@@ -27,7 +29,7 @@ export interface Entry {
   readonly metadata: MetadataFile | undefined
 }
 
-/** Oldest first, so that a namesake which is stored later does not take an item's path in the next export. */
+/** Oldest first, so that a newer item of the same name cannot take an item's path in the next export. */
 export function layOut(members: readonly Member[]): Entry[] {
   const data = new Folder(DATA)
   const documents = new Folder(METADATA)

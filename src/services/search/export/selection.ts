@@ -1,3 +1,5 @@
+// Chooses the matches of a search that fit into one export, and says where the remaining ones begin.
+
 import type { Caller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
 import { D1_CALLS, SUBREQUESTS } from '../../../storage/budgets.ts'
@@ -6,7 +8,7 @@ import type { RevisionFacts } from '../../items/metadata/revisions.ts'
 import { type Search, search } from '../search.ts'
 import { describeDocuments } from './documents.ts'
 
-// Each is a call to R2.
+// Each object costs a call to R2, and an invocation has a limited number of calls.
 const MAX_OBJECTS = SUBREQUESTS - D1_CALLS
 // A page may read 50,000 rows, and D1 answers nobody else meanwhile.
 export const MAX_SEARCH_PAGES = 40
@@ -14,7 +16,7 @@ const PAGE_ITEMS = 1000
 // Measured: an item's row, its path, and its entries in the crate and in the zip's directory.
 const HELD_ITEM_BYTES = 2500
 
-/** A stretch of a search's results, in the terms of its cursors: `from` is in it, and `before` is not. */
+/** A range of a search's results, by `seq` as in its cursors: `from` is included, and `before` is not. */
 export interface Span {
   readonly from?: number | undefined
   readonly before?: number | undefined
@@ -65,7 +67,7 @@ export async function select(ctx: Context, caller: Caller, query: Search, span: 
   return { members, excess: { of: 'searching', limit: MAX_SEARCH_PAGES, rest: restBefore(unsearched) } }
 }
 
-/** The stretch that holds just the members of a selection that was cut short. */
+/** The span that holds exactly the members of a selection that was cut short. */
 export const spanOf = ([newest]: readonly Member[], { rest }: Excess): Span | undefined =>
   newest && { from: rest.before, before: newest.item.seq + 1 }
 
