@@ -1,3 +1,6 @@
+// Reads the change feed, which tells clients which items were stored, edited or deleted. announce.ts writes
+// it.
+
 import { and, eq, getTableColumns, isNotNull, or, type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../../auth/caller.ts'
 import { audiencesOf } from '../../auth/policy/audiences.ts'
@@ -28,11 +31,14 @@ export interface Change {
   readonly at: number
   readonly cause: Cause
   readonly itemId: string
-  /** As it is now; null once it has been deleted, or hidden from the caller. */
+  /** The item as it is now, or null if it has since been deleted or hidden from the caller. */
   readonly item: typeof items.$inferSelect | null
 }
 
-/** An item's holders see all its changes. Others do while they can read it, and learn of its deletion. */
+/**
+ * An item's holders see all its changes. Other callers see them while they can read the item, and see its
+ * deletion if they could read it at that time.
+ */
 function visibleChanges(caller: Caller): SQL | undefined {
   const held = heldBy(caller, changes)
   if (!held || !listsPublicItems(caller)) return held
@@ -42,13 +48,14 @@ function visibleChanges(caller: Caller): SQL | undefined {
   return or(held, readable, sql`exists (select 1 from json_each(${changes.witnesses}) where ${witness})`)
 }
 
-/** `after` in the result is where to go on, now or later. */
+/** `after` in the result is the cursor for the next call, also when there is nothing more yet. */
 export async function readChanges(
   { db }: Context,
   caller: Caller,
   { after, limit }: { after: number; limit: number },
 ): Promise<{ rows: Change[]; after: number; more: boolean }> {
-  // From the next entry and not from the cursor, since the numbers leap after a restore.
+  // The scan is measured from the next entry and not from the cursor, because the numbers leap after a
+  // restore.
   const end = sql`((select min(seq) from ${changes} where seq > ${after}) + ${SCANNED_CHANGES - 1})`
   const seq = computed('change_seq', sql<number>`${changes.seq}`)
   const query = orm
@@ -60,7 +67,7 @@ export async function readChanges(
       item: getTableColumns(items),
     })
     .from(changes)
-    // Having seen an item deleted gives no right to its record after a restore.
+    // A caller who saw an item's deletion may have no right to its record once it is back from the trash.
     .leftJoin(items, and(eq(items.seq, changes.itemSeq), eq(items.state, 'complete'), visibleTo(caller)))
     .where(and(sql`${changes.seq} > ${after} and ${changes.seq} <= ${end}`, visibleChanges(caller)))
     .orderBy(changes.seq)

@@ -1,3 +1,5 @@
+// Finds, creates and edits the records of items. The folders `bytes` and `tus` store their files.
+
 import { and, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm'
 import { instrumentOf, type KnownCaller, userOf } from '../../auth/caller.ts'
 import { sharedWith } from '../../auth/policy/audiences.ts'
@@ -54,7 +56,7 @@ const currentItem = prepared((id: SQL, now: SQL) => one(orm.select().from(items)
 
 export const findItem = (id: string): Statement<Item | undefined> => currentItem(id, Date.now())
 
-/** With whether it is shared with `user`, or with a group of theirs. */
+/** Finds the item, and whether it is shared with `user` or with one of their groups. */
 export function findItemFor(id: string, user: IdSql): Statement<(Item & { shared: boolean }) | undefined> {
   const shared = computed('shared', sql<number>`${sharedWith(user, items.seq)}`)
   const query = orm
@@ -64,7 +66,7 @@ export function findItemFor(id: string, user: IdSql): Statement<(Item & { shared
   return mapped(one(query), (item) => item && { ...item, shared: item.shared === 1 })
 }
 
-/** Whose a new item is, and the check that its batch must pass. */
+/** Decides who owns a new item, and returns the guard that the item's batch must pass. */
 export function ownership(
   caller: KnownCaller,
   named: UserId | undefined,
@@ -85,8 +87,8 @@ export function ownership(
 }
 
 /**
- * The one way in which rows enter `items`, for uploads and for a restore. It counts them against their owners'
- * allowances. A row that is there already stays as it is, so that a restore may send a page twice.
+ * The only function that inserts into `items`, for uploads and for a restore. It counts the rows against
+ * their owners' allowances. An existing row stays as it is, so that a restore may send a page twice.
  */
 export function createItems(rows: readonly (typeof items.$inferInsert)[]): Statement<void>[] {
   const owners = JSON.stringify(rows.map(({ id, ownerId }) => [id, ownerId]))
@@ -97,7 +99,7 @@ export function createItems(rows: readonly (typeof items.$inferInsert)[]): State
   ]
 }
 
-/** The columns that the way of uploading fills. */
+/** The columns whose values depend on how the item is uploaded. */
 type Given = Pick<Item, 'id' | 'state'> & Partial<Omit<Item, keyof Beginning>>
 type Described = { readonly owner: UserId | undefined; readonly name: string | undefined }
 
@@ -123,7 +125,7 @@ export function newItem<const Columns extends Given>(
 
 type Beginning = Pick<Item, 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'>
 
-/** A retry with the same key gets the first item as it is by then, which may be complete. */
+/** Creates a pending item. A retry with the same key gets that item as it is by then, perhaps complete. */
 export async function reserve(
   ctx: Context,
   caller: KnownCaller,

@@ -1,3 +1,5 @@
+// Secret links, with which someone who has no account can read one item.
+
 import { and, eq, getTableColumns, sql } from 'drizzle-orm'
 import { type KnownCaller, userOf } from '../../auth/caller.ts'
 import { type Issued, isLive, mint, ofKind } from '../../auth/credentials/credentials.ts'
@@ -30,7 +32,7 @@ export async function createLink(
   return issue(ctx, caller, mint('link', link))
 }
 
-/** The item, if whoever made the link could make it again now. */
+/** The link's item, provided that the link's creator would still be allowed to create the link. */
 export async function followLink({ db }: Context, token: string): Promise<Item> {
   const parentWorks = sql`(${credentials.parentId} is null or exists (
     select 1 from credentials parent where parent.id = ${credentials.parentId} and parent.ends_at > ${Date.now()}))`

@@ -19,7 +19,7 @@ import type { CompleteItem } from './items.ts'
 const MAX_UNCHANGED_BYTES = 25_000_000
 // As lines and points, text takes many times its size in memory.
 const MAX_TEXT_BYTES = 1_000_000
-// A point takes 48 bytes of memory, and may have a line of four in the file.
+// A point takes 48 bytes of memory, and its line in the file may be as short as 4 bytes.
 const POINTS_FACTOR = 12
 // Raise it when the same file would be drawn differently.
 const DRAWING_VERSION = 1
@@ -33,7 +33,10 @@ export const sourceOf = ({ bucket, memory }: Context, { objectKey, size }: Compl
 
 const isJpeg = (head: Buffer): boolean => head.toString('hex', 0, 3) === 'ffd8ff'
 
-/** Goes by the content, never by the name or the declared type. Throws `no_preview` for an image that has none. */
+/**
+ * Detects the format from the content, never from the name or the declared type. Throws `no_preview` for an
+ * image that cannot be shown.
+ */
 export async function findPicture(source: Source): Promise<Picture | undefined> {
   const head = await source.head()
   if (isTiff(head)) return openTiff(source)
@@ -57,7 +60,10 @@ export async function findSpectrum({ memory }: Context, source: Source): Promise
 
 type Drawing = { readonly base64: string } | { readonly refusal: string }
 
-/** Anyone can ask for a public item's drawing, so it is kept. So is a failure, which can cost as much. */
+/**
+ * Caches a public item's drawing in KV, because anyone can request it. A refusal is cached too, since it can
+ * cost as much work.
+ */
 async function drawOnce(
   ctx: Context,
   item: CompleteItem,

@@ -15,18 +15,18 @@ import { refund } from './usage/quota.ts'
 const SLICE_ITEMS = 50
 // A revision has up to 22 kB in its row.
 const SLICE_REVISIONS = 500
-// A user waits for these. They are enough for the largest index, and the sweep finishes what they leave.
+// The most slices to run while a user waits. They cover the largest index, and the sweep finishes any rest.
 const MAX_WAITED_SLICES = 10
 
-// In this file, `seqs` is a list of items' numbers or a query for them, in brackets.
+// In this file, `seqs` is a parenthesised SQL list of items' `seq`, or a subquery for them.
 
-/** The tables whose rows go with their item. Revisions are among them, but also have objects and a size. */
+/** The tables whose rows are deleted with their item. Revisions need more: they have objects and a size. */
 const CHILDREN = referencesTo('item').filter(({ onDelete }) => onDelete === 'delete')
 
-/** An item is named by its number in an integer column, and by its id in any other. */
+/** An integer column refers to an item by its `seq`, and any other column by its id. */
 const keyFor = (column: SQLiteColumn): SQL => sql.raw(column.dataType === 'number' ? 'seq' : 'id')
 
-/** A slice of each of those tables but the revisions. It only deletes. */
+/** Deletes a slice of the items' rows from each of those tables except `revisions`. It inserts nothing. */
 const dropChildren = (seqs: SQL): Statement<void>[] =>
   CHILDREN.filter(({ of }) => of.table !== revisions).map(
     ({ of, column }) =>
@@ -51,7 +51,7 @@ function dropRevisions(seqs: SQL): Statement<void>[] {
   ]
 }
 
-/** Those of the items that have no more such rows. */
+/** Selects the items that have no rows left in any of the `CHILDREN`. */
 function bare(seqs: SQL): SQL {
   const childless = CHILDREN.map(
     ({ of, column }) => sql`not exists (select 1 from ${of.table} where ${column} = i.${keyFor(column)})`,
@@ -66,14 +66,14 @@ const dropItems = (seqs: SQL): Statement<void>[] => [
   run(sql`delete from ${items} where seq in ${seqs}`),
 ]
 
-/** One slice, for the sweep. */
+/** Purges one slice of the expired items, for the sweep. */
 export async function purgeExpired(
   { db }: Context,
   cutoff: number,
 ): Promise<{ removed: number; more: boolean }> {
   const seqs = sql`(select seq from ${items} where ${lte(items.expiresAt, cutoff)}
     order by expires_at, seq limit ${SLICE_ITEMS})`
-  // In a batch of its own, which inserts nothing and so works in a database that is full.
+  // This is a separate batch that inserts nothing, so that it works even when the database is full.
   const [due] = await db.commitRepeatable(countRows(seqs), ...dropChildren(seqs))
   if (due === 0) return { removed: 0, more: false }
   const removing = countRows(bare(seqs))
@@ -82,7 +82,9 @@ export async function purgeExpired(
   return { removed, more: removed < due || due === SLICE_ITEMS }
 }
 
-/** Deletes one item now. `guards` open the first batch, which hides it for good, and `entry` ends that batch. */
+/**
+ * Deletes one item now. The first batch hides it for good, and includes `guards` and the audit log's `entry`.
+ */
 export async function purgeNow(
   { db }: Context,
   seq: number,

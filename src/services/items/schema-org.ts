@@ -1,3 +1,5 @@
+// Describes public items in the vocabulary of schema.org, so that web search engines can list them.
+
 import { isPublic } from '../../auth/policy/item-policy.ts'
 import type { Item } from '../../db/schema/items.ts'
 import { toRfc3339 } from '../../time.ts'

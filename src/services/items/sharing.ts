@@ -77,7 +77,7 @@ export async function share(
     if (!before) throw noSuchItem()
     precondition(sharingVersion(before))
     const wanted = withChanges<Sharing>(before, changes)
-    const after = { ...(await existingReaders(ctx, before, wanted)), publicFrom: wanted.publicFrom }
+    const after = { ...(await requireReaders(ctx, before, wanted)), publicFrom: wanted.publicFrom }
     if (sharingVersion(after) === sharingVersion(before)) return after
 
     const { publicFrom, ...readers } = after
@@ -109,10 +109,11 @@ const noneDeleted = (audiences: string[]): SQL =>
   sql`not exists (select 1 from ${sqlList(audiences)} where value in ${deletedAudiences()})`
 
 /**
- * Refuses a new id that is unknown: it would share with nobody today, and with whoever is given it tomorrow.
- * An old one that has been deleted, and still waits for the sweep, is left out.
+ * Returns the wanted users and groups that exist. An unknown id is refused, because the item would be shared
+ * with whoever gets that id later. But an id that was already listed and has since been deleted is just
+ * dropped: its share is only waiting for the sweep.
  */
-async function existingReaders(
+async function requireReaders(
   { db }: Context,
   before: Sharing,
   wanted: Sharing,
@@ -132,12 +133,17 @@ async function existingReaders(
   return { users: sorted(foundUsers), groups: sorted(foundGroups) }
 }
 
-/** Goes after any change of an item's state, in its batch. */
+/**
+ * Lists the item's shares for search only if it is complete. Put this after any change of the item's state.
+ */
 export const relist = (seq: number): Statement<void> =>
   run(sql`update ${shares} set listed = (select state = 'complete' from ${items} where seq = ${seq})
     where item_seq = ${seq}`)
 
-/** For the sweep. An item is public from its time on with or without this, which tells the change feed. */
+/**
+ * For the sweep: marks items whose embargo has ended as published, and tells the change feed. The items are
+ * public from the end of the embargo even before this runs.
+ */
 export async function liftEmbargoes({ db }: Context): Promise<{ more: boolean }> {
   const now = Date.now()
   const slice = sql`(select seq from ${items} indexed by embargoed_items

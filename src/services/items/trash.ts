@@ -43,7 +43,7 @@ export function listTrash(
   return paged(all(query.orderBy(desc(items.seq)).limit(limit + 1)), limit, ({ seq }) => seq)
 }
 
-/** How every batch here begins. */
+/** The guards with which every batch in this file begins. */
 const guards = (caller: KnownCaller, item: Item): Statement<void>[] => [
   ...recheck(caller),
   unchanged(items.version, eq(items.seq, item.seq), item.version),
@@ -62,7 +62,7 @@ const move = (item: Item): Statement<void>[] => {
   ]
 }
 
-/** A reservation has no bytes to keep, and goes at once. */
+/** A pending item has no bytes to keep, so it is deleted for good instead. */
 export function trashItem(
   ctx: Context,
   caller: KnownCaller,
@@ -84,7 +84,7 @@ export function trashItem(
   })
 }
 
-/** It comes back as it was: shared, public and linked. */
+/** The item comes back with its shares, its public status and its links. */
 export function restoreItem(ctx: Context, caller: KnownCaller, row: ItemRef): Promise<Item> {
   return revise(row, async (trashed) => {
     if (!trashed) throw notInTrash()

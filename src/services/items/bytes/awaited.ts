@@ -1,3 +1,6 @@
+// A restore inserts each item as pending, with the hash that its bytes must have. The item is "awaited" until
+// the bytes arrive by PUT or tus.
+
 import { and, eq, isNotNull, type SQL } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { unchanged } from '../../../db/revise.ts'
@@ -10,13 +13,15 @@ import type { Measure } from '../../../storage/objects.ts'
 import { type CompleteItem, isCurrent, requireBytes } from '../items.ts'
 import { relist } from '../sharing.ts'
 import { charge } from '../usage/quota.ts'
-// A restore enters an item as pending, with the hash that its bytes must have. They then come by PUT or tus.
 
 export const isAwaited = (item: Item): boolean => item.state === 'pending' && item.sha256 !== null
 
 export const awaitedItems = (): SQL | undefined => and(eq(items.state, 'pending'), isNotNull(items.sha256))
 
-/** It becomes what it was, with its version and its place in the feed. Only the trash gave it an expiry. */
+/**
+ * Gives an awaited item its bytes. The item keeps its version, and the change feed gets no new entry. If the
+ * item has an expiry, it was in the trash when it was backed up, and returns there.
+ */
 export async function fillAwaited(
   ctx: Context,
   before: Item,
@@ -39,7 +44,7 @@ export async function fillAwaited(
   return item
 }
 
-/** Bytes that are whole in R2. */
+/** An item's bytes, once they are completely stored in R2. */
 export interface Filling extends Measure {
   readonly objectKey: string
   readonly contentType: string | undefined

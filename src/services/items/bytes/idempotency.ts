@@ -1,3 +1,6 @@
+// Makes uploads safe to retry. An Idempotency-Key is stored on its item for as long as the item exists, so a
+// retry may come at any time.
+
 import { and, eq, lte, sql } from 'drizzle-orm'
 import { instrumentOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { sha256Of } from '../../../bytes.ts'
@@ -7,15 +10,14 @@ import { items } from '../../../db/schema/items.ts'
 import { must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { conflict } from '../../../problem.ts'
 import { FOREVER } from '../../../time.ts'
-// An Idempotency-Key is kept on its item, for as long as the item is, so a retry may come at any time.
 
-/** A key is its sender's own, and still is after they have changed their credential. */
+/** Ties a key to the user and instrument that sent it, so it still matches if their credential changes. */
 export const scopedKey = (caller: KnownCaller, key: string | undefined): string | null =>
   key === undefined ? null : sha256Of(JSON.stringify([userOf(caller), instrumentOf(caller), key]))
 
 export const fingerprintOf = (...content: unknown[]): string => sha256Of(JSON.stringify(content))
 
-/** Opens the batch that makes an item, and fails it with `key_in_use` if another has the key. */
+/** Goes first in the batch that creates an item. Fails with `key_in_use` if another item has the key. */
 export function takeKey(key: string | null): Statement<void>[] {
   if (key === null) return []
   const holder = eq(items.idempotencyKey, key)
@@ -28,7 +30,7 @@ export function takeKey(key: string | null): Statement<void>[] {
   ]
 }
 
-/** The item that an earlier request made with the key. Throws unless this request holds the same. */
+/** The item that an earlier request created with the key. Throws if this request has different content. */
 export async function replay(
   { db }: Context,
   key: string,
@@ -39,7 +41,7 @@ export async function replay(
   if (first.fingerprint !== (await fingerprint())) {
     throw conflict('idempotency_mismatch', 'This Idempotency-Key was used for other content. Use a new key.')
   }
-  // To answer with its record would say that we have it.
+  // Returning a trashed item's record would tell the client that the file is safely stored.
   if (first.state === 'trashed') {
     throw conflict(
       'item_deleted',

@@ -1,3 +1,5 @@
+// Reads an item's bytes, and stores the bytes of an item that was reserved earlier.
+
 import { and, eq, isNull } from 'drizzle-orm'
 import { discard } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
@@ -24,7 +26,8 @@ import { STAGED_FOR, withStaged } from './staging.ts'
 
 export const UNKNOWN_TYPE = 'application/octet-stream'
 
-// A request that is cancelled releases nothing. One that takes longer is checked again when it commits.
+// A cancelled request cannot release its claim, so the claim expires. An upload that outlasts its claim is
+// checked against the quota again when it commits.
 const CLAIMED_FOR = HOUR
 
 export const getItemBytes = async (
@@ -33,7 +36,9 @@ export const getItemBytes = async (
   range?: R2Range,
 ): Promise<ReadableStream> => (await getObject(ctx.bucket, item.objectKey, range)).body
 
-/** Fills a pending item. Bytes are written once, so for a complete one this only confirms them. */
+/**
+ * Fills a pending item. Bytes never change, so for a complete item this only confirms that they are the same.
+ */
 export async function putBytes(
   ctx: Context,
   row: ItemRef,
@@ -67,7 +72,7 @@ export async function putBytes(
   }
 }
 
-/** The commit that completes an item. Throws `item_complete` if other bytes were first. */
+/** Commits the bytes of a pending item. Throws `item_complete` if another upload finished first. */
 export function fillItem(
   ctx: Context,
   row: ItemRef,
@@ -98,7 +103,7 @@ export function fillItem(
   })
 }
 
-/** All that follows from an item's row becoming complete, for the same batch. */
+/** The statements that go into the same batch as the write which makes an item complete. */
 export const arrival = (
   item: RecordFacts & { size: number; ownerId: UserId; serviceId: InstrumentId | null },
 ): Statement<void>[] => [
@@ -108,7 +113,7 @@ export const arrival = (
   announce('upload', eq(items.id, item.id)),
 ]
 
-/** Holds room for the bytes of one request, and gives it back if they do not arrive. */
+/** Claims room in the quota for one request's bytes, and releases it if the upload fails. */
 export async function withClaim<Result>(
   ctx: Context,
   wanted: { itemId: string; ownerId: UserId; bytes: number },

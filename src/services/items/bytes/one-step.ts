@@ -1,3 +1,5 @@
+// Stores a new item, with its bytes and metadata, in a single request.
+
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { discard } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
@@ -24,13 +26,17 @@ export interface Description {
 
 export interface Submission {
   readonly idempotencyKey: string | undefined
-  /** As far as it is known before the bytes. */
+  /** The owner, if known before the bytes are read. */
   readonly owner: UserId | undefined
   readonly atLeastBytes: number
-  /** Must never be too low: a document that is kept in R2 needs its place noted before the bytes are read. */
+  /**
+   * Must never be too low: the key of a document that goes to R2 is noted in D1 before the bytes are read.
+   */
   readonly documentAtMostBytes: number
   readonly incoming: Incoming
-  /** Called once the bytes have been read, since any of this may follow them. */
+  /**
+   * Called after the bytes have been read, because the name, owner and metadata may follow them in the body.
+   */
   readonly describe: (measure: Measure) => Promise<Description>
 }
 
@@ -45,7 +51,7 @@ type Received = Description & Measure
 const fingerprint = ({ sha256, name, owner, document }: Received): string =>
   fingerprintOf(sha256, name, owner, document?.sha256)
 
-/** Bytes, metadata and index in one commit: until then there is no item, not even a pending one. */
+/** Commits the record, metadata and index together. Until then there is no item, not even a pending one. */
 export async function storeItem(ctx: Context, caller: KnownCaller, submission: Submission): Promise<Stored> {
   const key = scopedKey(caller, submission.idempotencyKey)
   let receiving: Promise<Received> | undefined
@@ -57,7 +63,8 @@ export async function storeItem(ctx: Context, caller: KnownCaller, submission: S
     await requireRoom(ctx)
     return await storeNew(ctx, caller, key, submission, receive)
   } catch (error) {
-    // The first request may itself have filled the quota or the database, or been the user's last with access.
+    // A retry can fail with any of these although the first request succeeded: that request may have filled
+    // the quota or the database, or the user's access may have ended since.
     const mayBeRetry = hasCode(error, 'key_in_use', 'quota_exceeded', 'facility_full', 'no_access')
     if (key === null || !mayBeRetry) throw error
     const received = (): Promise<Received> => receive(() => measuring(submission.incoming.chunks, discard))
@@ -77,7 +84,7 @@ function storeNew(
   const id = crypto.randomUUID()
   const data = stage('data')
   const metadata = stage('metadata')
-  // Noted together with the data's key, which saves a trip if the document turns out to be large.
+  // The document's key is noted together with the file's, which saves a trip if the document is large.
   const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
 
   async function write(): Promise<Stored> {

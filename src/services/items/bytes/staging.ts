@@ -1,3 +1,7 @@
+// Keeps R2 free of orphaned objects. A write first notes its key in D1 as a "loose" object, then stores the
+// bytes in R2, and then removes the note as it commits. If the write stops half way, the sweep finds the note
+// and deletes the object.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { prepared, preparedCondition } from '../../../db/prepared.ts'
@@ -6,10 +10,9 @@ import { insertRows, mapped, must, orm, run, type Statement, sqlList } from '../
 import { conflict, isRefusal } from '../../../problem.ts'
 import { DAY, HOUR } from '../../../time.ts'
 
-// A write notes its key in D1, fills R2, and commits in D1. Wherever it stops, the sweep finds the rest.
-
 export const STAGED_FOR = DAY
-// Between the last moment to commit and the first to sweep, so that no two clocks can let both happen.
+// The gap between a write's deadline and the time when the sweep may delete its object. Even if two clocks
+// differ, the sweep cannot delete an object that a write still commits.
 const MARGIN = HOUR
 
 type Keeping = [inTime: Statement<void>, adopt: Statement<void>]
@@ -21,7 +24,7 @@ export interface Staged {
   readonly keep: () => Keeping
   /** Whether that batch is known to have committed. */
   readonly isKept: () => boolean
-  /** Instead, if nothing was written there after all. */
+  /** Use this instead of `keep` if nothing was written to the key. */
   readonly forget: () => Statement<void>
 }
 
@@ -47,7 +50,7 @@ export function withStaged<Result>(
   return withAllStaged(ctx, [staged], alongside, () => write(staged))
 }
 
-/** `alongside` commits with the note of intent. */
+/** Notes the keys in D1, in one batch with `alongside`, and then runs `write`. */
 export async function withAllStaged<Result>(
   ctx: Context,
   staged: readonly Staged[],
@@ -66,7 +69,8 @@ export async function withAllStaged<Result>(
   try {
     return await write()
   } catch (error) {
-    // After any other error the commit may have happened, and only the sweep can tell.
+    // Clean up only after a refusal. After any other error the commit may have happened, so the sweep
+    // decides.
     const loose = staged.filter(({ isKept }) => !isKept()).map(({ key }) => key)
     if (isRefusal(error) && loose.length > 0) ctx.later(removeLoose(ctx, loose))
     throw error
@@ -85,7 +89,7 @@ const inTime = (key: string): Statement<void> =>
     conflict('upload_expired', 'The upload took more than a day. Reserve a new item, and send it again.'),
   )
 
-/** R2 first: a row without its object is harmless, and an object without its row is never found. */
+/** R2 goes first: a row without its object is harmless, but the sweep cannot find an object with no row. */
 export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {
   await ctx.bucket.delete(keys)
   await ctx.db.commitRepeatable(

@@ -1,3 +1,6 @@
+// An upload link is a URL that accepts the bytes of one item. It has no rights of its own: it acts as the
+// credential that created it.
+
 import { and, eq, gt } from 'drizzle-orm'
 import { alias } from 'drizzle-orm/sqlite-core'
 import { credentialOf, instrumentOf, type KnownCaller } from '../../../auth/caller.ts'
@@ -11,8 +14,6 @@ import { one, orm } from '../../../db/statement.ts'
 import { notFound } from '../../../problem.ts'
 import { issue } from '../../accounts/sign-in/credentials.ts'
 import { RESERVED_FOR } from '../items.ts'
-
-// An upload link has no rights of its own. It stands in for the credential that made it, for one item's bytes.
 
 export async function createUploadLink(ctx: Context, caller: KnownCaller, item: Item): Promise<string> {
   const link = mint('upload_link', {

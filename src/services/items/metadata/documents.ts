@@ -1,3 +1,5 @@
+// Parses a metadata document into what search needs, and reads a stored document back from D1 or R2.
+
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import type { revisions } from '../../../db/schema/items.ts'
@@ -14,23 +16,26 @@ export interface Document {
   readonly bytes: Uint8Array
   readonly sha256: string
   readonly contentType: string
-  /** Whether the client gave that type, or we recognised it. */
+  /** True if the client declared `contentType`, and false if we detected it. */
   readonly declared: boolean
   readonly format: Reading['format']
   readonly indexed: Indexed
 }
 
-/** Throws 400 for a document that claims a format and breaks it. */
+/** Throws 400 for a document that is not valid in its declared format. */
 export const analyse = (
   ctx: Context,
   bytes: Uint8Array,
   declaredType: string | undefined,
 ): Promise<Document> => ctx.memory.keep(() => analyseAtOnce(bytes, declaredType), heldBytesOf)
 
-// What V8 takes for a field or a row of the index, apart from its text.
+// The memory that V8 needs for a field or a row of the index, not counting its text.
 const ROW_BYTES = 160
 
-/** Its text is held twice, as rows and as the statements that insert them, and a character may take two bytes. */
+/**
+ * Estimates a document's memory. A character counts four bytes: it may take two, and it is held both in a row
+ * and in the statement that inserts the row.
+ */
 const heldBytesOf = ({ bytes, indexed: { fields, postings } }: Document): number =>
   postings.reduce(
     (sum, { name, parents, folded }) =>
@@ -38,7 +43,7 @@ const heldBytesOf = ({ bytes, indexed: { fields, postings } }: Document): number
     bytes.length + ROW_BYTES * fields.length,
   )
 
-/** Outside a request, where there is no turn to wait for. */
+/** Like `analyse`, but does not wait for memory. For use outside a request. */
 export function analyseAtOnce(bytes: Uint8Array, declaredType: string | undefined): Document {
   const reading = readDocument(bytes, declaredType)
   return {
@@ -73,7 +78,9 @@ export async function analyseStored(
   return analyseBytes(ctx, await bytesOf(ctx, revision), revision)
 }
 
-/** What has been accepted stays readable, even if today's readers would refuse it. */
+/**
+ * Does not throw if the current readers refuse a stored document: it gets a warning and no fields instead.
+ */
 export async function analyseBytes(
   ctx: Context,
   bytes: Uint8Array,

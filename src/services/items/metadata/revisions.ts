@@ -1,3 +1,5 @@
+// Reads and writes an item's metadata. Every change adds a numbered revision, and the earlier ones are kept.
+
 import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm'
 import { instrumentOf, type KnownCaller, userOf } from '../../../auth/caller.ts'
 import { writesBlind } from '../../../auth/policy/item-policy.ts'
@@ -20,7 +22,8 @@ import { type ItemRef, isCurrent, requireItem } from '../items.ts'
 import { chargeMetadata } from '../usage/allowance.ts'
 import { analyse, bytesOf, type Document } from './documents.ts'
 
-// Most documents are smaller, and then cost no call to R2. Larger ones would fill D1's 10 GB.
+// Documents up to this size, which is most of them, are stored in D1 and cost no call to R2. Larger ones
+// would fill D1's 10 GB.
 export const MAX_INLINE_BYTES = 16 * 1024
 
 export type Revision = typeof revisions.$inferSelect
@@ -43,7 +46,7 @@ const { base64: _content, ...FACTS } = getTableColumns(revisions)
 const ofItem = eq(revisions.itemSeq, items.seq)
 const isLatest = eq(revisions.number, items.revision)
 
-/** The current one, unless `number` names another. */
+/** The current revision, unless `number` names another. */
 export function findRevision(itemId: string, number?: number): Statement<Revision | undefined> {
   const wanted = and(ofItem, number === undefined ? isLatest : eq(revisions.number, number))
   return one(
@@ -51,7 +54,7 @@ export function findRevision(itemId: string, number?: number): Statement<Revisio
   )
 }
 
-/** By the item's `seq`. */
+/** The items' current revisions, keyed by each item's `seq`. */
 export function currentRevisions(of: readonly Item[]): Statement<Map<number, Revision>> {
   const query = orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, and(ofItem, isLatest))
   const found = all(query.where(sql`${items.seq} in ${sqlList(of.map(({ seq }) => seq))}`))
@@ -77,13 +80,16 @@ interface Replacement {
   readonly document: Document
   /** For a patch from a caller who may not read: the part of the document that they sent. */
   readonly ownPart?: Document
-  /** For such a patch: the size that limits are checked against. */
+  /**
+   * For the same kind of patch: the size to check limits against, since the real size would reveal content.
+   */
   readonly checkedBytes?: number
 }
 
 /**
- * Whether the caller may learn that a document equals this revision. One who may not read is compared only with
- * what they sent themselves, or they could test guesses at what others wrote.
+ * Whether the caller may learn that a document equals this revision. A caller who may not read metadata may
+ * only learn that about a revision which they sent themselves. Otherwise they could test guesses at what
+ * others wrote.
  */
 function mayRecognise(caller: KnownCaller, { userId, serviceId, sentBlind }: RevisionFacts): boolean {
   const isAuthor = userId === userOf(caller) && serviceId === instrumentOf(caller)
@@ -97,7 +103,10 @@ export const putMetadata = (
   document: Document,
 ): Promise<Revised> => replaceMetadata(ctx, caller, target, async () => ({ document }))
 
-/** For a client that cannot know whether it has sent this document before, and must not undo a later edit. */
+/**
+ * Like `putMetadata`, but refuses a document that the item had before and that has since been replaced. A
+ * client that cannot know whether it has sent a document can thus resend it without undoing a later edit.
+ */
 export const putMetadataOnce: typeof putMetadata = (ctx, caller, target, document) =>
   replaceMetadata(ctx, caller, target, async (current) => {
     if (!current) return { document }
@@ -108,7 +117,9 @@ export const putMetadataOnce: typeof putMetadata = (ctx, caller, target, documen
     return { document }
   })
 
-/** Of the revisions with this hash. SQLite takes the other columns from the row that has the maximum. */
+/**
+ * Each author's latest revision with this hash. SQLite takes the other columns from the row with the maximum.
+ */
 function lastByEachAuthor(itemSeq: number, sha256: string): Statement<RevisionFacts[]> {
   const { userId, serviceId, sentBlind } = revisions
   const query = orm
@@ -140,7 +151,7 @@ export const patchMetadata = (
     return { document, ownPart, checkedBytes: size }
   })
 
-/** The same document again makes no revision, so that a client may safely retry. */
+/** Sending the same document again adds no revision, so that a client may safely retry. */
 function replaceMetadata(
   ctx: Context,
   caller: KnownCaller,
@@ -183,7 +194,7 @@ export const authorOf = (caller: KnownCaller): Author => ({
   sentBlind: writesBlind(caller),
 })
 
-/** Where a document's bytes are, and what its commit must do for that. */
+/** Where a document's bytes are stored. `keep` goes into the commit, so that the sweep spares the object. */
 export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
   readonly keep: Statement<void>[]
 }
@@ -212,7 +223,10 @@ function withPlace<Result>(
   return withStaged(ctx, 'metadata', [], async (staged) => commit(await placeAt(ctx, staged, document)))
 }
 
-/** A document as the item's current one, in the catalogue and the index. For `applied`, or a new item's insert. */
+/**
+ * The writes that make a document the item's current revision and index it. Pass the result to `applied`, or
+ * use it in the insert of a new item.
+ */
 export function addRevision(
   author: Author,
   itemId: string,

@@ -8,16 +8,18 @@ import { Writer } from './writer.ts'
 
 export interface Chunk extends Incoming {
   readonly offset: number
-  /** Whether `chunks` ends by checking a digest. Until it has, none of the bytes count. */
+  /**
+   * Whether `chunks` verifies a digest at its end. If so, no bytes are committed until the digest matches.
+   */
   readonly checked: boolean
 }
 
-/** Adds a request's body to the upload. With the last byte, it completes the item. */
+/** Adds a request's body to the upload, and completes the item if that includes the last byte. */
 export async function append(ctx: Context, refs: UploadRefs, found: Upload, chunk: Chunk): Promise<Upload> {
   const upload = await settle(ctx, refs, found)
   if (chunk.offset !== upload.received) throw offsetMoved()
   const work = receive(ctx, upload, chunk).then((after) => settle(ctx, refs, after))
-  // A lost connection would otherwise cancel the request before it has saved what did arrive.
+  // Keeps the Worker running if the connection is lost, so that the bytes which did arrive are saved.
   ctx.later(work.catch(() => undefined))
   return work
 }
@@ -32,9 +34,11 @@ async function receive(ctx: Context, upload: Upload, { chunks, length, checked }
     return await writer.commit()
   } catch (error) {
     const wasCut = hasCode(error, 'incomplete_body') || hasCode(error, 'busy')
-    // R2 or D1 has failed. If that is because the upload was ended meanwhile, this says so instead.
+    // R2 or D1 has failed. If the cause is that the upload was ended meanwhile, these guards report that
+    // instead.
     if (!isRefusal(error) && !wasCut) await ctx.db.commit(...stillAt(writer.committed))
-    // A request that was cut never completes a file: more than was declared might have followed.
+    // Save what arrived before the request broke off, unless that would complete the file: the body might
+    // have turned out longer than declared.
     else if (wasCut && !checked && !writer.isAtEnd) await writer.commit()
     else await writer.abandon()
     throw error

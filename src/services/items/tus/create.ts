@@ -19,11 +19,11 @@ import { expiryOf, holdItem, stillPending, type Upload } from './upload.ts'
 export interface NewUpload extends Pick<Upload, 'length' | 'metadata' | 'contentType' | 'expectedSha256'> {
   readonly name: string | undefined
   readonly owner: UserId | undefined
-  /** An item that the caller may write. Without one, a new one is reserved. */
+  /** An item that the caller may write. If there is none, a new item is reserved. */
   readonly item: Item | undefined
 }
 
-/** The upload, its item and its share of the quota come into being together, or not at all. */
+/** Creates the upload, its item and its claim on the quota in one batch. */
 export async function createUpload(ctx: Context, caller: KnownCaller, request: NewUpload): Promise<Upload> {
   const { length, metadata, contentType, expectedSha256, item: given } = request
   if (length > MAX_UPLOAD_BYTES) throw tooLarge('The file', MAX_UPLOAD_BYTES)
@@ -32,7 +32,8 @@ export async function createUpload(ctx: Context, caller: KnownCaller, request: N
 
   const hashState = (await sha256()).initial
   const objectKey = `data/${crypto.randomUUID()}`
-  // R2 goes first here, since all that can be left behind is an upload without parts, which R2 aborts.
+  // R2 is called before D1 here. A failure can only leave an empty multipart upload, which R2 aborts by
+  // itself.
   const multipart = length > 0 ? await ctx.bucket.createMultipartUpload(objectKey) : undefined
   const createdAt = Date.now()
   const upload: Upload = {
@@ -53,11 +54,11 @@ export async function createUpload(ctx: Context, caller: KnownCaller, request: N
     createdAt,
     expiresAt: expiryOf({ createdAt }),
   }
-  const share = { itemId: item.id, source: upload.id, ownerId: item.ownerId, bytes: length }
+  const wanted = { itemId: item.id, source: upload.id, ownerId: item.ownerId, bytes: length }
   try {
     await ctx.db.commit(
       ...statements,
-      ...claim({ ...share, endsAt: upload.expiresAt }),
+      ...claim({ ...wanted, endsAt: upload.expiresAt }),
       run(orm.insert(uploads).values(upload)),
       holdItem(upload),
     )
@@ -68,7 +69,7 @@ export async function createUpload(ctx: Context, caller: KnownCaller, request: N
   return upload
 }
 
-/** The item to fill, and what makes it ready. */
+/** The item to fill, and the statements that create or prepare it. */
 interface Target {
   readonly item: Pick<Item, 'id' | 'ownerId'>
   readonly statements: Statement<void>[]

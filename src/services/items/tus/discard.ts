@@ -7,7 +7,7 @@ import { removeLoose } from '../bytes/staging.ts'
 import { release } from '../usage/quota.ts'
 import { multipartOf, type Upload } from './upload.ts'
 
-// Each may have 33 objects, and a row to delete for each of up to 10,000 parts.
+// An upload may have 33 objects, and a row to delete for each of up to 10,000 parts.
 const SLICE_UPLOADS = 25
 const SLICE_PARTS = 5000
 
@@ -26,7 +26,8 @@ export async function sweepUploads(
   ctx: Context,
   cutoff: number,
 ): Promise<{ removed: number; more: boolean }> {
-  // Every key is above '', and a range makes SQLite use the index, which passes over the finished.
+  // `object_key > ''` is true of every unfinished upload. As a range, it makes SQLite use the index and skip
+  // the finished ones.
   const dead = sql`(select u.id, u.next_part from ${uploads} u where u.object_key > '' and (u.expires_at <= ${cutoff}
     or not exists (select 1 from ${items} i where i.id = u.item_id and i.state = 'pending'))
     limit ${SLICE_UPLOADS})`
@@ -37,15 +38,16 @@ export async function sweepUploads(
   return { removed: ended.length, more: found === SLICE_UPLOADS || found > ended.length }
 }
 
-/** After this no writer can commit, so the rows that it returns name all there is to remove. */
+/** Expires the uploads. No writer can commit afterwards, so the returned rows name every object to remove. */
 const end = (which: SQL): Statement<Upload[]> =>
   all(orm.update(uploads).set({ expiresAt: 0 }).where(which).returning())
 
-/** Returns the keys that it has made loose. */
+/** Deletes the uploads' rows, and returns the keys of the objects that are now loose. */
 async function discard(ctx: Context, ended: Upload[]): Promise<string[]> {
   if (ended.length === 0) return []
   const inParts = ended.filter(({ multipartId }) => multipartId !== null)
-  // One that is complete or aborted already may refuse, and R2 aborts any other by itself after a week.
+  // Failures are ignored. R2 may refuse to abort an upload that is complete or aborted already, and it aborts
+  // any other by itself after a week.
   await Promise.allSettled(inParts.map((upload) => multipartOf(ctx, upload).abort()))
   const keys = ended.flatMap(({ objectKey, tail }) => [objectKey ?? [], tail.map(({ key }) => key)].flat())
   const loose = keys.map((key) => ({ key, removeAfter: Date.now() }))

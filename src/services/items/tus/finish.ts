@@ -1,3 +1,5 @@
+// Finishes a resumable upload: verifies its hash, joins its parts in R2, and completes the item.
+
 import { eq } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { uploadParts, uploads } from '../../../db/schema/uploads.ts'
@@ -18,12 +20,13 @@ import {
   type UploadRefs,
 } from './upload.ts'
 
-// So that a client which missed the last answer can still learn that it is done.
+// A finished upload is kept, so that a client which missed the last answer can still learn that it is done.
 const REMEMBERED_FOR = 7 * DAY
 
 /**
- * The upload as a client may see it. A full offset tells them to delete their copy, so one that has all its
- * bytes is finished first. That is repeatable: whoever asks next takes over from a request that died.
+ * Returns the upload in a state that is safe to report. A client that sees the full offset may delete its
+ * copy, so an upload that has all its bytes is finished first. Finishing is repeatable: if a request dies on
+ * the way, the next one takes over.
  */
 export async function settle(ctx: Context, refs: UploadRefs, upload: Upload): Promise<Upload> {
   if (upload.objectKey === null) return upload

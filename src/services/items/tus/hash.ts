@@ -14,7 +14,7 @@ interface Core {
 const BUFFER_BYTES = 16 * 1024
 const DIGEST_BYTES = 32
 
-/** States are base64. Every call loads one and runs to its end, so all requests can share an instance. */
+/** A state is base64. Each call loads one and runs synchronously, so all requests can share an instance. */
 class Sha256 {
   readonly initial: string
   readonly #core: Core

@@ -1,3 +1,7 @@
+// Leases R2's part numbers to the writers of an upload. R2 lets a part be replaced, and no lock can stop a
+// stalled writer from waking up and doing so. So no two writers ever hold the same number. The parts of a
+// writer that loses a race are not listed at completion, and R2 drops them.
+
 import { and, eq, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { uploads } from '../../../db/schema/uploads.ts'
@@ -5,12 +9,9 @@ import { one, orm, run, type Statement } from '../../../db/statement.ts'
 import { Problem } from '../../../problem.ts'
 import { noSuchUpload, stillAt, type Upload } from './upload.ts'
 
-// R2 lets a part be replaced, and no lock can stop a stalled writer from waking up and doing so. Hence no
-// two writers ever hold one number. What a loser sends is never listed at completion, and R2 drops it.
-
 const MIB = 1024 * 1024
 const LAST_NUMBER = 10_000
-// The other numbers are spare, for writers that lose or die while they hold some.
+// The remaining numbers are spare, for writers that lose a race or die while they hold a lease.
 const MOST_PARTS = 8000
 const SMALLEST_PART_BYTES = 8 * MIB
 
@@ -20,8 +21,9 @@ export const MAX_UPLOAD_BYTES = 100 * 1024 * MIB
 export const partBytesFor = (length: number): number =>
   Math.max(SMALLEST_PART_BYTES, Math.ceil(length / MOST_PARTS / MIB) * MIB)
 
-// A lease and the commit of its parts are two calls to D1, which every other request waits for. The parts of
-// the first 100 MB are leased singly. Then leases double, so that 20 cover the 5 GB that any edge lets through.
+// Taking a lease and committing its parts are two calls to D1, which every other request waits for. The parts
+// of the first 100 MB are leased one by one. After that leases double in length, so that 20 leases cover 5
+// GB, the largest request that Cloudflare lets through.
 const SINGLE_LEASES = 12
 const LONGEST_LEASE = 128
 
@@ -55,7 +57,7 @@ export class PartNumbers {
     return this.giveBack(upload)
   }
 
-  /** Gives back all that no committed part has. R2 must have answered every part that was sent. */
+  /** Gives back every number that no committed part uses. R2 must have answered every part that was sent. */
   giveBack({ id }: Upload): Statement<void> {
     const nobodyLeasedSince = and(eq(uploads.id, id), eq(uploads.nextPart, this.#end))
     this.#next = this.#end = this.#start
@@ -65,14 +67,14 @@ export class PartNumbers {
   async #lease(upload: Upload, partsToGo: number): Promise<void> {
     const spare = LAST_NUMBER + 1 - Math.max(upload.nextPart, this.#end) - partsToGo
     const wanted = this.#taken < SINGLE_LEASES ? 1 : Math.min(this.#taken, LONGEST_LEASE)
-    // A lease is lost with its writer, so it never risks much of what is spare.
+    // If the writer dies, its lease is lost, so one lease takes at most a quarter of the spare numbers.
     const count = Math.max(1, Math.min(wanted, partsToGo, Math.floor(spare / 4)))
     const lease = orm
       .update(uploads)
       .set({ nextPart: sql`next_part + ${count}` })
       .where(eq(uploads.id, upload.id))
       .returning({ end: uploads.nextPart })
-    // A second lease only wastes the first one's numbers.
+    // This is safe to repeat: a second lease only wastes the numbers of the first.
     const leased = (await this.#ctx.db.commitRepeatable(...stillAt(upload), one(lease))).at(-1)
     if (!leased) throw noSuchUpload()
     const first = leased.end - count

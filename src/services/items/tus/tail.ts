@@ -1,3 +1,7 @@
+// R2's parts must all have the same size, but a client's chunks may have any. Bytes that do not yet fill a
+// part wait in the "tail". Each request adds its own object (a piece) to the tail, so that a small chunk does
+// not cost a rewrite of the earlier ones.
+
 import { type ByteStream, chunksOf } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import type { Piece } from '../../../db/schema/uploads.ts'
@@ -5,10 +9,9 @@ import { hasCode } from '../../../problem.ts'
 import { storageProblem } from '../../../storage/failures.ts'
 import { offsetMoved } from './upload.ts'
 
-// R2's parts are all of one size, and a client's chunks are of any. What does not fill a part waits in the
-// tail: a piece for each request, so that a small chunk does not cost a rewrite of all before it.
-
-/** A request has to read them all, so more than this are merged into one. */
+/**
+ * A request has to read every piece, so the pieces are merged into one when there would be more than this.
+ */
 export const MOST_PIECES = 32
 
 export const sizeOf = (tail: readonly Piece[]): number => tail.reduce((sum, { size }) => sum + size, 0)
@@ -22,7 +25,7 @@ export async function readTail(
   let position = 0
   for (const { key, size } of tail) {
     const object = await bucket.get(key)
-    // Another writer has moved on, and removed it.
+    // Another writer has advanced the upload and removed this piece.
     if (!object) throw offsetMoved()
     try {
       for await (const chunk of chunksOf(object.body as ByteStream, size)) {
@@ -30,7 +33,7 @@ export async function readTail(
         position += chunk.length
       }
     } catch (error) {
-      // It was not the client's body that broke off.
+      // The stream that broke off was R2's, so do not blame the client's body.
       throw hasCode(error, 'incomplete_body') ? storageProblem('R2', 'passing', error) : error
     }
   }

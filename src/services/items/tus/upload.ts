@@ -1,3 +1,5 @@
+// The row of a resumable (tus) upload, with the guards and errors that the other files of this folder share.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import type { Ref } from '../../../db/database.ts'
@@ -52,7 +54,10 @@ const isPending = (itemId: string): SQL | undefined => and(isCurrent(itemId), eq
 export const stillPending = (itemId: string, otherwise: () => Problem): Statement<void> =>
   must(sql`exists (select 1 from ${items} where ${isPending(itemId)})`, otherwise)
 
-/** Opens every batch of a writer. The offset only grows, so of those who start from one, only one commits. */
+/**
+ * The guards with which every batch of a writer begins. The offset only grows, so of several writers that
+ * start from the same offset, only one can commit.
+ */
 export const stillAt = ({ id, itemId, received }: Upload): Statement<void>[] => [
   stillLive(id),
   must(sql`(select received from ${uploads} where ${uploads.id} = ${id}) = ${received}`, offsetMoved),

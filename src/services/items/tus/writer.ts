@@ -13,7 +13,9 @@ import { expiryOf, holdItem, multipartOf, stillAt, type Upload } from './upload.
 
 const NO_BUFFER = new Uint8Array()
 
-/** Takes the bytes of one request to R2. It holds one part at a time, and waits its turn for each. */
+/**
+ * Writes one request's bytes to R2. It holds one part in memory at a time, and waits for that memory first.
+ */
 export class Writer {
   readonly #ctx: Context
   readonly #numbers: PartNumbers
@@ -23,13 +25,13 @@ export class Writer {
   /** The part that is being filled. Its start is left free for the tail, which is read only if needed. */
   #buffer = NO_BUFFER
   #filled: number
-  /** As last committed. */
+  /** The upload as last committed. */
   #upload: Upload
-  /** As it will be committed next, with `#parts`. */
+  /** The state that the next commit will write, together with `#parts`. */
   #draft: Pick<Upload, 'received' | 'hashState' | 'tail'>
   #parts: R2UploadedPart[] = []
 
-  /** With `commitsEarly`, progress is committed on the way. Without it, only `commit` does so. */
+  /** With `commitsEarly`, `write` commits its progress as it goes. Otherwise only `commit` does. */
   constructor(ctx: Context, upload: Upload, mostBytes: number, commitsEarly: boolean) {
     const { received, hashState, tail } = upload
     this.#ctx = ctx
@@ -45,7 +47,7 @@ export class Writer {
     return this.#upload
   }
 
-  /** Whether it has been given the file's last byte. */
+  /** Whether the writer has been given the file's last byte. */
   get isAtEnd(): boolean {
     return this.#draft.received + this.#fresh.length === this.#upload.length
   }
@@ -64,7 +66,7 @@ export class Writer {
     }
   }
 
-  /** Makes all that was written safe. */
+  /** Stores and commits everything that was written. */
   async commit(): Promise<Upload> {
     if (this.#fresh.length > 0 && !this.isAtEnd) await this.#savePiece()
     else if (this.#fresh.length > 0) await this.#sendPart()

@@ -1,5 +1,6 @@
-// A quota counts files, which are in R2. What describes them takes up D1, which all users share, and so a user
-// with a quota also has an allowance for that. Its use is a running total, kept in the batches that change it.
+// A quota limits a user's files, which are in R2. Records and metadata take up D1, which all users share, so
+// a user with a quota also has an allowance for those. Its use is a running total, updated in the same batch
+// as each change.
 
 import { type SQL, sql } from 'drizzle-orm'
 import { prepared, preparedCondition } from '../../../db/prepared.ts'
@@ -10,12 +11,12 @@ import { must, run, type Statement } from '../../../db/statement.ts'
 import type { UserId } from '../../../ids.ts'
 import { Problem } from '../../../problem.ts'
 
-/** What an item counts for by itself: about the size of its rows. */
+/** What an item without metadata counts against the allowance: about the size of its rows. */
 export const ITEM_BYTES = 1000
 /** The allowance is this much more than the quota, so that a small quota still admits ordinary metadata. */
 const EXTRA_ALLOWANCE_BYTES = 10_000_000
 
-// The largest quota leaves no room to add to it exactly.
+// Capped, because adding to the largest possible quota would give an inexact number.
 export const allowanceFor = (quotaBytes: number | null): number | null =>
   quotaBytes === null ? null : Math.min(quotaBytes + EXTRA_ALLOWANCE_BYTES, Number.MAX_SAFE_INTEGER)
 
@@ -43,15 +44,15 @@ export const tallyMetadata = (rows: SQL): Statement<void> =>
 
 const addMetadata = prepared((owner: SQL, bytes: SQL) => tallyMetadata(sql`select ${owner}, ${bytes}`))
 
-/** For the batch that adds an item or a document. `checkedBytes` is what must fit, if that is not what is added. */
+/** Charges a new document to its owner. `checkedBytes` is the size to test against the allowance. */
 export const chargeMetadata = (owner: UserId, bytes: number, checkedBytes = bytes): Statement<void>[] => [
   withinAllowance(owner, checkedBytes),
   addMetadata(owner, bytes),
 ]
 
-/** What a row of `items` counts for, with its documents. */
+/** What the current row of `items` counts against the allowance, including its documents. */
 export const WEIGHT = sql`(${literal(ITEM_BYTES)} + (select coalesce(sum(r.size), 0) from ${revisions} r where r.item_seq = seq))`
 
-/** Adds items to their owners' totals, or takes them out, as they are at that point of the batch. */
+/** Adds the items' weights to their owners' totals, or subtracts them, as of this point in the batch. */
 export const tallyWeights = (sign: 1 | -1, seqs: SQL): Statement<void> =>
   tallyMetadata(sql`select owner_id, ${sign} * ${WEIGHT} from ${items} not indexed where seq in ${seqs}`)

@@ -1,3 +1,6 @@
+// Enforces each user's quota of bytes. An upload in progress holds room with a claim. Each check runs in the
+// batch that takes the room, so simultaneous uploads cannot both get the last of it.
+
 import { and, eq, type SQL, sql } from 'drizzle-orm'
 import type { IdSql } from '../../../auth/policy/rights.ts'
 import { users } from '../../../db/schema/accounts.ts'
@@ -9,8 +12,6 @@ import type { UserId } from '../../../ids.ts'
 import { Problem } from '../../../problem.ts'
 import { metadataOf, tallyWeights } from './allowance.ts'
 import { tally } from './tally.ts'
-
-// Each check runs in the batch that takes the room, so uploads at the same moment cannot both have the last of it.
 
 export interface Usage {
   readonly stored: number
@@ -44,7 +45,7 @@ function withinQuota(owner: UserId): Statement<void> {
 const oneClaim = (itemId: string, source: string): SQL | undefined =>
   and(eq(claims.itemId, itemId), eq(claims.source, source))
 
-/** Holds room until the item is filled, the claim is released, or it ends. */
+/** Holds room in the quota until the item is filled, or the claim is released or expires. */
 export function claim(wanted: typeof claims.$inferInsert): Statement<void>[] {
   const again = { target: [claims.itemId, claims.source], set: wanted }
   return [run(orm.insert(claims).values(wanted).onConflictDoUpdate(again)), withinQuota(wanted.ownerId)]
@@ -56,12 +57,15 @@ export const extendClaim = (itemId: string, source: string, endsAt: number): Sta
 export const release = (itemId: string, source: string): Statement<void> =>
   run(orm.delete(claims).where(oneClaim(itemId, source)))
 
-/** To follow the write that completes an item: the size in its row takes the place of its claims. */
+/** Put this after the write that completes an item. The item's size then counts instead of its claims. */
 export const charge = (item: { id: string; ownerId: UserId }): Statement<void>[] => [
   run(sql`delete from ${claims} where item_id = ${item.id}`),
   tally(1, sql`(select seq from ${items} where id = ${item.id})`),
   withinQuota(item.ownerId),
 ]
 
-/** For items that are about to be deleted. One that a restore awaits has a size, but was never charged. */
+/**
+ * For items that are about to be deleted. An item that a restore still awaits has a size, but was never
+ * charged for it, so `tally` skips it.
+ */
 export const refund = (seqs: SQL): Statement<void>[] => [tally(-1, seqs), tallyWeights(-1, seqs)]

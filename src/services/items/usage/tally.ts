@@ -1,9 +1,11 @@
+// Keeps the running totals behind the census and the quotas, which would otherwise have to read every item.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { items } from '../../../db/schema/items.ts'
 import { totals } from '../../../db/schema/totals.ts'
 import { run, type Statement } from '../../../db/statement.ts'
 
-/** Adds items to the totals, or takes them out, as they are at that point of the batch. */
+/** Adds items to the totals, or subtracts them, in the state that they have at this point of the batch. */
 export const tally = (sign: 1 | -1, seqs: SQL): Statement<void> =>
   run(sql`insert into ${totals} (scope, id, items, bytes, trashed_items, trashed_bytes)
     select scope, iif(scope = 'user', owner_id, coalesce(service_id, '')),
