@@ -1,3 +1,5 @@
+// Reads the audit log. Entries are written with `auditEntry` of src/auth/audit.ts.
+
 import { and, desc, eq, gte, lt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
@@ -5,7 +7,7 @@ import { audit } from '../../db/schema/credentials.ts'
 import { all, one, orm, sqlList } from '../../db/statement.ts'
 import type { InstrumentId, UserId } from '../../ids.ts'
 
-// How far one page looks along its index for entries that meet the other filters.
+// One filter uses an index. A page tests at most this many of its entries against the other filters.
 const MAX_SCANNED_ROWS = 5000
 
 export type AuditEntry = typeof audit.$inferSelect
@@ -13,9 +15,9 @@ export type AuditEntry = typeof audit.$inferSelect
 export interface AuditFilter {
   readonly actor?: string | undefined
   readonly user?: UserId | undefined
-  /** Any of these. */
+  /** Matches entries about any of these instruments. */
   readonly services?: readonly InstrumentId[] | undefined
-  /** Such as `ticket.create`, or `ticket` for all that start so. */
+  /** One action, such as `ticket.create`, or a prefix, such as `ticket`. */
   readonly action?: string | undefined
   readonly since?: number | undefined
   readonly until?: number | undefined
@@ -25,7 +27,7 @@ type Position = readonly [at: number, seq: number]
 
 const positionOf = ({ at, seq }: { at: number; seq: number }): string => `${at}.${seq}`
 
-/** Newest first. A page may be short, even empty, and still have a next. */
+/** Newest first. A short or even empty page may still have a next page. */
 export async function listAudit(
   ctx: Context,
   filter: AuditFilter,
@@ -33,11 +35,11 @@ export async function listAudit(
 ): Promise<Page<AuditEntry>> {
   const { limit, cursor } = page
   const { actor, user, services, action, since, until } = filter
-  const [onlyService] = services?.length === 1 ? services : []
+  const [onlyInstrument] = services?.length === 1 ? services : []
   const [indexed, ...others] = [
     user && eq(audit.userId, user),
     actor && eq(audit.actor, actor),
-    onlyService && eq(audit.serviceId, onlyService),
+    onlyInstrument && eq(audit.serviceId, onlyInstrument),
   ].filter((condition): condition is SQL => Boolean(condition))
   const along = and(
     indexed,
@@ -58,7 +60,7 @@ export async function listAudit(
     .where(along)
     .orderBy(...newestFirst)
     .limit(MAX_SCANNED_ROWS)
-  // Named as the table, so that the same conditions and columns apply to it.
+  // The subquery takes the table's name, so that the same conditions and columns apply to it.
   const window = scanned.as('audit')
   const found = await ctx.db.read(
     all(

@@ -1,3 +1,5 @@
+// The census: how many users, instruments, items and bytes the facility has, and who holds them.
+
 import { and, desc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { type Page, type PageRequest, paged } from '../../db/page.ts'
 import { groups, preferences, users } from '../../db/schema/accounts.ts'
@@ -7,7 +9,7 @@ import { dailyUse, RECENT_DAYS, totals } from '../../db/schema/totals.ts'
 import { all, mapped, orm, type Statement, selectRaw } from '../../db/statement.ts'
 import { today } from '../instruments/daily-use.ts'
 
-// What has no running total is counted, but no further than this.
+// Things without a running total are counted row by row, up to this many.
 const MAX_COUNTED_ROWS = 10_000
 
 export { RECENT_DAYS }
@@ -28,7 +30,10 @@ export interface Count {
   readonly exact: boolean
 }
 
-/** The largest first. The id '' has what came from no service; a deleted one is listed while it has items. */
+/**
+ * Largest first. The id '' stands for items that came from no instrument. A deleted instrument is listed as
+ * long as it has items.
+ */
 export const figuresByInstrument = (): Statement<InstrumentFigures[]> =>
   selectRaw(sql`select known.id, title, deleted, coalesce(items, 0) as items, coalesce(bytes, 0) as bytes,
       coalesce(trashed_items, 0) as trashedItems, coalesce(trashed_bytes, 0) as trashedBytes,
@@ -49,7 +54,7 @@ export function wholeOf(holdings: readonly Holding[]): Record<'items' | 'trash',
   }
 }
 
-/** Those who have ever stored or reserved something, by id. */
+/** The users who have ever stored or reserved an item, ordered by id. */
 export function holdingsByUser({ limit, cursor = '' }: PageRequest): Statement<Page<Holding>> {
   const later = and(eq(totals.scope, 'user'), gt(totals.id, cursor))
   const query = orm.select().from(totals).where(later).orderBy(totals.id)

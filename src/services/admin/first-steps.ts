@@ -1,3 +1,5 @@
+// Finds out which steps of setting up a new facility are done, so that the console can suggest the next.
+
 import { sql } from 'drizzle-orm'
 import { users } from '../../db/schema/accounts.ts'
 import { grants, instruments } from '../../db/schema/instruments.ts'

@@ -1,3 +1,6 @@
+// The sweep: the regular cleanup of expired rows, items, uploads and unused objects. It works in bounded
+// slices, and leaves what it cannot finish to the next run.
+
 import { lte, type SQL } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { type Description, GRACE } from '../../db/description.ts'
@@ -14,21 +17,21 @@ import { sweepStaleShares } from '../stale-shares.ts'
 
 // R2 deletes at most this many at once.
 const SLICE_OBJECTS = 1000
-// So that a backlog of one kind leaves calls to D1 for the other kinds.
+// The limit for each kind of work, so that one backlog does not use up the calls to D1.
 const MAX_SLICES = 100
-// The schedule reindexes with the calls that the sweep leaves.
+// The scheduled run reindexes after the sweep, and needs calls to D1 for that.
 const SPARE_CALLS = D1_CALLS / 2
 
 export interface Swept {
   readonly removed: Record<string, number>
-  /** Whether it stopped at its limit, and the next run has more to do. */
+  /** Whether the sweep stopped at a limit, so that the next run has more to do. */
   readonly more: boolean
 }
 
 /** Does a bounded piece of one kind of work. `removed` is left out where that is not worth reporting. */
 type Slice = (ctx: Context) => Promise<{ readonly removed?: number; readonly more: boolean }>
 
-/** Those that only delete come first, since a full database takes no insert until they have made room. */
+/** Steps that only delete come first, because a full database refuses inserts until they have made room. */
 const slicesOf = (ctx: Context): Record<string, Slice> => ({
   markers: async ({ db }) => ({ more: (await db.commitRepeatable(...sweepMarkers(Date.now() - GRACE)))[1] }),
   ...Object.fromEntries(expiredRows(ctx)),
@@ -55,7 +58,7 @@ export async function sweep(ctx: Context): Promise<Swept> {
   return swept
 }
 
-/** Runs all the steps in turn, even if some fail. Then it throws the first failure, and logs the others. */
+/** Runs all the steps in turn, even if some fail. Then throws the first failure, and logs the others. */
 export async function runEach(
   ctx: Context,
   steps: readonly ((ctx: Context) => Promise<unknown>)[],

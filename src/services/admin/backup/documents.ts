@@ -1,3 +1,5 @@
+// Restores the revisions of metadata documents from a backup: small ones into D1, and large ones into R2.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
@@ -13,7 +15,7 @@ import { insertPart } from './rows.ts'
 
 type Revision = RowOf<'revisions'>
 
-function bytesIn({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {
+function requireIntactBytes({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {
   const bytes = Buffer.from(base64 ?? '', 'base64')
   if (bytes.length === size && sha256Of(bytes) === sha256) return bytes
   const detail = `Revision ${number} of item number ${item_seq} lacks the bytes that its hash is of.`
@@ -23,7 +25,7 @@ function bytesIn({ base64, sha256, size, item_seq, number }: Revision): Uint8Arr
 const isRestored = (itemSeq: SQL, number: SQL): SQL =>
   sql`exists (select 1 from ${revisions} where item_seq = ${itemSeq} and number = ${number})`
 
-/** Stores the documents that are not here yet, each checked against its hash. */
+/** Stores the documents that have not been restored yet, and checks each against its hash. */
 export async function restoreRevisions(
   ctx: Context,
   rows: Revision[],
@@ -37,7 +39,7 @@ export async function restoreRevisions(
   )
   const fresh = rows.filter((_, at) => !here.some(({ key }) => key === at))
   const large = fresh
-    .map((row) => ({ row, bytes: bytesIn(row) }))
+    .map((row) => ({ row, bytes: requireIntactBytes(row) }))
     .filter((document) => !isSmall(document))
     .map((document) => ({ ...document, ...stage('metadata') }))
 
@@ -49,11 +51,12 @@ export async function restoreRevisions(
     await Promise.all(large.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
     const seqs = sqlList(fresh.map(({ item_seq }) => item_seq))
     return commit([
-      // Out and in again, since a simultaneous retry may have entered some of the rows.
+      // Subtract the items from the totals and add them back, since a simultaneous retry may have inserted
+      // some of these rows already.
       tallyWeights(-1, seqs),
       ...insertPart('revisions', fresh, placeOf),
       tallyWeights(1, seqs),
-      // An object whose row lost to a simultaneous retry stays loose.
+      // If a simultaneous retry inserted the row first, our object stays loose and the sweep deletes it.
       run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
         where item_seq in ${sqlList(large.map(({ row }) => row.item_seq))})`),
       run(sql`update ${items} set index_version = ${NOT_INDEXED},

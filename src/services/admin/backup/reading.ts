@@ -1,3 +1,5 @@
+// The server's side of `matisse backup`: it hands out the rows of each part page by page, and the files.
+
 import { and, eq, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { KnownCaller } from '../../../auth/caller.ts'
@@ -18,7 +20,7 @@ const PAGE_ROWS = 500
 export type Key = readonly (string | number)[]
 type Fields = Record<string, unknown>
 
-/** A backup of half a facility would pass for a whole one. */
+/** A backup of a half-restored facility would look like a complete one. */
 const notRestoring = (): Statement<void> =>
   must(sql`not ${restoreIsOpen()}`, () =>
     conflict('restore_unfinished', 'This facility is being restored. Finish that before backing it up.'),
@@ -36,7 +38,7 @@ export async function startBackup(ctx: Context, caller: KnownCaller): Promise<st
   return found?.id ?? fresh
 }
 
-/** A page may be short, even empty, and still have a next: what is left out counts as read. */
+/** Rows that a backup leaves out still count towards the page, so a short or empty page may have a next. */
 export async function readPart(
   ctx: Context,
   caller: KnownCaller,
@@ -62,7 +64,10 @@ export async function readPart(
   return { rows: rows.filter(({ lasts }) => lasts).map(({ fields }) => fields), next }
 }
 
-/** The bytes of an item, in the trash too, or of one of its large documents, described as an item's are. */
+/**
+ * Finds the file of an item, even a trashed one, or of its revision `number`. A revision's file is returned
+ * in the form of an item, so that both are downloaded in the same way.
+ */
 export async function findFile(
   ctx: Context,
   caller: KnownCaller,

@@ -1,3 +1,5 @@
+// Begins and finishes a restore, and has the guards for the time in between. writing.ts inserts the rows.
+
 import { and, getTableName, lt, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { auditEntry } from '../../../auth/audit.ts'
@@ -20,12 +22,13 @@ import { dropRevivedShares } from '../../stale-shares.ts'
 import { SOURCES } from './sources.ts'
 
 const LISTED_AWAITED = 200
-// A pipeline may have read on after the backup was made. New changes are numbered above any cursor it can hold.
+// A client may have read the change feed past the point of the backup. The numbers of new changes leap by
+// this much, so that they lie above any cursor that the client can hold.
 const FEED_LEAP = 1_000_000_000
 
 export interface Beginning {
   readonly backupId: string
-  /** The highest numbers that the backup uses. What this facility adds must lie above them. */
+  /** The highest sequence numbers in the backup. New rows of this facility must get higher ones. */
   readonly lastItemSeq: number
   readonly lastChangeSeq: number
   readonly lastAuditSeq: number
@@ -33,7 +36,7 @@ export interface Beginning {
 
 export const findRestore = (): Statement<Restore | undefined> => one(orm.select().from(restores))
 
-// What the trash lets go of during a restore is not waited for.
+// A restore does not wait for the bytes of a trashed item that has expired in the meantime.
 const stillAwaited = (): SQL | undefined => and(awaitedItems(), isUnexpired())
 
 export const listAwaited = (): Statement<Item[]> =>
@@ -47,7 +50,7 @@ export const hasAllBytes = (): Statement<void> =>
 export const noOpenRestore = (): Problem =>
   conflict('no_restore', 'No restore is under way. POST /admin/restore begins one, in an empty facility.')
 
-/** Opens every batch of a restore. */
+/** The guards with which every batch of a restore begins. */
 export const whileOpen = (caller: SessionCaller): Statement<void>[] => [
   ...recheck(caller),
   must(restoreIsOpen(), noOpenRestore),
@@ -56,7 +59,7 @@ export const whileOpen = (caller: SessionCaller): Statement<void>[] => [
 const notEmpty = (): Problem =>
   conflict('not_empty', 'This facility is not empty. Restore into a new one, with only its first admin.')
 
-// What the first admin has, or leaves behind by signing in.
+// The parts in which a new facility already has rows, from creating its first admin and their sign-in.
 const OF_THE_FIRST_ADMIN: readonly Part[] = ['users', 'audit', ...CREDENTIAL_PARTS]
 
 function isEmpty(): SQL {
@@ -76,7 +79,7 @@ function useUpNumbers(table: SQLiteTable, seq: number): Statement<void>[] {
   ]
 }
 
-/** Beginning again with the same backup changes nothing, and tells how far it has come. */
+/** Calling this again for the same backup changes nothing, and returns the existing restore. */
 export async function beginRestore(ctx: Context, caller: SessionCaller, from: Beginning): Promise<Restore> {
   const { backupId, lastItemSeq, lastChangeSeq, lastAuditSeq } = from
   const earlier = await ctx.db.read(findRestore())
@@ -98,7 +101,8 @@ export async function beginRestore(ctx: Context, caller: SessionCaller, from: Be
     ...useUpNumbers(items, lastItemSeq),
     ...useUpNumbers(changes, lastChangeSeq + FEED_LEAP),
     auditEntry(ctx, caller, 'restore.start', { backup: backupId }),
-    // This facility's own entries make way. By way of negative numbers, so that no two ever meet.
+    // Renumber this facility's own audit log to follow the backup's. Going through negative numbers keeps
+    // `seq` unique at every step.
     run(sql`update ${audit} set seq = -seq`),
     run(sql`update ${audit} set seq = cast(${lastAuditSeq} as integer) - seq`),
   )

@@ -1,3 +1,5 @@
+// Maps the rows of a backup to the tables of the database, for a restore.
+
 import { sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Context } from '../../../context.ts'
@@ -8,7 +10,7 @@ import { insertRows, type Statement, selectRaw, sqlList } from '../../../db/stat
 import type { Part, RowOf } from '../../../shared/backup-format.ts'
 import { SOURCES } from './sources.ts'
 
-/** A backup's rows under the names of today's columns. The caller vouches that they fit `Row`. */
+/** Renames the fields of a backup's rows to the current columns. The result is not checked against `Row`. */
 export function inColumns<P extends Part, Row = object>(part: P, rows: readonly RowOf<P>[]): Row[] {
   const { columns } = SOURCES[part]
   return rows.map((row) =>
@@ -16,7 +18,7 @@ export function inColumns<P extends Part, Row = object>(part: P, rows: readonly 
   )
 }
 
-/** A row that is there already stays as it is, so that a page may be sent twice. `more` adds columns. */
+/** An existing row stays as it is, so that a page may be sent twice. `more` adds columns. */
 export function insertPart<P extends Part>(
   part: P,
   rows: readonly RowOf<P>[],
@@ -29,11 +31,11 @@ export function insertPart<P extends Part>(
 
 const PARENTS = { user: users, group: groups, service: instruments, item: items }
 
-/** The parent's column in which a reference must find its value, and how to get that value from a backup's row. */
+/** A column of a parent table, and a function that gets from a backup's row the value which must be in it. */
 type Requirement = readonly [SQLiteColumn, (row: Record<string, unknown>) => unknown]
 
 function requirementsOf(part: Part): Requirement[] {
-  // A password is no row of its own, but is added to its user's.
+  // A password has no table of its own. It is written into its user's row.
   if (part === 'passwords') return [[users.id, ({ user }) => user]]
   const { columns, references = [] } = SOURCES[part]
   const fieldOf = (wanted: SQLiteColumn): string =>
@@ -48,8 +50,8 @@ function requirementsOf(part: Part): Requirement[] {
 }
 
 /**
- * The rows whose references hold. A backup is read while the facility changes, so it may have a key or a
- * grant of someone who was added after the users were read.
+ * Keeps only the rows whose parents exist. A backup is read while the facility is in use, so it may have a
+ * key or a grant of a user who was added after the users were read.
  */
 export async function attached<P extends Part>(
   { db }: Context,

@@ -1,10 +1,12 @@
+// Works out from the tables' descriptions which table and columns hold each part of a backup.
+
 import { getTableColumns } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { BackupPart, Description } from '../../../db/description.ts'
 import { keyOf, TABLES } from '../../../db/tables.ts'
 import { PART_NAMES, PARTS, type Part } from '../../../shared/backup-format.ts'
 
-/** Where today's database keeps the rows of one part. */
+/** Where the current schema keeps the rows of one part. */
 export interface Source extends BackupPart, Pick<Description, 'table' | 'references'> {
   /** By the name of the field in a backup. */
   readonly columns: Readonly<Record<string, SQLiteColumn>>
@@ -15,7 +17,7 @@ export interface Source extends BackupPart, Pick<Description, 'table' | 'referen
 const camelCase = (field: string): string =>
   field.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())
 
-function sourceOf(part: Part): Source {
+function requireSource(part: Part): Source {
   for (const { table, backup, references } of TABLES) {
     const described = typeof backup === 'string' ? undefined : backup.find((each) => each.part === part)
     if (!described) continue
@@ -33,14 +35,15 @@ function sourceOf(part: Part): Source {
   throw new Error(`No table's description names the part ${part}.`)
 }
 
-// The order of reading matters in a facility that is in use. Items come before their owners and instruments, whose
-// rows never go away. Rights and keys come after those, so that whoever is seen as dismissed is also seen without
-// them. The change feed and the audit record come last, and so tell of all that the other parts hold.
+// The order of reading matters, because the facility may be in use. Items are read before their owners and
+// instruments, whose rows are never removed, so every item's parents are in the backup. Rights and keys come
+// next, so that a user who is backed up as dismissed is backed up without them. The change feed and the audit
+// log come last, so that they cover everything in the other parts.
 const READ_FIRST: readonly Part[] = ['items', 'shares', 'revisions']
 const READ_LAST: readonly Part[] = ['passwords', 'identities', 'keys', 'changes', 'audit']
 const READ_BETWEEN = PART_NAMES.filter((part) => !READ_FIRST.includes(part) && !READ_LAST.includes(part))
 
 /** In the order of reading. */
 export const SOURCES = Object.fromEntries(
-  [...READ_FIRST, ...READ_BETWEEN, ...READ_LAST].map((part) => [part, sourceOf(part)]),
+  [...READ_FIRST, ...READ_BETWEEN, ...READ_LAST].map((part) => [part, requireSource(part)]),
 ) as Readonly<Record<Part, Source>>

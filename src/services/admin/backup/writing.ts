@@ -1,3 +1,5 @@
+// Writes the pages of a backup into the database during a restore.
+
 import { sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
@@ -19,16 +21,19 @@ import { attached, inColumns, insertPart } from './rows.ts'
 
 type Writers = { [P in Part]?: (rows: RowOf<P>[], restore: Restore) => Statement<unknown>[] }
 
-/** An account that the restore has made an admin's gets none of the credentials of its earlier holder. */
+/**
+ * The restoring admin's id may belong to someone in the backup who was not an active admin. That person's
+ * credentials are left out, because they would now open an admin's account.
+ */
 const withoutOverruled = <Of extends { user: string | null }>(rows: Of[], restore: Restore): Of[] =>
   rows.filter((row) => !(restore.overruled && row.user === restore.adminId))
 
-/** For the parts that need more than their rows. */
+/** The parts that need more than a plain insert of their rows. */
 const WRITERS: Writers = {
   users(rows, { adminId }) {
     const own = rows.find(({ id }) => id === adminId)
     const overruled = own && (!own.admin || own.disabled || own.deleted_at !== null)
-    // Whoever restores stays an active admin, or could not finish.
+    // The restoring user stays an active admin, or they could not finish the restore.
     const merge = `on conflict do update set name = excluded.name, email = excluded.email,
       quota_bytes = excluded.quota_bytes, version = excluded.version, created_at = excluded.created_at`
     return [
@@ -42,7 +47,8 @@ const WRITERS: Writers = {
     const ids = sqlList(rows.map(({ id }) => id))
     const awaited = { state: 'pending', revision: 0, indexVersion: NOT_INDEXED } as const
     return [
-      // A key is free again once its item is purged, so a backup can have seen it on two. The later one has it.
+      // An idempotency key is free again once its item is purged, so a backup may show the same key on two
+      // items. The later item keeps the key.
       run(sql`update ${items} set idempotency_key = null
         where idempotency_key in ${keys} and seq < ${Math.min(...rows.map(({ seq }) => seq))}`),
       ...createItems(inColumns<'items', Item>('items', rows).map((row) => ({ ...row, ...awaited }))),
@@ -54,7 +60,8 @@ const WRITERS: Writers = {
     run(sql`update ${shares} set listed = (select state = 'complete' from ${items} where seq = item_seq)
       where item_seq in ${sqlList(rows.map(({ item_seq }) => item_seq))}`),
   ],
-  // Until every item is whole, nobody else gets in to be told that we have one.
+  // Credentials are restored only when every item has its bytes. Until then no other user or instrument can
+  // sign in and be told that we hold a file which is still missing.
   passwords: (rows, restore) => [
     hasAllBytes(),
     run(sql`update ${users} set password_hash = given.value ->> 'hash'
@@ -71,7 +78,7 @@ const WRITERS: Writers = {
 const usedMeanwhile = (): Problem =>
   conflict('not_empty', 'This facility has been used since the restore began. Restore into a new one.')
 
-/** Enters one page of a backup. Sending it again changes nothing. Returns how many rows had a place. */
+/** Restores one page of a backup; sending it again changes nothing. Returns how many rows were accepted. */
 export async function restorePart<P extends Part>(
   ctx: Context,
   caller: SessionCaller,

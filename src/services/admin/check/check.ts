@@ -1,3 +1,5 @@
+// `matisse check`: compares D1, the search index and R2 with one another, in stages and a page at a time.
+
 import { auditEntry } from '../../../auth/audit.ts'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
@@ -10,7 +12,7 @@ import { checkRows } from './rows.ts'
 import { checkIndex } from './search-index.ts'
 import { checkTotals } from './totals.ts'
 
-// A page takes at most one slice of each, which keeps it short.
+// A page checks at most one slice of each stage, so that the request stays short.
 const STAGES = {
   rows: checkRows,
   users: checkTotals('user'),
@@ -24,7 +26,7 @@ const REINDEXED_SLICES = 5
 
 export interface Progress {
   readonly stage: string
-  /** As that stage gave it out. */
+  /** The position that the stage returned as `next`. */
   readonly position: unknown
 }
 
@@ -33,7 +35,7 @@ export interface Checked {
   readonly next: Progress | undefined
 }
 
-/** One page of the comparison of D1, the index and R2. It writes nothing, and the facility may be in use. */
+/** Runs one page of the check. It writes nothing, and the facility may be in use meanwhile. */
 export async function check(ctx: Context, from: Progress | undefined, depth: Depth): Promise<Checked> {
   const stages = Object.entries(STAGES)
   const first = Math.max(
@@ -49,7 +51,10 @@ export async function check(ctx: Context, from: Progress | undefined, depth: Dep
   return { findings, next: undefined }
 }
 
-/** Rebuilds what is derived. Records and objects stay as they are, since only a person can judge those. */
+/**
+ * Rebuilds derived data, such as the index and totals. Source rows and objects stay as they are, because only
+ * a person can judge what they should be.
+ */
 export async function repair(ctx: Context, caller: KnownCaller, findings: readonly Finding[]): Promise<void> {
   const repairs = findings.flatMap((finding) => (finding.repair ? [finding.repair] : []))
   if (repairs.length === 0) return
@@ -58,6 +63,6 @@ export async function repair(ctx: Context, caller: KnownCaller, findings: readon
     ...repairs.flat(),
     auditEntry(ctx, caller, 'check.repair', { repaired: repairs.length }),
   )
-  // What this leaves undone, the schedule finishes.
+  // The scheduled run reindexes whatever is left.
   await reindex(ctx, REINDEXED_SLICES)
 }

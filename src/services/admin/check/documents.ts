@@ -17,7 +17,10 @@ interface Row {
   readonly base64: string | null
 }
 
-/** The metadata documents that are small enough to be in D1. Reading them costs more than hashing them. */
+/**
+ * Checks the hashes of the documents that are stored in D1. Even a check that is not deep does this, because
+ * hashing them costs less than reading them.
+ */
 export const checkDocuments: Stage<number> = async ({ db }, after = 0) => {
   const rows = await db.read(
     selectRaw<Row>(sql`select r.rowid as place, seq, id as item, number, r.size, r.sha256, cast(base64 as text) as base64

@@ -26,7 +26,7 @@ export interface Finding {
   readonly subject: string
   readonly item?: string
   readonly detail: string
-  /** Only for what is derived. It must be right whatever has been written since the finding. */
+  /** Only derived data has a repair. The repair must stay correct whatever is written after the finding. */
   readonly repair?: readonly Statement<unknown>[]
 }
 

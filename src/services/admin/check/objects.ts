@@ -1,3 +1,5 @@
+// The stage of the check that finds objects in R2 which are missing, altered or referred to by no row.
+
 import { eq, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
@@ -14,7 +16,7 @@ import {
 } from './references.ts'
 import { type Hashing, rehash } from './rehash.ts'
 
-// At worst each key of either side costs a call to R2, and an admin waits for the page.
+// In the worst case each key, from R2 or from D1, costs a call to R2 while an admin waits for the page.
 const SLICE_KEYS = 400
 
 interface Position {
@@ -30,7 +32,7 @@ const among =
   (key) =>
     sql`${key} in ${sqlList(keys)}`
 
-/** Walks the bucket and the catalogue side by side, in the order of their keys. */
+/** Walks through the bucket and D1's references to it side by side, in the order of their keys. */
 export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes }) => {
   const after = from?.after ?? ''
   const { sizes, end: listEnd } = await listObjects(ctx.bucket, after)
@@ -45,7 +47,7 @@ export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes
   const whole = present.filter(({ key, size }) => sizes.get(key) === size)
   const hashed = await hashInTurn(ctx.bucket, deep ? whole : [], from?.hashing, hashBytes)
 
-  // What comes after an object whose hashing goes on is left to the next page.
+  // If an object is only partly hashed, the keys after it are left to the next page.
   const { hashing } = hashed
   const isDue = (key: string): boolean =>
     hashing ? inOrder(key, hashing.key) < 0 : end === undefined || inOrder(key, end) <= 0
@@ -69,7 +71,7 @@ export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes
   return { findings, next: { after: done.at(-1) ?? after, hashing } }
 }
 
-/** R2 may give fewer than it is asked for, and even none, before the end. */
+/** R2 may return fewer objects than requested, or even none, before the list has ended. */
 async function listObjects(
   bucket: Bucket,
   after: string,
@@ -115,12 +117,15 @@ const wrongSize = (reference: Reference, size: number | undefined): Finding[] =>
     : [damage('object_altered', reference, `has ${size} bytes, not ${reference.size}`)]
 
 function endangered(reference: Reference): Finding {
-  // Should the row have gone meanwhile, the object is left over, which the next check reports.
+  // If the referring row has been deleted meanwhile, the object is orphaned, and the next check reports it.
   const repair = [run(orm.delete(looseObjects).where(eq(looseObjects.key, reference.key)))]
   return { ...damage('object_endangered', reference, 'is marked for the sweep'), repair }
 }
 
-/** An object is written before its row and deleted after it, so only a row that outlasts a look is wrong. */
+/**
+ * An object is written before its row and deleted after it. So an object is only missing if its row still
+ * exists after R2 has been asked for it again.
+ */
 async function missing({ bucket, db }: Context, unlisted: Reference[]): Promise<Finding[]> {
   const found = await Promise.all(unlisted.map(({ key }) => bucket.head(key)))
   const absent = unlisted.filter((_, at) => !found[at]).map(({ key }) => key)
@@ -129,7 +134,10 @@ async function missing({ bucket, db }: Context, unlisted: Reference[]): Promise<
   return lasting.map((reference) => damage('object_missing', reference, 'is not in the bucket'))
 }
 
-/** D1 knows of an object for all of its life, so one that is still there was not just being swept. */
+/**
+ * D1 has a row for an object as long as the object exists. So an unknown object that is still in R2 is really
+ * unreferenced, and was not just in the middle of being swept.
+ */
 async function unreferenced({ bucket }: Context, unknown: string[]): Promise<Finding[]> {
   const found = await Promise.all(unknown.map((key) => bucket.head(key)))
   return found

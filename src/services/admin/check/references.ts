@@ -1,9 +1,11 @@
+// The queries with which objects.ts learns what D1 knows about the objects in R2.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
 import { uploads } from '../../../db/schema/uploads.ts'
 import { mapped, type Statement, selectRaw } from '../../../db/statement.ts'
 
-/** A row's word that an object is in R2. */
+/** An object that should be in R2, according to a row in D1. */
 export interface Reference {
   readonly key: string
   readonly size: number
@@ -15,10 +17,13 @@ export interface Reference {
   readonly upload: string | null
 }
 
-/** Picks keys, given the expression that holds one. */
+/** Builds a condition that selects keys, given the SQL expression for a key. */
 export type Keys = (key: SQL) => SQL
 
-/** The first `limit`, in the order of R2's lists. A tail that is no JSON is for the check of rows. */
+/**
+ * The first `limit` references, in the order in which R2 lists keys. An upload's tail that is not valid JSON
+ * is skipped here, and reported by the check of rows.
+ */
 export function findReferences(keys: Keys, limit: number): Statement<Reference[]> {
   const first = (query: SQL): SQL => sql`select * from (${query} order by 1 limit ${limit})`
   const files = sql`select object_key as key, size, sha256, id as item, null as revision, null as upload
@@ -34,11 +39,14 @@ export function findReferences(keys: Keys, limit: number): Statement<Reference[]
 const keySet = (query: SQL): Statement<Set<string>> =>
   mapped(selectRaw<{ key: string }>(query), (rows) => new Set(rows.map(({ key }) => key)))
 
-/** Those that the sweep will remove, unless a write that is under way claims them first. */
+/** The keys that the sweep will remove, unless a write in progress commits first. */
 export const findLoose = (keys: Keys): Statement<Set<string>> =>
   keySet(sql`select key from ${looseObjects} where ${keys(sql`key`)}`)
 
-/** Those that exist from the moment that an upload's parts are joined, just before an item has them. */
+/**
+ * The keys of unfinished uploads. Their objects appear when the parts are joined, just before an item refers
+ * to them.
+ */
 export const findAssembling = (keys: Keys): Statement<Set<string>> =>
   keySet(sql`select object_key as key from ${uploads} where ${keys(sql`object_key`)}`)
 

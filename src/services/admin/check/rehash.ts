@@ -1,9 +1,12 @@
+// Hashes an object in R2 for the deep check, over several requests if the object is large.
+
 import { type ByteStream, chunksOf, discard } from '../../../bytes.ts'
 import type { Bucket } from '../../../storage/bucket.ts'
 import { measuring } from '../../../storage/objects.ts'
 import { sha256 } from '../../items/tus/hash.ts'
 
-// Between whole blocks the state holds none of the file's bytes, which have no place in a URL.
+// The hash's state travels in a URL, which must not show a file's content. After a whole number of blocks,
+// the state holds none of the file's bytes.
 export const HASH_BLOCK_BYTES = 64
 
 /** How far the hashing of one object has come. */
@@ -13,7 +16,9 @@ export interface Hashing {
   readonly state: string
 }
 
-/** Hashes up to `mostBytes` more. Gives the digest, or where to go on, or undefined if the object has gone. */
+/**
+ * Hashes up to `mostBytes` more. Returns the digest, or where to resume, or undefined if the object is gone.
+ */
 export async function rehash(
   bucket: Bucket,
   { key, size }: { key: string; size: number },

@@ -1,3 +1,5 @@
+// Derives the rules that rows.ts checks from a table's columns, foreign keys and description.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { toSnakeCase } from 'drizzle-orm/casing'
 import { getTableConfig, type SQLiteColumn, type SQLiteTable } from 'drizzle-orm/sqlite-core'
@@ -21,7 +23,7 @@ function columnRule(column: SQLiteColumn): Rule {
   return [sql`typeof(${column}) in ('null', '${sql.raw(type)}')`, `${name} is not of the type ${type}`]
 }
 
-/** D1 enforces these, but an import or a tool that opens the file may not. */
+/** D1 enforces foreign keys, but an import or a tool that opens the database file may not. */
 function referenceRules(table: SQLiteTable): Rule[] {
   return getTableConfig(table).foreignKeys.flatMap((key) => {
     const { columns, foreignColumns, foreignTable } = key.reference()

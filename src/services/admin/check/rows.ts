@@ -1,3 +1,5 @@
+// The stage of the check that tests each row of each table against the rules of row-rules.ts.
+
 import { getTableName, type SQL, sql } from 'drizzle-orm'
 import type { Description } from '../../../db/description.ts'
 import { items } from '../../../db/schema/items.ts'
@@ -22,7 +24,10 @@ interface Position {
   readonly after: Place
 }
 
-/** Most tables are small, so the first slice of each goes in one batch, up to one that has more. */
+/**
+ * Most tables are small, so their first slices are read in one batch. The page ends at the first table that
+ * has more rows.
+ */
 export const checkRows: Stage<Position> = async ({ db }, from) => {
   const first = Math.max(
     CHECKED.findIndex(([name]) => name === from?.table),

@@ -22,10 +22,10 @@ import type { Finding, Stage } from './finding.ts'
 const SLICE_ITEMS = 100
 const SLICE_BYTES = 256 * 1024
 
-/** Works each item's index out afresh, and has D1 compare it with what is stored. */
+/** Computes each item's index afresh, and has D1 compare it with what is stored. */
 export const checkIndex: Stage<number> = async (ctx, after = 0) => {
   const { slice, next } = await nextItems(ctx, after)
-  // One that has expired may be purged in part.
+  // Expired items are skipped, because they may be partly purged.
   const indexed = slice.filter(
     ({ indexVersion, expiresAt }) => indexVersion === INDEX_VERSION && (expiresAt ?? FOREVER) > Date.now(),
   )
@@ -67,7 +67,10 @@ async function nextItems(
 
 type Expected = Pick<DocumentIndex, 'postings'> & { readonly document?: DocumentIndex }
 
-/** Undefined if the source itself is damaged. That is reported elsewhere, and the index may be all that is left. */
+/**
+ * Undefined if the item's record or document is damaged. Another stage reports that, and the index must not
+ * be rebuilt, because it may be the only copy left.
+ */
 async function expectedIndex(
   ctx: Context,
   item: Item,
@@ -129,7 +132,10 @@ function compare({ db }: Context, item: Item, expected: Expected): () => Promise
   }
 }
 
-/** Leaves the item to `reindex`, which overwrites neither a shape nor postings that have no source. */
+/**
+ * Marks the item for `reindex`. That would neither correct a stored shape nor delete postings that have no
+ * source, so both are done here.
+ */
 function rebuild({ seq }: Item, document: DocumentIndex | undefined): Statement<void>[] {
   const thisItem = eq(items.seq, seq)
   return [

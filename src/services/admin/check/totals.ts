@@ -7,7 +7,8 @@ import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.t
 import { WEIGHT } from '../../items/usage/allowance.ts'
 import type { Finding, Stage } from './finding.ts'
 
-// A sum is only true within one statement, so a holder with more items than this gets a slice to itself.
+// A holder's items must be summed in one statement, or writes in between would falsify the sum. So a holder
+// with more items than this gets a whole slice.
 const SLICE_ITEMS = 20_000
 const SLICE_HOLDERS = 200
 
@@ -30,7 +31,7 @@ const heldBy = (scope: Scope, id: SQL | string): SQL =>
     ? sql`from ${items} where owner_id = ${id}`
     : sql`from ${items} where service_id is nullif(${id}, '')`
 
-/** Compares the running totals of users or services with a count of their items. */
+/** Compares the running totals of users or instruments with a count of their items. */
 export const checkTotals =
   (scope: Scope): Stage<string> =>
   async ({ db }, from) => {
