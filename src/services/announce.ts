@@ -1,3 +1,5 @@
+// Writes the change feed, which items/changes.ts reads.
+
 import { type SQL, sql } from 'drizzle-orm'
 import type { CAUSES } from '../db/enums.ts'
 import { items } from '../db/schema/items.ts'
@@ -6,7 +8,7 @@ import { run, type Statement } from '../db/statement.ts'
 
 export type Cause = (typeof CAUSES)[number]
 
-/** Enters the change in the feed, for those of the items that are complete at this point of the batch. */
+/** Adds an entry for each selected item that is complete at this point of the batch. */
 export function announce(cause: Cause, which: SQL | undefined): Statement<void> {
   const now = Date.now()
   const witnesses = sql`(select json_group_array(audience) from (

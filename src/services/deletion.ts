@@ -7,8 +7,8 @@ import type { Kind } from './retired-ids.ts'
 import { dropStaleShares } from './stale-shares.ts'
 
 /**
- * All that follows from deleting a user, a group or an instrument, as the tables' descriptions say it. It goes
- * into the batch that marks their row as deleted, after that statement.
+ * The statements that clean up after a deleted user, group or instrument, as the tables' descriptions direct.
+ * Put them in the same batch as the statement that marks the row as deleted, and after it.
  */
 export const followDeletion = (ctx: Context, parent: Kind, id: string): Statement<void>[] =>
   referencesTo(parent).flatMap(({ of: { table }, column, kind, onDelete }) => {

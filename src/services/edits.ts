@@ -1,3 +1,5 @@
+// Types and helpers that all features use to apply a PUT or a PATCH to a row.
+
 import { toSnakeCase } from 'drizzle-orm/casing'
 import type { Precondition } from '../db/revise.ts'
 
@@ -6,7 +8,7 @@ export type Changes<Fields> = { readonly [Key in keyof Fields]?: Fields[Key] | u
 
 export interface Edit<Fields> {
   readonly changes: Changes<Fields>
-  /** Whether it may create, and resets the fields that it does not mention: PUT, and not PATCH. */
+  /** True for PUT, which may create the row and resets the fields that it omits. False for PATCH. */
   readonly replace: boolean
   readonly precondition: Precondition
 }

@@ -1,3 +1,6 @@
+// A deleted user, group or instrument keeps its row, marked as deleted, and its id is "retired". This module
+// tells such rows from live ones, and restores them.
+
 import { sql } from 'drizzle-orm'
 import { auditEntry } from '../auth/audit.ts'
 import type { KnownCaller } from '../auth/caller.ts'
@@ -31,12 +34,14 @@ export function requireExisting<Row extends Retirable>(kind: Kind, row: Row | un
 export const retiredAdvice = (kind: Kind, id: string): string =>
   `The ${kind} ${id} was deleted, and an id is not given out twice. POST /${kind}s/${id}/restore brings it back.`
 
-/** Whoever got a deleted id would inherit its history, and whatever still trusts that name. */
+/**
+ * A deleted id is never reused: its new holder would inherit its history, and the trust placed in that name.
+ */
 export function refuseRetired(kind: Kind, row: Retirable | undefined): void {
   if (row && row.deletedAt !== null) throw conflict('id_retired', retiredAdvice(kind, row.id))
 }
 
-/** Only the record comes back. The password, credentials, members, grants and shares are gone. */
+/** Only the row itself comes back. The password, credentials, members, grants and shares are gone. */
 export function restoreRetired<Row extends Retirable & { readonly version: string }>(
   ctx: Context,
   caller: KnownCaller,
@@ -60,13 +65,13 @@ export function restoreRetired<Row extends Retirable & { readonly version: strin
   })
 }
 
-/** Fails the batch with 404 if what it refers to is absent or has just been deleted. */
+/** Fails the batch with 404 if the user, group or instrument is absent or has just been deleted. */
 export const mustExist = (kind: Kind, id: string): Statement<void> =>
   must(sql`exists (select 1 from ${TABLES[kind]} where id = ${id} and deleted_at is null)`, () =>
     noSuch(kind, id),
   )
 
-/** Those that were deleted last. */
+/** The most recently deleted first. */
 export const listRetired = (kind: Kind, limit: number): Statement<{ id: string; deletedAt: number }[]> =>
   selectRaw(sql`select id, deleted_at as deletedAt from ${TABLES[kind]}
     where deleted_at is not null order by deleted_at desc limit ${limit}`)

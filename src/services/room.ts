@@ -1,10 +1,11 @@
-// D1 cannot grow, and once it is full nobody can even sign in. So new data is refused a little earlier.
+// D1 has a fixed maximum size, and once it is full nobody can even sign in. So Matisse refuses new data a
+// little before that point.
 
 import type { Context } from '../context.ts'
 import { formatBytes } from '../shared/sizes.ts'
 import { facilityFull } from '../storage/failures.ts'
 
-// Early enough to delete or to move data at leisure.
+// Warn early enough for an admin to delete or move data without hurry.
 const WARN_FROM = 0.8
 
 export interface Room {
@@ -19,7 +20,7 @@ export const findRoom = async ({ db, config }: Context): Promise<Room> => ({
 
 export const isFull = ({ bytes, limitBytes }: Room): boolean => bytes >= limitBytes
 
-/** Goes before a write that stores more. Signing in, deleting and whatever only confirms a retry do without. */
+/** Call this before a write that stores more data. Signing in, deleting and confirming a retry skip it. */
 export async function requireRoom(ctx: Context): Promise<void> {
   if (isFull(await findRoom(ctx))) throw facilityFull()
 }

@@ -1,5 +1,6 @@
-// A share with a deleted user or group opens nothing, but would again if they were restored. One group can
-// have a million, so they go in slices: one with the deletion, and the rest in the sweep or before the restore.
+// Removes shares with deleted users and groups. They grant nothing, but would again if the user or group were
+// restored. A group can have a million, so they go in slices: one with the deletion, and the rest in the
+// sweep or just before the user or group is restored.
 
 import { type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
@@ -19,7 +20,9 @@ export const deletedAudiences = (): SQL => sql`(
 const slice = (): SQL =>
   sql`(select item_seq, audience from ${shares} where audience in ${deletedAudiences()} limit ${SLICE_SHARES})`
 
-/** Removes one slice. For the batch that deletes a user or a group, after it has marked them. */
+/**
+ * Removes one slice. In a batch that deletes a user or a group, put it after the row is marked as deleted.
+ */
 export const dropStaleShares = (): Statement<void>[] => [
   announce('sharing', sql`seq in (select item_seq from ${slice()})`),
   run(sql`delete from ${shares} where (item_seq, audience) in ${slice()}`),
@@ -31,8 +34,8 @@ export async function sweepStaleShares({ db }: Context): Promise<{ removed: numb
 }
 
 /**
- * For a backup that release 0.1.0 made, which left a restored user or group their shares. Such a share is known
- * by the audit record: the item's last `item.share` is older than the restore.
+ * Repairs a backup made by release 0.1.0, in which a restored user or group got their old shares back. The
+ * audit log reveals such a share: the item's last `item.share` is older than the user's or group's restore.
  */
 export const dropRevivedShares = (): Statement<void> =>
   run(sql`delete from ${shares} where (item_seq, audience) in (

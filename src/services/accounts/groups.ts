@@ -64,7 +64,8 @@ export function deleteGroup(
     await ctx.db.commit(
       ...recheck(caller),
       ...store(group, { ...group, version: newVersion(), deletedAt: Date.now() }),
-      // The memberships end before they go, so that the tickets that rested on them can still be found.
+      // Expire the memberships before deleting them, so that `followRights` can still find the members'
+      // tickets.
       run(orm.update(memberships).set({ notAfter: 0 }).where(eq(memberships.groupId, id))),
       followRights(
         ctx,

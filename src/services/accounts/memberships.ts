@@ -24,7 +24,7 @@ const byKey = ({ groupId, userId }: MembershipKey): SQL | undefined =>
 const findMembership = (key: MembershipKey): Statement<Membership | undefined> =>
   one(orm.select().from(memberships).where(byKey(key)))
 
-/** A group's members or a user's groups, with those that have ended lately. */
+/** A group's members or a user's groups, including memberships that have ended recently. */
 export function listMemberships(
   of: { group: GroupId } | { user: UserId },
   { limit, cursor = '' }: PageRequest,

@@ -1,3 +1,5 @@
+// The settings that applications and instruments store for each user, as small documents in D1.
+
 import { and, eq, getTableColumns, gt, type SQL, sql } from 'drizzle-orm'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { mayUsePreferences, type PreferenceKey } from '../../auth/policy/policy.ts'

@@ -1,8 +1,9 @@
+// Checks and merges the rows of a roster, and reports their mistakes. It needs no database; roster.ts does
+// the import.
+
 import type { GroupId, UserId } from '../../ids.ts'
 import { Problem } from '../../problem.ts'
 import type { UserFields } from './users.ts'
-
-// The rows of a roster, and their mistakes, apart from what the facility has.
 
 const MAX_REPORTED_ERRORS = 100
 
@@ -32,7 +33,10 @@ export function rosterProblem(mistakes: readonly RosterError[]): Problem {
   })
 }
 
-/** Course systems export one row for each of a user's groups, some with the details in the first alone. */
+/**
+ * Merges each user's rows. Course systems export one row for each of a user's groups, and some give the name
+ * and other details only in the first.
+ */
 export function onePerUser(rows: readonly Enrolment[]): Enrolment[] {
   const byId = new Map<UserId, Enrolment>()
   const errors: RosterError[] = []

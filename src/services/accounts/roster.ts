@@ -1,3 +1,6 @@
+// Imports a roster, such as a class list: it creates the users, groups and memberships, and invites new
+// users.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { auditEntries } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
@@ -19,7 +22,7 @@ export interface Imported {
   readonly newGroups: GroupId[]
 }
 
-/** All rows or none. A user who exists already keeps their account as it is, and joins the groups. */
+/** Imports all rows or none. An existing user's account stays as it is, but the user joins the groups. */
 export function importRoster(
   ctx: Context,
   caller: KnownCaller,
@@ -56,7 +59,7 @@ export function importRoster(
   )
 }
 
-/** A JSON object of those that have a row, such as `"user ada": 0`, with 1 for a deleted one. */
+/** A JSON object with an entry for each id that has a row, such as `"user ada": 0`. 1 means deleted. */
 const knownIds = (userIds: UserId[], groupIds: GroupId[]): SQL => sql`(
   select json_group_object(name, deleted) from (
     select 'user ' || id as name, deleted_at is not null as deleted from ${users} where id in ${sqlList(userIds)}
@@ -87,7 +90,7 @@ function writes(ctx: Context, caller: KnownCaller, imported: Imported): Statemen
       version: fresh.version,
     })),
   )
-  // A roster that names no end must not lift the end of a membership that is still running.
+  // A roster that gives no end date must not remove the end date of a membership that is still running.
   const renew = `on conflict do update set not_after = excluded.not_after, version = excluded.version
     where excluded.not_after is not null or not_after <= ${now}`
   const accounts = newcomers.map(({ id, name, email, quotaBytes }) => ({ id, name, email, quotaBytes }))

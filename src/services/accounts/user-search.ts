@@ -6,7 +6,7 @@ import { all, computed, orm } from '../../db/statement.ts'
 import { hasWayIn } from './sign-in/identities.ts'
 import type { User } from './users.ts'
 
-// How far one page looks for users who match.
+// The most users that one page examines.
 const MAX_SCANNED_ROWS = 5000
 
 export type ListedUser = Omit<User, 'passwordHash' | 'version' | 'createdAt'> & { canSignIn: number }
@@ -14,7 +14,7 @@ export type ListedUser = Omit<User, 'passwordHash' | 'version' | 'createdAt'> & 
 // SQLite can fold neither accents nor the case of anything but ASCII, so the matching is done here.
 const folded = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
 
-/** Those whose id, name or email has each of the words. A page may be short, and still have a next. */
+/** The users whose id, name or email contains every word. A short page may still have a next page. */
 export async function searchUsers(ctx: Context, text: string, page: PageRequest): Promise<Page<ListedUser>> {
   const { limit, cursor = '' } = page
   const words = folded(text).split(/\s+/).filter(Boolean)

@@ -47,7 +47,7 @@ export function listUsers({ limit, cursor = '' }: PageRequest): Statement<Page<U
   )
 }
 
-/** A password that is left out stays as it is, also when the rest is replaced. */
+/** If the edit has no password, the old one stays, even when all other fields are replaced. */
 export function saveUser(
   ctx: Context,
   caller: KnownCaller,

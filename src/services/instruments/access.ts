@@ -16,27 +16,27 @@ export const REASONS = ['grant', 'group', 'open', 'not_yet', 'expired', 'no_gran
 export interface Access {
   readonly allowed: boolean
   readonly reason: (typeof REASONS)[number]
-  /** The group behind the reason, if one is. */
+  /** The group whose grant is the reason, if any. */
   readonly group: GroupId | null
-  /** When the use that is allowed now ends. */
+  /** When the current access ends. */
   readonly until: number | null
-  /** When a use that is not allowed yet begins. */
+  /** When access begins, if it has not begun yet. */
   readonly from: number | null
 }
 
-const findPeriods = prepared((user: SQL, service: SQL) => {
+const findPeriods = prepared((user: SQL, instrument: SQL) => {
   const periods = sql<Entitlement[]>`json_group_array(json_object(
     'role', role, 'group_id', group_id, 'starts', starts, 'ends', ends))`
   return lookUp(
     { active: sql<number>`${isActiveUser(user)}`, periods },
-    sql`from (${entitlements(user, service)}) where starts < ends`,
+    sql`from (${entitlements(user, instrument)}) where starts < ends`,
   )
 })
 
-/** May this user use this service now, why, and until when? */
-export function checkAccess(user: IdSql, service: InstrumentId): Statement<Access> {
+/** May this user use this instrument now, why, and until when? */
+export function checkAccess(user: IdSql, instrument: InstrumentId): Statement<Access> {
   const now = Date.now()
-  return mapped(findPeriods(user, service), (row) =>
+  return mapped(findPeriods(user, instrument), (row) =>
     row?.active ? explain(row.periods, now) : refusal('inactive_user'),
   )
 }
@@ -55,7 +55,10 @@ function explain(periods: Entitlement[], now: number): Access {
   return refusal(periods.length > 0 ? 'expired' : 'no_grant')
 }
 
-/** What `accessUntil` works out in SQL for a write. A read is spared the temporary tables that this takes there. */
+/**
+ * When the user's unbroken access ends. Writes compute the same in SQL with `accessUntil`. Reads do it here,
+ * to avoid the temporary tables that the SQL needs.
+ */
 const firstGap = (periods: Entitlement[], now: number): number =>
   periods
     .toSorted((a, b) => a.starts - b.starts)

@@ -7,14 +7,12 @@ import { run, type Statement } from '../../db/statement.ts'
 import type { InstrumentId } from '../../ids.ts'
 import { DAY } from '../../time.ts'
 
-// The running totals behind the census and the quotas, which would otherwise have to read every item.
-
 export const today = (): number => Math.floor(Date.now() / DAY)
 
-const addUse = prepared((day: SQL, service: SQL, stored: SQL, issued: SQL) =>
-  run(sql`insert into ${dailyUse} (day, service_id, items, tickets) values (${day}, ${service}, ${stored}, ${issued})
+const addUse = prepared((day: SQL, instrument: SQL, stored: SQL, issued: SQL) =>
+  run(sql`insert into ${dailyUse} (day, service_id, items, tickets) values (${day}, ${instrument}, ${stored}, ${issued})
     on conflict do update set items = items + excluded.items, tickets = tickets + excluded.tickets`),
 )
 
-export const noteUse = (service: InstrumentId | null, what: 'item' | 'ticket'): Statement<void> =>
-  addUse(today(), service ?? '', Number(what === 'item'), Number(what === 'ticket'))
+export const noteUse = (instrument: InstrumentId | null, what: 'item' | 'ticket'): Statement<void> =>
+  addUse(today(), instrument ?? '', Number(what === 'item'), Number(what === 'ticket'))

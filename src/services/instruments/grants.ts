@@ -1,3 +1,5 @@
+// A grant lets a user or a group use or manage an instrument, optionally for a limited period.
+
 import { and, eq, type SQL, sql } from 'drizzle-orm'
 import { auditEntry, type Subject } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'
@@ -31,7 +33,7 @@ const findGrant = (key: GrantKey): Statement<Grant | undefined> =>
   one(orm.select().from(grants).where(byKey(key)))
 
 export function listGrants(
-  service: InstrumentId,
+  instrument: InstrumentId,
   { limit, cursor = '' }: PageRequest,
 ): Statement<Page<Grant>> {
   const [kind, grantee = ''] = cursor.split(':')
@@ -39,7 +41,7 @@ export function listGrants(
   const query = orm
     .select()
     .from(grants)
-    .where(and(eq(grants.serviceId, service), after))
+    .where(and(eq(grants.serviceId, instrument), after))
   const page = query.orderBy(grants.kind, grants.granteeId).limit(limit + 1)
   return paged(all(page), limit, (grant) => `${grant.kind}:${grant.granteeId}`)
 }

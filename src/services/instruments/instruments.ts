@@ -37,7 +37,7 @@ export const INSTRUMENT_DEFAULTS: Options = {
   dataAccess: 'own',
 }
 
-/** Finds a deleted service too. */
+/** Finds a deleted instrument too. */
 export const findInstrument = (id: InstrumentId): Statement<Instrument | undefined> =>
   one(orm.select().from(instruments).where(eq(instruments.id, id)))
 
@@ -46,12 +46,12 @@ const instrumentAndRole = prepared((id: SQL, user: SQL, now: SQL) => {
   const found = lookUp(fields, sql`from ${instruments} where id = ${id}`)
   return mapped(found, (row) => {
     if (!row) return undefined
-    const { managed, ...service } = row
-    return { service, managed: managed === 1 }
+    const { managed, ...instrument } = row
+    return { instrument, managed: managed === 1 }
   })
 })
 
-/** Queues one read of the service, and of whether `user` is one of its managers. */
+/** Queues one read of the instrument, and of whether `user` is one of its managers. */
 export function deferInstrument(
   db: Database,
   id: InstrumentId,
@@ -59,7 +59,7 @@ export function deferInstrument(
 ): { row: InstrumentRef; managed: Ref<boolean> } {
   const both = db.defer(instrumentAndRole(id, user, Date.now()))
   return {
-    row: partOf(both, (found) => found?.service),
+    row: partOf(both, (found) => found?.instrument),
     managed: partOf(both, (found) => found?.managed ?? false),
   }
 }
@@ -77,7 +77,7 @@ export function listInstruments(
   return paged(all(query.limit(limit + 1)), limit, ({ id }) => id)
 }
 
-/** `scope` matches `scope/2.1` as well. No version has a character after `~`. */
+/** An application such as `scope` also matches `scope/2.1`. No character of a version sorts after `~`. */
 const runs = (application: ApplicationId): SQL | undefined =>
   or(
     eq(instruments.application, application),
@@ -114,9 +114,9 @@ export function patchInstrument(
   { changes, precondition }: Omit<Edit<InstrumentFields>, 'replace'>,
 ): Promise<Saved<Instrument>> {
   return revise(row, (current) => {
-    const service = requireExisting('service', current)
-    precondition(service.version)
-    return save(ctx, caller, service, withChanges(service, changes))
+    const instrument = requireExisting('service', current)
+    precondition(instrument.version)
+    return save(ctx, caller, instrument, withChanges(instrument, changes))
   })
 }
 
@@ -129,22 +129,23 @@ async function save(
   const { id, application, host, port } = edited
   const changed = changedFields(before, edited, { application, host, port, ...INSTRUMENT_DEFAULTS })
   if (!isAdmin(caller)) {
-    // Tickets are sent to the address, and those of such a service can read all of their users' data.
+    // Tickets are sent to the instrument's address. If they can read all of a user's data, only an admin may
+    // change that address.
     const editable = ['title', 'description', ...(edited.dataAccess === 'all' ? [] : ['host', 'port'])]
     const refused = Object.keys(changed).filter((field) => !editable.includes(field))
     if (refused.length > 0) throw forbidden(`Only an admin can change ${refused.join(', ')} of this service.`)
   }
-  const service = { ...edited, version: newVersion() }
+  const instrument = { ...edited, version: newVersion() }
   await ctx.db.commit(
     ...recheck(caller, id),
-    ...store(before, service),
+    ...store(before, instrument),
     ...('open' in changed ? [followRights(ctx, eq(credentials.serviceId, id))] : []),
     auditEntry(ctx, caller, before ? 'service.update' : 'service.create', { service: id, ...changed }),
   )
-  return { row: service, created: !before }
+  return { row: instrument, created: !before }
 }
 
-/** Its grants, keys and tickets end. The data that came from it stays. */
+/** The instrument's grants, keys and tickets end. The items that came from it stay. */
 export function deleteInstrument(
   ctx: Context,
   caller: KnownCaller,
@@ -152,29 +153,30 @@ export function deleteInstrument(
   precondition: Precondition,
 ): Promise<void> {
   return revise(row, async (current) => {
-    const service = requireExisting('service', current)
-    precondition(service.version)
+    const instrument = requireExisting('service', current)
+    precondition(instrument.version)
     await ctx.db.commit(
       ...recheck(caller),
-      ...store(service, { ...service, open: false, version: newVersion(), deletedAt: Date.now() }),
-      ...followDeletion(ctx, 'service', service.id),
-      auditEntry(ctx, caller, 'service.delete', { service: service.id }),
+      ...store(instrument, { ...instrument, open: false, version: newVersion(), deletedAt: Date.now() }),
+      ...followDeletion(ctx, 'service', instrument.id),
+      auditEntry(ctx, caller, 'service.delete', { service: instrument.id }),
     )
   })
 }
 
-function store(before: Instrument | undefined, service: Instrument): Statement<void>[] {
-  // A heartbeat makes no new version, so one may have come since the row was read.
-  const { lastSeenAt: _seen, upUntil: _up, ...set } = service
+function store(before: Instrument | undefined, instrument: Instrument): Statement<void>[] {
+  // Leave the heartbeat's columns alone. A heartbeat does not change the version, so one may have arrived
+  // unnoticed since the row was read.
+  const { lastSeenAt: _seen, upUntil: _up, ...set } = instrument
   return [
-    unchanged(instruments.version, eq(instruments.id, service.id), before?.version),
-    run(orm.insert(instruments).values(service).onConflictDoUpdate({ target: instruments.id, set })),
+    unchanged(instruments.version, eq(instruments.id, instrument.id), before?.version),
+    run(orm.insert(instruments).values(instrument).onConflictDoUpdate({ target: instruments.id, set })),
   ]
 }
 
 export async function heartbeat(ctx: Context, id: InstrumentId, ttlSeconds: number): Promise<Instrument> {
   const now = Date.now()
   const beat = orm.update(instruments).set({ lastSeenAt: now, upUntil: now + ttlSeconds * SECOND })
-  const [service] = await ctx.db.commitRepeatable(one(beat.where(eq(instruments.id, id)).returning()))
-  return requireExisting('service', service)
+  const [instrument] = await ctx.db.commitRepeatable(one(beat.where(eq(instruments.id, id)).returning()))
+  return requireExisting('service', instrument)
 }

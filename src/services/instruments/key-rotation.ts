@@ -1,3 +1,5 @@
+// Replaces the key that signs tickets.
+
 import { isNotNull } from 'drizzle-orm'
 import { auditEntry } from '../../auth/audit.ts'
 import type { KnownCaller } from '../../auth/caller.ts'

@@ -1,3 +1,5 @@
+// Lists revoked tickets, for instruments that verify a ticket's signature themselves.
+
 import { and, eq, gt, lte } from 'drizzle-orm'
 import { ofKind } from '../../auth/credentials/credentials.ts'
 import type { Context } from '../../context.ts'
@@ -15,22 +17,24 @@ export interface Revocations extends Page<string> {
   readonly asOf: number
 }
 
-/** The ids of the tickets that have ended before their `exp`. The page that instruments poll comes from KV. */
+/**
+ * The ids of tickets that ended before their `exp`. The first page, which instruments poll, is cached in KV.
+ */
 export function listRevocations(
   ctx: Context,
-  service: InstrumentId,
+  instrument: InstrumentId,
   page: PageRequest,
 ): Promise<Revocations> {
-  if (page.cursor !== undefined || page.limit !== REVOCATIONS_PAGE) return read(ctx, service, page)
-  return ctx.edge.through(revocationsCopy(service), async () => {
-    const value = await read(ctx, service, page)
+  if (page.cursor !== undefined || page.limit !== REVOCATIONS_PAGE) return read(ctx, instrument, page)
+  return ctx.edge.through(revocationsCopy(instrument), async () => {
+    const value = await read(ctx, instrument, page)
     return { value, until: value.asOf + MAX_LAG }
   })
 }
 
 async function read(
   ctx: Context,
-  service: InstrumentId,
+  instrument: InstrumentId,
   { limit, cursor = '' }: PageRequest,
 ): Promise<Revocations> {
   const { id, serviceId, endsAt, expiresAt } = credentials
@@ -39,7 +43,7 @@ async function read(
   const query = orm
     .select({ id })
     .from(credentials)
-    .where(and(eq(serviceId, service), ofKind('ticket'), endedEarly, gt(id, cursor)))
+    .where(and(eq(serviceId, instrument), ofKind('ticket'), endedEarly, gt(id, cursor)))
   const ids = mapped(all(query.orderBy(id).limit(limit + 1)), (rows) => rows.map((row) => row.id))
   return { ...(await ctx.db.read(paged(ids, limit, String))), asOf }
 }

@@ -1,3 +1,5 @@
+// Issues and introspects tickets: short-lived JWTs that let one user use one instrument.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { decodeJwt, type JWTPayload, SignJWT } from 'jose'
 import type { KnownCaller, UserCaller } from '../../auth/caller.ts'
@@ -33,7 +35,7 @@ export interface TicketRequest {
 }
 
 const accessLasts = preparedCondition(
-  (user: SQL, service: SQL, now: SQL, end: SQL) => sql`${accessUntil(user, service, now)} >= ${end}`,
+  (user: SQL, instrument: SQL, now: SQL, end: SQL) => sql`${accessUntil(user, instrument, now)} >= ${end}`,
 )
 
 export const issueTicket = (ctx: Context, caller: UserCaller, request: TicketRequest): Promise<Issued> =>
@@ -45,17 +47,24 @@ async function issueWith(
   request: TicketRequest,
   key: SigningKey | undefined,
 ): Promise<Issued> {
-  const { service, access, singleUse } = request
+  const { service: instrument, access, singleUse } = request
   const { userId } = caller
-  const refusal = (): Problem => noAccess(service.id, access)
+  const refusal = (): Problem => noAccess(instrument.id, access)
   if (access.until === null) throw refusal()
 
   const now = Date.now()
-  const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, service.maxTicketTtl)
+  const ttl = Math.min(request.ttlSeconds ?? DEFAULT_TTL_SECONDS, instrument.maxTicketTtl)
   const exp = toUnixSeconds(Math.min(now + ttl * SECOND, access.until))
   const id = newCredentialId()
   const signer = await signerFor(ctx, key)
-  const claims = { iss: request.issuer, sub: userId, aud: service.id, jti: id, iat: toUnixSeconds(now), exp }
+  const claims = {
+    iss: request.issuer,
+    sub: userId,
+    aud: instrument.id,
+    jti: id,
+    iat: toUnixSeconds(now),
+    exp,
+  }
   const token = await new SignJWT(singleUse ? { ...claims, single_use: true } : claims)
     .setProtectedHeader({ alg: ALGORITHM, kid: signer.id, typ: 'JWT' })
     .sign(signer.privateKey)
@@ -63,28 +72,30 @@ async function issueWith(
   const fields = {
     id,
     userId,
-    serviceId: service.id,
+    serviceId: instrument.id,
     singleUse,
     address: ctx.address,
     expiresAt: exp * SECOND,
   }
   const credential = credentialRow('ticket', token, fields)
-  // The right was read one trip ago, and may have been taken away or shortened since.
-  const stillAllowed = must(accessLasts(userId, service.id, now, credential.expiresAt), refusal)
-  const after = [noteUse(service.id, 'ticket'), ...(request.alongside ?? [])]
+  // The user's access was read in an earlier trip to D1, and may have been removed or shortened since.
+  const stillAllowed = must(accessLasts(userId, instrument.id, now, credential.expiresAt), refusal)
+  const after = [noteUse(instrument.id, 'ticket'), ...(request.alongside ?? [])]
   return issue(ctx, caller, { token, credential }, { before: [stillAllowed, stillSigns(signer)], after })
 }
 
-export const noAccess = (service: InstrumentId, access: Access): Problem =>
-  forbidden(refusalDetail(service, access), 'no_access')
+export const noAccess = (instrument: InstrumentId, access: Access): Problem =>
+  forbidden(refusalDetail(instrument, access), 'no_access')
 
-function refusalDetail(service: InstrumentId, access: Access): string {
-  if (access.reason === 'not_yet') return `You may use ${service} from ${toOptionalRfc3339(access.from)}.`
+function refusalDetail(instrument: InstrumentId, access: Access): string {
+  if (access.reason === 'not_yet') return `You may use ${instrument} from ${toOptionalRfc3339(access.from)}.`
   const state = access.reason === 'expired' ? 'Your grant has ended' : 'You have no grant'
-  return `${state} for ${service}. Ask its manager or an admin.`
+  return `${state} for ${instrument}. Ask its manager or an admin.`
 }
 
-/** The ticket's claims, if it works and is the caller's to ask about. Spends a single-use ticket. */
+/**
+ * The ticket's claims, if the ticket is valid and the caller may ask about it. Spends a single-use ticket.
+ */
 export async function introspect(
   ctx: Context,
   caller: KnownCaller,

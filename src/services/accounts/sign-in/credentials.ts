@@ -1,3 +1,6 @@
+// Issues, lists and revokes credentials: sessions, keys, tickets and links. src/auth checks them on a
+// request.
+
 import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm'
 import { auditEntry, type Subject } from '../../../auth/audit.ts'
 import { ANONYMOUS, type Caller, type KnownCaller, userOf } from '../../../auth/caller.ts'
@@ -39,7 +42,7 @@ interface KeyRequest {
 
 const MAX_AGENT_CHARS = 200
 
-/** Not yet stored. */
+/** Builds a session without storing it. */
 export function newSession(
   ctx: Context,
   userId: UserId | null,
@@ -71,7 +74,7 @@ export async function createInstrumentKey(
   serviceId: InstrumentId,
   { name, expiresAt }: KeyRequest,
 ): Promise<Issued> {
-  // A manager's key is tied to the manager, so that it ends with the role.
+  // A key that a manager creates is tied to that manager, so that it stops working when they lose the role.
   const userId = isAdmin(caller) ? null : userOf(caller)
   const key = mint('service_key', { serviceId, userId, name, expiresAt: expiresAt ?? FOREVER })
   const { id } = key.credential
@@ -116,7 +119,7 @@ function whose(holder: Holder): SQL {
   return 'user' in holder ? eq(credentials.userId, holder.user) : eq(credentials.serviceId, holder.service)
 }
 
-/** Those that still work, newest first. */
+/** The holder's credentials that still work, newest first. */
 export function listCredentials(holder: Holder, { limit, cursor }: PageRequest): Statement<Page<Credential>> {
   const listed = and(heldBy(holder), cursor === undefined ? undefined : lt(credentials.id, cursor))
   const query = orm.select().from(credentials).where(listed).orderBy(desc(credentials.id))
@@ -139,7 +142,7 @@ export async function getCredential(ctx: Context, holder: Holder, id: string): P
   return found
 }
 
-/** Throws 404 if it has ended in the meantime. */
+/** Throws 404 if the credential has ended in the meantime. */
 export async function revoke(
   ctx: Context,
   caller: Caller,
@@ -170,13 +173,13 @@ const liveByHash = prepared((hash: SQL, now: SQL) =>
   ),
 )
 
-/** Only one that works now is found. */
+/** Finds the credential only if it still works and is of one of these kinds. */
 export const findByToken = (token: string, ...kinds: CredentialKind[]): Statement<Credential | undefined> =>
   mapped(liveByHash(hashToken(token.trim()), Date.now()), (found) =>
     found && kinds.includes(found.kind) ? found : undefined,
   )
 
-/** Of several simultaneous calls, only one is told that it ended the credential. */
+/** Returns whether this call ended the credential. Of several simultaneous calls, only one gets true. */
 export async function tryRevoke(...args: Parameters<typeof revoke>): Promise<boolean> {
   try {
     await revoke(...args)
@@ -187,7 +190,7 @@ export async function tryRevoke(...args: Parameters<typeof revoke>): Promise<boo
   }
 }
 
-/** Holding a token is all the right that it takes to end it, so that whoever finds one can. */
+/** Revokes a token without asking who is calling, so that anyone who finds a leaked token can end it. */
 export async function surrender(ctx: Context, token: string): Promise<void> {
   const credential = await ctx.db.read(findByToken(token, 'ticket', 'session', 'key', 'service_key'))
   if (credential) await tryRevoke(ctx, ANONYMOUS, credential)

@@ -1,3 +1,5 @@
+// Links users' accounts to their identities at an OpenID Connect provider.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import { type KnownCaller, userOf } from '../../../auth/caller.ts'
@@ -15,13 +17,16 @@ import { mustExist } from '../../retired-ids.ts'
 
 export type LinkedIdentity = typeof identities.$inferSelect
 
-/** All that tells one person from another. Names and addresses can be changed, and given out again. */
+/** Only the issuer and subject identify a person. Names and email addresses can change or be reassigned. */
 export type ExternalId = Pick<LinkedIdentity, 'issuer' | 'subject'>
 
 export const isIdentity = ({ issuer, subject }: ExternalId): SQL =>
   sql`${identities.issuer} = ${issuer} and ${identities.subject} = ${subject}`
 
-/** For a row of `users`: whether it has a password that counts, or an identity at the provider in use. */
+/**
+ * Whether the current row of `users` can sign in: with a password, if the configuration allows that, or with
+ * an identity at the configured provider.
+ */
 export const hasWayIn = ({ config }: Context): SQL<number> => sql`(
   password_hash is not null and (admin or ${config.PASSWORD_SIGN_IN} = 'all')
   or exists (select 1 from ${identities} where user_id = users.id and issuer = ${config.OIDC_ISSUER ?? ''}))`
@@ -61,7 +66,7 @@ export const storeIdentity = (identity: LinkedIdentity): Statement<void>[] => [
   run(orm.insert(identities).values(identity)),
 ]
 
-/** The caller is an admin, or the user, who has just proved at the provider that it is theirs. */
+/** The caller must be an admin, or the user after proving at the provider that the identity is theirs. */
 export async function linkIdentity(
   ctx: Context,
   caller: KnownCaller,
@@ -97,6 +102,6 @@ export async function unlinkIdentity(
   )
 }
 
-/** All of the user's, or only those that were linked in one way. */
+/** Unlinks those of the user's identities that were linked in the given way. */
 export const dropIdentities = (user: UserId, linkedBy: LinkedIdentity['linkedBy']): Statement<void> =>
   run(orm.delete(identities).where(and(eq(identities.userId, user), eq(identities.linkedBy, linkedBy))))

@@ -1,3 +1,6 @@
+// Signs in a user whom the OpenID Connect provider has authenticated, and creates their account if the
+// configuration allows.
+
 import { eq, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import { ANONYMOUS, type SessionCaller } from '../../../auth/caller.ts'
@@ -14,7 +17,7 @@ import { conflict, forbidden, hasCode, type Problem } from '../../../problem.ts'
 import { newSession } from './credentials.ts'
 import { type ExternalId, isIdentity, newIdentity, storeIdentity } from './identities.ts'
 
-/** What the provider says of a newcomer. It describes the new account, and never finds an existing one. */
+/** What the provider says about a user. It fills in a new account, and never selects an existing one. */
 export interface Profile {
   readonly username: string | null
   readonly name: string | null
@@ -41,7 +44,7 @@ function notLinked({ config }: Context, { subject }: ExternalId): Problem {
   return forbidden(`No account here is linked to you yet. ${advice}`, 'not_linked')
 }
 
-/** A session for someone whom the provider has vouched for. */
+/** Opens a session for someone whom the provider has authenticated. */
 export async function signInWithIdentity(
   ctx: Context,
   { issuer, subject }: ExternalId,
@@ -74,7 +77,10 @@ export async function signInWithIdentity(
   return session
 }
 
-/** With no password, role, group or grant. If the id that suits is taken, or ever was, it gets a suffix. */
+/**
+ * Creates an account with no password, role, group or grant. If the preferred id is taken, or belonged to a
+ * deleted user, a random suffix is added.
+ */
 async function createAccount(
   ctx: Context,
   external: ExternalId,
@@ -88,7 +94,7 @@ async function createAccount(
   for (const id of [wished, suffixed].filter((id) => id !== undefined)) {
     try {
       await ctx.db.commit(
-        // The first admin is made only while there is no user at all.
+        // The first admin can only be created while there are no users, so nobody else may come first.
         must(sql`exists (select 1 from ${users})`, () =>
           conflict('no_admin', "The facility's admin must sign in first."),
         ),

@@ -1,3 +1,5 @@
+// An invitation is a single-use token with which a user chooses their own password.
+
 import { and, eq, getTableColumns, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import { ANONYMOUS, type KnownCaller } from '../../../auth/caller.ts'
@@ -57,7 +59,7 @@ export async function getInvitation(ctx: Context, token: string): Promise<Invita
   return invitation
 }
 
-/** For an account that had a password, this is an admin's reset. */
+/** Sets the user's password. If the account already had one, this counts as a reset by an admin. */
 export async function accept(ctx: Context, { id, user }: Invitation, password: string): Promise<void> {
   await ctx.db.commit(
     must(sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive()})`, spent),

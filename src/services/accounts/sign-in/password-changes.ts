@@ -17,8 +17,8 @@ import { mustExist } from '../../retired-ids.ts'
 import { dropIdentities } from './identities.ts'
 
 /**
- * A change ends the user's other sessions, tickets and invitations. A reset may follow a break-in, so it
- * also ends whatever else an intruder could have made, such as a link to an identity of their own.
+ * A change ends the user's other sessions, tickets and invitations. A reset may follow a break-in, so it also
+ * ends everything else that an intruder could have created, such as keys or a linked identity.
  */
 export function afterNewPassword(
   ctx: Context,
@@ -66,7 +66,7 @@ export async function setPassword(
   )
 }
 
-/** A reset that leaves no password: a lost device may have it saved, besides sessions and keys. */
+/** Ends all of a user's credentials and removes the password too, because a lost device may have saved it. */
 export async function cutOff(ctx: Context, caller: KnownCaller, user: UserId): Promise<void> {
   if (userOf(caller) === user) {
     throw conflict(

@@ -1,3 +1,5 @@
+// Remembers which forms have been submitted, so that a reload or a double click does not repeat an action.
+
 import { eq, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { submissions } from '../../../db/schema/credentials.ts'
@@ -7,7 +9,7 @@ import { SECOND } from '../../../time.ts'
 
 /** Runs `act` unless this form has been sent before. A form that is refused may be sent again. */
 export async function once<Result>(ctx: Context, nonce: string, act: () => Promise<Result>): Promise<Result> {
-  // A form is bound to its session, and cannot be sent after that has ended.
+  // A form only works in its own session, so its nonce need not be kept longer than a session can last.
   const expiresAt = Date.now() + ctx.config.SESSION_MAX_SECONDS * SECOND
   await ctx.db.commit(
     must(sql`not exists (select 1 from ${submissions} where ${eq(submissions.nonce, nonce)})`, () =>
@@ -18,7 +20,7 @@ export async function once<Result>(ctx: Context, nonce: string, act: () => Promi
   try {
     return await act()
   } catch (error) {
-    // After any other error the change may have been made.
+    // Only a refusal frees the nonce. After any other error, the change may have been committed.
     if (isRefusal(error)) {
       await ctx.db.commit(run(orm.delete(submissions).where(eq(submissions.nonce, nonce))))
     }

@@ -1,3 +1,6 @@
+// The second step of device sign-in: a signed-in user types the user code, and approves or denies the
+// request.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
@@ -12,7 +15,7 @@ import { noAccess } from '../tickets.ts'
 import type { DeviceRequest } from './request.ts'
 import { hashUserCode } from './user-code.ts'
 
-// A right code forgives none of these, since anyone can get one.
+// A correct code does not reset the count, because anyone can request a correct code.
 const MAX_WRONG_CODES = 10
 const WINDOW = 15 * MINUTE
 
@@ -22,7 +25,10 @@ const unknownCode = (): Problem =>
 const isWaiting = (userCodeHash: string): SQL => sql`${deviceRequests.userCodeHash} = ${userCodeHash}
   and ${deviceRequests.state} = 'pending' and ${deviceRequests.expiresAt} > ${Date.now()}`
 
-/** The request that waits behind a code. A guess is counted in the batch that tries it, so a burst gains nothing. */
+/**
+ * Finds the pending request with this code. A wrong guess is counted in the same batch that tries it, so
+ * simultaneous guesses cannot get past the limit.
+ */
 export async function findByUserCode(
   ctx: Context,
   caller: SessionCaller,
@@ -44,7 +50,7 @@ export async function findByUserCode(
   throw unknownCode()
 }
 
-/** The first decision stands. */
+/** Approves or denies the request. The first decision is final. */
 export async function decide(
   ctx: Context,
   caller: SessionCaller,
@@ -52,10 +58,10 @@ export async function decide(
   decision: 'approve' | 'deny',
 ): Promise<DeviceRequest> {
   const request = await findByUserCode(ctx, caller, typed)
-  const { serviceId: service, address } = request
-  if (decision === 'approve' && service) {
-    const access = await ctx.db.read(checkAccess(caller.userId, service))
-    if (!access.allowed) throw noAccess(service, access)
+  const { serviceId: instrument, address } = request
+  if (decision === 'approve' && instrument) {
+    const access = await ctx.db.read(checkAccess(caller.userId, instrument))
+    if (!access.allowed) throw noAccess(instrument, access)
   }
   const waiting = isWaiting(request.userCodeHash)
   const state = decision === 'approve' ? 'approved' : 'denied'
@@ -63,7 +69,11 @@ export async function decide(
     ...recheck(caller),
     must(sql`exists (select 1 from ${deviceRequests} where ${waiting})`, unknownCode),
     run(orm.update(deviceRequests).set({ state, sessionId: caller.credentialId }).where(waiting)),
-    auditEntry(ctx, caller, `device.${decision}`, { user: caller.userId, service, device_address: address }),
+    auditEntry(ctx, caller, `device.${decision}`, {
+      user: caller.userId,
+      service: instrument,
+      device_address: address,
+    }),
   )
   return request
 }

@@ -1,3 +1,5 @@
+// The last step of device sign-in: the device polls with its device code until it gets a token.
+
 import { and, eq, type SQL, sql } from 'drizzle-orm'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { type Issued, isLive } from '../../../auth/credentials/credentials.ts'
@@ -16,9 +18,9 @@ import { findInstrument } from '../instruments.ts'
 import { issueTicket } from '../tickets.ts'
 import type { DeviceClient, DeviceRequest } from './request.ts'
 
-// The codes of these problems are RFC 8628's, as is the step by which a hasty client is slowed.
+// RFC 8628 defines this step for a client that polls too fast, and also the error codes in this file.
 const SLOW_DOWN_SECONDS = 5
-// A poll that was held up on its way makes the next one look early.
+// The tolerance for early polls: when the network delays one poll, the next one looks early.
 const JITTER = SECOND / 2
 
 export interface Poll {
@@ -35,12 +37,13 @@ const unknownCode = (): Problem =>
 const denied = (detail: string): Problem => unreadable('access_denied', detail)
 const signedOut = (): Problem => denied('The session in which the user approved has ended.')
 
-/** The token, once the user has approved: a ticket for a service, and a session for the command. */
+/** Once the user has approved, issues a ticket to an instrument or a session to the `matisse` command. */
 export async function redeem(ctx: Context, poll: Poll): Promise<Issued> {
   const thisOne = sql`${deviceRequests.deviceCodeHash} = ${hashToken(poll.deviceCode)}
     and ${deviceRequests.serviceId} is ${poll.client}`
-  const { sessionId } = await approved(ctx, thisOne)
-  // In the batch that stores the token, so that simultaneous polls get one between them.
+  const { sessionId } = await requireApproved(ctx, thisOne)
+  // The request is deleted in the batch that stores the token, so only one of simultaneous polls gets a
+  // token.
   const spend = [
     must(sql`exists (select 1 from ${deviceRequests} where ${thisOne})`, unknownCode),
     run(orm.delete(deviceRequests).where(thisOne)),
@@ -51,7 +54,7 @@ export async function redeem(ctx: Context, poll: Poll): Promise<Issued> {
   })
 }
 
-async function approved(ctx: Context, thisOne: SQL): Promise<DeviceRequest> {
+async function requireApproved(ctx: Context, thisOne: SQL): Promise<DeviceRequest> {
   const now = Date.now()
   const { polledAt, intervalSeconds, state } = deviceRequests
   const early = sql`${now + JITTER} < ${polledAt} + ${intervalSeconds} * ${SECOND}`
@@ -72,7 +75,7 @@ async function approved(ctx: Context, thisOne: SQL): Promise<DeviceRequest> {
     : unreadable('authorization_pending', 'The user has not decided yet.')
 }
 
-/** The approving session is the caller, so that whatever cuts it off also voids the approval. */
+/** Acts as the session that approved, so that ending that session also voids the approval. */
 async function issueFor(
   ctx: Context,
   poll: Poll,
@@ -91,7 +94,8 @@ async function issueFor(
   if (!session?.userId) throw signedOut()
   const { userId } = session
   const caller: SessionCaller = { kind: 'session', credentialId: sessionId, userId, admin: false }
-  // If it could outlast the session that approves it, a chain of them would never reach an absolute end.
+  // The new session ends no later than the approving one. Otherwise each session could approve the next, and
+  // the maximum lifetime would never apply.
   if (!poll.client)
     return issue(ctx, caller, newSession(ctx, userId, poll.agent, session.expiresAt), { after: spend })
 

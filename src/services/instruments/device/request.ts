@@ -1,3 +1,6 @@
+// The first step of device sign-in (RFC 8628): a device gets a user code to show, and a device code to poll
+// with.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { networkOf } from '../../../auth/credentials/throttle.ts'
 import { hashToken, newToken } from '../../../auth/credentials/tokens.ts'
@@ -11,17 +14,18 @@ import { hashUserCode, newUserCode } from './user-code.ts'
 
 export type DeviceRequest = typeof deviceRequests.$inferSelect
 
-/** A service, or null for the `matisse` command, which has no secret. */
+/** An instrument, or null for the `matisse` command, which has no secret. */
 export type DeviceClient = InstrumentId | null
 
 export const LIFE_SECONDS = 600
 export const INTERVAL_SECONDS = 2
 
-// Anyone can ask as the command, so these bound what strangers can store. A class may share one address.
+// Anyone can request codes as the command, so these limits bound what strangers can store. The first is
+// generous because a whole class may share one IP address.
 const MAX_WAITING_PER_SOURCE = 60
 const MAX_WAITING_IN_ALL = 2000
 
-/** Neither code is stored. */
+/** Only hashes of the two codes are stored. */
 export async function requestCodes(
   ctx: Context,
   client: DeviceClient,
@@ -49,11 +53,11 @@ export async function requestCodes(
   }
   const [, , , stored] = await ctx.db.commit(
     must(fewerThan(MAX_WAITING_PER_SOURCE, eq(deviceRequests.source, source)), full),
-    // Strangers must not be able to keep instruments out.
+    // Instruments are exempt from the overall limit, so that strangers cannot lock them out.
     must(client ? sql`true` : fewerThan(MAX_WAITING_IN_ALL), full),
     run(orm.insert(deviceRequests).values(request).onConflictDoNothing()),
     one(orm.select().from(deviceRequests).where(eq(deviceRequests.deviceCodeHash, request.deviceCodeHash))),
   )
-  // Otherwise the user code is another request's.
+  // If nothing was stored, another request has the same user code, so try again with new codes.
   return stored ? codes : requestCodes(ctx, client)
 }

@@ -2,14 +2,14 @@ import { createHmac, randomInt } from 'node:crypto'
 import { derive } from '../../../auth/credentials/derive.ts'
 import type { Context } from '../../../context.ts'
 
-// No vowels, so that it spells nothing, and nothing that looks like a digit. Eight of them hold 34 bits.
+// No vowels, so that a code spells no word, and no letters that look like digits. Eight letters hold 34 bits.
 const LETTERS = 'BCDFGHJKLMNPQRSTVWXZ'
 const LENGTH = 8
 
 export const newUserCode = (): string =>
   tidyUserCode(Array.from({ length: LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join(''))
 
-/** As the device shows it, whatever case, spaces and dashes it was typed with. */
+/** Puts a typed code into the form that the device shows, whatever its case, spaces and dashes. */
 export const tidyUserCode = (typed: string): string =>
   typed
     .normalize('NFKC')
