@@ -1,3 +1,6 @@
+// Cookies, and the defence against cross-site request forgery. A browser attaches cookies and remembered
+// passwords automatically, even to a request that another site has caused.
+
 import { parse, serialize } from 'hono/utils/cookie'
 import { BEARER_CHALLENGE, crossSite } from '../auth/caller.ts'
 import {
@@ -7,8 +10,6 @@ import {
 } from '../auth/credentials/authorization-header.ts'
 import { isSessionToken } from '../auth/credentials/tokens.ts'
 import type { Config } from '../config.ts'
-
-// A browser sends cookies and remembered passwords by itself, also when another site makes it send a request.
 
 interface Place {
   readonly request: Request
@@ -38,7 +39,7 @@ export const cookie = ({ origin }: Place, name: string, value: string, maxAge?: 
     maxAge,
   })
 
-/** Who made the browser send this. Programs other than browsers do not say. */
+/** Which site caused this request. Only browsers say so; for other clients the result is `unsaid`. */
 export function senderOf({ request, origin }: Place): 'us' | 'other' | 'unsaid' {
   const site = request.headers.get('Sec-Fetch-Site')
   // Browsers send this header only over HTTPS and to localhost.
@@ -48,13 +49,13 @@ export function senderOf({ request, origin }: Place): 'us' | 'other' | 'unsaid' 
   return sender === origin || sender === new URL(request.url).origin ? 'us' : 'other'
 }
 
-/** A page that the facility has allowed to call. `*` allows only what a browser has first asked us about. */
+/** Whether CORS_ORIGINS allows the calling page. `*` only covers requests that need a CORS preflight. */
 function isInvited({ headers, method }: Request, { CORS_ORIGINS }: Config): boolean {
   const preflighted = method !== 'POST' || /^application\/json\b/i.test(headers.get('Content-Type') ?? '')
   return CORS_ORIGINS.includes(headers.get('Origin') ?? '') || (CORS_ORIGINS.includes('*') && preflighted)
 }
 
-/** The credential that counts: a Bearer token, else the cookie, else Basic. */
+/** Chooses the request's credential: a Bearer token first, then the session cookie, then Basic. */
 export function presentedBy(place: Place, config: Config): Presented {
   const { request } = place
   const header = request.headers.get('Authorization')
@@ -76,10 +77,11 @@ const isFromOurPage = (place: Place): boolean =>
   readCookie(place, SESSION_COOKIE) !== undefined ||
   (senderOf(place) === 'us' && place.request.headers.get('Sec-Fetch-Site') !== 'none')
 
-/** What any response needs for the sake of browsers. */
+/** Adjusts the headers of every response to protect users of browsers. */
 export function protectBrowser(place: Place, headers: Headers): void {
   if (isSecure(place.origin)) headers.set('Strict-Transport-Security', `max-age=${HTTPS_ONLY_SECONDS}`)
-  // Offered Basic, a browser would show its own password box, and remember the password past signing out.
+  // The console never triggers the browser's password prompt, because the browser would remember the password
+  // after the user has signed out.
   if (headers.has('WWW-Authenticate') && isFromOurPage(place))
     headers.set('WWW-Authenticate', BEARER_CHALLENGE)
 }

@@ -1,13 +1,13 @@
+// Media types and file names of the content that users upload and download.
+
 import { create as contentDisposition } from 'content-disposition'
 import { isTypeValid, parse } from 'content-type'
 import * as z from 'zod'
 import { Problem, unreadable } from '../problem.ts'
 
-// Users' own bytes, and the type that they come with.
-
 const MAX_TYPE_CHARS = 255
 
-// A type goes back out in a header, so it must be fit for one.
+// The type is sent back in a response header, so it must be a valid header value.
 const isMediaType = (text: string): boolean =>
   text.length <= MAX_TYPE_CHARS && /^[ -~]+$/.test(text) && isTypeValid(parse(text).type)
 
@@ -31,22 +31,22 @@ export function fileType(request: Request): string | undefined {
     const detail = 'Send the file itself as the body (curl -T), or the wrapping of the form would be stored.'
     throw new Problem(415, 'unsupported_type', detail)
   }
-  // curl --data-binary says this of every file.
+  // `curl --data-binary` labels every file as a form, so that type says nothing about the file.
   return essence === 'application/x-www-form-urlencoded' ? undefined : declared
 }
 
-/** The default headers keep a browser from running it, whatever its type. */
+export const charsetOf = (contentType: string | undefined): string | undefined =>
+  contentType && parse(contentType).parameters.charset
+
+/** Safe for any content type, because the default headers keep a browser from running scripts in it. */
 export const contentReply = (bytes: Uint8Array, contentType: string, etag: string): Response =>
   new Response(bytes, {
     headers: { 'Content-Type': contentType, 'Content-Length': String(bytes.length), ETag: `"${etag}"` },
   })
 
-export const charsetOf = (contentType: string | undefined): string | undefined =>
-  contentType && parse(contentType).parameters.charset
-
 export function attachment(path: string): string {
   const name = path.split(/[/\\]/).at(-1) ?? path
-  // Clients that ignore `filename*` do not agree on anything but ASCII.
+  // The fallback is for clients that ignore `filename*`. They only agree on how to read ASCII.
   const fallback = name
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')

@@ -1,3 +1,5 @@
+// Schemas for the kinds of value that several resources take, such as ids, times and lines of text.
+
 import * as z from 'zod'
 import { isKeyToken } from '../auth/credentials/tokens.ts'
 import {
@@ -9,8 +11,6 @@ import {
   parseUserId,
 } from '../ids.ts'
 import { toRfc3339 } from '../time.ts'
-
-// The kinds of value that several resources take.
 
 const wellFormed = (maxChars: number): z.ZodString =>
   z
@@ -31,7 +31,10 @@ export const password = wellFormed(1024)
   .min(8, 'must have at least 8 characters')
   .refine((text) => !isKeyToken(text), 'must not look like a key')
 
-/** RFC 3339 allows lower case and a space, which Python prints; `date -Iminutes` leaves out the seconds. */
+/**
+ * Normalises common spellings of a time. RFC 3339 allows lower case, and a space for the T as Python prints
+ * it. `date -Iminutes` leaves out the seconds.
+ */
 const strictTime = (text: string): string =>
   text
     .toUpperCase()
@@ -40,7 +43,7 @@ const strictTime = (text: string): string =>
       (_, day, clock, seconds = ':00') => `${day}T${clock}${seconds}`,
     )
 
-/** Read as milliseconds. A time without a zone would have to be guessed. */
+/** Parses to milliseconds since 1970. The zone is required, because it could only be guessed. */
 export const time = z
   .string()
   .meta({ format: 'date-time' })
@@ -50,6 +53,8 @@ export const time = z
   .refine((at) => /^\d{4}-/.test(toRfc3339(at)), 'must be within the years 0000 to 9999 in UTC')
 
 export const futureTime = time.refine((at) => at > Date.now(), 'must be in the future')
+
+export const timeOut = z.iso.datetime()
 
 /** In a merge patch, null takes a field back to its default. */
 export const resettable = <T>(schema: z.ZodType<T>, fallback: T): z.ZodOptional<z.ZodType<T>> =>
@@ -85,8 +90,6 @@ export const userId = reference('users', parseUserId)
 export const groupId = reference('groups', parseGroupId)
 export const instrumentId = reference('services', parseInstrumentId)
 export const applicationId = parsed(parseApplicationId, APPLICATION_RULE)
-
-export const timeOut = z.iso.datetime()
 
 /** A query parameter that is on when it is there, as in `?dry_run` or `?dry_run=true`. */
 export const flag = z

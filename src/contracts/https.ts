@@ -1,4 +1,5 @@
-// Cloudflare serves a Worker over plain HTTP too, unless the zone is told not to.
+// Turns away requests that come without TLS. Cloudflare serves a Worker over plain HTTP too, unless the zone
+// is configured not to.
 
 import ipaddr from 'ipaddr.js'
 import type { Context } from '../context.ts'
@@ -6,8 +7,8 @@ import { forbidden, Problem } from '../problem.ts'
 import { isSafeUrl } from '../shared/variables.ts'
 
 /**
- * Whether a proxy in the facility's own network says that it has ended TLS, although the server was not told to
- * trust it. That is believed here, since a client that lies about it exposes only its own secrets.
+ * Whether a proxy on the facility's own network says that the client used HTTPS. The header is believed even
+ * if the server was not told to trust the proxy, since a client that forges it exposes only its own secrets.
  */
 const isFromLocalProxy = ({ headers }: Request, address: string | null): boolean =>
   headers.get('X-Forwarded-Proto') === 'https' &&
@@ -15,14 +16,15 @@ const isFromLocalProxy = ({ headers }: Request, address: string | null): boolean
   ipaddr.isValid(address) &&
   ['loopback', 'private', 'uniqueLocal'].includes(ipaddr.process(address).range())
 
-/** Where the facility's address is https, throws a redirect or a refusal for a request that came in clear. */
+/** If the facility's public URL is https, throws a redirect or a refusal for a request over plain HTTP. */
 export function requireHttps(request: Request, url: URL, { config, address }: Context): void {
   const origin = config.PUBLIC_URL
   if (url.protocol === 'https:' || !origin?.startsWith('https:')) return
   // A load balancer asks for /health without TLS, and sends no secret.
   if (isSafeUrl(url.href) || url.pathname === '/health' || isFromLocalProxy(request, address)) return
   const onlyReads = request.method === 'GET' || request.method === 'HEAD'
-  // A program that followed a redirect would never notice that it sends its secret in clear first.
+  // Only reads without a credential are redirected. A script would follow the redirect silently, and go on
+  // sending its secret unencrypted.
   if (onlyReads && !request.headers.has('Authorization')) {
     const headers = { Location: origin + url.pathname + url.search }
     throw new Problem(308, 'https_required', `This facility is at ${origin}.`, { headers })

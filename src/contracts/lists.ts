@@ -1,3 +1,5 @@
+// Paging: the query parameters and the form of the answer that the API's lists share.
+
 import * as z from 'zod'
 import type { Page } from '../db/page.ts'
 import type { JsonReply } from '../http/reply.ts'
@@ -22,7 +24,7 @@ export const pageQuery = z.strictObject({
   cursor: z.string().max(512, BAD_CURSOR).optional().describe(CURSOR),
 })
 
-/** For a list whose key is a number. */
+/** For a list whose cursor is a number. */
 export const numberedPageQuery = pageQuery.extend({
   cursor: z
     .string()
@@ -40,7 +42,7 @@ export interface List<Entry> {
 export const listOut = <Entry>(entry: z.ZodType<Entry>): z.ZodType<List<Entry>> =>
   z.object({ items: z.array(entry), next: z.url().nullable() })
 
-/** The same request, with another value for one parameter. */
+/** The URL of this request, with another value for one parameter. */
 export function nextUrl({ origin, url }: Visit, name: string, value: string): string {
   const query = new URLSearchParams(url.search)
   query.set(name, value)

@@ -1,7 +1,10 @@
 import { type BodyReader, bytes } from '../http/bodies/body.ts'
 import { Problem } from '../problem.ts'
 
-/** The body of a merge patch. Read as one, a JSON Patch's list of operations would replace the document. */
+/**
+ * Reads a JSON merge patch. A JSON Patch is refused: taken as a merge patch, its list of operations would
+ * replace the whole document.
+ */
 export function mergePatchBody(limitBytes: number): BodyReader<Uint8Array> {
   const mediaType = 'application/merge-patch+json'
   return {

@@ -2,7 +2,7 @@ import { ID_RULE } from '../ids.ts'
 import { invalid, notFound } from '../problem.ts'
 import type { Visit } from './visit.ts'
 
-/** An id from the path. One that nothing can have is not found, unless the client means to create it. */
+/** Requires a well-formed id in the path. A malformed id gets 404, or 422 if a PUT is trying to create it. */
 export function pathId<Id>({ request }: Visit, kind: string, id: Id | undefined, rule = ID_RULE): Id {
   if (id !== undefined) return id
   const detail = `The ${kind} in the path is not valid. ${rule}`

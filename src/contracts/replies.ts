@@ -1,6 +1,6 @@
 import { created, type JsonReply } from '../http/reply.ts'
 
-/** What a PUT answers: 201 with `Location` if it has created, and otherwise 200. */
+/** The answer to a PUT: 201 with `Location` if the PUT created something, and otherwise 200. */
 export function savedReply<Output extends { url: string }>(
   isNew: boolean,
   reply: JsonReply<Output>,
@@ -10,7 +10,7 @@ export function savedReply<Output extends { url: string }>(
 
 export const NO_STORE = { 'Cache-Control': 'no-store' }
 
-/** Creates something whose answer holds a secret. */
+/** A 201 whose body holds a secret, and so must not be cached. */
 export function secretReply<Output>(json: Output, location: string): JsonReply<Output> {
   return { status: 201, json, headers: { Location: location, ...NO_STORE } }
 }

@@ -1,3 +1,6 @@
+// The access rules that all features use, and the helpers that make a rule from a function of
+// src/auth/policy.
+
 import { type Caller, type KnownCaller, unauthenticated } from '../auth/caller.ts'
 import { mayStore } from '../auth/policy/item-policy.ts'
 import { isAdmin, isPerson } from '../auth/policy/policy.ts'
@@ -6,7 +9,7 @@ import { OPTIONAL_CREDENTIAL } from '../http/wire.ts'
 import { forbidden } from '../problem.ts'
 import type { Visit } from './visit.ts'
 
-/** Does not even look at a credential. */
+/** Lets everyone in without checking the credential, so even an invalid one passes. */
 export const anyone: Rule<Visit, undefined> = { who: 'anyone', schemes: ['none'], check: () => undefined }
 
 export async function knownCaller({ auth }: Visit): Promise<KnownCaller> {
@@ -20,7 +23,7 @@ export async function knownCaller({ auth }: Visit): Promise<KnownCaller> {
 
 export const signedIn: Rule<Visit, KnownCaller> = { who: 'any valid credential', check: knownCaller }
 
-/** Turns a question of the policy into 401 without a credential, and 403 with the wrong one. */
+/** Makes a rule that answers 401 without a credential, and 403 if `allows` refuses the caller. */
 export function rule<V extends Visit, Actor extends KnownCaller>(
   who: string,
   allows: (caller: KnownCaller, visit: V) => caller is Actor,
@@ -43,7 +46,7 @@ export function rule<V extends Visit>(
   }
 }
 
-/** As `rule`, for what is also open to those who send no credential. */
+/** Like `rule`, but `allows` may also admit a caller who sends no credential. */
 export function whoever(who: string, allows: (caller: Caller) => boolean): Rule<Visit, Caller> {
   const otherwise = rule(who, allows)
   return {

@@ -1,3 +1,6 @@
+// A visit is what every route and page receives: the request, its caller, and the context for calling
+// services.
+
 import { Authentication } from '../auth/authentication.ts'
 import { type Presented, presentedToken } from '../auth/credentials/authorization-header.ts'
 import type { Context } from '../context.ts'
@@ -11,7 +14,9 @@ export interface Visit extends Arrival {
   readonly auth: Authentication
   /** The start of every absolute URL, and the issuer of tickets. */
   readonly origin: string
-  /** The console's menu. It comes with the visit, since the pages that show it cannot import those that make it up. */
+  /**
+   * The console's menu. The visit carries it because the layout cannot import it without a circle of imports.
+   */
   readonly menu: readonly MenuEntry[]
 }
 
@@ -31,8 +36,8 @@ export function arrive(request: Request, ctx: Context, menu: Visit['menu']): Vis
 }
 
 /**
- * The same request, from the holder of another credential than that of its headers. Only the plain visit is
- * carried over, since whatever a lookup has read was read for the first caller.
+ * The same request, authenticated with another credential than the one in its headers. What lookups added to
+ * the visit is dropped, because they read it on behalf of the first caller.
  */
 export function presenting({ request, url, ctx, auth, origin, menu }: Visit, presented: Presented): Visit {
   return { request, url, ctx, origin, menu, auth: auth.fork(presented) }

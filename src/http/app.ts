@@ -1,3 +1,6 @@
+// The entry to the HTTP layer. It wraps the walk over the tree of resources in what every request needs: an
+// id, CORS, default headers, error responses and a line in the access log.
+
 import { type ExecutionContext, Hono } from 'hono'
 import { cors } from 'hono/cors'
 import { memoryOf } from '../memory.ts'
@@ -17,7 +20,7 @@ export interface Site<Env, V> {
   readonly arrive: (request: Request, env: Env, execution: ExecutionContext, id: string) => V
   /** Who the visitor turned out to be, for the access log. */
   readonly callerOf: (visit: V) => string | null
-  /** Has the last word on the headers of every response. */
+  /** Runs last on every response, and may change any header. */
   readonly leave?: (visit: V, headers: Headers) => void
 }
 
@@ -30,7 +33,7 @@ interface Scope<Env, V> {
 const DEFAULT_HEADERS = Object.entries({
   // `no-transform` keeps proxies from weakening ETags and dropping lengths.
   'Cache-Control': 'private, no-cache, no-transform',
-  // Whatever users stored, a browser that shows it runs no script and gives it no origin.
+  // A browser that opens a user's file must not run its scripts or treat it as part of this site.
   'Content-Security-Policy': "default-src 'none'; frame-ancestors 'none'; sandbox",
   'X-Content-Type-Options': 'nosniff',
   'Referrer-Policy': 'no-referrer',
@@ -64,7 +67,8 @@ export function createApp<Env extends object, V extends Arrival>(site: Site<Env,
     if (corsOrigins.length === 0) return next()
     const origin = corsOrigins.includes('*') ? '*' : [...corsOrigins]
     const preflight = await cors({ origin, exposeHeaders: ['*'], maxAge: 600 })(c, next)
-    // Hono takes every OPTIONS for a preflight, but one without this header is a question for the tree.
+    // Hono treats every OPTIONS as a preflight. Without this header it is an ordinary OPTIONS request, which
+    // the resource must answer.
     return preflight && !c.req.header('Access-Control-Request-Method') ? next() : preflight
   })
 

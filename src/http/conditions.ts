@@ -1,6 +1,10 @@
+// Conditional requests. `If-None-Match` saves a client from downloading what it already has, and `If-Match`
+// keeps a write from overwriting a change that the client has not seen.
+
 import { Problem } from '../problem.ts'
 
-// A proxy that compresses marks our tags as weak, and shells eat quotes; the tag inside is still exact.
+// Accepts weak and unquoted ETags. A compressing proxy marks ours as weak and a shell strips the quotes, but
+// the value inside is still exact.
 function tagsOf(request: Request, header: string): string[] | undefined {
   const tags = request.headers.get(header)?.split(',')
   return tags?.map((tag) => tag.trim().replace(/^W\//, '').replaceAll('"', ''))
@@ -22,7 +26,7 @@ export function isFresh(request: Request, etag: string): boolean {
 export const notModified = (etag: string): Response =>
   new Response(null, { status: 304, headers: { ETag: `"${etag}"` } })
 
-// Besides the ETag, what RFC 9110 has a 304 repeat. A cache overwrites its own copy with them.
+// RFC 9110 requires a 304 to repeat these headers, because a cache updates its stored copy from them.
 const CACHE_HEADERS = ['Cache-Control', 'Content-Location', 'Expires', 'Vary']
 
 /** Applies a GET's conditions to its finished response. */
@@ -38,9 +42,9 @@ export function conditional(request: Request, response: Response): Response {
 }
 
 /**
- * A write's conditions, as a check of the version about to be replaced (`undefined` if there is none).
- * An ETag may be `VERSION.STATE`, where the state is something that no write sets, such as a heartbeat:
- * it makes caches refresh, and is ignored here.
+ * Turns a write's conditions into a check of the version about to be replaced (`undefined` if there is none).
+ * An ETag may be `VERSION.STATE`, where the state changes without an edit, as with a heartbeat. The state is
+ * only there to make caches refresh, so this check ignores it.
  */
 export function precondition(request: Request): (version: string | undefined) => void {
   const versionsOf = (header: string): string[] | undefined =>

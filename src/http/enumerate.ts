@@ -1,3 +1,5 @@
+// Lists the operations of a tree of resources, for the OpenAPI document and for tests that cover every route.
+
 import type { Operation } from './operation.ts'
 import { exported, METHODS, type Method, type Resource } from './resource.ts'
 
@@ -6,7 +8,7 @@ export interface Endpoint {
   /** A template, as in `/data/{id}/info`. */
   readonly path: string
   readonly operation: Operation<never>
-  /** The resources on the way from the root, and last the operation's own. */
+  /** The resources from the root down to the one that has the operation. */
   readonly lineage: readonly Resource<never>[]
 }
 

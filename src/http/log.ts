@@ -2,7 +2,7 @@ import { unescape as decodeLeniently } from 'node:querystring'
 
 const MAX_LOGGED_CHARS = 300
 
-/** One JSON object a line. All text that a client can influence passes through `redact`. */
+/** Writes one JSON object per line. All text that a client can influence passes through `redact`. */
 export class Log {
   readonly #redact: (text: string) => string
 
@@ -26,7 +26,8 @@ export class Log {
       ms,
       agent,
     }
-    // The local runtime drops lines that hold certain phrases, which a client could put into its agent.
+    // The local runtime drops log lines that contain certain phrases. Escaping spaces keeps a client from
+    // hiding its request by putting such a phrase in its User-Agent.
     console.log(JSON.stringify(line).replaceAll(' ', '\\u0020'))
   }
 

@@ -1,6 +1,6 @@
 import { parseAccept } from 'hono/utils/accept'
 
-/** Whether the client names `type` and ranks it above JSON, which is everyone else's answer. */
+/** Whether the `Accept` header names `type` and ranks it above JSON, which is the default. */
 export function prefers(request: Request, type: string): boolean {
   const accepted = parseAccept(request.headers.get('Accept') ?? '')
   const quality = (range: string): number | undefined =>

@@ -1,13 +1,22 @@
+// An operation is one method of one resource: who may call it, what it takes and returns, and its handler.
+// `operation()` fixes the order of the steps, so that a handler never runs before the access checks.
+
 import type * as z from 'zod'
 import type { BodyReader } from './bodies/body.ts'
 import { type Reply, respond } from './reply.ts'
 import { parseFields, validate } from './validate.ts'
 import type { Scheme, Wire } from './wire.ts'
 
-/** Who may pass. `check` throws for everyone else, and returns what it has established. */
+/** What the HTTP layer needs to know of a visit. The application adds its own members. */
+export interface Arrival {
+  readonly request: Request
+  readonly url: URL
+}
+
+/** An access rule. `check` throws if the caller is refused. Its result reaches the handler as `actor`. */
 export interface Rule<V, Actor> {
   readonly who: string
-  /** How those who may pass can authenticate. Unless given, with Basic or Bearer. */
+  /** How a caller can authenticate. The default is Basic or Bearer. */
   readonly schemes?: readonly Scheme[]
   readonly check: (visit: V) => Actor | Promise<Actor>
 }
@@ -23,12 +32,15 @@ interface Description extends Wire {
 interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends Description {
   readonly allow: Rule<V, Actor>
   readonly query?: z.ZodType<Query>
-  /** Read after the guards, so that only those who may call can make us read. */
+  /** Read after the access checks, so that a refused caller cannot make the Worker parse a body. */
   readonly body?: BodyReader<Body>
-  /** Instead of `body`, for a body that holds a credential: read before the guards. */
+  /** Replaces `body` when the body holds a credential, and so must be read before the access checks. */
   readonly credential?: BodyReader<Credential>
   readonly output?: z.ZodType<Output>
-  /** Queues reads that should share the guards' batch. Runs before them, so it must await nothing. */
+  /**
+   * Queues database reads, so that they go out in one batch with those of the access checks. It runs before
+   * the checks, so it must not await anything.
+   */
   readonly load?: (visit: V, input: { query: Query; credential: Credential }) => Loaded
   readonly handle: (
     visit: V,
@@ -39,7 +51,7 @@ interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends
 export interface Operation<V> extends Description {
   readonly who: string
   readonly schemes?: readonly Scheme[]
-  /** `passGuards` runs the access rules of the resources on the way here. */
+  /** `passGuards` runs the guards: the `access` rules of this resource and of those above it. */
   readonly run: (visit: V, passGuards: () => Promise<void>) => Promise<Response>
 }
 
@@ -62,7 +74,7 @@ export function operation<
   }
 
   async function run(visit: V, passGuards: () => Promise<void>): Promise<Response> {
-    // Bad input is reported only to those who pass the guards.
+    // Invalid input is reported only to a caller who passes the access checks.
     const [prepared] = await Promise.allSettled([prepare(visit)])
     await passGuards()
     const actor = await allow.check(visit)
@@ -72,10 +84,4 @@ export function operation<
   }
 
   return { ...description, who: allow.who, schemes: allow.schemes, run }
-}
-
-/** What the publisher needs to know of a visit. An application adds its own members. */
-export interface Arrival {
-  readonly request: Request
-  readonly url: URL
 }

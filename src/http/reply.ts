@@ -1,3 +1,5 @@
+// What a handler may return, and how that becomes a `Response`.
+
 import { STATUS_CODES } from 'node:http'
 import type { Problem } from '../problem.ts'
 
@@ -15,11 +17,11 @@ export type Reply<Output> = JsonReply<Output> | Response
 export function respond(reply: Reply<unknown>): Response {
   // A copy, because the headers of a redirect or of a fetched response cannot be added to.
   if (reply instanceof Response) return new Response(reply.body, reply)
-  // The line end keeps a terminal's prompt off the answer.
+  // The final line end keeps a terminal's prompt from following the JSON on the same line.
   const body = `${JSON.stringify(reply.json)}\n`
   const headers: Record<string, string> = {
     'Content-Type': 'application/json',
-    // The runtime would count for itself, but it has no body to count for HEAD.
+    // The runtime sets the length itself, except for HEAD, which has no body to measure.
     'Content-Length': String(Buffer.byteLength(body)),
     ...reply.headers,
   }
@@ -33,7 +35,9 @@ export function created<Output extends { url: string }>(json: Output): JsonReply
   return { status: 201, json, headers: { Location: json.url } }
 }
 
-/** RFC 9457. Without a `type`, the title is the status's own phrase. */
+/**
+ * An error in the form of RFC 9457. There is no `type`, so the title must be the status's standard phrase.
+ */
 export function problemResponse(problem: Problem, more: Record<string, unknown> = {}): Response {
   const { status, code, message: detail, members } = problem
   return respond({

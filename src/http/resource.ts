@@ -1,3 +1,5 @@
+// The types from which the API and the console build their tree of resources. `traverse.ts` walks that tree.
+
 import type { Problem } from '../problem.ts'
 import type { Arrival, Operation, Rule } from './operation.ts'
 import type { Content, Tag } from './wire.ts'
@@ -13,27 +15,29 @@ export interface Resource<V> extends Readonly<Partial<Record<Method, Operation<V
   readonly lookup?: Step<V>
   /** The child for all of the remaining segments together. */
   readonly tail?: Step<V>
-  /** Tells the OpenAPI document that this has an ETag, and that its GET, PUT, PATCH and DELETE take conditions. */
+  /**
+   * Tells the OpenAPI document that this resource has an ETag, and that all methods but POST take conditions.
+   */
   readonly versioned?: boolean
   /** Where the OpenAPI document lists this resource and those below it, unless they have a tag of their own. */
   readonly tag?: Tag
-  /** For the child of a lookup: what the segment that names it means, unless the preface says so. */
+  /** For the child of a lookup: describes its path parameter, in place of the preface's description. */
   readonly parameter?: string
   /** Leaves this resource and everything below it out of the OpenAPI document, as suits pages. */
   readonly unlisted?: boolean
-  /** What this resource becomes when its name goes on with `;`, as in `/service;sem-1`. Takes all that follows. */
+  /** The child for a name that continues with `;`, as in `/service;sem-1`. It takes the rest of the path. */
   readonly qualifier?: Step<V>
   /** Guards this resource and everything below it. */
   readonly access?: Rule<V, unknown>
-  /** Holds for this resource and everything below it. */
+  /** Applies to this resource and everything below it. */
   readonly protocol?: Protocol
-  /** Puts a failure here or below into another form than problem+json, such as a page. */
+  /** Renders a failure here or below in a form other than problem+json, such as a page. */
   readonly explain?: (visit: V, problem: Problem) => Response | Promise<Response>
-  /** That other form, for the OpenAPI document. */
+  /** Describes what `explain` returns, for the OpenAPI document. */
   readonly failure?: Content
 }
 
-/** What a protocol on top of HTTP asks of the publisher. */
+/** What a protocol on top of HTTP, such as tus, needs from the HTTP layer. */
 export interface Protocol {
   /** For every response, errors too. */
   readonly headers: Readonly<Record<string, string>>
@@ -43,10 +47,10 @@ export interface Protocol {
   readonly methodHeader: string
 }
 
-/** A dynamic child, whose visits carry more than those of its parent. */
+/** A child that is found from a path parameter. Entering it adds what the parameter names to the visit. */
 export interface Step<V> {
   readonly name: string
-  /** For enumeration only: no visit fits it. */
+  /** The child, for listing its operations. Its type accepts no visit, so it cannot serve a request. */
   readonly outline: Resource<never>
   readonly enter: <R>(
     visit: V,
@@ -56,8 +60,9 @@ export interface Step<V> {
 }
 
 /**
- * Adds what `find` makes of the remaining segments to the visit. `find` runs before any guard, so it
- * returns lazy references and loads nothing: that is what lets one batch serve the whole path.
+ * A step that passes the remaining segments to `find`, and adds the result to the visit. `find` runs before
+ * any access check, so it must only queue reads and return lazy references. One batch then serves the whole
+ * path.
  */
 export function rest<V extends Arrival, Found>(
   name: string,
@@ -71,7 +76,7 @@ export function rest<V extends Arrival, Found>(
   }
 }
 
-/** As `rest`, for a lookup of one segment. */
+/** Like `rest`, for a lookup of one segment. */
 export function param<V extends Arrival, Found>(
   name: string,
   find: (visit: NoInfer<V>, segment: string) => Found,

@@ -1,3 +1,5 @@
+// Routing: walks down the tree of resources along the request's path, and runs the operation at the end.
+
 import { notFound, Problem, unreadable } from '../problem.ts'
 import { conditional } from './conditions.ts'
 import type { Arrival } from './operation.ts'
@@ -6,7 +8,7 @@ import { exported, METHODS, type Protocol, type Resource } from './resource.ts'
 type Guard = () => unknown
 type Destination = (passGuards: () => Promise<void>) => Promise<Response>
 
-/** What a walk has met so far. */
+/** What the walk has collected from the resources on the path so far. */
 export class Trail {
   readonly guards: Guard[] = []
   protocol: Protocol | undefined
@@ -38,7 +40,7 @@ export async function traverse<V extends Arrival>(
   try {
     destination = walk(root, visit, path, trail)
   } catch (error) {
-    // What a guarded subtree lacks is as private as what it holds.
+    // Check access before answering 404, so that a refused caller cannot learn which paths exist.
     await passGuards()
     throw error
   }

@@ -3,7 +3,10 @@ import { type FieldError, invalid, unreadable } from '../problem.ts'
 
 const MAX_REPORTED_ERRORS = 100
 
-/** A query string or a form. `URLSearchParams` would guess at broken escapes and repeated names. */
+/**
+ * Parses a query string or a form. Refuses broken escapes and repeated names, which `URLSearchParams`
+ * accepts.
+ */
 export function parseFields(encoded: string): Record<string, string> {
   const fields = new Map<string, string>()
   for (const pair of encoded.replace(/^\?/, '').split('&')) {

@@ -1,3 +1,5 @@
+// What a route declares for the OpenAPI document, beyond its schemas.
+
 import type * as z from 'zod'
 
 /** Bodies by media type. `null` stands for bytes that no schema describes. */
@@ -11,9 +13,12 @@ export interface Tag {
 
 /** What a handler does on the wire that its schemas do not show. Only the OpenAPI document reads this. */
 export interface Wire {
-  /** Where this one operation belongs, if not with its resource. */
+  /** Lists this operation under a different tag than its resource. */
   readonly tag?: Tag
-  /** Of success. Unless given: 200, and 201 too for a PUT; but 204 for a write that answers with nothing. */
+  /**
+   * The statuses of success. The default is 204 for a write with no output, 200 and 201 for any other PUT,
+   * and otherwise 200.
+   */
   readonly status?: readonly number[]
   /** The media types of answers other than `output` as JSON. */
   readonly produces?: readonly string[]
@@ -21,9 +26,9 @@ export interface Wire {
   readonly accepts?: { readonly content: Content; readonly required: boolean }
   /** The request headers that the handler reads. */
   readonly headers?: z.ZodObject
-  /** The headers of a success, each with its meaning. `ETag`, `Link` and `Location` need no mention. */
+  /** The headers of a successful response, with their meanings. `ETag`, `Link` and `Location` are implied. */
   readonly gives?: Readonly<Record<string, string>>
-  /** For a GET whose HEAD is of use in its own right: the summary of that. */
+  /** Lists this GET's HEAD as an operation of its own, with this summary. */
   readonly head?: string
 }
 

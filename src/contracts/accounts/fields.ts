@@ -1,4 +1,4 @@
-// What a request may say of a user, a group, a key or a linked identity.
+// Request schemas for users, groups, keys and linked identities.
 
 import * as z from 'zod'
 import { SCOPES } from '../../db/enums.ts'

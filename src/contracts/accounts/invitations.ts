@@ -1,3 +1,5 @@
+// The form of an invitation link, and the access rule for whoever follows one.
+
 import * as z from 'zod'
 import type { Issued } from '../../auth/credentials/credentials.ts'
 import type { Rule } from '../../http/operation.ts'

@@ -1,3 +1,5 @@
+// Looks up the group that a path names.
+
 import { type GroupId, parseGroupId } from '../../ids.ts'
 import { findGroup, type GroupRef } from '../../services/accounts/groups.ts'
 import type * as memberships from '../../services/accounts/memberships.ts'

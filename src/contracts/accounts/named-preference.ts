@@ -1,3 +1,5 @@
+// Looks up the preferences that a path names, and says who may use them.
+
 import type { KnownCaller } from '../../auth/caller.ts'
 import { mayUsePreferences, type PreferenceKey } from '../../auth/policy/policy.ts'
 import type { Ref } from '../../db/database.ts'
@@ -34,7 +36,7 @@ export async function targetOf(visit: PreferenceVisit, caller: KnownCaller): Pro
   return { caller, user: await userIdOf(visit), key, row, precondition: precondition(request) }
 }
 
-/** The visit that a walk to these preferences would have made. */
+/** Builds the visit that a request for these preferences' own URL would have. */
 export function preferencesOf(visit: Visit, user: string, key: PreferenceKey): PreferenceVisit {
   const about = { ...visit, ...nameUser(visit, user) }
   return { ...about, ...named(about, key) }

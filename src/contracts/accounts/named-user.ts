@@ -1,3 +1,5 @@
+// Looks up the user that a path names, by id or as `me`.
+
 import { type Caller, type KnownCaller, userOf } from '../../auth/caller.ts'
 import type { IdSql } from '../../auth/policy/rights.ts'
 import type { Rule } from '../../http/operation.ts'
@@ -9,7 +11,10 @@ import { pathId } from '../path-ids.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
 
-/** A user in a path. Who `me` is becomes known only with the batch that also reads about them. */
+/**
+ * A user named in a path. Who `me` is becomes known only when the credential is checked, so `sql` stands for
+ * the id in the reads that share a batch with that check.
+ */
 export interface NamedUser {
   readonly sql: IdSql
   readonly idFor: (caller: Caller) => UserId | undefined

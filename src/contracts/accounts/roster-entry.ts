@@ -1,9 +1,9 @@
+// The schema of one user in a roster. It accepts lists, dates and numbers as spreadsheets write them.
+
 import * as z from 'zod'
 import { parseDay } from '../../formats/values/days.ts'
 import { DAY } from '../../time.ts'
 import * as field from '../fields.ts'
-
-// What one user of a roster may have, in the spellings that a spreadsheet gives its cells.
 
 const MAX_GROUPS = 20
 
@@ -14,7 +14,7 @@ const groups = z.preprocess(
 
 const END_RULE = 'must be a day, such as 2026-03-06, or a time with its zone, such as 2026-03-06T17:00:00Z'
 
-/** A day stands for the whole of it, in UTC. */
+/** A date without a time means the end of that day, in UTC. */
 const end = z.string(END_RULE).transform((text, issues) => {
   const day = parseDay(text.toLowerCase())
   const at = typeof day === 'number' ? day + DAY : field.time.safeParse(text).data
@@ -24,7 +24,7 @@ const end = z.string(END_RULE).transform((text, issues) => {
   return z.NEVER
 })
 
-// No fraction of a byte can be meant, so three digits after a point are thousands too.
+// Nobody means a fraction of a byte, so a point before three digits is a thousands separator, as in 5.000.
 const GROUPED = /^[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*$/
 const PLAIN = /^\d+(\.00?|(\.\d+)?e\+?\d+)?$/i
 const BYTES_RULE = 'must be a whole number of bytes, such as 5000000000'

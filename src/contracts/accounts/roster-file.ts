@@ -1,3 +1,5 @@
+// Reads a roster, which is a file of users to import, for both the API and the console.
+
 import * as z from 'zod'
 import { decodeText } from '../../formats/decode.ts'
 import { parseJson } from '../../http/bodies/body.ts'
@@ -9,7 +11,7 @@ import { rosterEntry } from './roster-entry.ts'
 import { fromTable } from './roster-table.ts'
 
 export const MAX_ROSTER_BYTES = 2 * 1024 * 1024
-// All rows go into one transaction, during which D1 answers nobody else.
+// All rows are written in one transaction, which blocks every other query to D1.
 const MAX_ROWS = 5000
 const GUESSED_ENCODING = 'The file is not Unicode, and was read as Windows-1252. Check names with accents.'
 

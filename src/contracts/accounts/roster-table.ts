@@ -1,9 +1,12 @@
+// Reads a roster that was saved from a spreadsheet. It recognises the columns by their headings, and warns
+// about anything that it leaves out.
+
 import { type Row, readTable, type Table } from '../../formats/table.ts'
 import { parseUserId } from '../../ids.ts'
 import { rosterProblem } from '../../services/accounts/roster-rows.ts'
 import type { RosterSource } from './roster-entry.ts'
 
-/** The headings that stand for each column, by their letters and digits, the most telling first. */
+/** The accepted headings of each column, in lower case without punctuation. An earlier one is preferred. */
 const HEADINGS = {
   id: ['userid', 'username', 'login', 'loginid', 'user', 'uid', 'netid', 'account', 'id'],
   name: ['name', 'fullname', 'displayname'],
@@ -54,7 +57,7 @@ export function fromTable(text: string): RosterSource {
   return { entries, headingOf: (name) => headings[columns.get(name as Column) ?? -1] ?? name, warnings }
 }
 
-/** Where each column is. Of several that could be it, such as `ID` and `Username`, the more telling counts. */
+/** The position of each column. If several headings fit, such as `ID` and `Username`, `HEADINGS` decides. */
 function columnsOf(cells: readonly string[]): Map<Column, number> {
   const headings = cells.map((cell) => cell.toLowerCase().replace(/[^\p{L}\p{N}]/gu, ''))
   const found = Object.entries(HEADINGS).flatMap(([column, names]): [Column, number][] => {
@@ -74,7 +77,7 @@ function unusedColumns({ header, rows }: Table, columns: Map<Column, number>): s
   })
 }
 
-/** Sorting a sheet can carry its header down among the users. */
+/** Sorting a sheet can move its header row down among the users, so warn about those above it. */
 function usersAboveHeader({ above }: Table, columns: Map<Column, number>): string[] {
   const looksLikeUser = ({ cells }: Row): boolean =>
     parseUserId(cells[columns.get('id') ?? 0] ?? '') !== undefined &&
@@ -88,7 +91,7 @@ function fieldsOf({ cells }: Row, columns: Map<Column, number>): Record<string, 
   const filled = [...columns].flatMap(([column, index]) => (cells[index] ? [[column, cells[index]]] : []))
   const { first_name, last_name, ...fields }: Record<string, string | undefined> = Object.fromEntries(filled)
   const unlessNo = (cell = 'no'): string | undefined => (/^(no?|false|0)$/i.test(cell) ? undefined : cell)
-  // Beside a first name, a column headed "Name" holds the last.
+  // Next to a column of first names, a column headed "Name" holds the last name.
   const parts = first_name && !columns.has('last_name') ? [first_name, fields.name] : [first_name, last_name]
   const whole = fields.name && (!first_name || fields.name.includes(first_name))
   const name = whole ? fields.name : parts.filter(Boolean).join(' ') || undefined

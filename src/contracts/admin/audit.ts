@@ -1,3 +1,5 @@
+// The filters of the audit log, which the API and the console share.
+
 import * as z from 'zod'
 import { instrumentId, time, userId } from '../fields.ts'
 import { BAD_CURSOR, pageQuery } from '../lists.ts'

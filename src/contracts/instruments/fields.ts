@@ -1,4 +1,4 @@
-// What a request may say of an instrument or of a grant.
+// Request schemas for instruments and grants.
 
 import ipaddr from 'ipaddr.js'
 import * as z from 'zod'
@@ -7,12 +7,12 @@ import * as instruments from '../../services/instruments/instruments.ts'
 import * as field from '../fields.ts'
 import { ignored, time } from '../fields.ts'
 
-// A retired signing key stays published, and a revoked ticket listed, for as long as a ticket can last.
+const { INSTRUMENT_DEFAULTS } = instruments
+
+// Bounded, because old signing keys stay published and revoked tickets stay listed for a ticket's lifetime.
 const MAX_TTL_SECONDS = 30 * 86_400
 
 export const seconds = z.int().min(1).max(MAX_TTL_SECONDS).describe('In seconds.')
-
-const { INSTRUMENT_DEFAULTS } = instruments
 
 const isHost = (text: string): boolean =>
   /^[\p{L}\p{N}._-]+$/u.test(text) || ipaddr.IPv6.isValid(text.replace(/^\[(.*)\]$/, '$1'))

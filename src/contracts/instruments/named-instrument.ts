@@ -1,3 +1,5 @@
+// Looks up the instrument that a path names.
+
 import type { Ref } from '../../db/database.ts'
 import { type InstrumentId, parseInstrumentId } from '../../ids.ts'
 import {

@@ -1,10 +1,12 @@
-// What a request may say of an item: its name, its sharing and its links.
+// Request schemas for an item's name, sharing and links.
 
 import * as z from 'zod'
 import { keyFields } from '../accounts/fields.ts'
 import { futureTime, groupId, ignored, line, resettable, time, userId } from '../fields.ts'
 
-/** Kept exactly as given. Whoever saves an item under its name must not be led out of their folder. */
+/**
+ * Stored exactly as given. Clients save downloads under this name, so it must not lead out of their folder.
+ */
 export const itemName = line(1024)
   .min(1, 'must not be empty')
   .refine(

@@ -1,3 +1,5 @@
+// Looks up the item that a path names, in the store or in the trash, and says who may use it.
+
 import type { KnownCaller } from '../../auth/caller.ts'
 import { type ItemUse, isPublic, mayUseItem } from '../../auth/policy/item-policy.ts'
 import type { Ref } from '../../db/database.ts'
@@ -31,7 +33,7 @@ const WHO: Record<ItemUse, string> = {
   oversee: "the item's owner and admins",
 }
 
-/** An item that the caller can do nothing with does not exist for them. */
+/** A caller who may neither see nor write the item gets 404, and so cannot learn that it exists. */
 export const may = (use: ItemUse): Rule<ItemVisit, { caller: KnownCaller; item: Item }> => ({
   who: WHO[use],
   async check(visit) {

@@ -1,4 +1,4 @@
-// An item's record: what the API and the console show of it, apart from its bytes and its metadata.
+// An item's record: what the API and the console show of an item, apart from its bytes and its metadata.
 
 import * as z from 'zod'
 import type { Caller } from '../../auth/caller.ts'
@@ -33,6 +33,8 @@ export const recordOut = z
 
 export const itemUrl = ({ origin }: Visit, id: string): string => `${origin}/data/${id}`
 
+export const secretUrl = ({ origin }: Visit, token: string): string => `${origin}/links/${token}`
+
 export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> {
   const { id, name, state, size, sha256 } = item
   const url = itemUrl(visit, id)
@@ -54,7 +56,10 @@ export function recordView(visit: Visit, item: Item): z.infer<typeof recordOut> 
   }
 }
 
-/** What stands in for a member that the caller may not know. Each has its member's type, so that clients parse it. */
+/**
+ * Placeholders for the members that a caller may not see. Each has its member's type, so that clients can
+ * still parse the record.
+ */
 const BLANKS = {
   name: '',
   size: null,
@@ -69,7 +74,10 @@ const BLANKS = {
 
 type Known = Changes<Pick<z.infer<typeof recordOut>, keyof typeof BLANKS>>
 
-/** The answer to a write. A caller who may not see the record gets only `known`, which their request holds. */
+/**
+ * The record as the answer to a write. A caller who may write but not see the item gets placeholders, except
+ * for the members in `known`, which they sent themselves.
+ */
 export function writtenView(
   visit: Visit,
   caller: Caller,
@@ -83,7 +91,5 @@ export function writtenView(
   return { ...withChanges<typeof record>({ ...record, ...BLANKS }, told), withheld }
 }
 
-/** Whoever sends bytes must learn what has arrived, since they will delete their copy. */
+/** An uploader is always told the size and hash of what arrived, to check before deleting their own copy. */
 export const receiptOf = ({ size, sha256 }: Item): Known => ({ size, sha256 })
-
-export const secretUrl = ({ origin }: Visit, token: string): string => `${origin}/links/${token}`

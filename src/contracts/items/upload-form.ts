@@ -1,3 +1,6 @@
+// Reads the multipart form of a one-step upload, for the API and the console. The file is streamed, and the
+// other parts may come before or after it.
+
 import * as z from 'zod'
 import { limited, readAll } from '../../bytes.ts'
 import type { Context } from '../../context.ts'
@@ -15,7 +18,7 @@ import { userId } from '../fields.ts'
 import type { Visit } from '../visit.ts'
 import { itemName } from './fields.ts'
 
-/** Each may be a query parameter or a part. */
+/** Each field may be sent as a query parameter or as a part of the form. */
 export const uploadFields = z.strictObject({
   name: itemName.optional().describe('A file name or a relative path.'),
   owner: userId.optional().describe("Whose it is, when a service's key stores it."),
@@ -34,12 +37,12 @@ export const uploadParts = uploadFields.extend({
 type Fields = z.infer<typeof uploadFields>
 
 const MAX_FIELD_BYTES = 8 * 1024
-// All that a form can hold beside the file.
+// The most that a form can hold besides the file.
 const MAX_WRAPPING_BYTES = MAX_METADATA_BYTES + 128 * 1024
 
 const refuse = (part: string, detail: string): Problem => invalid({ pointer: `/${part}`, detail })
 
-/** The parts other than `data`, on whichever side of it they come. */
+/** Collects the parts other than `data`, whether they come before or after the file. */
 class SideParts {
   fields: Fields
   metadata: { readonly bytes: Uint8Array; readonly type: string | undefined } | undefined
@@ -51,7 +54,7 @@ class SideParts {
     this.fields = query
   }
 
-  /** Reads on until the next `data`, or the end. */
+  /** Reads parts until it reaches `data`, which it returns, or the end of the form. */
   async readFrom(parts: AsyncIterator<Part>): Promise<Part | undefined> {
     for (let next = await parts.next(); !next.done; next = await parts.next()) {
       const part = next.value
@@ -116,7 +119,8 @@ export async function readUploadForm(
   const data = await sides.readFrom(parts)
   if (!data) throw refuse('data', 'is required, as in curl -F data=@scan.tif')
   const contentType = typeOf(data)
-  // A broken document is refused before the file is sent. A large index is not held meanwhile, but made again.
+  // Parse the metadata now, so that a broken document is refused before the file is received. If the result
+  // takes much memory, drop it during the upload and parse the document again afterwards.
   const early = await sides.document().then((document) => (ctx.memory.release('work') ? undefined : document))
 
   async function describe({ size, sha256 }: Measure): Promise<Description> {

@@ -1,4 +1,5 @@
-// Matches as a table: the columns of the record, and then those that were asked for.
+// Lays out the matches of a search as a table: first the columns of the item's record, then the metadata
+// fields that the caller asked for.
 
 import type { Match } from '../../index/confirm.ts'
 import { invalid } from '../../problem.ts'
@@ -27,14 +28,14 @@ export function parseColumns(list: string): Key[] {
   return keys
 }
 
-/** Of two columns with one heading, a script would silently keep the last. */
-const heading = (key: string): string =>
-  RECORD_COLUMNS.some((column) => column === key) ? `${key} (metadata)` : key
-
-/** The record has its own columns. */
+/** Drops repeated keys, and keys of the item's record, which has its own columns already. */
 export const asColumns = (keys: Key[]): Key[] => [
   ...new Map(keys.filter((key) => !key.record).map((key) => [key.written, key])).values(),
 ]
+
+/** Keeps headings distinct, because a script that reads two columns of one name silently keeps the last. */
+const heading = (key: string): string =>
+  RECORD_COLUMNS.some((column) => column === key) ? `${key} (metadata)` : key
 
 export function tableOf(visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] {
   const rows = matches.map(({ item, values }) => {

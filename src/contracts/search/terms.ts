@@ -1,4 +1,4 @@
-// A term of the vocabulary, in a path and in a body.
+// The schema of a term of the vocabulary, and the lookup of the term that a path names.
 
 import * as z from 'zod'
 import { knownUnit } from '../../formats/values/units.ts'

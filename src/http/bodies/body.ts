@@ -1,3 +1,6 @@
+// Readers of request bodies, which an operation declares as its `body`. Each enforces a size limit and
+// reserves memory for what it reads.
+
 import type * as z from 'zod'
 import { atOnce, chunksOf, limited, readAll, verified } from '../../bytes.ts'
 import { type Memory, memoryOf } from '../../memory.ts'
@@ -22,7 +25,7 @@ export function declaredLength(request: Request): number | undefined {
   return header === null ? undefined : Number(header)
 }
 
-/** Refuses the forms of a body that would be mistaken for the content itself. */
+/** Refuses a compressed or partial body, which would otherwise be stored as if it were the content. */
 function acceptedLength(request: Request, limitBytes: number, overLimit: () => Problem): number | undefined {
   if ((request.headers.get('Content-Encoding') ?? 'identity').toLowerCase() !== 'identity') {
     throw new Problem(415, 'unsupported_encoding', 'Send the body as it is, without Content-Encoding.')
@@ -87,7 +90,7 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** JSON whatever `Content-Type` says, since `curl -d` labels it as a form. No body counts as `{}`. */
+/** Ignores `Content-Type`, since `curl -d` labels JSON as a form. An empty body counts as `{}`. */
 export function json<Body>(schema: z.ZodType<Body>, limitBytes?: number): BodyReader<Body> {
   return {
     mediaType: 'application/json',
@@ -105,7 +108,7 @@ export function form<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
   }
 }
 
-/** Told apart by the body itself, for the same reason. */
+/** Tells JSON from a form by the first character, since `curl -d` labels both as a form. */
 export function formOrJson<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
   return {
     ...form(schema),
@@ -128,7 +131,7 @@ export function plainText<Body>(schema: z.ZodType<Body>): BodyReader<Body> {
 // The runtime closes a connection whose body was left unread, which can fail the client's next request.
 const MAX_DRAIN_BYTES = 2 * 1024 * 1024
 
-/** Discards what a refused request has still to send, unless that is a lot. */
+/** Reads and discards the unread body of a refused request, unless the body is large. */
 export async function drain(request: Request): Promise<void> {
   const length = declaredLength(request)
   if (!length || length > MAX_DRAIN_BYTES || !request.body || request.body.locked) return

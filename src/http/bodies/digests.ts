@@ -1,3 +1,5 @@
+// The headers `Content-Digest` and `Repr-Digest` (RFC 9530), which let either side detect damaged bytes.
+
 import { type Dictionary, parseDictionary } from 'structured-headers'
 import * as z from 'zod'
 import type { Digest } from '../../bytes.ts'
@@ -16,7 +18,7 @@ const digest = z
   .describe('As in `sha-256=:BASE64:`. A body that does not match is not stored.')
 export const digestHeaders = z.object({ 'Content-Digest': digest, 'Repr-Digest': digest })
 
-/** RFC 9530. Without a content coding or a range, both headers describe the same bytes. */
+/** Both headers describe the same bytes here, because compressed and partial bodies are refused. */
 export const declaredDigests = (request: Request): Digest[] =>
   Object.keys(digestHeaders.shape).flatMap((name) => {
     const header = request.headers.get(name)
@@ -34,7 +36,7 @@ function parse(name: string, header: string): Digest[] {
     if (!(value instanceof ArrayBuffer)) throw malformed()
     return [{ algorithm, value: new Uint8Array(value), mismatch }]
   })
-  // To ignore it would let the client believe that its bytes had been checked.
+  // Ignoring a header with no known algorithm would let the client believe that its bytes were checked.
   if (digests.length === 0) throw malformed()
   return digests
 }

@@ -1,8 +1,9 @@
+// A streaming parser for multipart/form-data (RFC 7578). The available libraries either hold each part in
+// memory or lose its declared type.
+
 import { parse as parseType } from 'content-type'
 import { headerText } from '../../bytes.ts'
 import { type Problem, unreadable } from '../../problem.ts'
-
-// RFC 7578, streamed. The libraries either hold each part in memory, or lose its declared type.
 
 export interface Part {
   readonly name: string
@@ -24,7 +25,7 @@ export const isMultipart = (request: Request): boolean =>
 /** A stream that is read from one delimiter to the next. */
 class Scanner {
   readonly #source: AsyncIterator<Uint8Array>
-  // The first boundary need not follow a line end, and all others do.
+  // Every boundary but the first follows a line end. Starting with one lets the same delimiter match all.
   #held = Buffer.from('\r\n')
 
   constructor(chunks: AsyncIterable<Uint8Array>) {
@@ -48,7 +49,7 @@ class Scanner {
     return this.#held.toString('latin1', 0, text.length) === text
   }
 
-  /** A body's length and digest are checked at its very end. */
+  /** Reads to the end of the body, because its length and digest are only checked there. */
   async skipRest(): Promise<void> {
     while (!(await this.#source.next()).done);
   }
@@ -84,7 +85,7 @@ async function readHeaders(scanner: Scanner): Promise<string> {
 }
 
 function describe(headers: string): Omit<Part, 'chunks'> {
-  // Otherwise the boundary was met inside a file, which would be stored cut short.
+  // A real boundary ends its line. Any other was found inside a file, which would be stored cut short.
   if (!/^[ \t]*\r\n/.test(headers)) throw broken('has its boundary inside a part')
   const header = (name: string): string | undefined =>
     new RegExp(`\r\n${name}:([^\r\n]*)`, 'i').exec(headers)?.[1]?.trim() || undefined
@@ -109,7 +110,7 @@ function parametersOf(disposition: string): Map<string, string> {
   )
 }
 
-/** RFC 8187, which .NET sends. */
+/** Decodes `filename*` (RFC 8187), which .NET sends. */
 function extendedValue(text: string | undefined): string | undefined {
   const encoded = text && /^utf-8'[^']*'(.*)$/i.exec(text)?.[1]
   try {

@@ -10,7 +10,10 @@ export interface ByteRange {
   readonly length: number
 }
 
-/** The part to send, or `undefined` for the whole, which is also a valid answer to several ranges. */
+/**
+ * The range to send, or `undefined` to send everything. HTTP allows that answer to a request for several
+ * ranges.
+ */
 export function requestedRange(request: Request, size: number, etag: string): ByteRange | undefined {
   const header = request.headers.get('Range')
   const validator = request.headers.get('If-Range')
@@ -21,7 +24,7 @@ export function requestedRange(request: Request, size: number, etag: string): By
   if (type !== 'bytes' || code & MALFORMED || ranges.length > 1) return undefined
   const [range] = ranges
   if (range) return { offset: range.start, length: range.end - range.start + 1 }
-  // The last bytes of an empty file are all of it, which no Content-Range can say.
+  // The client asked for the end of an empty file. No Content-Range can express that, so send the whole.
   if (!(code & UNSATISFIABLE)) return undefined
   throw new Problem(
     416,

@@ -1,3 +1,5 @@
+// Derives the OpenAPI document from the tree of resources, so that the document cannot drift from the code.
+
 import type {
   InfoObject,
   OpenAPIObject,
@@ -13,14 +15,14 @@ import { parametersOf, requestBodyOf } from './requests.ts'
 import { responsesOf, sharedResponses } from './responses.ts'
 import { Schemas } from './schemas.ts'
 
-/** What the tree cannot say about itself. */
+/** The parts of the document that cannot be derived from the tree. */
 export interface Preface {
   readonly info: InfoObject
-  /** The tags that are listed first, in this order. The others follow as the tree has them. */
+  /** The tags that are listed first, in this order. The others follow in the order of the tree. */
   readonly firstTags: readonly Tag[]
-  /** What each scheme carries. */
+  /** Which credentials each authentication scheme accepts. */
   readonly schemes: Readonly<Record<'basic' | 'bearer', string>>
-  /** The meanings of the names that stand in the braces of many paths. */
+  /** Descriptions of the path parameters that many paths share, such as `{user}`. */
   readonly parameters: Readonly<Record<string, string>>
 }
 
@@ -76,7 +78,7 @@ function describeOperation(endpoint: Endpoint, schemas: Schemas, preface: Prefac
   }
 }
 
-/** RFC 9110 defines ranges for GET alone. */
+/** Describes a HEAD from its GET, without bodies and without ranges, which RFC 9110 defines only for GET. */
 function asHead(get: OperationObject, path: string, summary: string): OperationObject {
   const responses = Object.entries<ResponseObject>(get.responses ?? {})
     .filter(([status]) => status !== '206')

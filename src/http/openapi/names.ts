@@ -7,8 +7,8 @@ const PLURAL = /(?<!s)s$/
 const singular = (word: string): string => word.replace(/ies$/, 'y').replace(PLURAL, '')
 
 /**
- * Made of the method and the path alone, so that it lasts as long as they do: `GET /users/{user}/keys` is
- * `getUserKeys`, `GET /users/{user}` is `getUser`, and `GET /data/{id}` is `getDataById`.
+ * Derived from the method and the path alone, so the id only changes when they do: `GET /users/{user}/keys`
+ * is `getUserKeys`, `GET /users/{user}` is `getUser`, and `GET /data/{id}` is `getDataById`.
  */
 export function operationId(method: string, path: string): string {
   const segments = path.split(/[/;]/).slice(1)

@@ -1,3 +1,5 @@
+// Describes an operation's parameters and request body for the OpenAPI document.
+
 import type { ContentObject, ParameterObject, RequestBodyObject, SchemaObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
 import type { Endpoint } from '../enumerate.ts'
@@ -41,7 +43,7 @@ export function parametersOf(
       }),
     )
   }
-  // The resource that each name in braces leads to, in the order of the path.
+  // The resource that each path parameter leads to, in the order of the path.
   const { lineage } = endpoint
   const named = lineage.filter((node, depth) => {
     const { lookup, tail, qualifier } = lineage[depth - 1] ?? {}
@@ -80,7 +82,7 @@ export function requestBodyOf({ operation }: Endpoint, schemas: Schemas): Reques
   if (accepts) return { required: accepts.required, content: contentOf(accepts.content, schemas, 'input') }
   if (!body) return undefined
   return {
-    // No body is read as one without fields.
+    // A missing body is read as `{}`, so the body is optional if the schema accepts `{}`.
     required: !body.schema?.safeParse({}).success,
     content: contentOf({ [body.mediaType]: body.schema ?? null }, schemas, 'input'),
   }

@@ -1,3 +1,6 @@
+// Describes an operation's responses for the OpenAPI document. The possible failures are inferred from the
+// operation's declaration: for example, one with a body can answer 413.
+
 import { STATUS_CODES } from 'node:http'
 import type { HeadersObject, ResponseObject, ResponsesObject } from 'openapi3-ts/oas31'
 import * as z from 'zod'
@@ -21,7 +24,7 @@ export const problemSchema = z
 
 const RETRY = { 'Retry-After': 'How many seconds to wait, if waiting helps.' }
 
-/** By status: the name under which the document shares it, its meaning, and its headers. */
+/** For each status: the name of its shared response in the document, its description, and its headers. */
 const FAILURES = {
   400: ['Unreadable', 'The request cannot be read.', {}],
   401: ['Unauthenticated', 'There is no valid credential.', { 'WWW-Authenticate': 'The schemes on offer.' }],

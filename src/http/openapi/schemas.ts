@@ -4,12 +4,12 @@ import * as z from 'zod'
 type JsonSchema = z.core.JSONSchema.BaseSchema
 export type Direction = 'input' | 'output'
 
-/** Turns zod schemas into those of one document. One with `.meta({ id })` is written once, and referred to. */
+/** Converts zod schemas for one document. A schema with `.meta({ id })` is written once and referenced. */
 export class Schemas {
   readonly named: Record<string, SchemaObject> = {}
 
   of(schema: z.ZodType, io: Direction): SchemaObject {
-    // Inside an array, a named schema becomes a reference even if it is the whole.
+    // Wrapping the schema in an array makes zod emit a reference even when the top-level schema is named.
     const { items, $defs = {} } = z.toJSONSchema(z.array(schema), {
       io,
       override: ({ jsonSchema }) => tidy(jsonSchema, io),
@@ -23,7 +23,7 @@ const relocated = (schema: unknown): SchemaObject =>
   JSON.parse(JSON.stringify(schema).replaceAll('"$ref":"#/$defs/', '"$ref":"#/components/schemas/'))
 
 function tidy(schema: JsonSchema, io: Direction): void {
-  // Generators take an integer without a format for one of 32 bits, which a file's size can pass.
+  // Client generators assume 32 bits for an integer without a format, and a file's size can exceed that.
   if (schema.type === 'integer' && (schema.maximum ?? 0) >= 2 ** 31) schema.format = 'int64'
   if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum
   if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum
