@@ -1,3 +1,5 @@
+// Serves the console's scripts, style sheets and icon, which are bundled into the Worker as text.
+
 import { sha256Of } from '../bytes.ts'
 import { anyone } from '../contracts/rules.ts'
 import type { Visit } from '../contracts/visit.ts'
@@ -43,7 +45,7 @@ function versionOf(name: AssetName): string {
   return version
 }
 
-/** It changes with the content, so a browser may keep the file for ever. */
+/** The URL changes with the file's content, so a browser may cache the file for ever. */
 export const assetUrl = (name: AssetName): string => `/console/assets/${name}?v=${versionOf(name)}`
 
 const isAsset = (name: string): name is AssetName => Object.hasOwn(FILES, name)

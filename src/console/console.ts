@@ -1,3 +1,5 @@
+// The root of the console's pages, and its menu. src/site.ts joins it with the API.
+
 import type { MenuEntry, Visit } from '../contracts/visit.ts'
 import type { Resource } from '../http/resource.ts'
 import { approval } from './accounts/approval.tsx'

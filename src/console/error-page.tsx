@@ -20,7 +20,7 @@ export async function errorPage(
   const { url, request } = visit
   if (status === 401) {
     const isPage = request.method === 'GET' || request.method === 'HEAD'
-    // A form's own address may have no page, so the way back is to the page that held it.
+    // A form's action may have no page of its own, so after signing in return to the page with the form.
     const wanted = isPage ? url : URL.parse(request.headers.get('Referer') ?? '')
     const next = wanted ? localPath(wanted.pathname + wanted.search) : undefined
     const target = withQuery(SIGN_IN, { next })

@@ -1,3 +1,5 @@
+// Redirects within the console, and the one-time notice that a cookie carries to the next page.
+
 import * as z from 'zod'
 import { cookie, readCookie } from '../contracts/browser.ts'
 import type { Visit } from '../contracts/visit.ts'
@@ -15,10 +17,12 @@ const notice = z.object({
   tone: z.literal('warn').optional(),
 })
 
-/** What the next page says of the form that led to it. A secret is shown there once, with a way to copy it. */
+/** The message that the next page shows after a form. A secret is shown once, with a button to copy it. */
 export type Notice = z.infer<typeof notice>
 
-/** `target` if it is a page of ours, and otherwise home, so that no link can lead through us to another site. */
+/**
+ * Returns `target` if it is a console page, and otherwise home, so that no link can redirect to another site.
+ */
 export function localPath(target: string | null | undefined): string {
   const here = 'https://here.invalid'
   const url = URL.parse(target ?? HOME, here)
@@ -36,7 +40,7 @@ export function goTo(visit: Visit, path: string, message?: string | Notice): Res
   return new Response(null, { status: 303, headers })
 }
 
-/** The notice that is waiting, which `headers` then clears. */
+/** Returns the waiting notice, and adds a header to `headers` that clears its cookie. */
 export function takeNotice(visit: Visit, headers: Headers): Notice | undefined {
   const value = readCookie(visit, NOTICE_COOKIE)
   // A page that refreshes itself in another tab must not swallow a secret that is shown only once.
@@ -50,7 +54,7 @@ export function takeNotice(visit: Visit, headers: Headers): Notice | undefined {
   }
 }
 
-/** A path with a query, of which what is unset or empty is left out. */
+/** Adds a query to a path, leaving out parameters that are unset or empty. */
 export function withQuery(path: string, query: Record<string, string | number | undefined>): string {
   const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []))
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path

@@ -1,3 +1,6 @@
+// The console's two kinds of operation: `view` shows a page, and `action` handles a form. Both take the same
+// access rules as the API, and also require a session unless they are `open`.
+
 import * as z from 'zod'
 import { crossSite, unauthenticated } from '../auth/caller.ts'
 import { senderOf } from '../contracts/browser.ts'
@@ -12,16 +15,14 @@ import { goTo, HOME } from './navigation.ts'
 import type { Page } from './page.tsx'
 import { render } from './render.tsx'
 
-// The console's two kinds of operation. Each takes a rule of the API, and needs a session besides.
-
 interface Common<V, Actor> {
   readonly summary: string
   readonly allow: Rule<V, Actor>
-  /** For a page that does without a session, so that `allow` alone decides. */
+  /** Requires no session, so that `allow` alone decides. */
   readonly open?: boolean
 }
 
-/** A page shows things that need several rights, and only a session is sure to have all of its user's. */
+/** Also requires a session. One page may need several rights, and a key or a ticket may have only some. */
 export function inSession<V extends Visit, Actor>({ who, check }: Rule<V, Actor>): Rule<V, Actor> {
   return {
     who: `${who}, signed in`,
@@ -60,9 +61,9 @@ export const noFields = defineForm(z.object({}), {})
 export function action<V extends Visit, Actor, Values>(
   declared: Common<NoInfer<V>, Actor> & {
     readonly form: FormDefinition<Values>
-    /** The page that holds the form, to be shown again with what was typed if it is refused. */
+    /** The page that holds the form. If the form is refused, the page is shown again with what was typed. */
     readonly page: (visit: NoInfer<V>, actor: Actor) => Page | Promise<Page>
-    /** Ends with `goTo`, so that reloading repeats nothing. */
+    /** Should end with `goTo`, so that reloading the next page does not submit the form again. */
     readonly act: (visit: NoInfer<V>, actor: Actor, values: Values) => Promise<Response>
   },
 ): Operation<V> {
@@ -75,7 +76,7 @@ export function action<V extends Visit, Actor, Values>(
     nonce: string | undefined,
   ): Promise<Response> {
     const act = (): Promise<Response> => declared.act(visit, actor, valuesOf(form, sent))
-    // A visitor who is not signed in has no token, and nothing is stored for them.
+    // Without a session cookie there is no form token, so repeats are not tracked.
     if (open || visit.auth.cookieHash === undefined) return act()
     if (nonce === undefined) throw staleForm()
     return once(visit.ctx, nonce, act)
@@ -109,7 +110,7 @@ export function action<V extends Visit, Actor, Values>(
   })
 }
 
-/** Otherwise another site could sign a visitor in to an account of its choosing. */
+/** Refuses a form from another site, which could otherwise sign a visitor in to an attacker's account. */
 const fromOurPages = <V extends Visit, Actor>({ who, check }: Rule<V, Actor>): Rule<V, Actor> => ({
   who,
   check(visit) {

@@ -1,10 +1,13 @@
+// A `Page` is what a resource asks the layout to show. The `Scene` is what any component may know of the
+// request.
+
 import { type Child, createContext, useContext } from 'hono/jsx'
 import type { SessionCaller } from '../auth/caller.ts'
 import type { Visit } from '../contracts/visit.ts'
 import type { AssetName } from './assets.ts'
 import type { Failure } from './forms/read.ts'
 
-/** What a resource gives the layout. Its data is loaded already: components do not wait. */
+/** All of a page's data must be loaded already, because components do not await. */
 export interface Page {
   readonly title: string
   readonly lead?: Child

@@ -1,8 +1,8 @@
 import { DEFAULT_LIMIT, pageQuery } from '../contracts/lists.ts'
 import type { PageRequest } from '../db/page.ts'
 
-/** A link that has been through an email may have gained parameters. */
+/** Allows unknown parameters, because mail software may add its own to a link. */
 export const paging = pageQuery.loose()
 
-/** What a list shows when its page answers a form. */
+/** The page of a list that is shown again after one of its forms was refused. */
 export const FIRST_PAGE: PageRequest = { limit: DEFAULT_LIMIT }

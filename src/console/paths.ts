@@ -1,6 +1,7 @@
-import { withQuery } from './navigation.ts'
+// The paths of the console's pages. No id starts with an underscore, so a page such as `_new` cannot collide
+// with a user or an instrument.
 
-// No id starts with an underscore, so a page such as `_new` hides nothing.
+import { withQuery } from './navigation.ts'
 
 export const instrumentPath = (id: string): string => `/console/instruments/${id}`
 export const NEW_INSTRUMENT = instrumentPath('_new')

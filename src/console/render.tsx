@@ -12,7 +12,7 @@ const HEADERS = {
   'Cache-Control': 'no-store',
   'Content-Security-Policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-  // Under `no-referrer` a browser would not say that a form came from us.
+  // Under `no-referrer`, a browser sends a form with `Origin: null`, which fails the cross-site check.
   'Referrer-Policy': 'same-origin',
 }
 

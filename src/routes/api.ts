@@ -27,7 +27,7 @@ import { robots, sitemap } from './search/sitemap.ts'
 import { vocabulary } from './search/vocabulary.ts'
 import { TAGS } from './tags.ts'
 
-/** Those with braces are RFC 6570 templates. */
+/** The links that `GET /` lists. Those with braces are RFC 6570 templates. */
 const LINKS = Object.entries({
   directory: '/services',
   login: '/services/{service}/tickets',

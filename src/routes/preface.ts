@@ -1,3 +1,5 @@
+// The hand-written part of the OpenAPI document. The rest is derived from the tree of resources.
+
 import manifest from '../../package.json' with { type: 'json' }
 import type { Preface } from '../http/openapi/document.ts'
 import { TAGS } from './tags.ts'

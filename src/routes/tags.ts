@@ -1,5 +1,5 @@
-// The groups of operations that several resources belong to, in the order of the reference. A resource that
-// needs another can declare it for itself.
+// The OpenAPI tags that several resources share, in the order of the API reference. A resource that needs a
+// new tag can declare it in its own file.
 
 import type { Tag } from '../http/wire.ts'
 

@@ -1,7 +1,10 @@
+// The pages on which a user approves or refuses a device's sign-in, by the code that the device shows. This
+// is the user's side of the OAuth device flow in src/routes/oauth/device.ts.
+
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { SessionCaller } from '../../auth/caller.ts'
-import { APPROVAL_PAGE as PATH } from '../../contracts/replies.ts'
+import { APPROVAL_PAGE } from '../../contracts/replies.ts'
 import { rule } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
@@ -35,7 +38,7 @@ const entryPage = (): Page => ({
   narrow: true,
   body: (
     <div class="card">
-      <Form of={typed} to={PATH} submit="Continue" />
+      <Form of={typed} to={APPROVAL_PAGE} submit="Continue" />
     </div>
   ),
 })
@@ -61,17 +64,17 @@ const COMMAND: Question = {
   possible: true,
 }
 
-async function aboutService(
+async function aboutInstrument(
   { ctx: { db } }: Visit,
   actor: SessionCaller,
   id: InstrumentId,
 ): Promise<Question> {
   const asking = db.defer(checkAccess(actor.userId, id))
-  const service = requireExisting('service', await db.read(findInstrument(id)))
+  const instrument = requireExisting('service', await db.read(findInstrument(id)))
   const access = await asking.get()
-  const readable = service.dataAccess === 'all' ? 'all the data that you can' : 'your data from it'
+  const readable = instrument.dataAccess === 'all' ? 'all the data that you can' : 'your data from it'
   return {
-    title: `Sign in at ${service.title ?? id}?`,
+    title: `Sign in at ${instrument.title ?? id}?`,
     client: `The instrument ${id}`,
     consequence: access.allowed ? (
       <p>
@@ -89,7 +92,7 @@ async function aboutService(
 
 async function decisionPage(visit: Visit, actor: SessionCaller, code: string): Promise<Page> {
   const { serviceId, address, createdAt } = await findByUserCode(visit.ctx, actor, code)
-  const question = serviceId ? await aboutService(visit, actor, serviceId) : COMMAND
+  const question = serviceId ? await aboutInstrument(visit, actor, serviceId) : COMMAND
   const values = { user_code: tidyUserCode(code) }
   return {
     title: question.title,
@@ -107,8 +110,10 @@ async function decisionPage(visit: Visit, actor: SessionCaller, code: string): P
         />
         {question.consequence}
         <div class="row">
-          {question.possible && <Form of={shown} to={`${PATH}/approve`} values={values} submit="Approve" />}
-          <Form of={shown} to={`${PATH}/deny`} values={values} submit="Refuse" look="plain" />
+          {question.possible && (
+            <Form of={shown} to={`${APPROVAL_PAGE}/approve`} values={values} submit="Approve" />
+          )}
+          <Form of={shown} to={`${APPROVAL_PAGE}/deny`} values={values} submit="Refuse" look="plain" />
         </div>
       </div>
     ),
@@ -145,7 +150,7 @@ export const approval: Resource<Visit> = {
       user_code
         ? decisionPage(visit, actor, user_code).catch((error: unknown) => {
             if (!(error instanceof Problem && hasCode(error, 'not_found'))) throw error
-            return goTo(visit, PATH, { text: error.message, tone: 'warn' })
+            return goTo(visit, APPROVAL_PAGE, { text: error.message, tone: 'warn' })
           })
         : entryPage(),
   }),
@@ -156,7 +161,7 @@ export const approval: Resource<Visit> = {
     page: entryPage,
     async act(visit, actor, { user_code }) {
       await findByUserCode(visit.ctx, actor, user_code)
-      return goTo(visit, withQuery(PATH, { user_code: tidyUserCode(user_code) }))
+      return goTo(visit, withQuery(APPROVAL_PAGE, { user_code: tidyUserCode(user_code) }))
     },
   }),
 }

@@ -1,3 +1,6 @@
+// Builds the pages that list and revoke credentials: sessions, tickets, and the keys of users and
+// instruments. Both the holder and the staff use these pages.
+
 import type { Child } from 'hono/jsx'
 import { credentialOf, type KnownCaller } from '../../auth/caller.ts'
 import type { Credential, Issued } from '../../auth/credentials/credentials.ts'
@@ -20,8 +23,6 @@ import { instrumentPath } from '../paths.ts'
 import { Card, type Column, More, Table } from '../ui/blocks.tsx'
 import { Badge, Time } from '../ui/values.tsx'
 import { deviceOf } from './user-agent.ts'
-
-// Sessions, tickets and both kinds of key are listed and revoked alike, by their holder and by staff.
 
 type Kind = Exclude<Holder['kind'], 'link'>
 

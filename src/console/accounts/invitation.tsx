@@ -39,7 +39,7 @@ const invitation: Resource<InvitationVisit> = {
     page,
     async act(visit, actor, values) {
       await accept(visit.ctx, actor, values.password)
-      // Someone else's guesses may be holding sign-ins up, and the password is set all the same.
+      // Signing in may fail, if someone else's wrong guesses have throttled it. The password is set anyway.
       const caller = await checkPassword(visit.ctx, actor.user.id, values.password).catch(() => undefined)
       const notice = mayUsePassword(visit.ctx, actor.user)
         ? 'Your password is set.'

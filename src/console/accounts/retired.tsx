@@ -1,11 +1,11 @@
+// Lists deleted users, groups and instruments. Each keeps its id when deleted, so that it can be restored.
+
 import type { Child } from 'hono/jsx'
 import { invalid } from '../../problem.ts'
 import { type Kind, listRetired } from '../../services/retired-ids.ts'
 import { Action } from '../forms/form.tsx'
 import { Table } from '../ui/blocks.tsx'
 import { Time } from '../ui/values.tsx'
-
-// Users, groups and instruments keep their id when deleted, and can come back.
 
 const MAX_LISTED = 100
 

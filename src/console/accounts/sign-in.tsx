@@ -71,7 +71,7 @@ async function endCookieSession(visit: Visit): Promise<void> {
   if (isSessionToken(token)) await surrender(visit.ctx, token)
 }
 
-/** Always a new session, so that a cookie planted beforehand is worth nothing. */
+/** Always opens a new session, so that a cookie which an attacker planted beforehand is useless. */
 export async function enter(
   visit: Visit,
   caller: KnownCaller,

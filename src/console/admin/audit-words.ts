@@ -1,4 +1,6 @@
-/** What the log can be narrowed to: an action, or its first word. */
+// Plain wording for the actions in the audit log, such as "Signed in" for `session.create`.
+
+/** The topics by which the audit log can be filtered. Each key is an action, or an action's first word. */
 export const TOPICS: Readonly<Record<string, string>> = {
   'sign_in.fail': 'Failed sign-ins',
   sign_in: 'Password checks',
@@ -68,7 +70,7 @@ const SENTENCES: Readonly<Record<string, string>> = {
   'item.share': 'Changed sharing',
 }
 
-/** An action that has no words here is shown as it was recorded. */
+/** An action that has no wording here is shown by its own name. */
 export function inWords(action: string): string {
   const [noun = '', verb = ''] = action.split('.')
   return (

@@ -94,7 +94,9 @@ const Filters = ({ path, typed, names, errors }: FilterProps): Child => (
   </form>
 )
 
-/** The filters and the entries that meet them. `only` confines it to one instrument, whatever is asked. */
+/**
+ * The filter form and the matching entries. `only` limits them to one instrument, whatever the query says.
+ */
 export async function auditLog({ ctx, url }: Visit, path: string, only?: InstrumentId): Promise<Child> {
   const given = Object.keys(auditQuery.shape).flatMap((name) => {
     const text = url.searchParams.get(name)?.trim()
@@ -117,9 +119,13 @@ export async function auditLog({ ctx, url }: Visit, path: string, only?: Instrum
       </p>,
     ]
 
-  const service = only ?? query.service
+  const instrument = only ?? query.service
   const until = query.until === undefined ? undefined : query.until + DAY
-  const { rows, next } = await listAudit(ctx, { ...query, until, services: service && [service] }, query)
+  const { rows, next } = await listAudit(
+    ctx,
+    { ...query, until, services: instrument && [instrument] },
+    query,
+  )
   return [
     filters,
     <Table

@@ -19,7 +19,7 @@ function shortened(label: string): string {
   return characters.length > MAX_LABEL_CHARS ? `${characters.slice(0, MAX_LABEL_CHARS - 1).join('')}…` : label
 }
 
-/** The longest bars. Widths are percentages and there is no viewBox, so that text keeps its size. */
+/** Draws the largest values. Widths are percentages and there is no viewBox, so that text keeps its size. */
 export function BarChart({ title, bars, format, empty }: Props): Child {
   const ranked = bars.filter(({ value }) => value > 0).sort((a, b) => b.value - a.value)
   const shown = ranked.slice(0, MAX_BARS)

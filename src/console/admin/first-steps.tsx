@@ -4,7 +4,7 @@ import { instrumentPath, NEW_INSTRUMENT, NEW_USER } from '../paths.ts'
 import { Card } from '../ui/blocks.tsx'
 import { Badge } from '../ui/values.tsx'
 
-/** Shown until each step is taken, or an instrument is there and data has begun to come. */
+/** A checklist for a new facility. It is hidden once every step is done, or an instrument and data exist. */
 export function FirstSteps({ progress }: { progress: Progress | undefined }): Child {
   if (!progress) return null
   const { firstService, hasColleague, hasAccess, hasKey, hasData } = progress

@@ -63,8 +63,8 @@ async function page({ ctx }: Visit): Promise<Page> {
   const progress = db.defer(findProgress())
   const users = db.defer(countOf('users'))
   const largest = db.defer(largestUsers(LARGEST_USERS))
-  const services = await db.read(figuresByInstrument())
-  const { items, trash } = wholeOf(services)
+  const instruments = await db.read(figuresByInstrument())
+  const { items, trash } = wholeOf(instruments)
   const { count, exact } = await users.get()
   const room = await findRoom(ctx)
   return {
@@ -82,24 +82,24 @@ async function page({ ctx }: Visit): Promise<Page> {
         <div class="charts">
           <BarChart
             title="Storage by instrument"
-            bars={services.map((row) => ({ label: labelOf(row), value: row.bytes }))}
+            bars={instruments.map((row) => ({ label: labelOf(row), value: row.bytes }))}
             format={formatBytes}
             empty="Nothing has been stored yet."
           />
           <BarChart
             title={`New items in the last ${RECENT_DAYS} days`}
-            bars={services.map((row) => ({ label: labelOf(row), value: row.recentItems }))}
+            bars={instruments.map((row) => ({ label: labelOf(row), value: row.recentItems }))}
             format={number}
             empty="Nothing has been stored lately."
           />
           <BarChart
             title={`Sign-ins in the last ${RECENT_DAYS} days`}
-            bars={services.map((row) => ({ label: labelOf(row), value: row.recentTickets }))}
+            bars={instruments.map((row) => ({ label: labelOf(row), value: row.recentTickets }))}
             format={number}
             empty="Nobody has signed in at an instrument lately."
           />
         </div>
-        <ByInstrument rows={services} />
+        <ByInstrument rows={instruments} />
         <Card title="Who stores the most">
           <Table
             rows={await largest.get()}

@@ -1,4 +1,4 @@
-// What every page gains from a script. None depends on it.
+// Conveniences for every page, such as local times and copy buttons. No page needs this script to work.
 
 const LIVE_EVERY_MS = 15_000
 const zone = Intl.DateTimeFormat().resolvedOptions().timeZone
@@ -37,7 +37,7 @@ function offerCopy(button) {
   })
 }
 
-/** A second click would be refused, but it would also cut off the answer to the first. */
+/** Blocks a double click. The server would refuse the repeat, but the browser would drop the first answer. */
 function holdRepeatedSubmissions() {
   addEventListener('submit', (event) => {
     const form = event.target
@@ -53,7 +53,7 @@ function holdRepeatedSubmissions() {
 /** @param {Element} region */
 async function refresh(region) {
   if (document.hidden || region.contains(document.activeElement)) return
-  // The header keeps this from counting as use, so that the session of a forgotten tab still goes idle.
+  // The header marks this refresh as automatic, so that a forgotten tab does not keep its session alive.
   const response = await fetch(location.href, { headers: { 'Matisse-Unattended': '?1' } }).catch(
     () => undefined,
   )

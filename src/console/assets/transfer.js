@@ -1,4 +1,4 @@
-// Sends one file through tus, with its metadata.
+// Uploads one file and its metadata with tus. It resumes and retries after a failure.
 
 import { forget, recall, remember } from './unfinished.js'
 
@@ -7,9 +7,9 @@ import { forget, recall, remember } from './unfinished.js'
 /** @typedef {{ key: string, data: Chosen, metadata: Chosen | undefined }} Job */
 /** @typedef {{ signal: AbortSignal, onProgress: (bytes: number) => void, onWait: () => void }} Watcher */
 
-// Small enough that progress shows on a slow link, and that a cut costs little.
+// Small enough that progress shows on a slow link, and that little is lost if the connection drops.
 const CHUNK_BYTES = 8 * 1024 * 1024
-// A busy facility ends a chunk that takes too long, so each failure halves the next one, down to this.
+// A busy server aborts a chunk that takes too long, so each failure halves the chunk size, down to this.
 const MIN_CHUNK_BYTES = 512 * 1024
 const RETRY_SECONDS = [1, 2, 4, 8, 15, 30]
 const TUS = { 'Tus-Resumable': '1.0.0' }
@@ -24,7 +24,10 @@ class Refusal extends Error {
   }
 }
 
-/** Status 0 stands for no answer. @param {string} path @param {RequestInit} [init] */
+/**
+ * Throws a `Refusal` on failure, with status 0 if no answer came.
+ * @param {string} path @param {RequestInit} [init]
+ */
 async function call(path, init) {
   const response = await fetch(path, { cache: 'no-store', ...init }).catch(() => {
     init?.signal?.throwIfAborted()
@@ -37,7 +40,10 @@ async function call(path, init) {
 /** @param {unknown} error */
 const isGone = (error) => error instanceof Refusal && [404, 410].includes(error.status)
 
-/** A full facility (507) stays so until an admin acts. @param {unknown} error */
+/**
+ * Whether a retry may succeed. A full facility (507) stays full until an admin acts.
+ * @param {unknown} error
+ */
 const mayPass = (error) =>
   error instanceof Refusal &&
   ((error.status >= 500 && error.status !== 507) || [0, 408, 409, 429, 460].includes(error.status))
@@ -45,7 +51,10 @@ const mayPass = (error) =>
 /** @param {Uint8Array} bytes */
 const base64 = (bytes) => btoa(String.fromCharCode(...bytes))
 
-/** The facility's public address need not be the one in use here. @param {string} url */
+/**
+ * Drops the origin, since this page may not have been loaded from the facility's public address.
+ * @param {string} url
+ */
 const pathOf = (url) => new URL(url).pathname
 
 /** @param {Job} job @returns {Promise<Begun>} */
@@ -59,7 +68,10 @@ async function begin({ key, data: { name, file } }) {
   return begun
 }
 
-/** Nothing, if it has expired. @param {Begun} begun @returns {Promise<{ offset: number, length: number } | undefined>} */
+/**
+ * Returns `undefined` if the upload has expired.
+ * @param {Begun} begun @returns {Promise<{ offset: number, length: number } | undefined>}
+ */
 export async function progressOf({ key, upload }) {
   try {
     return await (await call(upload, { headers: TUS })).json()
@@ -69,7 +81,10 @@ export async function progressOf({ key, upload }) {
   }
 }
 
-/** Gives its share of the quota back. An upload that has finished meanwhile keeps its item. @param {string} key */
+/**
+ * Ends an upload and frees its quota. If the upload has finished meanwhile, its item is kept.
+ * @param {string} key
+ */
 export async function discard(key) {
   const begun = recall(key)
   if (!begun) return
@@ -79,16 +94,19 @@ export async function discard(key) {
   forget(key)
 }
 
-/** Says what became of the document. @param {string} item @param {Job} job */
+/**
+ * Stores the item's metadata document, and returns a note about it for the user.
+ * @param {string} item @param {Job} job
+ */
 async function attach(item, { data, metadata }) {
   if (!metadata) return ''
   const body = await metadata.file.arrayBuffer()
   const isOwn = metadata === data
-  // A .dat may be text or not. UTF-16 has zero bytes too, but no character that is all zero.
+  // Skip a binary file, which a .dat may be. Look for two zero bytes, since UTF-16 text has single ones.
   if (isOwn && new Uint16Array(body, 0, body.byteLength >> 1).includes(0)) return ''
   /** @param {string} type */
   async function put(type) {
-    // Its own text must not replace a sidecar that came with an earlier attempt.
+    // A file that is its own metadata must not replace a sidecar file from an earlier attempt.
     const headers = { ...(type && { 'Content-Type': type }), ...(isOwn && { 'If-None-Match': '*' }) }
     await call(`${item}/metadata`, { method: 'PUT', body, headers }).catch((error) => {
       if (error.status !== 412) throw error
@@ -104,7 +122,10 @@ async function attach(item, { data, metadata }) {
   }
 }
 
-/** Gives the new offset. @param {string} upload @param {Blob} chunk @param {number} offset @param {AbortSignal} signal */
+/**
+ * Returns the new offset.
+ * @param {string} upload @param {Blob} chunk @param {number} offset @param {AbortSignal} signal
+ */
 async function sendChunk(upload, chunk, offset, signal) {
   const body = await chunk.arrayBuffer()
   const digest = await crypto.subtle?.digest('SHA-256', body)
@@ -123,7 +144,7 @@ async function attempt(job, { signal, onProgress }, chunkBytes) {
   const earlier = recall(job.key)
   const progress = earlier && (await progressOf(earlier))
   const { upload, item } = earlier && progress ? earlier : await begin(job)
-  // First, so that the item is never found without it.
+  // The metadata goes first, so that a search never finds the item without it.
   const note = await attach(item, job)
   for (let offset = progress?.offset ?? 0; offset < file.size; ) {
     onProgress(offset)

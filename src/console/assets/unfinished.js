@@ -1,15 +1,16 @@
-// What this browser remembers of uploads that it has begun, so that they outlive a reload.
+// Remembers unfinished uploads in the browser's local storage, so that they can resume after a reload.
 
 /** @typedef {{ key: string, name: string, upload: string, item: string }} Begun */
 
 const SAMPLES = 16
 const SAMPLE_BYTES = 16 * 1024
 
-/** A PC at an instrument has many users. @param {string} user */
+/** Keys include the user, since many people share the PC at an instrument. @param {string} user */
 const prefixOf = (user) => `matisse-upload ${user} `
 
 /**
- * Instruments write many files of one name and size, and to go on with the wrong one would join two of them.
+ * Identifies a file, partly by samples of its content. Instruments write many files of the same name and
+ * size, and resuming with the wrong one would splice two files together.
  * @param {string} user @param {string} name @param {File} file
  */
 export async function keyOf(user, name, file) {
@@ -22,7 +23,7 @@ export async function keyOf(user, name, file) {
 }
 
 /**
- * Storage may be full or forbidden. Uploads then work all the same, until the page is left.
+ * Local storage may be full or blocked. Uploads then still work, but cannot resume after the page is left.
  * @template Result @param {(storage: Storage) => Result} use
  */
 function withStorage(use) {

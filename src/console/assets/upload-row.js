@@ -1,4 +1,4 @@
-// One file's line on the upload page.
+// One file's row on the upload page, with its progress and buttons.
 
 /** @typedef {'active' | 'stored' | 'stopped'} State */
 
@@ -53,7 +53,7 @@ export class Row {
   stored(item, note) {
     this.show('stored', note)
     this.#name.href = item.replace('/data/', '/console/items/')
-    // To leave the page would stop the other files.
+    // Open a new tab, because leaving this page would stop the other uploads.
     this.#name.target = '_blank'
     this.#end.append(element('span', 'badge good', 'Stored'))
   }

@@ -1,4 +1,4 @@
-// The upload page: takes files and folders, and sends a few at a time.
+// The script of the upload page. It takes files and folders, and uploads a few files at a time.
 
 import { discard, progressOf, SESSION_ENDED, transfer } from './transfer.js'
 import { forget, keyOf, recallAll } from './unfinished.js'
@@ -113,13 +113,13 @@ async function take(chosen) {
     const metadata = pair.metadata === null ? undefined : chosen[pair.metadata]
     const key = await keyOf(user, data.name, data.file).catch((error) => refuse(data.name, error))
     if (!key || rows.get(key)?.state === 'active') continue
-    // Its item may have been deleted since, or it may come with other metadata now.
+    // Upload a stored file again: its item may have been deleted, or it may now come with other metadata.
     if (rows.get(key)?.state === 'stored') retire(key)
     enqueue({ key, data, metadata })
   }
 }
 
-/** Keeps a row on the page, and frees its key. @param {string} key */
+/** Keeps a row on the page, but frees its key for a new upload of the same file. @param {string} key */
 function retire(key) {
   rows.set(Symbol(), /** @type {Row} */ (rows.get(key)))
   rows.delete(key)
@@ -175,7 +175,7 @@ picker.addEventListener('change', () => {
   take(Array.from(picker.files ?? [], (file) => ({ name: file.name, file }))).catch(refuseAll)
   picker.value = ''
 })
-// On the whole page, since a browser would otherwise leave it to show a file that missed the zone.
+// Accept drops on the whole page. Otherwise the browser would navigate to a file dropped outside the zone.
 addEventListener('dragover', (event) => {
   event.preventDefault()
   zone.classList.add('over')

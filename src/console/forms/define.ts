@@ -1,3 +1,5 @@
+// Derives a form's fields, widgets and limits from a zod schema, so that a form validates as the API does.
+
 import * as z from 'zod'
 
 type Widget =
@@ -23,7 +25,7 @@ type Widget =
 export interface Presentation {
   readonly label: string
   readonly hint?: string
-  /** Where the one that suits the schema's type will not do. */
+  /** Overrides the widget that the schema's type implies. */
   readonly widget?: Widget
   readonly autocomplete?: string
   readonly placeholder?: string
@@ -35,7 +37,7 @@ export interface Field extends Presentation {
   readonly name: string
   readonly widget: Widget
   readonly required: boolean
-  /** Whether leaving it empty means null, and not "as it is". */
+  /** Whether an empty field means null, as opposed to "leave unchanged". */
   readonly nullable: boolean
   readonly options: readonly string[]
   readonly limits: Partial<Record<'min' | 'max' | 'minlength' | 'maxlength', number>> & { step?: 'any' }
@@ -49,13 +51,13 @@ export interface FormDefinition<Values> {
 
 type JsonSchema = z.core.JSONSchema.JSONSchema
 
-/** The fields that `presentations` names, in its order, with all else taken from the API's own schema. */
+/** The form shows the fields of `presentations`, in that order. Their types and limits come from `schema`. */
 export function defineForm<Values>(
   schema: z.ZodType<Values>,
   presentations: { readonly [Name in keyof NoInfer<Values>]?: Presentation },
 ): FormDefinition<Values> {
   let fields: Field[] | undefined
-  // On first use, so that it does not slow the Worker's start.
+  // Derived on first use, so that forms do not slow the Worker's start.
   const derive = (): Field[] => {
     const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
     return Object.entries(presentations as Record<string, Presentation>).map(([name, presentation]) =>

@@ -1,3 +1,6 @@
+// Keeps a form from overwriting someone else's change. An edit form sends back the version that it showed,
+// just as a client of the API sends If-Match.
+
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { Precondition } from '../../db/revise.ts'
@@ -5,8 +8,6 @@ import { invalid, Problem } from '../../problem.ts'
 import { useScene } from '../page.tsx'
 import type { FormDefinition, Presentation } from './define.ts'
 import { Form } from './form.tsx'
-
-// A form that edits carries the version that it showed, as a client of the API sends If-Match.
 
 export const version = z.string()
 
@@ -21,7 +22,7 @@ export const asShown =
     throw new Problem(412, 'precondition_failed', detail)
   }
 
-/** For a form that adds, which must not replace what is there. */
+/** The precondition of a form that adds something: it must not replace what already exists. */
 export const isNew =
   (field: string, detail: string): Precondition =>
   (current) => {
@@ -31,7 +32,7 @@ export const isNew =
 interface Props<Values> {
   readonly of: FormDefinition<Values>
   readonly to: string
-  /** The page that holds it. */
+  /** The path of the page that holds the form. */
   readonly on: string
   readonly values: { readonly [Name in keyof Values]?: unknown } & { readonly version: string }
   readonly submit?: string

@@ -1,3 +1,5 @@
+// Renders a form with its token. After a refusal, the form shows what was typed and what is wrong with it.
+
 import type { Child } from 'hono/jsx'
 import { toRfc3339 } from '../../time.ts'
 import { useScene } from '../page.tsx'
@@ -31,7 +33,7 @@ function asTyped({ widget }: Field, value: unknown): string[] {
 
 interface FormProps<Values> {
   readonly of: FormDefinition<Values>
-  /** The path of its `action`. No two forms of a page have the same. */
+  /** The path that the form posts to. It must be unique among the forms of a page. */
   readonly to: string
   readonly values?: { readonly [Name in keyof Values]?: unknown }
   readonly submit: string
@@ -79,7 +81,7 @@ interface ActionProps {
   readonly to: string
   readonly label: string
   readonly look?: Look
-  /** A question to ask first, for what cannot be undone. It needs no script. */
+  /** A warning to confirm first, for an action that cannot be undone. It works without JavaScript. */
   readonly confirm?: string
 }
 

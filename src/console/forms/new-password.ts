@@ -1,7 +1,7 @@
+// The fields for a new password. It is typed twice, since the user cannot see what they type.
+
 import * as z from 'zod'
 import { password } from '../../contracts/fields.ts'
-
-// A new password is typed twice, since nobody sees what they type.
 
 export const newPassword = z
   .object({ password, again: z.string() })

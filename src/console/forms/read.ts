@@ -1,3 +1,5 @@
+// Turns a submitted form into validated values, and a refusal into messages for the form's fields.
+
 import { type BodyReader, bytes } from '../../http/bodies/body.ts'
 import { isMultipart } from '../../http/bodies/multipart.ts'
 import { validate } from '../../http/validate.ts'
@@ -14,7 +16,7 @@ export interface Submitted {
 
 /** A form that was refused, for the page to show again. */
 export interface Failure {
-  /** The path that it was sent to, which tells it from the page's other forms. */
+  /** The path that the form was posted to, which distinguishes it from the page's other forms. */
   readonly action: string
   readonly summary: string
   readonly typed: Submitted['typed']
@@ -44,7 +46,7 @@ async function entriesOf(request: Request): Promise<Iterable<[string, string | F
   })
 }
 
-/** What the same request would hold as JSON, checked by the same schema. */
+/** Converts the form to the JSON that an API client would send, and validates it with the same schema. */
 export function valuesOf<Values>(form: FormDefinition<Values>, sent: Submitted): Values {
   const entries = form.fields().map((field) => [field.name, jsonValue(field, sent)])
   return validate(form.schema, Object.fromEntries(entries.filter(([, value]) => value !== undefined)))
@@ -66,7 +68,7 @@ function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitte
   return widget === 'time' ? instantOf(name, text, zoneOf(typed)) : text
 }
 
-/** The script says where the browser is. Without it, the page has asked for UTC. */
+/** enhance.js sends the browser's time zone. Without JavaScript, the form asks for times in UTC. */
 export const zoneOf = (typed: Submitted['typed']): string => typed.get('_zone')?.[0] || 'UTC'
 
 function instantOf(name: string, local: string, zone: string): string {

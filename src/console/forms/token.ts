@@ -1,8 +1,9 @@
+// A form's token is a random nonce, signed with the session. The signature proves that the console served the
+// form, and the nonce lets the server notice when the same form is submitted twice.
+
 import { createHmac, timingSafeEqual } from 'node:crypto'
 import type { Visit } from '../../contracts/visit.ts'
 import { forbidden, type Problem } from '../../problem.ts'
-
-// A form's token is a nonce, signed with the session. It shows that the form is ours, and names this copy of it.
 
 const signed = (session: string, nonce: string): string =>
   `${nonce}.${createHmac('sha256', session).update(nonce).digest('base64url')}`

@@ -43,8 +43,8 @@ async function page(
   actor: KnownCaller,
   query: PageRequest = FIRST_PAGE,
 ): Promise<Page> {
-  const service = await requireInstrument(visit)
-  const { rows, next } = await visit.ctx.db.read(listGrants(service.id, query))
+  const instrument = await requireInstrument(visit)
+  const { rows, next } = await visit.ctx.db.read(listGrants(instrument.id, query))
   const path = accessPath(visit)
   const who = ({ kind, granteeId, role }: Grant): Child => (
     <>
@@ -56,13 +56,13 @@ async function page(
       {kind === 'group' && <Badge>Group</Badge>} {role === 'manager' && <Badge>Manager</Badge>}
     </>
   )
-  return instrumentPage(service, '/access', [
+  return instrumentPage(instrument, '/access', [
     <Card title="Give access">
       <Form of={isAdmin(actor) ? form : managersForm} to={path} submit="Give access" inline />
       <p class="hint">Without times, access starts now and does not end.</p>
     </Card>,
     <Card title="Who may use it">
-      {service.open && <p>It is open, so everyone with an account may use it, listed here or not.</p>}
+      {instrument.open && <p>It is open, so everyone with an account may use it, listed here or not.</p>}
       {rows.length > 0 && <p class="hint">Choose a name to change or end their access.</p>}
       <Table
         rows={rows}

@@ -13,19 +13,19 @@ const SECTIONS = {
   '/audit': 'History',
 }
 
-/** One of an instrument's pages. Without a section it is for a visitor, who has no others. */
+/** Frames one of an instrument's pages. Without `section` there are no tabs, as for a non-manager. */
 export function instrumentPage(
-  service: Instrument,
+  instrument: Instrument,
   section: keyof typeof SECTIONS | undefined,
   body: Child,
 ): Page {
-  const path = instrumentPath(service.id)
+  const path = instrumentPath(instrument.id)
   const tabs = Object.entries(SECTIONS).map(([tail, label]) => [label, path + tail] as const)
   return {
-    title: service.title ?? service.id,
+    title: instrument.title ?? instrument.id,
     back: ['Instruments', HOME],
     actions: (
-      <a class="button" href={dataPath('service', service.id)}>
+      <a class="button" href={dataPath('service', instrument.id)}>
         See its data
       </a>
     ),

@@ -35,7 +35,7 @@ export function grantKey(visit: InstrumentVisit, kind: GrantKey['kind'], id: str
     : { serviceId, kind, granteeId: pathId(visit, 'group', parseGroupId(id)) }
 }
 
-/** From `user:ada` or `group:class`. */
+/** Parses a path segment such as `user:ada` or `group:class`. */
 export function nameGrant(visit: InstrumentVisit, segment: string): { key: GrantKey } {
   const [, kind, id = ''] = /^(user|group):(.*)$/.exec(segment) ?? []
   return { key: grantKey(visit, kind === 'group' ? kind : 'user', id) }
@@ -57,13 +57,13 @@ const form = defineForm(schema, { ...PERIOD, ...ROLE, ...VERSION })
 const managersForm = defineForm(schema, { ...PERIOD, ...VERSION })
 
 async function page(visit: GrantVisit, actor: KnownCaller): Promise<Page> {
-  const service = await requireInstrument(visit)
+  const instrument = await requireInstrument(visit)
   const row = await getGrant(visit.ctx, visit.key)
   const path = `${accessPath(visit)}/${row.kind}:${row.granteeId}`
   const values = { ...row, not_before: row.notBefore, not_after: row.notAfter }
   return {
     title: `Access for ${row.kind === 'group' ? 'the group ' : ''}${row.granteeId}`,
-    back: [service.title ?? service.id, accessPath(visit)],
+    back: [instrument.title ?? instrument.id, accessPath(visit)],
     body: (
       <div class="card">
         <EditForm of={isAdmin(actor) ? form : managersForm} to={path} on={path} values={values} />

@@ -27,25 +27,25 @@ import { Permission, Status } from './status.tsx'
 
 async function about(visit: InstrumentVisit): Promise<Page> {
   const viewer = await viewerOf(visit)
-  const service = await requireInstrument(visit)
+  const instrument = await requireInstrument(visit)
   const manages = viewer !== undefined && mayManage(viewer, await visit.instrument.managed.get())
-  const own = viewer && (await visit.ctx.db.read(checkAccess(viewer.userId, service.id)))
+  const own = viewer && (await visit.ctx.db.read(checkAccess(viewer.userId, instrument.id)))
   return instrumentPage(
-    service,
+    instrument,
     manages ? '' : undefined,
     <div class="card" id="instrument" data-live>
       <div class="row">
-        <Status service={service} />
+        <Status instrument={instrument} />
         {own && <Permission access={own} manages={manages} />}
       </div>
-      {service.description && <p class="prose">{service.description}</p>}
+      {instrument.description && <p class="prose">{instrument.description}</p>}
       <Facts
         rows={[
-          ['Short name', service.id],
-          ['Software', service.application],
-          ['Address', `${service.host}, port ${service.port}`],
-          ['Open to', service.open ? 'Everyone with an account' : 'Those who are given access'],
-          ['Last signal', <Time at={service.lastSeenAt} otherwise="None yet" />],
+          ['Short name', instrument.id],
+          ['Software', instrument.application],
+          ['Address', `${instrument.host}, port ${instrument.port}`],
+          ['Open to', instrument.open ? 'Everyone with an account' : 'Those who are given access'],
+          ['Last signal', <Time at={instrument.lastSeenAt} otherwise="None yet" />],
         ]}
       />
     </div>,
@@ -55,8 +55,8 @@ async function about(visit: InstrumentVisit): Promise<Page> {
 const keyForm = defineForm(z.object(keyFields), KEY_FIELDS)
 
 const keyList = credentialPages('service_key', managersInPerson, async (visit: InstrumentVisit) => {
-  const service = await requireInstrument(visit)
-  const path = `${instrumentPath(service.id)}/keys`
+  const instrument = await requireInstrument(visit)
+  const path = `${instrumentPath(instrument.id)}/keys`
   const adding = (
     <Card title="New key">
       <p class="hint">A key that a manager makes ends when they stop being one.</p>
@@ -64,9 +64,9 @@ const keyList = credentialPages('service_key', managersInPerson, async (visit: I
     </Card>
   )
   return {
-    holder: { kind: 'service_key', service: service.id },
+    holder: { kind: 'service_key', service: instrument.id },
     path,
-    frame: (list) => instrumentPage(service, '/keys', [list, adding]),
+    frame: (list) => instrumentPage(instrument, '/keys', [list, adding]),
   }
 })
 
@@ -90,9 +90,9 @@ const audit: Resource<InstrumentVisit> = {
     summary: "Show an instrument's audit entries",
     allow: managers,
     async page(visit) {
-      const service = await requireInstrument(visit)
-      const path = `${instrumentPath(service.id)}/audit`
-      return instrumentPage(service, '/audit', await auditLog(visit, path, service.id))
+      const instrument = await requireInstrument(visit)
+      const path = `${instrumentPath(instrument.id)}/audit`
+      return instrumentPage(instrument, '/audit', await auditLog(visit, path, instrument.id))
     },
   }),
 }

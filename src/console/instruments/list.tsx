@@ -44,18 +44,18 @@ export async function listPage(
           <Empty>The facility's staff have not added any instruments yet.</Empty>
         )}
         <div class="tiles" id="instruments" data-live>
-          {rows.map((service, index) => (
+          {rows.map((instrument, index) => (
             <article class="card instrument">
               <div class="heading">
                 <h2>
-                  <a href={instrumentPath(service.id)}>{service.title ?? service.id}</a>
+                  <a href={instrumentPath(instrument.id)}>{instrument.title ?? instrument.id}</a>
                 </h2>
-                <Status service={service} />
+                <Status instrument={instrument} />
               </div>
-              {service.description && <p class="prose">{service.description}</p>}
+              {instrument.description && <p class="prose">{instrument.description}</p>}
               <footer>
                 {accesses[index] && <Permission access={accesses[index]} manages={admin} />}
-                <a href={dataPath('service', service.id)}>Data from {service.id}</a>
+                <a href={dataPath('service', instrument.id)}>Data from {instrument.id}</a>
               </footer>
             </article>
           ))}

@@ -58,12 +58,16 @@ const policy = defineForm(
 )
 
 async function page(visit: InstrumentVisit, actor: KnownCaller): Promise<Page> {
-  const service = await requireInstrument(visit)
-  const path = instrumentPath(service.id)
+  const instrument = await requireInstrument(visit)
+  const path = instrumentPath(instrument.id)
   const on = `${path}/settings`
-  const values = { ...service, max_ticket_ttl: service.maxTicketTtl, data_access: service.dataAccess }
+  const values = {
+    ...instrument,
+    max_ticket_ttl: instrument.maxTicketTtl,
+    data_access: instrument.dataAccess,
+  }
   return instrumentPage(
-    service,
+    instrument,
     '/settings',
     <div class="split">
       <Card title="Details">

@@ -4,8 +4,8 @@ import { type Instrument, statusOf } from '../../services/instruments/instrument
 import { FOREVER } from '../../time.ts'
 import { Badge, Time } from '../ui/values.tsx'
 
-export function Status({ service }: { service: Instrument }): Child {
-  const status = statusOf(service)
+export function Status({ instrument }: { instrument: Instrument }): Child {
+  const status = statusOf(instrument)
   if (status === 'unknown') return <Badge>No signal yet</Badge>
   return status === 'up' ? <Badge tone="good">Online</Badge> : <Badge tone="bad">Offline</Badge>
 }

@@ -1,3 +1,5 @@
+// The access rule and the small components that the item pages and the search pages share.
+
 import type { Child } from 'hono/jsx'
 import { ANONYMOUS, type Caller } from '../../auth/caller.ts'
 import type { Visit } from '../../contracts/visit.ts'

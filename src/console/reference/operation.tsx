@@ -1,3 +1,5 @@
+// Shows one operation of the OpenAPI document in the API reference.
+
 import type { Child } from 'hono/jsx'
 import type {
   ContentObject,
@@ -59,7 +61,7 @@ const Bodies = ({ document, content = {}, open }: BodiesProps): Child => (
   </>
 )
 
-/** Successes mostly differ in their status alone, so they are shown as one. */
+/** An operation's successful responses mostly differ only in their status, so they are shown as one. */
 function Answer({ document, operation }: { document: OpenAPIObject; operation: OperationObject }): Child {
   const responses = Object.entries<ResponseObject>(operation.responses ?? {})
   const successes = responses.filter(([status]) => status < '400')

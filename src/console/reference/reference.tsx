@@ -1,3 +1,5 @@
+// The API reference at /docs, which is rendered from the OpenAPI document.
+
 import type { Child } from 'hono/jsx'
 import type { OpenAPIObject, OperationObject, SecuritySchemeObject, TagObject } from 'openapi3-ts/oas31'
 import { anyone } from '../../contracts/rules.ts'
@@ -15,7 +17,7 @@ const TITLE = 'API reference'
 
 const topicPath = ({ name }: TagObject): string => `/docs/${name.toLowerCase()}`
 
-/** A collection comes before its members. */
+/** Sorted by path, so that a collection comes before its members. */
 const entriesOf = ({ paths = {} }: OpenAPIObject, topic: TagObject): Entry[] =>
   Object.keys(paths)
     .sort()

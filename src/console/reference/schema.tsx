@@ -1,3 +1,5 @@
+// Shows a JSON schema in the API reference, as a list of members with their types and limits.
+
 import type { Child } from 'hono/jsx'
 import type { OpenAPIObject, ReferenceObject, SchemaObject } from 'openapi3-ts/oas31'
 
@@ -7,7 +9,7 @@ const nameIn = ({ $ref }: ReferenceObject): string => $ref.slice($ref.lastIndexO
 
 const isReference = (schema: Schema): schema is ReferenceObject => '$ref' in schema
 
-/** All the Markdown that descriptions use is backticks. */
+/** Renders backticks as code. Descriptions use no other Markdown. */
 export const Text = ({ children }: { children: string | undefined }): Child => (
   <>{children?.split('`').map((part, index) => (index % 2 ? <code>{part}</code> : part))}</>
 )
@@ -76,7 +78,7 @@ function objectsIn(document: OpenAPIObject, schema: Schema): SchemaObject[] {
 export function Members({ document, schema }: { document: OpenAPIObject; schema: Schema }): Child {
   const members = objectsIn(document, schema).flatMap(({ properties = {}, required = [] }) =>
     Object.entries(properties)
-      // A request may repeat what is read-only, and must leave out what is `not`.
+      // Hide the members that a request need not send (`readOnly`) or must not send (`not`).
       .filter(([, member]) => !('readOnly' in member || 'not' in member))
       .map(([name, member]) => (
         <Member

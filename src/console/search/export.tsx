@@ -1,3 +1,5 @@
+// The pages that offer the matches of a search as a zip or as CSV, in several parts if there are too many.
+
 import type { Child } from 'hono/jsx'
 import { attachment } from '../../contracts/content.ts'
 import { flag } from '../../contracts/fields.ts'
@@ -19,7 +21,7 @@ import { EXPORT, itemPath, SEARCH, TABLE } from '../paths.ts'
 import { counted, formatBytes } from '../ui/values.tsx'
 import { prepare, question } from './question.ts'
 
-// As many as a page of the API, so that their values fit into memory.
+// The size of the API's largest page, so that the rows' values fit into memory.
 const MAX_TABLE_ROWS = 1000
 
 const REASONS: Record<Excess['of'], (limit: number) => string> = {
@@ -109,12 +111,12 @@ export const table: Resource<Visit> = {
       const query = prepare(visit, asked)
       const wanted = { limit: MAX_TABLE_ROWS, cursor }
       const { rows, next } = await followSearch(visit.ctx, caller, query, wanted, MAX_SEARCH_PAGES)
-      // A table that lacks some of the matches is given only to those who have been told so.
+      // Send the CSV at once only if it is complete, or if the user has knowingly asked for a part.
       if (part || (next === undefined && cursor === undefined)) {
         const name = `matisse-${toRfc3339(Date.now()).slice(0, 10)}${part ? `-part-${next ?? 0}` : ''}.csv`
         return csvResponse(tableOf(visit, query.columns, rows), { 'Content-Disposition': attachment(name) })
       }
-      // Items that arrive meanwhile must not push the last rows out of this part.
+      // Fix where this part starts, so that items stored before the download do not push its last rows out.
       const start = rows[0] && rows[0].item.seq + 1
       return offer({
         title: 'Table as CSV',

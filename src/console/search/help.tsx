@@ -26,7 +26,7 @@ const Chips = ({ q, keys }: { q: string; keys: readonly string[] }): Child => (
   </p>
 )
 
-/** `open` is for a query that could not be read, to which nothing is then added. */
+/** `open` is set when the query could not be parsed. The suggested terms then start a new query. */
 export const Help = ({ q, terms, open }: { q: string; terms: readonly Term[]; open: boolean }): Child => (
   <details class="fold" open={open}>
     <summary>How to search, and by which fields</summary>

@@ -1,3 +1,5 @@
+// The query parameters of the search page and of its CSV download, and the search that they describe.
+
 import * as z from 'zod'
 import { numberedPageQuery } from '../../contracts/lists.ts'
 import { asColumns, parseColumns } from '../../contracts/search/table.ts'
@@ -13,7 +15,7 @@ export const question = z.object({
 
 export type Question = z.infer<typeof question>
 
-/** With a column for each field that the query names, and for each that was asked for besides. */
+/** Prepares the search, with a column for each of `fields` and for each field that the query names. */
 export function prepare({ ctx }: Visit, { q, fields }: Question): Search {
   const conditions = parseQuery(q)
   const columns = asColumns([...parseColumns(fields), ...keysOf(conditions)])

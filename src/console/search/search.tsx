@@ -13,7 +13,7 @@ import { Help } from './help.tsx'
 import { prepare, type Question, question } from './question.ts'
 import { type Found, Results } from './results.tsx'
 
-// Enough that few searches ask for a click to go on, and none takes long.
+// How many pages of a search one request reads: enough to finish most searches, and few enough to stay fast.
 const PAGES_FOLLOWED = 5
 const TERMS_SHOWN = 30
 

@@ -1,7 +1,9 @@
+// Converts a term's keys to and from the text of a form: one key per line, as `KEY` or `KEY = UNIT`. A line
+// is split at its last `=`, so a key may contain one too.
+
 import * as z from 'zod'
 import { termIn } from '../../contracts/search/terms.ts'
 import type { TermKey } from '../../query/terms.ts'
-// A term's keys as text: one a line, as `KEY` or `KEY = UNIT`. The last `=` counts, so a key may have one too.
 
 export const toLines = (keys: readonly TermKey[]): string =>
   keys.map(({ key, unit }) => (unit || key.includes('=') ? `${key} = ${unit ?? ''}`.trim() : key)).join('\n')

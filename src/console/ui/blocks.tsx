@@ -1,3 +1,5 @@
+// The building blocks of pages: cards, lists of facts, tables, and the link to a list's next page.
+
 import type { Child } from 'hono/jsx'
 import { useScene } from '../page.tsx'
 
@@ -77,7 +79,10 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Child {
   )
 }
 
-/** `path` is the list's own, since a page may also be shown in answer to one of its forms. */
+/**
+ * Links to the next page. It needs the list's `path`, since after a refused form the request's URL is the
+ * form's.
+ */
 export function More({ path, cursor }: { path: string; cursor: string | undefined }): Child {
   if (cursor === undefined) return null
   const query = new URLSearchParams(useScene().visit.url.search)

@@ -1,14 +1,16 @@
+// How pages show single values: sizes, counts, times, badges and secrets.
+
 import type { Child } from 'hono/jsx'
 import { formatBytes as plainBytes } from '../../shared/sizes.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
 
-/** No line breaks between the number and its unit. */
+/** Uses a no-break space, so that the number and its unit stay on one line. */
 export const formatBytes = (bytes: number): string => plainBytes(bytes).replace(' ', '\u00a0')
 
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 
-/** In UTC, until the script puts it into the reader's zone. */
+/** Rendered in UTC. enhance.js then converts it to the reader's time zone. */
 export function Time({ at, otherwise = '–' }: { at: number | null; otherwise?: string }): Child {
   const instant = toOptionalRfc3339(at)
   return instant ? (

@@ -1,3 +1,6 @@
+// Builds the routes that list, show and revoke credentials. Sessions, tickets, secret links and the keys of
+// users and instruments all use them.
+
 import * as z from 'zod'
 import { credentialOf, type KnownCaller } from '../../auth/caller.ts'
 import type { Credential, Issued } from '../../auth/credentials/credentials.ts'
@@ -17,8 +20,6 @@ import {
   revokeAll,
 } from '../../services/accounts/sign-in/credentials.ts'
 import { toOptionalRfc3339, toRfc3339 } from '../../time.ts'
-
-// Sessions, tickets, links and both kinds of key are shown, listed and revoked alike.
 
 export const credentialOut = z
   .object({
@@ -72,14 +73,14 @@ export function issuedReply(
 /** The list of one holder's credentials, and each of them. */
 export function credentialList<V extends Visit>(options: {
   noun: string
-  /** What the path calls the id, where `id` is taken. */
+  /** The name of the path parameter, for a path that already has an `{id}`. */
   parameter?: string
   read: Rule<V, KnownCaller>
   end: Rule<V, KnownCaller>
   holder: (visit: V) => Promise<Holder>
 }): Resource<V> {
   const { noun, parameter = 'id', read, end, holder } = options
-  const find = async (visit: V & { id: string }): Promise<Credential> =>
+  const requireCredential = async (visit: V & { id: string }): Promise<Credential> =>
     getCredential(visit.ctx, await holder(visit), visit.id)
   const viewFor = (actor: KnownCaller) => (visit: Visit, credential: Credential) => ({
     ...credentialView(visit, credential),
@@ -91,13 +92,13 @@ export function credentialList<V extends Visit>(options: {
       summary: `Get a ${noun}, without its secret`,
       allow: read,
       output: credentialOut,
-      handle: async (visit, { actor }) => ({ json: viewFor(actor)(visit, await find(visit)) }),
+      handle: async (visit, { actor }) => ({ json: viewFor(actor)(visit, await requireCredential(visit)) }),
     }),
     DELETE: operation({
       summary: `Revoke a ${noun}`,
       allow: end,
       async handle(visit, { actor }) {
-        await revoke(visit.ctx, actor, await find(visit))
+        await revoke(visit.ctx, actor, await requireCredential(visit))
         return noContent()
       },
     }),

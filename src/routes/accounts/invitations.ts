@@ -34,7 +34,7 @@ export const invitationsOfUser: Resource<UserVisit> = {
 }
 
 const invitation: Resource<InvitationVisit> = {
-  // Mail scanners follow links, so that reading one must not use it up.
+  // Mail scanners follow links, so a GET must not use the invitation up.
   GET: operation({
     summary: 'See whom an invitation is for',
     status: [200, 302],

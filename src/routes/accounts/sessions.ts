@@ -11,7 +11,7 @@ import { credentialOut, credentialView, issuedOut, issuedReply } from './credent
 
 const inSession = rule('a session', (caller) => caller.kind === 'session')
 
-const sessionOf = ({ ctx }: Visit, { userId, credentialId }: SessionCaller): Promise<Credential> =>
+const requireSession = ({ ctx }: Visit, { userId, credentialId }: SessionCaller): Promise<Credential> =>
   getCredential(ctx, { kind: 'session', user: userId }, credentialId)
 
 const current: Resource<Visit> = {
@@ -19,13 +19,13 @@ const current: Resource<Visit> = {
     summary: 'Get the session that is calling',
     allow: inSession,
     output: credentialOut,
-    handle: async (visit, { actor }) => ({ json: credentialView(visit, await sessionOf(visit, actor)) }),
+    handle: async (visit, { actor }) => ({ json: credentialView(visit, await requireSession(visit, actor)) }),
   }),
   DELETE: operation({
     summary: 'Sign out',
     allow: inSession,
     async handle(visit, { actor }) {
-      await revoke(visit.ctx, actor, await sessionOf(visit, actor))
+      await revoke(visit.ctx, actor, await requireSession(visit, actor))
       return noContent()
     },
   }),
@@ -37,7 +37,7 @@ export const sessions: Resource<Visit> = {
   POST: operation({
     summary: 'Sign in',
     status: [201],
-    // A session that could open another would never reach its absolute end.
+    // Only a password opens a session. If a session could open another, its holder could stay in for ever.
     allow: { ...rule('a password', (caller) => caller.kind === 'password'), schemes: ['basic'] },
     output: issuedOut,
     handle: async (visit, { actor }) =>

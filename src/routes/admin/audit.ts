@@ -14,7 +14,7 @@ import { managedInstruments } from '../../services/instruments/access.ts'
 import { toRfc3339 } from '../../time.ts'
 import { TAGS } from '../tags.ts'
 
-/** Establishes the services that the caller is confined to; an admin is confined to none. */
+/** Returns the instruments whose entries the caller may read, or `undefined` for an admin, who reads all. */
 const auditors: Rule<Visit, InstrumentId[] | undefined> = {
   who: 'an admin, or a manager for their services',
   async check(visit) {

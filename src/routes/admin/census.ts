@@ -34,16 +34,16 @@ export const census: Resource<Visit> = {
         holdingOut.extend({ service: z.string().nullable(), recent_items: z.int(), recent_tickets: z.int() }),
       ),
       users: z.array(holdingOut.extend({ user: z.string() })),
-      /** Of the users. */
+      /** The next page of `users`. */
       next: z.url().nullable(),
     }),
     async handle(visit, { query }) {
       const { db } = visit.ctx
       const counts = figures.COUNTED_KINDS.map((kind) => [kind, db.defer(figures.countOf(kind))] as const)
       const byUser = db.defer(figures.holdingsByUser(query))
-      const services = await db.read(figures.figuresByInstrument())
+      const instruments = await db.read(figures.figuresByInstrument())
       const users = await byUser.get()
-      const kinds: Record<string, figures.Count> = figures.wholeOf(services)
+      const kinds: Record<string, figures.Count> = figures.wholeOf(instruments)
       for (const [kind, count] of counts) kinds[kind] = await count.get()
       const next = users.next === undefined ? null : nextUrl(visit, 'cursor', users.next)
       const { bytes, limitBytes } = await findRoom(visit.ctx)
@@ -51,7 +51,7 @@ export const census: Resource<Visit> = {
         url: `${visit.origin}/admin/census`,
         database: { bytes, limit_bytes: limitBytes },
         kinds,
-        services: services.map((row) => ({
+        services: instruments.map((row) => ({
           service: row.id || null,
           ...holdingView(row),
           recent_items: row.recentItems,

@@ -1,3 +1,5 @@
+// The routes that find and repair disagreements between the database, the index and the bucket, page by page.
+
 import { createHmac, timingSafeEqual } from 'node:crypto'
 import * as z from 'zod'
 import { flag } from '../../contracts/fields.ts'
@@ -13,7 +15,7 @@ import { type Finding, REMEDIES } from '../../services/admin/check/finding.ts'
 import { HASH_BLOCK_BYTES } from '../../services/admin/check/rehash.ts'
 import { findRoom, roomWarning } from '../../services/room.ts'
 
-// A few seconds of the 30 that a request may compute for.
+// Hashing this much takes a few of the 30 seconds of CPU time that a request may use.
 const MAX_HASH_BYTES = 512 * 1024 * 1024
 
 const checkQuery = z.strictObject({
@@ -45,7 +47,7 @@ const checkOut = z.object({
   next: z.url().nullable(),
 })
 
-/** A cursor is signed, because it holds a hash's inner state, which is loaded as it comes. */
+/** The cursor is signed because it holds the internal state of a hash, which is loaded without validation. */
 function signed({ ctx }: Visit, payload: string): string {
   const mac = createHmac('sha256', ctx.config.MATISSE_SECRET).update(`check cursor ${payload}`)
   return `${payload}.${mac.digest('base64url')}`

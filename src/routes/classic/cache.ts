@@ -1,3 +1,6 @@
+// Uploads for XML-RPC clients. `get_cache_location` reserves an item and returns a secret URL under /cache,
+// to which the client PUTs the bytes without any other credential.
+
 import { type ItemVisit, may, nameItem } from '../../contracts/items/named-item.ts'
 import { recordOut, recordView } from '../../contracts/items/record.ts'
 import { savedReply } from '../../contracts/replies.ts'
@@ -13,7 +16,7 @@ import type { Document } from '../../services/items/metadata/documents.ts'
 import { findRevision, putMetadata } from '../../services/items/metadata/revisions.ts'
 import { receiveBytes } from '../items/item.ts'
 
-/** Reserves an item, and gives a secret URL for its bytes. `describe` runs only for those who may store. */
+/** Reserves an item, and returns a secret URL for its bytes. `describe` runs only after the access check. */
 export async function newCacheLocation(
   visit: Visit,
   name: string | undefined,
@@ -27,7 +30,7 @@ export async function newCacheLocation(
     const [item, current] = [ctx.db.defer(findItem(reserved.id)), ctx.db.defer(findRevision(reserved.id))]
     await putMetadata(ctx, caller, { item, current, precondition: anyVersion }, document)
   }
-  // Last, so that there is never a URL for an item that lacks its metadata.
+  // The URL is made last, so that it never exists for an item that lacks its metadata.
   return `${origin}/cache/${await createUploadLink(ctx, caller, reserved)}`
 }
 
@@ -43,7 +46,7 @@ const holders: Rule<Visit & { token: string }, ItemVisit> = {
   },
 }
 
-/** Enough to check that the bytes are safe, and nothing that their sender did not have. */
+/** Enough to check that the bytes are safe. The URL's holder learns nothing else about the item. */
 const receiptOut = recordOut
   .pick({ id: true, url: true, state: true, size: true, sha256: true })
   .meta({ id: 'Receipt' })

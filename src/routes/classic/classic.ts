@@ -1,3 +1,6 @@
+// The classic interface, for older instrument software: XML-RPC, and URLs that name an operation, such as
+// /check_auth. Each applies the same access rules as its counterpart in the main API.
+
 import * as z from 'zod'
 import { instrumentId } from '../../contracts/fields.ts'
 import { nameInstrument } from '../../contracts/instruments/named-instrument.ts'
@@ -24,7 +27,7 @@ import { accessQuestion, isAllowed, ticketFor } from './login.ts'
 import { ticketBody, ticketSenders } from './ticket-body.ts'
 import { xmlRpc } from './xml-rpc/endpoint.ts'
 
-/** Without a line end, since these clients use the whole body as the value. */
+/** Adds no line end, since classic clients use the whole body as the value. */
 const bare = (value: string, type = 'text/plain'): Response =>
   new Response(value, { headers: { 'Content-Type': type, ...NO_STORE } })
 
@@ -32,7 +35,7 @@ const nameApplication = (visit: Visit, segments: readonly string[]): { applicati
   application: pathId(visit, 'application', parseApplicationId(segments.join('/')), APPLICATION_RULE),
 })
 
-const serviceList: Resource<Visit> = {
+const instrumentList: Resource<Visit> = {
   GET: instruments.GET,
   qualifier: rest('application', nameApplication, {
     GET: operation({
@@ -46,7 +49,7 @@ const serviceList: Resource<Visit> = {
   }),
 }
 
-const serviceTicket: Resource<Visit> = {
+const instrumentTicket: Resource<Visit> = {
   POST: operation({
     summary: 'Get a ticket, as text, for the service whose id is the body (classic)',
     allow: ticketSeekers,
@@ -59,7 +62,7 @@ const serviceTicket: Resource<Visit> = {
 const accessCheck: Resource<Visit> = {
   POST: operation({
     summary: 'Ask whether a user may use a service now: true or false (classic)',
-    // Who may ask depends on the body, and is checked once that is read.
+    // Who may ask depends on the body, so `isAllowed` checks that once the body has been read.
     allow: signedIn,
     body: formOrJson(accessQuestion),
     output: z.boolean(),
@@ -85,8 +88,8 @@ const CHILDREN: Record<string, Resource<Visit>> = {
   cache,
   check_auth: accessCheck,
   get_cache_location: cacheLocation,
-  get_service_ticket: serviceTicket,
-  list_services: serviceList,
+  get_service_ticket: instrumentTicket,
+  list_services: instrumentList,
   service: { qualifier: param('service', nameInstrument, { versioned: true, GET: instrument.GET }) },
 }
 

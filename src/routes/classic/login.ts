@@ -1,3 +1,6 @@
+// Getting a ticket and checking access, for both the classic URLs and XML-RPC. Each function builds the visit
+// that the main API's route would have, so that the same access rule applies.
+
 import * as z from 'zod'
 import { instrumentId, userId } from '../../contracts/fields.ts'
 import { nameInstrument, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
@@ -7,16 +10,14 @@ import { checkAccess } from '../../services/instruments/access.ts'
 import { askers, nameAnyone } from '../instruments/access.ts'
 import { loadForTicket, newTicket, ticketSeekers } from '../instruments/tickets.ts'
 
-// What the URLs and XML-RPC both offer. Each builds the visit that a walk to the resource would have made.
-
-export async function ticketFor(visit: Visit, service: InstrumentId): Promise<string> {
-  const there = { ...visit, ...nameInstrument(visit, service) }
+export async function ticketFor(visit: Visit, instrument: InstrumentId): Promise<string> {
+  const there = { ...visit, ...nameInstrument(visit, instrument) }
   const loaded = loadForTicket(there)
   return (await newTicket(there, await ticketSeekers.check(there), loaded)).token
 }
 
 export const accessQuestion = z.strictObject({
-  // Any text, since a name that nobody can have gets a no.
+  // Accepts any text, because a malformed user name must get the answer "no" and not an error.
   user_id: z.string().transform((name) => userId.safeParse(name).data ?? name),
   service_id: instrumentId,
 })

@@ -1,3 +1,5 @@
+// Some classic routes take a ticket as the request's body instead of in `Authorization`.
+
 import * as z from 'zod'
 import type { Visit } from '../../contracts/visit.ts'
 import { plainText } from '../../http/bodies/body.ts'
@@ -5,7 +7,7 @@ import type { Rule } from '../../http/operation.ts'
 
 export const ticketBody = plainText(z.string().min(1, 'Send the ticket as the body, with nothing around it.'))
 
-/** The headers prove nothing here. The handler puts the ticket to the rule of the route that it stands for. */
+/** Lets everyone through. The handler must check the ticket against the rule of the main API's route. */
 export const ticketSenders: Rule<Visit, undefined> = {
   who: 'whoever sends, as the body, a ticket that allows it',
   schemes: ['none'],

@@ -1,3 +1,5 @@
+// The access check, with which an instrument asks whether a user may use it now.
+
 import * as z from 'zod'
 import { mayAskAccess } from '../../auth/policy/policy.ts'
 import { nameUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
@@ -12,11 +14,14 @@ import { toOptionalRfc3339 } from '../../time.ts'
 import { TAGS } from '../tags.ts'
 
 interface AccessVisit extends InstrumentVisit, UserVisit {
-  /** The name as it was sent, if it is one that nobody can have. */
+  /** The name as it was sent, if it is not a valid user id. */
   readonly impossibleName?: string
 }
 
-/** An instrument passes on whatever was typed at it, and needs a no for that, not an error. */
+/**
+ * Accepts a malformed user name too. An instrument passes on whatever was typed at it, and needs the answer
+ * "no" and not an error.
+ */
 export function nameAnyone(
   visit: InstrumentVisit,
   segment: string,
@@ -51,15 +56,15 @@ const answer: Resource<AccessVisit> = {
     }),
     load: ({ ctx, user, instrument }) => ctx.db.defer(checkAccess(user.sql, instrument.id)),
     async handle(visit, { loaded }) {
-      const { id: service } = await requireInstrument(visit)
+      const { id } = await requireInstrument(visit)
       const user = visit.impossibleName ?? (await userIdOf(visit))
       const { from, until, ...verdict } = await loaded.get()
-      const url = `${visit.origin}/services/${service}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
+      const url = `${visit.origin}/services/${id}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
       return {
         json: {
           url,
           user,
-          service,
+          service: id,
           ...verdict,
           from: toOptionalRfc3339(from),
           until: toOptionalRfc3339(until),

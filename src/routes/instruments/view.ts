@@ -1,3 +1,5 @@
+// How the API shows an instrument.
+
 import * as z from 'zod'
 import { timeOut } from '../../contracts/fields.ts'
 import type { Visit } from '../../contracts/visit.ts'
@@ -40,7 +42,10 @@ export const instrumentView = ({ origin }: Visit, row: Instrument): InstrumentOu
   created_at: toRfc3339(row.createdAt),
 })
 
-/** A heartbeat makes a cached copy stale, but must not fail an editor's `If-Match`. */
+/**
+ * The ETag has two parts, so that a heartbeat makes a cached copy stale but does not fail an editor's
+ * `If-Match`.
+ */
 export const instrumentReply = (visit: Visit, row: Instrument): JsonReply<InstrumentOut> => ({
   json: instrumentView(visit, row),
   etag: `${row.version}.${statusOf(row)}${row.lastSeenAt ?? ''}`,

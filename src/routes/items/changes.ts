@@ -1,3 +1,5 @@
+// The change feed, which lets a client follow what happens to items without searching again.
+
 import * as z from 'zod'
 import { timeOut } from '../../contracts/fields.ts'
 import { itemUrl, recordOut, recordView } from '../../contracts/items/record.ts'

@@ -24,7 +24,9 @@ export const DOWNLOAD: Wire = {
   },
 }
 
-/** An item's bytes, or a range of them. Conditions are settled first, so that a 304 costs R2 nothing. */
+/**
+ * Sends an item's bytes, or a range of them. Conditions are checked first, so a 304 needs no read from R2.
+ */
 export async function download({ ctx, request }: Visit, item: Item): Promise<Response> {
   const stored = requireBytes(item)
   const { name, size, sha256, contentType } = stored

@@ -1,3 +1,5 @@
+// The /data collection. GET searches the items, and POST stores a file or reserves an item for a later PUT.
+
 import * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import { nameItem } from '../../contracts/items/named-item.ts'
@@ -28,14 +30,17 @@ function idempotencyKeyOf({ headers }: Request): string | undefined {
   throw unreadable('bad_idempotency_key', `Idempotency-Key must have 1 to ${MAX_KEY_CHARS} characters.`)
 }
 
-/** To answer 201 to a body would tell its sender that we have it. */
+/** Refuses a body that is not a form. Answering 201 would make the sender believe that it had been stored. */
 async function refuseBody(request: Request): Promise<void> {
   const detail =
     'Nothing was stored. Send a form (curl -F data=@FILE), or POST without a body and PUT the bytes to the URL that it gives.'
   await bodyChunks(request, 0, () => unreadable('unexpected_body', detail)).next()
 }
 
-/** A new item holds only what its request gave it, but the one that a retry finds may have been changed since. */
+/**
+ * The answer to a retry. The item may have been changed since the first request, so a caller who may not see
+ * the item is told only what they sent.
+ */
 const replayedView = (
   visit: Visit,
   caller: KnownCaller,

@@ -1,3 +1,5 @@
+// Secret links: managing them at /data/{id}/links, and downloading through one at /links/{token}.
+
 import * as z from 'zod'
 import type { KnownCaller } from '../../auth/caller.ts'
 import type { ItemUse } from '../../auth/policy/item-policy.ts'

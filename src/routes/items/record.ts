@@ -19,7 +19,7 @@ import { asSchemaOrg } from '../../services/items/schema-org.ts'
 export const JSON_LD = 'application/ld+json'
 const NEGOTIATED = { Vary: 'Accept' }
 
-/** Only a public item has one. */
+/** The item as schema.org JSON-LD, or `undefined` if the item is not public. */
 export function schemaOrgResponse(visit: Visit, item: Item): Response | undefined {
   const json = asSchemaOrg(visit.origin, item, itemUrl(visit, item.id))
   return json && respond({ json, headers: { 'Content-Type': JSON_LD, ...NEGOTIATED } })

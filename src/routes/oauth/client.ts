@@ -1,3 +1,6 @@
+// Identifies the OAuth client that is calling: an instrument, with its key as the secret, or the `matisse`
+// command, which has no secret.
+
 import * as z from 'zod'
 import { type Caller, unauthenticated } from '../../auth/caller.ts'
 import { basicParts, formDecoded, presentedToken } from '../../auth/credentials/authorization-header.ts'
@@ -21,18 +24,20 @@ export const clients = whoever(
   (caller) => caller.kind === 'service_key' || caller.kind === 'anonymous',
 )
 
-/** Makes a secret in the form count as the request's credential. For `load`, which runs before the guards. */
+/**
+ * Uses the form's `client_secret` as the request's credential. Call it in `load`, before the access checks.
+ */
 export function presentClient({ request, auth }: Visit, { client_secret: secret }: ClientFields): void {
   const header = request.headers.get('Authorization')
   if (secret && header !== null) {
     throw unreadable('invalid_request', 'Send the secret in Authorization or in client_secret, not in both.')
   }
   if (secret) auth.present(presentedToken(secret))
-  // Some libraries name a client that has no secret in Basic, which is no attempt at a password.
+  // Some libraries send a client without a secret as Basic with an empty password. That is not a sign-in.
   else if (basicParts(header)?.password === '') auth.present({ kind: 'none' })
 }
 
-/** A client that names itself must be the one whose key it sends. */
+/** If the client sends a `client_id` with a key, the id must be that of the key's instrument. */
 export function clientOf({ request }: Visit, caller: Caller, sent: ClientFields): DeviceClient {
   const inBasic = formDecoded(basicParts(request.headers.get('Authorization'))?.username ?? '')
   const names = [sent.client_id ?? '', inBasic].filter(Boolean)

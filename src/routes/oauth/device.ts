@@ -1,3 +1,6 @@
+// The OAuth device flow (RFC 8628). An instrument or the `matisse` command shows a code, the user approves it
+// in the console, and the device gets a ticket or a session without seeing the password.
+
 import * as z from 'zod'
 import { APPROVAL_PAGE, NO_STORE } from '../../contracts/replies.ts'
 import type { Visit } from '../../contracts/visit.ts'

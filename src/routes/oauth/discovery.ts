@@ -24,7 +24,7 @@ export const discovery: Resource<Visit> = {
         revocation_endpoint: `${origin}/oauth/revoke`,
         revocation_endpoint_auth_methods_supported: [...WITH_SECRET, 'none'],
         grant_types_supported: [DEVICE_GRANT],
-        // Required, though there is no authorization endpoint to have any.
+        // RFC 8414 requires this member. It is empty because there is no authorization endpoint.
         response_types_supported: [],
       },
     }),

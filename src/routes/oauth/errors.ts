@@ -26,12 +26,12 @@ export const oauthErrorOut = problemSchema
   .extend({ error: z.string(), error_description: z.string() })
   .meta({ id: 'OAuthError', description: 'A failure (RFC 6749).' })
 
-/** RFC 6749's form. It keeps the members of a problem too, for clients of the rest of the API. */
+/** An error in the form of RFC 6749. It also has the usual problem's members, for clients of the main API. */
 export function oauthError(_visit: Visit, { status, code, message, headers, members }: Problem): Response {
   const problem = new Problem(status === 422 ? 400 : status, code, message, { headers, members })
   const response = problemResponse(problem, {
     error: OAUTH_CODES.has(code) ? code : (BY_STATUS[status] ?? 'invalid_request'),
-    // It may hold only printable ASCII, without double quotes and backslashes.
+    // RFC 6749 allows only printable ASCII here, without double quotes and backslashes.
     error_description: message.replaceAll('"', "'").replace(/[^ -~]|\\/g, '?'),
   })
   response.headers.set('Content-Type', 'application/json')

@@ -60,7 +60,7 @@ const REASONS: Record<Excess['of'], (limit: number) => string> = {
   searching: (limit) => `The search takes more than the ${limit} pages that one export can follow.`,
 }
 
-/** Says how to get the same matches in parts: one URL that fits, and one for all the others. */
+/** Refuses an export that is too large, with one URL for the part that fits and one for the remainder. */
 function refusal(visit: Visit, q: string, members: readonly Member[], excess: Excess): Problem {
   const { of, limit, rest, oversized } = excess
   const fitting = spanOf(members, excess)

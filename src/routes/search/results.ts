@@ -1,3 +1,5 @@
+// The search itself, `GET /data`, which answers with JSON or CSV.
+
 import * as z from 'zod'
 import { recordOut, recordView } from '../../contracts/items/record.ts'
 import { listOut, listReply, numberedPageQuery } from '../../contracts/lists.ts'

@@ -1,3 +1,5 @@
+// /sitemap.xml and /robots.txt, which lead web crawlers to the public items and away from costly pages.
+
 import * as z from 'zod'
 import { anyone } from '../../contracts/rules.ts'
 import type { Visit } from '../../contracts/visit.ts'

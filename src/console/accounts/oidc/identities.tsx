@@ -1,3 +1,5 @@
+// The card and the actions with which a user or an admin links an OpenID Connect identity to an account.
+
 import type { Child } from 'hono/jsx'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { issuerOf } from '../../../auth/oidc/provider.ts'
@@ -29,7 +31,7 @@ const linkForm = defineForm(identityIn.pick({ subject: true }), {
   },
 })
 
-/** For the page at `path`. Users link their own at the provider, and an admin types the subject. */
+/** The card for the page at `path`. Users link by signing in at the provider; an admin types the subject. */
 export async function identityCard(
   visit: Visit,
   user: UserId,

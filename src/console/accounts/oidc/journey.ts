@@ -1,3 +1,6 @@
+// A journey is the state of one sign-in while the browser is away at the OpenID Connect provider. It is kept
+// in an encrypted cookie, so that an anonymous visitor cannot make the server store anything.
+
 import { createHmac } from 'node:crypto'
 import { EncryptJWT, jwtDecrypt } from 'jose'
 import { derive } from '../../../auth/credentials/derive.ts'
@@ -6,8 +9,6 @@ import { cookie, readCookie } from '../../../contracts/browser.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import { toUnixSeconds } from '../../../time.ts'
 import { withQuery } from '../../navigation.ts'
-
-// The browser carries its own trip to the provider, sealed, so that a visitor makes us store nothing.
 
 const COOKIE = 'matisse-oidc'
 const LIFE_SECONDS = 600
@@ -40,10 +41,14 @@ export async function journeyOf(visit: Visit): Promise<Journey> {
   }
 }
 
-/** Shows that a link was on this session's own page, so that no other site can start a linking. */
+/**
+ * Proves that the user clicked on a page of their own session, so that another site cannot start linking an
+ * identity.
+ */
 export const linkProof = ({ auth: { cookieHash } }: Visit): string | undefined =>
   cookieHash && createHmac('sha256', cookieHash).update('link an identity').digest('base64url')
 
-// These are links and not forms, because `form-action 'self'` also stops a form's redirect to the provider.
+// Pages use links and not forms for these, because the policy `form-action 'self'` would also block a form's
+// redirect to the provider.
 export const signInPath = (next: string | undefined): string => withQuery('/oidc/login', { next })
 export const linkPath = (visit: Visit): string => withQuery('/oidc/login', { link: linkProof(visit) })

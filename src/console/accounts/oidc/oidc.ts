@@ -1,3 +1,6 @@
+// Signing in with OpenID Connect. /oidc/login sends the browser to the institution's provider, and
+// /oidc/callback takes the provider's answer.
+
 import * as z from 'zod'
 import { crossSite } from '../../../auth/caller.ts'
 import {
@@ -28,7 +31,10 @@ const MAX_NEXT_CHARS = 2000
 
 const redirectUri = ({ origin }: Visit): string => `${origin}/oidc/callback`
 
-/** Another site has sent the browser here without a click, and the provider might ask nothing either. */
+/**
+ * Whether another site sent the browser here without a click. The provider might not prompt either, and the
+ * user would be signed in without having asked.
+ */
 const isForced = ({ request: { headers } }: Visit): boolean =>
   headers.get('Sec-Fetch-Site')?.endsWith('-site') === true && !headers.has('Sec-Fetch-User')
 
@@ -42,7 +48,7 @@ const login: Resource<Visit> = {
       if (query.link !== undefined && !(linker && query.link === linkProof(visit))) throw crossSite()
       if (isForced(visit)) return goTo(visit, withQuery(SIGN_IN, { next: query.next }))
       const challenge = newChallenge()
-      // On a shared PC, whoever is still signed in at the provider may be someone else.
+      // To link, make the provider ask again: on a shared PC, someone else may still be signed in there.
       const target = await authorizationUrl(
         visit.ctx.config,
         redirectUri(visit),
@@ -60,7 +66,7 @@ const login: Resource<Visit> = {
   }),
 }
 
-/** A claim that an admin could not have typed is left out. */
+/** Drops a claim of the provider that fails the validation which an admin's input gets. */
 const claim = (schema: z.ZodType<string>, value: unknown): string | null =>
   schema.safeParse(value).data ?? null
 
@@ -70,7 +76,7 @@ const profileIn = (claims: Readonly<Record<string, unknown>>): Profile => ({
   email: claim(field.email, claims.email),
 })
 
-async function complete(visit: Visit, journey: Journey): Promise<Response> {
+async function finishJourney(visit: Visit, journey: Journey): Promise<Response> {
   const { ctx } = visit
   const linker = journey.linking === undefined ? undefined : await viewerOf(visit)
   if (linker?.credentialId !== journey.linking) throw staleSignIn()
@@ -90,7 +96,7 @@ const callback: Resource<Visit> = {
     allow: anyone,
     async handle(visit) {
       issuerOf(visit.ctx.config)
-      const response = await complete(visit, await journeyOf(visit))
+      const response = await finishJourney(visit, await journeyOf(visit))
       response.headers.append('Set-Cookie', endOfJourney(visit))
       return response
     },

@@ -1,9 +1,10 @@
+// Decides whether stored preferences can be edited as text. A browser always sends a text area back as UTF-8
+// with CRLF, which the program that wrote the preferences may not accept. So editing is only offered if the
+// original encoding and line ends can be restored.
+
 import { charsetOf } from '../../../contracts/content.ts'
 import { decodeText } from '../../../formats/decode.ts'
 import type { Content } from '../../../formats/merge-patch.ts'
-
-// A browser sends a text area back as UTF-8 with CRLF, whatever it was given. The program that wrote the
-// preferences may be less forgiving, so only what can be written back in its own form is offered for editing.
 
 const MARK = '\ufeff'
 const CONTROLS = /[^\P{Cc}\t\r\n]/u
@@ -14,7 +15,7 @@ export interface Text {
   readonly encode?: (typed: string) => Uint8Array
 }
 
-/** Undefined for what is no text. */
+/** Returns `undefined` for binary content. */
 export function textOf({ bytes, contentType }: Content): Text | undefined {
   const charset = charsetOf(contentType)
   const { text, encoding, guessed } = decodeText(bytes, charset)
@@ -28,7 +29,7 @@ export function textOf({ bytes, contentType }: Content): Text | undefined {
   return Buffer.from(bytes).equals(encode(text)) ? { text, encode } : { text }
 }
 
-/** What is wrong with it as JSON, if anything. */
+/** Why the text is not valid JSON, or `undefined` if it is valid. */
 export function jsonFault(text: string): string | undefined {
   try {
     JSON.parse(text)

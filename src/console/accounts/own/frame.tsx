@@ -1,3 +1,5 @@
+// The title, tabs and access rule that the pages of a user's own account share.
+
 import type { Child } from 'hono/jsx'
 import type { Person } from '../../../auth/caller.ts'
 import { isPerson } from '../../../auth/policy/policy.ts'
@@ -8,7 +10,7 @@ import type { Page } from '../../page.tsx'
 import { ACCOUNT } from '../../paths.ts'
 import { Tabs } from '../../ui/tabs.tsx'
 
-/** These pages name no user, so they reach no account but the caller's. */
+/** These pages have no user in their path, so they can only reach the caller's own account. */
 export const oneself: Rule<Visit, Person> = rule<Visit, Person>('a user', isPerson)
 
 export const SECTIONS = {

@@ -1,3 +1,6 @@
+// The cards that show a user's storage and groups, on their own account page and on the admin's page for
+// them.
+
 import type { Child } from 'hono/jsx'
 import type { Membership } from '../../../services/accounts/memberships.ts'
 import type { User } from '../../../services/accounts/users.ts'

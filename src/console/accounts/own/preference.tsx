@@ -131,7 +131,7 @@ async function save(
   precondition(found.version)
   const { text = '', encode } = textOf(contentOf(found)) ?? {}
   if (!encode) throw conflict('not_editable', 'These preferences cannot be edited here without harming them.')
-  // Going by the content, since curl gives JSON the type of a form.
+  // JSON must stay JSON. Recognise it by its content, since curl labels JSON as a form.
   const fault = /^\s*[[{]/.test(text) && !jsonFault(text) && jsonFault(typed.text)
   if (fault) throw invalid({ pointer: '/text', detail: `must still be JSON: ${fault}` })
   await putPreference(

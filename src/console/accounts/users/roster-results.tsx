@@ -1,3 +1,6 @@
+// What the roster pages show after reading a file: its mistakes, the planned changes, or the invitation
+// links.
+
 import type { Child } from 'hono/jsx'
 import { invitationView } from '../../../contracts/accounts/invitations.ts'
 import { csvResponse } from '../../../contracts/search/csv.ts'
@@ -10,7 +13,10 @@ import { Card, Table } from '../../ui/blocks.tsx'
 import { Badge, counted, formatBytes, Time } from '../../ui/values.tsx'
 import { LINK_TERMS } from './user.tsx'
 
-/** The row and column have cells of their own here, and the console has pages where the API has requests. */
+/**
+ * Rewords an error of the API. The table shows the row and column separately, and advice about requests does
+ * not help in the console.
+ */
 const inPlainWords = (detail: string): string =>
   detail
     .replace(/^Row \d+(, column .*?)?: /, '')
@@ -107,7 +113,7 @@ export async function importedPage(visit: Visit, { users }: Imported): Promise<P
   )
   const cells = invited.map(({ id, name, email, url, expires_at }) => [id, name, email, url, expires_at])
   const csv = await csvResponse([['username', 'name', 'email', 'link', 'link_expires'], ...cells], {}).bytes()
-  // Only hashes of the links are stored, so the file has to be in the page.
+  // Only hashes of the links are stored, so the CSV cannot be fetched later and is embedded in the page.
   const file = `data:text/csv;charset=utf-8;base64,${Buffer.from(csv).toString('base64')}`
   return {
     title: `${counted(users.length, 'user')} imported`,

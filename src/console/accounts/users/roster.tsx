@@ -1,3 +1,5 @@
+// Imports a roster in two steps: the first form shows what would change, and the second confirms it.
+
 import * as z from 'zod'
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { readRoster, warningsAbout } from '../../../contracts/accounts/roster-file.ts'
@@ -17,7 +19,7 @@ import { Card } from '../../ui/blocks.tsx'
 import { counted } from '../../ui/values.tsx'
 import { importedPage, Mistakes, Plan } from './roster-results.tsx'
 
-// The file comes back in the second form, in base64, and that has to fit in a form's 2 MiB.
+// The confirmation form sends the file again as base64, which must fit in a form's 2 MiB.
 const MAX_BYTES = 1_500_000
 const EXAMPLE = 'username,name,groups,until\nada,Ada,sem-course,2027-06-30'
 
@@ -61,7 +63,7 @@ const page = (
   ),
 })
 
-/** Answers with a page and no redirect: neither the file nor the links are kept anywhere. */
+/** Answers with a page instead of a redirect, because neither the file nor the links are stored. */
 async function enrol(
   visit: Visit,
   actor: KnownCaller,

@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { userChanges } from '../../../contracts/accounts/fields.ts'
 
 const GIGABYTE = 1e9
-// Up to here, a number of bytes comes back from gigabytes exactly.
+// Up to this size, converting bytes to gigabytes and back is exact.
 const MAX_QUOTA_GIGABYTES = 1e6
 
 export const inGigabytes = (bytes: number | null): number | null => bytes && bytes / GIGABYTE

@@ -1,3 +1,5 @@
+// The resource of one item in the console: its page, and the handlers of the forms on that page.
+
 import { isPublic } from '../../../auth/policy/item-policy.ts'
 import { type ItemVisit, may } from '../../../contracts/items/named-item.ts'
 import { secretUrl } from '../../../contracts/items/record.ts'
@@ -72,7 +74,7 @@ const sharing: Resource<ItemVisit> = {
       const row = visit.ctx.db.defer(findSharing(visit.itemId))
       const before = await row.get()
       if (!before) throw noSuchItem()
-      // A form in an old tab would otherwise let someone back in who has been removed since.
+      // Check the version, or a form in an old tab could restore the access of someone removed since.
       const asShown: Precondition = (version) => {
         if (version !== choices.version)
           throw conflict(

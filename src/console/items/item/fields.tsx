@@ -1,3 +1,5 @@
+// The table of metadata fields on an item's page.
+
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import { comparableName, type Field } from '../../../formats/field.ts'

@@ -16,7 +16,10 @@ import { Badge, formatBytes, Time } from '../../ui/values.tsx'
 import { Fields, type FieldsQuery } from './fields.tsx'
 import { Fold } from './fold.tsx'
 
-/** Most YAML looks like any list of keys, and a document that breaks its format can still be kept as text. */
+/**
+ * The user can choose the format, because most YAML cannot be told from a plain list of keys, and a malformed
+ * document can still be kept as text.
+ */
 const READ_AS = { auto: undefined, yaml: 'application/yaml', text: 'text/plain' } as const
 
 export const metadataForm = defineForm(

@@ -26,14 +26,14 @@ import { LinksCard, SharingCard } from './sharing.tsx'
 
 const ENTRIES_SHOWN = 10
 
-/** Others add their own parameters to the address of a landing page, and those are passed over. */
+/** Unknown parameters are ignored, because other sites add their own to links to a public item. */
 export const itemQuery = fieldsQuery.extend({
   /** The newest revision to list. */
   revision: z.coerce.number().int().min(1).optional().catch(undefined),
   links: pageQuery.shape.cursor,
 })
 
-/** Nothing in a name can end the script element. */
+/** Escapes `<`, so that an item's name cannot close the script element. */
 const LinkedData = ({ json }: { json: object }): Child => (
   <script type="application/ld+json">{raw(JSON.stringify(json).replaceAll('<', '\\u003c'))}</script>
 )

@@ -17,7 +17,7 @@ export function RecordCard({ item, mayRename }: { item: Item; mayRename: boolean
   const { id, name, ownerId, serviceId, size, sha256, contentType, createdAt } = item
   const to = `${itemPath(id)}/name`
   const rows: [string, Child][] = [
-    // A page that web search reads names no user, whose id may be an email address.
+    // Visitors and crawlers are not shown the owner, because a user's id may be an email address.
     ['Owner', useScene().viewer && <SearchLink q={`@owner=${ownerId}`}>{ownerId}</SearchLink>],
     ['Instrument', serviceId && <SearchLink q={`@service=${serviceId}`}>{serviceId}</SearchLink>],
     [size === null ? 'Begun' : 'Stored', <Time at={createdAt} />],

@@ -38,7 +38,7 @@ export const sharingForm = defineForm(choices, {
 const visibilityOf = (sharing: Sharing): Choices['visibility'] =>
   isPublic(sharing) ? 'public' : sharing.publicFrom === null ? 'private' : 'embargo'
 
-/** A choice and a time that disagree are refused, since publishing by mistake cannot be taken back. */
+/** Refuses a visibility and an embargo time that disagree, since publishing by mistake cannot be undone. */
 export function publicFromOf({ visibility, public_from: typed }: Choices, before: Sharing): number | null {
   const refusal = (detail: string): Problem => invalid({ pointer: '/public_from', detail })
   // The form shows the time to the minute.

@@ -2,7 +2,8 @@ import type { Child } from 'hono/jsx'
 import type { Spectrum } from '../../../formats/pictures/spectrum.ts'
 import { scaleOf, thinned } from './scale.ts'
 
-// The curve's own grid, which is stretched to fit. Text is placed by percentages, and so keeps its size on a phone.
+// The curve is drawn on a grid of this size, which is stretched to fit. Labels are placed by percentages
+// instead, so that they keep their size on a phone.
 const GRID = 10_000
 const RUNS = 1000
 

@@ -24,7 +24,7 @@ const captionOf = ({ format, pixels, stretched, hasMore }: Picture): string =>
     .filter(Boolean)
     .join(' ')
 
-/** A card that shows the item's content, or null. For a visitor who may read the item. */
+/** A card that shows the item's content, or null. The caller must have checked that the item may be read. */
 export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
   if (!hasBytes(item)) return null
   const source = sourceOf(ctx, item)
@@ -51,7 +51,7 @@ export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
     if (isRefusal(error)) {
       return <p class="card hint">{error.message} You can download the file as it arrived.</p>
     }
-    // This logs it. The rest of the page is still of use.
+    // `later` logs the error. The rest of the page is still useful without a preview.
     ctx.later(Promise.reject(error))
     return <p class="card hint">The file could not be read just now, so there is no preview.</p>
   }

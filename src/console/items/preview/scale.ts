@@ -1,3 +1,5 @@
+// The arithmetic of a spectrum's plot: its axes, and the choice of points to draw.
+
 import type { Point } from '../../../formats/pictures/spectrum.ts'
 
 export interface Scale {
@@ -30,7 +32,7 @@ export function scaleOf(values: readonly number[], margin = 0): Scale {
   return { place: (value) => (value - low) / (high - low), ticks }
 }
 
-/** The lowest and the highest point of each of `runs` stretches, so that no peak or dip is lost. */
+/** Splits the points into `runs` stretches and keeps the extremes of each, so that no peak or dip is lost. */
 export function thinned(points: readonly Point[], runs: number): Point[] {
   const length = Math.ceil(points.length / runs)
   return Array.from({ length: Math.ceil(points.length / length) }, (_, index) => {

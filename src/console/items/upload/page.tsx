@@ -31,7 +31,7 @@ function Quota({ usage: { stored, uploading }, quota }: { usage: Usage; quota: n
   )
 }
 
-/** The token is in the address, since it must be checked before a byte of the file is read. */
+/** The form's token is in the URL, since it must be checked before any of the file is read. */
 const PlainForm = ({ visit }: { visit: Visit }): Child => (
   <div class="card" id="plain">
     <form
@@ -59,7 +59,7 @@ const PlainForm = ({ visit }: { visit: Visit }): Child => (
   </div>
 )
 
-/** The script shows this in place of the form. */
+/** upload.js shows this in place of the plain form. */
 const DropZone = ({ user }: { user: string | null }): Child => (
   <>
     <div class="drop" id="drop" data-user={user} hidden>

@@ -18,10 +18,10 @@ import { render } from '../../render.tsx'
 import { formatBytes } from '../../ui/values.tsx'
 import { uploadPage } from './page.tsx'
 
-// The names of some 20,000 files.
+// Room for the names of about 20,000 files.
 const MAX_LIST_BYTES = 2 * 1024 * 1024
 
-/** Where the API's own words are about requests, and not about this form. */
+/** Rewords those errors of the API whose advice would make no sense to someone using this form. */
 function explained({ ctx }: Visit, problem: Problem): string {
   const { code, message, members } = problem
   const [error] = (members.errors ?? []) as FieldError[]
@@ -47,7 +47,7 @@ async function store(visit: Visit, caller: KnownCaller, nonce: string | undefine
   return goTo(visit, itemPath(item.id), 'The file is stored.')
 }
 
-/** So that the browser pairs files by the same rule as the command does. */
+/** Pairs data files with metadata files for upload.js, by the same rule that the `matisse` command uses. */
 const pairs: Resource<Visit> = {
   POST: operation({
     summary: "Say which of the chosen files is which one's metadata",
@@ -67,7 +67,7 @@ const pairs: Resource<Visit> = {
 export const upload: Resource<Visit> = {
   exports: { pairs },
   GET: view({ summary: 'Show the upload page', allow: storers, page: uploadPage }),
-  // No `action`, which would hold the whole form in memory.
+  // Does not use `action()`, which would hold the whole file in memory.
   POST: operation({
     summary: 'Store a file with its metadata, from the form',
     allow: inSession(storers),

@@ -74,7 +74,7 @@ export const identities: Resource<UserVisit> = {
   POST: operation({
     summary: 'Let an OpenID Connect identity sign in as this user',
     status: [201],
-    // Users link their own in the console, where the provider vouches for it.
+    // Users link their own identities in the console, by signing in at the provider.
     allow: adminsInPerson,
     body: json(identityIn),
     output: identityOut,

@@ -57,7 +57,8 @@ const summaryView = ({ origin }: Visit, row: preferences.PreferenceSummary): Sum
 const summaryReply = (visit: Visit, { row, created }: Saved<preferences.Preference>): JsonReply<SummaryOut> =>
   savedReply(created, { json: summaryView(visit, row), etag: row.version })
 
-// The size after a patch would tell a key that may not read which members there were, and how long.
+// Hidden from a key that may not read. The size after a patch would reveal which members the document had,
+// and how long they were.
 const WITHHELD = { size: 0, content_type: '', withheld: ['size', 'content_type'] }
 
 async function storedReply({ row }: PreferenceVisit): Promise<Response> {
@@ -113,10 +114,10 @@ const readWithTicket: Operation<PreferenceVisit> = operation({
   allow: ticketSenders,
   credential: ticketBody,
   produces: [ANY_TYPE],
-  // Before the guard of /users, which would otherwise ask the headers.
+  // Present the ticket before the access rule of /users runs, or that rule would check the headers instead.
   load: ({ auth }, { credential }) => auth.present(presentedToken(credential)),
   async handle(visit) {
-    // Named again, since the walk took `me` for whomever the headers name.
+    // Look the user up again, because the first lookup resolved `me` from the headers and not the ticket.
     const asked = preferencesOf(visit, await userIdOf(visit), visit.key)
     await may('read').check(asked)
     return storedReply(asked)
@@ -144,7 +145,7 @@ function nameApplication(visit: UserVisit, segments: readonly string[]): Named {
   return named(visit, { kind: 'application', name })
 }
 
-const nameService = (visit: UserVisit, segment: string): Named =>
+const nameInstrumentPreference = (visit: UserVisit, segment: string): Named =>
   named(visit, { kind: 'service', name: pathId(visit, 'service id', parseInstrumentId(segment)) })
 
 export const applicationPreferences: Resource<UserVisit> = {
@@ -155,6 +156,6 @@ export const applicationPreferences: Resource<UserVisit> = {
 
 export const servicePreferences: Resource<UserVisit> = {
   tag: TAGS.preferences,
-  lookup: param('service', nameService, preference),
+  lookup: param('service', nameInstrumentPreference, preference),
   GET: listing('service'),
 }

@@ -21,7 +21,7 @@ const enrolledOut = z
     email: z.string().nullable(),
     quota_bytes: z.int().nullable(),
     groups: z.array(z.string()),
-    /** By group, for the memberships that end. */
+    /** When each membership ends, by group. A membership without an end is left out. */
     not_after: z.record(z.string(), timeOut),
     new: z.boolean(),
     invitation: invitationOut.nullable(),

@@ -1,3 +1,5 @@
+// The routes from which `matisse backup` reads the facility: the rows of each part, and the stored files.
+
 import * as z from 'zod'
 import { BAD_CURSOR, listOut, listReply } from '../../../contracts/lists.ts'
 import type { Visit } from '../../../contracts/visit.ts'

@@ -1,3 +1,5 @@
+// The routes through which `matisse restore` loads a backup into an empty facility.
+
 import * as z from 'zod'
 import { recordOut, recordView } from '../../../contracts/items/record.ts'
 import type { Visit } from '../../../contracts/visit.ts'
@@ -16,7 +18,7 @@ import { restorePart } from '../../../services/admin/backup/writing.ts'
 import { FORMAT, MAX_RESTORE_BYTES, mostRestored, PARTS, sha256 } from '../../../shared/backup-format.ts'
 import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
 
-// Leaves room to count on, below the integers that JSON can carry.
+// Far below 2^53, the largest exact integer in JSON, so that the sequence can go on growing after a restore.
 const lastSeq = z
   .int()
   .min(0)

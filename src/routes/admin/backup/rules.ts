@@ -5,7 +5,7 @@ import type { Visit } from '../../../contracts/visit.ts'
 import { notFound } from '../../../problem.ts'
 import { isPart, type Part } from '../../../shared/backup-format.ts'
 
-/** A backup holds password hashes and a restore makes credentials, so neither is for a key. */
+/** A backup holds password hashes and a restore creates credentials, so a key may do neither. */
 export const adminSessions = rule<Visit, SessionCaller>(
   "an admin's session",
   (caller): caller is SessionCaller => caller.kind === 'session' && isAdmin(caller),

@@ -1,3 +1,5 @@
+// The XML-RPC methods that take no ticket: the directory of instruments, signing in, and the access check.
+
 import * as z from 'zod'
 import { presentedPassword } from '../../../auth/credentials/authorization-header.ts'
 import { applicationId, instrumentId } from '../../../contracts/fields.ts'
@@ -10,7 +12,7 @@ import { accessQuestion, isAllowed, ticketFor } from '../login.ts'
 import { type Method, method } from './method.ts'
 import type { Answer } from './write.ts'
 
-const serviceStruct = ({ id, application, host, port }: Instrument): Answer => ({
+const instrumentStruct = ({ id, application, host, port }: Instrument): Answer => ({
   service_id: id,
   application_id: application,
   host,
@@ -34,7 +36,7 @@ export const directoryMethods: Record<string, Method> = {
         found.push(...page.rows)
         cursor = page.next
       } while (cursor !== undefined)
-      return found.map(serviceStruct)
+      return found.map(instrumentStruct)
     },
   }),
 
@@ -45,7 +47,7 @@ export const directoryMethods: Record<string, Method> = {
     async run(visit, { service_id }) {
       const there = { ...visit, ...nameInstrument(visit, service_id) }
       await directoryReaders.check(there)
-      return serviceStruct(await requireInstrument(there))
+      return instrumentStruct(await requireInstrument(there))
     },
   }),
 

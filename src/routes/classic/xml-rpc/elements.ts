@@ -1,3 +1,5 @@
+// Parses the XML of a call into a tree of elements, which `read.ts` turns into values.
+
 import { SaxesParser } from 'saxes'
 import { decodeExactly } from '../../../formats/decode.ts'
 import { xmlCharset } from '../../../formats/recognise.ts'
@@ -5,16 +7,16 @@ import { localName } from '../../../formats/text/xml.ts'
 import { type Problem, unreadable } from '../../../problem.ts'
 
 export interface Element {
-  /** Without its prefix, which some clients put on `nil` and `i8`. */
+  /** Without the namespace prefix that some clients put on `nil` and `i8`. */
   readonly name: string
   readonly children: Element[]
-  /** As it was sent: unlike in a metadata document, spaces and order are part of the meaning. */
+  /** Not trimmed: unlike in a metadata document, spaces and order are part of a call's meaning. */
   text: string
 }
 
-// Values are read by recursion, and each level of them takes three elements.
+// Bounds the recursion that reads values. Each level of nested values takes three elements.
 const MAX_DEPTH = 200
-// More than a call of the largest size has, unless its elements are empty. It bounds the memory.
+// Bounds the memory. A call of the largest allowed size only exceeds this if its elements are empty.
 const MAX_ELEMENTS = 200_000
 const MAX_REASON_CHARS = 200
 

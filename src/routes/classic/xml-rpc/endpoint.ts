@@ -1,3 +1,5 @@
+// The /RPC2 resource: reads an XML-RPC call, runs the method, and turns any failure into a fault.
+
 import * as z from 'zod'
 import { charsetOf, declaredType } from '../../../contracts/content.ts'
 import { NO_STORE } from '../../../contracts/replies.ts'
@@ -31,13 +33,13 @@ const introspection: Record<string, Method> = {
     help: 'Describes a method.',
     signatures: [['string', 'string']],
     params: z.object({ name: z.string() }),
-    run: (_visit, { name }) => name + methodNamed(name).help,
+    run: (_visit, { name }) => name + requireMethod(name).help,
   }),
   'system.methodSignature': method({
     help: 'Lists the signatures of a method: the type of its answer, then those of its parameters.',
     signatures: [['array', 'string']],
     params: z.object({ name: z.string() }),
-    run: (_visit, { name }) => methodNamed(name).signatures,
+    run: (_visit, { name }) => requireMethod(name).signatures,
   }),
 }
 
@@ -45,13 +47,13 @@ const METHODS: Map<string, Method> = new Map(
   Object.entries({ ...directoryMethods, ...ticketMethods, ...introspection }),
 )
 
-function methodNamed(name: string): Method {
+function requireMethod(name: string): Method {
   const found = METHODS.get(name)
   if (found) return found
   throw new Problem(404, 'no_such_method', `There is no method "${name}". Call system.listMethods.`)
 }
 
-/** The numbers that XML-RPC servers have agreed on. Any other fault has the HTTP status of its problem. */
+/** The conventional fault codes of XML-RPC. Any other fault uses the problem's HTTP status as its code. */
 const FAULT_CODES: Readonly<Record<string, number>> = {
   bad_xml: -32700,
   invalid_call: -32600,
@@ -61,7 +63,7 @@ const FAULT_CODES: Readonly<Record<string, number>> = {
 
 function faultFor({ code, status, message }: Problem): string {
   const name = code.replace(/(?:^|_)(.)/g, (_match, letter: string) => letter.toUpperCase())
-  // Clients compare this one whole.
+  // Clients compare this fault's whole string, so the message must not be appended.
   if (code === 'incorrect_password') return writeFault(1, name)
   return writeFault(FAULT_CODES[code] ?? status, `${name}: ${message}`.slice(0, MAX_FAULT_CHARS))
 }
@@ -78,7 +80,7 @@ function xmlResponse(xml: string): Response {
 }
 
 export const xmlRpc: Resource<Visit> = {
-  // A client reads a fault only from a 200.
+  // An XML-RPC client only reads a fault from a response with status 200.
   explain: ({ request }, problem) =>
     request.method === 'POST' ? xmlResponse(faultFor(problem)) : problemResponse(problem),
   POST: operation({
@@ -88,7 +90,7 @@ export const xmlRpc: Resource<Visit> = {
     credential: { ...bytes('The call', MAX_CALL_BYTES), mediaType: 'text/xml' },
     async handle(visit, { credential }) {
       const { name, values } = readCall(credential, charsetOf(declaredType(visit.request)))
-      return xmlResponse(writeAnswer(await methodNamed(name).call(visit, values)))
+      return xmlResponse(writeAnswer(await requireMethod(name).call(visit, values)))
     },
   }),
 }

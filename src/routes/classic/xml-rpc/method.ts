@@ -1,3 +1,5 @@
+// Declares an XML-RPC method, and validates the positional parameters of a call against a schema.
+
 import type * as z from 'zod'
 import type { Visit } from '../../../contracts/visit.ts'
 import { validate } from '../../../http/validate.ts'
@@ -9,13 +11,13 @@ type TypeName = 'array' | 'base64' | 'boolean' | 'string' | 'struct'
 
 export interface Method {
   readonly help: string
-  /** Each has the type of the answer, and then those of the parameters. */
+  /** Each signature lists the type of the answer, and then the types of the parameters. */
   readonly signatures: TypeName[][]
   readonly call: (visit: Visit, values: Value[]) => Answer | Promise<Answer>
 }
 
 interface Declaration<Params> extends Omit<Method, 'call'> {
-  /** In the order of the call. They have names so that a fault can say which is wrong. */
+  /** In the order of the call. The parameters have names so that a fault can say which one is wrong. */
   readonly params: z.ZodType<Params> & { readonly shape: object }
   /** Whether the last parameter is an array of all the remaining values. */
   readonly variadic?: true

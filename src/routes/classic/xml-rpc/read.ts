@@ -8,7 +8,7 @@ import {
   textOf,
 } from './elements.ts'
 
-/** A number in JSON's spelling, since a JavaScript number would round a 64-bit integer. */
+/** A number kept as JSON text, since a JavaScript number would round a 64-bit integer. */
 class Numeral {
   readonly text: string
 
@@ -66,7 +66,7 @@ const readInteger = (text: string): Value | undefined =>
   /^[+-]?\d+$/.test(text) ? readDouble(text) : undefined
 
 function readDouble(text: string): Value | undefined {
-  // Instruments do report these, and JSON has no number for them.
+  // Instruments do report NaN and infinity. JSON has no number for them, so they stay text.
   if (/^[+-]?(nan|inf|infinity)$/i.test(text)) return text
   const [, sign, whole, fraction, exponent = ''] = /^([+-]?)(\d*)(?:\.(\d*))?(e[+-]?\d+)?$/i.exec(text) ?? []
   if (!whole && !fraction) return undefined
@@ -74,13 +74,13 @@ function readDouble(text: string): Value | undefined {
   return new Numeral(`${sign === '-' ? sign : ''}${digits}${exponent}`)
 }
 
-/** Node's decoder alone would skip whatever is not base64, and so change the bytes in silence. */
+/** Validates first, because Node's decoder silently skips whatever is not base64. */
 function readBase64(text: string): Value | undefined {
   const digits = text.replace(/\s/g, '').replace(/==?$/, '')
   return /[^A-Za-z0-9+/]/.test(digits) || digits.length % 4 === 1 ? undefined : Buffer.from(digits, 'base64')
 }
 
-/** As text, with the hyphens and colons by which search knows a time. */
+/** Returns the time as text, with the hyphens and colons that the search index needs to recognise it. */
 function readTime(text: string): Value | undefined {
   const time = /^(\d{4})-?(\d\d)-?(\d\d)T(\d\d):?(\d\d):?(\d\d)((?:\.\d+)?(?:Z|[+-]\d\d(?::?\d\d)?)?)$/
   return time.test(text) ? text.replace(time, '$1-$2-$3T$4:$5:$6$7') : undefined
@@ -97,7 +97,7 @@ const SCALARS = new Map<string, (text: string) => Value | undefined>([
   ['nil', (text) => (text === '' ? null : undefined)],
 ])
 
-/** Bytes become their base64. */
+/** Bytes are written as a base64 string. */
 export function toJson(value: Value): string {
   if (value instanceof Numeral) return value.text
   if (value instanceof Uint8Array) return `"${Buffer.from(value).toString('base64')}"`

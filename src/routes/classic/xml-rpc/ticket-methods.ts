@@ -1,3 +1,5 @@
+// The XML-RPC methods whose first parameter is a ticket: storing, searching and preferences.
+
 import { isUtf8 } from 'node:buffer'
 import * as z from 'zod'
 import {
@@ -26,7 +28,7 @@ import { type Method, method } from './method.ts'
 import { toJson, type Value } from './read.ts'
 import { fitsXml } from './write.ts'
 
-// A page may read 50,000 rows, and D1 answers nobody else meanwhile.
+// One page of a search may read 50,000 rows, and blocks every other query to D1 meanwhile.
 const MAX_SEARCH_PAGES = 10
 
 const ticket = z.string()
@@ -50,14 +52,14 @@ async function documentOf(
 }
 
 function parseConditions(queries: string[]): Condition[] {
-  // Each by itself, so that the word "V" does not become the unit of the number before it.
+  // Parse each query separately, so that the word "V" does not become the unit of a number before it.
   const conditions = queries.flatMap((query) => parseQuery(query))
-  // The limits on a query hold for them all together.
+  // Parse them together too, only to apply the limits on the size of a query to the whole.
   parseQuery(queries.join(' '))
   return conditions
 }
 
-/** A part of the matches would pass for all of them, so that is never the answer. */
+/** Returns every match or fails, because the client would mistake a partial list for a complete one. */
 async function allMatches(visit: Visit, conditions: Condition[]): Promise<string[]> {
   const prepared = prepareSearch(visit.ctx.db, conditions)
   const caller = await searchers.check(visit)
@@ -77,7 +79,7 @@ async function allMatches(visit: Visit, conditions: Condition[]): Promise<string
 const ownPreferences = (visit: Visit, token: string, name: ApplicationId): PreferenceVisit =>
   preferencesOf(holding(visit, token), ME, { kind: 'application', name })
 
-/** A string where that loses nothing, and was not set as base64. */
+/** Returns a string if XML can carry the content exactly and it was not stored as base64. Otherwise bytes. */
 function textIfExact({ bytes, contentType }: Content): string | Uint8Array {
   if (contentType === UNKNOWN_TYPE || !isUtf8(bytes)) return bytes
   const text = Buffer.from(bytes).toString()

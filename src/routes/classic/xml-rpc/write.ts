@@ -6,7 +6,7 @@ const NOT_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu
 
 export const fitsXml = (text: string): boolean => text.search(NOT_XML) < 0
 
-/** A parser would turn a bare carriage return into a line feed. */
+/** Escapes carriage returns too, because an XML parser would turn them into line feeds. */
 const escaped = (text: string): string =>
   text.replace(NOT_XML, '\ufffd').replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`)
 

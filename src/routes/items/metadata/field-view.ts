@@ -1,3 +1,5 @@
+// How the API shows one field of a metadata document.
+
 import * as z from 'zod'
 import type { Decimal, Field } from '../../../formats/field.ts'
 import { queryKey } from '../../../query/postings/paths.ts'
@@ -38,7 +40,7 @@ function valueView({ value, written }: Field): string | number {
   return value.wholeDay && instant.endsWith('T00:00:00.000Z') ? instant.replace(/T.*/, '') : instant
 }
 
-/** A JSON parser would round an integer past 2^53, so that comes as a string. */
+/** An integer that a JSON parser would round (past 2^53) is sent as a string. */
 function numberView(decimal: Decimal): string | number {
   const number = Number(decimal)
   if (!Number.isFinite(number)) return decimal

@@ -1,3 +1,6 @@
+// Parses the `Upload-Metadata` header of tus, which gives the file's name, type and owner. It has nothing to
+// do with an item's metadata document.
+
 import * as z from 'zod'
 import { mediaType } from '../../../contracts/content.ts'
 import { userId } from '../../../contracts/fields.ts'
@@ -13,7 +16,7 @@ const known = z.object({
   filename: itemName.optional(),
   filetype: mediaType.optional(),
   sha256: z.hash('sha256', { error: 'must be 64 hexadecimal digits' }).toLowerCase().optional(),
-  /** An id, or the URL that ends in it. */
+  /** The id or the URL of an existing item that is to receive the bytes. */
   item: z
     .string()
     .transform((text) => text.replace(/^https?:.*\/data\/([^/]+)\/?$/, '$1'))
@@ -26,7 +29,7 @@ const MAY_BE_EMPTY = ['filename', 'filetype']
 
 const malformed = (reason: string): Problem => unreadable('bad_upload_metadata', `Upload-Metadata ${reason}.`)
 
-/** Keys that mean nothing here are passed over, since clients add their own. */
+/** Unknown keys are ignored, since tus clients add their own. */
 export function parseMetadata(header: string): z.infer<typeof known> {
   if (header.length > MAX_HEADER_BYTES) throw tooLarge('Upload-Metadata', MAX_HEADER_BYTES)
   const values = new Map<string, Uint8Array>()

@@ -1,3 +1,6 @@
+// Reads and writes the headers of tus 1.0, the protocol of resumable uploads:
+// https://tus.io/protocols/resumable-upload
+
 import * as z from 'zod'
 import { type Digest, verified } from '../../../bytes.ts'
 import { itemUrl } from '../../../contracts/items/record.ts'
@@ -10,8 +13,6 @@ import { Problem, tooLarge, unreadable } from '../../../problem.ts'
 import type { Chunk } from '../../../services/items/tus/append.ts'
 import { MAX_UPLOAD_BYTES } from '../../../services/items/tus/part-numbers.ts'
 import { checksumMismatch, isFinished, type Upload } from '../../../services/items/tus/upload.ts'
-
-// The headers of tus 1.0: https://tus.io/protocols/resumable-upload
 
 const VERSION = '1.0.0'
 const CHUNK_TYPE = 'application/offset+octet-stream'
@@ -117,7 +118,7 @@ function declaredChecksums({ headers }: Request): Digest[] {
   return [{ algorithm, value, mismatch }]
 }
 
-/** `Buffer` alone would skip whatever it cannot read. */
+/** Validates first, because `Buffer` silently skips whatever is not base64. */
 export const fromBase64 = (text: string): Uint8Array | undefined =>
   /^[\w+/-]*={0,2}$/.test(text) ? Buffer.from(text, 'base64') : undefined
 

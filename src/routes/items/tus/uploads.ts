@@ -57,7 +57,7 @@ export const uploads: Resource<Visit> = {
         name: filename,
         contentType: filetype ?? null,
         expectedSha256: sha256 ?? null,
-        item: item === undefined ? undefined : await writable(visit, item),
+        item: item === undefined ? undefined : await requireWritable(visit, item),
       })
       const begun = chunk || length === 0 ? await begin(visit, created, chunk) : created
       const json = uploadView(visit, begun)
@@ -72,7 +72,7 @@ function refuseOtherExtensions({ headers }: Request): void {
     throw unreadable('tus_extension', `${name} is not supported. Send one upload, with Upload-Length.`)
 }
 
-const writable = async (visit: Visit, id: string): Promise<Item> =>
+const requireWritable = async (visit: Visit, id: string): Promise<Item> =>
   (await may('write').check({ ...visit, ...nameItem(visit, id) })).item
 
 async function begin({ ctx }: Visit, created: Upload, chunk: Chunk | undefined): Promise<Upload> {
@@ -80,7 +80,7 @@ async function begin({ ctx }: Visit, created: Upload, chunk: Chunk | undefined):
   try {
     return await (chunk ? append(ctx, refs, created, chunk) : settle(ctx, refs, created))
   } catch (error) {
-    // The client never learns this upload's URL, so it would only take up their quota.
+    // The client never learns this upload's URL, so end the upload to release its claim on the quota.
     const ending = terminate(ctx, created)
     ctx.later(ending)
     await Promise.allSettled([ending])
