@@ -1,3 +1,5 @@
+// Reads streams of bytes, such as a request's body, while limiting their size and checking their digests.
+
 import { createHash } from 'node:crypto'
 import type { Memory } from './memory.ts'
 import { type Problem, unreadable } from './problem.ts'
@@ -21,7 +23,7 @@ export async function* limited(
   }
 }
 
-/** Reads to the end, for the sake of whatever checks or measures the chunks on their way. */
+/** Reads a stream to its end and drops the chunks, so that the checks wrapped around the stream still run. */
 export async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> {
   for await (const _ of chunks);
 }
@@ -30,16 +32,17 @@ export async function discard(chunks: AsyncIterable<Uint8Array>): Promise<void> 
 export const readAll = async (chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> =>
   Buffer.concat(await Array.fromAsync(chunks))
 
-// Each read crosses from JavaScript into the runtime, so that small reads cost more than the hashing.
+// Each read crosses from JavaScript into the runtime, so many small reads would cost more than the hashing.
 const MOST_READ_BYTES = 1024 * 1024
-// A read holds its buffer until that is full. So reads start small, and stay small unless they follow each other
-// quickly, which only a few streams of an isolate can do at once.
+// A read holds its buffer until the buffer is full. So reads start small, and grow only while data arrives
+// quickly. Only a few streams in an isolate can be that fast at the same time.
 const LEAST_READ_BYTES = 128 * 1024
 const QUICK_READ_MS = 50
 
 /**
- * A body in large chunks. It stays open if the reader stops early, so that the rest can be drained.
- * `memory` is for a body that comes from a client, which may be too slow for what is held for it.
+ * Reads a body in large chunks. If the caller stops early, the body stays open so that the rest can be
+ * drained. Pass `memory` for a body from a client, so that a stalled client cannot hold memory that others
+ * wait for.
  */
 export async function* chunksOf(
   body: ByteStream | null,
@@ -69,13 +72,13 @@ export async function* chunksOf(
       wanted = Math.max(LEAST_READ_BYTES, Math.min(wanted, MOST_READ_BYTES))
     }
   } finally {
-    // A body that stays locked is not drained. One whose read is still under way cannot be unlocked.
+    // The lock must be released before the body can be drained, but cannot be while a read is under way.
     if (mayRelease) reader.releaseLock()
   }
   if (expectedBytes !== undefined && size !== expectedBytes) throw cutShort()
 }
 
-/** A body that is wanted whole, and whose length is declared, is read faster by the runtime. */
+/** Reads a whole body of declared length in one call, which is faster than reading it in chunks. */
 export async function atOnce(request: Request, expectedBytes: number): Promise<Uint8Array> {
   if (expectedBytes === 0) return new Uint8Array()
   const bytes = await request.bytes().catch(() => undefined)
@@ -91,7 +94,7 @@ export interface Digest {
   readonly mismatch: () => Problem
 }
 
-/** Passes the chunks on, and throws in place of ending if they do not match. */
+/** Passes the chunks on, and throws after the last one if any digest does not match. */
 export async function* verified(
   chunks: AsyncIterable<Uint8Array>,
   digests: readonly Digest[],
@@ -109,7 +112,10 @@ export const sha256Of = (content: Uint8Array | string): string =>
 
 const STRICT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
 
-/** For text in a header, which names no encoding. Python's requests and Windows tools send Latin-1 or its superset. */
+/**
+ * Decodes text from a header, which names no encoding. Text that is not UTF-8 is read as Windows-1252, since
+ * Python's requests and Windows tools send that or its subset Latin-1.
+ */
 export function headerText(bytes: Uint8Array): string {
   try {
     return STRICT_UTF8.decode(bytes)

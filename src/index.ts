@@ -1,3 +1,5 @@
+// The Worker's two entries: `fetch` answers requests, and `scheduled` runs the sweep and reindexes.
+
 import { redact } from './auth/credentials/tokens.ts'
 import { type Env, readConfig } from './config.ts'
 import { MENU } from './console/console.ts'
@@ -38,7 +40,7 @@ const app = createApp<Env, Visit>({
   leave: protectBrowser,
 })
 
-/** Newer readers may find more fields, and so make the index larger. */
+/** Skipped when the database is full, because newer readers may find more fields and so enlarge the index. */
 async function reindexIfRoom(ctx: Context): Promise<void> {
   if (!isFull(await findRoom(ctx))) await reindex(ctx)
 }

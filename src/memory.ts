@@ -1,45 +1,46 @@
-// An isolate has 128 MB for all the requests that it is serving, and is ended with all of them if they take more.
-// So a request says what it is about to hold, and waits while the others hold too much.
-//
-// Requests share nothing here but numbers. A promise cannot be settled from another request, so each one looks
-// at the numbers on a timer of its own. That timer also keeps its share alive: when a request is cancelled, its
-// timer stops, and its share lapses although no `finally` has run.
+// An isolate has 128 MB for all the requests that it serves. If they use more, it is killed with all of them.
+// So a request declares what it is about to hold, and waits while the others hold too much.
 
 import { type Problem, unavailable } from './problem.ts'
 import { SECOND } from './time.ts'
 
 const MIB = 1024 * 1024
 
-// A request is let in while the others hold no more than this, however much it asks for itself. So nothing is too
-// large to get its turn, and the request that was let in last can always have more, which rules out a deadlock.
-// Each use has its own allowance, so that slow clients cannot hold up work that does not wait for a client.
+// A request may proceed while the other requests hold no more than this, however much it asks for itself. So
+// no request is too large to get a turn, and the one admitted last can always get more, which rules out a
+// deadlock. Each use has its own allowance, so that slow clients cannot delay work that needs no client.
 const ALLOWANCE_BYTES = {
   /** Bodies that are read whole. */
   body: 6 * MIB,
   /** The parts that uploads fill for R2. */
   part: 28 * MIB,
-  /** What is made of bytes that have arrived, such as an index or a preview. */
+  /** What is computed from bytes that have arrived, such as an index or a preview. */
   work: 12 * MIB,
   /** The list of an export's items, which is held until the download ends. */
   export: 12 * MIB,
 }
 
-/** A request that needs several asks for them in the order above. */
+/** A request that needs memory for several uses asks for them in the order above. */
 export type Use = keyof typeof ALLOWANCE_BYTES
 
 // Everyday requests hold less than this. They are not counted, and never wait.
 const UNCOUNTED_BYTES = 512 * 1024
-// While others are waiting, a client may stall for this long. One that is only slow keeps its turn, since a form
-// cannot be resumed.
+// While other requests are waiting, a client may stall for this long. A client that is merely slow keeps its
+// turn, because an upload from a form cannot be resumed.
 const LONGEST_STALL_SECONDS = 30
-// Longer than that, so that those at the head of the queue outlast a stalled client.
+// Longer than a stall, so that the requests at the head of the queue outlast a stalled client.
 const LONGEST_WAIT_SECONDS = 45
-// A request that waits may hold what is uncounted.
+// The queue is bounded because each waiting request may hold up to `UNCOUNTED_BYTES`.
 const MAX_WAITING = 64
 const LOOK_EVERY_MS = 20
 const TICK_MS = 250
 const LAPSES_AFTER = 8 * TICK_MS
 
+/**
+ * What one request holds for one use. Requests share only these numbers, because a promise cannot be settled
+ * from another request, so a waiting request polls them. Each request also renews its shares on a timer.
+ * When a request is cancelled its timer stops, so its shares lapse although no `finally` has run.
+ */
 interface Share {
   readonly use: Use
   bytes: number
@@ -53,7 +54,10 @@ const shares = new Set<Share>()
 let lastPlace = 0
 const clock = { real: 0, running: 0 }
 
-/** A clock that counts a long pause as one tick. Work that blocks the isolate stops the timers of live requests too. */
+/**
+ * A clock that counts a long pause as one tick. Work that blocks the isolate also stops the timers of live
+ * requests, and their shares must not lapse because of that.
+ */
 function runningTime(): number {
   const passed = Math.max(0, Date.now() - clock.real)
   clock.real += passed
@@ -71,7 +75,7 @@ function othersOf(own: Share): Share[] {
 
 const waitingBeside = (own: Share): Share[] => othersOf(own).filter(({ place }) => place !== undefined)
 
-/** It gives way to those who came earlier, unless they could not go on anyway. */
+/** A request gives way to those that queued earlier, unless there is no room for them anyway. */
 function isTurnOf(own: Share): boolean {
   const others = othersOf(own)
   const total = others.reduce((sum, { bytes }) => sum + bytes, own.bytes)
@@ -105,7 +109,7 @@ export class Memory {
     }
   }
 
-  /** For a stream of unknown length. It passes the chunks on, and holds `bytes` once they prove to be many. */
+  /** For a stream of unknown length. Passes the chunks on, and holds `bytes` once the stream proves large. */
   async *holding(use: Use, bytes: number, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     let size = 0
     for await (const chunk of chunks) {
@@ -115,7 +119,10 @@ export class Memory {
     }
   }
 
-  /** For work whose size shows only when it is done. A result that has to wait is dropped, and made again. */
+  /**
+   * For a result whose size is known only once it is made. If there is no room for the result, it is dropped,
+   * and made again after the wait.
+   */
   async keep<Result>(make: () => Result, bytesOf: (result: Result) => number): Promise<Result> {
     // The result stays inside this function, since a variable of `keep` would hold it through the wait.
     const attempt = (): { result: Result } | number => {
@@ -136,7 +143,10 @@ export class Memory {
     return this.#shares.delete(use)
   }
 
-  /** Waits for the client to send or to take some bytes, but throws 503 if it stalls and is keeping others waiting. */
+  /**
+   * Waits for the client to send or take some bytes. Throws 503 if the client stalls while other requests
+   * wait.
+   */
   fromClient<Result>(reading: Promise<Result>): Promise<Result> {
     if (this.#shares.size === 0) return reading
     const { promise, resolve, reject } = Promise.withResolvers<Result>()
@@ -152,7 +162,7 @@ export class Memory {
     return promise.finally(() => this.#watchers.delete(watch))
   }
 
-  /** For work that goes on after the response. What is held stays held until that work has ended. */
+  /** Keeps this request's memory held until `work`, which goes on after the response, has ended. */
   during(work: Promise<unknown>): Promise<unknown> {
     this.#isBusy = true
     return work.finally(() => {
@@ -199,7 +209,7 @@ export class Memory {
 
 const memories = new WeakMap<Request, Memory>()
 
-/** The publisher releases it when the request has been answered. */
+/** The HTTP layer releases this memory when the request has been answered. */
 export function memoryOf(request: Request): Memory {
   const memory = memories.get(request) ?? new Memory()
   memories.set(request, memory)

@@ -1,3 +1,5 @@
+// The errors that a caller is told about. The HTTP layer sends each as a problem document.
+
 export interface FieldError {
   /** A JSON pointer into the body, or `/name` for a query parameter. */
   readonly pointer: string
@@ -58,5 +60,5 @@ export function tooMany(code: string, detail: string, waitMs: number): Problem {
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   error instanceof Problem && codes.includes(error.code)
 
-/** Whether the request was turned down, which leaves no doubt about what it has done. */
+/** Whether the request was refused (4xx). Unlike a 5xx, a refusal leaves no doubt about what took effect. */
 export const isRefusal = (error: unknown): error is Problem => error instanceof Problem && error.status < 500

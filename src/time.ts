@@ -3,10 +3,10 @@ export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
 
-/** A verifier's clock may be this far behind ours, and still take a ticket that has expired. */
+/** The clock of whoever verifies a ticket may be this far behind ours, and so accept an expired ticket. */
 export const CLOCK_SKEW = 5 * MINUTE
 
-/** The last instant that a `Date` can hold. An end that is a number needs no special case in SQL. */
+/** The last instant that a `Date` can hold. It stands for "no end", so that SQL needs no case for null. */
 export const FOREVER = 8_640_000_000_000_000
 
 export const toRfc3339 = (time: number): string => new Date(time).toISOString()

@@ -1,17 +1,22 @@
+// Builds entries of the audit log, as statements for the batch that makes the change.
+
 import type { Context } from '../context.ts'
 import { audit } from '../db/schema/credentials.ts'
 import { insertRow, insertRows, type Statement } from '../db/statement.ts'
 import type { InstrumentId, UserId } from '../ids.ts'
 import { type Caller, credentialOf, instrumentOf, userOf } from './caller.ts'
 
-/** Whom and which service an action concerns; all else becomes the entry's detail. Never a secret. */
+/**
+ * The user and the instrument that an action concerns. All other members become the entry's detail, so they
+ * must never hold a secret.
+ */
 export interface Subject {
   readonly user?: UserId | null | undefined
   readonly service?: InstrumentId | null | undefined
   readonly [detail: string]: unknown
 }
 
-/** An audit entry, to be committed in the batch that makes the change. */
+/** An entry of the audit log, to be committed in the batch that makes the change. */
 export const auditEntry = (ctx: Context, caller: Caller, action: string, subject: Subject): Statement<void> =>
   insertRow(audit, entry(ctx, caller, action, subject))
 

@@ -7,7 +7,7 @@ import type { Presented } from './credentials/authorization-header.ts'
 import { checkPassword, passwordRefusal } from './credentials/passwords.ts'
 import { verifyToken } from './credentials/verify-token.ts'
 
-/** Who is behind one request. Nothing is verified until somebody asks. */
+/** Who sent one request. The credential is not verified until `caller` is first called. */
 export class Authentication {
   readonly #ctx: Context
   #presented: Presented
@@ -50,18 +50,18 @@ export class Authentication {
     return presented.kind === 'token' && presented.cookie ? presented.tokenHash : undefined
   }
 
-  /** Says that the request holds proof of coming from our own page. Call it before `caller`. */
+  /** Notes that the request has proved that our own page sent it. Call this before `caller`. */
   vouch(): void {
     this.#vouched = true
   }
 
-  /** Puts a credential from the body in the place of the headers'. */
+  /** Uses a credential from the body instead of the one in the headers. */
   present(presented: Presented): void {
     if (this.#verifying) throw new Error('A credential was presented after the caller had been asked for.')
     this.#presented = presented
   }
 
-  /** An identity for one part of the request, whose credential the other parts must not get. */
+  /** A separate authentication for one part of the request, whose credential the other parts must not get. */
   fork(presented: Presented): Authentication {
     this.#lastFork = new Authentication(this.#ctx, presented, this.#onlyReads)
     return this.#lastFork
@@ -85,7 +85,7 @@ export class Authentication {
       case 'token':
         if (presented.cookie === 'unproven' && !this.#vouched) throw crossSite()
         return verifyToken(this.#ctx, presented, this.#onlyReads).catch((error: unknown) => {
-          // A cookie outlives its session, and must not then hide what is public.
+          // A browser keeps its cookie after the session has ended, and must still see what is public.
           if (presented.cookie && hasCode(error, 'invalid_token')) return ANONYMOUS
           throw error
         })

@@ -1,3 +1,5 @@
+// The kinds of caller, one for each kind of credential, and the errors for a credential that is refused.
+
 import type { Scope } from '../db/enums.ts'
 import type { ApplicationId, InstrumentId, UserId } from '../ids.ts'
 import { forbidden, Problem } from '../problem.ts'
@@ -39,7 +41,7 @@ interface InstrumentCaller {
   readonly serviceId: InstrumentId
 }
 
-/** A user who is present: the only caller who may make credentials. */
+/** A user acting in person, by password or session. No other caller may create credentials. */
 export type Person = PasswordCaller | SessionCaller
 export type UserCaller = Person | KeyCaller
 export type KnownCaller = UserCaller | TicketCaller | InstrumentCaller

@@ -8,9 +8,11 @@ export interface PresentedToken {
   readonly kind: 'token'
   readonly tokenHash: string
   readonly isKey: boolean
-  /** Set if it came as a cookie; `unproven` on a write that does not show that our own page sent it. */
+  /**
+   * Set if the token came as a cookie. It is `unproven` on a write with no proof that our own page sent it.
+   */
   readonly cookie?: 'trusted' | 'unproven'
-  /** Whether a page sent it on a timer, which is no sign that its user is still there. */
+  /** Whether this is an automatic page refresh, which must not keep the session alive. */
   readonly unattended?: boolean
 }
 
@@ -41,7 +43,7 @@ function parseBasic(encoded: string): Presented {
   return presentedPassword(parts.username, parts.password)
 }
 
-/** A key may stand in for the password, for clients that know of nothing else. */
+/** A key is accepted in place of the password, for clients that support only Basic authentication. */
 export function presentedPassword(username: string, password: string): Presented {
   const key = formDecoded(password)
   return isKeyToken(key) ? presentedToken(key) : { kind: 'password', username, password }

@@ -1,3 +1,5 @@
+// Creates and ends sessions, keys, tickets, invitations and links, which are all rows of `credentials`.
+
 import { and, eq, gt, inArray, isNotNull, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../context.ts'
 import { preparedCondition } from '../../db/prepared.ts'
@@ -12,7 +14,7 @@ import { hashToken, newCredentialId, newToken, type OpaqueKind } from './tokens.
 export type Credential = typeof credentials.$inferSelect
 export type CredentialKind = Credential['kind']
 
-/** A credential with its secret, which is shown this once. */
+/** A new credential with its secret token, which can be shown only this once. */
 export interface Issued {
   readonly token: string
   readonly credential: Credential
@@ -42,7 +44,7 @@ export function credentialRow(
 const worksAt = (id: SQL, now: SQL): SQL =>
   sql`exists (select 1 from ${credentials} where id = ${id} and ${isLive(now)})`
 
-const serviceKeyWorks = preparedCondition(worksAt)
+const instrumentKeyWorks = preparedCondition(worksAt)
 
 const tokenWorks = preparedCondition(
   (id: SQL, now: SQL, user: SQL) => sql`${worksAt(id, now)} and ${isActiveUser(user)}`,
@@ -53,10 +55,14 @@ const passwordWorks = preparedCondition(
     sql`exists (select 1 from ${users} where id = ${user} and password_hash = ${hash}) and ${isActiveUser(user)}`,
 )
 
-/** Whoever is cut off while their request is under way must not come out of it with a new credential. */
+/**
+ * Fails the batch if the caller's credential has stopped working since it was verified. Otherwise a caller
+ * who is locked out during a request could still get a new credential from that request.
+ */
 export function stillAuthenticated(caller: KnownCaller): Statement<void> {
   if (caller.kind === 'password') return must(passwordWorks(caller.userId, caller.passwordHash), deadToken)
-  if (caller.kind === 'service_key') return must(serviceKeyWorks(caller.credentialId, Date.now()), deadToken)
+  if (caller.kind === 'service_key')
+    return must(instrumentKeyWorks(caller.credentialId, Date.now()), deadToken)
   return must(tokenWorks(caller.credentialId, Date.now(), caller.userId), deadToken)
 }
 
@@ -65,8 +71,9 @@ export const endCredentials = (ctx: Context, which: SQL | undefined): Statement<
   moveEnd(ctx, which, sql`0`)
 
 /**
- * Goes after any change of rights, in its batch: the tickets and managers' service keys among `which` then
- * end when the right behind them does. What has ended is left alone, so that a new grant revives nothing.
+ * Put this after any change of rights, in the same batch. Among the credentials that `which` selects, each
+ * ticket and each instrument key made by a manager then ends when its user's right does. Credentials that
+ * have already ended are left alone, so that a new grant revives none.
  */
 export function followRights(ctx: Context, which: SQL | undefined): Statement<void> {
   const { kind, userId, serviceId, expiresAt } = credentials
@@ -80,7 +87,7 @@ export function followRights(ctx: Context, which: SQL | undefined): Statement<vo
 function moveEnd(ctx: Context, which: SQL | undefined, end: SQL): Statement<void> {
   const { kind, tokenHash, serviceId, endsAt, expiresAt } = credentials
   const move = orm.update(credentials).set({ endsAt: end }).where(and(which, isLive()))
-  // A copy that is not dropped runs out by itself.
+  // If D1's reply is lost, the copies in KV are not dropped. That is tolerable, since they soon expire.
   const moving = dispensable(all(move.returning({ kind, tokenHash, serviceId, endsAt, expiresAt })))
   return mapped(moving, (moved) => {
     const early = moved.filter((row) => row.endsAt < row.expiresAt)

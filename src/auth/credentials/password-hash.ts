@@ -11,7 +11,7 @@ const COST: Cost = { N: 2 ** 14, r: 8, p: 5 }
 const SALT_BYTES = 16
 const KEY_BYTES = 32
 
-// Keyboards disagree on whether Å is one character or two.
+// Normalized, because keyboards disagree on whether Å is one character or two.
 const derive = (password: string, salt: Uint8Array, cost: Cost): Buffer =>
   scryptSync(password.normalize('NFC'), salt, KEY_BYTES, { ...cost, maxmem: 256 * cost.N * cost.r })
 

@@ -15,15 +15,15 @@ const FIRST_ADMIN = 'admin'
 export const mayUsePassword = ({ config }: Context, { admin }: { admin: boolean }): boolean =>
   admin || config.PASSWORD_SIGN_IN === 'all'
 
-/** The same for every failure, so that it tells nobody whose password was right, or who is an admin. */
+/** The message is the same for every failure, so that it reveals neither a right password nor an admin. */
 export function passwordRefusal({ config }: Context): string {
   const rule = ` Only admins use a password here. Others sign in with ${config.OIDC_NAME}, or use a key.`
   return `The user name or the password is incorrect.${config.PASSWORD_SIGN_IN === 'all' ? '' : rule}`
 }
 
 /**
- * Throttled and audited. A user who is unknown, disabled or may not use a password takes the same steps as
- * a wrong password.
+ * Checks a password, with throttling and an entry in the audit log. A user who is unknown, disabled or not
+ * allowed a password goes through the same steps as one who gave a wrong password.
  */
 export async function checkPassword(
   ctx: Context,
@@ -51,7 +51,7 @@ export async function checkPassword(
 async function createFirstAdmin(ctx: Context, id: UserId): Promise<void> {
   const password = ctx.config.MATISSE_ADMIN_PASSWORD
   if (password === undefined) return
-  // Not `read`, which would send the request's queued reads before the admin is there to be found.
+  // `read` would also send the request's queued reads, which must wait until the admin has been created.
   const [anyone] = await ctx.db.commit(one(orm.select({ id: users.id }).from(users).limit(1)))
   if (anyone) return
   const admin = { id, admin: true, disabled: false, version: newVersion(), createdAt: Date.now() }

@@ -1,3 +1,6 @@
+// The keys that sign tickets. One is in use at a time, and D1 holds its private half encrypted with a key
+// derived from `MATISSE_SECRET`.
+
 import { and, desc, eq, getTableColumns, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import {
   CompactEncrypt,
@@ -40,7 +43,7 @@ const keyInUse = prepared((secret: SQL) =>
 /** There is none in a new facility, nor after `MATISSE_SECRET` has changed. */
 export const currentSigningKey = (ctx: Context): Statement<SigningKey | undefined> => keyInUse(secretId(ctx))
 
-/** A new key, and the statements that put it in the place of all others. */
+/** A new key, and the statements that store it and retire all others. */
 export async function replacement(ctx: Context): Promise<{ key: SigningKey; statements: Statement<void>[] }> {
   const { privateKey } = await generateKeyPair(ALGORITHM, { extractable: true })
   const { x = '', d = '' } = await exportJWK(privateKey)

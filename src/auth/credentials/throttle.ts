@@ -1,3 +1,5 @@
+// Limits the guessing of passwords, by counting recent failures for each account and each network.
+
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import ipaddr from 'ipaddr.js'
 import type { Context } from '../../context.ts'
@@ -10,24 +12,30 @@ import { hashToken } from './tokens.ts'
 const WINDOW = 15 * MINUTE
 const FAMILIAR_FOR = 90 * DAY
 
-/** Failures within the window. One network's are fewer than an account's, so it cannot lock the user out. */
+/**
+ * The failures allowed within the window. One network may fail less often than an account may in all, so a
+ * single network cannot lock the user out.
+ */
 const LIMITS = {
   accountFromNetwork: 10,
-  /** Past this, only the network's regular users get a try, one each: a campus may share one address. */
+  /**
+   * Past this, only users who have signed in from the network before get a try, one each. They are spared
+   * because a whole campus may share one address.
+   */
   network: 100,
-  /** Past this, a network that is new to the account gets one try, which is all that its user needs. */
+  /** Past this, a network that is new to the account gets one try, which is enough for the real user. */
   accountUnderAttack: 30,
-  /** Past this, such a network gets none: the bound on guesses from any number of addresses. */
+  /** Past this, a new network gets no try. This bounds the guesses from any number of addresses. */
   account: 300,
 }
 
-// A check that is under way counts as a failure, or a burst would pass before the first had failed. It
-// stops counting by itself if its request dies.
+// A check that is under way counts as a failure, or a burst of guesses would all be admitted before the first
+// had failed. If its request dies, the check stops counting after this time.
 const UNDER_WAY_FOR = 30 * SECOND
 const MAX_WAITS = 40
 const WAIT_MS = 250
 
-/** A password check that may go ahead, with the statements that record how it ended. */
+/** A password check that may go ahead, with the statements that store each outcome. */
 export interface Attempt {
   readonly succeeded: Statement<unknown>[]
   readonly failed: Statement<unknown>[]
@@ -58,7 +66,7 @@ export async function beginAttempt(ctx: Context, username: string): Promise<Atte
     )
     if (admitted.length > 0) return outcomes(id, source, now)
     if (verdict?.until) throw throttled(verdict.until - now)
-    // Only checks under way are in the way, and they may be this user's own parallel requests.
+    // Only unfinished checks block this one. They may be the user's own parallel requests, so wait for them.
     await scheduler.wait(WAIT_MS * (1 + Math.random()))
   }
   throw throttled(UNDER_WAY_FOR)
@@ -90,7 +98,8 @@ function outcomes(id: string, source: Source, now: number): Attempt {
     eq(attempts.network, source.network),
     eq(attempts.failed, true),
   )
-  // They still count for the network, or each sign-in would give a guesser next to the user a fresh start.
+  // Forgiven failures still count against the network. Otherwise each sign-in would give a fresh start to a
+  // guesser on the user's network.
   const forgive = orm.update(attempts).set({ account: '' }).where(typos)
   const expiresAt = now + FAMILIAR_FOR
   const remember = orm

@@ -1,3 +1,5 @@
+// Makes, recognises and hashes the random tokens that Matisse hands out.
+
 import { sha256Of } from '../../bytes.ts'
 
 const PREFIXES = {
@@ -11,14 +13,14 @@ const PREFIXES = {
 } as const
 
 type TokenKind = keyof typeof PREFIXES
-/** A device code stands for nobody, so it is no credential. */
+/** A device code identifies no caller, so it is not a kind of credential. */
 export type OpaqueKind = Exclude<TokenKind, 'device_code'>
 
 const randomText = (bytes: number, encoding: 'base64url' | 'hex'): string =>
   Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString(encoding)
 
-// Cloudflare adds the request's URL to each log line. It blanks a segment of the path only if that has at least
-// two digits, two capitals and two small letters.
+// Cloudflare adds the request's URL to each log line. It blanks a segment of the path only if that has at
+// least two digits, two capitals and two small letters.
 const isBlankedByCloudflare = (token: string): boolean =>
   [/\d/g, /[A-Z]/g, /[a-z]/g].every((kind) => (token.match(kind)?.length ?? 0) >= 2)
 
@@ -28,7 +30,7 @@ export function newToken(kind: TokenKind): string {
   return isBlankedByCloudflare(token) ? token : newToken(kind)
 }
 
-/** Public, and sorts by time of creation. */
+/** The id is not secret, and sorts by time of creation. */
 export const newCredentialId = (): string => Date.now().toString(16).padStart(12, '0') + randomText(10, 'hex')
 
 /** A fast hash is enough for a secret that nobody can guess. */

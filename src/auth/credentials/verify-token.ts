@@ -23,8 +23,8 @@ type Found = Omit<Credential, 'tokenHash' | 'createdAt' | 'name' | 'address' | '
 } & { [Key in 'application' | 'dataAccess']: (typeof instruments.$inferSelect)[Key] | null }
 
 /**
- * Tickets are found by their hash like any other token. That proves that we issued these very bytes, so
- * no header or claim of a JWT is ever interpreted here.
+ * A ticket is found by its hash like any other token. A match proves that we issued exactly these bytes, so
+ * no header or claim of the JWT is ever interpreted here.
  */
 const findToken = prepared((tokenHash: SQL, now: SQL): Statement<Found | undefined> => {
   const { id, kind, userId, serviceId, scopes, singleUse, lastUsedAt, expiresAt, endsAt } = credentials
@@ -37,14 +37,15 @@ const findToken = prepared((tokenHash: SQL, now: SQL): Statement<Found | undefin
   )
 })
 
-/** A request that only reads may go by an edge copy, if the facility has chosen that. */
+/** With `SESSION_STORE=kv`, a request that only reads may be verified from a copy in KV. */
 export async function verifyToken(
   ctx: Context,
   token: PresentedToken,
   onlyReads: boolean,
 ): Promise<KnownCaller> {
   const { tokenHash, isKey, unattended } = token
-  // A copy that an unattended request had made would keep the user's own from being noted.
+  // An automatic refresh makes no copy. The user's own requests would find that copy and never reach D1, so
+  // the session would go idle while in use.
   if (ctx.config.SESSION_STORE === 'd1' || !onlyReads || isKey || unattended)
     return (await askD1(ctx, token)).caller
   return ctx.edge.through(tokenCopy(tokenHash), async () => {
@@ -81,7 +82,7 @@ function callerFor(found: Found): KnownCaller | undefined {
   return undefined
 }
 
-/** Notes the use, and puts off a session's idle end, but only now and then: D1 writes are slow. */
+/** Notes the use and extends a session's idle timeout, but only now and then, because D1 writes are slow. */
 function touch(ctx: Context, found: Found): void {
   const now = Date.now()
   const idle = ctx.config.SESSION_IDLE_SECONDS * SECOND

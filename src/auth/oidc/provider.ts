@@ -1,13 +1,13 @@
+// Signs users in through the institution's OpenID Connect provider, with Matisse as its client.
+
 import * as oauth from 'oauth4webapi'
 import { forbidden, notFound, type Problem, unavailable, unreadable } from '../../problem.ts'
 import { type Config, isSafeUrl } from '../../shared/variables.ts'
 import { SECOND } from '../../time.ts'
 
-// The institution's OpenID Connect provider, with Matisse as its client.
-
 const TIMEOUT = 10 * SECOND
 
-/** What ties the provider's answer to the browser that set out. */
+/** The random values that tie the provider's answer to the browser that began the sign-in. */
 export interface Challenge {
   readonly state: string
   readonly nonce: string
@@ -18,7 +18,7 @@ export interface Challenge {
 export interface Vouched {
   readonly issuer: string
   readonly subject: string
-  /** Their name and the like, which costs a further request. */
+  /** Fetches the person's name and other details, which costs a further request. */
   readonly profile: () => Promise<Readonly<Record<string, unknown>>>
 }
 
@@ -44,7 +44,8 @@ const unusable = (config: Config, cause: unknown): Problem =>
   unavailable(
     'provider_unavailable',
     `Signing in with ${config.OIDC_NAME} does not work just now. Try again, and tell the staff if it lasts.`,
-    // Only the words: the library's errors also hold the provider's answer, and with it tokens.
+    // Only the message is kept, because the library's errors also hold the provider's answer, with its
+    // tokens.
     cause instanceof oauth.ResponseBodyError ? `The provider answered ${cause.error}.` : String(cause),
   )
 
@@ -73,7 +74,7 @@ async function discover(config: Config): Promise<oauth.AuthorizationServer> {
   }
 }
 
-/** `afresh` makes the provider ask who it is, even if somebody is signed in there already. */
+/** `afresh` makes the provider ask for a sign-in, even if somebody is signed in there already. */
 export async function authorizationUrl(
   config: Config,
   redirectUri: string,
@@ -102,8 +103,8 @@ const SECRET_METHODS = {
 }
 
 /**
- * The ways to send the client's secret, in the order to try them. The body comes first, because the standard has
- * Basic credentials form-encoded, and some providers, reportedly Google, do not decode them.
+ * The ways to send the client's secret, in the order to try them. The body comes first, because the standard
+ * has Basic credentials form-encoded, and some providers, reportedly Google, do not decode them.
  */
 function authentications(config: Config, server: oauth.AuthorizationServer): oauth.ClientAuth[] {
   const { OIDC_CLIENT_SECRET: secret, OIDC_CLIENT_AUTH: chosen } = config
@@ -118,14 +119,17 @@ function authentications(config: Config, server: oauth.AuthorizationServer): oau
 
 type Answer = Awaited<ReturnType<typeof oauth.authorizationCodeGrantRequest>>
 
-/** A client may be registered for only one of the ways that its provider offers, and is then refused in the others. */
+/**
+ * Tries each way of sending the secret in turn. A provider may offer several, but accept only the one that
+ * this client was registered with.
+ */
 async function withClientAuth(
   [first = oauth.None(), ...others]: oauth.ClientAuth[],
   send: (authentication: oauth.ClientAuth) => Promise<Answer>,
 ): Promise<Answer> {
   const response = await send(first)
   if (others.length === 0 || ![400, 401, 403].includes(response.status)) return response
-  // The provider got as far as the code, so it has accepted the client.
+  // `invalid_grant` is about the code, so the provider has already accepted the client.
   if ((await response.clone().text()).includes('invalid_grant')) return response
   return withClientAuth(others, send)
 }

@@ -1,3 +1,6 @@
+// Who may do what with an item. Each rule for reading has two forms that must agree: a test of one item, and
+// a condition in SQL for lists.
+
 import { and, eq, lte, or, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { items } from '../../db/schema/items.ts'
@@ -54,15 +57,16 @@ export function mayUseItem(caller: Caller, use: ItemUse, item: ItemFacts): boole
       )
     default:
       if (item.ownerId !== caller.userId && !isAdmin(caller)) return false
-      // A key that only writes could otherwise read through a link of its own making.
+      // Sharing needs both scopes, or a write-only key could make a link and read the item through it.
       if (use === 'share') return hasScope(caller, 'read') && hasScope(caller, 'write')
       return hasScope(caller, READING.includes(use) ? 'read' : 'write')
   }
 }
 
 /**
- * Whether the caller, who may write the item's metadata, may not read it back: a service's key, or a user's key
- * without the scope `read`. Nothing in the answers to such a caller may depend on what others have written.
+ * Whether a caller who may write an item's metadata is unable to read it back. That is so for an instrument's
+ * key, and for a user's key without the scope `read`. Answers to these callers must not depend on what others
+ * have written.
  */
 export const writesBlind = (caller: Caller): boolean => caller.kind !== 'ticket' && !hasScope(caller, 'read')
 
@@ -72,7 +76,7 @@ export function sharedReader(caller: Caller): UserId | undefined {
   return hasScope(caller, 'read') ? caller.userId : undefined
 }
 
-/** A service's lists hold its own items and no others. */
+/** An instrument's key lists only that instrument's items, and not the public ones. */
 export const listsPublicItems = (caller: Caller): boolean => mayReadMetadata(caller)
 
 /** The items that the caller may `see`, as a condition, so that a list cannot show what a lookup hides. */
@@ -89,7 +93,10 @@ export function visibleTo(caller: Caller): SQL | undefined {
   )
 }
 
-/** Those of them that need no sharing. For an admin that is all of them, and there is no condition. */
+/**
+ * The items that the caller may see even if they are neither shared nor public. An admin sees all items, and
+ * so gets no condition.
+ */
 export function heldBy(
   caller: Caller,
   { ownerId, serviceId }: Record<'ownerId' | 'serviceId', SQLiteColumn> = items,
@@ -119,6 +126,6 @@ export const mayReadMetadata = (caller: Caller): boolean => mayList(caller) && c
 
 export const mayListTrash = (caller: Caller): boolean => hasScope(caller, 'read')
 
-/** `creator` is null where the key of the item's service began the upload. */
+/** `creator` is null if the key of the item's instrument began the upload. */
 export const mayContinueUpload = (caller: Caller, creator: UserId | null, item: ItemFacts): boolean =>
   userOf(caller) === creator && mayUseItem(caller, 'write', item)

@@ -1,13 +1,13 @@
+// Who may do what with accounts, instruments and preferences. Whatever no function here allows is refused.
+
 import type { Scope } from '../../db/enums.ts'
 import { type ApplicationId, type InstrumentId, type UserId, withoutVersion } from '../../ids.ts'
 import type { Caller, Person, UserCaller } from '../caller.ts'
 
-// Who may do what with accounts, services and preferences. Whatever no function here allows is refused.
-
 export const isPerson = (caller: Caller): caller is Person =>
   caller.kind === 'password' || caller.kind === 'session'
 
-/** A user who is present, or their key with this scope. Never a ticket: that is in an instrument's hands. */
+/** True for a user in person, or their key with this scope. Never for a ticket, which an instrument holds. */
 export const hasScope = (caller: Caller, scope: Scope): caller is UserCaller =>
   isPerson(caller) || (caller.kind === 'key' && caller.scopes.includes(scope))
 
@@ -22,11 +22,11 @@ export const mayReadAccount = (caller: Caller, user: UserId | undefined): boolea
 export const mayEditAccount = (caller: Caller, user: UserId | undefined): boolean =>
   isAdmin(caller) || (isPerson(caller) && caller.userId === user)
 
-/** A stolen key or ticket must not be able to outlive its revocation. */
+/** Only in person, or a thief could use a key or ticket to make a credential that survives its revocation. */
 export const mayMakeCredentials = (caller: Caller, user: UserId | undefined): boolean =>
   isPerson(caller) && mayEditAccount(caller, user)
 
-/** `manages`: whether the caller's user holds the manager's role at that service now. */
+/** `manages` says whether the caller's user is now a manager of the instrument in question. */
 export const mayManage = (caller: Caller, manages: boolean): boolean =>
   isAdmin(caller) || (hasScope(caller, 'admin') && manages)
 
@@ -34,21 +34,21 @@ export const mayManage = (caller: Caller, manages: boolean): boolean =>
 export const mayReadDirectory = (caller: Caller): boolean =>
   caller.kind !== 'anonymous' && caller.kind !== 'ticket'
 
-export const isKeyOf = (caller: Caller, service: InstrumentId): boolean =>
-  caller.kind === 'service_key' && caller.serviceId === service
+export const isKeyOf = (caller: Caller, instrument: InstrumentId): boolean =>
+  caller.kind === 'service_key' && caller.serviceId === instrument
 
 export function mayAskAccess(
   caller: Caller,
   question: { user: UserId | undefined; service: InstrumentId; manages: boolean },
 ): boolean {
-  const { user, service, manages } = question
-  if (caller.kind === 'ticket') return caller.userId === user && caller.serviceId === service
+  const { user, service: instrument, manages } = question
+  if (caller.kind === 'ticket') return caller.userId === user && caller.serviceId === instrument
   const own = actsAs(caller, user, 'read') || actsAs(caller, user, 'tickets')
-  return own || isKeyOf(caller, service) || mayManage(caller, manages)
+  return own || isKeyOf(caller, instrument) || mayManage(caller, manages)
 }
 
-export const mayIntrospect = (caller: Caller, service: InstrumentId): boolean =>
-  isAdmin(caller) || isKeyOf(caller, service)
+export const mayIntrospect = (caller: Caller, instrument: InstrumentId): boolean =>
+  isAdmin(caller) || isKeyOf(caller, instrument)
 
 export type PreferenceKey =
   | { readonly kind: 'application'; readonly name: ApplicationId }

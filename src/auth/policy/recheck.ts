@@ -9,9 +9,10 @@ import { isAdmin } from './policy.ts'
 import { managesNow } from './rights.ts'
 
 /**
- * Opens a batch that changes rights, or replaces what is stored. The guards ran before the body was read, and
- * a client can hold its body back for as long as it likes, so an admin or a manager could otherwise undo their
- * own dismissal. `managed` is the service that a caller who is no admin has to manage.
+ * Guards for the start of a batch that changes rights or replaces stored data. The access rules ran before
+ * the body was read, and a client can delay its body for as long as it likes. Without this second check, a
+ * dismissed admin or manager could undo their own dismissal. `managed` is the instrument that the caller must
+ * manage, unless they are an admin.
  */
 export function recheck(caller: KnownCaller, managed?: InstrumentId): Statement<void>[] {
   const user = sql`${userOf(caller)}`
