@@ -18,7 +18,7 @@ const NO_ROWS = { results: [] as Result['results'] } as Result
 
 const writes = (statement: Statement<unknown>): boolean => statement.writes
 
-/** Sends one invocation's batches to D1, and sends them again when it fails in passing. */
+/** Sends one invocation's batches to D1, and retries them after a transient failure. */
 export class Batches {
   readonly #d1: D1Database
   #calls = 0
@@ -54,7 +54,7 @@ export class Batches {
     })
   }
 
-  /** `inDoubt` takes over when D1 refuses a try after one whose outcome is unknown. */
+  /** `inDoubt` is called when D1 refuses a retry, since the earlier try may or may not have committed. */
   async #retrying(batch: Batch, inDoubt: (error: unknown) => Promise<Result[]>): Promise<Result[]> {
     const { queries, split } = fuse(batch)
     const bound = queries.map(({ sql, params }) => this.#d1.prepare(sql).bind(...params))
@@ -76,8 +76,9 @@ export class Batches {
   }
 
   /**
-   * The results of a batch whose reply was lost: those of its last reads, which can be had again. Without the
-   * marker the lost try may still be on its way, so even a guard's refusal is not passed on as a 4xx.
+   * Rebuilds the results of a batch whose reply was lost. That works only if the marker shows that the batch
+   * committed, and all the results needed come from reads after its last write, which can be run again. If
+   * the marker is absent, the lost try may still commit later, so even a guard's refusal becomes a 503.
    */
   async #recover(batch: Batch, marker: Marker, error: unknown): Promise<Result[]> {
     const needed = batch.filter(({ dispensable }) => !dispensable)

@@ -9,7 +9,7 @@ export interface Ref<T> {
   readonly reload: () => Promise<T>
 }
 
-/** A part of what another read gives. */
+/** A ref to one part of another ref's result. It costs no further read. */
 export const partOf = <Whole, Part>(ref: Ref<Whole>, pick: (whole: Whole) => Part): Ref<Part> => ({
   get: () => ref.get().then(pick),
   reload: () => ref.reload().then(pick),
@@ -24,7 +24,7 @@ interface Queue {
   results?: Promise<unknown[]>
 }
 
-/** One request's way to D1. A round trip costs more than all else, so everything goes in batches. */
+/** One request's access to D1. Round trips cost more than anything else, so statements go in batches. */
 export class Database {
   readonly #batches: Batches
   #queue: Queue = { statements: [] }
@@ -38,7 +38,7 @@ export class Database {
     return this.#batches.callsLeft
   }
 
-  /** The bytes that D1 has in use. Any earlier batch of the request has told that, so it is usually free. */
+  /** The bytes that D1 has in use. D1 reports this with every batch, so it rarely costs a round trip. */
   async size(): Promise<number> {
     if (this.#batches.size === undefined) await this.commit(selectRaw(sql`select 1`))
     return this.#batches.size ?? 0
@@ -59,14 +59,17 @@ export class Database {
     return this.#enqueue(statement)()
   }
 
-  /** One transaction: all of the statements take effect, in order and once, or none does. After a 503, either. */
+  /**
+   * One transaction: all of the statements take effect, in order and once, or none does. After a 503 the
+   * caller cannot tell which happened.
+   */
   async commit<const Statements extends readonly Statement<unknown>[]>(
     ...statements: Statements
   ): Promise<Results<Statements>> {
     return readAll(statements, await this.#batches.once(statements))
   }
 
-  /** For a transaction that does no harm if it runs again, even later. That spares it a row. */
+  /** For a transaction that does no harm if it runs again, even later. It saves writing a marker. */
   async commitRepeatable<const Statements extends readonly Statement<unknown>[]>(
     ...statements: Statements
   ): Promise<Results<Statements>> {

@@ -1,5 +1,5 @@
-// What the rest of Matisse must know about a table, said once, beside its schema. The backup, the restore, the
-// sweep, the check and every deletion read these descriptions, so none of them keeps a list of tables.
+// What the rest of Matisse must know about a table, said once, beside its schema. The backup, the restore,
+// the sweep, the check and every deletion read these descriptions, so none of them keeps a list of tables.
 
 import { lte, type SQL } from 'drizzle-orm'
 import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core'
@@ -18,7 +18,9 @@ export interface Description {
   readonly references?: readonly Reference[]
   /** The rows that the sweep deletes, under the name by which it reports them. */
   readonly expiry?: Readonly<Record<string, Expiry>>
-  /** What the check demands of each row, beyond its columns' types and foreign keys; or why it passes them over. */
+  /**
+   * What the check demands of each row besides types and foreign keys, or the reason why it skips the table.
+   */
   readonly rules?: readonly RowRule[] | string
   /** Whether its migration says WITHOUT ROWID, which drizzle cannot declare. */
   readonly withoutRowid?: boolean
@@ -32,7 +34,7 @@ export const DELETED_ROWS = 1000
 export interface BackupPart {
   /** Its fields are in `PARTS`. The field `not_after` is in the column `notAfter`, and `user` in `userId`. */
   readonly part: Part
-  /** The columns of the fields that are named otherwise. */
+  /** The column of each field whose name does not follow that pattern. */
   readonly renamed?: Readonly<Record<string, SQLiteColumn>>
   /** Which rows belong in a backup, if not all. */
   readonly lasting?: () => SQL
@@ -47,7 +49,9 @@ export interface Reference {
   readonly to: Parent
   /** Holds the parent's id, or an item's number if it is an integer. */
   readonly column: SQLiteColumn
-  /** For a column that names several kinds of parent: the column that tells which, by the name of `to`. */
+  /**
+   * If `column` can name several kinds of parent, this column says which. Its value is compared with `to`.
+   */
   readonly kind?: SQLiteColumn
   readonly onDelete: OnDelete
 }
@@ -57,7 +61,7 @@ export type OnDelete =
   | 'delete'
   /** For credentials, which stop working at once and are swept later. */
   | 'end'
-  /** For shares, which can be too many for one batch, and whose items' owners are told. */
+  /** For shares, which can be too many for one batch, and whose removal is reported to the items' owners. */
   | 'unshare'
   /** The rows stay. A deleted user, group or instrument keeps its own row, so they still have a parent. */
   | 'keep'
@@ -69,7 +73,8 @@ export type OnDelete =
 /** Gives the condition under which a row has expired, or nothing if such rows are kept for ever. */
 export type Expiry = (now: number, config: Config) => SQL | undefined
 
-// Readers check expiry themselves, so the sweep gains nothing by racing a request whose clock is behind.
+// Whoever reads a row checks its expiry, so the sweep need not hurry. The delay keeps it from deleting a row
+// that a request with a slow clock still takes for valid.
 export const GRACE = HOUR
 
 /** Rows expire a while after the time in this column. */

@@ -1,4 +1,4 @@
-// The values of those columns that the API also lists.
+// The allowed values of the columns that both the schema and the API's contracts list.
 
 export const SCOPES = ['read', 'write', 'tickets', 'admin'] as const
 

@@ -1,7 +1,8 @@
+// D1's overhead for a statement is greater than SQLite's cost for a lookup. So adjacent statements of a batch
+// that each select one value are fused into one statement, and its result is split up again.
+
 import type { Query } from 'drizzle-orm'
 import type { Result, Statement } from './statement.ts'
-
-// D1 spends more on a statement than SQLite on a lookup, so neighbours that each select one value share one.
 
 // D1's limits for a statement are 100 parameters and 25,000 instructions.
 const MAX_PARAMETERS = 100
@@ -9,7 +10,7 @@ const MAX_SHARING = 6
 
 export interface Fused {
   readonly queries: readonly Query[]
-  /** From a result for each query, a result for each statement of the batch. */
+  /** Turns the results of the fused queries into one result for each statement of the original batch. */
   readonly split: (results: readonly Result[]) => Result[]
 }
 
@@ -36,7 +37,10 @@ function mayJoin(group: readonly Statement<unknown>[], next: Statement<unknown>)
   return group.reduce((sum, { params }) => sum + params.length, next.params.length) <= MAX_PARAMETERS
 }
 
-/** SQLite works the columns out from left to right, so of several guards that fail, the first is still reported. */
+/**
+ * SQLite evaluates columns from left to right, so if several guards fail, the first is still the one
+ * reported.
+ */
 function sideBySide(group: readonly Query[]): Query {
   const params: unknown[] = []
   const columns = group.map((query, column) => {

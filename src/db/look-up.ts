@@ -3,13 +3,14 @@ import type { SelectResultFields } from 'drizzle-orm/query-builders/select.types
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { type Statement, selectRaw } from './statement.ts'
 
-// D1 may allow a function no more arguments, though the local runtime does.
+// D1 may refuse a SQL function with more arguments than this, although the local runtime accepts one.
 const MAX_FIELDS = 32
 
 /**
  * Selects at most one row, packed into one value so that it can share a statement with its neighbours in a
- * batch. `from` is all that follows the fields. The packing is JSON: a field cannot be a blob, and the result of a
- * JSON function comes back parsed. Neighbours also share D1's 2 MB for a row, so this is not for many large values.
+ * batch. `from` is all the SQL after the fields. The row is packed as JSON, so a field cannot be a blob, and
+ * the result of a JSON function comes back parsed. Fused statements share D1's limit of 2 MB for a row, so do
+ * not use this for many large values.
  */
 export function lookUp<Fields extends Readonly<Record<string, SQLiteColumn | SQL>>>(
   fields: Fields,

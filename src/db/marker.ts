@@ -1,17 +1,21 @@
+// A marker is a row of `commits` that a batch inserts along with its writes. If D1's reply is lost, the
+// marker tells whether the batch committed, and keeps a retry from taking effect twice.
+
 import { randomInt } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { mapped, run, type Statement, selectRaw } from './statement.ts'
 
-// The rows are tiny and adjacent. A sweep's hundred slices keep up with more commits than D1 can make.
+// A slice can be this large because the rows are tiny and adjacent. One sweep deletes up to a hundred slices,
+// which is more markers than D1 can commit between sweeps.
 const SLICE_MARKERS = 25_000
 
 export interface Marker {
-  /** Ends a batch, and fails it if an earlier try has committed. */
+  /** Goes last in a batch, and fails the batch if an earlier try has committed. */
   readonly set: Statement<void>
   readonly isSet: Statement<boolean>
 }
 
-/** Every write pays for this, so its SQL is ready-made. */
+/** Every batch that writes needs a marker, so the SQL is written by hand to save building it. */
 export function newMarker(): Marker {
   const params = [Date.now(), randomInt(2 ** 47)]
   return {

@@ -1,3 +1,5 @@
+// Pagination of lists by cursor.
+
 import { mapped, type Statement } from './statement.ts'
 
 export interface PageRequest<Cursor = string> {

@@ -13,7 +13,8 @@ type Prepared<Slots, Result> = (...values: { [Index in keyof Slots]: Argument } 
 export function prepared<Slots extends SQL[], T>(
   build: (...slots: Slots) => Statement<T>,
 ): Prepared<Slots, Statement<T>> {
-  // An expression becomes part of the text, so each has a statement of its own. Only our code writes them.
+  // An argument that is an expression becomes part of the SQL text, so each different expression gets its own
+  // statement. Only our code writes expressions, so there are few.
   const built = new Map<string, Statement<T>>()
   return (...values) => {
     const given = values.map(asQuery)
@@ -24,7 +25,7 @@ export function prepared<Slots extends SQL[], T>(
   }
 }
 
-/** The same for a condition of `must`. */
+/** Like `prepared`, for a condition of `must`. */
 export const preparedCondition = <Slots extends SQL[]>(
   build: (...slots: Slots) => SQL,
 ): Prepared<Slots, Query> => prepared((...slots: Slots) => selectRaw(build(...slots)))
@@ -33,8 +34,8 @@ const asQuery = (value: Argument): Query =>
   isSQLWrapper(value) ? selectRaw(value.getSQL()) : { sql: '?', params: [value] }
 
 /**
- * Numbered, so that a value is sent once however often the text uses it. The plus changes no value, but with
- * a bare parameter in a join, SQLite plans the statement again on every run.
+ * Parameters are numbered, so that a value is sent once however often the text uses it. The unary plus
+ * changes no value, but without it SQLite plans a join with a parameter again on every run.
  */
 function slotsFor(given: readonly Query[]): SQL[] {
   let number = 0
@@ -42,10 +43,12 @@ function slotsFor(given: readonly Query[]): SQL[] {
 }
 
 function finished<T>(statement: Statement<T>): Statement<T> {
-  // A value that was built in would be that of the first request for ever, the time of day above all.
+  // A value built into the statement, such as the current time, would stay that of the first request for
+  // ever.
   if (statement.params.length > 0) {
     throw new Error(`A prepared statement has a value that is no argument: ${statement.sql}`)
   }
-  // The text travels with every request, so its indentation goes. It must hold no `--` comment.
+  // The text is sent with every request, so it is joined into one line. It must therefore hold no `--`
+  // comment.
   return { ...statement, sql: statement.sql.replace(/\n\s*/g, ' ') }
 }

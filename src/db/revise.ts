@@ -1,3 +1,5 @@
+// Optimistic concurrency for edits: a write commits only if the row still has the version that was read.
+
 import { type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { conflict, hasCode, type Problem } from '../problem.ts'
@@ -23,12 +25,12 @@ export function unchanged(
   return must(sql`(select ${column} from ${column.table} where ${row}) is ${version ?? null}`, editConflict)
 }
 
-// Each round has a winner, so this many simultaneous writers all succeed. A round is two D1 calls.
+// One writer wins each round, so this many simultaneous writers all succeed. A round is two D1 calls.
 const MAX_ATTEMPTS = 20
 
 /**
- * Read, decide, write, as if at one instant: `attempt` commits with `unchanged`, and is run again on a
- * fresh read when another writer came in between.
+ * Reads, decides and writes as if in one step. `attempt` must commit with the guard `unchanged`. If another
+ * writer came in between, `attempt` runs again on a fresh read.
  */
 export async function revise<Row, Result>(
   ref: Ref<Row>,

@@ -1,3 +1,5 @@
+// Builds statements: SQL with its parameters and a way to read its result. `Database` runs them in batches.
+
 import {
   getTableColumns,
   getTableName,
@@ -37,7 +39,9 @@ export interface Statement<T> extends Query {
   readonly scalar?: boolean
   /** What to throw if the batch fails with a message that quotes `mark`. */
   readonly refusal?: { readonly mark: string; readonly problem: () => Problem }
-  /** Whether `read` may be given no rows, should the reply to a batch that committed be lost. */
+  /**
+   * Whether the result can be done without. If a batch commits but its reply is lost, `read` gets no rows.
+   */
   readonly dispensable?: boolean
 }
 
@@ -46,7 +50,10 @@ interface Builder<Rows> {
   prepare(): { getQuery(): Query; mapAllResult(rows: unknown): unknown }
 }
 
-/** A select, or a write with `returning`. D1 returns a batch's rows as objects, so each selected column needs a name of its own. */
+/**
+ * A select, or a write with `returning`. D1 returns a batch's rows as objects, so each selected column needs
+ * a name of its own.
+ */
 export function all<Row>(builder: Builder<Row[]>): Statement<Row[]> {
   const prepared = builder.prepare()
   return {
@@ -88,8 +95,9 @@ export function mapped<T, U>(statement: Statement<T>, transform: (value: T) => U
 let refusalsMade = 0
 
 /**
- * Rolls its whole batch back, and throws `problem()`, unless `condition` holds at that point of it. D1 has no
- * interactive transactions and SQL has no assertion, but a bad JSON path is an error that quotes the path.
+ * A guard: unless `condition` holds at this point of the batch, the whole batch is rolled back and
+ * `problem()` is thrown. D1 has no interactive transactions and SQL has no assertion. So the guard uses an
+ * invalid JSON path, whose error message quotes the path and thereby tells which guard failed.
  */
 export function must(condition: SQLWrapper | Query, problem: () => Problem): Statement<void> {
   const query = isSQLWrapper(condition) ? selectRaw(condition.getSQL()) : condition
@@ -119,8 +127,8 @@ export const sqlList = (values: readonly (string | number)[]): SQL =>
 const ROWS_PER_INSERT = 500
 
 /**
- * Inserts any number of rows of plain values, in a fraction of the time that the builder takes. One row is bound
- * value by value. More go as JSON, since D1 binds at most 100 values.
+ * Inserts any number of rows of plain values, in a fraction of the time that the builder takes. One row is
+ * bound value by value. More go as JSON, since D1 binds at most 100 values.
  */
 export function insertRows<Table extends SQLiteTable>(
   table: Table,

@@ -1,3 +1,5 @@
+// Collects the descriptions of all tables from the schema, for the code that works on every table.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { getTableConfig, type SQLiteColumn, type SQLiteTable } from 'drizzle-orm/sqlite-core'
 import { DELETED_ROWS, type Description, type Parent, type Reference } from './description.ts'
@@ -50,7 +52,9 @@ export function keyOf(table: SQLiteTable): SQLiteColumn[] {
   return primaryKeys[0]?.columns ?? columns.filter(({ primary }) => primary)
 }
 
-/** Deletes as many of the rows that meet `condition` as one batch may. `count`, run before it, says how many. */
+/**
+ * Deletes as many of the rows that meet `condition` as one batch may. `count`, run before it, says how many.
+ */
 export function deleteSlice(
   { table, withoutRowid, deletedRows = DELETED_ROWS }: Description,
   condition: SQL,

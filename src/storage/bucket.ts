@@ -1,7 +1,9 @@
 import { SECOND } from '../time.ts'
 import { MAX_TRIES, pause, r2Failure, storageProblem } from './failures.ts'
 
-/** R2, with what fails in passing tried again. That is safe because a key only ever gets one content. */
+/**
+ * R2, with retries after transient failures. Retrying is safe because a key is only ever given one content.
+ */
 export class Bucket {
   readonly #r2: R2Bucket
 
@@ -17,7 +19,9 @@ export class Bucket {
     return reading(() => this.#r2.get(key, options))
   }
 
-  /** Unlike a stream from `get`, this also outlasts a failure half way through. */
+  /**
+   * Reads the whole object. Unlike a stream from `get`, this is also retried if it fails half way through.
+   */
   bytes(key: string, options?: { range?: R2Range }): Promise<Uint8Array<ArrayBuffer> | null> {
     return reading(async () => {
       const object = await this.#r2.get(key, options)
@@ -56,7 +60,8 @@ export class Bucket {
       abort: () => writing(() => upload.abort()),
       complete: (parts) =>
         writing(() => upload.complete(parts)).catch(async (error: unknown) => {
-          // R2 refuses to complete twice (10024), and the first time may have been ours or another request's.
+          // R2 refuses to complete an upload twice (10024). If the object exists, our earlier try or another
+          // request has completed it.
           const object = await this.head(key)
           if (!object) throw error
           return object
@@ -74,7 +79,7 @@ export interface Multipart {
 
 const reading = <Result>(call: () => Promise<Result>): Promise<Result> => retrying(call, MAX_TRIES, 0)
 
-// R2 takes one write a second to a key, and the try that failed may have counted.
+// R2 allows one write a second to a key, and the try that failed may have counted as one.
 const writing = <Result>(call: () => Promise<Result>): Promise<Result> => retrying(call, MAX_TRIES, SECOND)
 
 async function retrying<Result>(call: () => Promise<Result>, most: number, gapMs: number): Promise<Result> {

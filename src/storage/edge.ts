@@ -4,7 +4,7 @@ import { MAX_TRIES } from './failures.ts'
 import { blocking, noteWrite } from './turns.ts'
 
 const MIN_KV_TTL_SECONDS = 60
-// Leaves some for the request's reads. A copy that is not dropped runs out by itself.
+// Leaves some KV operations for the request's reads. A copy that is not dropped expires by itself.
 const MAX_DROPS = Math.floor((KV_OPERATIONS - 100) / MAX_TRIES)
 
 interface Copy<T> {
@@ -13,8 +13,8 @@ interface Copy<T> {
 }
 
 /**
- * Copies in KV of what D1 has said. Each carries its own end, so that however stale KV is, a copy is never
- * believed for longer than its maker meant. When KV fails, there is simply no copy.
+ * Copies in KV of answers from D1. Each copy carries its own expiry, so it is never trusted for longer than
+ * intended, however stale KV is. A failure of KV is treated as a missing copy.
  */
 export class EdgeCopies {
   readonly #kv: KVNamespace
@@ -41,7 +41,10 @@ export class EdgeCopies {
     for (const key of [...new Set(keys)].slice(0, MAX_DROPS)) this.#later(this.#drop(key))
   }
 
-  /** A copy can be done without, but a drop waits for its turn, unless another drop takes that. */
+  /**
+   * KV allows one write a second to a key. A put that comes too soon is skipped, but a drop matters, so it
+   * waits. It gives up only if another drop of the same key goes ahead meanwhile.
+   */
   async #drop(key: string): Promise<void> {
     const earlier = blocking(key)
     for (let tries = 0; tries < MAX_TRIES; tries++) {
@@ -61,6 +64,6 @@ export class EdgeCopies {
 
 export const tokenCopy = (tokenHash: string): string => `token:${tokenHash}`
 
-export const revocationsCopy = (service: string): string => `revocations:${service}`
+export const revocationsCopy = (instrument: string): string => `revocations:${instrument}`
 
 export const drawingCopy = (version: string): string => `drawing:${version}`

@@ -1,13 +1,18 @@
+// Sorts the errors of D1 and R2 by their messages, to decide whether to retry and what to tell the caller.
+
 import { Problem, unavailable } from '../problem.ts'
 
-/** Either leaves open whether the call took effect. Another try may cure the first, and worsens the second. */
+/**
+ * After either kind, the call may or may not have taken effect. A retry may cure a `passing` (transient)
+ * failure, but makes an overload worse.
+ */
 export type Failure = 'passing' | 'overload'
 
 /** A call is made at most this often. */
 export const MAX_TRIES = 3
 
-// SQLite quotes values in its messages, and a value may be a user's. So a phrase counts only where nothing
-// but plain words precede it, and never in a message that is SQLite's.
+// SQLite quotes values in its messages, and a user may have chosen the value. So a phrase counts only if
+// nothing but plain words precede it, and never in a message from SQLite.
 const opening = (...phrases: string[]): RegExp =>
   new RegExp(`^(?:\\w+: )?[\\w ]*(?:${phrases.join('|')})`, 'i')
 
@@ -36,7 +41,7 @@ export function d1Failure(error: unknown): Failure | undefined {
   return messageOf(error).includes('SQLITE_') ? undefined : platformFailure(error)
 }
 
-// D1's own words, and SQLite's for a disk that is full under a local facility.
+// D1's messages, and SQLite's message for a full disk under a local facility.
 const FULL = opening('Exceeded maximum (?:DB size|account storage)', 'database or disk is full')
 
 export const isDatabaseFull = (error: unknown): boolean => FULL.test(messageOf(error))

@@ -1,3 +1,5 @@
+// Streams bytes into R2 objects while measuring them, and reads objects that the database refers to.
+
 import { createHash } from 'node:crypto'
 import type { Memory } from '../memory.ts'
 import { Problem } from '../problem.ts'
@@ -57,26 +59,26 @@ async function putWhole(
   const { readable, writable } = new FixedLengthStream(length)
   const writer = writable.getWriter()
   const putting = bucket.putStream(key, readable)
-  // If R2 fails without reading on, a write would wait for ever.
+  // A promise that only ever rejects. If R2 fails and stops reading, a write alone would wait for ever.
   const failure = putting.then(() => new Promise<never>(() => undefined))
   failure.catch(() => undefined)
   try {
     for await (const chunk of chunks) await Promise.race([writer.write(chunk), failure])
     await Promise.race([writer.close(), failure])
   } catch (error) {
-    // This waits for a write that is under way, which never ends if R2 has stopped reading.
+    // Not awaited: `abort` waits for a write that is under way, which never ends if R2 has stopped reading.
     writer.abort(error).catch(() => undefined)
     const refusal = await putting.then(
       () => undefined,
       (reason: unknown) => reason,
     )
-    // A stream that R2 has cancelled fails without saying why.
+    // A stream that R2 has cancelled fails without saying why, so R2's own error is thrown instead.
     throw error instanceof Problem ? error : (refusal ?? error)
   }
   await putting
 }
 
-/** R2 takes a stream only if its length is known, so this one is cut into parts whose length is. */
+/** R2 accepts a stream only if its length is known, so a stream of unknown length is sent in parts. */
 async function putInParts(
   bucket: Bucket,
   memory: Memory,
@@ -119,15 +121,15 @@ async function putInParts(
 }
 
 export const getObject = async (bucket: Bucket, key: string, range?: R2Range): Promise<R2ObjectBody> =>
-  catalogued(key, await bucket.get(key, range && { range }))
+  requireObject(key, await bucket.get(key, range && { range }))
 
 export const getBytes = async (
   bucket: Bucket,
   key: string,
   range?: R2Range,
-): Promise<Uint8Array<ArrayBuffer>> => catalogued(key, await bucket.bytes(key, range && { range }))
+): Promise<Uint8Array<ArrayBuffer>> => requireObject(key, await bucket.bytes(key, range && { range }))
 
-function catalogued<Found>(key: string, found: Found | null): Found {
+function requireObject<Found>(key: string, found: Found | null): Found {
   if (!found) throw new Error(`The object ${key} is in the catalogue, but not in R2.`)
   return found
 }

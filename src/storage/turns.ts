@@ -1,6 +1,7 @@
-import { SECOND } from '../time.ts'
+// KV allows one write a second to a key. This module remembers an isolate's recent writes, so that `edge.ts`
+// can keep to that limit. Writes from different isolates may still collide.
 
-// KV takes one write a second to a key. This keeps an isolate to that; several may still collide.
+import { SECOND } from '../time.ts'
 
 interface Write {
   readonly at: number

@@ -1,11 +1,12 @@
+// Throughout the schema, times are milliseconds since 1970. Users, groups and instruments keep their row when
+// deleted, so that an id is never given out again. No foreign key cascades, because a migration that rebuilds
+// a table would trigger the cascade.
+
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { GroupId, UserId } from '../../ids.ts'
 import { DAY } from '../../time.ts'
 import { after, type Description } from '../description.ts'
-
-// Throughout the schema, times are milliseconds since 1970. Users, groups and services keep their row when
-// deleted, so that an id is never given out again. Nothing cascades: a table rebuild would set it off.
 
 export const users = sqliteTable(
   'users',
@@ -53,7 +54,8 @@ export const aboutGroups: Description = {
   backup: [{ part: 'groups' }],
 }
 
-// So that the access check can tell a user that their right has ended, and staff can renew it.
+// Ended rights are kept so that the access check can tell a user why they are refused, and staff can renew
+// them.
 export const ENDED_RIGHTS_KEPT_FOR = 30 * DAY
 
 export const memberships = sqliteTable(

@@ -2,8 +2,9 @@ import { integer, primaryKey, sqliteTable } from 'drizzle-orm/sqlite-core'
 import type { Description } from '../description.ts'
 
 /**
- * A row for each recent batch that wrote, by which a retry knows that it has. New rows go to one end and
- * old ones leave at the other. Its migration adds WITHOUT ROWID, which drizzle cannot declare.
+ * A marker for each recent batch that wrote, which tells a retry that the batch has already committed. The
+ * key starts with the time, so rows are added at one end of the table and swept from the other. Its migration
+ * adds WITHOUT ROWID, which drizzle cannot declare.
  */
 export const commits = sqliteTable(
   'commits',

@@ -16,7 +16,7 @@ export const credentials = sqliteTable(
       enum: ['session', 'key', 'service_key', 'ticket', 'invitation', 'link', 'upload_link'],
     }).notNull(),
     tokenHash: text().notNull().unique(),
-    /** For a service's key: the manager who made it, or null if an admin did. */
+    /** For an instrument's key: the manager who made it, or null if an admin did. */
     userId: text()
       .$type<UserId>()
       .references(() => users.id),
@@ -25,7 +25,7 @@ export const credentials = sqliteTable(
       .references(() => instruments.id),
     /** What a link leads to. */
     itemId: text(),
-    /** The credential that made a link, if the link does not outlive it. */
+    /** The credential that made a link, if the link is to end when that credential does. */
     parentId: text(),
     /** A key's name, or the user agent that opened a session. */
     name: text(),
@@ -34,9 +34,9 @@ export const credentials = sqliteTable(
     singleUse: integer({ mode: 'boolean' }).notNull().default(false),
     createdAt: integer().notNull(),
     lastUsedAt: integer(),
-    /** The end that its holder was promised. */
+    /** The expiry that the holder was told. */
     expiresAt: integer().notNull(),
-    /** The end that counts: brought forward by idleness, revocation or the loss of a right. */
+    /** When it really stops working. Idleness, revocation or the loss of a right makes this earlier. */
     endsAt: integer().notNull(),
   },
   (table) => [
@@ -74,7 +74,7 @@ export const signingKeys = sqliteTable('signing_keys', {
   /** Tells which deployment secret sealed it, without revealing that secret. */
   secretId: text().notNull(),
   createdAt: integer().notNull(),
-  /** When the last ticket that it can have signed expires; null while it still signs. */
+  /** When the last ticket that this key may have signed expires. Null while the key is in use. */
   publishedUntil: integer(),
 })
 
@@ -107,7 +107,7 @@ export const aboutPasswordAttempts: Description = {
   expiry: { password_attempts: after(passwordAttempts.expiresAt) },
 }
 
-/** Where an account's right password has come from before. */
+/** The networks from which each account has signed in with its password before. */
 export const familiarNetworks = sqliteTable(
   'familiar_networks',
   {
@@ -129,7 +129,7 @@ export const audit = sqliteTable(
     seq: integer().primaryKey(),
     at: integer().notNull(),
     action: text().notNull(),
-    /** A user's id, or a service's if `via` is `service_key`. */
+    /** A user's id, or an instrument's if `via` is `service_key`. */
     actor: text(),
     via: text().notNull(),
     credentialId: text(),

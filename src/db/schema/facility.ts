@@ -2,8 +2,8 @@ import { sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import type { Description } from '../description.ts'
 
 /**
- * The facility's identity: one row with a random id, which its first backup makes. No backup restores it, so a
- * restored copy is never taken for the original.
+ * The facility's identity: one row with a random id, which its first backup makes. No backup restores it, so
+ * a restored copy is never taken for the original.
  */
 export const facility = sqliteTable('facility', { id: text().primaryKey() })
 

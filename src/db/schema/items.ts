@@ -30,23 +30,25 @@ export const items = sqliteTable(
     revision: integer().notNull().default(0),
     version: text().notNull(),
     createdAt: integer().notNull(),
-    /** When a reservation lapses, or the trash lets go of it. Null for an item that stays. */
+    /** When a pending or trashed item is to be deleted. Null for any other item. */
     expiresAt: integer(),
-    /** From when everyone may read it. This alone decides. */
+    /** From when everyone may read the item. Access depends on this column, and never on `publishedAt`. */
     publicFrom: integer(),
-    /** When that time was seen to have come. It only sorts the item into one of two indexes. */
+    /**
+     * When Matisse noticed that `publicFrom` had passed. It only decides which of two indexes has the item.
+     */
     publishedAt: integer(),
     /** Hashes of the `Idempotency-Key` that it was stored with, and of what that request held. */
     idempotencyKey: text(),
     fingerprint: text(),
-    /** Which readers made its postings. */
+    /** The version of the metadata readers that made the item's postings. */
     indexVersion: integer().notNull(),
-    /** The most postings that one lookup can have to read of it. */
+    /** The most postings of this item that one lookup may have to read. */
     fanout: integer().notNull().default(1),
     shapeId: text(),
   },
   (table) => [
-    // Each ends in `seq`, so each gives one kind of caller their newest items.
+    // SQLite appends `seq` to every index, so each of these gives one kind of caller their newest items.
     index('items_by_state').on(table.state),
     index('items_by_owner').on(table.ownerId, table.state),
     index('items_by_service').on(table.serviceId, table.state),
@@ -62,6 +64,8 @@ export const items = sqliteTable(
     uniqueIndex('items_by_idempotency_key').on(table.idempotencyKey).where(sql`idempotency_key is not null`),
   ],
 )
+
+export type Item = typeof items.$inferSelect
 
 export const aboutItems: Description = {
   table: items,
@@ -93,7 +97,8 @@ export const aboutItems: Description = {
     },
     { to: 'service', column: items.serviceId, onDelete: 'keep' },
   ],
-  // An item that has expired is more than a row, so the sweep has a step of its own for it.
+  // There is no `expiry`: deleting an item takes more than deleting its row, so the sweep has a separate
+  // step.
   rules: [
     HASH_RULE,
     ['size >= 0', 'size is negative'],
@@ -130,8 +135,8 @@ export const revisions = sqliteTable(
     serviceId: text().$type<InstrumentId>(),
     createdAt: integer().notNull(),
     /**
-     * Whether a credential that may not read the item sent these very bytes. Null if that is not known, as for
-     * what release 0.1.0 stored or a backup brought back.
+     * Whether exactly these bytes were sent by a credential that may not read the item. Null if unknown, as
+     * for revisions that release 0.1.0 stored or that were restored from a backup.
      */
     sentBlind: integer({ mode: 'boolean' }),
     /** A large document is in R2 under this key, a small one in `base64`. */
@@ -167,7 +172,9 @@ export const aboutRevisions: Description = {
   ],
 }
 
-/** R2 objects that nothing refers to, yet or any more. The sweep removes each when its time has come. */
+/**
+ * R2 objects that no row refers to, either not yet or no longer. The sweep deletes each after `removeAfter`.
+ */
 export const looseObjects = sqliteTable(
   'loose_objects',
   {
@@ -182,13 +189,13 @@ export const aboutLooseObjects: Description = {
   backup: "waste in this facility's bucket",
 }
 
-/** Room in a quota that is held for bytes on their way. */
+/** Room in a quota that is held for bytes that are still being uploaded. */
 export const claims = sqliteTable(
   'claims',
   {
-    /** Of an item that need not exist yet. */
+    /** The item may not exist yet. */
     itemId: text().notNull(),
-    /** Which upload to that item. */
+    /** Tells apart several uploads to the same item. */
     source: text().notNull(),
     ownerId: text().$type<UserId>().notNull(),
     bytes: integer().notNull(),
@@ -209,5 +216,3 @@ export const aboutClaims: Description = {
   ],
   expiry: { claims: after(claims.endsAt) },
 }
-
-export type Item = typeof items.$inferSelect

@@ -36,7 +36,7 @@ export const aboutPostings: Description = {
   deletedRows: 10_000,
 }
 
-/** Each different list of keys that current metadata has, under its hash. */
+/** Each distinct list of keys found in items' current metadata. `id` is the list's hash. */
 export const shapes = sqliteTable('shapes', {
   id: text().primaryKey(),
   chars: integer().notNull(),
@@ -50,7 +50,7 @@ export const aboutShapes: Description = {
 
 /** A facility's changes to the standard vocabulary. */
 export const terms = sqliteTable('terms', {
-  /** The term as names are compared. */
+  /** The term in the normalized form in which names are compared. */
   name: text().primaryKey(),
   term: text().notNull(),
   /** Null for a standard term that was deleted. */

@@ -13,7 +13,10 @@ export const shares = sqliteTable(
       .references(() => items.seq),
     /** As in `user:ada` or `group:class-7`. */
     audience: text().notNull(),
-    /** Whether the item is complete and not in the trash, so that a list need not pass over those that are not. */
+    /**
+     * Whether the item is complete and not in the trash. Copied here so that a list can skip the others by
+     * index.
+     */
     listed: integer({ mode: 'boolean' }).notNull(),
   },
   (table) => [
@@ -35,7 +38,9 @@ export const aboutShares: Description = {
   withoutRowid: true,
 }
 
-/** The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item. */
+/**
+ * The change feed. D1 runs one batch at a time, so `seq` is the order of commits. Entries outlive their item.
+ */
 export const changes = sqliteTable('changes', {
   seq: integer().primaryKey({ autoIncrement: true }),
   at: integer().notNull(),

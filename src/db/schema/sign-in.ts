@@ -11,7 +11,7 @@ export const deviceRequests = sqliteTable(
     userCodeHash: text().notNull().unique(),
     /** Null for the `matisse` command. */
     serviceId: text().$type<InstrumentId>(),
-    /** Whose allowance it counts against: a service's, or a network's. */
+    /** The instrument or network whose limit of waiting requests this one counts against. */
     source: text().notNull(),
     address: text(),
     state: text({ enum: ['pending', 'approved', 'denied'] }).notNull(),
@@ -52,7 +52,7 @@ export const aboutWrongCodes: Description = {
   references: [{ to: 'user', column: wrongCodes.userId, onDelete: 'ignore' }],
 }
 
-/** Who an account's user is at an OpenID Connect provider. */
+/** Links a user to their identity at an OpenID Connect provider. */
 export const identities = sqliteTable(
   'identities',
   {

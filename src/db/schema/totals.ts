@@ -1,11 +1,15 @@
+// Running counts, each updated in the batch that changes what it counts. The instrument id '' stands for
+// items that came from no instrument.
+
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import { DAY } from '../../time.ts'
 import type { Description } from '../description.ts'
 
-// Both are kept up in the batches that change what they count. A service of '' stands for "from none".
-
-/** What each user holds, and what has come from each service. The trash is counted apart, and a quota counts both. */
+/**
+ * What each user holds, and what came from each instrument. The trash is counted apart, but a quota includes
+ * it.
+ */
 export const totals = sqliteTable(
   'totals',
   {
@@ -15,7 +19,10 @@ export const totals = sqliteTable(
     bytes: integer().notNull(),
     trashedItems: integer().notNull(),
     trashedBytes: integer().notNull(),
-    /** What a user's items count against their allowance, the pending and the trashed too. 0 for a service. */
+    /**
+     * What counts against a user's allowance for metadata, with pending and trashed items. 0 for an
+     * instrument.
+     */
     metadataBytes: integer().notNull().default(0),
   },
   (table) => [
@@ -36,7 +43,7 @@ export const aboutTotals: Description = {
   ],
 }
 
-/** For this long, use is kept and shown. */
+/** Daily use is kept and shown for this many days. */
 export const RECENT_DAYS = 30
 
 /** An instrument's use on one day in UTC, whatever has become of the items since. */

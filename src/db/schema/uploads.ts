@@ -16,7 +16,7 @@ export const uploads = sqliteTable(
     id: text().primaryKey(),
     /** No foreign key: a pending item can be deleted at any time. */
     itemId: text().notNull(),
-    /** Null if the key of the item's service made it. */
+    /** Null if the key of the item's instrument began the upload. */
     creatorId: text().$type<UserId>(),
     length: integer().notNull(),
     /** `Upload-Metadata` as it was sent. */
@@ -24,7 +24,7 @@ export const uploads = sqliteTable(
     contentType: text(),
     expectedSha256: text(),
 
-    /** Null once the object is the item's, which is what makes an upload finished. */
+    /** Null once the object has been handed to the item, which marks the upload as finished. */
     objectKey: text(),
     /** R2's id. Null for an empty file, which has no parts. */
     multipartId: text(),
@@ -51,7 +51,7 @@ export const aboutUploads: Description = {
     { to: 'item', column: uploads.itemId, onDelete: 'ignore' },
     { to: 'user', column: uploads.creatorId, onDelete: 'ignore' },
   ],
-  // An unfinished one also holds objects, so the sweep has a step of its own for it.
+  // An unfinished upload also holds objects in R2, so the sweep has a separate step for those.
   expiry: { finished_uploads: (now) => sql`+object_key is null and expires_at <= ${now - GRACE}` },
   rules: [['received between 0 and length', 'received is not between 0 and length']],
 }
