@@ -1,3 +1,5 @@
+// Turns bytes into text, working out the encoding where it is not given or is given wrongly.
+
 export interface Decoded {
   readonly text: string
   /** As `TextDecoder` names it. */
@@ -14,15 +16,15 @@ const BYTE_ORDER_MARKS: readonly [encoding: string, mark: number[]][] = [
 const SAMPLE_BYTES = 4096
 
 /**
- * Text as people save it. The bytes count for more than the `charset` that they came with, since that is
- * often a default that nobody chose: text in a legacy encoding is almost never valid UTF-8 by accident.
+ * Decodes a file that a person saved. The bytes are trusted more than the declared `charset`, which is often
+ * a default that nobody chose. Text in a legacy encoding is almost never valid UTF-8 by accident.
  */
 export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
   const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
   if (evident) return { text: new TextDecoder(evident).decode(bytes), encoding: evident, guessed: false }
 
   const declared = charset === undefined ? undefined : canonical(charset)
-  // This one hides its characters in ASCII, so it always passes for UTF-8.
+  // ISO-2022-JP uses only ASCII bytes, so it would always pass for UTF-8.
   const candidates = declared === 'iso-2022-jp' ? [declared] : ['utf-8', declared]
   for (const encoding of candidates) {
     const text = encoding && strictly(bytes, encoding)
@@ -34,8 +36,8 @@ export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
 }
 
 /**
- * Text as a program sends it, where the label is meant and nothing is guessed. Undefined if the encoding is
- * unknown, or the bytes are not in it.
+ * Decodes text that a program sent, trusting its `charset` and guessing nothing. Returns undefined if the
+ * encoding is unknown, or the bytes are not valid in it.
  */
 export function decodeExactly(bytes: Uint8Array, charset = 'utf-8'): string | undefined {
   const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
@@ -46,7 +48,10 @@ export function decodeExactly(bytes: Uint8Array, charset = 'utf-8'): string | un
   return declared && strictly(bytes, declared)
 }
 
-/** A UTF-8 file to which an older program added a few characters. `legacy` has one character for each byte. */
+/**
+ * Mends a UTF-8 file to which an older program added a few characters in Windows-1252. `legacy` is the whole
+ * file decoded as Windows-1252, so it has one character for each byte.
+ */
 function mostlyUtf8(bytes: Uint8Array, legacy: string): string | undefined {
   const decoder = new TextDecoder()
   let balance = 0
@@ -80,7 +85,7 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
 function canonical(label: string): string | undefined {
   try {
     const { encoding } = new TextDecoder(label)
-    // UTF-16 would have been evident, and almost any bytes decode as it.
+    // Real UTF-16 would have been detected already, and almost any bytes decode as UTF-16 without an error.
     return encoding.startsWith('utf-16') ? undefined : encoding
   } catch {
     return undefined

@@ -1,3 +1,5 @@
+// What reading a metadata document yields: fields, each with a path and a typed value.
+
 /** A unit as it was written, and how to get from it to the base unit of its dimension. */
 export interface Unit {
   readonly symbol: string
@@ -39,7 +41,9 @@ export interface Reading {
   readonly warnings: readonly string[]
 }
 
-/** A name as it is compared: by its letters and digits, or by its signs if it has neither. */
+/**
+ * A name in the form in which it is compared: only its letters and digits, or its punctuation if it has none.
+ */
 export function comparableName(name: string): string {
   const folded = name.normalize('NFKC').toLowerCase()
   return folded.replace(/[^\p{L}\p{N}]/gu, '') || encodeURIComponent(folded.trim().toWellFormed())

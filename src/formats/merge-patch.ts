@@ -30,8 +30,9 @@ export function mergePatch(target: Content, patch: Uint8Array): Content {
 }
 
 /**
- * The most that `mergePatch` can give. A caller who may not read is held to limits by this, since with the true
- * size a refused patch, which leaves no trace, would tell them which members there are.
+ * An upper bound on the size of what `mergePatch` returns. Limits use this bound for a caller who may not
+ * read the document. With the true size, they could learn which members exist from which patches are refused,
+ * and a refusal leaves no trace.
  */
 export const largestMerge = (target: Content, patch: Uint8Array): number => target.bytes.length + patch.length
 

@@ -1,3 +1,5 @@
+// The entry to the metadata readers: decodes a document, recognises its format, and returns its fields.
+
 import { Problem } from '../problem.ts'
 import { type Decoded, decodeText } from './decode.ts'
 import type { Reading } from './field.ts'
@@ -36,7 +38,9 @@ const NO_FIELDS = 'No keys with values were recognised. The document is kept, an
 const ODD_ENCODING =
   'This text is not UTF-8 and was read as Windows-1252. If its letters look wrong, send it again with its charset, as in "Content-Type: text/plain; charset=shift_jis".'
 
-/** What search sees of a document. Only one that claims to be JSON, XML or YAML, and is not, is refused. */
+/**
+ * What search sees of a document. It is refused only if it appears to be JSON, XML or YAML but is malformed.
+ */
 export function readDocument(bytes: Uint8Array, contentType: string | undefined): Reading {
   const label = labelOf(contentType)
   const decoded = decodeText(bytes, xmlCharset(bytes) ?? label.charset)
@@ -59,7 +63,9 @@ export function readDocument(bytes: Uint8Array, contentType: string | undefined)
   }
 }
 
-/** With one kind of line end, and without the padding or the DOS end-of-file mark that may follow the text. */
+/**
+ * With one kind of line end, and without the padding or the DOS end-of-file mark that may follow the text.
+ */
 function normalised(text: string): string {
   let end = text.length
   while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--
@@ -69,7 +75,10 @@ function normalised(text: string): string {
     .replace(/\r\r?\n|\r/g, '\n')
 }
 
-/** Western text has an é or a µ here and there. Several in a row, or the lead bytes of Shift JIS, are not that. */
+/**
+ * Western text has an é or a µ here and there. Several non-ASCII characters in a row, or the lead bytes of
+ * Shift JIS, suggest another encoding.
+ */
 const isOddlyEncoded = ({ text, encoding, guessed }: Decoded): boolean =>
   guessed && encoding !== 'utf-8' && /[\u0080-\uffff]{3}|[\u0080-\u009f‚ƒ]/.test(text)
 
@@ -79,15 +88,15 @@ const ADVICE = ' Correct it, or send it as text/plain to keep it as it is.'
 export const faultOf = ({ message }: Problem): string => message.replace(ADVICE, '')
 
 function recognise(text: string, label: Label): Recognised {
-  const claimed = label.syntax ?? evidentSyntax(text)
+  const expected = label.syntax ?? evidentSyntax(text)
   const warnings: string[] = []
-  for (const syntax of claimed ? [claimed] : candidates(text)) {
+  for (const syntax of expected ? [expected] : candidates(text)) {
     try {
       const recognised = parseAs(syntax, text, label)
-      if (claimed || syntax !== 'yaml' || isMeantAsYaml(text, recognised.tree)) return recognised
+      if (expected || syntax !== 'yaml' || isMeantAsYaml(text, recognised.tree)) return recognised
     } catch (error) {
       if (!(error instanceof Malformed)) throw error
-      if (!claimed) continue
+      if (!expected) continue
       const { fault, line, column } = describe(error, syntax, text)
       if (!label.plain) {
         const detail = fault + ADVICE

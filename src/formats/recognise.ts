@@ -1,3 +1,5 @@
+// Tells the format of a metadata document from its content type and from how it begins.
+
 import { parse } from 'content-type'
 
 export type Syntax = 'json' | 'xml' | 'yaml'
@@ -5,7 +7,7 @@ export type Syntax = 'json' | 'xml' | 'yaml'
 export interface Label {
   /** What the content type says that the document is. */
   readonly syntax?: Syntax
-  /** Whether it is said to be plain text, and so cannot be broken. */
+  /** Whether the content type says plain text, in which case the document is never refused as malformed. */
   readonly plain: boolean
   readonly charset?: string
 }
@@ -23,25 +25,27 @@ export function labelOf(contentType: string | undefined): Label {
   }
 }
 
-/** The encoding that an XML declaration names, which is legible whatever it is. */
+/**
+ * The encoding that an XML declaration names. The declaration is ASCII, so it can be read before decoding.
+ */
 export function xmlCharset(bytes: Uint8Array): string | undefined {
   const head = String.fromCharCode(...bytes.subarray(0, 200))
   return /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)/.exec(head)?.[1]
 }
 
-/** The syntax of a text that begins as nothing else does. `[Stage]`, `<Header>` or `{` alone prove nothing. */
+/** The syntax of a text whose start is unmistakable. `[Stage]`, `<Header>` or `{` alone prove nothing. */
 export function evidentSyntax(text: string): Syntax | undefined {
   const body = text.trimStart()
   const head = body.slice(0, 1000)
   if (/^(?:\[\s*)*\{\s*"/.test(head)) return 'json'
   if (/^<(?:!doctype\s+)?html/i.test(head)) return undefined
   if (/^<(?:\?xml\s|!DOCTYPE\s|[\p{L}_][^<>]*(?:\sxmlns|>\s*<[\p{L}_]))/u.test(head)) return 'xml'
-  // A second rule of dashes suggests a report, or notes under front matter.
+  // A second line of dashes suggests a report, or notes under front matter.
   const opensDocument = /^--- *\n[\w-]+:\s/.test(head) && !body.includes('\n---')
   return head.startsWith('%YAML') || opensDocument ? 'yaml' : undefined
 }
 
-/** What follows a few lines of comment, or stands in a Markdown fence, if that begins as JSON does. */
+/** The JSON that follows a few lines of comment or stands in a Markdown fence, if there is any. */
 export function wrappedJson(text: string): string | undefined {
   const preamble = /^(?:\s*(?:(?:#|\/\/|```).*\n|\/\*[^*]*\*\/))+/.exec(text.slice(0, 2000))?.[0]
   if (!preamble) return undefined
@@ -49,7 +53,7 @@ export function wrappedJson(text: string): string | undefined {
   return evidentSyntax(body) === 'json' ? body : undefined
 }
 
-/** Control characters are a tenth of random bytes. In text, there is at most a stray one, or NUL padding. */
+/** A tenth of random bytes are control characters. Text has at most a stray one, or NUL padding. */
 export function isBinary(text: string): boolean {
   if (text.startsWith('%PDF-')) return true
   let controls = 0

@@ -1,3 +1,5 @@
+// Reads a CSV file that a person made, such as a roster, finding its delimiter and its header row.
+
 import { CsvError, parse } from 'csv-parse/sync'
 import { unreadable } from '../problem.ts'
 
@@ -6,7 +8,8 @@ const DELIMITERS = [',', ';', '\t', '|']
 const MAX_LEADING_ROWS = 30
 // As in a spreadsheet.
 const MAX_COLUMNS = 16_384
-// The parser builds an error for each row of another length than the first, even if it then lets it pass.
+// The parser is slow on a row whose length differs from the first's: it builds an error, even if it then
+// accepts the row.
 const MAX_UNEVEN_ROWS = 20_000
 
 export interface Row {
@@ -49,7 +52,9 @@ export function readTable(text: string, rate: (cells: readonly string[]) => numb
   }
 }
 
-/** The rows that are not empty. With `leading`, only so many are read, and the first that is broken ends them. */
+/**
+ * The rows that are not empty. With `leading`, reads at most that many, and stops quietly at a broken one.
+ */
 function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
   const rows: Row[] = []
   let number = 1
@@ -64,13 +69,13 @@ function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
       // For a nickname or inches in a file that was typed by hand.
       relax_quotes: true,
       to: leading ?? -1,
-      on_record(record) {
-        if (record.some(isRunaway)) throw new RunawayQuote()
-        width ??= record.length
-        if (record.length !== width && ++uneven > MAX_UNEVEN_ROWS) {
+      on_record(raw) {
+        if (raw.some(isRunaway)) throw new RunawayQuote()
+        width ??= raw.length
+        if (raw.length !== width && ++uneven > MAX_UNEVEN_ROWS) {
           throw unreadable('bad_csv', `Over ${MAX_UNEVEN_ROWS} rows are blank, or not as wide as the first.`)
         }
-        const cells = record.map(tidy)
+        const cells = raw.map(tidy)
         if (cells.some(Boolean)) rows.push({ number, cells })
         number++
         return null
@@ -87,7 +92,9 @@ function rowsOf(text: string, delimiter: string, leading?: number): Row[] {
 
 class RunawayQuote extends Error {}
 
-/** An unclosed quote swallows the rows up to the next quote. The relaxed parser then leaves both in the cell. */
+/**
+ * An unclosed quote swallows the rows up to the next quote. The relaxed parser then leaves both in the cell.
+ */
 const isRunaway = (cell: string): boolean => /^"[^"\r\n]*[\r\n]/.test(cell)
 
 // Copying from a web page or an email brings invisible characters along.

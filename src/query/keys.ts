@@ -1,3 +1,5 @@
+// Parses the keys in a query, such as `gun.voltage` or `@owner`.
+
 import type { Unit } from '../formats/field.ts'
 import { splitKey } from '../formats/fields/key-unit.ts'
 import { RECORD_FIELDS, type RecordField, recordField } from './postings/record-fields.ts'
@@ -7,7 +9,7 @@ export type Key = { readonly written: string } & (
   | { readonly record: RecordField }
   | {
       readonly record?: undefined
-      /** Each is the end of a field's path. Quotes around a dot leave open whether it separates. */
+      /** Each is the end of a field's path. There are two if a quoted dot may or may not separate names. */
       readonly paths: readonly (readonly string[])[]
       readonly unit: Unit | undefined
     }
@@ -20,7 +22,7 @@ const ALL_QUOTED = new RegExp(QUOTED, 'g')
 const LISTED = new RegExp(`(?:${QUOTED}|[^,])+`, 'g')
 const ONLY_QUOTED = new RegExp(`^${QUOTED}$`)
 
-/** Any other backslash stays, as in a Windows path. */
+/** Removes the quotes, and unescapes `\"` and `\\`. Any other backslash stays, as in a Windows path. */
 export const unquoted = (text: string): string => text.slice(1, -1).replace(/\\(["\\])/g, '$1')
 
 type Refusal = (fault: string, hint: string) => Error
@@ -30,7 +32,8 @@ export const parseKeys = (list: string, refusal: Refusal): Key[] =>
   (list.match(LISTED) ?? []).flatMap((entry) => (entry.trim() ? [parseKey(entry.trim(), refusal)] : []))
 
 export function parseKey(written: string, refusal: Refusal): Key {
-  // A name is compared without its signs, so these would be dropped and another question answered.
+  // Names are compared without punctuation, so these characters would be ignored and silently change the
+  // query.
   const bare = written.replace(ALL_QUOTED, '_')
   if (bare.includes('|'))
     throw refusal('A key has alternatives', 'Use | between values, as in detector=BSE|SE.')

@@ -1,3 +1,5 @@
+// Turns a parsed query into filters, each a set of ranges to look up in the index.
+
 import type { Unit, Value } from '../formats/field.ts'
 import { unitOf } from '../formats/values/units.ts'
 import { parseValue } from '../formats/values/value.ts'
@@ -11,9 +13,11 @@ import { rangesOf } from './ranges.ts'
 import { readTermKey, type TermKey } from './terms.ts'
 import { phraseOf, wordsOf } from './words.ts'
 
-/** The postings of this name, under parents that start so, with a value in this range. */
+/**
+ * Finds the postings with this name, whose parents start with `parents`, and whose value is in this range.
+ */
 export interface Lookup extends Place, Range {
-  /** And with this in their text. */
+  /** If given, the posting's text must also contain this. */
   readonly needle?: string
 }
 
@@ -21,7 +25,9 @@ export interface Lookup extends Place, Range {
 export interface Filter {
   readonly lookups: readonly Lookup[]
   readonly negated: boolean
-  /** For a phrase, which only its words can find: sets of lookups that every match passes too. */
+  /**
+   * For a phrase, which the index cannot find directly: lookups of its words, which every match also passes.
+   */
   readonly clues?: readonly (readonly Lookup[])[]
 }
 
@@ -51,7 +57,9 @@ export function planQuery(
   })
 }
 
-/** What the index answers in SQL, for a posting of the lookup's name that is at hand. */
+/**
+ * Whether a lookup finds a posting of the same name. It mirrors, in memory, what the index answers in SQL.
+ */
 export const finds = ({ low, high, parents, needle }: Lookup, posting: Posting): boolean =>
   posting.value >= low &&
   posting.value < high &&

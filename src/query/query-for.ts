@@ -1,3 +1,5 @@
+// The reverse of parsing: writes a query that finds a given field.
+
 import type { Field } from '../formats/field.ts'
 import { hasCode } from '../problem.ts'
 import { finds, type Lookup, planQuery } from './plan.ts'
@@ -11,13 +13,13 @@ const MAX_VALUE_CHARS = 120
 
 const operand = (text: string): string => (/^[\p{L}\p{N}.:/+_-]+$/u.test(text) ? text : quoted(text))
 
-/** A key matches the end of a path, so that of a very long one may leave its start out. */
+/** A key need only match the end of a path, so the start of a very long path is left out. */
 export function keyFor(path: readonly string[]): string {
   const key = queryKey(path)
   return key.length > MAX_KEY_CHARS && path.length > 1 ? keyFor(path.slice(1)) : key
 }
 
-/** The plainest query that finds this field. Its spelling alone may not, as when its unit is an unknown one. */
+/** The simplest query that finds this field. `key=value` as written may not, as when the unit is unknown. */
 export function queryFor(field: Field): string | undefined {
   const key = keyFor(field.path)
   const { value, written } = field

@@ -1,3 +1,5 @@
+// Parses the text of a query into its conditions.
+
 import { knownUnit } from '../formats/values/units.ts'
 import { parseValue } from '../formats/values/value.ts'
 import { Problem } from '../problem.ts'
@@ -86,7 +88,10 @@ export function parseQuery(query: string): Condition[] {
   return withoutLoosePunctuation(conditions)
 }
 
-/** The dash in `run 7 - gold` is no word, and would make the others find nothing. Alone, it does find nothing. */
+/**
+ * Drops punctuation that stands among words, like the dash in `run 7 - gold`, which would make the query find
+ * nothing. If the query has no real word, the punctuation stays and does find nothing.
+ */
 function withoutLoosePunctuation(conditions: Condition[]): Condition[] {
   const wanted = conditions.flatMap((one) => (one.kind === 'words' && !one.negated ? [one] : []))
   const loose: Condition[] = wanted.filter((one) =>

@@ -1,3 +1,5 @@
+// Turns a comparison, such as `>= 10 kV`, into ranges of indexed values.
+
 import type { Unit, Value } from '../formats/field.ts'
 import { DAY } from '../time.ts'
 import {
@@ -19,7 +21,7 @@ import type { Operator } from './query.ts'
 
 type Comparing = Exclude<Operator, '~'>
 
-/** Of the indexed values that a query's value can be compared with, those that count as equal to it. */
+/** The indexed values that a query's value can be compared with, and those among them that equal it. */
 interface Scale {
   readonly all: Range
   readonly equal: Range

@@ -1,3 +1,5 @@
+// The vocabulary: a term, such as `beam_voltage`, stands for the keys that different vendors use for it.
+
 import type { Unit } from '../formats/field.ts'
 import { splitKey } from '../formats/fields/key-unit.ts'
 import { unitOf } from '../formats/values/units.ts'
@@ -8,7 +10,10 @@ export interface TermKey {
   readonly unit?: string | undefined
 }
 
-/** A key may be copied from a vendor's file, as in `Acc. Voltage (kV)`, so its unit comes off as it does there. */
+/**
+ * A key may be copied from a vendor's file, as in `Acc. Voltage (kV)`, so its unit is split off in the same
+ * way.
+ */
 export function readTermKey({ key, unit }: TermKey): { path: string[]; unit: Unit | undefined } {
   const split = splitKey(key)
   return { path: split.name.split(/\.(?=\S)/), unit: unit === undefined ? split.unit : unitOf(unit) }

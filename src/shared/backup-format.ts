@@ -1,7 +1,7 @@
-import * as z from 'zod'
+// The format of a backup's rows. Backups outlive releases, so nothing here is derived from the database's
+// schema. Never rename or drop a field, and give a new field a default for older backups.
 
-// The rows of a backup. Folders in this format outlive releases, so nothing here is taken from the
-// database's schema: a field is never renamed or dropped, and a new one needs a default for older backups.
+import * as z from 'zod'
 
 /** The format of the rows. The manifest that lists them has a number of its own. */
 export const FORMAT = 1
@@ -16,7 +16,7 @@ const count = z.int().min(0)
 const seq = z.int().min(1)
 /** Milliseconds since 1970. */
 const time = z.int().min(-8.64e15).max(8.64e15)
-/** Goes back out in a header. */
+/** Only printable ASCII, because it is later sent in a header. */
 const mediaType = z.string().regex(/^[ -~]+$/, 'must be a media type')
 const version = z.string().regex(/^[\w-]+$/, 'must be a version tag')
 export const sha256 = z.string().regex(/^[0-9a-f]{64}$/, 'must be a SHA-256, in hexadecimal')
@@ -87,7 +87,7 @@ export const PARTS = {
       'must list audiences',
     ),
   }),
-  /** Days count from 1970, and the service '' stands for none. */
+  /** Days count from 1970, and a `service` of '' stands for no instrument. */
   daily_use: z.strictObject({ day: count, service: z.string(), items: count, tickets: count }),
   audit: z.strictObject({
     seq,
@@ -167,7 +167,7 @@ export type RowOf<P extends Part> = z.infer<(typeof PARTS)[P]>
 
 export const PART_NAMES = Object.keys(PARTS) as Part[]
 
-/** These are restored only when every item has its bytes, and so keep everyone else out until then. */
+/** These are restored only once every item has its bytes, so that nobody else can sign in before then. */
 export const CREDENTIAL_PARTS: readonly Part[] = ['keys', 'identities', 'passwords']
 
 export const isPart = (text: string): text is Part => Object.hasOwn(PARTS, text)

@@ -1,11 +1,13 @@
-// Which file describes which, from names and sizes alone.
+// Pairs data files with their sidecars, the files that hold their metadata, by names and sizes alone.
 
 /** The most that the API takes as a metadata document. */
 export const MAX_METADATA_BYTES = 1024 * 1024
 
-/** Of two that fit a file equally well, the earlier wins. */
+/** Extensions of sidecars. If two sidecars fit a file equally well, the one earlier in this list wins. */
 const SIDECARS = ['json', 'xml', 'yaml', 'yml', 'toml', 'hdr', 'mdoc', 'ini', 'meta', 'txt', 'log']
-/** Text that has its settings at the top. These are measurements, never another file's sidecar. */
+/**
+ * Extensions of text files that begin with their own settings. They are data, never another file's sidecar.
+ */
 const SPECTRA = [
   'msa',
   'emsa',
@@ -48,21 +50,23 @@ export const mayDescribeItself = (name: string): boolean =>
 
 export const fitsAsMetadata = ({ size }: Named): boolean => size > 0 && size <= MAX_METADATA_BYTES
 
-/** What the names of its sidecars may be without their extension, the closest first. */
+/**
+ * The names that a sidecar of this file may have, without the sidecar's extension. The best match is first.
+ */
 function stemsOf(name: string): string[] {
   const extension = extensionOf(name)
   if (!extension) return [name]
   const stem = name.slice(0, name.lastIndexOf('.'))
   const whole = [name, `${stem}-${extension}`, `${stem}_${extension}`]
-  // `a.txt` and `a.json` are more likely to be waiting for `a.tif` than to describe one another.
+  // `a.txt` and `a.json` more likely both belong to an `a.tif` that is yet to come than to each other.
   if (hasSidecarName(name)) return whole
   const double = DOUBLE_EXTENSION.exec(name.toLowerCase())
   return [...whole, stem, ...(double && !double[0].includes('/') ? [name.slice(0, -double[0].length)] : [])]
 }
 
 /**
- * Every file comes back, either as data or as the sidecar of at least one other. A file that is too large to be
- * metadata, or that comes second to a better sidecar, is data itself.
+ * Every file comes back, either as data or as the sidecar of at least one other. A file that is too large to
+ * be metadata, or that comes second to a better sidecar, is data itself.
  */
 export function pair<File extends Named>(files: readonly File[]): Pair<File>[] {
   const candidates = new Map<string, File[]>()
@@ -83,14 +87,15 @@ export function pair<File extends Named>(files: readonly File[]): Pair<File>[] {
     return undefined
   }
 
-  // A sidecar with an extension of its own kind has a longer name than its data, so it is claimed before its turn.
+  // Some data has a sidecar's extension itself, as `a.txt` with `a.txt.json`. Shorter names go first, so that
+  // the sidecar is taken before it could be treated as data.
   const rank = ({ name }: File): number => (hasSidecarName(name) ? name.length : 0)
   const pairs = new Map<File, Pair<File>>()
-  const claimed = new Set<File | undefined>()
+  const taken = new Set<File | undefined>()
   for (const data of files.toSorted((a, b) => rank(a) - rank(b))) {
-    if (claimed.has(data)) continue
+    if (taken.has(data)) continue
     const sidecar = sidecarOf(data)
-    claimed.add(sidecar)
+    taken.add(sidecar)
     pairs.set(data, { data, sidecar })
   }
   return files.flatMap((file) => pairs.get(file) ?? [])

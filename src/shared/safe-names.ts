@@ -1,4 +1,4 @@
-// Names that unpack to distinct files inside one folder, on Linux, macOS and Windows alike.
+// Makes names that unpack to distinct files inside one folder, on Linux, macOS and Windows alike.
 
 // File systems take 255 bytes for a name. The rest is for a number and for a metadata file's extension.
 const MAX_NAME_BYTES = 220
@@ -6,7 +6,8 @@ const MAX_NAME_BYTES = 220
 const MAX_FOLDERS_BYTES = 500
 const MAX_DEPTH = 20
 
-// Windows refuses the signs, APFS unassigned characters, and direction marks can disguise an extension.
+// Windows refuses this punctuation, APFS refuses unassigned characters, and direction marks can disguise an
+// extension.
 const UNFIT = /[<>:"|?*\p{Cc}\p{Cs}\p{Cn}\p{Bidi_Control}]/gu
 const DEVICE = /^(con|prn|aux|nul|(com|lpt)[\d¹²³]|conin\$|conout\$) *(\.|$)/i
 // On Windows, MEASUR~1.TIF may be a second name of measurement.tif.
@@ -16,7 +17,7 @@ const EXTENSION = /(?<=.)(\.ome|\.tar|\.nii)?\.[a-z\d]{1,10}$/i
 /** Hands out the paths below one folder. Of two names that would collide, the later one gets a number. */
 export class Folder {
   readonly #path: string
-  /** For each name in use, the last number that was tried for a namesake. */
+  /** For each name in use, the last number that was given to another file of that name. */
   readonly #taken = new Map<string, number>()
   readonly #folders = new Map<string, Folder>()
 
@@ -33,17 +34,17 @@ export class Folder {
       if (storedBytes(`${folder.#path}/${portable(part)}`) > MAX_FOLDERS_BYTES) break
       folder = folder.#enter(part)
     }
-    return folder.#claim(file)
+    return folder.#take(file)
   }
 
   /** `Run` and `run` stay two folders, so that files which belong together are not mixed with others. */
   #enter(name: string): Folder {
-    const folder = this.#folders.get(name) ?? new Folder(this.#claim(name))
+    const folder = this.#folders.get(name) ?? new Folder(this.#take(name))
     this.#folders.set(name, folder)
     return folder
   }
 
-  #claim(wanted: string): string {
+  #take(wanted: string): string {
     const plain = portable(wanted)
     const [stem, extension] = split(plain)
     let name = plain
@@ -80,7 +81,7 @@ function shortened(text: string, maxBytes: number): string {
 const storedBytes = (text: string): number =>
   Math.max(Buffer.byteLength(text), Buffer.byteLength(text.normalize('NFD')))
 
-/** Equal for names that any file system takes for one. Both case mappings are needed for ẞ, ß and ss. */
+/** Gives the same text for names that some file system treats as one. ẞ, ß and ss need both case mappings. */
 const folded = (name: string): string =>
   name
     .replace(/\p{Default_Ignorable_Code_Point}/gu, '')

@@ -1,5 +1,6 @@
-// The facility's variables. The Worker checks its settings against this schema, and the command passes on each name in
-// it from the environment. A name that ends in _SECRET or _PASSWORD is deployed as a secret.
+// The facility's variables. The Worker checks its settings against this schema, and the command passes on
+// each name in it from the environment. A name that ends in _SECRET or _PASSWORD is deployed as a secret.
+
 import * as z from 'zod'
 
 const MIN_SECRET_CHARS = 32
@@ -9,7 +10,7 @@ const origin = z
   .refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path')
   .transform((url) => new URL(url).origin)
 
-/** Plain http only to this machine. */
+/** Whether a URL is https, or plain http to this machine. */
 export function isSafeUrl(text: string): boolean {
   const url = URL.parse(text)
   const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url?.hostname ?? '')
@@ -43,7 +44,7 @@ const variables = z.object({
   MAX_PUT_BYTES: wholeNumber(1, 5_000_000_000).default(100_000_000),
   // Each byte of an export is checksummed, within the 300 seconds of CPU that wrangler.toml asks for.
   MAX_EXPORT_BYTES: wholeNumber(1, 1_000_000_000_000).default(5_000_000_000),
-  // D1 ends at 10 GB, and signing in and deleting need some room too.
+  // D1's limit is 10 GB, and signing in and deleting need some room too.
   MAX_DATABASE_BYTES: wholeNumber(1, 1_000_000_000_000).default(9_500_000_000),
   SESSION_IDLE_SECONDS: wholeNumber(1, 31_536_000).default(43_200),
   SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),

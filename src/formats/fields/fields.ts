@@ -1,3 +1,5 @@
+// Flattens a parsed document's tree into a list of fields with typed values.
+
 import type { Field, Reading, Unit } from '../field.ts'
 import { unitOf } from '../values/units.ts'
 import { parseValue } from '../values/value.ts'
@@ -70,7 +72,7 @@ class Walk {
     if (typeof tree === 'string') this.#keep({ place, written: tidy(tree), unit })
     else if (nesting > 3 * MAX_DEPTH) this.warnings.add(TOO_DEEP)
     else if (!Array.isArray(tree)) this.#visitGroup(tree, place, nesting + 1, unit)
-    else for (const item of tree) if (!this.#stopped) this.visit(item, place, nesting + 1, unit)
+    else for (const element of tree) if (!this.#stopped) this.visit(element, place, nesting + 1, unit)
   }
 
   #visitGroup(group: Group, place: Place, nesting: number, unit?: Unit | string): void {

@@ -1,3 +1,5 @@
+// Finds units and names that a document gives in members of their own, as in `{value: 5, unit: "kV"}`.
+
 import { comparableName } from '../field.ts'
 import { MAX_NAME_LENGTH } from './index-limits.ts'
 import { MAX_SYMBOL_LENGTH } from './key-unit.ts'
@@ -9,7 +11,9 @@ const LABEL_NAMES = new Set(['name', 'key'])
 const UNIT_SUFFIX = /units?$/
 
 export interface Arrangement {
-  /** What the group itself stands for: an element's text, or the value of `{value, unit}` or a lone `{value}`. */
+  /**
+   * What the group itself stands for: an element's text, or the value of `{value, unit}` or a lone `{value}`.
+   */
   readonly own?: { readonly tree: Tree; readonly unit?: string }
   /** The value again, if the group says what it is called, as `{name, value}` does. */
   readonly labelled?: Member
@@ -71,7 +75,7 @@ function next(counts: Map<string, number>, name: string): number {
 
 /** A unit for each axis, as in `["mm", "mm"]`, counts if they agree. */
 function symbolOf(tree: Tree | undefined): string | undefined {
-  const isUniform = Array.isArray(tree) && tree.length <= 8 && tree.every((item) => item === tree[0])
+  const isUniform = Array.isArray(tree) && tree.length <= 8 && tree.every((element) => element === tree[0])
   const symbol = isUniform ? tree[0] : tree
   if (typeof symbol !== 'string' || symbol.length > MAX_SYMBOL_LENGTH) return undefined
   return symbol.trim() || undefined

@@ -27,7 +27,7 @@ function bracketed(key: string): Suffix | undefined {
   return undefined
 }
 
-/** Only after a space, since `Detector-A` is not measured in amperes. */
+/** The dash must follow a space, since `Detector-A` is not measured in amperes. */
 function dashed(key: string): Suffix | undefined {
   const match = /\s-(\S+)$/.exec(key)
   return match?.[1] ? [match.index, match[1]] : undefined

@@ -1,20 +1,22 @@
 import { type Shape, writePng } from './write-png.ts'
 
 const MAX_SIDE = 2048
-// Each takes seven bytes while it is drawn.
+// A sample takes seven bytes while it is drawn.
 const MAX_SAMPLES = 2_500_000
 // A few hot or dead pixels must not decide the contrast.
 const CLIPPED_SHARE = 0.001
 const CONTRAST_SAMPLES = 100_000
 
-/** The most that drawing an image of this size takes, beside the image's own bytes. */
+/** The most memory that drawing an image of this size takes, besides the image's own bytes. */
 export const canvasBytes = ({ width, height }: Omit<Shape, 'channels'>): number =>
   7 * Math.min(3 * width * height, MAX_SAMPLES)
 
 /** The values that are shown as black and as white. */
 export type Levels = readonly [black: number, white: number]
 
-/** Shrinks an image as its rows arrive, by averaging squares of pixels, so that it is never in memory whole. */
+/**
+ * Shrinks an image as its rows arrive, by averaging squares of pixels, so that it is never in memory whole.
+ */
 export class Canvas {
   readonly #shape: Shape
   readonly #step: number
@@ -44,7 +46,7 @@ export class Canvas {
     }
   }
 
-  /** Without `levels`, the contrast is stretched over the values that occur. It can be called once. */
+  /** Without `levels`, the contrast is stretched over the values that occur. Call this only once. */
   toPng(levels?: Levels): Uint8Array {
     const means = this.#sums
     for (let at = 0; at < means.length; at++) means[at] = (means[at] ?? 0) / (this.#counts[at] ?? 0)
@@ -56,7 +58,7 @@ export class Canvas {
 }
 
 function levelsOf(values: Float32Array): Levels {
-  // An odd stride that is no multiple of three meets every channel.
+  // The stride is odd and not a multiple of three, so that the sample includes every channel.
   const stride = 6 * Math.floor(values.length / CONTRAST_SAMPLES / 6) + 1
   const sample = values.filter((value, at) => at % stride === 0 && Number.isFinite(value)).sort()
   const clipped = Math.floor(sample.length * CLIPPED_SHARE)

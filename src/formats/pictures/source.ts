@@ -1,3 +1,5 @@
+// Reads parts of a large image file through a window of bounded size, and holds the errors of previews.
+
 import { Problem } from '../../problem.ts'
 
 export const noPreview = (reason: string): Problem => new Problem(422, 'no_preview', reason)
@@ -35,7 +37,7 @@ export class Source {
     if (offset < this.#start || offset + length > this.#start + this.#window.length) {
       if (this.#fetches >= MAX_FETCHES) throw tooBig()
       const ahead = this.#fetches++ === 0 ? FIRST_WINDOW_BYTES : WINDOW_BYTES
-      // Two windows at once could take twice the memory that is held for one.
+      // Release the old window first, since the request holds memory for only one.
       this.#window = Buffer.alloc(0)
       this.#window = Buffer.from(
         await this.#fetch(offset, Math.min(Math.max(length, ahead), this.size - offset)),

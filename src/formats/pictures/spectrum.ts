@@ -80,7 +80,8 @@ function readJcamp(lines: string[]): Spectrum | undefined {
   if (!header('XYDATA').includes('++')) {
     return { ...labels, points: pairsOf(data.flatMap(numbersIn)).map(([x, y]) => [x * xFactor, y * yFactor]) }
   }
-  // A line is an x and several y. A sign may stand in for a space, and an exponent always has one.
+  // A line holds an x and several y values. A sign may separate two numbers instead of a space. A real
+  // exponent always has a sign, so any other E is a compressed digit.
   if (data.some((line) => /e(?![+-]\d\d)/i.test(line))) return undefined
   const ys = data.flatMap((line) => numbersIn(line.replace(/(?<=[\d.])[+-]/g, ' $&')).slice(1))
   if (ys.length !== Number(header('NPOINTS'))) return undefined
@@ -110,7 +111,10 @@ function pointIn(line: string): Point | undefined {
   return x === undefined || y === undefined ? undefined : [x, y]
 }
 
-/** The longest run of rows, if it is most of the file, named by the lines above it. */
+/**
+ * Plots the longest run of rows with two numbers, if that is most of the file. The lines above give the
+ * labels.
+ */
 function readColumns(lines: string[]): Spectrum | undefined {
   let longest = { start: 0, points: [] as Point[] }
   let run = { start: 0, points: [] as Point[] }

@@ -29,7 +29,7 @@ function accumulate(values: Samples, stride: number): void {
   for (let at = stride; at < values.length; at++) values[at] = (values[at] ?? 0) + (values[at - stride] ?? 0)
 }
 
-/** Turns the bytes of one row into its numbers, which last until the next row. */
+/** Turns the bytes of one row into its numbers. The array that is returned is reused for the next row. */
 export function rowReader(encoding: Encoding, rowBytes: number): (row: Uint8Array) => Samples {
   const { bits, format, predictor, bigEndian, stride } = encoding
   if (format === 1 && bits < 16 && bits !== 8 && predictor === 1) return packedReader(bits, rowBytes)

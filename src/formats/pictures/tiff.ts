@@ -1,4 +1,5 @@
-// The libraries for TIFF hold the whole image in memory, or unpack without a limit. This goes strip by strip.
+// Draws a TIFF one strip or tile at a time. Existing libraries hold the whole image in memory, or unpack
+// without a limit.
 
 import { Canvas } from './canvas.ts'
 import type { Picture } from './picture.ts'

@@ -1,3 +1,5 @@
+// Decompresses image data in the Deflate, PackBits and LZW formats.
+
 import { inflateSync } from 'node:zlib'
 import { damaged } from './source.ts'
 

@@ -61,7 +61,8 @@ function* tokensOf(lines: readonly string[], comments: string[]): Generator<Toke
       block = block ? undefined : [line.slice(1)]
     } else if (block) block.push(line)
     else {
-      // A quotation mark closes only before a space, and one that is never closed runs to the end of the line.
+      // A quotation mark closes only before a space, and one that is never closed runs to the end of the
+      // line.
       for (const [word, quote, inner] of line.matchAll(/#.*|(['"])(.*?)(?:\1(?=\s|$)|$)|\S+/gs)) {
         if (word.startsWith('#')) comments.push(word)
         else yield { text: inner ?? word, quoted: quote !== undefined }

@@ -2,8 +2,8 @@ import type { Parsed } from '../fields/tree.ts'
 import { cellsOf, DELIMITERS, isKnownUnit, isNumber, isTableRow } from './plain/cells.ts'
 
 /**
- * A table whose first row has the keys, and whose other rows are records. Rows of key, value and unit are not
- * that, and neither is a table of nothing but numbers, unless it has a single row.
+ * Reads a table whose first row has the keys, and whose other rows have their values. Returns undefined for
+ * rows of key, value and unit, and for a table of nothing but numbers unless it has a single row.
  */
 export function parseColumns(lines: readonly string[]): Parsed | undefined {
   const [heading = '', ...rows] = lines.filter((line) => /[^\s,;]/.test(line))
@@ -18,9 +18,9 @@ export function parseColumns(lines: readonly string[]): Parsed | undefined {
   const isKeyed = names.some((name) => /^value$/i.test(name)) || isKnownUnit(names[1] ?? '')
   if (!areNames || !areValues || isKeyed) return undefined
 
-  const records = rows.map((row) => cellsOf(row, delimiter))
-  if (records.some((cells) => cells.length > names.length)) return undefined
+  const table = rows.map((row) => cellsOf(row, delimiter))
+  if (table.some((cells) => cells.length > names.length)) return undefined
   return {
-    tree: records.map((cells) => ({ members: cells.map((tree, at) => ({ name: names[at] ?? '', tree })) })),
+    tree: table.map((cells) => ({ members: cells.map((tree, at) => ({ name: names[at] ?? '', tree })) })),
   }
 }

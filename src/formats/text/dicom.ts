@@ -17,7 +17,7 @@ function elementOf(line: string): (Member & { kind: string }) | undefined {
   const value = line.slice(start.length, end).trim()
   if (/^\((?:no value available|not loaded)\)$/.test(value)) return { name, kind, tree: '' }
   const bare = value.replace(/^\[(.*)\]$|^=/s, '$1')
-  // In the kinds for long text, a backslash separates nothing.
+  // In the DICOM types for long text, a backslash does not separate values.
   const values = ['LT', 'ST', 'UT'].includes(kind) ? [bare] : bare.split('\\')
   return { name, kind, tree: kind === 'DA' ? values.map(dashed) : values }
 }

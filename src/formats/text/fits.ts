@@ -7,7 +7,7 @@ const CARD = /^(?:HIERARCH +([^=]+)|([\w-]+) *)= *(?:'([^']*(?:''[^']*)*)'|([^/]
 // Eight characters of key, an equals sign, one value and a comment.
 const COMMENTED_CARD = /^[A-Z][A-Z\d_ -]{7}= +(?:'[^']*'|[^\s']+) +\/ +[^\s\d]/
 
-/** By its first card or, since headers are often excerpts, by the shape of most of them. */
+/** Recognises FITS by its first card or, since headers are often excerpts, by the shape of most cards. */
 export function isFits(text: string): boolean {
   if (/^\s*(?:SIMPLE *= +[TF]\b|XTENSION= ')/i.test(text)) return true
   const lines = text.trim().split('\n', 20)

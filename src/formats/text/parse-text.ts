@@ -7,7 +7,7 @@ import { isJcamp, parseJcamp } from './jcamp.ts'
 import { parseLines } from './plain/lines.ts'
 import { isSpec, parseSpec } from './spec.ts'
 
-/** Text with keys and values. A few standards have rules that would be misread line by line. */
+/** Parses text with keys and values. The standards that `parseLines` would misread are tried first. */
 export function parseText(text: string): Parsed {
   if (isFits(text)) return parseFits(text)
   const lines = text.split(/[\n\f\u0085\u2028\u2029]|\0+/)

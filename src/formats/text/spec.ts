@@ -1,3 +1,5 @@
+// Reads the data files of SPEC, a program that controls diffractometers.
+
 import type { Member, Parsed } from '../fields/tree.ts'
 import { isTableRow } from './plain/cells.ts'
 

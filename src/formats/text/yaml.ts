@@ -17,7 +17,7 @@ const NULL = /^(?:~|null|Null|NULL)$/
 
 interface Collection {
   readonly event: Event
-  readonly items: Tree[]
+  readonly children: Tree[]
 }
 
 /** An alias shares its anchor's tree, so nothing grows here. Tags are ignored, and repeated keys are kept. */
@@ -31,13 +31,15 @@ export function parseYaml(text: string): Parsed {
       anchors.set(text.slice(event.anchorStart, event.anchorEnd), tree)
     }
   }
-  const add = (tree: Tree): number => (open.at(-1)?.items ?? documents).push(tree)
+  const add = (tree: Tree): number => (open.at(-1)?.children ?? documents).push(tree)
 
-  // Each is let go once it is used: a dense megabyte has nearly a million, which outweigh its tree.
+  // Each event is released once used. A dense megabyte has nearly a million, which take more memory than the
+  // tree.
   const events = eventsOf(text).reverse()
   for (let event = events.pop(); event; event = events.pop()) {
     if (event.type === EVENT_ID.SCALAR) {
-      const isKey = open.at(-1)?.event.type === EVENT_ID.MAPPING && (open.at(-1)?.items.length ?? 0) % 2 === 0
+      const isKey =
+        open.at(-1)?.event.type === EVENT_ID.MAPPING && (open.at(-1)?.children.length ?? 0) % 2 === 0
       const tree = isKey ? getScalarValue(text, event) : scalarOf(text, event)
       anchor(event, tree)
       add(tree)
@@ -46,14 +48,14 @@ export function parseYaml(text: string): Parsed {
       if (tree === undefined) throw new Malformed('this alias has no anchor', event.anchorStart - 1)
       add(tree)
     } else if (event.type === EVENT_ID.POP) {
-      const { event: start, items } = open.pop() as Collection
-      const tree = start.type === EVENT_ID.MAPPING ? groupOf(items, merges) : items
+      const { event: start, children } = open.pop() as Collection
+      const tree = start.type === EVENT_ID.MAPPING ? groupOf(children, merges) : children
       anchor(start, tree)
-      add(start.type === EVENT_ID.DOCUMENT ? (items[0] ?? null) : tree)
+      add(start.type === EVENT_ID.DOCUMENT ? (children[0] ?? null) : tree)
     } else {
       // Until the collection ends, an alias of it would be a cycle.
       anchor(event, null)
-      open.push({ event, items: [] })
+      open.push({ event, children: [] })
     }
   }
   const prose = text.split('\n').filter((line) => line.trimStart().startsWith('#'))
@@ -75,12 +77,12 @@ function scalarOf(text: string, event: ScalarEvent): string | null {
   return event.style === SCALAR_STYLE.PLAIN && NULL.test(value) ? null : value
 }
 
-/** `items` are keys and values in turn. */
-function groupOf(items: readonly Tree[], merges: { allowance: number }): Group {
+/** `children` are keys and values in turn. */
+function groupOf(children: readonly Tree[], merges: { allowance: number }): Group {
   const members: Member[] = []
   const sources: Tree[] = []
-  for (let at = 0; at < items.length; at += 2) {
-    const [key, tree = null] = [items[at], items[at + 1]]
+  for (let at = 0; at < children.length; at += 2) {
+    const [key, tree = null] = [children[at], children[at + 1]]
     if (key === '<<') sources.push(tree)
     else members.push({ name: typeof key === 'string' ? key : '?', tree })
   }
@@ -101,7 +103,8 @@ function groupOf(items: readonly Tree[], merges: { allowance: number }): Group {
 
 /**
  * Much `key: value` text happens to be valid YAML, and would lose something if it were read so: the number in
- * `Sample: batch #3`, keys in comment lines, or indented `key = value` lines, which YAML folds into one value.
+ * `Sample: batch #3`, keys in comment lines, or indented `key = value` lines, which YAML folds into one
+ * value.
  */
 export function isMeantAsYaml(text: string, tree: Tree): boolean {
   const groups = [tree].flat(2).filter(isGroup)

@@ -2,7 +2,7 @@ import { DAY, MINUTE } from '../../time.ts'
 import type { Value } from '../field.ts'
 import { parseDay } from './days.ts'
 
-// Hours ahead of UTC. Abbreviations that several zones share are a doubt instead.
+// Hours ahead of UTC. A date with an abbreviation that several zones share stays text.
 // biome-ignore format: a table
 const ZONE_HOURS: Readonly<Record<string, number>> = {
   z: 0, ut: 0, utc: 0, gmt: 0, wet: 0, west: 1, cet: 1, cest: 2, mez: 1, mesz: 2, eet: 2, eest: 3, msk: 3,
@@ -42,7 +42,10 @@ export function parseDate(written: string): Value | undefined {
   return { type: 'date', at: day + time - offset, wholeDay: !clock }
 }
 
-/** Rewrites the spellings in which colons do not mark the time: Exif's, `14h:22m:31s`, and the short forms of ISO 8601. */
+/**
+ * Rewrites the spellings in which colons do not mark the time: Exif's, `14h:22m:31s`, and the short forms of
+ * ISO 8601.
+ */
 function withPlainClock(text: string): string {
   return text
     .replace(/^(\d{4}):(\d\d):(\d\d)/, '$1-$2-$3')

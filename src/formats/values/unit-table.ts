@@ -1,4 +1,4 @@
-/** The power of each base unit. Bases beyond SI's keep apart what nobody would convert, as angles and bytes. */
+/** The power of each base unit. Extra bases beyond SI's keep apart things like angles and bytes. */
 type Powers = Readonly<Record<string, number>>
 
 export interface Scale {
@@ -20,7 +20,7 @@ const SI: readonly Prefix[] = [
 ]
 const between = (least: number, most: number) =>
   SI.filter(([, , factor]) => factor >= least && factor <= most)
-// For units whose extreme multiples nobody uses and which spell common abbreviations: PL, RF, PC, RT.
+// For units whose extreme multiples nobody uses, and would be mistaken for abbreviations: PL, RF, PC, RT.
 const USUAL = between(1e-18, 1e9)
 const SMALL = between(1e-18, 1e-3)
 const LARGE = between(1e3, 1e12)

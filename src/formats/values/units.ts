@@ -4,7 +4,7 @@ import { type Scale, scaleOf } from './unit-table.ts'
 // Longer than any real unit. It bounds the work on a hostile one, and the dimension that the index stores.
 const MAX_UNIT_LENGTH = 64
 
-// They would read as newtons per ampere and siemens per newton.
+// Without this, they would be read as newtons per ampere and siemens per newton.
 const ABBREVIATIONS = new Set(['N/A', 'S/N'])
 
 const ONE: Scale = { powers: {}, factor: 1 }

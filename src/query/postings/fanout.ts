@@ -1,14 +1,16 @@
+// Counts a document's postings under each name, so that a search can estimate how many rows it will read.
+
 import { CROWDS } from './paths.ts'
 import type { Posting } from './postings.ts'
 
 const CROWDED_FROM = 8
 const MAX_CROWDS = 8
 
-/** How many rows one lookup can have to read of a document. A word is always found at once. */
+/** The most rows of a document that one lookup may have to read. Words do not count: each takes one row. */
 export interface Fanout {
   /**
-   * The names with the most values, each as `value`, with its count as `ordinal`. Counting them apart keeps
-   * a spectrum from making every search of its document look expensive.
+   * A posting for each of the names with the most values: `value` is the name, and `ordinal` its count. They
+   * are counted apart so that a spectrum does not make every search of its document look expensive.
    */
   readonly crowds: readonly Posting[]
   /** The most under any other name. */

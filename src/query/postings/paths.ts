@@ -7,7 +7,7 @@ export interface Place {
   readonly parents: string
 }
 
-// A comparable name never holds @, # or /.
+// Reserved names. They cannot clash with a field's, because a comparable name never holds @, # or /.
 export const WORDS = '#'
 export const RECORD = '@'
 export const CROWDS = '#crowds'

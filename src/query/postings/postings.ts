@@ -1,3 +1,5 @@
+// Turns a document's fields and words into postings, the rows of the search index.
+
 import type { Field, Reading } from '../../formats/field.ts'
 import { phraseOf, wordsOf } from '../words.ts'
 import { indexedName, type Place, placeOf, type RECORD, WORDS } from './paths.ts'
@@ -19,14 +21,14 @@ export interface Posting extends Place {
   readonly value: string
   /** Keeps equal rows apart, and a key's values in their order. */
   readonly ordinal: number
-  /** What `~` and phrases look into. */
+  /** The case-folded text that `~` and phrases search in. */
   readonly folded: string | null
   /** The value for a table of results, where that is not `folded`. */
   readonly shown: string | null
 }
 
 export interface Indexed {
-  /** Those of the reading's fields that have found room. */
+  /** The fields that fitted into the index. */
   readonly fields: readonly Field[]
   readonly postings: readonly Posting[]
   readonly warnings: readonly string[]
@@ -37,7 +39,7 @@ const MAX_WORDS = 20_000
 const MAX_INDEX_CHARS = 4_000_000
 const MAX_ROW_CHARS = 200_000
 const MAX_SHOWN_CHARS = 1000
-// A page of results may have to read them all. A field has up to three, and nearly always one or two.
+// A page of results may have to read all of these postings. A field has up to three, and usually one or two.
 const MAX_FIELD_POSTINGS = 20_000
 // Longer than any phrase that fits into a query, so that none is lost between two rows.
 const OVERLAP_CHARS = 8000
@@ -71,7 +73,7 @@ export function indexReading(reading: Reading): Indexed {
   return { fields, postings: postings.concat(words.postings), warnings: [...warnings] }
 }
 
-/** Thousands of fields may share one long name. */
+/** Caches `compute`, because thousands of fields may share one long name. */
 function remembering(compute: (key: string) => string): (key: string) => string {
   const known = new Map<string, string>()
   return (key) => {
@@ -118,7 +120,9 @@ function indexedValues({ written, value }: Omit<Field, 'path'>, folded: string):
   }
 }
 
-/** A row for each word, to find an item by, and the words in their order, to confirm a phrase in. */
+/**
+ * A posting for each word, to find the item by, and postings with all the words in order, to confirm phrases.
+ */
 export function wordPostings(
   texts: readonly string[],
   parents: '' | typeof RECORD,

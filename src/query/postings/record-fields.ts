@@ -1,3 +1,5 @@
+// The fields of an item's record that a query can name with `@`, such as `@owner`, and their postings.
+
 import { comparableName, type Field } from '../../formats/field.ts'
 import { unitOf } from '../../formats/values/units.ts'
 import { RECORD } from './paths.ts'

@@ -1,3 +1,6 @@
+// A shape is the list of keys in a metadata document, with their types and units. Shapes tell users which
+// keys there are to search by.
+
 import type { Field, Value } from '../../formats/field.ts'
 
 /** A key, with one of the ways in which its values are written. */
@@ -12,7 +15,7 @@ const MAX_SHAPE_CHARS = 500_000
 const MAX_NAME_CHARS = 200
 const LEFT_OUT = JSON.stringify(null)
 
-/** The keys of a document, as JSON. An instrument's documents mostly have the same. */
+/** The keys of a document, as JSON. Most documents from one instrument have the same shape. */
 export function shapeOf(fields: readonly Field[]): string {
   const entries = new Set<string>()
   let chars = 0

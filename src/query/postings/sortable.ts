@@ -1,9 +1,12 @@
+// Turns each value into text that sorts as the value does, so that one index answers every comparison.
+
 import { sha256Of } from '../../bytes.ts'
 import type { Decimal, Unit } from '../../formats/field.ts'
 
-// Every value becomes text that sorts as the value does, so that one index answers every comparison.
-
-/** The first letter of an indexed value. A field has one row from `day` to `text`, and may have more after. */
+/**
+ * The first letter of an indexed value, which tells its kind. Every field has exactly one posting with a
+ * facet from `day` to `text`, and may have more with later facets.
+ */
 export const FACET = {
   day: 'c',
   instant: 'd',
@@ -46,7 +49,7 @@ export function shortened(text: string): string {
   return text.slice(0, MAX_INDEXED_CHARS - 16).toWellFormed() + sha256Of(text).slice(0, 17)
 }
 
-/** Text as it is compared. The way through upper case makes ß and ss one; the last step, ς and σ. */
+/** Text as it is compared. Going through upper case makes ß equal ss, and the last step makes ς equal σ. */
 export const foldCase = (text: string): string =>
   text
     .toWellFormed()
@@ -60,7 +63,7 @@ export const foldCase = (text: string): string =>
 const MAX_EXPONENT = 4999
 const MAX_DIGITS = 400
 
-/** Sign, exponent, digits. It is exact, so integers past 2^53 stay apart. */
+/** Encodes a number as its sign, exponent and digits. This is exact, so integers past 2^53 stay distinct. */
 export function sortableNumber(decimal: Decimal | number): string {
   const [mantissa = '', power = '0'] = String(decimal).toLowerCase().split('e')
   const [whole = '', fraction = ''] = mantissa.replace(/^[+-]/, '').split('.')
@@ -70,7 +73,7 @@ export function sortableNumber(decimal: Decimal | number): string {
   const exponent = clamp(Number(power) + significant.length - fraction.length, MAX_EXPONENT)
   const positive = String(exponent + MAX_EXPONENT).padStart(4, '0') + digits
   if (!mantissa.startsWith('-')) return `3${positive}`
-  // Reversed digit by digit. The last sign puts -1.2 after -1.25.
+  // Each digit is inverted, so that larger magnitudes sort first. The final ~ puts -1.2 after -1.25.
   return `1${positive.replace(/\d/g, (digit) => String(9 - Number(digit)))}~`
 }
 

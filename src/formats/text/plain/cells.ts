@@ -17,7 +17,9 @@ export const isKnownUnit = (text: string): boolean =>
 export const isTableRow = (line: string): boolean =>
   /^["(\s,;]*[-+−]?[.,]?\d/.test(line) && !/[\p{L}=]/u.test(line.replace(NUMERIC_LETTERS, ''))
 
-/** The cells of one row, without their quotes and without the empty ones that a spreadsheet adds at the end. */
+/**
+ * The cells of one row, without their quotes and without the empty ones that a spreadsheet adds at the end.
+ */
 export function cellsOf(line: string, delimiter: string): string[] {
   const cells: string[] = []
   let start = 0

@@ -1,4 +1,4 @@
-// A bracket that is not closed within so many lines was only a character.
+// A bracket that is not closed within this many lines is taken as an ordinary character.
 const MAX_CONTINUATION_LINES = 1000
 const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}', '"""': '"""', "'''": "'''" }
 
@@ -9,7 +9,7 @@ function withoutRemark(line: string): string {
   return start < 0 || /["']/.test(line.slice(start)) ? line : line.slice(0, start)
 }
 
-/** Makes one line of a list or a text that runs over several, and of `:KEY:` with its value beneath it. */
+/** Joins a list or a string that runs over several lines, and a `:KEY:` with the value on the next line. */
 export function joinContinued(lines: readonly string[]): string[] {
   const joined: string[] = []
   // Where the search for each closer last ended in vain, so that no line is searched twice.

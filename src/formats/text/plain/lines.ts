@@ -79,7 +79,9 @@ function withoutPadding(body: string): string {
   return /[=:]/.test(bare) && (body.length - end > 1 || /[\d"]$/.test(bare)) ? bare : body
 }
 
-/** The names of a table's columns, or their units beneath them, are no key and value. */
+/**
+ * Whether a line holds the names or units of a table's columns, and so must not be read as a key and value.
+ */
 function isTableHeading(lines: readonly Line[], index: number): boolean {
   const [line, next, afterNext] = [lines[index], lines[index + 1], lines[index + 2]]
   if (!line || /=|:(?:\s|$)/.test(line.body)) return false

@@ -8,7 +8,7 @@ const DOTTED = /^[\p{L}_][\p{L}\d_-]*(?:\.[\p{L}_][\p{L}\d_-]*)+$/u
 export class Outline {
   readonly #root: Group = { members: [] }
   readonly #prose: string[] = []
-  /** The lines of the members that stood in comments, by their group. */
+  /** For each group, the members that were found in comments, each with its whole line. */
   readonly #comments = new Map<Group, Map<Member, string>>()
   #section = this.#root
   #blocks: { readonly group: Group; readonly indent: number }[] = []
@@ -41,7 +41,7 @@ export class Outline {
     if (/[\p{L}\p{N}]/u.test(text)) this.#prose.push(text.trim())
   }
 
-  /** A key in a comment beside the same key outside one is a setting that was switched off. */
+  /** A key that appears both in a comment and outside one was commented out, so the comment becomes prose. */
   finish(): Parsed {
     for (const [{ members }, comments] of this.#comments) {
       const active = new Set(members.filter((member) => !comments.has(member)).map(({ name }) => name))

@@ -1,3 +1,5 @@
+// Splits one line of plain text into a key and its value.
+
 import { cellsOf, DELIMITERS, isKnownUnit, isNumber, startsWithNumber } from './cells.ts'
 import { readCells, readValue, type TextValue, unquoted } from './value.ts'
 
@@ -5,7 +7,7 @@ export interface Pair extends TextValue {
   readonly name: string
 }
 
-/** What most lines of a document do, which settles the lines that could be read in two ways. */
+/** The conventions that most lines of a document follow. They decide how an ambiguous line is read. */
 export interface Habits {
   /** The commonest separator. */
   readonly separator?: string
@@ -15,7 +17,7 @@ export interface Habits {
   readonly emsa: boolean
 }
 
-// A longer stretch before a separator is a sentence, and no key.
+// Longer text before a separator is taken for a sentence, not a key.
 const MAX_KEY_LENGTH = 120
 const MAX_KEY_WORDS = 12
 const MAX_COLUMN_KEY_WORDS = 6
@@ -39,7 +41,7 @@ export function habitsOf(lines: readonly string[]): Habits {
   return { separator: commonest?.[0], spaced: spaced > 1, emsa: /^format *:/i.test(lines[0] ?? '') }
 }
 
-/** A key that is marked by a sign, and followed by its value after a mere space. */
+/** Reads a key that is marked by a leading sign, and separated from its value only by a space. */
 export function markedPair(line: string): Pair | undefined {
   const match = SIGIL.exec(line)
   const name = match?.[1] ?? match?.[2] ?? match?.[3]
@@ -77,7 +79,7 @@ interface Separator {
   readonly at: number
 }
 
-/** Those that could end a key: not within brackets or quotes, a time, a URL or a Windows path. */
+/** The separators that could end a key: those outside brackets, quotes, times, URLs and Windows paths. */
 function separatorsOf(line: string): Separator[] {
   const found: Separator[] = []
   const start = line.startsWith('"') ? line.indexOf('"', 1) + 1 : 0
@@ -100,7 +102,7 @@ function choose(line: string, separators: readonly Separator[], habits: Habits):
   const [first, second] = separators
   if (!first) return undefined
   const usual = separators.find(({ sign }) => sign === habits.separator)
-  // `Key<tab>= value` is only aligned.
+  // In `Key<tab>= value`, the tab is only for alignment.
   if (first.sign === '\t' && second && /^\s*[=:]/.test(line.slice(first.at))) {
     return separators.find(({ sign }) => sign !== '\t')
   }
@@ -139,7 +141,7 @@ function spacedNumber(line: string): Pair | undefined {
   return name && isMeasure(value) ? { name, tree: value } : undefined
 }
 
-/** Columns that are aligned with spaces. Two after a full stop only end a sentence. */
+/** Reads columns that are aligned with spaces. Two spaces after a full stop only end a sentence. */
 function spacedPair(line: string, habits: Habits): Pair[] {
   const aligned = /^(\p{L}\S*(?: \S+){0,4})(?<![.!?]) {2,}(?=\S)/u.exec(line.slice(0, MAX_KEY_LENGTH))
   const value = line.slice(aligned?.[0].length)

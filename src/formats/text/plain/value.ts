@@ -46,12 +46,12 @@ function structured(text: string): TextValue {
   if (isNumber(number) && !isNumber(unit) && isKnownUnit(unit)) return { tree: number, unit }
   if (!/^(?:\[[^[\]]*\]|\{[^{}]*\})$/.test(text)) return { tree: text }
 
-  const items = cellsOf(text.slice(1, -1).replaceAll('\n', ' '), ',')
-  const pairs = items.map((item) => /^([\w-]+) *= *(.*)$/.exec(item))
-  if (text.startsWith('{') && items.length > 0 && pairs.every((pair) => pair !== null)) {
+  const elements = cellsOf(text.slice(1, -1).replaceAll('\n', ' '), ',')
+  const pairs = elements.map((element) => /^([\w-]+) *= *(.*)$/.exec(element))
+  if (text.startsWith('{') && elements.length > 0 && pairs.every((pair) => pair !== null)) {
     return { tree: { members: pairs.map(([, name = '', value = '']) => ({ name, tree: unquoted(value) })) } }
   }
-  return { tree: items.length > 0 ? items.map(unquoted) : '' }
+  return { tree: elements.length > 0 ? elements.map(unquoted) : '' }
 }
 
 export const unquoted = (text: string): string => (/^(["']).*\1$/s.test(text) ? text.slice(1, -1) : text)
