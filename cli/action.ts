@@ -1,3 +1,5 @@
+// Helpers for writing the action of a command that calls the API.
+
 import type { Command } from 'commander'
 import type { Api } from './client/api.ts'
 import { connect } from './client/connect.ts'
@@ -21,10 +23,10 @@ export function calling<Options, Args extends unknown[]>(
   }
 }
 
-/** For what a facility may show to anyone. */
+/** Pass this to `calling` for a command that may work without a login. */
 export const PUBLIC = { anonymous: true }
 
-/** Goes on after a name that the server refuses, as `rm` does, and lets the exit code tell. */
+/** Runs `action` for each name. Like `rm`, it goes on if the server refuses one, and sets the exit code. */
 export async function forEach(names: string[], action: (name: string) => Promise<void>): Promise<void> {
   for (const name of names) {
     try {

@@ -1,13 +1,13 @@
-// Calls to the file system, and the ways in which they fail on Windows alone.
+// Calls to the file system, with workarounds for the ways in which they fail on Windows.
 
 import type { Stats } from 'node:fs'
 import { lstat, mkdir, rename, stat } from 'node:fs/promises'
 import { retrying } from './client/retrying.ts'
 import { CommandError, isSystemError, messageOf } from './errors.ts'
 
-// What Windows answers while a virus scanner or an indexer has a new file open. So can a share that it serves.
+// What Windows, or a share that it serves, answers while a virus scanner or an indexer has a new file open.
 const LOCK_CODES = ['EPERM', 'EBUSY', 'EACCES']
-// The pauses between them add up to between 15 and 32 seconds, since a large file takes a while to scan.
+// The pauses between attempts add up to 15 to 32 seconds, since a large file takes a while to scan.
 const RENAME_ATTEMPTS = 7
 
 // What systems put into a folder unasked, most of it at the root of a drive.
@@ -22,7 +22,10 @@ export const statOf = (path: string): Promise<Stats | undefined> =>
     throw error
   })
 
-/** Makes a folder and its parents, unless it exists. For a drive's root, such as `E:\`, mkdir throws even then. */
+/**
+ * Makes a folder and its parents, unless it exists. For a drive's root, such as `E:\`, mkdir throws even
+ * then.
+ */
 export async function makeFolder(path: string, mode?: number): Promise<void> {
   try {
     await mkdir(path, { recursive: true, mode })

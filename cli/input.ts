@@ -8,7 +8,7 @@ import { CommandError, usageError } from './errors.ts'
 export async function ask(question: string, otherwise: string, { secret = false } = {}): Promise<string> {
   if (!process.stdin.isTTY) throw usageError(`There is no terminal to ask at. ${otherwise}`)
   const output = secret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr
-  // From here on the terminal itself echoes nothing, so the question comes after.
+  // Creating the reader turns off the terminal's echo, so the question is shown only after that.
   const reader = createInterface({ input: process.stdin, output, terminal: true })
   if (secret) process.stderr.write(question)
   try {

@@ -1,3 +1,5 @@
+// The entry of the `matisse` command, which registers every subcommand.
+
 import manifest from '../package.json' with { type: 'json' }
 import { registerGroups } from './commands/accounts/groups.ts'
 import { registerKeys } from './commands/accounts/keys.ts'

@@ -29,7 +29,7 @@ function assign(patch: Patch, key: string, value: unknown): void {
 
 const isBranch = (value: unknown): boolean => typeof value === 'object' && value !== null
 
-/** A number only where it reads back as it was typed, so that 007 and 1.10 stay what they are. */
+/** Text becomes a number only if it would print back as typed, so that 007 and 1.10 stay text. */
 function typed(text: string): unknown {
   if (text === 'true' || text === 'false') return text === 'true'
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text

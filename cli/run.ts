@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander'
 import { CommandError, EXIT, isSystemError } from './errors.ts'
 import { warn } from './output/print.ts'
 
-/** A program whose mistakes of usage, and those of its commands, end up in `run`. */
+/** A program whose usage errors, and those of its commands, are thrown for `run` to report. */
 export function newProgram(name: string): Command {
   return new Command(name)
     .configureOutput({ outputError: (text) => warn(text.replace(/^error: /, '').trim()) })

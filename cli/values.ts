@@ -1,4 +1,4 @@
-// Readers for the values of options. The server has the last word on each.
+// Parsers for the values of options. The server validates each value again.
 
 import { InvalidArgumentError } from 'commander'
 
@@ -39,10 +39,10 @@ export function bytes(text: string): number {
   return Math.round(Number(count) * (binary ? 1024 : 1000) ** BYTE_PREFIXES.indexOf(prefix))
 }
 
-/** A day stands for its first moment, by this machine's clock. */
+/** A bare date means the start of that day, in this machine's time zone. */
 export const startTime = (text: string): string => time(text, 0)
 
-/** A day counts in full. */
+/** A bare date means the end of that day. */
 export const endTime = (text: string): string => time(text, 1)
 
 function time(text: string, daysLater: number): string {

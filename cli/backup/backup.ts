@@ -21,7 +21,7 @@ export interface BackedUp {
   readonly items: number
   readonly fetched_files: number
   readonly fetched_bytes: number
-  /** The items of which the facility itself no longer has every byte. */
+  /** The items whose bytes the facility itself has lost or damaged. */
   readonly lost: string[]
 }
 
@@ -47,7 +47,7 @@ export async function backUp(facility: Facility, folder: string, options: Backup
   })
 }
 
-/** All rows come before any bytes, so that they are as near to one moment as they can be. */
+/** All rows are read before any bytes, so that the rows are as close to one moment as possible. */
 async function readRows(facility: Facility, folder: string, outline: Outline): Promise<Snapshot> {
   const started_at = new Date().toISOString()
   const files = new Files(folder)
@@ -57,7 +57,7 @@ async function readRows(facility: Facility, folder: string, outline: Outline): P
     const pages: string[] = []
     for (let next: string | null = url; next; ) {
       const page: Page<unknown> = await facility.get(next)
-      // What could not be restored must fail now, and not on the day when it is needed.
+      // A row that could not be restored must fail the backup now, not the restore on the day it is needed.
       const rows = parsePage(name, page.items)
       if (rows.length > 0) pages.push(await files.add(JSON.stringify(rows)))
       next = page.next
@@ -77,7 +77,9 @@ async function readRows(facility: Facility, folder: string, outline: Outline): P
   })
 }
 
-/** Revisions go only with their item, so one that lacks some was purged while the rows were read. */
+/**
+ * Revisions are deleted only with their item, so an item that lacks some was purged while the rows were read.
+ */
 async function dropHalfRead(snapshot: Snapshot): Promise<void> {
   const read = new Map<number, number>()
   for await (const { item_seq } of snapshot.rows('revisions'))

@@ -13,7 +13,7 @@ const retryOf = (retries: number, tell: (text: string) => void): RetryOptions =>
   onRetry: (error, delayMs) => tell(`Trying again in ${Math.ceil(delayMs / 1000)} s. ${messageOf(error)}`),
 })
 
-/** A facility, asked patiently: every request of a backup or a restore is safe to repeat. */
+/** The facility's API, with retries. Every request of a backup or a restore is safe to repeat. */
 export class Facility {
   readonly api: Api
   readonly #retries: number
@@ -31,7 +31,9 @@ export class Facility {
     return retrying(() => this.api.post<T>(target, json), retryOf(this.#retries, warn))
   }
 
-  /** Moves several files at a time. After a failure it lets those under way end, and then throws it. */
+  /**
+   * Moves several files at a time. After a failure, it waits for those under way, and then throws the error.
+   */
   async transfer<File extends { size: number }>(
     files: readonly File[],
     move: (file: File, channel: Channel) => Promise<void>,

@@ -10,7 +10,7 @@ export interface Measure {
   readonly sha256: string
 }
 
-/** The file has all of its content, or does not exist, even after a power cut. */
+/** Writes a file so that it is either complete or absent, even after a power cut. */
 export async function writeWhole(path: string, text: string): Promise<void> {
   const part = join(dirname(path), '.writing.part')
   const file = await open(part, 'w')
@@ -36,7 +36,7 @@ export const namesIn = (folder: string): Promise<string[]> =>
     throw error
   })
 
-/** All that a backup holds but its manifests, each file once and named by its SHA-256. */
+/** Everything in a backup except its manifests. Each file is stored once, named by its SHA-256. */
 export class Files {
   readonly #root: string
 

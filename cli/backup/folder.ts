@@ -11,7 +11,7 @@ const NOTICE_TEXT = `This is a backup of a Matisse facility. "matisse restore FO
 It holds every user's data and password hash, so keep it private. Copy it only as a whole.
 `
 
-/** Runs `work` in a folder that is a backup's, its owner's alone, and written by no other run. */
+/** Runs `work` once `folder` is known to be a backup folder, is private to its owner, and is locked. */
 export async function inBackupFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
   process.umask(0o077)
   await makeFolder(folder)
@@ -54,7 +54,7 @@ async function take(lock: string): Promise<void> {
 
 function isAnotherProcess(pid: number): boolean {
   try {
-    // Signal 0 only asks. In a container, each run may have the same number.
+    // Signal 0 only tests whether the process exists. In a container, an earlier run may have had our pid.
     return pid > 0 && pid !== process.pid && process.kill(pid, 0)
   } catch (error) {
     return isSystemError(error, 'EPERM')

@@ -1,5 +1,6 @@
-// Which series a new snapshot belongs to. An id alone cannot tell: a copied state folder and a database that was
-// wound back both keep theirs, and format 1 has none. So the audit record has to show that one state led to the other.
+// Decides which series a new snapshot belongs to. The facility's id is not enough: a copied state folder and
+// a database that was wound back both keep their id, and format 1 has none. So the audit log has to show that
+// the earlier state led to the later one.
 
 import { isDeepStrictEqual } from 'node:util'
 import { CommandError, EXIT } from '../errors.ts'
@@ -7,7 +8,7 @@ import { warn } from '../output/print.ts'
 import { readContents } from './series.ts'
 import type { Lineage, Saved, Snapshot } from './snapshot.ts'
 
-/** Goes on with the facility's own series, or begins one. Refuses a facility that has nothing to do with the folder. */
+/** Continues the facility's own series, or begins one. Refuses a facility unrelated to any in the folder. */
 export async function findLineage(snapshot: Snapshot): Promise<Lineage> {
   const latest = (await readContents(snapshot.folder)).series.map((series) => series.latest).reverse()
   for (const { snapshot: earlier } of latest) {
@@ -26,7 +27,10 @@ export async function findLineage(snapshot: Snapshot): Promise<Lineage> {
   return { series: crypto.randomUUID(), adopted }
 }
 
-/** From the newest back. Each vouches for the one before, which reaches further than a swept audit record does. */
+/**
+ * The snapshots that are this facility's own. Each is compared with the next newer one that was accepted, so
+ * the chain reaches back beyond what the sweep has left of the audit log.
+ */
 async function ownAmong(newestFirst: Saved[], snapshot: Snapshot): Promise<string[]> {
   const own: Saved[] = []
   for (const saved of newestFirst) {
@@ -35,13 +39,16 @@ async function ownAmong(newestFirst: Saved[], snapshot: Snapshot): Promise<strin
   return own.map(({ name }) => name)
 }
 
-/** Whether `later` is the same facility as `earlier`, further on. In doubt it is not, which only costs disk space. */
+/**
+ * Whether `later` is a later state of the same facility as `earlier`. In doubt, no: that only costs disk
+ * space.
+ */
 async function continues(later: Snapshot, earlier: Snapshot): Promise<boolean> {
-  // Until the original is backed up again, nothing else tells it from a copy of its state folder.
+  // Until the original is backed up again, only its address tells it from a copy of its state folder.
   if (later.manifest.facility !== earlier.manifest.facility) return false
   const [id, earlierId] = [later.manifest.facility_id, earlier.manifest.facility_id]
   if (id && earlierId && id !== earlierId) return false
-  // A damaged page must not keep a facility from its own series.
+  // A damaged page must not cut a facility off from its own series, so it counts as no evidence.
   const proof = await auditContinues(later, earlier).catch(() => undefined)
   if (proof !== undefined) return proof
   const feedEnd = (of: Snapshot): Promise<number> => of.highest('changes', ({ seq }) => seq)
@@ -49,8 +56,9 @@ async function continues(later: Snapshot, earlier: Snapshot): Promise<boolean> {
 }
 
 /**
- * Whether `later` has the last audit entry of `earlier`, and no restore since. Every backup writes such entries, with
- * their millisecond and its session's id. Undefined if the sweep has removed the entries of that time.
+ * Whether the audit log of `later` has the last entry of `earlier`, and no restore since. Every backup writes
+ * an entry with its millisecond and its session's id, so a match is no accident. Undefined if the sweep has
+ * removed the entries of that time.
  */
 async function auditContinues(later: Snapshot, earlier: Snapshot): Promise<boolean | undefined> {
   const { value: last } = await earlier.recordsBackwards('audit').next()
@@ -64,8 +72,9 @@ async function auditContinues(later: Snapshot, earlier: Snapshot): Promise<boole
 }
 
 /**
- * After a disaster, the nightly job must fail on the new, empty facility. Every copy shares an account with its
- * original, made in the same millisecond, since the row of a user never goes away.
+ * Throws if the facility is unrelated to every snapshot in the folder, so that after a disaster the nightly
+ * backup fails on the new, empty facility. A copy always shares an account with its original, with the same
+ * id and time of creation, because a user's row is never deleted.
  */
 async function refuseStranger(snapshot: Snapshot, others: Saved[]): Promise<void> {
   const accountsOf = async (of: Snapshot): Promise<Set<string>> =>
@@ -74,7 +83,7 @@ async function refuseStranger(snapshot: Snapshot, others: Saved[]): Promise<void
   const id = snapshot.manifest.facility_id
   for (const other of others) {
     if (id !== null && id === other.snapshot.manifest.facility_id) return
-    // One that is damaged must not stand in the way of a sound one.
+    // A damaged snapshot counts as related, so that it cannot block a new, sound backup.
     if (!(await accountsOf(other.snapshot).catch(() => accounts)).isDisjointFrom(accounts)) return
   }
   throw new CommandError(

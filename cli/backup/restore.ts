@@ -26,7 +26,9 @@ export interface Restored extends Omit<State, 'state'> {
   readonly skipped: string[]
 }
 
-/** It keeps no notes of its own: running it again, from any machine, goes on where the facility is. */
+/**
+ * The command keeps no state. Running it again, from any machine, resumes from what the facility already has.
+ */
 export async function restore(
   facility: Facility,
   folder: string,
@@ -35,7 +37,8 @@ export async function restore(
   const { snapshot, name, id } = await chooseSnapshot(folder, options.snapshot)
   const { state } = await facility.get<State>('/admin/restore')
   note(`Restoring ${name}, the backup of ${snapshot.manifest.facility}`)
-  // Before the facility is touched, since it takes only one restore. On resuming, its own checks suffice.
+  // Damage is looked for first, since a facility accepts only one restore. On resuming, the facility's own
+  // checks suffice.
   const damaged = state === 'none' || options.skipDamaged ? await findDamage(snapshot) : []
   reportDamage(snapshot, damaged, options.skipDamaged === true)
   for (const { itemSeq } of damaged) snapshot.without.add(itemSeq)
@@ -58,7 +61,10 @@ export async function restore(
   return { snapshot: name, items: selection.itemSeqs.size, skipped: [...skipped], admin, admin_overruled }
 }
 
-/** Verifies the snapshot that is named, or the latest of each facility, and returns their names. Needs no facility. */
+/**
+ * Verifies the snapshot that is named, or the latest of each facility, and returns their names. Needs no
+ * facility.
+ */
 export async function check(folder: string, wanted: string | undefined): Promise<string[]> {
   const chosen = wanted === undefined ? await latestOfEach(folder) : [await openSnapshot(folder, wanted)]
   for (const { snapshot } of chosen) reportDamage(snapshot, await findDamage(snapshot), false)

@@ -30,13 +30,14 @@ export async function sendBytes(
     }
     outcomes = new Map()
     await facility.transfer(awaited, async ({ id, sha256, content_type }, channel) => {
-      // An earlier run entered it, before the damage was known.
+      // An earlier run restored this item's record before its file was known to be damaged.
       if (skipped.has(id)) return facility.api.delete(path`/data/${id}`)
       const place = files.pathOf(sha256)
       const source = sourceOf(place, id, await stat(place))
       const failure = await fill(channel, source, { item: id, sha256, filetype: content_type }).catch(
         (error: unknown) => {
-          // If only the answer was lost, an item that went to the trash is not found again. The next list tells.
+          // The bytes may have arrived with only the answer lost, and an item restored to the trash is then
+          // not found by the retry. The next list of awaited items settles it.
           if (hasStatus(error, 400, 404, 409, 410, 460)) return error
           throw error
         },

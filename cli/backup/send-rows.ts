@@ -2,7 +2,7 @@ import { MAX_RESTORE_BYTES, mostRestored, type Part, type RowOf } from '../../sr
 import type { Facility } from './facility.ts'
 import type { Snapshot } from './snapshot.ts'
 
-// Text may double when the facility quotes it again for D1. A larger row goes alone.
+// Text may double in size when the facility quotes it again for D1. A row larger than this is sent alone.
 const REQUEST_BYTES = MAX_RESTORE_BYTES / 2
 
 export interface Selection {
@@ -33,7 +33,9 @@ export async function sendRows(facility: Facility, selection: Selection, part: P
   }
 }
 
-/** Nothing for an item that is not restored; for a large document, the row with its bytes put back. */
+/**
+ * The row to send, with a large document's bytes put back in. Undefined if its item is not being restored.
+ */
 async function asSent({ snapshot, itemSeqs }: Selection, row: RowOf<Part>): Promise<object | undefined> {
   if ('revisions' in row) return itemSeqs.has(row.seq) ? row : undefined
   if (!('number' in row)) return row

@@ -1,5 +1,6 @@
-// One folder may hold the snapshots of a facility and of its copies. A series is those of one of them, each a
-// later state of the one before. `--keep` prunes within a series, and `restore` never guesses between two.
+// One folder may hold snapshots of a facility and of its copies. A series is the snapshots of one of these,
+// each a later state of the one before. `--keep` prunes within a series, and `restore` never guesses between
+// two.
 
 import { CommandError, messageOf, usageError } from '../errors.ts'
 import { warn } from '../output/print.ts'
@@ -20,7 +21,9 @@ export interface Series {
 }
 
 export interface Contents {
-  /** In the order of their latest snapshots. A snapshot of format 1 is a series by itself until it is adopted. */
+  /**
+   * In the order of their latest snapshots. A snapshot of format 1 is a series by itself until it is adopted.
+   */
   readonly series: Series[]
   readonly damaged: DamagedManifestError[]
 }
@@ -49,7 +52,10 @@ export async function readContents(folder: string): Promise<Contents> {
   return { series, damaged }
 }
 
-/** The latest snapshot of each facility in the folder, oldest first. In format 1, only its address tells it. */
+/**
+ * The latest snapshot of each facility in the folder, oldest first. In format 1, facilities differ by
+ * address.
+ */
 export async function latestOfEach(folder: string): Promise<Saved[]> {
   const last = await openSnapshot(folder)
   const { series, damaged } = await readContents(folder)
@@ -76,8 +82,8 @@ export async function chooseSnapshot(folder: string, wanted: string | undefined)
 }
 
 /**
- * Removes the older snapshots of one series, and then the files that no snapshot of any series needs. Manifests go
- * first, so that wherever this stops, each backup that is listed is whole.
+ * Removes the older snapshots of one series, and then the files that no snapshot of any series needs.
+ * Manifests go first, so that wherever this stops, each backup that is listed is whole.
  */
 export async function keepLatest(folder: string, seriesId: string | null, count: number): Promise<void> {
   const { series, damaged } = await readContents(folder)

@@ -1,3 +1,5 @@
+// A snapshot is the result of one run of `backup`: a manifest that lists the files holding its pages of rows.
+
 import { readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as z from 'zod'
@@ -7,7 +9,10 @@ import { CommandError, EXIT } from '../errors.ts'
 import { sha256Of } from '../transfer/read.ts'
 import { Files, type Measure, namesIn, syncFolder, writeWhole } from './files.ts'
 
-/** The format of a manifest. A command that knows only format 1 would prune across series, so it must refuse these. */
+/**
+ * The format of a manifest. A command that knows only format 1 would prune across series, so it must refuse
+ * these.
+ */
 export const FOLDER_FORMAT = 2
 
 // The defaults are for format 1.
@@ -90,7 +95,7 @@ export async function readSnapshot(folder: string, name: string): Promise<Saved>
   return { snapshot, name, serial: Number.parseInt(name, 10), id }
 }
 
-/** The one of that number or name, or else the last in the folder, whichever facility it is of. */
+/** The snapshot with that number or name, or else the last in the folder, whichever facility it is from. */
 export async function openSnapshot(folder: string, wanted?: string): Promise<Saved> {
   const name = (await listSnapshots(folder)).findLast(
     (each) => [undefined, each].includes(wanted) || Number.parseInt(each, 10) === Number(wanted),
@@ -127,7 +132,7 @@ export class Snapshot {
     return name
   }
 
-  /** Each is checked against its hash and its schema. A part that is younger than the backup has none. */
+  /** Each page is checked against its hash and its schema. A part newer than the backup has no pages. */
   async *pages<P extends Part>(
     part: P,
     hashes = this.manifest.parts[part] ?? [],

@@ -1,3 +1,5 @@
+// The shapes of the API's answers that several commands use, and how a user names an item.
+
 import { usageError } from '../errors.ts'
 import { path } from './api.ts'
 
@@ -14,7 +16,7 @@ export interface Item {
   created_at: string
 }
 
-/** For messages, which a secret link stays out of. */
+/** Removes the secret from a link, so that the link can be shown in a message. */
 export const withoutSecret = (text: string): string => text.replace(/(?<=\/links\/).*/, '…')
 
 /** The id of an item that the user named by its id or by its URL. */

@@ -18,6 +18,11 @@ export interface RequestOptions extends Exchange {
   json?: unknown
 }
 
+export interface Page<T> {
+  items: T[]
+  next: string | null
+}
+
 /** Builds a path whose values each stay one segment: path`/users/${id}`. */
 export function path(parts: TemplateStringsArray, ...values: (string | number)[]): string {
   const segments = values.map((value) => {
@@ -40,7 +45,7 @@ export class Api {
     this.#authorization = token ? `Bearer ${token}` : undefined
   }
 
-  /** Throws unless the origin answers as a facility. A request with a credential waits for this by itself. */
+  /** Throws unless the origin answers as a facility. Every request with a credential calls this first. */
   recognise(): Promise<void> {
     this.#recognised ??= recogniseFacility(this.url).catch((error: unknown) => this.#forget(error))
     return this.#recognised
@@ -128,9 +133,4 @@ export class Api {
     }
     return url
   }
-}
-
-export interface Page<T> {
-  items: T[]
-  next: string | null
 }

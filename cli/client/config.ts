@@ -1,3 +1,5 @@
+// The command's config file, which remembers logins.
+
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
@@ -37,9 +39,9 @@ export function readConfig(): Config {
 export async function writeConfig(config: Config): Promise<void> {
   const path = configPath()
   await makeFolder(dirname(path), 0o700)
-  // A new file is private from its first byte, whatever the rights of the one that it replaces.
+  // A new file is private from its first byte, whatever the permissions of the file that it replaces.
   const draft = `${path}.${crypto.randomUUID()}`
   writeFileSync(draft, `${JSON.stringify(config, null, 2)}\n`, { mode: 0o600, flush: true })
-  // It holds tokens, so it must not stay behind.
+  // The draft holds tokens, so it must not be left behind.
   await moveIntoPlace(draft, path).finally(() => rmSync(draft, { force: true }))
 }

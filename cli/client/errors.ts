@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { CommandError, EXIT, type ExitCode } from '../errors.ts'
 
-// A timeout, a throttle, and faults of the server or of a proxy before it.
+// A timeout, a throttle, and faults of the server or of a proxy in front of it.
 const isTransientStatus = (status: number): boolean =>
   status === 408 || status === 429 || (status >= 500 && status !== 501 && status !== 507)
 
@@ -62,7 +62,7 @@ export const isOutage = (error: unknown): boolean =>
   error instanceof NoFacilityError ||
   hasStatus(error, 429, 502, 503, 504, 507)
 
-/** A limit on one request, the facility's or a proxy's. */
+/** Whether the request was too large for the facility or a proxy, as opposed to the user's quota. */
 export const isOverRequestLimit = (error: unknown): boolean =>
   hasStatus(error, 413) && !hasCode(error, 'quota_exceeded')
 

@@ -1,3 +1,5 @@
+// One HTTP request and its response, with nothing specific to Matisse. `Api` builds on this.
+
 import http, { type IncomingHttpHeaders, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http'
 import https from 'node:https'
 import { Readable } from 'node:stream'

@@ -1,13 +1,13 @@
-// Nothing secret goes to an address before it has answered as a facility does. This guards against a mistaken
-// address, such as another application on the same host. Against a server that lies, only HTTPS helps.
+// No secret is sent to an address until it has answered as a Matisse facility. This guards against a mistaken
+// address, such as another application on the same host. Only HTTPS helps against a server that lies.
 
 import { ApiError, isTransient, NoFacilityError } from './errors.ts'
 import { type Answer, exchange } from './exchange.ts'
 
-// The root of a facility is about 2 kB. Another server's may have no end.
+// A facility's root document is about 2 kB. Another server's answer may be endless.
 const MAX_ROOT_BYTES = 64 * 1024
 
-/** Asks for the root without a credential, and throws unless that is a Matisse's, as every release gives it. */
+/** Fetches `/` without a credential, and throws unless the answer is what every release of Matisse gives. */
 export async function recogniseFacility(origin: string): Promise<void> {
   const headers = { accept: 'application/json', 'user-agent': 'matisse-cli' }
   const answer = await exchange('GET', new URL(origin), { headers })
@@ -16,7 +16,7 @@ export async function recogniseFacility(origin: string): Promise<void> {
 
   const refusal = new ApiError(answer.status, answer.headers, body)
   if (isTransient(refusal)) throw refusal
-  // It is named and not followed, since anyone on the way can forge a redirect over plain HTTP.
+  // A redirect is reported but not followed, since anyone on the way can forge one over plain HTTP.
   const moved = answer.status < 400 ? URL.parse(answer.headers.location ?? '', origin) : null
   if (moved?.protocol === 'https:' && moved.pathname === '/' && moved.origin !== origin) {
     throw new NoFacilityError(

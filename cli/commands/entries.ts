@@ -1,3 +1,5 @@
+// The subcommands and helpers that users, groups and instruments have in common.
+
 import type { Command } from 'commander'
 import { type Call, calling } from '../action.ts'
 import { path } from '../client/api.ts'
@@ -5,7 +7,7 @@ import { hasStatus } from '../client/errors.ts'
 import { CommandError, EXIT, usageError } from '../errors.ts'
 import { note, printObject } from '../output/print.ts'
 
-/** Users, groups and services are shown, made, changed, deleted and restored alike. */
+/** What an entry is called in the API and on the command line. A `service` is an instrument. */
 export type Noun = 'user' | 'group' | 'service'
 
 export const entryPath = (noun: Noun, id: string): string => path`/${noun}s/${id}`
@@ -27,7 +29,7 @@ export function addEntryCommands(parent: Command, noun: Noun): void {
   parent.command('restore <id>').description(`bring back a deleted ${noun}`).action(calling(restore))
 }
 
-/** A plain PUT would reset whatever has the id already. */
+/** Creates an entry only if its id is free. A plain PUT would overwrite an existing one. */
 export async function createEntry({ api }: Call, noun: Noun, id: string, json: object): Promise<object> {
   try {
     return await api.json('PUT', entryPath(noun, id), { json, headers: { 'if-none-match': '*' } })

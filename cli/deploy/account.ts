@@ -1,5 +1,5 @@
-// What a Cloudflare account holds. Wrangler makes every change, but has no command that shows all of this.
-// Any doubt is an error, since a guess could replace a secret or bind the Worker to an empty store.
+// Reads what a Cloudflare account holds. Wrangler makes every change, but has no command that shows all of
+// this. Any doubt is an error, since a guess could replace a secret or bind the Worker to an empty store.
 
 import http from 'node:http'
 import * as z from 'zod'
@@ -35,7 +35,7 @@ const binding = z
     bucket_name: z.string().optional(),
     jurisdiction,
   })
-  // Wrangler writes a database's id under the one name, and reads it under the other.
+  // Wrangler writes a database's id under one of these names, and reads it under the other.
   .transform(({ id, database_id = id, ...rest }) => ({ ...rest, database_id }))
 
 const database = z.object({ uuid: z.string(), name: z.string(), jurisdiction })
@@ -111,7 +111,10 @@ export class Account {
     return { name, secrets, bindings: Object.fromEntries(bindings.map((each) => [each.name, each])) }
   }
 
-  /** Where the Worker is served, if that is in a zone and not at workers.dev. A Worker on routes has no domains. */
+  /**
+   * The Worker's domains if it is served only in a zone, and not at workers.dev. The list is empty if it uses
+   * routes.
+   */
   async zoneOnly({ name }: Worker): Promise<{ domains: string[] } | undefined> {
     const what = "the Worker's addresses"
     const subdomain = await this.#get(

@@ -50,7 +50,8 @@ export async function deploy(options: DeployOptions): Promise<void> {
   const zone = worker && defaultsToWorkersDev(config) ? await account.zoneOnly(worker) : undefined
 
   const deployedSecrets = worker?.secrets ?? []
-  // Once the facility has a user, its first password is of no use, and its operator may have deleted it.
+  // Once the facility has a user, the first admin's password is not needed, and may have been deleted on
+  // purpose.
   const needsPassword =
     !deployedSecrets.includes('MATISSE_ADMIN_PASSWORD') && !(database && (await account.hasUsers(database)))
   // A password made in a build job would stay in its log.
@@ -68,12 +69,12 @@ export async function deploy(options: DeployOptions): Promise<void> {
     name,
     vars,
   })
-  // First, so that the new code never meets the old schema.
+  // Migrate first, so that the new code never meets the old schema.
   if (database) await wrangler.migrate()
-  // Before the upload, which may set it and still fail.
+  // Shown before the upload, which may set the password and then fail.
   if (madePassword) console.log(`The password of the user admin is shown only this once: ${madePassword}`)
   const hosts = await wrangler.upload(secrets)
-  // It is the first upload that makes the database.
+  // A new facility has no database until the first upload has made it.
   if (!database) await wrangler.migrate()
 
   const host = domain ?? hosts[0] ?? zone?.domains[0]

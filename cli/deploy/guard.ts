@@ -1,4 +1,5 @@
-// Stops a plain `wrangler deploy` that would harm a live facility. It runs within wrangler's build, and changes nothing.
+// Stops a plain `wrangler deploy` that would harm a live facility. It runs within wrangler's build, and
+// changes nothing.
 
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'

@@ -1,3 +1,5 @@
+// Works out the name, variables and secrets to deploy, from wrangler.toml and the environment.
+
 import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import { experimental_readRawConfig, type Unstable_RawConfig } from 'wrangler'

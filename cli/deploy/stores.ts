@@ -1,5 +1,6 @@
-// Finds a facility's D1 database, R2 bucket and KV namespace. Wrangler makes a new store wherever it finds none, and it
-// misses a bucket in a jurisdiction that it was not told, and a namespace that no Worker is bound to.
+// Finds a facility's D1 database, R2 bucket and KV namespace. Wrangler creates a new store wherever it finds
+// none, and it overlooks both a bucket in a jurisdiction that it was not told about and a namespace that no
+// Worker is bound to.
 
 import { usageError } from '../errors.ts'
 import type { Account, Database, Worker } from './account.ts'
@@ -37,7 +38,8 @@ export async function findStores(search: Search): Promise<Stores> {
   const r2 = requireBinding(config.r2_buckets, 'BUCKET')
   const kv = requireBinding(config.kv_namespaces, 'EDGE')
 
-  // Where the configuration names no store, wrangler keeps the bound one, or names a new one after the Worker.
+  // Where the configuration names no store, wrangler keeps the bound one, or names a new one after the
+  // Worker.
   const databaseKey = d1.database_id || d1.database_name || worker?.bindings.DB?.database_id || `${name}-db`
   const database = await account.database(databaseKey)
   if (d1.database_id && !database)
@@ -85,7 +87,7 @@ async function refuseNewBucket(
   { name, jurisdiction }: Stores['bucket'],
   database: Database | undefined,
 ): Promise<void> {
-  // Asked of a new facility too, so that an account without R2 is found out before anything is made.
+  // This is asked for a new facility too, so that an account without R2 fails before anything is created.
   if (await account.hasBucket(name, jurisdiction)) return
   if (!database || !(await account.hasUsers(database))) return
   const bound = worker?.bindings.BUCKET

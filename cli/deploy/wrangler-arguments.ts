@@ -1,5 +1,5 @@
-// Wrangler tells its build command neither that a deployment is a dry run nor which Worker it is for,
-// so these come from the command line of the wrangler that is among this process's ancestors.
+// Wrangler tells its build command neither that a deployment is a dry run nor which Worker it is for, so
+// these come from the command line of the wrangler that is among this process's ancestors.
 
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'

@@ -29,7 +29,10 @@ export class Wrangler {
     return this.#run('build the Worker', ['deploy', '--keep-vars', '--dry-run'])
   }
 
-  /** Makes the stores that are missing, and adds `secrets` to those that are set. Returns the Worker's host names. */
+  /**
+   * Makes the stores that are missing, and adds `secrets` to those that are set. Returns the Worker's host
+   * names.
+   */
   async upload(secrets: Record<string, string>): Promise<string[]> {
     // In a file, since other users can read a command line.
     await writeFile(join(this.#folder, SECRETS), JSON.stringify(secrets), { mode: 0o600 })
@@ -38,7 +41,7 @@ export class Wrangler {
 
     const lines = (await readFile(join(this.#folder, OUTPUT), 'utf8')).split('\n').filter(Boolean)
     const targets = lines.map((line) => JSON.parse(line)).findLast(({ type }) => type === 'deploy')?.targets
-    // Wrangler also ends well when one of its questions is answered with no.
+    // Wrangler also exits with 0 when the user answers no to one of its questions.
     if (!targets) throw new CommandError('The Worker was not deployed.')
     return targets.flatMap((target: string) => HOST_TARGET.exec(target)?.[1] ?? [])
   }

@@ -1,4 +1,4 @@
-// Results go to stdout, and all else to stderr, so that a script can capture the one and show the other.
+// Results go to stdout and everything else to stderr, so that a script can capture just the results.
 
 import type { Command } from 'commander'
 import { type Columns, formatObject, formatTable } from './table.ts'
@@ -27,12 +27,12 @@ export function printResult(command: Command, value: unknown, line: string): voi
   else console.log(printable(line))
 }
 
-export function printObject(command: Command, record: object): void {
-  if (wantsJson(command)) printJson(record)
-  else console.log(formatObject(record))
+export function printObject(command: Command, value: object): void {
+  if (wantsJson(command)) printJson(value)
+  else console.log(formatObject(value))
 }
 
-/** A table for people, or an array of the whole records for --json. */
+/** A table for people, or an array of the whole objects for --json. */
 export async function printList<T>(
   command: Command,
   list: AsyncIterable<T> | T[],

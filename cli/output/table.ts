@@ -1,6 +1,6 @@
 import { printable } from './text.ts'
 
-/** Each heading, with the way to its cell. */
+/** Each column's heading, with the function that gives its cell for a row. */
 export type Columns<T> = Record<string, (row: T) => unknown>
 
 /** Columns that show the members of the same names. */
@@ -14,8 +14,8 @@ export function formatTable<T>(rows: T[], columns: Columns<T>): string {
 }
 
 /** One member a line. */
-export function formatObject(record: object): string {
-  return align(Object.entries(record))
+export function formatObject(value: object): string {
+  return align(Object.entries(value))
 }
 
 function align(rows: unknown[][]): string {

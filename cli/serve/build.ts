@@ -25,7 +25,7 @@ export async function build(entry?: string): Promise<Build> {
   // Each build has a folder of its own, so several may run at once.
   await using temporary = await temporaryFolder()
   const folder = join(temporary.path, 'bundle')
-  // Another entry belongs to a checkout, and is built in place.
+  // A custom entry is used only in a checkout, so it is built in place.
   const project = entry ? ROOT : temporary.path
   if (!entry) await copyProject(project)
   await bundle(project, folder, entry)

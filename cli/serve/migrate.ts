@@ -15,15 +15,15 @@ const CREATE_LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
   applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL
 )`
 
-/** Applies the migrations that are new. Each commits together with its record, or not at all. */
+/** Applies the new migrations. Each commits together with its row in `d1_migrations`, or not at all. */
 export async function migrate(db: Database, migrations: Migration[]): Promise<void> {
   await db.prepare(CREATE_LEDGER).run()
   const applied = (await db.prepare('SELECT name FROM d1_migrations').raw<[string]>()).flat()
   for (const { name, statements } of migrations) {
     if (applied.includes(name)) continue
-    const record = db.prepare('INSERT INTO d1_migrations (name) VALUES (?)').bind(name)
+    const markApplied = db.prepare('INSERT INTO d1_migrations (name) VALUES (?)').bind(name)
     try {
-      await db.batch([...statements.map((sql) => db.prepare(sql)), record])
+      await db.batch([...statements.map((sql) => db.prepare(sql)), markApplied])
     } catch (error) {
       throw new CommandError(`The migration ${name} failed and was rolled back: ${messageOf(error)}`)
     }

@@ -7,7 +7,7 @@ import { basename } from 'node:path'
  * state's files open, and go on writing to them, after the lock on the folder has passed to the next server.
  */
 export function preventOrphans(): void {
-  // There, Node's children end with it anyway.
+  // On Windows, Node's children end with it anyway.
   if (process.platform === 'win32') return
   // Miniflare does not tell which process is its own.
   subscribe('child_process', (message) => {
@@ -20,7 +20,7 @@ export function preventOrphans(): void {
 function guard(workerd: ChildProcess): void {
   const script = 'trap "" INT TERM; read -r _ || kill -KILL "$0"'
   const shell = spawn('/bin/sh', ['-c', script, String(workerd.pid)], { stdio: ['pipe', 'ignore', 'ignore'] })
-  // The server works without its guard.
+  // Errors are ignored, since the server works without its guard.
   for (const emitter of [shell, shell.stdin]) emitter.on('error', () => undefined)
   workerd.once('exit', () => shell.stdin.end('\n'))
 }

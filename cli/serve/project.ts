@@ -22,7 +22,7 @@ export async function temporaryFolder(): Promise<Folder> {
 export async function copyProject(folder: string): Promise<void> {
   for (const name of ['package.json', ...manifest.files]) await copy(join(ROOT, name), join(folder, name))
   await mkdir(join(folder, 'generated'))
-  // One by one, because npm may have put each of them at another level.
+  // Dependencies are linked one by one, because npm may have installed each at a different level.
   for (const name of Object.keys(manifest.dependencies)) {
     const link = join(folder, 'node_modules', name)
     await mkdir(dirname(link), { recursive: true })
@@ -31,7 +31,7 @@ export async function copyProject(folder: string): Promise<void> {
   }
 }
 
-/** Unlike `cp`, leaves the rights behind: a read-only copy could not be removed. */
+/** Unlike `cp`, this does not copy permissions, since a read-only copy could not be removed. */
 async function copy(from: string, to: string): Promise<void> {
   if ((await stat(from)).isDirectory()) {
     await Promise.all((await readdir(from)).map((name) => copy(join(from, name), join(to, name))))

@@ -1,3 +1,5 @@
+// Runs the built Worker in Miniflare.
+
 import { SourceMap, type SourceMapPayload } from 'node:module'
 import { convertV4MiniflareOptions, type Json, Miniflare } from 'miniflare'
 import type { SourcelessWorkerOptions } from 'wrangler'

@@ -1,3 +1,5 @@
+// The `serve` command: builds the Worker, starts the server, and runs the sweep on a timer.
+
 import { messageOf } from '../errors.ts'
 import { warn } from '../output/print.ts'
 import { build } from './build.ts'
@@ -15,7 +17,7 @@ export async function serve(flags: Flags): Promise<void> {
   preventOrphans()
   const server = await startServer({ ...flags, build: await build(), env: process.env, log: printLog })
   const stopping = stopRequested()
-  // At once too, since a laptop's server may never run for a whole interval.
+  // Also sweep at the start, since a laptop's server may never run for a whole interval.
   let sweeping = sweep(server)
   const sweeps = setInterval(() => {
     sweeping = sweeping.then(() => sweep(server))

@@ -7,15 +7,15 @@ import { CommandError, messageOf } from '../errors.ts'
 
 const SQLITE_BUSY = 5
 
-/** Creates the state folder if need be, and holds it for this process. Returns the way to let go. */
+/** Creates the state folder if need be, and locks it for this process. Returns a function that unlocks it. */
 export function lockState(folder: string): () => void {
   let lock: DatabaseSync | undefined
   try {
     // On Windows, mkdir throws for a drive's root.
     if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 })
     chmodSync(folder, 0o700)
-    // SQLite is Node's only way to a lock of the operating system, which ends with its process.
-    // A pid file would outlive a SIGKILL, and its pid may be given out again.
+    // SQLite is the only way in Node to take an operating system lock, which ends with its process. A pid
+    // file would outlive a SIGKILL, and its pid may be given out again.
     lock = new DatabaseSync(join(folder, 'lock'))
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE')
     return lock.close.bind(lock)

@@ -22,7 +22,7 @@ export function spawnWrangler(
     dirname(createRequire(import.meta.url).resolve('wrangler/package.json')),
     'bin/wrangler.js',
   )
-  // The guard is for a wrangler that someone runs by hand.
+  // The deploy guard is only for a wrangler that someone runs by hand.
   const settings = { ...OFFLINE, MATISSE_DEPLOY_GUARD: 'off' }
   return spawn(process.execPath, [bin, ...args], { cwd, env: { ...env, ...settings }, stdio })
 }

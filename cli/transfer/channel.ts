@@ -1,11 +1,11 @@
 import type { Api } from '../client/api.ts'
 import type { RetryOptions } from '../client/retrying.ts'
 
-/** The way to the facility, for the transfer of one file. */
+/** What the transfer of one file needs: the API, how to retry, and where to report. */
 export interface Channel {
   readonly api: Api
   readonly retry: RetryOptions
-  /** Told how many of the file's bytes are across. */
+  /** Called with the number of the file's bytes transferred so far. */
   readonly onProgress?: (bytes: number) => void
   readonly onWarning: (text: string) => void
 }

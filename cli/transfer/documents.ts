@@ -1,3 +1,5 @@
+// Reads an item's metadata document, from a sidecar or from the data file's own text, and sends it.
+
 import { buffer } from 'node:stream/consumers'
 import { fitsAsMetadata, mayDescribeItself } from '../../src/shared/pairing.ts'
 import { path } from '../client/api.ts'
@@ -7,16 +9,17 @@ import type { Channel } from './channel.ts'
 import { read, sha256Of } from './read.ts'
 import type { Source } from './scan.ts'
 
-// Of a spectrum too long to be a document, this much holds the settings.
+// If a spectrum is too large to be a metadata document, this much of its start is used. It holds the
+// settings.
 const HEAD_BYTES = 64 * 1024
 
 export interface Document {
   readonly source: Source
   readonly bytes: Buffer
   readonly sha256: string
-  /** Whether it is the item's own text, and no sidecar. */
+  /** Whether it is the data file's own text rather than a sidecar. */
   readonly own: boolean
-  /** Whether it is known to be news. If not, it may have been sent before, and must not undo an edit since. */
+  /** Whether it is known to be new. If not, it may have been sent before, and must not undo a later edit. */
   readonly fresh?: boolean
 }
 
@@ -25,7 +28,7 @@ export async function readSidecar(source: Source): Promise<Document> {
   return { source, bytes, sha256: await sha256Of([bytes]), own: false }
 }
 
-/** The metadata that a text file is to itself, if it is one. */
+/** A text file's own content as its metadata. Undefined for other kinds of file. */
 export async function readOwnText(source: Source): Promise<Document | undefined> {
   if (source.size === 0 || !mayDescribeItself(source.name)) return undefined
   const whole = fitsAsMetadata(source)
@@ -35,7 +38,9 @@ export async function readOwnText(source: Source): Promise<Document | undefined>
   return bytes.length > 0 ? { source, bytes, sha256: await sha256Of([bytes]), own: true } : undefined
 }
 
-/** `.dat` and `.hdr` may be either. UTF-16 has zero bytes, but not two in a row where a character is. */
+/**
+ * A `.dat` or `.hdr` file may be text or binary. UTF-16 has zero bytes, but never both bytes of a character.
+ */
 function isText(bytes: Buffer): boolean {
   for (let at = 0; at + 1 < Math.min(bytes.length, HEAD_BYTES); at += 2) {
     if (bytes.readUInt16LE(at) === 0) return false
@@ -57,7 +62,7 @@ export async function attach(
   { source, bytes, own, fresh }: Document,
 ): Promise<void> {
   async function put(type: string | undefined): Promise<void> {
-    // The item holds its own text anyway, so that must not replace a sidecar, or what a user has written since.
+    // A file's own text is in the item anyway, so it must not replace a sidecar or a user's later edit.
     const headers = { ...(type && { 'content-type': type }), ...(own && { 'if-none-match': '*' }) }
     const query = { once: fresh ? undefined : 'true' }
     const request = (): Promise<unknown> =>

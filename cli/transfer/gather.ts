@@ -1,4 +1,4 @@
-// From the paths on a command line to the files that they stand for.
+// Turns the paths on a command line into the files to store, each paired with its sidecar.
 
 import { glob, lstat, readdir, stat } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
@@ -69,7 +69,7 @@ async function inFolder(folder: string, options: Gathering, batch: Batch): Promi
   return pairs.map((found) => ({ ...found, name: top ? `${top}/${found.data.name}` : found.data.name }))
 }
 
-/** A named file's sidecar need not be named too. */
+/** Pairs the named files with sidecars in their folder, even sidecars that were not named. */
 async function withNeighbours(folder: string, named: Map<string, Source>): Promise<Pair<Source>[]> {
   const neighbours: Source[] = []
   for (const name of await readdir(folder).catch(() => [])) {
@@ -78,7 +78,7 @@ async function withNeighbours(folder: string, named: Map<string, Source>): Promi
     if (stats?.isFile()) neighbours.push(sourceOf(join(folder, name), name, stats))
   }
   const pairs = pair([...named.values(), ...neighbours]).filter(({ data }) => named.has(data.name))
-  // One that was asked for is stored even if it is the sidecar of a neighbour that was not.
+  // A named file is stored even if it is the sidecar of a neighbour that was not named.
   const taken = new Set(pairs.flatMap(({ data, sidecar }) => [data, sidecar]))
   return [...pairs, ...alone([...named.values()].filter((file) => !taken.has(file)))]
 }

@@ -10,7 +10,7 @@ import type { Channel } from './channel.ts'
 import { ChangedError, counted, read } from './read.ts'
 import type { Source } from './scan.ts'
 
-// Well below the edge's 100 MB. A proxy may take less, and then we come down to what it takes.
+// Well below Cloudflare's limit of 100 MB. If a proxy refuses a chunk, the size is halved until it fits.
 const CHUNK_BYTES = 32 * 1024 * 1024
 const MIN_CHUNK_BYTES = 256 * 1024
 const TUS = { 'tus-resumable': '1.0.0' }
@@ -37,7 +37,7 @@ export async function sendResumably(channel: Channel, source: Source, declared: 
     await sendFrom(channel, source, upload.url, upload.offset)
   } catch (error) {
     if (!(error instanceof ChangedError)) throw error
-    // It can never be finished, and would hold its share of the quota for a day.
+    // The upload can never be finished, and would hold its claim on the quota for a day.
     await channel.api.json('DELETE', upload.url, { headers: TUS }).catch(() => {})
     await forget()
     throw error

@@ -1,5 +1,6 @@
-// Exactly once: an item is reserved under a key made from its owner, name and content. Whoever offers the same
-// file again, from any process and at any time, is given that item, and sends only what it still lacks.
+// Stores a file exactly once. An item is reserved under an idempotency key made from its owner, name and
+// content. Whoever offers the same file again, from any process and at any time, gets that item back, and
+// sends only what it still lacks.
 
 import mime from 'mime/lite'
 import { hasSidecarName, MAX_METADATA_BYTES } from '../../src/shared/pairing.ts'
@@ -24,7 +25,9 @@ export interface Offer {
   readonly name: string
   readonly owner: string | undefined
   readonly sidecar?: Document | undefined
-  /** Whether to make a new item where the earlier one is in the trash. Otherwise that is `item_deleted`. */
+  /**
+   * Whether to make a new item if the earlier one is in the trash. Otherwise that fails with `item_deleted`.
+   */
   readonly despiteTrash?: boolean
 }
 
@@ -41,7 +44,7 @@ export async function store(channel: Channel, offer: Offer): Promise<Stored> {
   const { source, sha256, sidecar } = offer
   let item = await reserve(channel, offer)
   const sent = item.state === 'pending'
-  // Before the bytes, so that a pipeline never meets the item without its metadata.
+  // The metadata goes before the bytes, so that a pipeline never sees the item without it.
   const document = sidecar ?? (sent ? await readOwnText(source) : undefined)
   const described = document !== undefined && (await describe(channel, item.id, document, offer))
   if (sent) item = await send(channel, item, offer)
@@ -54,7 +57,10 @@ export async function store(channel: Channel, offer: Offer): Promise<Stored> {
   return { item, sent, paired: described && document === sidecar }
 }
 
-/** Attaches a document, and tells if it could. A sidecar that is refused even as text becomes an item beside its data. */
+/**
+ * Attaches a document, and returns whether it could. A sidecar refused even as text becomes an item of its
+ * own.
+ */
 export async function describe(
   channel: Channel,
   id: string,
@@ -108,13 +114,15 @@ async function send(channel: Channel, item: Item, offer: Offer): Promise<Item> {
     },
   )
   if (answered) return answered
-  // This gives the record even to a key that may not read.
+  // Reserving again returns the item's record, even to a key that may not read.
   const filled = await reserve(channel, offer)
   if (failure && filled.state !== 'complete') throw failure
   return filled
 }
 
-/** Sends the bytes of a pending item. Returns its record if they went in one request, which answers with it. */
+/**
+ * Sends the bytes of a pending item. Returns its record if they went in one request, which answers with it.
+ */
 export async function fill(channel: Channel, source: Source, declared: Declared): Promise<Item | undefined> {
   if (source.size < RESUMABLE_FROM_BYTES) {
     try {

@@ -11,9 +11,11 @@ import type { Entry } from './journal.ts'
 
 export interface Delivery {
   readonly entry: Entry
-  /** None if a file was only touched. `known` is one that the facility had, and the journal did not. */
+  /**
+   * Undefined if the file was only touched. `known` means that the facility had it but the journal did not.
+   */
   readonly event: 'stored' | 'known' | 'attached' | 'deleted' | undefined
-  /** Why the sidecar could not be read. It has not held up its data. */
+  /** Why the sidecar could not be read. The data file was delivered all the same. */
   readonly sidecarError?: unknown
 }
 
@@ -21,7 +23,7 @@ export interface Delivery {
 export class Courier {
   readonly #channel: Channel
   readonly #owner: string | undefined
-  /** So that a large file is not read again for each attempt. */
+  /** Hashes are cached so that a large file is not read again for each attempt. */
   readonly #measured = new Map<string, { stamp: string; sha256: string }>()
 
   constructor(channel: Channel, owner: string | undefined) {

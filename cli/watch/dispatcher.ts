@@ -23,7 +23,7 @@ export interface Parts {
 export class Dispatcher {
   /** A failure that waiting will not mend. */
   fatal: unknown
-  /** Of the first failure. */
+  /** The exit code of the first failure. */
   exitCode: ExitCode | undefined
   readonly #parts: Parts
   readonly #running = new Map<string, Promise<void>>()
@@ -87,7 +87,7 @@ export class Dispatcher {
 
   #fail(data: Source, error: unknown, culprit = data): void {
     const { troubles, courier } = this.#parts
-    // The next look finds it changed or gone, and starts from there.
+    // The next scan finds the file changed or gone, and starts from there.
     if (error instanceof ChangedError || isSystemError(error, 'ENOENT')) return
     this.exitCode ??= error instanceof CommandError ? error.exitCode : EXIT.failed
     const { file, owner, quota } = this.#subjectsOf(data)
@@ -98,10 +98,10 @@ export class Dispatcher {
       const message = troubles.has(SERVER) ? '' : `Files wait for the facility. ${messageOf(error)}`
       const atLeastMs = error instanceof ApiError ? error.retryAfterMs : 0
       troubles.add(SERVER, message, { maxHoldMs: MAX_SERVER_HOLD_MS, atLeastMs })
-      // Should this one file be what breaks the connection, others come first next time.
+      // This file may be what breaks the connection, so hold it longer and let others go first.
       troubles.add(file, '', { maxHoldMs: 2 * MAX_SERVER_HOLD_MS })
     } else if (hasCode(error, 'quota_exceeded')) {
-      // A smaller file may still fit, so the owner is not held.
+      // A smaller file may still fit, so the owner's other files are not held back.
       troubles.add(quota, waits)
       troubles.add(file, '')
     } else if (blamesOwner(error)) {

@@ -18,7 +18,7 @@ function parse(line: string): Entry[] {
   try {
     return [entrySchema.parse(JSON.parse(line))]
   } catch {
-    // A power cut tears the last line. Its file is then offered again, and the server knows it.
+    // A power cut may tear the last line. That file is then offered again, and the server recognises it.
     return []
   }
 }
@@ -26,8 +26,9 @@ function parse(line: string): Entry[] {
 const lineOf = (entry: Entry): string => `${JSON.stringify(entry)}\n`
 
 /**
- * What has been stored, a line a file. It only saves work: it is the server that stores nothing twice. So it needs
- * neither fsync nor a lock, and may be lost, damaged or shared by two watchers.
+ * What has been stored, one line for each file. The journal only saves work, since the server itself never
+ * stores a file twice. So it needs neither fsync nor a lock, and may be lost, damaged or shared by two
+ * watchers.
  */
 export class Journal {
   readonly #path: string

@@ -1,4 +1,4 @@
-// What there is to do, given what a look at the folder found.
+// Decides, from each scan of the watched folder, which files are ready to store and which must wait.
 
 import { hasSidecarName, type Pair, pair } from '../../src/shared/pairing.ts'
 import type { Source } from '../transfer/scan.ts'
@@ -17,14 +17,20 @@ export interface Plan {
 
 export class Planner {
   readonly #waits: Waits
-  /** A file's own times say nothing here: a copy keeps the old ones, and a file server has its own clock. */
+  /**
+   * When each file was first seen as it is now. A file's own times cannot tell that: a copy keeps the old
+   * ones, and a file server has its own clock.
+   */
   #seen = new Map<string, { stamp: string; since: number }>()
 
   constructor(waits: Waits) {
     this.#waits = waits
   }
 
-  /** The look began at `from` and ended at `to`. Only the time between two looks counts as quiet. */
+  /**
+   * The scan began at `from` and ended at `to`. Only the time between two scans counts as time without
+   * change.
+   */
   plan(files: Source[], entries: ReadonlyMap<string, Entry>, from: number, to = from): Plan {
     const before = this.#seen
     this.#seen = new Map()
@@ -46,7 +52,7 @@ export class Planner {
       const stored = entry?.stamp === data.stamp
       const described =
         !sidecar || (entry?.sidecar?.name === sidecar.name && entry.sidecar.stamp === sidecar.stamp)
-      // The second is a sidecar whose data has been moved away since.
+      // The second condition skips a sidecar that was attached, and whose data has since been moved away.
       if ((stored && described) || attached.has(`${data.stamp} ${data.name}`)) continue
       // A sidecar may come before its data, and many programs make an empty file long before they fill it.
       const mayBeEarly = !stored && (data.size === 0 || (!sidecar && hasSidecarName(data.name)))

@@ -1,4 +1,4 @@
-// After this, a mended cause is noticed within five minutes.
+// The longest pause between tries, so that a mended cause is noticed within five minutes.
 const MAX_HOLD_MS = 5 * 60_000
 
 interface Trouble {
@@ -7,7 +7,10 @@ interface Trouble {
   readonly until: number
 }
 
-/** What is wrong, by subject: a file, an owner, the folder or the server. Each is reported once, and tried ever less often. */
+/**
+ * What is wrong, by subject: a file, an owner, the folder or the server. Each trouble is reported once, and
+ * its subject is held back for longer after each failure.
+ */
 export class Troubles {
   readonly #troubles = new Map<string, Trouble>()
   readonly #firstHoldMs: number
@@ -37,7 +40,7 @@ export class Troubles {
     return this.#troubles.has(subject)
   }
 
-  /** Whether there was one. */
+  /** Returns whether the subject had a trouble. */
   clear(subject: string): boolean {
     return this.#troubles.delete(subject)
   }

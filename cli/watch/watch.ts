@@ -29,10 +29,10 @@ export interface WatchOptions extends Filter {
 const MIN_INTERVAL_MS = 50
 // With --once, an owner who has been refused is not asked about for each of their files.
 const ONCE_HOLD_MS = 60_000
-// A watcher that goes on comes back to a file anyway, so it only bridges a blip in place.
+// A running watcher comes back to a file anyway, so it retries only enough to bridge a brief failure.
 const ATTEMPTS = { once: 6, forever: 2 }
 
-/** It looks again and again, since network folders send no reliable events. */
+/** Scans the folder again and again, since network folders send no reliable change events. */
 export async function watch(api: Api, folder: string, options: WatchOptions): Promise<void> {
   const { once, owner, jobs, json } = options
   const root = resolve(folder)
@@ -79,7 +79,7 @@ export async function watch(api: Api, folder: string, options: WatchOptions): Pr
     return
   }
 
-  // To be cut off is safe at any moment, so there is nothing to finish.
+  // The watcher can safely be cut off at any moment, so there is nothing to finish.
   stopRequested().then(() => process.exit(0))
   note(`Watching ${root} for ${api.url}`)
   while (!dispatcher.fatal) {
@@ -96,7 +96,7 @@ export async function watch(api: Api, folder: string, options: WatchOptions): Pr
 }
 
 async function journalPath(api: Api, root: string, { state, owner }: WatchOptions): Promise<string> {
-  // One that is missing may be a network folder that is not mounted yet.
+  // A missing folder is allowed, since it may be a network folder that is not mounted yet.
   if ((await stat(root).catch(() => undefined))?.isDirectory() === false)
     throw usageError(`${root} is not a folder.`)
   const folder = resolve(state ?? join(configFolder(), 'watch'))
@@ -111,7 +111,7 @@ async function journalPath(api: Api, root: string, { state, owner }: WatchOption
   return join(folder, `${identity.slice(0, 16)}.jsonl`)
 }
 
-/** Without links, as far as the path exists. */
+/** Resolves links in as much of the path as exists. */
 const real = (path: string): Promise<string> =>
   realpath(path).catch(async () =>
     dirname(path) === path ? path : join(await real(dirname(path)), basename(path)),
@@ -121,6 +121,6 @@ function announce({ event, entry: { name, item, sha256, sidecar } }: Delivery, j
   if (!event) return
   const at = new Date().toISOString()
   const line = `${at}  ${event.padEnd(8)}  ${item ?? '-'}  ${name}${sidecar ? `, with ${sidecar.name}` : ''}`
-  const record = { at, event, path: name, id: item, sha256, sidecar: sidecar?.name ?? null }
-  console.log(json ? printableJson(record) : printable(line))
+  const report = { at, event, path: name, id: item, sha256, sidecar: sidecar?.name ?? null }
+  console.log(json ? printableJson(report) : printable(line))
 }

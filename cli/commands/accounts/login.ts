@@ -39,7 +39,7 @@ export function registerLogin(program: Command): void {
 async function login(given: string | undefined, options: LoginOptions, command: Command): Promise<void> {
   const url = given === undefined ? facilityUrl(command) : parseOrigin(given)
   const api = new Api(url)
-  // Before a password is asked for, or a page to type it into is shown.
+  // Check the address before asking for a password, or showing the URL of a page that asks for one.
   await api.recognise()
   if (/^http:\/\/(?!(localhost|127[.\d]+|\[::1\])(:|$))/.test(url)) warn(`${url} is not encrypted.`)
   const token = options.keyStdin ? await checkedKey(url) : await newSession(api, options)
@@ -65,7 +65,7 @@ async function passwordSession(api: Api, user: string, password: string): Promis
 
 async function checkedKey(url: string): Promise<string> {
   const key = parseToken(await readPipedSecret())
-  // A service's key is valid but stands for no user. Only an unknown key is 401.
+  // An instrument's key is valid but stands for no user. Only an unknown key gets 401.
   await new Api(url, key).get('/users/me').catch((error: unknown) => {
     if (!hasStatus(error, 403, 404)) throw error
   })
@@ -77,7 +77,7 @@ async function logout(_options: unknown, command: Command): Promise<void> {
   const config = readConfig()
   const { [url]: token, ...tokens } = config.tokens
   if (!token) return note(`Not logged in to ${url}`)
-  // First, so that an outage cannot leave a session behind on a shared PC.
+  // Forget the token first, so that an outage cannot leave it behind on a shared PC.
   await writeConfig({ ...config, tokens })
   if (token.startsWith(SESSION_PREFIX)) {
     await new Api(url, token).delete('/sessions/current').catch((error: unknown) => {

@@ -9,7 +9,7 @@ import { formatTable, members } from '../../output/table.ts'
 type Figures = Record<string, unknown>
 
 interface Census {
-  /** A facility of release 0.1.0 does not say. */
+  /** Absent from a facility of release 0.1.0. */
   database?: { bytes: number; limit_bytes: number }
   kinds: Record<string, { count: number; bytes: number; exact: boolean }>
   services: Figures[]

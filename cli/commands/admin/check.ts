@@ -36,7 +36,7 @@ async function check({ api, command, options }: Call<{ deep?: boolean; repair?: 
     for (const found of page.problems) {
       const problem = { ...found, repaired: options.repair === true && found.repairable }
       problems.push(problem)
-      // At once, since a deep check may take hours.
+      // Printed at once, since a deep check may take hours.
       if (!wantsJson(command)) printFinding(problem)
     }
     for (const warning of page.warnings ?? []) warn(warning)

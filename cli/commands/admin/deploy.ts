@@ -33,7 +33,7 @@ export function registerDeploy(program: Command): void {
     )
 }
 
-/** The rule for a bucket's name, which is the strictest of the three. */
+/** The name is used for the Worker, the database and the bucket. A bucket's rule is the strictest. */
 function name(text: string): string {
   if (/^[a-z0-9][a-z0-9-]{1,61}[a-z0-9]$/.test(text)) return text
   throw new InvalidArgumentError('Give 3 to 63 lower-case letters, digits and inner hyphens.')

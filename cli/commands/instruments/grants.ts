@@ -42,29 +42,29 @@ function withGrantee(command: Command): Command {
     .option('--group <id>', "for a group's members")
 }
 
-function grantPath(service: string, { user, group }: Grantee): string {
-  if (user !== undefined) return path`/services/${service}/grants/users/${user}`
-  if (group !== undefined) return path`/services/${service}/grants/groups/${group}`
+function grantPath(instrument: string, { user, group }: Grantee): string {
+  if (user !== undefined) return path`/services/${instrument}/grants/users/${user}`
+  if (group !== undefined) return path`/services/${instrument}/grants/groups/${group}`
   throw usageError('Give --user or --group.')
 }
 
-function list({ api, command }: Call, service: string): Promise<void> {
-  const grants = api.list<Record<string, unknown>>(path`/services/${service}/grants`)
+function list({ api, command }: Call, instrument: string): Promise<void> {
+  const grants = api.list<Record<string, unknown>>(path`/services/${instrument}/grants`)
   return printList(command, grants, members('user', 'group', 'role', 'not_before', 'not_after'))
 }
 
-async function add({ api, command, options }: Call<Grantee & Terms>, service: string): Promise<void> {
+async function add({ api, command, options }: Call<Grantee & Terms>, instrument: string): Promise<void> {
   const terms = { role: options.role, not_before: options.from, not_after: options.until }
-  printObject(command, await api.put(grantPath(service, options), terms))
+  printObject(command, await api.put(grantPath(instrument, options), terms))
 }
 
-async function remove({ api, options }: Call<Grantee>, service: string): Promise<void> {
-  await api.delete(grantPath(service, options))
-  note(`Took the grant of ${service} from ${options.user ?? options.group}`)
+async function remove({ api, options }: Call<Grantee>, instrument: string): Promise<void> {
+  await api.delete(grantPath(instrument, options))
+  note(`Took the grant of ${instrument} from ${options.user ?? options.group}`)
 }
 
-async function check({ api, command }: Call, service: string, user = 'me'): Promise<void> {
-  const access = await api.get<{ allowed: boolean }>(path`/services/${service}/access/${user}`)
+async function check({ api, command }: Call, instrument: string, user = 'me'): Promise<void> {
+  const access = await api.get<{ allowed: boolean }>(path`/services/${instrument}/access/${user}`)
   printObject(command, access)
   if (!access.allowed) process.exitCode = EXIT.denied
 }

@@ -4,7 +4,7 @@ import { printList, printObject, printResult } from '../../output/print.ts'
 import { duration, wholeNumber } from '../../values.ts'
 import { addEntryCommands, changeEntry, createEntry, entryPath, orNull } from '../entries.ts'
 
-interface Service {
+interface Instrument {
   id: string
   application: string
   host: string
@@ -13,7 +13,7 @@ interface Service {
   title: string | null
 }
 
-interface ServiceOptions {
+interface InstrumentOptions {
   title?: string
   description?: string
   maxTicketTtl?: number
@@ -54,13 +54,13 @@ function withFields(command: Command, isNew: boolean): Command {
     .addOption(new Option('--data-access <items>', "which of a user's items it sees").choices(['own', 'all']))
 }
 
-function fieldsOf({ title, description, maxTicketTtl, dataAccess, ...rest }: ServiceOptions): object {
+function fieldsOf({ title, description, maxTicketTtl, dataAccess, ...rest }: InstrumentOptions): object {
   const texts = { title: orNull(title), description: orNull(description) }
   return { ...rest, ...texts, max_ticket_ttl: maxTicketTtl, data_access: dataAccess }
 }
 
 function list({ api, command, options }: Call<{ application?: string }>): Promise<void> {
-  return printList(command, api.list<Service>('/services', options), {
+  return printList(command, api.list<Instrument>('/services', options), {
     id: ({ id }) => id,
     application: ({ application }) => application,
     address: ({ host, port }) => `${host}:${port}`,
@@ -69,16 +69,16 @@ function list({ api, command, options }: Call<{ application?: string }>): Promis
   })
 }
 
-async function add(call: Call<ServiceOptions>, id: string): Promise<void> {
+async function add(call: Call<InstrumentOptions>, id: string): Promise<void> {
   printObject(call.command, await createEntry(call, 'service', id, fieldsOf(call.options)))
 }
 
-function set(call: Call<ServiceOptions>, id: string): Promise<void> {
+function set(call: Call<InstrumentOptions>, id: string): Promise<void> {
   return changeEntry(call, 'service', id, fieldsOf(call.options))
 }
 
-async function ticket(call: Call<{ ttl?: number; singleUse?: boolean }>, service: string): Promise<void> {
+async function ticket(call: Call<{ ttl?: number; singleUse?: boolean }>, instrument: string): Promise<void> {
   const terms = { ttl: call.options.ttl, single_use: call.options.singleUse }
-  const issued = await call.api.post<{ ticket: string }>(`${entryPath('service', service)}/tickets`, terms)
+  const issued = await call.api.post<{ ticket: string }>(`${entryPath('service', instrument)}/tickets`, terms)
   printResult(call.command, issued, issued.ticket)
 }

@@ -80,14 +80,14 @@ function remove(call: Call<Audiences>, item: string): Promise<void> {
 
 function without(ids: string[], removed: string[] = []): string[] {
   const unwanted = removed.map((id) => id.toLowerCase())
-  // A misspelt id must not pass for access that was taken away.
+  // A misspelt id must be an error, or the user would believe that access had been taken away.
   const stranger = unwanted.find((id) => !ids.includes(id))
   if (stranger !== undefined)
     throw new CommandError(`The item is not shared with ${stranger}.`, EXIT.notFound)
   return ids.filter((id) => !unwanted.includes(id))
 }
 
-/** Starts again if someone else changes the sharing meanwhile. "Now" is the server's, whatever this PC says. */
+/** Retries if someone else changes the sharing meanwhile. `change` gets the server's time, not this PC's. */
 async function edit(
   { api, command }: Call,
   item: string,

@@ -14,7 +14,10 @@ import { printList, warn } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
 import { queryOf, withQuery } from './search.ts'
 
-/** How a refused export says to get its matches: a part that fits, an item that fits none, and the others. */
+/**
+ * How to split an export that is too large: a first part that fits, an item too large for any part, and the
+ * rest.
+ */
 interface Split {
   first?: string | null
   item?: string | null
@@ -34,7 +37,7 @@ async function exportMatches(
 ): Promise<void> {
   const saved: { file: string }[] = []
   const query = new URLSearchParams({ q: queryOf(words) })
-  // An empty archive would pass for a copy of the data.
+  // No matches give no file, since an empty archive could be mistaken for a copy of the data.
   const pending = (await hasMatches(api, query)) ? [`/export?${query}`] : []
   let isSplit = false
   for (let url = pending.shift(); url; url = pending.shift()) {

@@ -17,7 +17,8 @@ interface SearchOptions {
   limit?: number
 }
 
-// A table is for a look. A script must never get part of the matches without having asked for that.
+// Only the table for people is cut short. A script must never get part of the matches without asking for
+// that.
 const TABLE_ROWS = 50
 
 const EXAMPLES = `
@@ -43,7 +44,9 @@ export function registerSearch(program: Command): void {
     .action(calling(listFields, PUBLIC))
 }
 
-/** A negated condition looks like an option. Such a command can therefore have no option of one letter. */
+/**
+ * A negated condition looks like an option, so a command that takes a query can have no one-letter options.
+ */
 export function withQuery(command: Command): Command {
   return command.argument('[query...]', 'conditions and words; a leading - negates').allowUnknownOption()
 }

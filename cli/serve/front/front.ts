@@ -1,5 +1,6 @@
-// The public port. Miniflare's own is made for development: it believes a client's CF-* and MF-*
-// headers, has debugging routes, recompresses responses and never answers `Expect: 100-continue`.
+// A small proxy that serves the public port. Miniflare's own port is made for development: it believes a
+// client's CF-* and MF-* headers, has debugging routes, recompresses responses and never answers `Expect:
+// 100-continue`.
 
 import { once } from 'node:events'
 import {
@@ -71,8 +72,8 @@ export async function startFront(
 }
 
 function relay(request: IncomingMessage, response: ServerResponse, outgoing: ClientRequest): void {
-  // Unlike ending it, this leaves out the last chunk, so a cut upload never looks finished.
-  // Once an exchange is complete it does nothing.
+  // Unlike `end`, `destroy` does not send the final chunk, so an interrupted upload never looks finished.
+  // After a complete exchange it does nothing.
   response.on('close', () => outgoing.destroy())
   request.pipe(outgoing)
 
@@ -90,8 +91,9 @@ function relay(request: IncomingMessage, response: ServerResponse, outgoing: Cli
       if (request.readableEnded) return response.end()
       outgoing.destroy()
       discard(request)
-      // Ending the response may close the connection, and a client that is still sending would get a
-      // reset instead of the answer. With a declared length it has the whole answer without that.
+      // Ending the response may close the connection, and a client that is still sending would then get a
+      // reset instead of the answer. If the answer has a declared length, the client can read all of it
+      // before the response is ended, so that can wait.
       if (answer.headers['content-length'] === undefined) return response.end()
       response.flushHeaders()
       return request.once('end', () => response.end())

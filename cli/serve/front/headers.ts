@@ -13,8 +13,8 @@ export interface Forwarded {
 }
 
 /**
- * The request as the Worker is to see it, or undefined if its Host and target make no URL. A trusted proxy that
- * names no scheme is taken to serve that of `publicUrl`.
+ * The request as the Worker should see it, or undefined if its Host and target make no URL. If a trusted
+ * proxy names no scheme, the scheme of `publicUrl` is assumed.
  */
 export function forwarded(
   request: IncomingMessage,
@@ -23,7 +23,7 @@ export function forwarded(
 ): Forwarded | undefined {
   // An HTTP/1.0 client, such as a load balancer's health check, need not name a host.
   const { host = 'localhost' } = request.headers
-  // Only the last entry is the proxy's own word; a client can send the earlier ones.
+  // Only the last entry comes from the proxy. A client can forge the earlier ones.
   const fromProxy = (name: string) =>
     trustProxy ? request.headers[name]?.toString().split(',').at(-1)?.trim() : undefined
 
@@ -31,8 +31,8 @@ export function forwarded(
   const origin = `${scheme === 'https' ? 'https' : 'http'}://${host}`
   if (!AUTHORITY.test(host) || !URL.canParse(origin) || !request.url?.startsWith('/')) return undefined
 
-  const claimed = fromProxy('x-forwarded-for')
-  const address = claimed && isIP(claimed) ? claimed : (request.socket.remoteAddress ?? '')
+  const reported = fromProxy('x-forwarded-for')
+  const address = reported && isIP(reported) ? reported : (request.socket.remoteAddress ?? '')
   const headers = without(request.headers, (name) => HOP_BY_HOP.test(name) || PLATFORM.test(name))
   return {
     url: origin + escapeStrays(request.url),

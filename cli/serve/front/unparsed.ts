@@ -14,7 +14,7 @@ const REFUSALS: Readonly<Record<string, Refusal>> = {
 
 /** Node's own answer to a request line or headers that it cannot parse has no body, and so names no cause. */
 export function refuseUnparsed({ code = '' }: NodeJS.ErrnoException, socket: Duplex): void {
-  // A fault in a body may come when its answer has begun, and must not be written into that.
+  // An error in a body may come after the response has begun, so only errors in the head are answered.
   const inHead =
     /^HPE_(INVALID_(URL|METHOD|CONSTANT|VERSION|HEADER_TOKEN|CONTENT_LENGTH)|HEADER_OVERFLOW)$/.test(code)
   if (inHead && socket.writable) {

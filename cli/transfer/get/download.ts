@@ -22,7 +22,10 @@ export class WrongBytesError extends CommandError {
 
 const { O_APPEND, O_CREAT, O_NOFOLLOW = 0, O_WRONLY } = constants
 
-/** The file gets its name only once it is whole and verified. Until then, a later run goes on with its part. */
+/**
+ * The file gets its name only once it is whole and verified. Until then it is a part file, which a later run
+ * resumes.
+ */
 export async function download(
   channel: Channel,
   remote: Remote,
@@ -54,7 +57,7 @@ async function fill(channel: Channel, remote: Remote, part: string): Promise<boo
   return false
 }
 
-/** Returns true if it was cut off after some headway, which earns a new round of attempts. */
+/** Returns true if the download was cut off after some progress, which earns a new round of attempts. */
 async function append(channel: Channel, { url, size }: Remote, file: FileHandle): Promise<boolean> {
   const { size: had } = await file.stat()
   if (had >= size) return false

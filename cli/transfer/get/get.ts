@@ -93,7 +93,7 @@ async function behindLink(api: Api, url: string): Promise<Task> {
   return { url, name, label: name, size: Number(length), sha256 }
 }
 
-/** Under a name by which `put` pairs it again. */
+/** Saves the metadata under a name that `put` would pair with the data file again. */
 async function saveMetadata(
   channel: Channel,
   { id }: Item,
@@ -112,7 +112,7 @@ async function saveMetadata(
   const sha256 = await sha256Of([bytes])
   const place = await target.place({ name, size: bytes.length, sha256 })
   if (!place.present) {
-    // Writing to it instead would follow a link.
+    // Removed and created anew, since writing to an existing path would follow a link.
     await rm(place.path, { force: true })
     await writeFile(place.path, bytes, { flag: 'wx' })
     if (place.renamed) channel.onWarning(`Another file is named ${name}, so this one is ${place.path}.`)

@@ -1,4 +1,4 @@
-// Where a download goes. An item's name is another user's text, and the folder may hold anything.
+// Chooses where a download goes. An item's name is untrusted text, and the folder may already hold anything.
 
 import { createReadStream } from 'node:fs'
 import { lstat } from 'node:fs/promises'
@@ -25,7 +25,9 @@ export interface Place {
 export class Target {
   readonly #root: string
   readonly #overwrite: boolean
-  /** The SHA-256 of each file that this run has read or given out, so that namesakes are not read for each other. */
+  /**
+   * The SHA-256 of each file that this run has read or saved, so that items of one name do not hash it again.
+   */
   readonly #known = new Map<string, string>()
   readonly #givenOut = new Set<string>()
 
@@ -50,7 +52,10 @@ export class Target {
     }
   }
 
-  /** Keeps even `overwrite` from replacing one item of a run with another, by whatever spelling of its name. */
+  /**
+   * Notes a saved file, so that even `overwrite` never replaces it in this run, under any spelling of its
+   * name.
+   */
   async keep(path: string, sha256: string): Promise<void> {
     const { dev, ino } = await lstat(path)
     this.#givenOut.add(`${dev} ${ino}`)
