@@ -22,7 +22,7 @@ function constant(name, path) {
 it('has the figures of the source in the table of limits', () => {
   const rows = read('limits.md')
     .split('\n')
-    .filter((line) => line.includes('](../'))
+    .filter((line) => line.includes('](../../src/') && line.startsWith('|'))
   expect(rows.length).toBeGreaterThan(50)
   for (const row of rows) {
     const [figure, unit] = row.split('|')[2].trim().split(' ')

@@ -7,7 +7,7 @@ import { type Row, type Table, targetOf } from '../permissions/row.ts'
 import type { Scenario } from './explore.ts'
 import type { Rig } from './rig.ts'
 
-const tables = import.meta.glob<Table>('../permissions/tables/*.ts', { eager: true, import: 'table' })
+const tables = import.meta.glob<Table>('../permissions/tables/**/*.ts', { eager: true, import: 'table' })
 const rows: Table = Object.assign({}, ...Object.values(tables))
 
 // To save time, its row sends a password that is refused.

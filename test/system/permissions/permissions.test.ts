@@ -7,7 +7,7 @@ import { type Request, type Row, type Table, targetOf } from './row.ts'
 import { type Snapshot, snapshots } from './snapshot.ts'
 import { buildWorld, type World } from './world.ts'
 
-const tables = import.meta.glob<Table>('./tables/*.ts', { eager: true, import: 'table' })
+const tables = import.meta.glob<Table>('./tables/**/*.ts', { eager: true, import: 'table' })
 const rows = Object.values(tables).flatMap((table) => Object.entries(table))
 
 describe('the tables', () => {

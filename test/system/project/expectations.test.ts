@@ -15,7 +15,8 @@ it.each([
 })
 
 it('has no test that compares a value with itself', () => {
-  const files = globSync(join(import.meta.dirname, '**/*.ts'))
+  const files = globSync(join(import.meta.dirname, '../../**/*.ts'))
   expect(files).toContain(import.meta.filename)
+  expect(files.length).toBeGreaterThan(100)
   expect(files.filter((file) => CIRCULAR.test(readFileSync(file, 'utf8')))).toEqual([])
 })

@@ -11,7 +11,7 @@ import { inputsOf, mangled, onTheWire, valid } from './variants.ts'
 const DEFAULT_PATH = { user: 'owner', service: 'sem', group: 'class' }
 const rows = Object.assign(
   {},
-  ...Object.values(import.meta.glob('../permissions/tables/*.ts', { eager: true, import: 'table' })),
+  ...Object.values(import.meta.glob('../permissions/tables/**/*.ts', { eager: true, import: 'table' })),
 )
 
 /** A caller whom the row admits; a session where there is one, since passwords are slow and lock. */
