@@ -4,6 +4,7 @@
 
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { MAX_METADATA_BYTES } from '../src/shared/pairing.ts'
 import { throwawayFacility } from './throwaway.ts'
 
 interface Expectation {
@@ -12,8 +13,6 @@ interface Expectation {
   not_by?: string[]
   warns?: boolean
 }
-
-const MAX_METADATA_BYTES = 1024 * 1024
 
 const folder = process.argv[2]
 if (!folder || !existsSync(folder)) {

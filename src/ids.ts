@@ -2,7 +2,7 @@
 
 export type UserId = string & { readonly checked: 'UserId' }
 export type GroupId = string & { readonly checked: 'GroupId' }
-export type InstrumentId = string & { readonly checked: 'ServiceId' }
+export type InstrumentId = string & { readonly checked: 'InstrumentId' }
 export type ApplicationId = string & { readonly checked: 'ApplicationId' }
 
 /** Stands for the caller's own id, so nobody may have it as theirs. */

@@ -61,10 +61,10 @@ async function continues(later: Snapshot, earlier: Snapshot): Promise<boolean> {
  * removed the entries of that time.
  */
 async function auditContinues(later: Snapshot, earlier: Snapshot): Promise<boolean | undefined> {
-  const { value: last } = await earlier.recordsBackwards('audit').next()
+  const { value: last } = await earlier.rowsBackwards('audit').next()
   const { value: oldest } = await later.rows('audit').next()
   if (!last || !oldest || oldest.at > last.at) return undefined
-  for await (const entry of later.recordsBackwards('audit')) {
+  for await (const entry of later.rowsBackwards('audit')) {
     if (entry.seq <= last.seq) return isDeepStrictEqual(entry, last)
     if (entry.action === 'restore.start') break
   }

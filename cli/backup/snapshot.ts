@@ -144,7 +144,7 @@ export class Snapshot {
     for await (const page of this.pages(part)) yield* page
   }
 
-  async *recordsBackwards<P extends Part>(part: P): AsyncGenerator<RowOf<P>, undefined> {
+  async *rowsBackwards<P extends Part>(part: P): AsyncGenerator<RowOf<P>, undefined> {
     for await (const page of this.pages(part, this.manifest.parts[part]?.toReversed())) yield* page.reverse()
   }
 

@@ -3,14 +3,14 @@
 import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import { experimental_readRawConfig, type Unstable_RawConfig } from 'wrangler'
-import { VARIABLE_NAMES } from '../../src/shared/variables.ts'
+import { MIN_SECRET_CHARS, VARIABLE_NAMES } from '../../src/shared/variables.ts'
 import { usageError } from '../errors.ts'
 
 export type Config = Unstable_RawConfig
 type Values = Record<string, string>
 
 // What the Worker accepts. A secret is never replaced, so a bad one must not be set.
-const MIN_CHARS = { MATISSE_SECRET: 32, MATISSE_ADMIN_PASSWORD: 8 }
+const MIN_CHARS = { MATISSE_SECRET: MIN_SECRET_CHARS, MATISSE_ADMIN_PASSWORD: 8 }
 
 const { env } = process
 

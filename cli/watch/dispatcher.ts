@@ -74,7 +74,7 @@ export class Dispatcher {
     if (delivery.event && troubles.clear(SERVER)) note('The facility is back.')
     troubles.clear(owner)
     if (delivery.event === 'stored' && troubles.has(file)) troubles.clear(quota)
-    await journal.record(delivery.entry).catch((error: unknown) => {
+    await journal.add(delivery.entry).catch((error: unknown) => {
       troubles.add(
         'journal',
         `The journal cannot be written, so the next start will be slow. ${messageOf(error)}`,

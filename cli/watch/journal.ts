@@ -60,7 +60,7 @@ export class Journal {
   }
 
   /** The entry counts for this run even if it cannot be written. */
-  async record(entry: Entry): Promise<void> {
+  async add(entry: Entry): Promise<void> {
     this.#entries.set(entry.name, entry)
     await makeFolder(dirname(this.#path), 0o700)
     await appendFile(this.#path, lineOf(entry))

@@ -21,7 +21,7 @@ export interface Rule<V, Actor> {
   readonly check: (visit: V) => Actor | Promise<Actor>
 }
 
-interface Description extends Wire {
+interface Documented extends Wire {
   readonly summary: string
   readonly query?: z.ZodType
   readonly body?: BodyReader<unknown>
@@ -29,7 +29,7 @@ interface Description extends Wire {
   readonly output?: z.ZodType
 }
 
-interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends Description {
+interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends Documented {
   readonly allow: Rule<V, Actor>
   readonly query?: z.ZodType<Query>
   /** Read after the access checks, so that a refused caller cannot make the Worker parse a body. */
@@ -48,7 +48,7 @@ interface Declaration<V, Actor, Query, Body, Credential, Loaded, Output> extends
   ) => Reply<NoInfer<Output>> | Promise<Reply<NoInfer<Output>>>
 }
 
-export interface Operation<V> extends Description {
+export interface Operation<V> extends Documented {
   readonly who: string
   readonly schemes?: readonly Scheme[]
   /** `passGuards` runs the guards: the `access` rules of this resource and of those above it. */

@@ -3,7 +3,7 @@
 
 import * as z from 'zod'
 
-const MIN_SECRET_CHARS = 32
+export const MIN_SECRET_CHARS = 32
 
 const origin = z
   .url({ protocol: /^https?$/, error: 'must be an origin, such as https://matisse.example.org', abort: true })

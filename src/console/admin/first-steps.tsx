@@ -1,17 +1,17 @@
 import type { Child } from 'hono/jsx'
-import type { Progress } from '../../services/admin/first-steps.ts'
+import type { SetupProgress } from '../../services/admin/first-steps.ts'
 import { instrumentPath, NEW_INSTRUMENT, NEW_USER } from '../paths.ts'
 import { Card } from '../ui/blocks.tsx'
 import { Badge } from '../ui/values.tsx'
 
 /** A checklist for a new facility. It is hidden once every step is done, or an instrument and data exist. */
-export function FirstSteps({ progress }: { progress: Progress | undefined }): Child {
+export function FirstSteps({ progress }: { progress: SetupProgress | undefined }): Child {
   if (!progress) return null
-  const { firstService, hasColleague, hasAccess, hasKey, hasData } = progress
-  const instrument = instrumentPath(firstService ?? '')
+  const { firstInstrument, hasColleague, hasAccess, hasKey, hasData } = progress
+  const instrument = instrumentPath(firstInstrument ?? '')
   const steps = [
     {
-      done: firstService,
+      done: firstInstrument,
       title: 'Add your first instrument',
       path: NEW_INSTRUMENT,
       why: 'A microscope, a spectrometer, or anything else that people sign in at.',
@@ -36,7 +36,7 @@ export function FirstSteps({ progress }: { progress: Progress | undefined }): Ch
     },
   ]
   const next = steps.find(({ done }) => !done)
-  if (!next || (firstService && hasData)) return null
+  if (!next || (firstInstrument && hasData)) return null
   return (
     <Card title="Set up your facility">
       <ol class="steps">

@@ -5,7 +5,7 @@ import { findGroup, type GroupRef } from '../../services/accounts/groups.ts'
 import type * as memberships from '../../services/accounts/memberships.ts'
 import { pathId } from '../path-ids.ts'
 import type { Visit } from '../visit.ts'
-import { type UserVisit, userIdOf } from './named-user.ts'
+import { requireUserId, type UserVisit } from './named-user.ts'
 
 export interface GroupVisit extends Visit {
   readonly group: { readonly id: GroupId; readonly row: GroupRef }
@@ -18,5 +18,5 @@ export function nameGroup(visit: Visit, segment: string): Pick<GroupVisit, 'grou
 
 export const membershipKeyOf = async (visit: GroupVisit & UserVisit): Promise<memberships.MembershipKey> => ({
   groupId: visit.group.id,
-  userId: await userIdOf(visit),
+  userId: await requireUserId(visit),
 })

@@ -12,7 +12,7 @@ import {
 } from '../../services/accounts/preferences.ts'
 import { rule } from '../rules.ts'
 import type { Visit } from '../visit.ts'
-import { nameUser, type UserVisit, userIdOf } from './named-user.ts'
+import { nameUser, requireUserId, type UserVisit } from './named-user.ts'
 
 export interface Named {
   readonly key: PreferenceKey
@@ -33,7 +33,7 @@ export const may = (use: 'read' | 'write' | 'delete'): Rule<PreferenceVisit, Kno
 
 export async function targetOf(visit: PreferenceVisit, caller: KnownCaller): Promise<PreferenceTarget> {
   const { key, row, request } = visit
-  return { caller, user: await userIdOf(visit), key, row, precondition: precondition(request) }
+  return { caller, user: await requireUserId(visit), key, row, precondition: precondition(request) }
 }
 
 /** Builds the visit that a request for these preferences' own URL would have. */

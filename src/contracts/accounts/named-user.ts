@@ -32,7 +32,7 @@ export function nameUser(visit: Visit, segment: string): { user: NamedUser } {
   return { user: { sql: id, idFor: () => id } }
 }
 
-export async function userIdOf({ user, auth }: UserVisit): Promise<UserId> {
+export async function requireUserId({ user, auth }: UserVisit): Promise<UserId> {
   const id = user.idFor(await auth.caller())
   if (id === undefined) throw notFound("A service's key stands for no user. Name one in place of `me`.")
   return id

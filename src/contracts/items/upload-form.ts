@@ -9,7 +9,7 @@ import { type Part, partsOf } from '../../http/bodies/multipart.ts'
 import { validate } from '../../http/validate.ts'
 import { invalid, type Problem, tooLarge, unreadable } from '../../problem.ts'
 import { UNKNOWN_TYPE } from '../../services/items/bytes/item-bytes.ts'
-import type { Description, Submission } from '../../services/items/bytes/one-step.ts'
+import type { ItemDetails, Submission } from '../../services/items/bytes/one-step.ts'
 import { analyse, type Document } from '../../services/items/metadata/documents.ts'
 import { MAX_METADATA_BYTES } from '../../shared/pairing.ts'
 import type { Measure } from '../../storage/objects.ts'
@@ -123,7 +123,7 @@ export async function readUploadForm(
   // takes much memory, drop it during the upload and parse the document again afterwards.
   const early = await sides.document().then((document) => (ctx.memory.release('work') ? undefined : document))
 
-  async function describe({ size, sha256 }: Measure): Promise<Description> {
+  async function describe({ size, sha256 }: Measure): Promise<ItemDetails> {
     await sides.readFrom(parts)
     const { fields } = sides
     const document = early ?? (await sides.document())

@@ -2,7 +2,7 @@
 
 import * as z from 'zod'
 import { mayAskAccess } from '../../auth/policy/policy.ts'
-import { nameUser, type UserVisit, userIdOf } from '../../contracts/accounts/named-user.ts'
+import { nameUser, requireUserId, type UserVisit } from '../../contracts/accounts/named-user.ts'
 import { timeOut } from '../../contracts/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
 import { rule } from '../../contracts/rules.ts'
@@ -57,7 +57,7 @@ const answer: Resource<AccessVisit> = {
     load: ({ ctx, user, instrument }) => ctx.db.defer(checkAccess(user.sql, instrument.id)),
     async handle(visit, { loaded }) {
       const { id } = await requireInstrument(visit)
-      const user = visit.impossibleName ?? (await userIdOf(visit))
+      const user = visit.impossibleName ?? (await requireUserId(visit))
       const { from, until, ...verdict } = await loaded.get()
       const url = `${visit.origin}/services/${id}/access/${encodeURIComponent(user).replaceAll('%40', '@')}`
       return {

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { nameUser, userIdOf } from '../../contracts/accounts/named-user.ts'
+import { nameUser, requireUserId } from '../../contracts/accounts/named-user.ts'
 import { timeOut } from '../../contracts/fields.ts'
 import { grantIn, role } from '../../contracts/instruments/fields.ts'
 import { type InstrumentVisit, requireInstrument } from '../../contracts/instruments/named-instrument.ts'
@@ -88,7 +88,11 @@ const grant: Resource<InstrumentVisit & Named> = {
 function ofUser(visit: InstrumentVisit, segment: string): Named {
   const named = { ...visit, ...nameUser(visit, segment) }
   return {
-    key: async () => ({ serviceId: visit.instrument.id, kind: 'user', granteeId: await userIdOf(named) }),
+    key: async () => ({
+      serviceId: visit.instrument.id,
+      kind: 'user',
+      granteeId: await requireUserId(named),
+    }),
   }
 }
 

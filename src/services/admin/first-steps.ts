@@ -7,13 +7,13 @@ import { items } from '../../db/schema/items.ts'
 import { mapped, type Statement, selectRaw } from '../../db/statement.ts'
 
 /** How far a new facility has come. Each flag is 0 or 1. */
-export interface Progress extends Record<'hasColleague' | 'hasAccess' | 'hasKey' | 'hasData', number> {
-  readonly firstService: string | null
+export interface SetupProgress extends Record<'hasColleague' | 'hasAccess' | 'hasKey' | 'hasData', number> {
+  readonly firstInstrument: string | null
 }
 
-export const findProgress = (): Statement<Progress | undefined> =>
+export const findProgress = (): Statement<SetupProgress | undefined> =>
   mapped(
-    selectRaw<Progress>(sql`select (select id from ${instruments} where deleted_at is null limit 1) as firstService,
+    selectRaw<SetupProgress>(sql`select (select id from ${instruments} where deleted_at is null limit 1) as firstInstrument,
       (select count(*) from (select 1 from ${users} where deleted_at is null limit 2)) > 1 as hasColleague,
       exists (select 1 from ${grants}) or exists (select 1 from ${instruments} where open) as hasAccess,
       exists (select 1 from ${instruments} where exists (select 1 from credentials

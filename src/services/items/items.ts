@@ -100,7 +100,7 @@ export function createItems(rows: readonly (typeof items.$inferInsert)[]): State
 }
 
 /** The columns whose values depend on how the item is uploaded. */
-type Given = Pick<Item, 'id' | 'state'> & Partial<Omit<Item, keyof Beginning>>
+type Given = Pick<Item, 'id' | 'state'> & Partial<Omit<Item, keyof Initial>>
 type Described = { readonly owner: UserId | undefined; readonly name: string | undefined }
 
 /** A caller's new item: its row, and the statements that check their right to it and create it. */
@@ -108,9 +108,9 @@ export function newItem<const Columns extends Given>(
   caller: KnownCaller,
   { owner, name }: Described,
   columns: Columns,
-): { row: Beginning & Columns; statements: Statement<void>[] } {
+): { row: Initial & Columns; statements: Statement<void>[] } {
   const { ownerId, check } = ownership(caller, owner)
-  const beginning: Beginning = {
+  const initial: Initial = {
     ownerId,
     serviceId: instrumentOf(caller),
     name: name ?? columns.id,
@@ -118,12 +118,12 @@ export function newItem<const Columns extends Given>(
     version: newVersion(),
     createdAt: Date.now(),
   }
-  const row = { ...beginning, ...columns }
+  const row = { ...initial, ...columns }
   const checks = [...takeKey(columns.idempotencyKey ?? null), check, withinAllowance(ownerId, ITEM_BYTES)]
   return { row, statements: [...checks, ...createItems([row])] }
 }
 
-type Beginning = Pick<Item, 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'>
+type Initial = Pick<Item, 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'>
 
 /** Creates a pending item. A retry with the same key gets that item as it is by then, perhaps complete. */
 export async function reserve(

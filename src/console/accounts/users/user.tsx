@@ -1,6 +1,6 @@
 import type { KnownCaller } from '../../../auth/caller.ts'
 import { invitationView } from '../../../contracts/accounts/invitations.ts'
-import { requireUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, requireUserId, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { admins, adminsInPerson } from '../../../contracts/rules.ts'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Resource } from '../../../http/resource.ts'
@@ -46,7 +46,7 @@ const button = (
     allow: adminsInPerson,
     form: noFields,
     page,
-    act: async (visit: UserVisit, actor) => act(visit, actor, await userIdOf(visit)),
+    act: async (visit: UserVisit, actor) => act(visit, actor, await requireUserId(visit)),
   }),
 })
 
@@ -63,7 +63,7 @@ export const user: Resource<UserVisit> = {
     identities: linkingAndUnlinking<UserVisit, KnownCaller>({
       allow: adminsInPerson,
       page: userPage,
-      user: userIdOf,
+      user: requireUserId,
       path: userPath,
     }),
     keys: credentials('key'),
@@ -98,7 +98,7 @@ export const user: Resource<UserVisit> = {
     form: userForm,
     page: userPage,
     async act(visit, actor, { version, ...changes }) {
-      const id = await userIdOf(visit)
+      const id = await requireUserId(visit)
       const edit = { changes, password: undefined, replace: false, precondition: asShown(version) }
       await saveUser(visit.ctx, actor, { id, row: visit.ctx.db.defer(findUser(id)) }, edit)
       return goTo(visit, userPath(id), 'Saved.')

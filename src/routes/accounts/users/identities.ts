@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { identityIn } from '../../../contracts/accounts/fields.ts'
-import { requireUser, type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUser, requireUserId, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
 import { listOut, listReply, pageQuery } from '../../../contracts/lists.ts'
@@ -46,14 +46,14 @@ const identity: Resource<UserVisit & { id: string }> = {
     allow: accountReaders,
     output: identityOut,
     handle: async (visit) => ({
-      json: identityView(visit, await getIdentity(visit.ctx, await userIdOf(visit), visit.id)),
+      json: identityView(visit, await getIdentity(visit.ctx, await requireUserId(visit), visit.id)),
     }),
   }),
   DELETE: operation({
     summary: 'Unlink an identity',
     allow: accountEditors,
     async handle(visit, { actor }) {
-      await unlinkIdentity(visit.ctx, actor, await userIdOf(visit), visit.id)
+      await unlinkIdentity(visit.ctx, actor, await requireUserId(visit), visit.id)
       return noContent()
     },
   }),
@@ -81,7 +81,7 @@ export const identities: Resource<UserVisit> = {
     async handle(visit, { actor, body }) {
       const { subject, issuer = visit.ctx.config.OIDC_ISSUER } = body
       if (!issuer) throw invalid({ pointer: '/issuer', detail: 'is required while OIDC_ISSUER is not set' })
-      const linked = await linkIdentity(visit.ctx, actor, await userIdOf(visit), { issuer, subject })
+      const linked = await linkIdentity(visit.ctx, actor, await requireUserId(visit), { issuer, subject })
       return created(identityView(visit, linked))
     },
   }),

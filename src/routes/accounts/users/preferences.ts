@@ -9,7 +9,7 @@ import {
   preferencesOf,
   targetOf,
 } from '../../../contracts/accounts/named-preference.ts'
-import { type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUserId, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { accountReaders } from '../../../contracts/accounts/rules.ts'
 import { contentReply, declaredType } from '../../../contracts/content.ts'
 import { timeOut, withheldOut } from '../../../contracts/fields.ts'
@@ -118,7 +118,7 @@ const readWithTicket: Operation<PreferenceVisit> = operation({
   load: ({ auth }, { credential }) => auth.present(presentedToken(credential)),
   async handle(visit) {
     // Look the user up again, because the first lookup resolved `me` from the headers and not the ticket.
-    const asked = preferencesOf(visit, await userIdOf(visit), visit.key)
+    const asked = preferencesOf(visit, await requireUserId(visit), visit.key)
     await may('read').check(asked)
     return storedReply(asked)
   },
@@ -154,7 +154,7 @@ export const applicationPreferences: Resource<UserVisit> = {
   GET: listing('application'),
 }
 
-export const servicePreferences: Resource<UserVisit> = {
+export const instrumentPreferences: Resource<UserVisit> = {
   tag: TAGS.preferences,
   lookup: param('service', nameInstrumentPreference, preference),
   GET: listing('service'),

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { userChanges } from '../../../contracts/accounts/fields.ts'
-import { type UserVisit, userIdOf } from '../../../contracts/accounts/named-user.ts'
+import { requireUserId, type UserVisit } from '../../../contracts/accounts/named-user.ts'
 import { accountEditors, accountReaders } from '../../../contracts/accounts/rules.ts'
 import * as field from '../../../contracts/fields.ts'
 import { savedReply } from '../../../contracts/replies.ts'
@@ -20,7 +20,7 @@ import { groupsOfUser } from '../members.ts'
 import { keys, sessions, tickets } from './credentials.ts'
 import { identities } from './identities.ts'
 import { password } from './password.ts'
-import { applicationPreferences, servicePreferences } from './preferences.ts'
+import { applicationPreferences, instrumentPreferences } from './preferences.ts'
 import { usage } from './usage.ts'
 
 export const userOut = z
@@ -73,7 +73,7 @@ const saving = (
       const saved = await saveUser(
         visit.ctx,
         actor,
-        { id: await userIdOf(visit), row: loaded },
+        { id: await requireUserId(visit), row: loaded },
         {
           changes: { name, email, admin, disabled, quotaBytes },
           password: body.password,
@@ -107,7 +107,7 @@ export const user: Resource<UserVisit> = {
     password,
     prefs: applicationPreferences,
     restore,
-    'service-prefs': servicePreferences,
+    'service-prefs': instrumentPreferences,
     sessions,
     tickets,
   },

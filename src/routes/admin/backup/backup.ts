@@ -10,7 +10,7 @@ import { findFile, type Key, readPart, startBackup } from '../../../services/adm
 import { SOURCES } from '../../../services/admin/backup/sources.ts'
 import { FORMAT, type Part } from '../../../shared/backup-format.ts'
 import { DOWNLOAD, download } from '../../items/download.ts'
-import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
+import { adminSessions, namePart, type PartVisit, requirePart } from './rules.ts'
 
 function keyIn(cursor: string, part: Part): Key {
   try {
@@ -28,7 +28,7 @@ const rows: Resource<PartVisit> = {
     query: z.strictObject({ cursor: z.string().optional() }),
     output: listOut(z.record(z.string(), z.unknown())),
     async handle(visit, { actor, query: { cursor } }) {
-      const part = partOf(visit)
+      const part = requirePart(visit)
       const page = await readPart(visit.ctx, actor, part, cursor === undefined ? cursor : keyIn(cursor, part))
       return listReply(visit, page, (_visit, row) => row)
     },

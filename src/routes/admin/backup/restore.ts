@@ -16,7 +16,7 @@ import {
 } from '../../../services/admin/backup/restoring.ts'
 import { restorePart } from '../../../services/admin/backup/writing.ts'
 import { FORMAT, MAX_RESTORE_BYTES, mostRestored, PARTS, sha256 } from '../../../shared/backup-format.ts'
-import { adminSessions, namePart, type PartVisit, partOf } from './rules.ts'
+import { adminSessions, namePart, type PartVisit, requirePart } from './rules.ts'
 
 // Far below 2^53, the largest exact integer in JSON, so that the sequence can go on growing after a restore.
 const lastSeq = z
@@ -49,7 +49,7 @@ const rows: Resource<PartVisit> = {
     body: json(z.strictObject({ items: z.array(z.unknown()) }), MAX_RESTORE_BYTES),
     output: z.object({ restored: z.int(), skipped: z.int() }),
     async handle(visit, { actor, body }) {
-      const part = partOf(visit)
+      const part = requirePart(visit)
       const { items } = validate(z.object({ items: z.array(PARTS[part]).max(mostRestored(part)) }), body)
       const restored = await restorePart(visit.ctx, actor, part, items)
       return { json: { restored, skipped: items.length - restored } }

@@ -15,7 +15,7 @@ export type PartVisit = Visit & { readonly part: string }
 
 export const namePart = (_visit: Visit, part: string): { part: string } => ({ part })
 
-export function partOf({ part }: PartVisit): Part {
+export function requirePart({ part }: PartVisit): Part {
   if (isPart(part)) return part
   throw notFound('A backup has no such part. If a newer release made it, upgrade this facility.')
 }

@@ -26,7 +26,7 @@ const LISTED_AWAITED = 200
 // this much, so that they lie above any cursor that the client can hold.
 const FEED_LEAP = 1_000_000_000
 
-export interface Beginning {
+export interface RestoreSource {
   readonly backupId: string
   /** The highest sequence numbers in the backup. New rows of this facility must get higher ones. */
   readonly lastItemSeq: number
@@ -80,7 +80,11 @@ function useUpNumbers(table: SQLiteTable, seq: number): Statement<void>[] {
 }
 
 /** Calling this again for the same backup changes nothing, and returns the existing restore. */
-export async function beginRestore(ctx: Context, caller: SessionCaller, from: Beginning): Promise<Restore> {
+export async function beginRestore(
+  ctx: Context,
+  caller: SessionCaller,
+  from: RestoreSource,
+): Promise<Restore> {
   const { backupId, lastItemSeq, lastChangeSeq, lastAuditSeq } = from
   const earlier = await ctx.db.read(findRestore())
   if (earlier?.backupId === backupId) return earlier

@@ -17,7 +17,7 @@ import { fingerprintOf, replay, scopedKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { stage, withAllStaged } from './staging.ts'
 
-export interface Description {
+export interface ItemDetails {
   readonly name: string | undefined
   readonly owner: UserId | undefined
   readonly contentType: string | undefined
@@ -37,16 +37,16 @@ export interface Submission {
   /**
    * Called after the bytes have been read, because the name, owner and metadata may follow them in the body.
    */
-  readonly describe: (measure: Measure) => Promise<Description>
+  readonly describe: (measure: Measure) => Promise<ItemDetails>
 }
 
 export interface Stored {
   readonly item: Item
-  readonly sent: Description
+  readonly sent: ItemDetails
   readonly replayed: boolean
 }
 
-type Received = Description & Measure
+type Received = ItemDetails & Measure
 
 const fingerprint = ({ sha256, name, owner, document }: Received): string =>
   fingerprintOf(sha256, name, owner, document?.sha256)
