@@ -51,7 +51,7 @@ it.each([
   ['JSON or OAuth body', () => facility.anonymous.post('/oauth/token', x(65_537))],
   ['Form in the console', () => atConsole('/sign-in', x(2 * MIB + 1))],
   ['Entries on a page of a list', () => ada.get('/data?limit=1001')],
-  ['`Content-Type` that is stored', async () => ada.put(await reserve(), 'x', typed(`image/${x(250)}`))],
+  ['`Content-Type` of stored content', async () => ada.put(await reserve(), 'x', typed(`image/${x(250)}`))],
   ['`Idempotency-Key`', () => ada.post('/data', undefined, { headers: { 'idempotency-key': x(256) } })],
   ['Id of a user, group or service', () => facility.admin.put(`/users/${x(65)}`, {})],
   ['Id of a user, group or service', () => facility.admin.put(`/groups/${x(65)}`, {})],
@@ -61,17 +61,17 @@ it.each([
   ["Name of an item; a service's description", () => service({ description: x(10_001) })],
   ['Password', () => facility.admin.put('/users/bo', { password: x(1025) })],
   ['File in one request, by default', async () => ada.put(await reserve(), x(100_001))],
-  ['File with tus', () => create(ada, 100 * 1024 * MIB + 1)],
+  ['File in a resumable upload', () => create(ada, 100 * 1024 * MIB + 1)],
   ['`Upload-Metadata`', () => create(ada, 1, { 'upload-metadata': `note ${x(16_384)}` })],
-  ['Headers of one such part', () => oneStep(part('data', 'x', `Note: ${x(16_384)}\r\n`))],
-  ['Text field of such an upload', () => oneStep(part('name', x(8193)) + part('data', 'x'))],
-  ["List of files for the console's upload", () => atConsole('/upload/pairs', x(2 * MIB + 1))],
+  ['Headers of a part of a one-step upload', () => oneStep(part('data', 'x', `Note: ${x(16_384)}\r\n`))],
+  ['Text field of a one-step upload', () => oneStep(part('name', x(8193)) + part('data', 'x'))],
+  ['File names in one upload from the console', () => atConsole('/upload/pairs', x(2 * MIB + 1))],
   ["A user's files in all", async () => create(await facility.user('poor', { quota_bytes: 1 }), 2)],
   [
     'Users, or groups, that an item is shared with',
     () => ada.put(`${item}/sharing`, { users: many(101, (n) => `u${n}`) }),
   ],
-  ['Document', () => ada.put(`${item}/metadata`, x(MIB + 1))],
+  ['Metadata document', () => ada.put(`${item}/metadata`, x(MIB + 1))],
   [
     'Nesting of YAML',
     () => ada.put(`${item}/metadata`, '['.repeat(501) + ']'.repeat(501), typed('application/yaml')),
@@ -81,9 +81,9 @@ it.each([
     () => ada.patch(`${item}/metadata`, `${'{"a":'.repeat(100_000)}1${'}'.repeat(100_000)}`),
   ],
   ['Query', () => search(x(2001))],
-  ['Conditions', () => search(many(17, (n) => `k${n}=1`).join(' '))],
-  ['Columns of a table', () => ada.get(`/data?fields=${many(17, (n) => `k${n}`)}`)],
-  ['Alternatives in a condition', () => search(`k=${many(33, String).join('|')}`)],
+  ['Conditions in a query', () => search(many(17, (n) => `k${n}=1`).join(' '))],
+  ['Metadata columns in a table of results', () => ada.get(`/data?fields=${many(17, (n) => `k${n}`)}`)],
+  ['Alternative values in a condition', () => search(`k=${many(33, String).join('|')}`)],
   [
     'Keys of a term',
     () => facility.admin.put('/vocabulary/wide', { keys: many(51, (n) => ({ key: `k${n}` })) }),
@@ -95,18 +95,18 @@ it.each([
   ['Size of an export, by default', () => ada.get('/export')],
   ['Roster', () => roster(x(2 * MIB + 1))],
   ['Rows of a roster', () => roster(`id\n${many(5001, (n) => `u${n}\n`).join('')}`)],
-  ['Groups in such a row', () => roster([{ id: 'bo', groups: many(21, (n) => `g${n}`) }])],
+  ['Groups in a row of a roster', () => roster([{ id: 'bo', groups: many(21, (n) => `g${n}`) }])],
   [
     'Blank or uneven rows within a roster',
     () => roster(`id,name\n${many(20_001, (n) => `u${n}\n`).join('')}a,b\n`),
   ],
   ['Columns of a roster', () => roster(`id${','.repeat(16_384)}\nbo\n`)],
   ['Set of preferences', () => ada.put('/users/me/prefs/scope', x(256 * 1024 + 1))],
-  ['Sets of one user', () => untilRefused(200, (n) => ada.put(`/users/me/prefs/a${n}`, 'x'))],
+  ['Sets of preferences for one user', () => untilRefused(200, (n) => ada.put(`/users/me/prefs/a${n}`, 'x'))],
   ['Life of a ticket', () => service({ max_ticket_ttl: 2_592_001 })],
-  ['Page of a restore', () => facility.admin.post('/admin/restore/users', x(1_500_001))],
+  ['One request while restoring a backup', () => facility.admin.post('/admin/restore/users', x(1_500_001))],
   [
-    'Waiting devices of a network or service',
+    'Unapproved device codes per network or instrument',
     () =>
       untilRefused(60, () => facility.anonymous.post('/oauth/device_authorization', 'client_id=matisse-cli')),
   ],
@@ -117,9 +117,13 @@ it.each([
 })
 
 it.each([
-  ['Call', x(2 * MIB + 1), '2097152'],
-  ['Nesting', envelope('search', '<array><data><value>'.repeat(70)), '200'],
-  ['Elements', envelope('search', `<array><data>${'<value/>'.repeat(200_001)}</data></array>`), '200000'],
+  ['XML-RPC call', x(2 * MIB + 1), '2097152'],
+  ['Nesting of a call', envelope('search', '<array><data><value>'.repeat(70)), '200'],
+  [
+    'XML elements in a call',
+    envelope('search', `<array><data>${'<value/>'.repeat(200_001)}</data></array>`),
+    '200000',
+  ],
 ])('answers with a fault past the limit of XML-RPC: %s', async (name, call, limit) => {
   const { status, text } = await ada.post('/RPC2', call)
   expect(ROWS.find((cells) => cells[1] === name)?.[3]).toBe('a fault')
