@@ -5,7 +5,7 @@ import { agreement, vars } from '../access/histories.ts'
 
 /** SQL and the names of members survive minifying, so that is where the bugs go. */
 const planting = (right, wrong) => (build) => {
-  const holds = ({ contents }) => typeof contents === 'string' && contents.includes(right)
+  const holds = ({ contents }) => typeof contents === 'string' && contents.replace(right, wrong) !== contents
   expect(build.modules.some(holds)).toBe(true)
   const plant = (module) => ({ ...module, contents: module.contents.replaceAll(right, wrong) })
   return { ...build, modules: build.modules.map((module) => (holds(module) ? plant(module) : module)) }
@@ -16,7 +16,8 @@ it.each([
   ['a link opens an item in the trash', " <> 'trashed'", " <> 'nothing'"],
   ['a share outlives its user', "select 'user:' || id from", "select 'nobody:' || id from"],
   ['a share outlives its group', "select 'group:' || id from", "select 'nobody:' || id from"],
-  ['a patch quotes metadata to a key that only writes', 'ownPart:', 'unused:'],
+  // Only where the member is read, since renaming it everywhere would change nothing.
+  ['a patch quotes metadata to a key that only writes', /ownPart(?=:[^}]+\}=)/g, 'unused'],
   ['a write answers a write-only key with the name', 'name:"",size:null', 'size:null'],
   [
     'an embargo hides nothing from the sitemap',
