@@ -66,7 +66,7 @@ async function readRows(facility: Facility, folder: string, outline: Outline): P
   }
   return new Snapshot(folder, {
     format: FOLDER_FORMAT,
-    rows_format: outline.format,
+    records_format: outline.format,
     facility: facility.api.url,
     facility_id: outline.facility_id ?? null,
     series: null,

@@ -83,7 +83,7 @@ function reportDamage({ files }: Snapshot, damaged: ItemFile[], goesOn: boolean)
 async function begin(facility: Facility, snapshot: Snapshot, backup: string): Promise<State> {
   const lastItem = await snapshot.highest('items', ({ seq }) => seq)
   return facility.post('/admin/restore', {
-    format: snapshot.manifest.rows_format,
+    format: snapshot.manifest.records_format,
     backup,
     // The feed also names items that have been purged.
     last_item_seq: Math.max(lastItem, await snapshot.highest('changes', ({ item_seq }) => item_seq)),

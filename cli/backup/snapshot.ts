@@ -18,7 +18,7 @@ export const FOLDER_FORMAT = 2
 // The defaults are for format 1.
 const manifestSchema = z.object({
   format: z.int().min(1),
-  rows_format: z.int().min(1).default(1),
+  records_format: z.int().min(1).default(1),
   /** The address at which it was backed up. */
   facility: z.string(),
   /** Null if the facility ran a release without one. */
@@ -89,7 +89,11 @@ export async function readSnapshot(folder: string, name: string): Promise<Saved>
   const id = await sha256Of([text])
   if (id.slice(0, 16) !== NAME.exec(name)?.[1]) throw new DamagedManifestError(name)
   const found = JSON.parse(text)
-  if (found.format > FOLDER_FORMAT || found.rows_format > FORMAT || !Object.keys(found.parts).every(isPart))
+  if (
+    found.format > FOLDER_FORMAT ||
+    found.records_format > FORMAT ||
+    !Object.keys(found.parts).every(isPart)
+  )
     throw newerRelease(name)
   const snapshot = new Snapshot(folder, manifestSchema.parse(found))
   return { snapshot, name, serial: Number.parseInt(name, 10), id }

@@ -82,7 +82,7 @@ describe('a folder of one facility', () => {
     expect((await folder.backUp(real, { keep: 2 })).stderr).toBe('')
     expect([folder.serials(), folder.holds('outdated')]).toEqual([[2, 3], false])
     const { facility_id, format } = await made(real.admin.get('/admin/backup'))
-    expect([format, folder.read(-1)]).toMatchObject([1, { format: 2, rows_format: 1, facility_id }])
+    expect([format, folder.read(-1)]).toMatchObject([1, { format: 2, records_format: 1, facility_id }])
   })
 
   it.each([
