@@ -87,7 +87,7 @@ export function ownership(
 }
 
 /**
- * The only function that inserts into `items`, for uploads and for a restore. It counts the rows against
+ * The only function that creates items, for uploads and for a restore. It counts the rows against
  * their owners' allowances. An existing row stays as it is, so that a restore may send a page twice.
  */
 export function createItems(rows: readonly (typeof items.$inferInsert)[]): Statement<void>[] {

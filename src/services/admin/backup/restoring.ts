@@ -1,7 +1,6 @@
 // Begins and finishes a restore, and has the guards for the time in between. writing.ts inserts the rows.
 
-import { and, getTableName, lt, type SQL, sql } from 'drizzle-orm'
-import type { SQLiteTable } from 'drizzle-orm/sqlite-core'
+import { and, eq, lt, type SQL, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
@@ -17,7 +16,7 @@ import { INDEX_VERSION } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
 import { CREDENTIAL_PARTS, PART_NAMES, type Part } from '../../../shared/backup-format.ts'
 import { awaitedItems } from '../../items/bytes/awaited.ts'
-import { isUnexpired } from '../../items/items.ts'
+import { isUnexpired, newItem } from '../../items/items.ts'
 import { dropRevivedShares } from '../../stale-shares.ts'
 import { SOURCES } from './sources.ts'
 
@@ -69,13 +68,19 @@ function isEmpty(): SQL {
   return sql.join([...unused, sql`not exists (select 1 from ${users} limit 1 offset 1)`], sql` and `)
 }
 
-/** Makes SQLite number the new rows of an AUTOINCREMENT table from above `seq`. */
-function useUpNumbers(table: SQLiteTable, seq: number): Statement<void>[] {
-  const name = getTableName(table)
+/**
+ * Makes SQLite number new items and changes from above these numbers. It never reuses the number of a row
+ * that it has seen, so a placeholder is inserted and deleted at once.
+ */
+function useUpNumbers(caller: SessionCaller, itemSeq: number, changeSeq: number): Statement<void>[] {
+  const placeholder = { id: crypto.randomUUID(), state: 'pending', seq: itemSeq } as const
+  const { row } = newItem(caller, { owner: undefined, name: undefined }, placeholder)
+  const change = { seq: changeSeq, at: 0, itemSeq, itemId: row.id, ownerId: row.ownerId }
   return [
-    run(sql`insert into sqlite_sequence (name, seq) select ${name}, 0
-      where not exists (select 1 from sqlite_sequence where name = ${name})`),
-    run(sql`update sqlite_sequence set seq = max(seq, cast(${seq} as integer)) where name = ${name}`),
+    run(orm.insert(items).values(row)),
+    run(orm.delete(items).where(eq(items.id, row.id))),
+    run(orm.insert(changes).values({ ...change, cause: 'upload' })),
+    run(orm.delete(changes).where(eq(changes.seq, changeSeq))),
   ]
 }
 
@@ -102,8 +107,7 @@ export async function beginRestore(
     ...recheck(caller),
     must(isEmpty(), notEmpty),
     run(orm.insert(restores).values(restore)),
-    ...useUpNumbers(items, lastItemSeq),
-    ...useUpNumbers(changes, lastChangeSeq + FEED_LEAP),
+    ...useUpNumbers(caller, lastItemSeq, lastChangeSeq + FEED_LEAP),
     auditEntry(ctx, caller, 'restore.start', { backup: backupId }),
     // Renumber this facility's own audit log to follow the backup's. Going through negative numbers keeps
     // `seq` unique at every step.
