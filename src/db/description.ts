@@ -45,23 +45,25 @@ export interface BackupPart {
 /** What can be deleted, as the API calls it. A `service` is an instrument. */
 export type Parent = 'user' | 'group' | 'service' | 'item'
 
-export interface Reference {
-  readonly to: Parent
+export type Reference = {
   /** Holds the parent's id, or an item's number if it is an integer. */
   readonly column: SQLiteColumn
   /**
    * If `column` can name several kinds of parent, this column says which. Its value is compared with `to`.
    */
   readonly kind?: SQLiteColumn
-  readonly onDelete: OnDelete
-}
+} & (
+  | { readonly to: Exclude<Parent, 'item'>; readonly onDelete: OnDelete }
+  // The sweep purges items with nobody to refuse, and leaves no row behind to be a parent.
+  | { readonly to: 'item'; readonly onDelete: 'delete' | 'ignore' }
+)
 
 export type OnDelete =
   /** The rows go with their parent. */
   | 'delete'
-  /** For credentials, which stop working at once and are swept later. */
+  /** Only for `credentials`, which stop working at once and are swept later. */
   | 'end'
-  /** For shares, which can be too many for one batch, and whose removal is reported to the items' owners. */
+  /** Only for `shares`, which can be too many for one batch, and whose removal the items' owners hear of. */
   | 'unshare'
   /** The rows stay. A deleted user, group or instrument keeps its own row, so they still have a parent. */
   | 'keep'

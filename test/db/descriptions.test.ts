@@ -60,6 +60,14 @@ it('says of every column that names a user, a group, an instrument or an item wh
   expect([...keyed, ...named].filter((name) => !described.includes(name))).toEqual([])
 })
 
+it.each([
+  ['end', 'credentials'],
+  ['unshare', 'shares'],
+])("has the action '%s' only on the table that it acts on, %s", (action, name) => {
+  const using = TABLES.filter(({ references = [] }) => references.some(({ onDelete }) => onDelete === action))
+  expect(using.map(({ table }) => getTableName(table))).toEqual([name])
+})
+
 it('says which tables the migrations make without row ids', () => {
   const made = [...readMigrations().values()].join().matchAll(/CREATE TABLE `(\w+)`[^;]*WITHOUT ROWID/g)
   const described = TABLES.filter(({ withoutRowid }) => withoutRowid).map(({ table }) => getTableName(table))

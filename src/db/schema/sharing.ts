@@ -36,6 +36,8 @@ export const aboutShares: Description = {
   ],
   rules: [[`audience glob 'user:?*' or audience glob 'group:?*'`, 'audience is no user or group']],
   withoutRowid: true,
+  // The rows are tiny, and a slice of 50 items can have 200 each.
+  deletedRows: 10_000,
 }
 
 /**

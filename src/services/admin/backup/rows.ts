@@ -38,14 +38,16 @@ function requirementsOf(part: Part): Requirement[] {
   // A password has no table of its own. It is written into its user's row.
   if (part === 'passwords') return [[users.id, ({ user }) => user]]
   const { columns, references = [] } = SOURCES[part]
-  const fieldOf = (wanted: SQLiteColumn): string =>
-    Object.keys(columns).find((field) => columns[field] === wanted) ?? ''
+  const fieldOf = (wanted: SQLiteColumn): string | undefined =>
+    Object.keys(columns).find((field) => columns[field] === wanted)
   return references
     .filter(({ onDelete }) => onDelete !== 'ignore' && onDelete !== 'unshare')
-    .map(({ to, column, kind }) => {
+    .flatMap(({ to, column, kind }): Requirement[] => {
       const [field, kindField] = [fieldOf(column), kind && fieldOf(kind)]
+      // A column that the backup leaves out names no parent.
+      if (field === undefined) return []
       const parent = column.dataType === 'number' ? items.seq : PARENTS[to].id
-      return [parent, (row) => (kindField === undefined || row[kindField] === to ? row[field] : null)]
+      return [[parent, (row) => (kindField === undefined || row[kindField] === to ? row[field] : null)]]
     })
 }
 
