@@ -27,10 +27,11 @@ const number = (value: number): string => value.toLocaleString('en')
 const labelOf = ({ id, title, deleted }: InstrumentFigures): string =>
   id === '' ? 'Not from an instrument' : `${title ?? id}${deleted ? ' (deleted)' : ''}`
 
-const Figure = ({ label, value }: { label: string; value: string }): Child => (
+const Figure = ({ label, value, limit }: { label: string; value: string; limit?: string }): Child => (
   <div class="card">
     <dt>{label}</dt>
     <dd>{value}</dd>
+    {limit && <dd class="limit">of {limit}</dd>}
   </div>
 )
 
@@ -77,7 +78,7 @@ async function page({ ctx }: Visit): Promise<Page> {
           <Figure label="Items" value={number(items.count)} />
           <Figure label="In the trash" value={formatBytes(trash.bytes)} />
           <Figure label="Users" value={`${number(count)}${exact ? '' : '+'}`} />
-          <Figure label={`Database, of ${formatBytes(room.limitBytes)}`} value={formatBytes(room.bytes)} />
+          <Figure label="Database" value={formatBytes(room.bytes)} limit={formatBytes(room.limitBytes)} />
         </dl>
         <div class="charts">
           <BarChart
