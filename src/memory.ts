@@ -136,7 +136,7 @@ export class Memory {
     return make()
   }
 
-  /** Says whether anything was held. */
+  /** Gives back what this request holds for `use`. Returns whether it held anything. */
   release(use: Use): boolean {
     const share = this.#shares.get(use)
     if (share) shares.delete(share)

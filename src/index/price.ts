@@ -49,7 +49,7 @@ function sum(parts: readonly SQL[]): SQL {
 
 /**
  * The most rows that D1 may read to learn whether the current row of `items` is shared with the caller: one
- * seek for each of the caller's groups.
+ * seek for the user, and one for each of their groups.
  */
 export function priceOfSharing(caller: Caller): SQL {
   const [held, reader] = [heldBy(caller), sharedReader(caller)]

@@ -30,7 +30,7 @@ export const mayMakeCredentials = (caller: Caller, user: UserId | undefined): bo
 export const mayManage = (caller: Caller, manages: boolean): boolean =>
   isAdmin(caller) || (hasScope(caller, 'admin') && manages)
 
-/** For a directory that is not public. */
+/** Who may list the instruments when `PUBLIC_DIRECTORY` is off. */
 export const mayReadDirectory = (caller: Caller): boolean =>
   caller.kind !== 'anonymous' && caller.kind !== 'ticket'
 

@@ -77,7 +77,7 @@ export function ownership(
   }
   if (caller.kind === 'service_key') {
     const refusal = (): Problem =>
-      forbidden(`${ownerId} is no user with access to ${caller.serviceId}.`, 'no_access')
+      forbidden(`${ownerId} has no access to ${caller.serviceId}, or is not a user.`, 'no_access')
     return { ownerId, check: must(sql`${accessUntil(ownerId, caller.serviceId, Date.now())} > 0`, refusal) }
   }
   if (ownerId !== caller.userId && !isAdmin(caller)) {

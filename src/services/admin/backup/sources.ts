@@ -36,9 +36,9 @@ function requireSource(part: Part): Source {
 }
 
 // The order of reading matters, because the facility may be in use. Items are read before their owners and
-// instruments, whose rows are never removed, so every item's parents are in the backup. Rights and keys come
-// next, so that a user who is backed up as dismissed is backed up without them. The change feed and the audit
-// log come last, so that they cover everything in the other parts.
+// instruments, whose rows are never removed, so every item's parents are in the backup. Rights and keys are
+// read after users, so a user who is backed up as deleted has none. The change feed and the audit log come
+// last, so that they cover everything in the other parts. The parts in between keep the order of `PARTS`.
 const READ_FIRST: readonly Part[] = ['items', 'shares', 'revisions']
 const READ_LAST: readonly Part[] = ['passwords', 'identities', 'keys', 'changes', 'audit']
 const READ_BETWEEN = PART_NAMES.filter((part) => !READ_FIRST.includes(part) && !READ_LAST.includes(part))

@@ -117,7 +117,8 @@ const wrongSize = (reference: Reference, size: number | undefined): Finding[] =>
     : [damage('object_altered', reference, `has ${size} bytes, not ${reference.size}`)]
 
 function endangered(reference: Reference): Finding {
-  // If the referring row has been deleted meanwhile, the object is orphaned, and the next check reports it.
+  // The repair removes the sweep's note. If the item is purged before then, the object is left with no row,
+  // and the next check reports it.
   const repair = [run(orm.delete(looseObjects).where(eq(looseObjects.key, reference.key)))]
   return { ...damage('object_endangered', reference, 'is marked for the sweep'), repair }
 }
