@@ -59,7 +59,8 @@ function scenarioOf(method: string, path: string, row: Row): Scenario {
         if (reply.status < 500) return expectDone(reply.status, state)
         // It was done without the client's knowing. Another request may be refused, or make a second one.
         if (isDeepStrictEqual(state, clean.state)) return expect((await send()).status).toBeLessThan(500)
-        expect(differences(state, before), 'what was half done').toEqual({})
+        // The sweep commits each kind of expired row on its own, so that a full database cannot block it.
+        if (path !== '/admin/sweep') expect(differences(state, before), 'what was half done').toEqual({})
         const again = await send()
         await rig.facility.settle()
         expectDone(again.status, await rig.state())
