@@ -1,6 +1,6 @@
 import { usageError } from '../errors.ts'
 import { ApiError, hasCode } from './errors.ts'
-import { type Answer, type Exchange, exchange } from './exchange.ts'
+import { type Answer, type Exchange, exchange, USER_AGENT } from './exchange.ts'
 import { recogniseFacility } from './recognise.ts'
 import { retrying } from './retrying.ts'
 
@@ -77,7 +77,7 @@ export class Api {
       ...(json !== undefined && { body: JSON.stringify(json) }),
       headers: {
         accept: 'application/json, */*;q=0.5',
-        'user-agent': 'matisse-cli',
+        'user-agent': USER_AGENT,
         ...(this.#authorization && { authorization: this.#authorization }),
         ...(json !== undefined && { 'content-type': 'application/json' }),
         ...rest.headers,

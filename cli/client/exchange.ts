@@ -98,3 +98,5 @@ export function exchange(method: string, url: URL, options: Exchange): Promise<A
     source.pipe(request)
   })
 }
+
+export const USER_AGENT = 'matisse-cli'

@@ -2,14 +2,14 @@
 // address, such as another application on the same host. Only HTTPS helps against a server that lies.
 
 import { ApiError, isTransient, NoFacilityError } from './errors.ts'
-import { type Answer, exchange } from './exchange.ts'
+import { type Answer, exchange, USER_AGENT } from './exchange.ts'
 
 // A facility's root document is about 2 kB. Another server's answer may be endless.
 const MAX_ROOT_BYTES = 64 * 1024
 
 /** Fetches `/` without a credential, and throws unless the answer is what every release of Matisse gives. */
 export async function recogniseFacility(origin: string): Promise<void> {
-  const headers = { accept: 'application/json', 'user-agent': 'matisse-cli' }
+  const headers = { accept: 'application/json', 'user-agent': USER_AGENT }
   const answer = await exchange('GET', new URL(origin), { headers })
   const body = await startOf(answer)
   if (answer.status === 200 && isFacilityRoot(body)) return

@@ -1,4 +1,5 @@
 import type { Visit } from '../contracts/visit.ts'
+import { onlyReads } from '../http/resource.ts'
 import type { Problem } from '../problem.ts'
 import { goTo, HOME, localPath, withQuery } from './navigation.ts'
 import { SIGN_IN } from './paths.ts'
@@ -19,7 +20,7 @@ export async function errorPage(
 ): Promise<Response> {
   const { url, request } = visit
   if (status === 401) {
-    const isPage = request.method === 'GET' || request.method === 'HEAD'
+    const isPage = onlyReads(request)
     // A form's action may have no page of its own, so after signing in return to the page with the form.
     const wanted = isPage ? url : URL.parse(request.headers.get('Referer') ?? '')
     const next = wanted ? localPath(wanted.pathname + wanted.search) : undefined

@@ -10,6 +10,7 @@ import {
 } from '../auth/credentials/authorization-header.ts'
 import { isSessionToken } from '../auth/credentials/tokens.ts'
 import type { Config } from '../config.ts'
+import { onlyReads } from '../http/resource.ts'
 
 interface Place {
   readonly request: Request
@@ -63,7 +64,7 @@ export function presentedBy(place: Place, config: Config): Presented {
   if (header !== null && !isBasic) return parseAuthorization(header)
 
   const session = readCookie(place, SESSION_COOKIE)
-  const sender = request.method === 'GET' || request.method === 'HEAD' ? 'us' : senderOf(place)
+  const sender = onlyReads(request) ? 'us' : senderOf(place)
   const refused = (): Presented => ({ kind: 'malformed', problem: crossSite() })
   if (isSessionToken(session)) {
     if (sender === 'other') return refused()

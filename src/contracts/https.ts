@@ -3,6 +3,7 @@
 
 import ipaddr from 'ipaddr.js'
 import type { Context } from '../context.ts'
+import { onlyReads } from '../http/resource.ts'
 import { forbidden, Problem } from '../problem.ts'
 import { isSafeUrl } from '../shared/variables.ts'
 
@@ -22,10 +23,9 @@ export function requireHttps(request: Request, url: URL, { config, address }: Co
   if (url.protocol === 'https:' || !origin?.startsWith('https:')) return
   // A load balancer asks for /health without TLS, and sends no secret.
   if (isSafeUrl(url.href) || url.pathname === '/health' || isFromLocalProxy(request, address)) return
-  const onlyReads = request.method === 'GET' || request.method === 'HEAD'
   // Only reads without a credential are redirected. A script would follow the redirect silently, and go on
   // sending its secret unencrypted.
-  if (onlyReads && !request.headers.has('Authorization')) {
+  if (onlyReads(request) && !request.headers.has('Authorization')) {
     const headers = { Location: origin + url.pathname + url.search }
     throw new Problem(308, 'https_required', `This facility is at ${origin}.`, { headers })
   }

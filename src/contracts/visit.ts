@@ -5,6 +5,7 @@ import { Authentication } from '../auth/authentication.ts'
 import { type Presented, presentedToken } from '../auth/credentials/authorization-header.ts'
 import type { Context } from '../context.ts'
 import type { Arrival } from '../http/operation.ts'
+import { onlyReads } from '../http/resource.ts'
 import { presentedBy } from './browser.ts'
 import { requireHttps } from './https.ts'
 
@@ -31,7 +32,7 @@ export function arrive(request: Request, ctx: Context, menu: Visit['menu']): Vis
   requireHttps(request, url, ctx)
   const origin = ctx.config.PUBLIC_URL ?? url.origin
   const presented = presentedBy({ request, origin }, ctx.config)
-  const auth = new Authentication(ctx, presented, request.method === 'GET' || request.method === 'HEAD')
+  const auth = new Authentication(ctx, presented, onlyReads(request))
   return { request, url, ctx, auth, origin, menu }
 }
 

@@ -90,3 +90,5 @@ export function exported<V>(resource: Resource<V>, name: string): Resource<V> | 
   const child = resource.exports && Object.hasOwn(resource.exports, name) ? resource.exports[name] : undefined
   return typeof child === 'function' ? child() : child
 }
+
+export const onlyReads = ({ method }: Request): boolean => method === 'GET' || method === 'HEAD'

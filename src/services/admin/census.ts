@@ -12,6 +12,7 @@ import { today } from '../instruments/daily-use.ts'
 // Things without a running total are counted row by row, up to this many.
 const MAX_COUNTED_ROWS = 10_000
 
+// For the console, which may not import the schema.
 export { RECENT_DAYS }
 
 export type Holding = Omit<typeof totals.$inferSelect, 'scope' | 'metadataBytes'>

@@ -33,7 +33,7 @@ async function receive(ctx: Context, upload: Upload, { chunks, length, checked }
     for await (const bytes of limited(chunks, room, overLength)) await writer.write(bytes)
     return await writer.commit()
   } catch (error) {
-    const wasCut = hasCode(error, 'incomplete_body') || hasCode(error, 'busy')
+    const wasCut = hasCode(error, 'incomplete_body', 'busy')
     // R2 or D1 has failed. If the cause is that the upload was ended meanwhile, these guards report that
     // instead.
     if (!isRefusal(error) && !wasCut) await ctx.db.commit(...stillAt(writer.committed))
