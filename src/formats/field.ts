@@ -19,8 +19,11 @@ export type Value =
   | { readonly type: 'text'; readonly doubt?: string }
   | { readonly type: 'number'; readonly decimal: Decimal }
   | { readonly type: 'quantity'; readonly decimal: Decimal; readonly unit: Unit }
-  /** `at` is in milliseconds since 1970. For a whole day it is that day's start. */
-  | { readonly type: 'date'; readonly at: number; readonly wholeDay: boolean }
+  /**
+   * `at` is in milliseconds since 1970, and for a whole day it is that day's start. Unless the date is `zoned`,
+   * it is a wall time in the facility's time zone, which readers do not know.
+   */
+  | { readonly type: 'date'; readonly at: number; readonly wholeDay: boolean; readonly zoned: boolean }
 
 export interface Field {
   /** The names as they were written, outermost first, without a unit that was taken out of them. */

@@ -2,6 +2,7 @@
 // each name in it from the environment. A name that ends in _SECRET or _PASSWORD is deployed as a secret.
 
 import * as z from 'zod'
+import { isTimeZone } from './time-zone.ts'
 
 export const MIN_SECRET_CHARS = 32
 
@@ -34,6 +35,7 @@ const variables = z.object({
   MATISSE_ADMIN_PASSWORD: z.string().optional(),
   PUBLIC_URL: origin.optional(),
   PUBLIC_DIRECTORY: z.stringbool().default(true),
+  TIME_ZONE: z.string().refine(isTimeZone, 'must be an IANA name, such as Europe/Berlin').default('UTC'),
   CORS_ORIGINS: z
     .string()
     .transform((list) => list.split(/[\s,]+/).filter(Boolean))

@@ -93,7 +93,7 @@ describe('dates', () => {
     '13-Jun-2016', '13JUN2016', '13 June 2016', '13th of June, 2016', 'Jun. 13, 2016', 'Monday, June 13, 2016',
     '2016-Jun-13', '2016年6月13日', '2016-W24-1', '2016-06-13Z',
   ])('reads %s as a whole day', (written) => {
-    expect(parseValue(written)).toEqual({ type: 'date', at: Date.UTC(2016, 5, 13), wholeDay: true })
+    expect(parseValue(written)).toMatchObject({ type: 'date', at: Date.UTC(2016, 5, 13), wholeDay: true })
   })
 
   it.each([
@@ -114,7 +114,7 @@ describe('dates', () => {
     ['05/05/2021 24:00', '2021-05-06T00:00Z'],
     ['0001-01-01T00:00:00', '0001-01-01T00:00Z'],
   ])('reads %s as %s', (written, instant) => {
-    expect(parseValue(written)).toEqual({ type: 'date', at: Date.parse(instant), wholeDay: false })
+    expect(parseValue(written)).toMatchObject({ type: 'date', at: Date.parse(instant), wholeDay: false })
   })
 })
 

@@ -39,7 +39,12 @@ export function parseDate(written: string): Value | undefined {
   if (parts.zone && !parts.sign && SHARED_ZONES.includes(parts.zone)) {
     return { type: 'text', doubt: `several time zones are called ${parts.zone.toUpperCase()}` }
   }
-  return { type: 'date', at: day + time - offset, wholeDay: !clock }
+  return {
+    type: 'date',
+    at: day + time - offset,
+    wholeDay: !clock,
+    zoned: Boolean(parts.zone ?? parts.sign ?? (found && !clock)),
+  }
 }
 
 /**

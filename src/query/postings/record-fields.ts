@@ -56,7 +56,7 @@ export function recordPostings(item: RecordFacts): Posting[] {
     size: { written: size, value: { type: 'quantity', decimal: size, unit: unitOf('B') } },
     created: {
       written: new Date(item.createdAt).toISOString(),
-      value: { type: 'date', at: item.createdAt, wholeDay: false },
+      value: { type: 'date', at: item.createdAt, wholeDay: false, zoned: true },
     },
   }
   const fields = Object.entries(facts).flatMap(([name, fact]) =>

@@ -1,0 +1,67 @@
+// Converts between instants and the facility's wall clock. Both are milliseconds since 1970: a wall time is
+// the instant at which a clock in UTC would show the same date and time.
+
+const DAY = 86_400_000
+const OFFSET = /(?<sign>[+-])(?<hours>\d+):(?<minutes>\d+)(?::(?<seconds>\d+))?$/
+
+const formats = new Map<string, Intl.DateTimeFormat>()
+
+/** Throws a RangeError for a zone that does not exist. */
+function formatFor(timeZone: string): Intl.DateTimeFormat {
+  const format =
+    formats.get(timeZone) ?? new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' })
+  formats.set(timeZone, format)
+  return format
+}
+
+export function isTimeZone(name: string): boolean {
+  try {
+    // Intl also takes an offset such as +01:00, which would ignore daylight saving.
+    return /^[a-z]/i.test(name) && Boolean(formatFor(name))
+  } catch {
+    return false
+  }
+}
+
+/** How far the zone's clocks are ahead of UTC at this instant. */
+function offsetAt(instant: number, zone: string): number {
+  if (zone === 'UTC') return 0
+  const {
+    sign,
+    hours = 0,
+    minutes = 0,
+    seconds = 0,
+  } = OFFSET.exec(formatFor(zone).format(instant))?.groups ?? {}
+  return (sign === '-' ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds))
+}
+
+export const toWallTime = (instant: number, zone: string): number => instant + offsetAt(instant, zone)
+
+/**
+ * A time that the clocks show twice is taken the first time. One that they skip is read with the offset from
+ * before the change, so 02:30 becomes 03:30.
+ */
+export function toInstant(wallTime: number, zone: string): number {
+  const [early, late] = [wallTime - offsetAt(wallTime - DAY, zone), wallTime - offsetAt(wallTime + DAY, zone)]
+  const fits = (instant: number): boolean => toWallTime(instant, zone) === wallTime
+  return early === late || fits(early) || !fits(late) ? early : late
+}
+
+/**
+ * Like `toInstant`, for thousands of times. Asking Intl is slow, so the offset is remembered for each day on
+ * which it does not change.
+ */
+export function instantsIn(zone: string): (wallTime: number) => number {
+  if (zone === 'UTC') return (wallTime) => wallTime
+  const offsets = new Map<number, number | null>()
+  return (wallTime) => {
+    const day = Math.floor(wallTime / DAY) * DAY
+    let offset = offsets.get(day)
+    if (offset === undefined) {
+      const before = offsetAt(day - DAY, zone)
+      offset = before === offsetAt(day + 2 * DAY, zone) ? before : null
+      offsets.set(day, offset)
+    }
+    return offset === null ? toInstant(wallTime, zone) : wallTime - offset
+  }
+}
