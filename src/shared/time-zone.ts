@@ -2,6 +2,7 @@
 // the instant at which a clock in UTC would show the same date and time.
 
 const DAY = 86_400_000
+const LAST_INSTANT = 8_640_000_000_000_000
 const OFFSET = /(?<sign>[+-])(?<hours>\d+):(?<minutes>\d+)(?::(?<seconds>\d+))?$/
 
 const formats = new Map<string, Intl.DateTimeFormat>()
@@ -14,10 +15,14 @@ function formatFor(timeZone: string): Intl.DateTimeFormat {
   return format
 }
 
+/** Whether the facility has said where it is. With the default, the console and the command use their reader's zone. */
+export const isChosen = (zone: string): boolean => zone !== 'UTC'
+
 export function isTimeZone(name: string): boolean {
+  // Intl also takes offsets, which ignore daylight saving, and abbreviations, of which BST means Bangladesh.
+  if (!/^[a-z]/i.test(name) || /^[a-z]{3}$/i.test(name)) return name === 'UTC'
   try {
-    // Intl also takes an offset such as +01:00, which would ignore daylight saving.
-    return /^[a-z]/i.test(name) && Boolean(formatFor(name))
+    return Boolean(formatFor(name))
   } catch {
     return false
   }
@@ -26,16 +31,26 @@ export function isTimeZone(name: string): boolean {
 /** How far the zone's clocks are ahead of UTC at this instant. */
 function offsetAt(instant: number, zone: string): number {
   if (zone === 'UTC') return 0
+  // Intl throws beyond the range of a Date, which the open end of a period may reach.
+  const within = Math.max(-LAST_INSTANT, Math.min(instant, LAST_INSTANT))
   const {
     sign,
     hours = 0,
     minutes = 0,
     seconds = 0,
-  } = OFFSET.exec(formatFor(zone).format(instant))?.groups ?? {}
+  } = OFFSET.exec(formatFor(zone).format(within))?.groups ?? {}
   return (sign === '-' ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds))
 }
 
 export const toWallTime = (instant: number, zone: string): number => instant + offsetAt(instant, zone)
+
+/** The day that the zone's calendars show, counted from 1 January 1970. */
+export const dayNumberAt = (instant: number, zone: string): number =>
+  Math.floor(toWallTime(instant, zone) / DAY)
+
+/** The day that the zone's calendars show, as YYYY-MM-DD. */
+export const dayAt = (instant: number, zone: string): string =>
+  new Date(toWallTime(instant, zone)).toISOString().replace(/T.*/, '')
 
 /**
  * A time that the clocks show twice is taken the first time. One that they skip is read with the offset from

@@ -116,6 +116,27 @@ describe('dates', () => {
   ])('reads %s as %s', (written, instant) => {
     expect(parseValue(written)).toMatchObject({ type: 'date', at: Date.parse(instant), wholeDay: false })
   })
+
+  // biome-ignore format: a table
+  it.each([
+    '2016-06-13', '13-Jun-2016', '13JUN2016', 'Monday, June 13, 2016', '2016年6月13日', '2016-W24-1', '2016:06:13',
+    '2016-06-13T09:30', '2016-06-13 09:30:15.250', '2016-06-13_09:30', '20160613T093015', '2016-06-13T09',
+    '2016:06:13 09:30:15', '13 June 2016 14h:22m:31s', 'June 13, 2016 at 9:30 PM', '9:30 am 13-Jun-2016',
+    'Mon Jun 13 09:30:15 2016', '13.06.2016 - 09:30', '2016-06-13 24:00',
+  ])('notes that %s has no zone', (written) => {
+    expect(parseValue(written)).toMatchObject({ type: 'date', zoned: false })
+  })
+
+  // biome-ignore format: a table
+  it.each([
+    '2016-06-13Z', '2016-06-13+02:00', '2016-06-13-00:00', '2016-06-13T09:30Z', '2016-06-13T09:30:15+00:00',
+    '2016-06-13T09:30-08', '2016-06-13T09:30−0330', '20160613T093015Z', '20160613T0930+0200', '2016-06-13 09:30 UTC',
+    '2016-06-13 09:30 CEST', '2016:06:13 09:30:15+02:00', 'Mon, 13 Jun 2016 09:30:15 GMT', 'Mon Jun 13 09:30:15 PDT 2016',
+    'June 13, 2016 9:30 PM EST', 'Mon Jun 13 2016 09:30:15 GMT+0200 (Central European Summer Time)',
+    '2016-06-13T09:30+02:00[Europe/Berlin]', '2016-06-13 09:30 +0530 IST',
+  ])('notes that %s has a zone', (written) => {
+    expect(parseValue(written)).toMatchObject({ type: 'date', zoned: true })
+  })
 })
 
 describe('text', () => {

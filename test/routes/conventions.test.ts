@@ -55,6 +55,7 @@ it('a misconfigured Worker answers 503, and names each variable without its valu
   const vars = {
     MATISSE_SECRET: 'hunter2',
     PUBLIC_URL: 'https://lab.example.org/hunter2',
+    TIME_ZONE: 'Europe/hunter2',
     CORS_ORIGINS: 'hunter2',
     DISPLAY_EXCEPTIONS: 'hunter2',
     MAX_PUT_BYTES: 'hunter2',
