@@ -75,7 +75,8 @@ export function action<V extends Visit, Actor, Values>(
     sent: Submitted,
     nonce: string | undefined,
   ): Promise<Response> {
-    const act = (): Promise<Response> => declared.act(visit, actor, valuesOf(form, sent))
+    const act = (): Promise<Response> =>
+      declared.act(visit, actor, valuesOf(form, sent, visit.ctx.config.TIME_ZONE))
     // Without a session cookie there is no form token, so repeats are not tracked.
     if (open || visit.auth.cookieHash === undefined) return act()
     if (nonce === undefined) throw staleForm()

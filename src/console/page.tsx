@@ -38,3 +38,5 @@ export function useScene(): Scene {
   if (!scene) throw new Error('This component needs to be inside a page.')
   return scene
 }
+
+export const useTimeZone = (): string => useScene().visit.ctx.config.TIME_ZONE

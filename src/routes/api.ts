@@ -5,6 +5,7 @@ import type { Visit } from '../contracts/visit.ts'
 import { prefers } from '../http/negotiate.ts'
 import { operation } from '../http/operation.ts'
 import type { Resource } from '../http/resource.ts'
+import { isChosen } from '../shared/time-zone.ts'
 import { groups } from './accounts/groups.ts'
 import { invitations } from './accounts/invitations.ts'
 import { sessions } from './accounts/sessions.ts'
@@ -86,11 +87,20 @@ export const api: Resource<Visit> = {
     tag: TAGS.site,
     status: [200, 302],
     allow: anyone,
-    output: z.object({ name: z.string(), url: z.url(), links: z.record(z.string(), z.string()) }),
-    handle({ origin, request }) {
+    output: z.object({
+      name: z.string(),
+      url: z.url(),
+      time_zone: z.string().optional().describe("The facility's time zone, unless it is `UTC`."),
+      links: z.record(z.string(), z.string()),
+    }),
+    handle({ ctx, origin, request }) {
       if (prefers(request, 'text/html')) return toPage('/console/')
       const links = Object.fromEntries(LINKS.map(([name, path]) => [name, origin + path]))
-      return { json: { name: 'Matisse', url: `${origin}/`, links }, headers: { Vary: 'Accept' } }
+      const zone = ctx.config.TIME_ZONE
+      return {
+        json: { name: 'Matisse', url: `${origin}/`, ...(isChosen(zone) && { time_zone: zone }), links },
+        headers: { Vary: 'Accept' },
+      }
     },
   }),
 }

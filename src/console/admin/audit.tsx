@@ -5,33 +5,41 @@ import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
 import type { InstrumentId } from '../../ids.ts'
 import { type AuditEntry, listAudit } from '../../services/admin/audit-log.ts'
+import { toInstant } from '../../shared/time-zone.ts'
 import { DAY } from '../../time.ts'
 import { view } from '../operations.ts'
+import { useTimeZone } from '../page.tsx'
 import { AUDIT } from '../paths.ts'
 import { type Column, More, Table } from '../ui/blocks.tsx'
 import { Time } from '../ui/values.tsx'
+import { formatTime } from '../ui/wall-clock.ts'
 import { inWords, TOPICS } from './audit-words.ts'
 
 const FILTERS = {
   actor: 'Done by',
   user: 'About the user',
   service: 'Instrument',
-  since: 'First day (UTC)',
-  until: 'Last day (UTC)',
+  since: 'First day',
+  until: 'Last day',
 }
 const isDay = (name: string): boolean => name === 'since' || name === 'until'
 
-function shown(value: unknown): string {
-  if (Array.isArray(value)) return value.map(shown).join(', ') || 'none'
+function shown(value: unknown, zone: string): string {
+  if (Array.isArray(value)) return value.map((entry) => shown(entry, zone)).join(', ') || 'none'
   if (typeof value !== 'string') return value === null ? 'none' : JSON.stringify(value)
-  return value.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d)[:.\d]+Z$/, '$1 $2 UTC')
+  const at = /^\d{4}-\d\d-\d\dT\d\d:\d\d[:.\d]+Z$/.test(value) ? Date.parse(value) : Number.NaN
+  return Number.isNaN(at) ? value : formatTime(at, zone)
 }
 
-const detailOf = ({ detail }: AuditEntry): string =>
+const detailOf = ({ detail }: AuditEntry, zone: string): string =>
   Object.entries(detail)
     .filter(([name]) => name !== 'id')
-    .map(([name, value]) => `${name.replaceAll('_', ' ')}: ${shown(value)}`)
+    .map(([name, value]) => `${name.replaceAll('_', ' ')}: ${shown(value, zone)}`)
     .join(' · ')
+
+const Detail = ({ entry }: { entry: AuditEntry }): Child => (
+  <p class="hint detail">{detailOf(entry, useTimeZone())}</p>
+)
 
 const COLUMNS: Column<AuditEntry>[] = [
   {
@@ -39,7 +47,7 @@ const COLUMNS: Column<AuditEntry>[] = [
     cell: (row) => (
       <>
         {inWords(row.action)}
-        <p class="hint detail">{detailOf(row)}</p>
+        <Detail entry={row} />
       </>
     ),
   },
@@ -109,7 +117,10 @@ export async function auditLog({ ctx, url }: Visit, path: string, only?: Instrum
       isDay(String(name)) ? 'Give a day, such as 2027-03-05.' : 'Give a short name, such as ada or sem-1.',
     ]),
   )
-  const names = Object.entries(FILTERS).filter(([name]) => !(only && name === 'service'))
+  const zone = ctx.config.TIME_ZONE
+  const names = Object.entries(FILTERS)
+    .filter(([name]) => !(only && name === 'service'))
+    .map(([name, label]) => [name, isDay(name) ? `${label} (${zone})` : label] as const)
   const filters = <Filters path={path} typed={url.searchParams} names={names} errors={errors} />
   if (!query)
     return [
@@ -120,10 +131,12 @@ export async function auditLog({ ctx, url }: Visit, path: string, only?: Instrum
     ]
 
   const instrument = only ?? query.service
-  const until = query.until === undefined ? undefined : query.until + DAY
+  // The days were parsed as if in UTC, which makes them wall times.
+  const since = query.since === undefined ? undefined : toInstant(query.since, zone)
+  const until = query.until === undefined ? undefined : toInstant(query.until + DAY, zone)
   const { rows, next } = await listAudit(
     ctx,
-    { ...query, until, services: instrument && [instrument] },
+    { ...query, since, until, services: instrument && [instrument] },
     query,
   )
   return [

@@ -64,7 +64,7 @@ async function page({ ctx }: Visit): Promise<Page> {
   const progress = db.defer(findProgress())
   const users = db.defer(countOf('users'))
   const largest = db.defer(largestUsers(LARGEST_USERS))
-  const instruments = await db.read(figuresByInstrument())
+  const instruments = await db.read(figuresByInstrument(ctx.config.TIME_ZONE))
   const { items, trash } = wholeOf(instruments)
   const { count, exact } = await users.get()
   const room = await findRoom(ctx)

@@ -7,6 +7,8 @@ const localTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', time
 /** @param {ParentNode} root */
 function showLocalTimes(root) {
   for (const time of root.querySelectorAll('time')) {
+    // The title names the facility's own zone, in which the time then stays.
+    if (time.title) continue
     time.title = time.textContent ?? ''
     time.textContent = localTime.format(new Date(time.dateTime))
   }

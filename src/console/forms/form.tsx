@@ -1,8 +1,8 @@
 // Renders a form with its token. After a refusal, the form shows what was typed and what is wrong with it.
 
 import type { Child } from 'hono/jsx'
-import { toRfc3339 } from '../../time.ts'
-import { useScene } from '../page.tsx'
+import { useScene, useTimeZone } from '../page.tsx'
+import { toMinute } from '../ui/wall-clock.ts'
 import type { Field, FormDefinition } from './define.ts'
 import { zoneOf } from './read.ts'
 import { newFormToken } from './token.ts'
@@ -25,10 +25,10 @@ function Proof(): Child {
 }
 
 /** A value as its widget would send it. A time is in milliseconds. */
-function asTyped({ widget }: Field, value: unknown): string[] {
+function asTyped({ widget }: Field, value: unknown, zone: string): string[] {
   if (value === undefined || value === null || value === false) return []
   if (Array.isArray(value)) return widget === 'list' ? [value.join(', ')] : value.map(String)
-  return [widget === 'time' && typeof value === 'number' ? toRfc3339(value).slice(0, 16) : String(value)]
+  return [widget === 'time' && typeof value === 'number' ? toMinute(value, zone) : String(value)]
 }
 
 interface FormProps<Values> {
@@ -47,11 +47,11 @@ export function Form<Values>({ of, to, values, submit, look = 'primary', inline 
   const failed = failure?.action === to ? failure : undefined
   const fields = of.fields()
   const has = (wanted: Field['widget']): boolean => fields.some(({ widget }) => widget === wanted)
-  const zone = zoneOf(failed?.typed ?? new Map())
+  const zone = zoneOf(failed?.typed ?? new Map(), useTimeZone())
   const typedIn = (field: Field): readonly string[] =>
     failed
       ? (failed.typed.get(field.name) ?? [])
-      : asTyped(field, values?.[field.name as keyof Values] ?? field.initial)
+      : asTyped(field, values?.[field.name as keyof Values] ?? field.initial, zone)
   return (
     <form
       method="post"

@@ -47,12 +47,17 @@ async function entriesOf(request: Request): Promise<Iterable<[string, string | F
 }
 
 /** Converts the form to the JSON that an API client would send, and validates it with the same schema. */
-export function valuesOf<Values>(form: FormDefinition<Values>, sent: Submitted): Values {
-  const entries = form.fields().map((field) => [field.name, jsonValue(field, sent)])
+export function valuesOf<Values>(
+  form: FormDefinition<Values>,
+  sent: Submitted,
+  facilityZone: string,
+): Values {
+  const zone = zoneOf(sent.typed, facilityZone)
+  const entries = form.fields().map((field) => [field.name, jsonValue(field, sent, zone)])
   return validate(form.schema, Object.fromEntries(entries.filter(([, value]) => value !== undefined)))
 }
 
-function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitted): unknown {
+function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitted, zone: string): unknown {
   const all = typed.get(name) ?? []
   if (widget === 'file') return files.get(name)
   if (widget === 'checkbox') return all.length > 0
@@ -65,11 +70,12 @@ function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitte
   const text = raw.replaceAll('\r\n', '\n').trim()
   if (text === '') return nullable ? null : undefined
   if (widget === 'number') return Number.isFinite(Number(text)) ? Number(text) : text
-  return widget === 'time' ? instantOf(name, text, zoneOf(typed)) : text
+  return widget === 'time' ? instantOf(name, text, zone) : text
 }
 
-/** enhance.js sends the browser's time zone. Without JavaScript, the form asks for times in UTC. */
-export const zoneOf = (typed: Submitted['typed']): string => typed.get('_zone')?.[0] || 'UTC'
+/** A form sends the zone that it has asked in: the facility's, or the browser's if enhance.js has replaced UTC. */
+export const zoneOf = (typed: Submitted['typed'], facilityZone: string): string =>
+  typed.get('_zone')?.[0] || facilityZone
 
 function instantOf(name: string, local: string, zone: string): string {
   try {

@@ -2,7 +2,10 @@
 
 import type { Child } from 'hono/jsx'
 import { formatBytes as plainBytes } from '../../shared/sizes.ts'
+import { isChosen } from '../../shared/time-zone.ts'
 import { toOptionalRfc3339 } from '../../time.ts'
+import { useTimeZone } from '../page.tsx'
+import { formatTime } from './wall-clock.ts'
 
 /** Uses a no-break space, so that the number and its unit stay on one line. */
 export const formatBytes = (bytes: number): string => plainBytes(bytes).replace(' ', '\u00a0')
@@ -10,13 +13,15 @@ export const formatBytes = (bytes: number): string => plainBytes(bytes).replace(
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 
-/** Rendered in UTC. enhance.js then converts it to the reader's time zone. */
+/** In the facility's time zone. If it has chosen none, enhance.js converts the time to the reader's. */
 export function Time({ at, otherwise = '–' }: { at: number | null; otherwise?: string }): Child {
+  const zone = useTimeZone()
   const instant = toOptionalRfc3339(at)
-  return instant ? (
-    <time datetime={instant}>{`${instant.slice(0, 16).replace('T', ' ')} UTC`}</time>
-  ) : (
-    otherwise
+  if (at === null || instant === null) return otherwise
+  return (
+    <time datetime={instant} title={isChosen(zone) ? zone : undefined}>
+      {formatTime(at, zone)}
+    </time>
   )
 }
 

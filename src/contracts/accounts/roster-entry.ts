@@ -2,6 +2,7 @@
 
 import * as z from 'zod'
 import { parseDay } from '../../formats/values/days.ts'
+import { instantsIn, isChosen } from '../../shared/time-zone.ts'
 import { DAY } from '../../time.ts'
 import * as field from '../fields.ts'
 
@@ -14,15 +15,18 @@ const groups = z.preprocess(
 
 const END_RULE = 'must be a day, such as 2026-03-06, or a time with its zone, such as 2026-03-06T17:00:00Z'
 
-/** A date without a time means the end of that day, in UTC. */
-const end = z.string(END_RULE).transform((text, issues) => {
-  const day = parseDay(text.toLowerCase())
-  const at = typeof day === 'number' ? day + DAY : field.time.safeParse(text).data
-  if (at !== undefined) return at
-  const message = typeof day === 'object' ? `${day.doubt}. Write it as YYYY-MM-DD.` : END_RULE
-  issues.addIssue({ code: 'custom', message, input: text })
-  return z.NEVER
-})
+/** A day means the end of that day. A time may lack its zone only if the facility has chosen one. */
+const endIn = (zone: string, instantOf = instantsIn(zone)) =>
+  z.string(END_RULE).transform((text, issues) => {
+    const day = parseDay(text.toLowerCase())
+    if (typeof day === 'number') return instantOf(day + DAY)
+    const wallTime = isChosen(zone) ? field.time.safeParse(`${text}Z`).data : undefined
+    const at = wallTime === undefined ? field.time.safeParse(text).data : instantOf(wallTime)
+    if (at !== undefined) return at
+    const message = typeof day === 'object' ? `${day.doubt}. Write it as YYYY-MM-DD.` : END_RULE
+    issues.addIssue({ code: 'custom', message, input: text })
+    return z.NEVER
+  })
 
 // Nobody means a fraction of a byte, so a point before three digits is a thousands separator, as in 5.000.
 const GROUPED = /^[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*$/
@@ -38,17 +42,19 @@ const byteCount = z.preprocess(
   z.int(BYTES_RULE).min(0, BYTES_RULE),
 )
 
-export const rosterEntry = z.strictObject({
-  id: field.userId,
-  name: field.line(200).nullish(),
-  email: field.email.nullish(),
-  groups: groups.nullish(),
-  not_after: end.nullish(),
-  quota_bytes: byteCount.nullish(),
-  password: z.never('must be left out: each new user sets their own at their invitation link').optional(),
-  admin: z.literal(false, 'must be left out: an admin is made with PATCH /users/{user}').optional(),
-  disabled: z.literal(false, 'must be left out: a user is disabled with PATCH /users/{user}').optional(),
-})
+/** The zone changes only what `not_after` means, and not the schema's shape. */
+export const rosterEntryIn = (zone: string) =>
+  z.strictObject({
+    id: field.userId,
+    name: field.line(200).nullish(),
+    email: field.email.nullish(),
+    groups: groups.nullish(),
+    not_after: endIn(zone).nullish(),
+    quota_bytes: byteCount.nullish(),
+    password: z.never('must be left out: each new user sets their own at their invitation link').optional(),
+    admin: z.literal(false, 'must be left out: an admin is made with PATCH /users/{user}').optional(),
+    disabled: z.literal(false, 'must be left out: a user is disabled with PATCH /users/{user}').optional(),
+  })
 
 /** The entries of a file, before they are checked. */
 export interface RosterSource {

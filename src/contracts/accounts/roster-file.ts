@@ -7,7 +7,7 @@ import { unreadable } from '../../problem.ts'
 import type { Imported } from '../../services/accounts/roster.ts'
 import { type Enrolment, type RosterError, rosterProblem } from '../../services/accounts/roster-rows.ts'
 import type { RosterSource } from './roster-entry.ts'
-import { rosterEntry } from './roster-entry.ts'
+import { rosterEntryIn } from './roster-entry.ts'
 import { fromTable } from './roster-table.ts'
 
 export const MAX_ROSTER_BYTES = 2 * 1024 * 1024
@@ -18,6 +18,7 @@ const GUESSED_ENCODING = 'The file is not Unicode, and was read as Windows-1252.
 /** A roster as CSV or JSON. Throws a 422 with the row and column of each mistake. */
 export function readRoster(
   bytes: Uint8Array,
+  zone: string,
   charset?: string,
 ): { enrolments: Enrolment[]; warnings: string[] } {
   const { text, guessed } = decodeText(bytes, charset)
@@ -30,6 +31,7 @@ export function readRoster(
   if (entries.length > MAX_ROWS)
     throw rosterProblem([{ detail: `A roster has at most ${MAX_ROWS} rows. Split it.` }])
 
+  const rosterEntry = rosterEntryIn(zone)
   const errors: RosterError[] = []
   const enrolments = entries.flatMap(({ row, fields, error }): Enrolment[] => {
     const { data, error: mistakes } = rosterEntry.safeParse(fields, {

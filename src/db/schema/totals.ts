@@ -3,7 +3,7 @@
 
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import { DAY } from '../../time.ts'
+import { dayNumberAt } from '../../shared/time-zone.ts'
 import type { Description } from '../description.ts'
 
 /**
@@ -46,7 +46,7 @@ export const aboutTotals: Description = {
 /** Daily use is kept and shown for this many days. */
 export const RECENT_DAYS = 30
 
-/** An instrument's use on one day in UTC, whatever has become of the items since. */
+/** An instrument's use on one day at the facility, whatever has become of the items since. */
 export const dailyUse = sqliteTable(
   'daily_use',
   {
@@ -63,5 +63,5 @@ export const aboutDailyUse: Description = {
   table: dailyUse,
   backup: [{ part: 'daily_use' }],
   references: [{ to: 'service', column: dailyUse.serviceId, onDelete: 'ignore' }],
-  expiry: { daily_use: (now) => sql`day <= ${Math.floor(now / DAY) - RECENT_DAYS}` },
+  expiry: { daily_use: (now, { TIME_ZONE }) => sql`day <= ${dayNumberAt(now, TIME_ZONE) - RECENT_DAYS}` },
 }

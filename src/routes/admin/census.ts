@@ -41,7 +41,7 @@ export const census: Resource<Visit> = {
       const { db } = visit.ctx
       const counts = figures.COUNTED_KINDS.map((kind) => [kind, db.defer(figures.countOf(kind))] as const)
       const byUser = db.defer(figures.holdingsByUser(query))
-      const instruments = await db.read(figures.figuresByInstrument())
+      const instruments = await db.read(figures.figuresByInstrument(visit.ctx.config.TIME_ZONE))
       const users = await byUser.get()
       const kinds: Record<string, figures.Count> = figures.wholeOf(instruments)
       for (const [kind, count] of counts) kinds[kind] = await count.get()

@@ -21,7 +21,7 @@ const NEGOTIATED = { Vary: 'Accept' }
 
 /** The item as schema.org JSON-LD, or `undefined` if the item is not public. */
 export function schemaOrgResponse(visit: Visit, item: Item): Response | undefined {
-  const json = asSchemaOrg(visit.origin, item, itemUrl(visit, item.id))
+  const json = asSchemaOrg(visit.origin, item, itemUrl(visit, item.id), visit.ctx.config.TIME_ZONE)
   return json && respond({ json, headers: { 'Content-Type': JSON_LD, ...NEGOTIATED } })
 }
 

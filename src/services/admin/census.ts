@@ -35,14 +35,14 @@ export interface Count {
  * Largest first. The id '' stands for items that came from no instrument. A deleted instrument is listed as
  * long as it has items.
  */
-export const figuresByInstrument = (): Statement<InstrumentFigures[]> =>
+export const figuresByInstrument = (zone: string): Statement<InstrumentFigures[]> =>
   selectRaw(sql`select known.id, title, deleted, coalesce(items, 0) as items, coalesce(bytes, 0) as bytes,
       coalesce(trashed_items, 0) as trashedItems, coalesce(trashed_bytes, 0) as trashedBytes,
       coalesce(stored, 0) as recentItems, coalesce(tickets, 0) as recentTickets
     from (select id, title, deleted_at is not null as deleted from ${instruments} union all select '', null, 0) known
     left join ${totals} on scope = 'service' and totals.id = known.id
     left join (select service_id, sum(items) as stored, sum(tickets) as tickets from ${dailyUse}
-      where day > ${today() - RECENT_DAYS} group by service_id) on service_id = known.id
+      where day > ${today(zone) - RECENT_DAYS} group by service_id) on service_id = known.id
     where items + trashed_items > 0 or (known.id <> '' and not deleted)
     order by 5 desc, 1`)
 

@@ -80,7 +80,7 @@ async function issueWith(
   const credential = credentialRow('ticket', token, fields)
   // The user's access was read in an earlier trip to D1, and may have been removed or shortened since.
   const stillAllowed = must(accessLasts(userId, instrument.id, now, credential.expiresAt), refusal)
-  const after = [noteUse(instrument.id, 'ticket'), ...(request.alongside ?? [])]
+  const after = [noteUse(instrument.id, 'ticket', ctx.config.TIME_ZONE), ...(request.alongside ?? [])]
   return issue(ctx, caller, { token, credential }, { before: [stillAllowed, stillSigns(signer)], after })
 }
 

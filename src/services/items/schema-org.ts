@@ -2,7 +2,9 @@
 
 import { isPublic } from '../../auth/policy/item-policy.ts'
 import type { Item } from '../../db/schema/items.ts'
+import { dayAt } from '../../shared/time-zone.ts'
 import { toRfc3339 } from '../../time.ts'
+
 /** Where web search sends people who have found a public item. */
 export const landingUrl = (origin: string, id: string): string => `${origin}/console/items/${id}`
 
@@ -11,13 +13,13 @@ export const landingUrl = (origin: string, id: string): string => `${origin}/con
  * It leaves out the owner and the metadata's values, since either may be an email address.
  * The name is a user's text: whoever puts this into a script element must write `<` as `\u003c`.
  */
-export function asSchemaOrg(origin: string, item: Item, bytesUrl: string): object | undefined {
+export function asSchemaOrg(origin: string, item: Item, bytesUrl: string, zone: string): object | undefined {
   if (item.state !== 'complete' || !isPublic(item)) return undefined
   const { id, name, size, contentType, serviceId, createdAt } = item
   const url = landingUrl(origin, id)
   const { host } = new URL(origin)
   const instrument = serviceId === null ? '' : ` from the instrument ${serviceId}`
-  const day = toRfc3339(createdAt).slice(0, 10)
+  const day = dayAt(createdAt, zone)
   const metadata = { '@type': 'CreativeWork', name: 'Original metadata', url: `${bytesUrl}/metadata` }
   return {
     '@context': 'https://schema.org/',

@@ -72,7 +72,7 @@ async function enrol(
   pasted?: string,
 ): Promise<Response> {
   try {
-    const { enrolments, warnings } = readRoster(bytes)
+    const { enrolments, warnings } = readRoster(bytes, visit.ctx.config.TIME_ZONE)
     const imported = await importRoster(visit.ctx, actor, enrolments, dryRun)
     if (!dryRun) return render(visit, await importedPage(visit, imported))
     const values = { roster: Buffer.from(bytes).toString('base64url') }

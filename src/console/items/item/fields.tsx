@@ -6,9 +6,12 @@ import { comparableName, type Field } from '../../../formats/field.ts'
 import { queryKey } from '../../../query/postings/paths.ts'
 import { withUnit } from '../../../query/postings/postings.ts'
 import { keyFor, queryFor } from '../../../query/query-for.ts'
+import { isChosen, toInstant } from '../../../shared/time-zone.ts'
 import { withQuery } from '../../navigation.ts'
+import { useTimeZone } from '../../page.tsx'
 import { Table } from '../../ui/blocks.tsx'
 import { counted } from '../../ui/values.tsx'
+import { offsetName } from '../../ui/wall-clock.ts'
 import { Filter, SearchLink, shortened } from '../common.tsx'
 
 const ROWS_SHOWN = 100
@@ -47,8 +50,14 @@ const Name = ({ path }: { path: readonly string[] }): Child => (
   </span>
 )
 
+/** Values are shown as they were written, so a time without a zone needs a note on how it is read. */
+const zoneNote = ({ value }: Field, zone: string): string =>
+  value.type === 'date' && !value.zoned && !value.wholeDay && isChosen(zone)
+    ? ` (${offsetName(toInstant(value.at, zone), zone)})`
+    : ''
+
 function Value({ field }: { field: Field }): Child {
-  const text = shortened(withUnit(field), VALUE_CHARS).trim() || '(empty)'
+  const text = (shortened(withUnit(field), VALUE_CHARS).trim() || '(empty)') + zoneNote(field, useTimeZone())
   const q = queryFor(field)
   return q ? <SearchLink q={q}>{text}</SearchLink> : <span>{text}</span>
 }

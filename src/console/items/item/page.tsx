@@ -86,7 +86,7 @@ export async function itemPage(
     refs.links?.get(),
     previewOf(visit, item),
   ])
-  const dataset = asSchemaOrg(origin, item, itemUrl(visit, id))
+  const dataset = asSchemaOrg(origin, item, itemUrl(visit, id), visit.ctx.config.TIME_ZONE)
 
   return {
     title: item.name,

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { invitationOut, invitationView } from '../../../contracts/accounts/invitations.ts'
-import { rosterEntry } from '../../../contracts/accounts/roster-entry.ts'
+import { rosterEntryIn } from '../../../contracts/accounts/roster-entry.ts'
 import { MAX_ROSTER_BYTES, readRoster, warningsAbout } from '../../../contracts/accounts/roster-file.ts'
 import { charsetOf, fileType } from '../../../contracts/content.ts'
 import { flag, timeOut } from '../../../contracts/fields.ts'
@@ -31,7 +31,10 @@ const enrolledOut = z
 export const rosterImport: Operation<Visit> = operation({
   summary: 'Import a roster, as CSV or JSON: all rows or none',
   status: [200, 201],
-  accepts: { required: true, content: { 'text/csv': null, 'application/json': z.array(rosterEntry) } },
+  accepts: {
+    required: true,
+    content: { 'text/csv': null, 'application/json': z.array(rosterEntryIn('UTC')) },
+  },
   allow: adminsInPerson,
   query: z.strictObject({ dry_run: flag.describe('Check the roster, and change nothing.') }),
   body: bytes('A roster', MAX_ROSTER_BYTES),
@@ -42,7 +45,11 @@ export const rosterImport: Operation<Visit> = operation({
     warnings: z.array(z.string()),
   }),
   async handle(visit, { actor, query: { dry_run }, body }) {
-    const { enrolments, warnings } = readRoster(body, charsetOf(fileType(visit.request)))
+    const { enrolments, warnings } = readRoster(
+      body,
+      visit.ctx.config.TIME_ZONE,
+      charsetOf(fileType(visit.request)),
+    )
     const { users, newGroups } = await importRoster(visit.ctx, actor, enrolments, dry_run)
     const items = users.map(({ row, id, name, email, quotaBytes, memberships, isNew, invitation }) => ({
       row,

@@ -20,23 +20,24 @@ export const fieldOut = z
   })
   .meta({ id: 'Field' })
 
-export function fieldView(field: Field): z.infer<typeof fieldOut> {
+/** `instantOf` places a time that was written without a zone. */
+export function fieldView(field: Field, instantOf: (wallTime: number) => number): z.infer<typeof fieldOut> {
   const { path, value, written } = field
   return {
     key: path.join('.'),
     query_key: queryKey(path),
     path: [...path],
     type: value.type,
-    value: valueView(field),
+    value: valueView(field, instantOf),
     unit: value.type === 'quantity' ? value.unit.symbol : null,
     written,
   }
 }
 
-function valueView({ value, written }: Field): string | number {
+function valueView({ value, written }: Field, instantOf: (wallTime: number) => number): string | number {
   if (value.type === 'text') return written
   if (value.type !== 'date') return numberView(value.decimal)
-  const instant = toRfc3339(value.at)
+  const instant = toRfc3339(value.zoned || value.wholeDay ? value.at : instantOf(value.at))
   return value.wholeDay && instant.endsWith('T00:00:00.000Z') ? instant.replace(/T.*/, '') : instant
 }
 

@@ -24,6 +24,7 @@ import {
   requireRevision,
 } from '../../../services/items/metadata/revisions.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
+import { instantsIn } from '../../../shared/time-zone.ts'
 import { fieldOut, fieldView } from './field-view.ts'
 import { documentReply, formatOut, revisions } from './revisions.ts'
 
@@ -74,7 +75,9 @@ const fields: Resource<ItemVisit> = {
     output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
     async handle({ ctx }, { loaded }) {
       const { indexed } = await analyseStored(ctx, requireRevision(await loaded.get()))
-      return { json: { items: indexed.fields.map(fieldView), next: null, warnings: [...indexed.warnings] } }
+      const instantOf = instantsIn(ctx.config.TIME_ZONE)
+      const items = indexed.fields.map((field) => fieldView(field, instantOf))
+      return { json: { items, next: null, warnings: [...indexed.warnings] } }
     },
   }),
 }
