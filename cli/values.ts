@@ -39,21 +39,23 @@ export function bytes(text: string): number {
   return Math.round(Number(count) * (binary ? 1024 : 1000) ** BYTE_PREFIXES.indexOf(prefix))
 }
 
-/** A bare date means the start of that day, in this machine's time zone. */
-export const startTime = (text: string): string => time(text, 0)
+/** A bare date becomes the wall time of a midnight, which `instantOf` places in a time zone. */
+export type Time = string | { readonly midnight: number }
+
+/** A bare date means the start of that day. */
+export const startTime = (text: string): Time => time(text, 0)
 
 /** A bare date means the end of that day. */
-export const endTime = (text: string): string => time(text, 1)
+export const endTime = (text: string): Time => time(text, 1)
 
-function time(text: string, daysLater: number): string {
+function time(text: string, daysLater: number): Time {
   if (text === 'now') return new Date().toISOString()
   if (DURATION.test(text)) return new Date(Date.now() + duration(text) * 1000).toISOString()
   if (/^\d{4}-\d\d-\d\d[T ]\d/.test(text)) return text
-  const day = new Date(`${text}T00:00`)
+  const day = new Date(`${text}T00:00Z`)
   // Date takes 30 February for a day in March.
-  if (!/^\d{4}-\d\d-\d\d$/.test(text) || day.getDate() !== Number(text.slice(-2))) {
+  if (!/^\d{4}-\d\d-\d\d$/.test(text) || day.getUTCDate() !== Number(text.slice(-2))) {
     throw new InvalidArgumentError('Give a day (2030-06-30), a time (2030-06-30T17:00Z) or a duration (30d).')
   }
-  day.setDate(day.getDate() + daysLater)
-  return day.toISOString()
+  return { midnight: day.setUTCDate(day.getUTCDate() + daysLater) }
 }

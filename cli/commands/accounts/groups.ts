@@ -1,9 +1,10 @@
 import type { Command } from 'commander'
 import { type Call, calling, forEach } from '../../action.ts'
 import { path } from '../../client/api.ts'
+import { instantOf } from '../../client/instants.ts'
 import { note, printList, printObject } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
-import { endTime } from '../../values.ts'
+import { endTime, type Time } from '../../values.ts'
 import { addEntryCommands, createEntry, entryPath, orNull } from '../entries.ts'
 
 type Row = Record<string, unknown>
@@ -57,10 +58,11 @@ function listMembers({ api, command }: Call, group: string): Promise<void> {
   return printList(command, api.list<Row>(path`/groups/${group}/members`), MEMBERSHIP)
 }
 
-async function addMembers(call: Call<{ until?: string }>, group: string, users: string[]): Promise<void> {
+async function addMembers(call: Call<{ until?: Time }>, group: string, users: string[]): Promise<void> {
+  const terms = { not_after: await instantOf(call.api, call.options.until) }
   const added: Row[] = []
   await forEach(users, async (user) => {
-    added.push(await call.api.put(path`/groups/${group}/members/${user}`, { not_after: call.options.until }))
+    added.push(await call.api.put(path`/groups/${group}/members/${user}`, terms))
   })
   await printList(call.command, added, MEMBERSHIP)
 }

@@ -2,9 +2,10 @@ import { type Command, Option } from 'commander'
 import { type Call, calling } from '../../action.ts'
 import type { Credential } from '../../client/answers.ts'
 import { path } from '../../client/api.ts'
+import { instantOf } from '../../client/instants.ts'
 import { note, printList, printResult } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
-import { endTime, list } from '../../values.ts'
+import { endTime, list, type Time } from '../../values.ts'
 import { entryPath } from '../entries.ts'
 
 interface Holder {
@@ -15,7 +16,7 @@ interface Holder {
 interface KeyOptions extends Holder {
   name?: string
   scopes?: string[]
-  until?: string
+  until?: Time
 }
 
 export function registerKeys(program: Command): void {
@@ -51,7 +52,11 @@ function listKeys({ api, command, options }: Call<Holder>): Promise<void> {
 }
 
 async function add({ api, command, options }: Call<KeyOptions>): Promise<void> {
-  const terms = { name: options.name, scopes: options.scopes, expires_at: options.until }
+  const terms = {
+    name: options.name,
+    scopes: options.scopes,
+    expires_at: await instantOf(api, options.until),
+  }
   const key = await api.post<Credential & { token: string }>(keysPath(options), terms)
   note(`Made the key ${key.id}. It is shown only this once.`)
   printResult(command, key, key.token)

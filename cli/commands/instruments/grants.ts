@@ -1,10 +1,11 @@
 import { type Command, Option } from 'commander'
 import { type Call, calling } from '../../action.ts'
 import { path } from '../../client/api.ts'
+import { instantOf } from '../../client/instants.ts'
 import { EXIT, usageError } from '../../errors.ts'
 import { note, printList, printObject } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
-import { endTime, startTime } from '../../values.ts'
+import { endTime, startTime, type Time } from '../../values.ts'
 
 interface Grantee {
   user?: string
@@ -13,8 +14,8 @@ interface Grantee {
 
 interface Terms {
   role?: string
-  from?: string
-  until?: string
+  from?: Time
+  until?: Time
 }
 
 export function registerGrants(program: Command): void {
@@ -54,7 +55,11 @@ function list({ api, command }: Call, instrument: string): Promise<void> {
 }
 
 async function add({ api, command, options }: Call<Grantee & Terms>, instrument: string): Promise<void> {
-  const terms = { role: options.role, not_before: options.from, not_after: options.until }
+  const terms = {
+    role: options.role,
+    not_before: await instantOf(api, options.from),
+    not_after: await instantOf(api, options.until),
+  }
   printObject(command, await api.put(grantPath(instrument, options), terms))
 }
 

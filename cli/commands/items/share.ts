@@ -3,11 +3,12 @@ import { type Call, calling } from '../../action.ts'
 import { type Credential, itemPath } from '../../client/answers.ts'
 import { path } from '../../client/api.ts'
 import { hasStatus } from '../../client/errors.ts'
+import { instantOf } from '../../client/instants.ts'
 import { retrying } from '../../client/retrying.ts'
 import { CommandError, EXIT } from '../../errors.ts'
 import { note, printList, printObject, printResult } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
-import { endTime, list, startTime } from '../../values.ts'
+import { endTime, list, startTime, type Time } from '../../values.ts'
 
 interface Sharing {
   users: string[]
@@ -20,7 +21,7 @@ interface Audiences {
   user?: string[]
   group?: string[]
   public?: boolean
-  publicFrom?: string
+  publicFrom?: Time
 }
 
 export function registerShare(program: Command): void {
@@ -60,8 +61,9 @@ async function show({ api, command }: Call, item: string): Promise<void> {
   printObject(command, await api.get(`${itemPath(item)}/sharing`))
 }
 
-function add(call: Call<Audiences>, item: string): Promise<void> {
-  const { user = [], group = [], public: isPublic, publicFrom } = call.options
+async function add(call: Call<Audiences>, item: string): Promise<void> {
+  const { user = [], group = [], public: isPublic } = call.options
+  const publicFrom = await instantOf(call.api, call.options.publicFrom)
   return edit(call, item, (sharing, serverTime) => ({
     users: [...new Set([...sharing.users, ...user])],
     groups: [...new Set([...sharing.groups, ...group])],
@@ -103,12 +105,12 @@ async function edit(
 }
 
 async function link(
-  { api, command, options }: Call<{ name?: string; until?: string }>,
+  { api, command, options }: Call<{ name?: string; until?: Time }>,
   item: string,
 ): Promise<void> {
   const made = await api.post<Credential>(`${itemPath(item)}/links`, {
     name: options.name,
-    expires_at: options.until,
+    expires_at: await instantOf(api, options.until),
   })
   printResult(command, made, made.url)
 }
