@@ -172,5 +172,5 @@ export const CREDENTIAL_PARTS: readonly Part[] = ['keys', 'identities', 'passwor
 
 export const isPart = (text: string): text is Part => Object.hasOwn(PARTS, text)
 
-/** The most rows in one request of a restore. Each revision may need an object in R2. */
+/** The most rows in one request of a restore. Each revision needs an object in R2. */
 export const mostRestored = (part: Part): number => (part === 'revisions' ? 40 : 500)

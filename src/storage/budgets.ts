@@ -6,5 +6,5 @@ export const D1_CALLS = 1000
 
 export const KV_OPERATIONS = 1000
 
-/** Calls to D1, KV and R2 together. */
-export const SUBREQUESTS = 10_000
+/** Calls to D1, KV and R2 together. The default is 10,000, and `[limits]` in wrangler.toml raises it. */
+export const SUBREQUESTS = 30_000

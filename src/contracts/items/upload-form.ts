@@ -39,6 +39,9 @@ type Fields = z.infer<typeof uploadFields>
 const MAX_FIELD_BYTES = 8 * 1024
 // The most that a form can hold besides the file.
 const MAX_WRAPPING_BYTES = MAX_METADATA_BYTES + 128 * 1024
+// A form up to this size is read whole before anything is stored. It is then known whether it has a document,
+// whatever the order of its parts.
+const SMALL_FORM_BYTES = 256 * 1024
 
 const refuse = (part: string, detail: string): Problem => invalid({ pointer: `/${part}`, detail })
 
@@ -107,7 +110,11 @@ function nameOf({ filename }: Part): string | undefined {
   return validate(uploadFields, { name: isPath ? filename.split(/[/\\]/).at(-1) : filename }).name
 }
 
-/** Reads the form up to the start of the file. */
+async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  yield bytes
+}
+
+/** Reads the form up to the start of the file, or to its end if it is small. */
 export async function readUploadForm(
   { ctx, request }: Visit,
   query: Fields,
@@ -119,6 +126,10 @@ export async function readUploadForm(
   const data = await sides.readFrom(parts)
   if (!data) throw refuse('data', 'is required, as in curl -F data=@scan.tif')
   const contentType = typeOf(data)
+  const chunks = limited(data.chunks, limit, overLimit)
+  const isSmall = (declaredLength(request) ?? Infinity) <= SMALL_FORM_BYTES
+  const file = isSmall ? await readAll(chunks) : undefined
+  if (file) await sides.readFrom(parts)
   // Parse the metadata now, so that a broken document is refused before the file is received. If the result
   // takes much memory, drop it during the upload and parse the document again afterwards.
   const early = await sides.document().then((document) => (ctx.memory.release('work') ? undefined : document))
@@ -140,8 +151,9 @@ export async function readUploadForm(
   return {
     owner: sides.fields.owner,
     atLeastBytes: Math.max(0, (declaredLength(request) ?? 0) - MAX_WRAPPING_BYTES),
-    documentAtMostBytes: sides.metadata?.bytes.length ?? declaredLength(request) ?? MAX_METADATA_BYTES,
-    incoming: { chunks: limited(data.chunks, limit, overLimit), length: undefined },
+    documentBytes: sides.metadata?.bytes,
+    documentMayFollow: !file && !sides.metadata,
+    incoming: { chunks: file ? once(file) : chunks, length: undefined },
     describe,
   }
 }

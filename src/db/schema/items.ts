@@ -139,13 +139,15 @@ export const revisions = sqliteTable(
      * for revisions that release 0.1.0 stored or that were restored from a backup.
      */
     sentBlind: integer({ mode: 'boolean' }),
-    /** A large document is in R2 under this key, a small one in `base64`. */
+    /** The document is in R2 under this key. Null while it is in `base64`. */
     objectKey: text(),
+    /** Release 0.1.0 stored small documents here. Nothing writes it now, and the sweep moves them to R2. */
     base64: text(),
   },
   (table) => [
     primaryKey({ columns: [table.itemSeq, table.number] }),
     index('revisions_by_object').on(table.objectKey).where(sql`object_key is not null`),
+    index('revisions_to_move').on(table.itemSeq, table.number).where(sql`object_key is null`),
   ],
 )
 

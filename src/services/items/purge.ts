@@ -13,7 +13,7 @@ import { tallyMetadata } from './usage/allowance.ts'
 import { refund } from './usage/quota.ts'
 
 const SLICE_ITEMS = 50
-// A revision has up to 22 kB in its row.
+// A revision that release 0.1.0 stored has up to 22 kB in its row.
 const SLICE_REVISIONS = 500
 // The most slices to run while a user waits. They cover the largest index, and the sweep finishes any rest.
 const MAX_WAITED_SLICES = 10

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { parseEnv } from 'node:util'
 import { describe, expect, it } from 'vitest'
 import manifest from '../../../package.json' with { type: 'json' }
+import { SUBREQUESTS } from '../../../src/storage/budgets.ts'
 import {
   asAdmin,
   expectFinished,
@@ -25,7 +26,7 @@ function expectRefusal(mock, { code, output }, reason) {
 }
 
 function expectLimitsAndRedaction({ account: { state } }) {
-  expect(state.worker.version.metadata.limits).toEqual({ cpu_ms: 300_000 })
+  expect(state.worker.version.metadata.limits).toEqual({ cpu_ms: 300_000, subrequests: SUBREQUESTS })
   expect(state.worker.settings.observability).toEqual({
     redact_query_string: true,
     logs: { enabled: true, invocation_logs: false },

@@ -27,7 +27,7 @@ beforeAll(async () => {
   await send(admin, await start(admin, 100), 0, noise(40))
   const objects = await facility.objects()
   keys.file = (await facility.sql('select object_key from items where seq = 1'))[0].object_key
-  keys.document = objects.find((key) => key.startsWith('metadata/'))
+  keys.document = (await facility.sql('select object_key from revisions where number = 2'))[0].object_key
   keys.tail = objects.find((key) => key.startsWith('tails/'))
 })
 
@@ -138,7 +138,6 @@ describe('damage in the database', () => {
     ['items', 'content_type', null, 'it lacks its'],
     ['items', 'revision', 5, 'its latest revision'],
     ['revisions', 'format', 'pdf', 'format is none of'],
-    ['revisions', 'base64', 'AAAA', 'does not have its recorded size'],
     ['audit', 'detail', '{', 'detail is not JSON'],
     ['uploads', 'received', 101, 'received is not between'],
   ])('is found when %s.%s is %s', async (table, column, value, detail) => {

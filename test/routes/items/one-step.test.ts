@@ -26,7 +26,8 @@ describe('a one-step upload', () => {
     ['metadata first', ['metadata', 'data'], 10_000, HEADER],
     ['a large document last', ['data', 'metadata'], 10_000, large],
     ['a large document first', ['metadata', 'data'], 10_000, large],
-    ['a small document after a large file', ['data', 'metadata'], 100_000, HEADER],
+    ['a small document after a large file', ['data', 'metadata'], 300_000, HEADER],
+    ['a small document before a large file', ['metadata', 'data'], 300_000, HEADER],
   ])('commits bytes, metadata and index in three trips: %s', async (_case, order, size, header) => {
     const parts = { data: randomBytes(size), metadata: Buffer.from(header) }
     const reply = await ada.post(
@@ -41,6 +42,7 @@ describe('a one-step upload', () => {
     expect((await ada.get(`${url}/metadata`)).text).toBe(header)
     expect((await ada.get('/data?q=beam_voltage=15kV&limit=1')).json.items[0].id).toBe(id)
     expect(await facility.sql('select key from loose_objects')).toEqual([])
+    expect(await facility.sql('select 1 from revisions where base64 is not null')).toEqual([])
   })
 
   it('keeps a large document of a form that declares no length', async () => {
@@ -50,10 +52,11 @@ describe('a one-step upload', () => {
     expect(await facility.sql('select key from loose_objects')).toEqual([])
   })
 
-  it('stages no place for a document that is too small to need one', async () => {
+  it('stages no place for a document if a small form has none', async () => {
     const rowsWritten = async (size) =>
-      (await ada.post('/data', formOf({ data: randomBytes(size), metadata: HEADER }))).rowsWritten
-    expect(await rowsWritten(10_000)).toBeLessThan(await rowsWritten(100_000))
+      (await ada.post('/data', formOf({ data: randomBytes(size) }))).rowsWritten
+    expect(await rowsWritten(10_000)).toBeLessThan(await rowsWritten(300_000))
+    expect(await facility.sql('select key from loose_objects')).toEqual([])
   })
 
   it.each([0, 5 * MIB, 12 * MIB])('stores a file of %i bytes', async (size) => {

@@ -1,7 +1,7 @@
 // What Cloudflare enforces and the local runtime does not. Past a limit the call fails, as it would there.
 // The Worker may swallow that, so it is also noted, and fails the tests when their facility stops.
 
-const MAX_CALLS = { D1: 1000, KV: 1000, bindings: 10_000 }
+const MAX_CALLS = { D1: 1000, KV: 1000, bindings: 30_000 }
 const MAX_ROW_BYTES = 2_000_000
 const MAX_DELETED_KEYS = 1000
 const WRITE_GAP_MS = 1000

@@ -19,10 +19,11 @@ export async function buildRig(facility: Facility) {
   const database = await snapshots(facility)
   const empty = { rows: await database.take(), objects: {}, admin: facility.admin }
   const world = await buildWorld(facility)
+  const metadata = (await world.owner.get(`${world.item.url}/metadata`)).text
   // Noting a use is a write that only some requests make.
   await facility.sql('update credentials set last_used_at = expires_at')
-  const [pixels] = await facility.objects()
-  const start = { rows: await database.take(), objects: { [pixels]: 'pixels' } }
+  const [pixels, document] = await facility.objects()
+  const start = { rows: await database.take(), objects: { [pixels]: 'pixels', [document]: metadata } }
 
   async function rewind({ rows, objects } = start) {
     await facility.settle()

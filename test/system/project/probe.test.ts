@@ -90,7 +90,7 @@ describe('the probe', () => {
   it.each([
     ['calls to D1', 'queries', 1000, 1001],
     ['calls to KV', 'calls', 1000, 1001],
-    ['calls to bindings', 'heads', 10_000, 10_001],
+    ['calls to bindings', 'heads', 30_000, 30_001],
     ['parameter', 'parameter', 2_000_000, 2_000_002],
     ['row', 'written', 2_000_000, 2_000_002],
     ['row', 'read', 2_000_000, 2_000_002],

@@ -1,19 +1,33 @@
-// Restores the revisions of metadata documents from a backup: small ones into D1, and large ones into R2.
+// Carries metadata documents between R2 and the rows of a backup, in both directions.
 
 import { type SQL, sql } from 'drizzle-orm'
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
-import { items, looseObjects, revisions } from '../../../db/schema/items.ts'
+import { items, revisions } from '../../../db/schema/items.ts'
 import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
 import { NOT_INDEXED } from '../../../index/indexing.ts'
 import { invalid } from '../../../problem.ts'
 import type { RowOf } from '../../../shared/backup-format.ts'
-import { stage, withAllStaged } from '../../items/bytes/staging.ts'
-import { isSmall } from '../../items/metadata/revisions.ts'
+import { keepDocumentsInUse, stage, withAllStaged } from '../../items/bytes/staging.ts'
+import { intactBytes } from '../../items/metadata/documents.ts'
 import { tallyWeights } from '../../items/usage/allowance.ts'
 import { insertPart } from './rows.ts'
 
 type Revision = RowOf<'revisions'>
+
+// A document up to this size, which is most of them, travels in its row. A larger one is a file of its own in
+// the backup, and costs a request.
+const MAX_IN_ROW_BYTES = 16 * 1024
+
+/**
+ * Puts a small document into its row. A lost or altered one is left out, so the command asks for it as a file
+ * and then reports it.
+ */
+export async function withDocument(ctx: Context, row: Revision, objectKey: string | null): Promise<Revision> {
+  if (objectKey === null || row.size > MAX_IN_ROW_BYTES) return row
+  const bytes = await intactBytes(ctx, { ...row, objectKey })
+  return { ...row, base64: bytes ? Buffer.from(bytes).toString('base64') : null }
+}
 
 function requireIntactBytes({ base64, sha256, size, item_seq, number }: Revision): Uint8Array {
   const bytes = Buffer.from(base64 ?? '', 'base64')
@@ -38,17 +52,14 @@ export async function restoreRevisions(
     ),
   )
   const fresh = rows.filter((_, at) => !here.some(({ key }) => key === at))
-  const large = fresh
-    .map((row) => ({ row, bytes: requireIntactBytes(row) }))
-    .filter((document) => !isSmall(document))
-    .map((document) => ({ ...document, ...stage('metadata') }))
+  const staged = fresh.map((row) => ({ row, bytes: requireIntactBytes(row), ...stage('metadata') }))
+  const placeOf = (row: Revision): object => ({
+    objectKey: staged.find((document) => document.row === row)?.key,
+    base64: null,
+  })
 
-  function placeOf(row: Revision): object {
-    const staged = large.find((document) => document.row === row)
-    return staged ? { objectKey: staged.key, base64: null } : { objectKey: null }
-  }
   async function write(): Promise<unknown> {
-    await Promise.all(large.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
+    await Promise.all(staged.map(({ key, bytes }) => ctx.bucket.put(key, bytes)))
     const seqs = sqlList(fresh.map(({ item_seq }) => item_seq))
     return commit([
       // Subtract the items from the totals and add them back, since a simultaneous retry may have inserted
@@ -56,13 +67,11 @@ export async function restoreRevisions(
       tallyWeights(-1, seqs),
       ...insertPart('revisions', fresh, placeOf),
       tallyWeights(1, seqs),
-      // If a simultaneous retry inserted the row first, our object stays loose and the sweep deletes it.
-      run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
-        where item_seq in ${sqlList(large.map(({ row }) => row.item_seq))})`),
+      keepDocumentsInUse(staged),
       run(sql`update ${items} set index_version = ${NOT_INDEXED},
         revision = (select max(number) from ${revisions} where item_seq = seq)
         where seq in ${seqs}`),
     ])
   }
-  await (large.length > 0 ? withAllStaged(ctx, large, [], write) : write())
+  await (staged.length > 0 ? withAllStaged(ctx, staged, [], write) : write())
 }

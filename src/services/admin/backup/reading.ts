@@ -11,14 +11,22 @@ import { restoreIsOpen } from '../../../db/schema/restores.ts'
 import { all, computed, must, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { seqOf } from '../../../index/indexing.ts'
 import { conflict, notFound, Problem } from '../../../problem.ts'
-import type { Part } from '../../../shared/backup-format.ts'
+import type { Part, RowOf } from '../../../shared/backup-format.ts'
 import { type CompleteItem, hasBytes } from '../../items/items.ts'
+import { withDocument } from './documents.ts'
 import { SOURCES } from './sources.ts'
 
 const PAGE_ROWS = 500
 
 export type Key = readonly (string | number)[]
 type Fields = Record<string, unknown>
+
+interface Found {
+  readonly fields: Fields
+  readonly lasts: number
+  /** The key of a revision's object in R2. Null in the other parts. */
+  readonly document: string | null
+}
 
 /** A backup of a half-restored facility would look like a complete one. */
 const notRestoring = (): Statement<void> =>
@@ -51,17 +59,23 @@ export async function readPart(
     sql`, `,
   )
   const query = orm
-    .select({ fields: columns, lasts: computed('lasts', sql<number>`${lasting?.() ?? sql`true`}`) })
+    .select({
+      fields: columns,
+      lasts: computed('lasts', sql<number>`${lasting?.() ?? sql`true`}`),
+      document: computed('document', part === 'revisions' ? sql`${revisions.objectKey}` : sql`null`),
+    })
     .from(table)
     .where(after && sql`(${order}) > ${after}`)
     .orderBy(order)
-  const found = all(query.limit(pageRows + 1)) as Statement<{ fields: Fields; lasts: number }[]>
+  const found = all(query.limit(pageRows + 1)) as Statement<Found[]>
   const [, { rows, next }] = await ctx.db.commit(
     notRestoring(),
     paged(found, pageRows, ({ fields }) => JSON.stringify(key.map((field) => fields[field]))),
     auditEntry(ctx, caller, 'backup.read', { part }),
   )
-  return { rows: rows.filter(({ lasts }) => lasts).map(({ fields }) => fields), next }
+  const whole = ({ fields, document }: Found): Fields | Promise<Fields> =>
+    part === 'revisions' ? withDocument(ctx, fields as RowOf<'revisions'>, document) : fields
+  return { rows: await Promise.all(rows.filter(({ lasts }) => lasts).map(whole)), next }
 }
 
 /**

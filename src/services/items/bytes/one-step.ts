@@ -11,7 +11,7 @@ import { type Incoming, type Measure, measuring, putObject } from '../../../stor
 import { requireRoom } from '../../room.ts'
 import { findItem, newItem, ownership, requireItem } from '../items.ts'
 import type { Document } from '../metadata/documents.ts'
-import { addRevision, authorOf, MAX_INLINE_BYTES, placeAt } from '../metadata/revisions.ts'
+import { addRevision, authorOf, placeOf } from '../metadata/revisions.ts'
 import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
 import { fingerprintOf, replay, scopedKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
@@ -29,10 +29,10 @@ export interface Submission {
   /** The owner, if known before the bytes are read. */
   readonly owner: UserId | undefined
   readonly atLeastBytes: number
-  /**
-   * Must never be too low: the key of a document that goes to R2 is noted in D1 before the bytes are read.
-   */
-  readonly documentAtMostBytes: number
+  /** The metadata document, if it has arrived already. It then goes to R2 side by side with the file. */
+  readonly documentBytes: Uint8Array | undefined
+  /** Whether a document may still arrive after the file's bytes. */
+  readonly documentMayFollow: boolean
   readonly incoming: Incoming
   /**
    * Called after the bytes have been read, because the name, owner and metadata may follow them in the body.
@@ -78,20 +78,31 @@ function storeNew(
   ctx: Context,
   caller: KnownCaller,
   idempotencyKey: string | null,
-  { owner, atLeastBytes, documentAtMostBytes, incoming }: Submission,
+  { owner, atLeastBytes, documentBytes, documentMayFollow, incoming }: Submission,
   receive: (sink: () => Promise<Measure>) => Promise<Received>,
 ): Promise<Stored> {
   const id = crypto.randomUUID()
   const data = stage('data')
   const metadata = stage('metadata')
-  // The document's key is noted together with the file's, which saves a trip if the document is large.
-  const spare = documentAtMostBytes > MAX_INLINE_BYTES ? [metadata] : []
+  // The document's key is noted together with the file's, which saves a trip.
+  const spare = documentBytes || documentMayFollow ? [metadata] : []
+
+  async function putBoth(): Promise<Received> {
+    const file = receive(() => putObject(ctx, data.key, incoming))
+    const putting = documentBytes
+      ? ctx.bucket.put(metadata.key, documentBytes)
+      : file.then(({ document }) => document && ctx.bucket.put(metadata.key, document.bytes))
+    // Both must end before a failure is thrown, or the cleanup could overtake a write and leave an orphan.
+    await Promise.allSettled([file, putting])
+    const received = await file
+    await putting
+    return received
+  }
 
   async function write(): Promise<Stored> {
-    const received = await receive(() => putObject(ctx, data.key, incoming))
+    const received = await putBoth()
     const { size, sha256, document } = received
-    const place = document && (await placeAt(ctx, metadata, document))
-    const revision = document && place && addRevision(authorOf(caller), id, 1, document, place)
+    const revision = document && addRevision(authorOf(caller), id, 1, document, placeOf(metadata))
     const { row, statements } = newItem(caller, received, {
       id,
       state: 'complete',
@@ -108,8 +119,7 @@ function storeNew(
       ...(document ? chargeMetadata(row.ownerId, document.bytes.length) : []),
       ...data.keep(),
       ...arrival(row),
-      ...(revision?.statements ?? []),
-      ...(place?.objectKey ? [] : spare.map(({ forget }) => forget())),
+      ...(revision?.statements ?? spare.map(({ forget }) => forget())),
       findItem(id),
     )
     return { item: requireItem(results.at(-1) ?? undefined), sent: received, replayed: false }

@@ -5,7 +5,7 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../../../context.ts'
 import { prepared, preparedCondition } from '../../../db/prepared.ts'
-import { looseObjects } from '../../../db/schema/items.ts'
+import { looseObjects, revisions } from '../../../db/schema/items.ts'
 import { insertRows, mapped, must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { conflict, isRefusal } from '../../../problem.ts'
 import { DAY, HOUR } from '../../../time.ts'
@@ -78,6 +78,14 @@ export async function withAllStaged<Result>(
 }
 
 const forget = prepared((key: SQL) => run(orm.delete(looseObjects).where(eq(looseObjects.key, key))))
+
+/**
+ * Use this instead of `keep` in a batch that may find its revisions written by a simultaneous run. The objects
+ * that no revision refers to stay loose, and the sweep deletes them.
+ */
+export const keepDocumentsInUse = (staged: readonly Staged[]): Statement<void> =>
+  run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}
+    where object_key in ${sqlList(staged.map(({ key }) => key))})`)
 
 const staysUntil = preparedCondition((key: SQL, time: SQL) => {
   const unswept = and(eq(looseObjects.key, key), gt(looseObjects.removeAfter, time))

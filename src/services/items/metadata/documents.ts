@@ -1,4 +1,4 @@
-// Parses a metadata document into what search needs, and reads a stored document back from D1 or R2.
+// Parses a metadata document into what search needs, and reads a stored document back.
 
 import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
@@ -56,18 +56,22 @@ export function analyseAtOnce(bytes: Uint8Array, declaredType: string | undefine
   }
 }
 
+/** A revision has no object if release 0.1.0 stored it in its row, and the sweep has not moved it yet. */
 export async function bytesOf(ctx: Context, { objectKey, base64 }: Stored): Promise<Uint8Array> {
   if (objectKey === null) return Buffer.from(base64 ?? '', 'base64')
   return getBytes(ctx.bucket, objectKey)
 }
 
 /** Undefined if the document is lost or altered. */
-export async function intactBytes({ bucket }: Context, revision: Stored): Promise<Uint8Array | undefined> {
+export async function intactBytes(
+  { bucket }: Context,
+  revision: Pick<Stored, 'objectKey' | 'base64' | 'size' | 'sha256'>,
+): Promise<Uint8Array | undefined> {
   const { objectKey, base64, size, sha256 } = revision
   const object = objectKey === null ? null : await bucket.get(objectKey)
   if (object && object.size !== size) return object.body.cancel().then(() => undefined)
   const bytes = object ? await object.bytes() : Buffer.from(String(base64 ?? ''), 'base64')
-  return sha256Of(bytes) === sha256 ? bytes : undefined
+  return bytes.length === size && sha256Of(bytes) === sha256 ? bytes : undefined
 }
 
 export async function analyseStored(

@@ -22,10 +22,6 @@ import { type ItemRef, isCurrent, requireItem } from '../items.ts'
 import { chargeMetadata } from '../usage/allowance.ts'
 import { analyse, bytesOf, type Document } from './documents.ts'
 
-// Documents up to this size, which is most of them, are stored in D1 and cost no call to R2. Larger ones
-// would fill D1's 10 GB.
-export const MAX_INLINE_BYTES = 16 * 1024
-
 export type Revision = typeof revisions.$inferSelect
 export type RevisionFacts = Omit<Revision, 'base64'>
 
@@ -169,16 +165,17 @@ function replaceMetadata(
     await requireRoom(ctx)
     const number = (current?.number ?? 0) + 1
     const author = { ...authorOf(caller), ...(ownPart && { sentBlind: false }) }
-    await withPlace(ctx, document, (place) =>
-      ctx.db.commit(
+    await withStaged(ctx, 'metadata', [], async (staged) => {
+      await ctx.bucket.put(staged.key, document.bytes)
+      await ctx.db.commit(
         ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
         ...chargeMetadata(item.ownerId, document.bytes.length, checkedBytes),
         ...(current ? unindexDocument(item.id) : []),
-        ...applied(item.id, addRevision(author, item.id, number, document, place)),
+        ...applied(item.id, addRevision(author, item.id, number, document, placeOf(staged))),
         announce('metadata', eq(items.seq, item.seq)),
-      ),
-    ).catch(async (error: unknown) => {
+      )
+    }).catch(async (error: unknown) => {
       requireItem(await target.item.reload())
       throw error
     })
@@ -195,33 +192,11 @@ export const authorOf = (caller: KnownCaller): Author => ({
 })
 
 /** Where a document's bytes are stored. `keep` goes into the commit, so that the sweep spares the object. */
-export interface Place extends Pick<Revision, 'objectKey' | 'base64'> {
+interface Place extends Pick<Revision, 'objectKey'> {
   readonly keep: Statement<void>[]
 }
 
-export const isSmall = ({ bytes }: Pick<Document, 'bytes'>): boolean => bytes.length <= MAX_INLINE_BYTES
-
-const inline = ({ bytes }: Document): Place => ({
-  objectKey: null,
-  base64: Buffer.from(bytes).toString('base64'),
-  keep: [],
-})
-
-/** Uses the staged object only for a large document. */
-export async function placeAt(ctx: Context, { key, keep }: Staged, document: Document): Promise<Place> {
-  if (isSmall(document)) return inline(document)
-  await ctx.bucket.put(key, document.bytes)
-  return { objectKey: key, base64: null, keep: keep() }
-}
-
-function withPlace<Result>(
-  ctx: Context,
-  document: Document,
-  commit: (place: Place) => Promise<Result>,
-): Promise<Result> {
-  if (isSmall(document)) return commit(inline(document))
-  return withStaged(ctx, 'metadata', [], async (staged) => commit(await placeAt(ctx, staged, document)))
-}
+export const placeOf = ({ key, keep }: Staged): Place => ({ objectKey: key, keep: keep() })
 
 /**
  * The writes that make a document the item's current revision and index it. Pass the result to `applied`, or

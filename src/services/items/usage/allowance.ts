@@ -1,4 +1,4 @@
-// A quota limits a user's files, which are in R2. Records and metadata take up D1, which all users share, so
+// A quota limits a user's files, which are in R2. Records and revisions take up D1, which all users share, so
 // a user with a quota also has an allowance for those. Its use is a running total, updated in the same batch
 // as each change.
 

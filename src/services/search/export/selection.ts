@@ -2,14 +2,15 @@
 
 import type { Caller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
-import { D1_CALLS, SUBREQUESTS } from '../../../storage/budgets.ts'
+import { SUBREQUESTS } from '../../../storage/budgets.ts'
 import { type CompleteItem, requireBytes } from '../../items/items.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
 import { type Search, search } from '../search.ts'
 import { describeDocuments } from './documents.ts'
 
-// Each object costs a call to R2, and an invocation has a limited number of calls.
-const MAX_OBJECTS = SUBREQUESTS - D1_CALLS
+// An item costs two calls to R2, for its file and its document. The invocation's other calls are left for
+// the search, for D1 and for retries.
+const MAX_ITEMS = (SUBREQUESTS * 0.6) / 2
 // A page may read 50,000 rows, and D1 answers nobody else meanwhile.
 export const MAX_SEARCH_PAGES = 40
 const PAGE_ITEMS = 1000
@@ -47,13 +48,13 @@ export async function select(ctx: Context, caller: Caller, query: Search, span: 
   const { found, unsearched } = await gather(ctx, caller, query, span)
   const documents = await ctx.db.read(describeDocuments(found))
   const restBefore = (before: number): Span => ({ from: span.from, before })
-  const limits = { objects: MAX_OBJECTS, bytes: ctx.config.MAX_EXPORT_BYTES }
+  const limits = { objects: MAX_ITEMS, bytes: ctx.config.MAX_EXPORT_BYTES }
   const used = { objects: 0, bytes: 0 }
   const members: Member[] = []
 
   for (const item of found) {
     const revision = documents.get(item.seq)
-    used.objects += revision?.objectKey ? 2 : 1
+    used.objects++
     used.bytes += item.size + (revision?.size ?? 0)
     const of = (['objects', 'bytes'] as const).find((kind) => used[kind] > limits[kind])
     if (of) {
@@ -80,8 +81,8 @@ async function gather(
 ): Promise<{ found: CompleteItem[]; unsearched?: number | undefined }> {
   const found: CompleteItem[] = []
   let cursor = before
-  for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_OBJECTS; pages++) {
-    const limit = Math.min(PAGE_ITEMS, MAX_OBJECTS + 1 - found.length)
+  for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_ITEMS; pages++) {
+    const limit = Math.min(PAGE_ITEMS, MAX_ITEMS + 1 - found.length)
     const { rows, next } = await search(ctx, caller, query, { limit, cursor })
     found.push(...rows.map(({ item }) => requireBytes(item)).filter(({ seq }) => seq >= from))
     await ctx.memory.hold('export', found.length * HELD_ITEM_BYTES)

@@ -57,14 +57,13 @@ describe('an export of many items', () => {
     expect(dataPaths(await unzip(await ada.get(refused.json.rest)))).toEqual(['data/frame.tif'])
   })
 
-  it('counts a document in R2 as one more', async () => {
+  it('holds documents of very different sizes, each under its own name', async () => {
     await facility.restart({ vars: { MAX_EXPORT_BYTES: '' } })
     const bob = await facility.user()
-    await multiply(facility, await storeWith(bob, 'frame.tif', '', `a=${'x'.repeat(17_000)}\n`), 4500)
-    const { json } = await bob.get('/export')
-    expect(json).toMatchObject({ status: 413, limit: 9000 })
-    expect((await bob.head(json.first)).status).toBe(200)
-    expect(dataPaths(await unzip(await bob.get(json.rest)))).toHaveLength(1)
+    const documents = [1, 400_000, 2, 3, 400_000].map((size, at) => `a${at}=${'x'.repeat(size)}\n`)
+    for (const [at, document] of documents.entries()) await storeWith(bob, `${at}`, '', document)
+    const files = await unzip(await bob.get('/export'))
+    expect(documents.map((_, at) => `${files.get(`metadata/${at}.txt`)}`)).toEqual(documents)
   })
 
   it('follows empty pages of a search, and refuses when there are too many', {

@@ -1,0 +1,1 @@
+CREATE INDEX `revisions_to_move` ON `revisions` (`item_seq`,`number`) WHERE object_key is null;
