@@ -10,6 +10,7 @@ import { all, orm } from '../../db/statement.ts'
 import { deleteSlice, TABLES } from '../../db/tables.ts'
 import { D1_CALLS } from '../../storage/budgets.ts'
 import { removeLoose } from '../items/bytes/staging.ts'
+import { documentMover } from '../items/metadata/move.ts'
 import { purgeExpired } from '../items/purge.ts'
 import { liftEmbargoes } from '../items/sharing.ts'
 import { sweepUploads } from '../items/tus/discard.ts'
@@ -40,6 +41,7 @@ const slicesOf = (ctx: Context): Record<string, Slice> => ({
   shares: sweepStaleShares,
   embargoes: liftEmbargoes,
   objects: sweepObjects,
+  documents: documentMover(),
 })
 
 /** Removes what has expired. Safe to run at any time, twice at once, or to stop half way. */

@@ -21,15 +21,24 @@ describe.each(releasedVersions())('a facility that was filled by release %s', (v
   })
   afterAll(() => facility.stop())
 
-  it('answers as it did, to the sessions, keys, tickets and links of that time', async () => {
+  async function expectSameAnswers() {
     for (const { token, path, body } of readings) {
       const reply = await (token ? facility.bearer(token) : facility.anonymous).get(path)
       expect({ path, body: typeof body === 'string' ? reply.text : reply.json }).toMatchObject({ path, body })
     }
-  })
+  }
+
+  it('answers as it did, to the sessions, keys, tickets and links of that time', expectSameAnswers)
 
   it('passes a deep check, once it is indexed again', async () => {
     expect((await admin.post('/admin/reindex')).json.more).toBe(false)
+    expect(await problemsOf(admin)).toEqual([])
+  })
+
+  it('has no document in D1 after a sweep, and still answers as it did', async () => {
+    await facility.sweep()
+    expect(await facility.sql('select 1 from revisions where base64 is not null')).toEqual([])
+    await expectSameAnswers()
     expect(await problemsOf(admin)).toEqual([])
   })
 
