@@ -35,7 +35,10 @@ const SERVING = [...KNOWN, 'src/index/', 'migrations/', 'generated/']
 /** From the top down. A file belongs to the first that its path matches. */
 const LAYERS: Readonly<Record<string, Layer>> = {
   'cli/': { uses: ['src/shared/', 'package.json'], refusedPackages: SQL },
-  'src/index.ts': { uses: [...WEB, 'src/site.ts', 'src/console/'], refusedPackages: SQL },
+  'src/index.ts': {
+    uses: [...WEB, 'src/site.ts', 'src/console/', 'src/index/shard.ts'],
+    refusedPackages: SQL,
+  },
   'src/site.ts': { uses: [...WEB, 'src/routes/', 'src/console/'], refusedPackages: SQL },
   'src/routes/': { uses: WEB, types: BELOW_THE_WEB, refusedPackages: SQL },
   'src/console/': { uses: WEB, types: BELOW_THE_WEB, refusedPackages: SQL },

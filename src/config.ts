@@ -5,6 +5,7 @@ export interface Env {
   readonly DB: D1Database
   readonly EDGE: KVNamespace
   readonly BUCKET: R2Bucket
+  readonly SHARD: DurableObjectNamespace
   readonly [variable: string]: unknown
 }
 

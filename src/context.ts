@@ -3,6 +3,7 @@ import { Database } from './db/database.ts'
 import type { Memory } from './memory.ts'
 import { Bucket } from './storage/bucket.ts'
 import { EdgeCopies } from './storage/edge.ts'
+import { Shards } from './storage/shards.ts'
 
 /** What the services work with during one invocation. */
 export interface Context {
@@ -10,6 +11,7 @@ export interface Context {
   readonly db: Database
   readonly bucket: Bucket
   readonly edge: EdgeCopies
+  readonly shards: Shards
   readonly memory: Memory
   /** The client's network address; null for the schedule. */
   readonly address: string | null
@@ -23,10 +25,12 @@ export function createContext(
   later: Context['later'],
   memory: Memory,
 ): Context {
+  const config = requireConfig(env)
   const stores = {
     db: new Database(env.DB),
     bucket: new Bucket(env.BUCKET),
     edge: new EdgeCopies(env.EDGE, later),
+    shards: new Shards(env.SHARD, config.INDEX_JURISDICTION, later),
   }
-  return { config: requireConfig(env), ...stores, address, later, memory }
+  return { config, ...stores, address, later, memory }
 }

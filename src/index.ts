@@ -1,4 +1,5 @@
-// The Worker's two entries: `fetch` answers requests, and `scheduled` runs the sweep and reindexes.
+// The Worker's entries: `fetch` answers requests, `scheduled` runs the sweep and reindexes, and each `Shard` holds
+// a part of the search index.
 
 import { redact } from './auth/credentials/tokens.ts'
 import { type Env, readConfig } from './config.ts'
@@ -8,10 +9,10 @@ import { protectBrowser } from './contracts/browser.ts'
 import { arrive, type Visit } from './contracts/visit.ts'
 import { createApp } from './http/app.ts'
 import { Log } from './http/log.ts'
+import { IndexShard } from './index/shard.ts'
 import { Memory, memoryOf } from './memory.ts'
 import { Problem } from './problem.ts'
 import { runEach, sweep } from './services/admin/sweep.ts'
-import { findRoom, isFull } from './services/room.ts'
 import { reindex } from './services/search/reindex.ts'
 import { root } from './site.ts'
 
@@ -40,9 +41,10 @@ const app = createApp<Env, Visit>({
   leave: protectBrowser,
 })
 
-/** Skipped when the database is full, because newer readers may find more fields and so enlarge the index. */
-async function reindexIfRoom(ctx: Context): Promise<void> {
-  if (!isFull(await findRoom(ctx))) await reindex(ctx)
+export class Shard extends IndexShard {
+  protected override report(error: unknown): void {
+    log.error('shard', error)
+  }
 }
 
 export default {
@@ -50,7 +52,7 @@ export default {
   async scheduled(_controller, env, execution) {
     try {
       const ctx = createContext(env, null, laterIn(execution, 'sweep'), new Memory())
-      await runEach(ctx, [sweep, reindexIfRoom])
+      await runEach(ctx, [sweep, reindex])
     } catch (error) {
       log.error('sweep', error)
       throw new Error('The sweep failed. The error log has the cause.')

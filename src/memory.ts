@@ -14,10 +14,12 @@ const ALLOWANCE_BYTES = {
   body: 6 * MIB,
   /** The parts that uploads fill for R2. */
   part: 28 * MIB,
-  /** What is computed from bytes that have arrived, such as an index or a preview. */
+  /** What is computed from bytes that have arrived, such as a document's fields or a preview. */
   work: 12 * MIB,
   /** The list of an export's items, which is held until the download ends. */
   export: 12 * MIB,
+  /** A batch that a shard of the index takes in. One at a time, so that building many holds up nobody for long. */
+  index: 0,
 }
 
 /** A request that needs memory for several uses asks for them in the order above. */

@@ -4,6 +4,8 @@
 import worker from './index.js'
 import probe from './probe.js'
 
+export { Shard } from './index.js'
+
 export default {
   async fetch(request, env, context) {
     const sql = request.headers.get('cf-bench-sql')

@@ -33,6 +33,8 @@ class Weighed extends Invocation {
   }
 }
 
+export { Shard } from './index.js'
+
 export default {
   async fetch(request, env, context) {
     if (request.headers.has('cf-bench-peak')) {

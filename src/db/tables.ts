@@ -10,6 +10,7 @@ import * as facility from './schema/facility.ts'
 import * as instruments from './schema/instruments.ts'
 import * as items from './schema/items.ts'
 import * as restores from './schema/restores.ts'
+import * as retired from './schema/retired.ts'
 import * as search from './schema/search.ts'
 import * as sharing from './schema/sharing.ts'
 import * as signIn from './schema/sign-in.ts'
@@ -25,6 +26,7 @@ const MODULES = [
   instruments,
   items,
   restores,
+  retired,
   search,
   sharing,
   signIn,

@@ -1,6 +1,6 @@
 // The entry to the metadata readers: decodes a document, recognises its format, and returns its fields.
 
-import { Problem } from '../problem.ts'
+import { isRefusal, Problem } from '../problem.ts'
 import { type Decoded, decodeText } from './decode.ts'
 import type { Reading } from './field.ts'
 import { contentsOf } from './fields/fields.ts'
@@ -60,6 +60,19 @@ export function readDocument(bytes: Uint8Array, contentType: string | undefined)
       ...(isOddlyEncoded(decoded) ? [ODD_ENCODING] : []),
       ...warnings,
     ],
+  }
+}
+
+/** Today's readers may refuse what earlier ones accepted. Such a document gets a warning and no fields. */
+export function readStoredDocument(
+  bytes: Uint8Array,
+  { contentType, declared }: { readonly contentType: string; readonly declared: boolean },
+): Reading {
+  try {
+    return readDocument(bytes, declared ? contentType : undefined)
+  } catch (error) {
+    if (!isRefusal(error)) throw error
+    return { ...BINARY, warnings: [error.message] }
   }
 }
 

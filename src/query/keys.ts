@@ -2,18 +2,21 @@
 
 import type { Unit } from '../formats/field.ts'
 import { splitKey } from '../formats/fields/key-unit.ts'
-import { RECORD_FIELDS, type RecordField, recordField } from './postings/record-fields.ts'
+import { RECORD_FIELDS, type RecordField, recordField } from './record-fields.ts'
 
-/** A key of a query. */
-export type Key = { readonly written: string } & (
+/** A key of a query. `unit` was written after it, as in `Exposure (ms)` or `wd[mm]`. */
+export type Key = { readonly written: string; readonly unit: Unit | undefined } & (
   | { readonly record: RecordField }
   | {
       readonly record?: undefined
       /** Each is the end of a field's path. There are two if a quoted dot may or may not separate names. */
       readonly paths: readonly (readonly string[])[]
-      readonly unit: Unit | undefined
     }
 )
+
+/** The unit into which a column, a facet or an order converts its values. Only square brackets ask for that. */
+export const wantedUnit = ({ written, unit }: Key): Unit | undefined =>
+  /\]"?$/.test(written) ? unit : undefined
 
 export const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"`
 export const KEY = String.raw`(?:${QUOTED}|[^\s"=<>~≠≤≥!]|!(?!=))+`
@@ -40,8 +43,9 @@ export function parseKey(written: string, refusal: Refusal): Key {
   if (/^!|!$/.test(bare)) throw refusal('A key has a stray !', 'Negate with a minus, as in -sample~gold.')
   if (bare.includes('"')) throw refusal('A quote is opened and never closed', 'Close it.')
   if (written.startsWith('@')) {
-    const record = recordField(written.slice(1))
-    if (record) return { written, record }
+    const { name, unit } = splitKey(written.slice(1))
+    const record = recordField(name)
+    if (record) return { written, record, unit }
     const known = Object.keys(RECORD_FIELDS).map((name) => `@${name}`)
     throw refusal(`A record has no field ${written}`, `It has ${known.join(', ')}.`)
   }

@@ -4,30 +4,52 @@ import { knownUnit } from '../formats/values/units.ts'
 import { parseValue } from '../formats/values/value.ts'
 import { Problem } from '../problem.ts'
 import { KEY, type Key, parseKey, QUOTED, unquoted } from './keys.ts'
-import { wordsOf } from './words.ts'
+import { Scanner } from './scanner.ts'
+import { wordsOf } from './text.ts'
+import { rangeEnds } from './values/spans.ts'
 
 export const MAX_QUERY_CHARS = 2000
 export const MAX_CONDITIONS = 16
 const MAX_ALTERNATIVES = 32
+const MAX_BRACKETS = 16
 
 export type Operator = '=' | '!=' | '<' | '<=' | '>' | '>=' | '~'
 
-/** `at` is the place in the query, from 0. */
-export interface Operand {
-  readonly text: string
+/** Where something stands in the query: from `at` up to, but not including, `end`. The first place is 0. */
+export interface Stretch {
   readonly at: number
+  readonly end: number
 }
 
-export type Condition = { readonly negated: boolean; readonly at: number } & (
-  | { readonly kind: 'words'; readonly alternatives: readonly Operand[] }
-  | { readonly kind: 'has'; readonly key: Key }
-  | {
-      readonly kind: 'comparison'
-      readonly key: Key
-      readonly operator: Operator
-      readonly alternatives: readonly Operand[]
-    }
-)
+export interface Operand extends Stretch {
+  readonly text: string
+  /** In quotes, `*`, `..` and periods such as `7d` have no special meaning. */
+  readonly quoted: boolean
+}
+
+/** A condition that holds no others. */
+export type Simple = Stretch & { readonly negated: boolean } & (
+    | { readonly kind: 'words'; readonly alternatives: readonly Operand[] }
+    | { readonly kind: 'has'; readonly key: Key & Stretch }
+    | {
+        readonly kind: 'comparison'
+        readonly key: Key & Stretch
+        readonly operator: Operator
+        readonly alternatives: readonly Operand[]
+      }
+  )
+
+export type Condition =
+  | Simple
+  /** Conditions in brackets, or with OR between them. It holds if all the conditions of one option do. */
+  | { readonly kind: 'any'; readonly negated: boolean; readonly options: readonly (readonly Condition[])[] }
+
+/** The simple conditions of a query, in the order in which they were written. */
+export const simpleOnes = (conditions: readonly Condition[]): Simple[] =>
+  conditions.flatMap((one) => (one.kind === 'any' ? one.options.flatMap(simpleOnes) : [one]))
+
+export const keysOf = (conditions: readonly Condition[]): Key[] =>
+  simpleOnes(conditions).flatMap((one) => (one.kind === 'words' ? [] : [one.key]))
 
 /** People count characters from 1, and so does `position`. */
 export function badQuery(at: number, fault: string, hint: string): Problem {
@@ -42,50 +64,64 @@ const SPELLINGS: Record<string, Operator> = { '==': '=', '≠': '!=', '≤': '<=
 const KEY_THEN_OPERATOR = new RegExp(`(${KEY})(?=${OPERATOR.source})`, 'y')
 const HAS_KEY = new RegExp(KEY, 'y')
 const IN_QUOTES = new RegExp(QUOTED, 'y')
-const UNIT = new RegExp(String.raw`\s+([^\s|=<>~≠≤≥!]+)(?![^\s|])(?!${OPERATOR.source})`, 'y')
+const NEXT_WORD = new RegExp(String.raw`\s+([^\s|=<>~≠≤≥!]+)(?![^\s|])(?!${OPERATOR.source})`, 'y')
+// With nothing after it, or as a key, AND or OR is an ordinary word.
+const CONNECTIVE = new RegExp(String.raw`(AND|OR)(?!${OPERATOR.source})(?:\s+(?=[^\s)|])|(?=\())`, 'y')
+const UP_TO_SPACE = new RegExp(String.raw`(?:${QUOTED}|\S)+`, 'y')
 
-class Scanner {
-  at = 0
-  readonly #text: string
-
-  constructor(text: string) {
-    this.#text = text
-  }
-
-  get done(): boolean {
-    return this.at >= this.#text.length
-  }
-
-  peek(sticky: RegExp): RegExpExecArray | null {
-    sticky.lastIndex = this.at
-    return sticky.exec(this.#text)
-  }
-
-  /** Moves past a match, and gives its group if it has one. */
-  take(sticky: RegExp): string | undefined {
-    const match = this.peek(sticky)
-    this.at += match?.[0].length ?? 0
-    return match?.[1] ?? match?.[0]
-  }
-}
-
+/** An item matches the query if it meets all of the conditions. */
 export function parseQuery(query: string): Condition[] {
   if (query.length > MAX_QUERY_CHARS) {
     throw badQuery(MAX_QUERY_CHARS, 'The query goes on', `Keep it within ${MAX_QUERY_CHARS} characters.`)
   }
   // Phones and word processors curl quotes.
-  const scanner = new Scanner(query.includes('"') ? query : query.replace(/[“”„]/g, '"'))
-  const conditions: Condition[] = []
-  for (scanner.take(/\s*/y); !scanner.done; scanner.take(/\s*/y)) {
-    if (conditions.length === MAX_CONDITIONS) {
-      throw badQuery(scanner.at, 'There is one condition too many', `Use at most ${MAX_CONDITIONS}.`)
+  const options = optionsOf(new Scanner(query.includes('"') ? query : query.replace(/[“”„]/g, '"')))
+  const conditions: Condition[] =
+    options.length > 1 ? [{ kind: 'any', negated: false, options }] : options.flat()
+  const excess = simpleOnes(conditions)[MAX_CONDITIONS]
+  if (excess) throw badQuery(excess.at, 'There is one condition too many', `Use at most ${MAX_CONDITIONS}.`)
+  return conditions
+}
+
+/** Reads to the end of the query, or of the bracket that is open. AND binds more tightly than OR. */
+function optionsOf(scanner: Scanner): Condition[][] {
+  const options: Condition[][] = []
+  let conditions: Condition[] = []
+  for (scanner.take(/\s*/y); !scanner.isAtEnd; scanner.take(/\s*/y)) {
+    if (conditions.length > 0 && scanner.take(CONNECTIVE) === 'OR') {
+      options.push(conditions)
+      conditions = []
     }
-    conditions.push(condition(scanner))
-    if (!scanner.peek(/\s|$/y)) {
+    conditions.push(...(opensBracket(scanner) ? bracketed(scanner) : [simple(scanner)]))
+    if (!scanner.isAtEnd && !scanner.peek(/\s/y) && !scanner.peek(CONNECTIVE)) {
       throw badQuery(scanner.at, 'A condition runs into the next', 'Put a space between conditions.')
     }
   }
-  return withoutLoosePunctuation(conditions)
+  return [...options, conditions].map(withoutLoosePunctuation)
+}
+
+/** A bracket that is part of a key or a word opens nothing, as in `(0008,0060)=MR` and `(S)-alanine`. */
+function opensBracket(scanner: Scanner): boolean {
+  if (!scanner.peek(/-?\((?!\s*(?:\)|$))/y)) return false
+  const inside = (text = ''): string => text.replace(new RegExp(QUOTED, 'g'), '_').replace(/^-?\(/, '')
+  const key = scanner.peek(KEY_THEN_OPERATOR)?.[0]
+  if (key !== undefined) return Scanner.firstUnopened(inside(key)) < 0
+  const word = inside(scanner.peek(UP_TO_SPACE)?.[0])
+  const closer = Scanner.firstUnopened(word)
+  return closer < 0 || /^\)+$/.test(word.slice(closer))
+}
+
+/** The end of the query closes a bracket that was left open. */
+function bracketed(scanner: Scanner): Condition[] {
+  if (scanner.depth === MAX_BRACKETS) {
+    throw badQuery(scanner.at, 'There is one bracket too many', `Open at most ${MAX_BRACKETS} at once.`)
+  }
+  const negated = scanner.take(/-?\(/y) === '-('
+  scanner.depth++
+  const options = optionsOf(scanner)
+  scanner.take(/\)/y)
+  scanner.depth--
+  return negated || options.length > 1 ? [{ kind: 'any', negated, options }] : options.flat()
 }
 
 /**
@@ -100,28 +136,23 @@ function withoutLoosePunctuation(conditions: Condition[]): Condition[] {
   return loose.length === wanted.length ? conditions : conditions.filter((one) => !loose.includes(one))
 }
 
-function condition(scanner: Scanner): Condition {
-  const common = { at: scanner.at, negated: scanner.take(/-(?=\S)/y) !== undefined }
+function simple(scanner: Scanner): Simple {
+  const start = { at: scanner.at, negated: scanner.take(/-(?=[^\s)])/y) !== undefined }
   const has = scanner.take(/has:/iy)
-  const keyAt = scanner.at
-  const written = scanner.take(has ? HAS_KEY : KEY_THEN_OPERATOR)
+  const { at } = scanner
+  const written = has ? scanner.takeInBrackets(HAS_KEY) : scanner.take(KEY_THEN_OPERATOR)
   if (written === undefined) {
     if (has || scanner.peek(OPERATOR)) {
-      throw badQuery(keyAt, 'A key is missing', `Write it as in ${has ? 'has:detector' : 'detector=SE'}.`)
+      throw badQuery(at, 'A key is missing', `Write it as in ${has ? 'has:detector' : 'detector=SE'}.`)
     }
-    return { ...common, kind: 'words', alternatives: alternatives(scanner, false) }
+    return { ...start, kind: 'words', alternatives: alternatives(scanner, false), end: scanner.at }
   }
-  const key = parseKey(written, (fault, hint) => badQuery(keyAt, fault, hint))
-  if (has) return { ...common, kind: 'has', key }
+  const key = { ...parseKey(written, (fault, hint) => badQuery(at, fault, hint)), at, end: scanner.at }
+  if (has) return { ...start, kind: 'has', key, end: scanner.at }
   const sign = scanner.take(OPERATOR) ?? ''
   const operator = SPELLINGS[sign] ?? (sign as Operator)
-  return {
-    ...common,
-    kind: 'comparison',
-    key,
-    operator,
-    alternatives: alternatives(scanner, operator !== '~'),
-  }
+  const values = alternatives(scanner, operator !== '~')
+  return { ...start, kind: 'comparison', key, operator, alternatives: values, end: scanner.at }
 }
 
 function alternatives(scanner: Scanner, takesUnit: boolean): Operand[] {
@@ -131,25 +162,43 @@ function alternatives(scanner: Scanner, takesUnit: boolean): Operand[] {
     if (operands.length === MAX_ALTERNATIVES) {
       throw badQuery(at, 'There is one alternative too many', `Use at most ${MAX_ALTERNATIVES}.`)
     }
-    operands.push({ at, text: operand(scanner, takesUnit) })
+    const quoted = scanner.peek(/"/y) !== null
+    operands.push({
+      at,
+      quoted,
+      text: quoted ? inQuotes(scanner) : bare(scanner, takesUnit),
+      end: scanner.at,
+    })
   } while (scanner.take(/\s*\|\s*/y) !== undefined)
   return operands
 }
 
-function operand(scanner: Scanner, takesUnit: boolean): string {
+function inQuotes(scanner: Scanner): string {
+  const text = scanner.take(IN_QUOTES)
+  if (text !== undefined) return unquoted(text)
+  const hint = 'Close it, or write \\" for a quote in quotes.'
+  throw badQuery(scanner.at, 'A quote is opened and never closed', hint)
+}
+
+function bare(scanner: Scanner, takesUnit: boolean): string {
   const { at } = scanner
-  if (scanner.peek(/"/y)) {
-    const text = scanner.take(IN_QUOTES)
-    if (text !== undefined) return unquoted(text)
-    throw badQuery(at, 'A quote is opened and never closed', 'Close it, or write \\" for a quote in quotes.')
-  }
-  const text = scanner.take(/[^\s|]+/y)
+  const text = scanner.takeInBrackets(/[^\s|]+/y)
   if (text === undefined) throw badQuery(at, 'A value is missing', 'Write one, or "" for an empty one.')
   const stray = text.search(/[=<>]/)
   if (stray >= 0) {
     const hint = 'The operators are = != < <= > >= and ~, one to a condition. Quote a value that holds one.'
     throw badQuery(at + stray, `There is a stray ${text[stray]}`, hint)
   }
-  const unit = takesUnit && parseValue(text).type === 'number' ? scanner.peek(UNIT)?.[1] : undefined
-  return unit && knownUnit(unit) ? `${text} ${scanner.take(UNIT)}` : text
+  return takesUnit ? withUnits(scanner, text) : text
+}
+
+/** Adds the known unit that follows a number after a space, at both ends of a range too: `10 kV..20 kV`. */
+function withUnits(scanner: Scanner, text: string): string {
+  if (parseValue(rangeEnds(text)?.[1] ?? text).type !== 'number') return text
+  const { at } = scanner
+  const word = scanner.takeInBrackets(NEXT_WORD)
+  if (word !== undefined && knownUnit(rangeEnds(word)?.[0] ?? word))
+    return withUnits(scanner, `${text} ${word}`)
+  scanner.at = at
+  return text
 }

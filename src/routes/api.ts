@@ -23,7 +23,9 @@ import { uploads } from './items/tus/uploads.ts'
 import { oauth } from './oauth/oauth.ts'
 import { wellKnown } from './oauth/well-known.ts'
 import { exportItems } from './search/export.ts'
+import { facets } from './search/facets.ts'
 import { fields } from './search/fields.ts'
+import { table } from './search/results.ts'
 import { robots, sitemap } from './search/sitemap.ts'
 import { vocabulary } from './search/vocabulary.ts'
 import { TAGS } from './tags.ts'
@@ -36,6 +38,8 @@ const LINKS = Object.entries({
   store: '/data',
   uploads: '/uploads',
   search: '/data{?q}',
+  table: '/data.csv{?q,fields,sort}',
+  facets: '/facets{?q,keys}',
   export: '/export{?q}',
   changes: '/changes{?after}',
   trash: '/trash',
@@ -65,7 +69,9 @@ export const api: Resource<Visit> = {
     audit,
     changes,
     data: items,
+    'data.csv': table,
     export: exportItems,
+    facets,
     fields,
     groups,
     health,

@@ -19,7 +19,7 @@ export const followDeletion = (ctx: Context, parent: Kind, id: string): Statemen
       case 'end':
         return endCredentials(ctx, rows)
       case 'unshare':
-        return dropStaleShares()
+        return dropStaleShares(ctx)
       case 'keep':
       case 'ignore':
         return []

@@ -23,13 +23,13 @@ const slice = (): SQL =>
 /**
  * Removes one slice. In a batch that deletes a user or a group, put it after the row is marked as deleted.
  */
-export const dropStaleShares = (): Statement<void>[] => [
-  announce('sharing', sql`seq in (select item_seq from ${slice()})`),
+export const dropStaleShares = (ctx: Context): Statement<void>[] => [
+  announce(ctx, 'sharing', sql`seq in (select item_seq from ${slice()})`),
   run(sql`delete from ${shares} where (item_seq, audience) in ${slice()}`),
 ]
 
-export async function sweepStaleShares({ db }: Context): Promise<{ removed: number; more: boolean }> {
-  const [removed] = await db.commitRepeatable(countRows(slice()), ...dropStaleShares())
+export async function sweepStaleShares(ctx: Context): Promise<{ removed: number; more: boolean }> {
+  const [removed] = await ctx.db.commitRepeatable(countRows(slice()), ...dropStaleShares(ctx))
   return { removed, more: removed === SLICE_SHARES }
 }
 
@@ -37,8 +37,8 @@ export async function sweepStaleShares({ db }: Context): Promise<{ removed: numb
  * Repairs a backup made by release 0.1.0, in which a restored user or group got their old shares back. The
  * audit log reveals such a share: the item's last `item.share` is older than the user's or group's restore.
  */
-export const dropRevivedShares = (): Statement<void> =>
-  run(sql`delete from ${shares} where (item_seq, audience) in (
+export function dropRevivedShares(ctx: Context): Statement<void>[] {
+  const revived = sql`(
     with restored as materialized (
       select iif(action = 'user.restore', 'user:' || user_id, 'group:' || (detail ->> 'group')) as audience,
         max(seq) as seq from ${audit} where action in ('user.restore', 'group.restore') group by 1),
@@ -47,4 +47,9 @@ export const dropRevivedShares = (): Statement<void> =>
     select s.item_seq, s.audience from restored
       cross join ${shares} s on s.audience = restored.audience cross join ${items} i on i.seq = s.item_seq
       left join shared on shared.item = i.id
-    where coalesce(shared.seq, 0) < restored.seq)`)
+    where coalesce(shared.seq, 0) < restored.seq)`
+  return [
+    announce(ctx, 'index', sql`seq in (select item_seq from ${revived})`),
+    run(sql`delete from ${shares} where (item_seq, audience) in ${revived}`),
+  ]
+}

@@ -62,21 +62,24 @@ export function toInstant(wallTime: number, zone: string): number {
   return early === late || fits(early) || !fits(late) ? early : late
 }
 
-/**
- * Like `toInstant`, for thousands of times. Asking Intl is slow, so the offset is remembered for each day on
- * which it does not change.
- */
-export function instantsIn(zone: string): (wallTime: number) => number {
-  if (zone === 'UTC') return (wallTime) => wallTime
+/** Like `toInstant`, for thousands of times. */
+export const instantsIn = (zone: string): ((wallTime: number) => number) => quickly(zone, -1, toInstant)
+
+/** Like `toWallTime`, for thousands of times. */
+export const wallTimesIn = (zone: string): ((instant: number) => number) => quickly(zone, 1, toWallTime)
+
+/** Asking Intl is slow, so the offset is remembered for each day around which it does not change. */
+function quickly(zone: string, sign: 1 | -1, exactly: typeof toInstant): (time: number) => number {
+  if (zone === 'UTC') return (time) => time
   const offsets = new Map<number, number | null>()
-  return (wallTime) => {
-    const day = Math.floor(wallTime / DAY) * DAY
+  return (time) => {
+    const day = Math.floor(time / DAY) * DAY
     let offset = offsets.get(day)
     if (offset === undefined) {
       const before = offsetAt(day - DAY, zone)
       offset = before === offsetAt(day + 2 * DAY, zone) ? before : null
       offsets.set(day, offset)
     }
-    return offset === null ? toInstant(wallTime, zone) : wallTime - offset
+    return offset === null ? exactly(time, zone) : time + sign * offset
   }
 }

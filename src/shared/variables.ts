@@ -48,6 +48,10 @@ const variables = z.object({
   MAX_EXPORT_BYTES: wholeNumber(1, 1_000_000_000_000).default(5_000_000_000),
   // D1's limit is 10 GB, and signing in and deleting need some room too.
   MAX_DATABASE_BYTES: wholeNumber(1, 1_000_000_000_000).default(9_500_000_000),
+  INDEX_JURISDICTION: z
+    .string()
+    .regex(/^[a-z-]+$/, 'must be a jurisdiction, such as eu')
+    .optional(),
   SESSION_IDLE_SECONDS: wholeNumber(1, 31_536_000).default(43_200),
   SESSION_MAX_SECONDS: wholeNumber(1, 31_536_000).default(1_209_600),
   SESSION_STORE: z.enum(['d1', 'kv']).default('d1'),

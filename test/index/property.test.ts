@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { beforeAll, expect, it } from 'vitest'
-import { BLOCK_BITS } from '../../src/db/schema/search.ts'
+import { SHARD_BITS } from '../../src/db/schema/search.ts'
 import { annotated, pagesOf, searchUrl } from '../routes/search/fixtures.ts'
 import type { Client } from '../support/client.ts'
 import { useFacility } from '../support/facility.ts'
@@ -18,7 +18,7 @@ beforeAll(async () => {
   for (const [index, fields] of drawn.entries()) {
     // Gaps, as deletions leave them, spread the items over the index's blocks and across their edges.
     if (index % 20 === 10) {
-      const seq = index * 2 ** BLOCK_BITS - 3
+      const seq = index * 2 ** SHARD_BITS - 3
       await facility.sql("update sqlite_sequence set seq = ? where name = 'items'", seq)
     }
     const owner = index % 4 === 0 ? facility.admin : ada

@@ -2,8 +2,8 @@ import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { csvResponse } from '../../src/contracts/search/csv.ts'
 import { Problem } from '../../src/problem.ts'
+import { quoted } from '../../src/query/places.ts'
 import { planQuery } from '../../src/query/plan.ts'
-import { quoted } from '../../src/query/postings/paths.ts'
 import { MAX_QUERY_CHARS, parseQuery } from '../../src/query/query.ts'
 import { annotated, searchUrl } from '../routes/search/fixtures.ts'
 import { useFacility } from '../support/facility.ts'
@@ -25,7 +25,12 @@ describe('any text as a query', () => {
   it('is planned, or refused with a position in it and a hint', async () => {
     const check = (query) => {
       try {
-        const filters = planQuery(parseQuery(query), new Map(), 'ada')
+        const filters = planQuery(parseQuery(query), {
+          vocabulary: new Map(),
+          self: 'ada',
+          now: Date.now(),
+          zone: 'Europe/Berlin',
+        })
         expect(filters.length > 0).toBe(query.trim() !== '')
       } catch (error) {
         if (!(error instanceof Problem)) throw error

@@ -216,7 +216,7 @@ describe('a query that cannot be read', () => {
     ['gold @colour=red', 6, /@owner/],
     ['@size>big', 7, /10MB/],
     ['@size>5kV', 7, /10MB/],
-    ['@created>yesterday', 10, /2026-03-01/],
+    ['@created>lately', 10, /2026-03-01/],
     ['name>gold', 6, /use = or ~/],
     ['taken>06/08/2021', 7, /since/],
     ['a '.repeat(17), 33, /16/],

@@ -6,6 +6,8 @@ import { watch } from './probe/bindings.js'
 import { control } from './probe/control.js'
 import { Invocation } from './probe/invocation.js'
 
+export { Shard } from './index.js'
+
 export default {
   async fetch(request, env, context) {
     // The front drops CF-* headers, so only the harness can send this one.

@@ -93,28 +93,39 @@ export function visibleTo(caller: Caller): SQL | undefined {
   )
 }
 
-/**
- * The items that the caller may see even if they are neither shared nor public. An admin sees all items, and
- * so gets no condition.
- */
-export function heldBy(
-  caller: Caller,
-  { ownerId, serviceId }: Record<'ownerId' | 'serviceId', SQLiteColumn> = items,
-): SQL | undefined {
+/** The items of this owner, of this instrument, or of both at once. */
+export interface Holding {
+  readonly ownerId?: string
+  readonly serviceId?: string
+}
+
+/** The items that the caller may see even if they are neither shared nor public. */
+export function holdingOf(caller: Caller): Holding | 'all' | 'none' {
   switch (caller.kind) {
     case 'anonymous':
-      return sql`false`
+      return 'none'
     case 'service_key':
-      return eq(serviceId, caller.serviceId)
+      return { serviceId: caller.serviceId }
     case 'ticket':
-      return and(
-        eq(ownerId, caller.userId),
-        caller.dataAccess === 'own' ? eq(serviceId, caller.serviceId) : undefined,
-      )
+      return { ownerId: caller.userId, ...(caller.dataAccess === 'own' && { serviceId: caller.serviceId }) }
     default:
-      if (!hasScope(caller, 'read')) return sql`false`
-      return isAdmin(caller) ? undefined : eq(ownerId, caller.userId)
+      if (!hasScope(caller, 'read')) return 'none'
+      return isAdmin(caller) ? 'all' : { ownerId: caller.userId }
   }
+}
+
+/** `holdingOf` as a condition. A caller who holds all items gets none. */
+export function heldBy(
+  caller: Caller,
+  columns: Record<keyof Holding, SQLiteColumn> = items,
+): SQL | undefined {
+  const holding = holdingOf(caller)
+  if (typeof holding === 'string') return holding === 'none' ? sql`false` : undefined
+  const { ownerId, serviceId } = holding
+  return and(
+    ownerId ? eq(columns.ownerId, ownerId) : undefined,
+    serviceId ? eq(columns.serviceId, serviceId) : undefined,
+  )
 }
 
 export const mayStore = (caller: Caller): boolean =>

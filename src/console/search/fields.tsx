@@ -3,6 +3,7 @@ import type { Visit } from '../../contracts/visit.ts'
 import type { Resource } from '../../http/resource.ts'
 import { keyFor } from '../../query/query-for.ts'
 import { listKeys } from '../../services/search/fields.ts'
+import { prepareSearch } from '../../services/search/prepare.ts'
 import { Filter, SearchLink, visitors } from '../items/common.tsx'
 import { view } from '../operations.ts'
 import { FIELDS, SEARCH } from '../paths.ts'
@@ -16,8 +17,8 @@ export const fields: Resource<Visit> = {
     allow: visitors,
     open: true,
     query: z.object({ find: z.string().default(''), cursor: z.string().optional() }),
-    async page({ ctx }, caller, { find, cursor }) {
-      const { rows, next, complete } = await listKeys(ctx, caller, {
+    async page(visit, caller, { find, cursor }) {
+      const { rows, next, complete } = await listKeys(visit.ctx, caller, prepareSearch(visit), {
         limit: KEYS_SHOWN,
         cursor,
         containing: find,

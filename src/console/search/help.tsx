@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
-import { queryKey } from '../../query/postings/paths.ts'
-import { RECORD_FIELDS } from '../../query/postings/record-fields.ts'
+import { queryKey } from '../../query/places.ts'
+import { RECORD_FIELDS } from '../../query/record-fields.ts'
 import type { Term } from '../../services/search/vocabulary.ts'
 import { SearchLink } from '../items/common.tsx'
 import { FIELDS } from '../paths.ts'

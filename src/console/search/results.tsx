@@ -1,8 +1,8 @@
 import type { Child } from 'hono/jsx'
 import { isPublic } from '../../auth/policy/item-policy.ts'
-import type { Page } from '../../db/page.ts'
-import type { Match } from '../../index/confirm.ts'
+import { cursorOf } from '../../contracts/search/question.ts'
 import type { Key } from '../../query/keys.ts'
+import type { Match, SearchPage } from '../../services/search/search.ts'
 import { shortened } from '../items/common.tsx'
 import { withQuery } from '../navigation.ts'
 import { useScene } from '../page.tsx'
@@ -14,12 +14,12 @@ import type { Question } from './question.ts'
 const VALUES_SHOWN = 3
 const VALUE_CHARS = 60
 
-export interface Found extends Page<Match> {
+export interface Found extends SearchPage {
   readonly columns: readonly Key[]
 }
 
-function summary(values: readonly string[] = []): string {
-  const shown = values.slice(0, VALUES_SHOWN).map((value) => shortened(value, VALUE_CHARS))
+function summary(values: Match['values'][number] = []): string {
+  const shown = values.slice(0, VALUES_SHOWN).map((value) => shortened(String(value), VALUE_CHARS))
   return [...shown, ...(values.length > VALUES_SHOWN ? ['…'] : [])].join(', ')
 }
 
@@ -49,9 +49,8 @@ function columnsOf({ rows, columns }: Found, self: string | undefined): Column<M
   ]
 }
 
-function Nothing({ asked: { q, cursor }, goesOn }: { asked: Question; goesOn: boolean }): Child {
+function Nothing({ asked: { q, cursor } }: { asked: Question }): Child {
   const { viewer } = useScene()
-  if (goesOn) return 'No match so far, but there are older items still to search.'
   if (cursor !== undefined) return 'There are no more matches.'
   if (q.trim()) return 'Nothing matches. Try fewer conditions, or ~ for a part of a value, as in @name~gold.'
   if (!viewer) return 'Nothing is public yet.'
@@ -67,19 +66,17 @@ function Nothing({ asked: { q, cursor }, goesOn }: { asked: Question; goesOn: bo
 
 export function Results({ asked, found }: { asked: Question; found: Found }): Child {
   const { viewer } = useScene()
-  const { q, fields, limit, cursor } = asked
-  const { rows, next } = found
-  const isAll = next === undefined && cursor === undefined
+  const { q, fields, sort, limit } = asked
+  const { rows, next, total = 0 } = found
   return (
     <>
       {rows.length > 0 && (
         <div class="heading">
           <p class="hint">
-            {counted(rows.length, 'item')}
-            {isAll ? '' : ' on this page'}, newest first
+            {counted(total, 'item')}, {sort ? `sorted by ${sort}` : 'newest first'}
           </p>
           <div class="row">
-            <a class="button" href={withQuery(TABLE, { q, fields })} rel="nofollow">
+            <a class="button" href={withQuery(TABLE, { q, fields, sort })} rel="nofollow">
               Table as CSV
             </a>
             <a class="button" href={withQuery(EXPORT, { q })} rel="nofollow">
@@ -88,15 +85,15 @@ export function Results({ asked, found }: { asked: Question; found: Found }): Ch
           </div>
         </div>
       )}
-      <Table
-        rows={rows}
-        columns={columnsOf(found, viewer?.userId)}
-        empty={<Nothing asked={asked} goesOn={next !== undefined} />}
-      />
+      <Table rows={rows} columns={columnsOf(found, viewer?.userId)} empty={<Nothing asked={asked} />} />
       {next !== undefined && (
         <p class="more">
-          <a class="button" rel="next" href={withQuery(SEARCH, { q, fields, limit, cursor: next })}>
-            {rows.length < limit ? 'Search older items' : 'Next page'}
+          <a
+            class="button"
+            rel="next"
+            href={withQuery(SEARCH, { q, fields, sort, limit, cursor: cursorOf(next) })}
+          >
+            Next page
           </a>
         </p>
       )}

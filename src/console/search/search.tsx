@@ -3,7 +3,7 @@ import type { Caller } from '../../auth/caller.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Operation } from '../../http/operation.ts'
 import { type FieldError, Problem } from '../../problem.ts'
-import { followSearch } from '../../services/search/follow.ts'
+import { search } from '../../services/search/search.ts'
 import { listTerms } from '../../services/search/vocabulary.ts'
 import { visitors } from '../items/common.tsx'
 import { view } from '../operations.ts'
@@ -13,15 +13,13 @@ import { Help } from './help.tsx'
 import { prepare, type Question, question } from './question.ts'
 import { type Found, Results } from './results.tsx'
 
-// How many pages of a search one request reads: enough to finish most searches, and few enough to stay fast.
-const PAGES_FOLLOWED = 5
 const TERMS_SHOWN = 30
 
 async function answer(visit: Visit, caller: Caller, asked: Question): Promise<Found | Problem> {
   try {
     const query = prepare(visit, asked)
     return {
-      ...(await followSearch(visit.ctx, caller, query, asked, PAGES_FOLLOWED)),
+      ...(await search(visit.ctx, caller, query, { ...asked, count: true })),
       columns: query.columns,
     }
   } catch (error) {
@@ -43,7 +41,7 @@ function Fault({ q, problem }: { q: string; problem: Problem }): Child {
           {q.slice(at + culprit.length)}
         </pre>
       )}
-      <p>{errors ? `More columns: ${errors[0]?.detail}` : problem.message}</p>
+      <p>{errors?.[0]?.pointer === '/fields' ? `More columns: ${errors[0].detail}` : problem.message}</p>
     </div>
   )
 }

@@ -16,10 +16,16 @@ function cellText(cell: Cell): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
+export const CSV_TYPE = 'text/csv; charset=utf-8'
+export const BYTE_ORDER_MARK = '\ufeff'
+
 /** RFC 4180, in which no cell can become a formula. */
+export const csvText = (rows: readonly (readonly Cell[])[]): string =>
+  rows.map((row) => `${row.map(cellText).join()}\r\n`).join('')
+
 export function csvResponse(rows: readonly (readonly Cell[])[], headers: Record<string, string>): Response {
-  const table = rows.map((row) => `${row.map(cellText).join()}\r\n`).join('')
+  const table = csvText(rows)
   // Excel needs a byte order mark to read UTF-8, but the mark trips up scripts. So ASCII goes without one.
-  const mark = /^\p{ASCII}*$/u.test(table) ? '' : '\ufeff'
-  return new Response(mark + table, { headers: { 'Content-Type': 'text/csv; charset=utf-8', ...headers } })
+  const mark = /^\p{ASCII}*$/u.test(table) ? '' : BYTE_ORDER_MARK
+  return new Response(mark + table, { headers: { 'Content-Type': CSV_TYPE, ...headers } })
 }

@@ -1,13 +1,16 @@
 // Lays out the matches of a search as a table: first the columns of the item's record, then the metadata
 // fields that the caller asked for.
 
-import type { Match } from '../../index/confirm.ts'
-import { invalid } from '../../problem.ts'
-import { type Key, parseKeys } from '../../query/keys.ts'
-import { MAX_CONDITIONS } from '../../query/query.ts'
+import type { Caller } from '../../auth/caller.ts'
+import type { Key } from '../../query/keys.ts'
+import type { Search } from '../../services/search/prepare.ts'
+import { allMatches, type Match } from '../../services/search/search.ts'
+import { send } from '../../services/search/send.ts'
+import { dayAt } from '../../shared/time-zone.ts'
+import { attachment } from '../content.ts'
 import { recordView } from '../items/record.ts'
 import type { Visit } from '../visit.ts'
-import type { Cell } from './csv.ts'
+import { BYTE_ORDER_MARK, type Cell, CSV_TYPE, csvResponse, csvText } from './csv.ts'
 
 const RECORD_COLUMNS = [
   'id',
@@ -21,29 +24,43 @@ const RECORD_COLUMNS = [
   'url',
 ] as const
 
-export function parseColumns(list: string): Key[] {
-  const refusal = (detail: string): Error => invalid({ pointer: '/fields', detail })
-  const keys = parseKeys(list, (fault, hint) => refusal(`${fault}. ${hint}`))
-  if (keys.length > MAX_CONDITIONS) throw refusal(`names more than ${MAX_CONDITIONS} keys`)
-  return keys
-}
-
-/** Drops repeated keys, and keys of the item's record, which has its own columns already. */
-export const asColumns = (keys: Key[]): Key[] => [
-  ...new Map(keys.filter((key) => !key.record).map((key) => [key.written, key])).values(),
-]
-
 /** Keeps headings distinct, because a script that reads two columns of one name silently keeps the last. */
 const heading = (key: string): string =>
   RECORD_COLUMNS.some((column) => column === key) ? `${key} (metadata)` : key
 
-export function tableOf(visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] {
-  const rows = matches.map(({ item, values }) => {
-    const record = recordView(visit, item)
-    return [
-      ...RECORD_COLUMNS.map((column) => record[column]),
-      ...columns.map((_key, index) => values[index]?.join(' | ') ?? ''),
-    ]
+const headingsOf = (columns: readonly Key[]): Cell[] => [
+  ...RECORD_COLUMNS,
+  ...columns.map(({ written }) => heading(written)),
+]
+
+function rowOf(visit: Visit, { item, values }: Match): Cell[] {
+  const record = recordView(visit, item)
+  return [...RECORD_COLUMNS.map((column) => record[column]), ...values.map((cell) => cell.join(' | '))]
+}
+
+export const tableOf = (visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] => [
+  headingsOf(columns),
+  ...matches.map((match) => rowOf(visit, match)),
+]
+
+/** All the matches as one CSV file. A table of more than one batch is written while it is sent. */
+export async function wholeTable(visit: Visit, caller: Caller, query: Search): Promise<Response> {
+  const { ctx, request } = visit
+  const headers = {
+    'Content-Disposition': attachment(`matisse-${dayAt(Date.now(), ctx.config.TIME_ZONE)}.csv`),
+  }
+  const { total, batches } = await allMatches(ctx, caller, query)
+  // Read before the answer begins, so that most failures still get their own status.
+  const first: Match[] = (await batches.next()).value ?? []
+  const start = tableOf(visit, query.columns, first)
+  if (first.length === total || request.method === 'HEAD') return csvResponse(start, headers)
+
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    // Nobody knows yet whether a later row needs the mark.
+    yield Buffer.from(BYTE_ORDER_MARK + csvText(start.splice(0)))
+    for await (const batch of batches) yield Buffer.from(csvText(batch.map((match) => rowOf(visit, match))))
+  }
+  return new Response(send(ctx, chunks()), {
+    headers: { 'Content-Type': CSV_TYPE, ...headers },
   })
-  return [[...RECORD_COLUMNS, ...columns.map(({ written }) => heading(written))], ...rows]
 }

@@ -1,4 +1,4 @@
-import { sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
 import type { InstrumentId, UserId } from '../../ids.ts'
 import { conflict } from '../../problem.ts'
@@ -41,9 +41,8 @@ export const items = sqliteTable(
     /** Hashes of the `Idempotency-Key` that it was stored with, and of what that request held. */
     idempotencyKey: text(),
     fingerprint: text(),
-    /** The version of the metadata readers that made the item's postings. */
+    // Only release 0.1.0 used these three. Dropping a column would rewrite the whole table in one statement.
     indexVersion: integer().notNull(),
-    /** The most postings of this item that one lookup may have to read. */
     fanout: integer().notNull().default(1),
     shapeId: text(),
   },
@@ -53,8 +52,6 @@ export const items = sqliteTable(
     index('items_by_owner').on(table.ownerId, table.state),
     index('items_by_service').on(table.serviceId, table.state),
     index('items_by_owner_and_service').on(table.ownerId, table.serviceId, table.state),
-    index('items_by_shape').on(table.shapeId, table.state),
-    index('items_by_index_version').on(table.indexVersion),
     index('items_by_object').on(table.objectKey).where(sql`object_key is not null`),
     index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
     index('published_items').on(table.state).where(sql`published_at is not null`),
@@ -66,6 +63,9 @@ export const items = sqliteTable(
 )
 
 export type Item = typeof items.$inferSelect
+
+/** Looks up an item's `seq` in SQL, so that the batch which inserts an item can also refer to it. */
+export const seqOf = (itemId: string): SQL => sql`(select seq from ${items} where id = ${itemId})`
 
 export const aboutItems: Description = {
   table: items,
@@ -79,9 +79,9 @@ export const aboutItems: Description = {
   leftOut: {
     state: 'follows from the bytes and from `trashed_until`',
     object_key: "a place in this facility's bucket",
-    index_version: 'rebuilt with the index',
-    fanout: 'rebuilt with the index',
-    shape_id: 'rebuilt with the index',
+    index_version: 'no longer used',
+    fanout: 'no longer used',
+    shape_id: 'no longer used',
   },
   references: [
     {

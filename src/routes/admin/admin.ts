@@ -37,15 +37,12 @@ const sweeping: Resource<Visit> = {
   }),
 }
 
-// Up to 500 items, so that the answer comes within seconds.
-const REINDEXED_SLICES = 10
-
 const reindexing: Resource<Visit> = {
   POST: operation({
-    summary: 'Index again what older readers have indexed',
+    summary: 'Bring the search index up to date, and rebuild what is missing or wrong',
     allow: admins,
     output: z.object({ reindexed: z.int(), more: z.boolean() }),
-    handle: async ({ ctx }) => ({ json: await reindex(ctx, REINDEXED_SLICES) }),
+    handle: async ({ ctx }) => ({ json: await reindex(ctx) }),
   }),
 }
 

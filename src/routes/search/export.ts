@@ -16,8 +16,8 @@ import {
   select,
   spanOf,
 } from '../../services/search/export/selection.ts'
-import { prepareSearch } from '../../services/search/search.ts'
-import { toRfc3339 } from '../../time.ts'
+import { prepareSearch } from '../../services/search/prepare.ts'
+import { dayAt } from '../../shared/time-zone.ts'
 import { TAGS } from '../tags.ts'
 
 export const exportItems: Resource<Visit> = {
@@ -28,7 +28,7 @@ export const exportItems: Resource<Visit> = {
     gives: { 'Content-Disposition': 'A name for the file.' },
     allow: whoever('anyone, or a credential that may read metadata', mayReadMetadata),
     query: exportQuery,
-    load: ({ ctx }, { query }) => prepareSearch(ctx.db, parseQuery(query.q)),
+    load: (visit, { query }) => prepareSearch(visit, { conditions: parseQuery(query.q) }),
     async handle(visit, { actor, query: { q, ...span }, loaded }) {
       const { ctx, origin, request } = visit
       const { members, excess } = await select(ctx, actor, loaded, span)
@@ -47,7 +47,7 @@ export const exportItems: Resource<Visit> = {
       const headers = {
         'Content-Type': 'application/zip',
         'Content-Length': String(zip.length),
-        'Content-Disposition': attachment(`matisse-${toRfc3339(at).slice(0, 10)}${part}.zip`),
+        'Content-Disposition': attachment(`matisse-${dayAt(at, ctx.config.TIME_ZONE)}${part}.zip`),
       }
       return new Response(request.method === 'HEAD' ? null : zip.open(), { headers })
     },
@@ -55,9 +55,8 @@ export const exportItems: Resource<Visit> = {
 }
 
 const REASONS: Record<Excess['of'], (limit: number) => string> = {
-  objects: (limit) => `One export holds ${limit} items, and one with over 16 KiB of metadata counts twice.`,
+  items: (limit) => `One export holds ${limit} items, and there are more matches.`,
   bytes: (limit) => `One export holds ${limit} bytes, and the matches have more.`,
-  searching: (limit) => `The search takes more than the ${limit} pages that one export can follow.`,
 }
 
 /** Refuses an export that is too large, with one URL for the part that fits and one for the remainder. */

@@ -6,6 +6,7 @@ import type { Visit } from '../../contracts/visit.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { listKeys } from '../../services/search/fields.ts'
+import { prepareSearch } from '../../services/search/prepare.ts'
 import { fieldType } from '../items/metadata/field-view.ts'
 import { TAGS } from '../tags.ts'
 
@@ -28,8 +29,9 @@ export const fields: Resource<Visit> = {
       containing: z.string().optional().describe('Only the keys that contain this.'),
     }),
     output: z.object({ items: z.array(keyOut), next: z.url().nullable(), complete: z.boolean() }),
-    async handle(visit, { actor, query }) {
-      const page = await listKeys(visit.ctx, actor, query)
+    load: (visit) => prepareSearch(visit),
+    async handle(visit, { actor, query, loaded }) {
+      const page = await listKeys(visit.ctx, actor, loaded, query)
       const reply = listReply(visit, page, (_visit, { key, path, types, units }) => ({
         key,
         path: [...path],

@@ -13,6 +13,8 @@ const ENTRY_OF = { urlset: 'url', sitemapindex: 'sitemap' }
 
 const COSTLY = [
   '/data?',
+  '/data.csv',
+  '/facets',
   '/export',
   '/console/items?',
   '/console/items/export',

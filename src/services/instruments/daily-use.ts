@@ -17,6 +17,6 @@ const addUse = prepared((day: SQL, instrument: SQL, stored: SQL, issued: SQL) =>
 export const noteUse = (
   instrument: InstrumentId | null,
   what: 'item' | 'ticket',
-  zone = 'UTC',
+  zone: string,
 ): Statement<void> =>
   addUse(today(zone), instrument ?? '', Number(what === 'item'), Number(what === 'ticket'))

@@ -6,10 +6,12 @@ import type { Caller } from '../../auth/caller.ts'
 import { audiencesOf } from '../../auth/policy/audiences.ts'
 import { heldBy, listsPublicItems, sharedReader, visibleTo } from '../../auth/policy/item-policy.ts'
 import type { Context } from '../../context.ts'
+import type { CAUSES } from '../../db/enums.ts'
 import { items } from '../../db/schema/items.ts'
 import { changes } from '../../db/schema/sharing.ts'
 import { all, computed, orm, selectRaw } from '../../db/statement.ts'
-import type { Cause } from '../announce.ts'
+
+type Cause = (typeof CAUSES)[number]
 
 export const ACTIONS = ['stored', 'edited', 'deleted'] as const
 
@@ -62,14 +64,19 @@ export async function readChanges(
     .select({
       seq,
       at: changes.at,
-      cause: changes.cause,
+      cause: computed('cause', sql<Cause>`${changes.cause}`),
       itemId: changes.itemId,
       item: getTableColumns(items),
     })
     .from(changes)
     // A caller who saw an item's deletion may have no right to its record once it is back from the trash.
     .leftJoin(items, and(eq(items.seq, changes.itemSeq), eq(items.state, 'complete'), visibleTo(caller)))
-    .where(and(sql`${changes.seq} > ${after} and ${changes.seq} <= ${end}`, visibleChanges(caller)))
+    .where(
+      and(
+        sql`${changes.seq} > ${after} and ${changes.seq} <= ${end} and cause <> 'index'`,
+        visibleChanges(caller),
+      ),
+    )
     .orderBy(changes.seq)
   const [found, [newest]] = await db.commit(
     all(query.limit(limit + 1)),

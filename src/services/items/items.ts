@@ -14,7 +14,6 @@ import type { Item } from '../../db/schema/items.ts'
 import { items } from '../../db/schema/items.ts'
 import { computed, insertRows, mapped, must, one, orm, run, type Statement } from '../../db/statement.ts'
 import type { UserId } from '../../ids.ts'
-import { INDEX_VERSION, indexRecord, unindexRecord } from '../../index/indexing.ts'
 import { conflict, forbidden, hasCode, invalid, notFound, type Problem } from '../../problem.ts'
 import { DAY } from '../../time.ts'
 import { announce } from '../announce.ts'
@@ -114,7 +113,7 @@ export function newItem<const Columns extends Given>(
     ownerId,
     serviceId: instrumentOf(caller),
     name: name ?? columns.id,
-    indexVersion: INDEX_VERSION,
+    indexVersion: 0,
     version: newVersion(),
     createdAt: Date.now(),
   }
@@ -166,7 +165,7 @@ export function editItem(
       ...recheck(caller),
       unchanged(items.version, thisOne, before.version),
       run(orm.update(items).set({ name, contentType, version }).where(thisOne)),
-      ...(hasBytes(item) ? [unindexRecord(item.id), ...indexRecord(item), announce('record', thisOne)] : []),
+      announce(ctx, 'record', thisOne),
     )
     return item
   })

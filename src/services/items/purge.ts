@@ -8,14 +8,13 @@ import { newVersion } from '../../db/revise.ts'
 import { items, looseObjects, revisions } from '../../db/schema/items.ts'
 import { countRows, orm, run, type Statement } from '../../db/statement.ts'
 import { deleteSlice, referencesTo } from '../../db/tables.ts'
-import { dropShapes } from '../../index/indexing.ts'
 import { tallyMetadata } from './usage/allowance.ts'
 import { refund } from './usage/quota.ts'
 
 const SLICE_ITEMS = 50
 // A revision that release 0.1.0 stored has up to 22 kB in its row.
 const SLICE_REVISIONS = 500
-// The most slices to run while a user waits. They cover the largest index, and the sweep finishes any rest.
+// The most slices to run while a user waits. The sweep finishes any rest.
 const MAX_WAITED_SLICES = 10
 
 // In this file, `seqs` is a parenthesised SQL list of items' `seq`, or a subquery for them.
@@ -60,7 +59,6 @@ function bare(seqs: SQL): SQL {
 }
 
 const dropItems = (seqs: SQL): Statement<void>[] => [
-  dropShapes(seqs),
   ...refund(seqs),
   loosen(sql`(select object_key from ${items} where seq in ${seqs})`),
   run(sql`delete from ${items} where seq in ${seqs}`),

@@ -91,10 +91,9 @@ export async function share(
       run(orm.delete(shares).where(eq(shares.itemSeq, before.seq))),
       ...insertRows(
         shares,
-        audiencesIn(after).map((audience) => ({ itemSeq: before.seq, audience, listed: false })),
+        audiencesIn(after).map((audience) => ({ itemSeq: before.seq, audience, listed: true })),
       ),
-      relist(before.seq),
-      announce('sharing', thisOne),
+      announce(ctx, 'sharing', thisOne),
       auditEntry(ctx, caller, 'item.share', {
         item: before.id,
         ...readers,
@@ -134,24 +133,17 @@ async function requireReaders(
 }
 
 /**
- * Lists the item's shares for search only if it is complete. Put this after any change of the item's state.
- */
-export const relist = (seq: number): Statement<void> =>
-  run(sql`update ${shares} set listed = (select state = 'complete' from ${items} where seq = ${seq})
-    where item_seq = ${seq}`)
-
-/**
  * For the sweep: marks items whose embargo has ended as published, and tells the change feed. The items are
  * public from the end of the embargo even before this runs.
  */
-export async function liftEmbargoes({ db }: Context): Promise<{ more: boolean }> {
+export async function liftEmbargoes(ctx: Context): Promise<{ more: boolean }> {
   const now = Date.now()
   const slice = sql`(select seq from ${items} indexed by embargoed_items
     where public_from is not null and published_at is null and public_from <= ${now}
     order by public_from, seq limit ${LIFTED_AT_ONCE})`
-  const [lifted] = await db.commitRepeatable(
+  const [lifted] = await ctx.db.commitRepeatable(
     countRows(slice),
-    announce('embargo', sql`seq in ${slice}`),
+    announce(ctx, 'embargo', sql`seq in ${slice}`),
     run(sql`update ${items} set published_at = ${now} where seq in ${slice}`),
   )
   return { more: lifted === LIFTED_AT_ONCE }

@@ -14,7 +14,6 @@ import { DAY } from '../../time.ts'
 import { announce } from '../announce.ts'
 import { type ItemRef, isUnexpired, requireItem } from './items.ts'
 import { purgeNow } from './purge.ts'
-import { relist } from './sharing.ts'
 import { tally } from './usage/tally.ts'
 
 export const TRASHED_FOR = 30 * DAY
@@ -58,7 +57,6 @@ const move = (item: Item): Statement<void>[] => {
     tally(-1, sql`(${seq})`),
     run(orm.update(items).set({ state, expiresAt, version }).where(eq(items.seq, seq))),
     tally(1, sql`(${seq})`),
-    relist(seq),
   ]
 }
 
@@ -78,7 +76,7 @@ export function trashItem(
     await ctx.db.commit(
       ...guards(caller, item),
       deletion,
-      announce('trash', eq(items.seq, item.seq)),
+      announce(ctx, 'trash', eq(items.seq, item.seq)),
       ...move({ ...item, ...trashed }),
     )
   })
@@ -93,7 +91,7 @@ export function restoreItem(ctx: Context, caller: KnownCaller, row: ItemRef): Pr
       ...guards(caller, trashed),
       entry(ctx, caller, 'item.restore', trashed),
       ...move(item),
-      announce('restore', eq(items.seq, item.seq)),
+      announce(ctx, 'restore', eq(items.seq, item.seq)),
     )
     return item
   })

@@ -1,83 +1,82 @@
-// Lists the metadata keys that a caller can search by. They come from shapes: the stored summaries of which
-// keys a document has.
+// Lists the metadata keys that a caller can search by.
 
-import { type SQL, sql } from 'drizzle-orm'
 import type { Caller } from '../../auth/caller.ts'
-import { isAdmin } from '../../auth/policy/policy.ts'
 import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
-import { items } from '../../db/schema/items.ts'
-import { shapes } from '../../db/schema/search.ts'
-import { selectRaw, sqlList } from '../../db/statement.ts'
 import { comparableName, type Value } from '../../formats/field.ts'
-import { listedFor } from '../../index/confirm.ts'
-import { visibleStream } from '../../index/visible.ts'
-import { queryKey } from '../../query/postings/paths.ts'
-import type { Shape, ShapeEntry } from '../../query/postings/shape.ts'
+import type { KeysAnswer } from '../../index/answers/keys.ts'
+import { ask, type Index } from '../../index/merging/asking.ts'
+import { queryKey } from '../../query/places.ts'
+import { openIndex, type Search } from './prepare.ts'
 
-// An admin's list is read straight from the table `shapes`. For other callers, the shapes are found through
-// the items that they may see.
-const MAX_ITEMS = 8000
-const MAX_SHAPES = 2000
-const MAX_SHAPES_CHARS = 4_000_000
+// The shards share this room, but each has enough for the keys of a few dozen vendors.
+const MAX_KEYS_CHARS = 4_000_000
+const MIN_SHARD_CHARS = 100_000
+// A key is the cursor of a list, which must fit into a URL.
+const MAX_NAME_CHARS = 200
 
 export interface KnownKey {
   /** As it is typed in a query. */
   readonly key: string
   /** The path as one of the documents spells it. */
-  readonly path: readonly string[]
+  path: readonly string[]
   readonly types: Set<Value['type']>
   readonly units: Set<string>
+  /** About how many items have it. */
+  count: number
 }
 
-/** The keys of the metadata that the caller may read. `complete` is false if some of it was left out. */
+/** `complete` is false if some keys were left out. */
+export interface KnownKeys {
+  readonly keys: KnownKey[]
+  readonly complete: boolean
+}
+
+/** The keys in the metadata of all the index's matches. */
+export async function findKeys(index: Index): Promise<KnownKeys> {
+  const maxChars = Math.max(MIN_SHARD_CHARS, MAX_KEYS_CHARS / index.heads.length)
+  return mergeKeys(
+    await ask(index, index.heads, (stub, head) => stub.keys(head, { ...index.scope, maxChars })),
+  )
+}
+
+/** In the order of the alphabet. */
+export function mergeKeys(answers: readonly KeysAnswer[]): KnownKeys {
+  const uses = answers.flatMap((answer) => answer.uses)
+  const listed = uses.filter(({ path }) => path.every((name) => name.length <= MAX_NAME_CHARS))
+  const keys = new Map<string, KnownKey>()
+  // Most shards have the same keys.
+  const typed = new Map<string, string>()
+  for (const { path, type, unit, count } of listed) {
+    const spelling = JSON.stringify(path)
+    const key = typed.get(spelling) ?? queryKey(path)
+    typed.set(spelling, key)
+    const known = keys.get(key) ?? { key, path, types: new Set(), units: new Set(), count: 0 }
+    if (spelling < JSON.stringify(known.path)) known.path = path
+    known.types.add(type)
+    if (unit !== null) known.units.add(unit)
+    known.count += count
+    keys.set(key, known)
+  }
+  return {
+    keys: [...keys.values()].sort((a, b) => (a.key < b.key ? -1 : 1)),
+    complete: listed.length === uses.length && answers.every(({ isComplete }) => isComplete),
+  }
+}
+
+/** A page of the keys in the metadata that the caller may read. */
 export async function listKeys(
   ctx: Context,
   caller: Caller,
+  query: Search,
   { limit, cursor = '', containing = '' }: PageRequest & { containing?: string | undefined },
 ): Promise<Page<KnownKey> & { complete: boolean }> {
-  const inView = await shapesInView(ctx, caller)
-  const found = await ctx.db.read(
-    selectRaw<{ entries: string | null }>(sql`
-      select iif(total(chars) over (rows unbounded preceding) <= ${MAX_SHAPES_CHARS},
-        (select entries from ${shapes} where id = listed.id), null) as entries
-      from (select id, chars from ${shapes} where ${inView.condition} limit ${MAX_SHAPES + 1}) listed`),
-  )
+  const { keys, complete } = await findKeys((await openIndex(ctx, caller, query)).index)
   const wanted = comparableName(containing)
-  const entries = found.flatMap(
-    (shape): Shape => (shape.entries === null ? [null] : JSON.parse(shape.entries)),
-  )
-  const keys = merge(entries.filter((entry) => entry !== null))
-    .filter(({ key }) => key > cursor && comparableName(key).includes(wanted))
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
+  const later = keys.filter(({ key }) => key > cursor && comparableName(key).includes(wanted))
   return {
-    rows: keys.slice(0, limit),
-    next: keys.length > limit ? keys[limit - 1]?.key : undefined,
-    complete: inView.complete && found.length <= MAX_SHAPES && !entries.includes(null),
+    rows: later.slice(0, limit),
+    next: later.length > limit ? later[limit - 1]?.key : undefined,
+    complete,
   }
-}
-
-async function shapesInView({ db }: Context, caller: Caller): Promise<{ condition: SQL; complete: boolean }> {
-  const listed = listedFor(caller)
-  if (isAdmin(caller)) {
-    const used = sql`select 1 from ${items} indexed by items_by_shape where shape_id = shapes.id and ${listed}`
-    return { condition: sql`exists (${used})`, complete: true }
-  }
-  const { seqs, floor } = await db.read(visibleStream(caller, Number.MAX_SAFE_INTEGER, MAX_ITEMS))
-  // The stream may have up to MAX_ITEMS each of held, public and shared items, so it is cut down again.
-  const newest = [...seqs].sort((a, b) => b - a).slice(0, MAX_ITEMS)
-  const used = sql`select shape_id from ${items} not indexed where seq in ${sqlList(newest)} and ${listed}`
-  return { condition: sql`id in (${used})`, complete: floor === 0 && seqs.size <= MAX_ITEMS }
-}
-
-function merge(entries: ShapeEntry[]): KnownKey[] {
-  const keys = new Map<string, KnownKey>()
-  for (const [path, type, unit] of entries) {
-    const key = queryKey(path)
-    const known = keys.get(key) ?? { key, path, types: new Set(), units: new Set() }
-    known.types.add(type)
-    if (unit !== null) known.units.add(unit)
-    keys.set(key, known)
-  }
-  return [...keys.values()]
 }

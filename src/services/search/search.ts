@@ -1,131 +1,117 @@
-import { type Caller, userOf } from '../../auth/caller.ts'
-import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
+// Searches the items that a caller may read. The index finds them, and D1 gives their records.
+
+import { and, eq, getTableColumns, sql } from 'drizzle-orm'
+import { toSnakeCase } from 'drizzle-orm/casing'
+import type { Caller } from '../../auth/caller.ts'
+import { visibleTo } from '../../auth/policy/item-policy.ts'
 import type { Context } from '../../context.ts'
-import type { Database, Ref } from '../../db/database.ts'
-import type { Page, PageRequest } from '../../db/page.ts'
-import { type Match, ROWS_PER_CANDIDATE } from '../../index/confirm.ts'
-import { hasNeedle } from '../../index/lookups.ts'
-import { confirmAtLeastOne } from '../../index/oversized.ts'
-import { BLOCK_ITEMS, matching, narrowed, type Stream } from '../../index/streams.ts'
-import { visibleStream } from '../../index/visible.ts'
-import { forbidden } from '../../problem.ts'
-import type { Key } from '../../query/keys.ts'
-import {
-  type Filter,
-  type Lookup,
-  planQuery,
-  termNames,
-  type Vocabulary,
-  valuesOf,
-} from '../../query/plan.ts'
-import type { Condition } from '../../query/query.ts'
-import { findVocabulary } from './vocabulary.ts'
+import { type Item, items } from '../../db/schema/items.ts'
+import { SHARD_ITEMS } from '../../db/schema/search.ts'
+import { mapped, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
+import { type Cell, charsOf } from '../../index/answers/cells.ts'
+import type { Hit } from '../../index/answers/find.ts'
+import { findHits, MAX_HELD_CHARS, type Wanted } from '../../index/merging/hits.ts'
+import { type Position, positionOf } from '../../query/order.ts'
+import { D1_CALLS } from '../../storage/budgets.ts'
+import { openIndex, type Search } from './prepare.ts'
 
-// A page reads at most 50,000 rows. A step of a stream reads up to three, and the rest are for confirming.
-const STREAM_STEPS = 6000
-const CONFIRM_ROWS = 20_000
-// Enough for two blocks of a condition that every item meets. More would only slow a broad search down.
-const ENOUGH_STEPS = 2200
-const VISIBLE_ITEMS = 1200
-const MAX_CANDIDATES = CONFIRM_ROWS / ROWS_PER_CANDIDATE
-
-export interface Search {
-  readonly conditions: readonly Condition[]
-  /** The keys whose values come with each match. */
-  readonly columns: readonly Key[]
-  readonly vocabulary: Ref<Vocabulary>
+export interface Match {
+  readonly item: Item
+  /** For each column, its values in the order of the document. */
+  readonly values: readonly Cell[]
+  readonly position: Position
 }
 
-/** Queues the read of the terms, so that it shares a trip with authentication. */
-export function prepareSearch(
-  db: Database,
-  conditions: readonly Condition[],
-  columns: readonly Key[] = [],
-): Search {
-  return {
-    conditions,
-    columns,
-    vocabulary: db.defer(findVocabulary(termNames([...keysOf(conditions), ...columns]))),
-  }
+export interface Matches {
+  readonly total: number | undefined
+  /** A batch is smaller than was asked for if it is the last, or if its values are very long. */
+  readonly batches: AsyncGenerator<Match[]>
 }
 
-export const keysOf = (conditions: readonly Condition[]): Key[] =>
-  conditions.flatMap((condition) => (condition.kind === 'words' ? [] : [condition.key]))
-
-/**
- * One page of the complete items that the caller may read and that meet every condition, newest first. The
- * first trip to D1 reads a stream for each condition and one of the visible items. The second confirms the
- * candidates that the streams have in common.
- */
-export async function search(
-  { db }: Context,
+/** All the complete items that the caller may read and that meet the conditions, in the order of the search. */
+export async function findMatches(
+  ctx: Context,
   caller: Caller,
-  { conditions, columns, vocabulary: terms }: Search,
-  { limit, cursor: before = Number.MAX_SAFE_INTEGER }: PageRequest<number>,
-): Promise<Page<Match>> {
-  const onlyRecords =
-    columns.every((key) => key.record) && conditions.every((c) => c.kind !== 'words' && c.key.record)
-  if (!onlyRecords && !mayReadMetadata(caller)) {
-    throw forbidden("A service's key cannot read metadata. It can search by the fields that start with @.")
+  query: Search,
+  wanted: Pick<Wanted, 'after' | 'batch' | 'counted'>,
+): Promise<Matches> {
+  const { index, selectorOf } = await openIndex(ctx, caller, query)
+  const order = query.sort && { ...selectorOf(query.sort.key), isDescending: query.sort.isDescending }
+  const { total, hits } = await findHits(index, { ...wanted, order, columns: query.columns.map(selectorOf) })
+
+  async function* batches(): AsyncGenerator<Match[]> {
+    let taken: Hit[] = []
+    let chars = 0
+    for await (const hit of hits) {
+      chars += charsOf(hit.cells)
+      if (taken.push(hit) < wanted.batch && chars < MAX_HELD_CHARS) continue
+      yield await ctx.db.read(withRecords(caller, taken))
+      taken = []
+      chars = 0
+    }
+    if (taken.length > 0) yield await ctx.db.read(withRecords(caller, taken))
   }
-  const vocabulary = await terms.get()
-  const filters = planQuery(conditions, vocabulary, userOf(caller))
+  return { total, batches: batches() }
+}
 
-  const stream = streamer(db, filters, before)
-  const visibleRef = db.defer(visibleStream(caller, before, filters.length > 0 ? VISIBLE_ITEMS : limit + 1))
-  const refs = filters.map((filter) => ({ filter, refs: streamedLookups(filter).map(stream) }))
-  const streamed = await Promise.all(
-    refs.map(async ({ filter, refs }) => ({
-      filter,
-      streams: await Promise.all(refs.map((ref) => ref.get())),
-    })),
-  )
-  const streamsOf = (negated: boolean) =>
-    streamed.flatMap(({ filter, streams }) => (filter.negated === negated ? streams : []))
-  const visible = await visibleRef.get()
-  const { candidates, floor } = narrowed([visible, ...streamsOf(false)], streamsOf(true))
+const RECORD = sql.raw(
+  Object.keys(getTableColumns(items))
+    .map((field) => `${toSnakeCase(field)} as "${field}"`)
+    .join(),
+)
 
-  const open = streamed
-    .map(({ filter, streams }) => ({
-      ...filter,
-      floor: filter.clues ? before : (streams[0]?.floor ?? before),
-    }))
-    .filter((filter) => filter.floor > (candidates.at(-1) ?? before))
-  const { matches, stoppedAt = candidates[MAX_CANDIDATES] } = await confirmAtLeastOne(db, {
-    caller,
-    candidates: candidates.slice(0, MAX_CANDIDATES),
-    filters: open,
-    columns: columns.map((key) => valuesOf(key, vocabulary)),
-    limit: limit + 1,
-    budgetRows: CONFIRM_ROWS,
+/** D1 has the last word: a hit is dropped unless the caller may see its item at this moment. */
+function withRecords(caller: Caller, hits: readonly Hit[]): Statement<Match[]> {
+  const found = selectRaw<Item>(sql`select ${RECORD} from ${items} not indexed
+    where seq in ${sqlList(hits.map(({ seq }) => seq))} and ${and(eq(items.state, 'complete'), visibleTo(caller))}`)
+  return mapped(found, (rows) => {
+    const bySeq = new Map(rows.map((item) => [item.seq, item]))
+    return hits.flatMap((hit) => {
+      const item = bySeq.get(hit.seq)
+      return item ? [{ item, values: hit.cells, position: positionOf(hit) }] : []
+    })
   })
-
-  const rows = matches.slice(0, limit)
-  const following = matches[limit]?.item.seq
-  const stop = stoppedAt === undefined ? floor : discreetCursor(stoppedAt, visible, rows.at(-1)?.item.seq)
-  const next = following === undefined ? stop : following + 1
-  return { rows, next: next > 0 ? String(next) : undefined }
 }
 
-/**
- * A cursor whose page will include `candidate`. A candidate below the visible stream's floor may be hidden
- * from the caller, and the cursor must not reveal its position. The cursor then goes back to a position that
- * the caller already knows, or to the edge of a block.
- */
-function discreetCursor(candidate: number, visible: Stream, lastShown = Number.MAX_SAFE_INTEGER): number {
-  if (candidate >= visible.floor) return candidate + 1
-  return Math.min(visible.floor, lastShown, Math.ceil((candidate + 1) / BLOCK_ITEMS) * BLOCK_ITEMS)
+// A batch is one call to D1, and an invocation has a limited number of those.
+const MAX_BATCHES = 0.8 * D1_CALLS
+const MIN_BATCH_ROWS = 2000
+// Measured: a record, its values and its line of text.
+const HELD_ROW_BYTES = 2500
+
+/** For an answer that holds every match. It asks all shards at once, so one that is behind is a 503 at the start. */
+export async function allMatches(ctx: Context, caller: Caller, query: Search): Promise<Matches> {
+  const mostItems = (await query.heads.get()).length * SHARD_ITEMS
+  const batch = Math.max(MIN_BATCH_ROWS, Math.ceil(mostItems / MAX_BATCHES))
+  const matches = await findMatches(ctx, caller, query, { after: undefined, batch, counted: true })
+  await ctx.memory.hold('export', Math.min(matches.total ?? 0, batch) * HELD_ROW_BYTES)
+  return matches
 }
 
-/**
- * A phrase gets a stream for each of its words (`clues`). A negated phrase gets none, because an item can
- * have all the words and still lack the phrase.
- */
-const streamedLookups = ({ lookups, clues, negated }: Filter): readonly (readonly Lookup[])[] =>
-  clues ? (negated ? [] : clues) : [lookups]
+export interface SearchPage {
+  readonly rows: Match[]
+  /** The position of the last row, if more follow. So it never tells of an item that the caller may not see. */
+  readonly next: Position | undefined
+  readonly total: number | undefined
+}
 
-function streamer(db: Database, filters: readonly Filter[], before: number) {
-  const share = Math.floor(STREAM_STEPS / Math.max(1, filters.flatMap(streamedLookups).length))
-  return (lookups: readonly Lookup[]) =>
-    db.defer(matching(lookups, before, hasNeedle(lookups) ? share : Math.min(share, ENOUGH_STEPS)))
+export async function search(
+  ctx: Context,
+  caller: Caller,
+  query: Search,
+  { limit, cursor, count = false }: { limit: number; cursor?: Position | undefined; count?: boolean },
+): Promise<SearchPage> {
+  const { total, batches } = await findMatches(ctx, caller, query, {
+    after: cursor,
+    batch: limit + 1,
+    counted: count,
+  })
+  const found: Match[] = []
+  for await (const batch of batches) {
+    found.push(...batch)
+    const isFull = found.length > limit || charsOf(found.flatMap(({ values }) => values)) >= MAX_HELD_CHARS
+    const rows = found.slice(0, limit)
+    if (isFull) return { rows, next: rows.at(-1)?.position, total }
+  }
+  return { rows: found, next: undefined, total }
 }

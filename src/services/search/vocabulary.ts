@@ -12,12 +12,12 @@ import { newVersion, type Precondition, revise, unchanged } from '../../db/revis
 import { terms } from '../../db/schema/search.ts'
 import { all, mapped, must, orm, run, type Statement, sqlList } from '../../db/statement.ts'
 import { conflict, notFound } from '../../problem.ts'
+import { indexedName } from '../../query/places.ts'
 import type { Vocabulary } from '../../query/plan.ts'
-import { indexedName } from '../../query/postings/paths.ts'
 import { STANDARD_TERMS, type TermKey } from '../../query/terms.ts'
 import type { Saved } from '../edits.ts'
 
-const MAX_TERMS = 500
+export const MAX_TERMS = 500
 const STANDARD = 'standard'
 
 export type TermRow = typeof terms.$inferSelect

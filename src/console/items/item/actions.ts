@@ -58,7 +58,7 @@ const metadata: Resource<ItemVisit> = {
       )
       return back(
         visit,
-        `Saved as revision ${number}, with ${counted(document.indexed.fields.length, 'value')}.`,
+        `Saved as revision ${number}, with ${counted(document.reading.fields.length, 'value')}.`,
       )
     },
   }),

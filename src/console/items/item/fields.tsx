@@ -3,9 +3,9 @@
 import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import { comparableName, type Field } from '../../../formats/field.ts'
-import { queryKey } from '../../../query/postings/paths.ts'
-import { withUnit } from '../../../query/postings/postings.ts'
+import { queryKey } from '../../../query/places.ts'
 import { keyFor, queryFor } from '../../../query/query-for.ts'
+import { withUnit } from '../../../query/values/kinds.ts'
 import { isChosen, toInstant } from '../../../shared/time-zone.ts'
 import { withQuery } from '../../navigation.ts'
 import { useTimeZone } from '../../page.tsx'
@@ -38,7 +38,7 @@ function rowsOf(fields: readonly Field[], { find, key }: FieldsQuery): Row[] {
     .map((row) =>
       comparableName(queryKey(row[0]?.path ?? [])).includes(name)
         ? row
-        : row.filter((field) => withUnit(field).toLowerCase().includes(text)),
+        : row.filter((field) => withUnit(field.written, field.value).toLowerCase().includes(text)),
     )
     .filter((row) => row.length > 0)
 }
@@ -57,7 +57,9 @@ const zoneNote = ({ value }: Field, zone: string): string =>
     : ''
 
 function Value({ field }: { field: Field }): Child {
-  const text = (shortened(withUnit(field), VALUE_CHARS).trim() || '(empty)') + zoneNote(field, useTimeZone())
+  const text =
+    (shortened(withUnit(field.written, field.value), VALUE_CHARS).trim() || '(empty)') +
+    zoneNote(field, useTimeZone())
   const q = queryFor(field)
   return q ? <SearchLink q={q}>{text}</SearchLink> : <span>{text}</span>
 }

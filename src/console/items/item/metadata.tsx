@@ -2,9 +2,9 @@ import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { Context } from '../../../context.ts'
 import type { Item } from '../../../db/schema/items.ts'
+import type { Reading } from '../../../formats/field.ts'
 import { faultOf } from '../../../formats/read-document.ts'
 import { invalid, Problem } from '../../../problem.ts'
-import type { Indexed } from '../../../query/postings/postings.ts'
 import { analyse, type Document } from '../../../services/items/metadata/documents.ts'
 import type { RevisionFacts } from '../../../services/items/metadata/revisions.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
@@ -57,35 +57,35 @@ export async function documentOf(
 
 export const Metadata = ({
   item,
-  indexed,
+  reading,
   query,
 }: {
   item: Item
-  indexed: Indexed | undefined
+  reading: Reading | undefined
   query: FieldsQuery
 }): Child => (
   <div id="fields" class="fields">
     <Card
       title="Metadata"
       actions={
-        indexed && (
+        reading && (
           <a class="button quiet" href={`/data/${item.id}/metadata`}>
             Original document
           </a>
         )
       }
     >
-      {indexed && indexed.warnings.length > 0 && (
+      {reading && reading.warnings.length > 0 && (
         <div class="notice warn">
-          {indexed.warnings.map((warning) => (
+          {reading.warnings.map((warning) => (
             <p>{warning}</p>
           ))}
         </div>
       )}
-      {indexed?.fields.length ? (
-        <Fields fields={indexed.fields} query={query} here={itemPath(item.id)} />
+      {reading?.fields.length ? (
+        <Fields fields={reading.fields} query={query} here={itemPath(item.id)} />
       ) : (
-        <Empty>{indexed ? 'No fields were found in the document.' : 'This item has no metadata.'}</Empty>
+        <Empty>{reading ? 'No fields were found in the document.' : 'This item has no metadata.'}</Empty>
       )}
     </Card>
   </div>

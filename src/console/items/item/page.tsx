@@ -113,7 +113,7 @@ export async function itemPage(
         <div class="split">
           <div class="stack">
             {preview}
-            <Metadata item={item} indexed={document?.indexed} query={query} />
+            <Metadata item={item} reading={document} query={query} />
           </div>
           <div class="stack">
             <RecordCard item={item} mayRename={may('control')} />

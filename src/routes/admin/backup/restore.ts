@@ -59,7 +59,7 @@ const rows: Resource<PartVisit> = {
 
 const finish: Resource<Visit> = {
   POST: operation({
-    summary: 'Close the restore, once every item has its bytes and is indexed',
+    summary: 'Close the restore, once every item has its bytes',
     allow: adminSessions,
     output: restoreOut,
     handle: async (visit, { actor }) => ({ json: restoreView(visit, await finishRestore(visit.ctx, actor)) }),

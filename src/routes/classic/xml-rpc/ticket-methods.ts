@@ -10,7 +10,6 @@ import {
 } from '../../../contracts/accounts/named-preference.ts'
 import { applicationId } from '../../../contracts/fields.ts'
 import { itemName } from '../../../contracts/items/fields.ts'
-import { MAX_LIMIT } from '../../../contracts/lists.ts'
 import { searchers } from '../../../contracts/search/rules.ts'
 import { holding, type Visit } from '../../../contracts/visit.ts'
 import type { Content } from '../../../formats/merge-patch.ts'
@@ -21,15 +20,16 @@ import { type Condition, parseQuery } from '../../../query/query.ts'
 import { contentOf, putPreference } from '../../../services/accounts/preferences.ts'
 import { UNKNOWN_TYPE } from '../../../services/items/bytes/item-bytes.ts'
 import { analyse, type Document } from '../../../services/items/metadata/documents.ts'
-import { prepareSearch, search } from '../../../services/search/search.ts'
+import { prepareSearch } from '../../../services/search/prepare.ts'
+import { search } from '../../../services/search/search.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { newCacheLocation } from '../cache.ts'
 import { type Method, method } from './method.ts'
 import { toJson, type Value } from './read.ts'
 import { fitsXml } from './write.ts'
 
-// One page of a search may read 50,000 rows, and blocks every other query to D1 meanwhile.
-const MAX_SEARCH_PAGES = 10
+// The answer is one XML document, which is built in memory.
+const MAX_MATCHES = 10_000
 
 const ticket = z.string()
 const textOrBytes = z.union([z.string(), z.instanceof(Uint8Array)], 'must be a string or base64')
@@ -61,18 +61,12 @@ function parseConditions(queries: string[]): Condition[] {
 
 /** Returns every match or fails, because the client would mistake a partial list for a complete one. */
 async function allMatches(visit: Visit, conditions: Condition[]): Promise<string[]> {
-  const prepared = prepareSearch(visit.ctx.db, conditions)
-  const caller = await searchers.check(visit)
-  const ids: string[] = []
-  let cursor: number | undefined
-  for (let pages = 0; pages < MAX_SEARCH_PAGES; pages++) {
-    const { rows, next } = await search(visit.ctx, caller, prepared, { limit: MAX_LIMIT, cursor })
-    ids.push(...rows.map(({ item }) => item.id))
-    if (next === undefined) return ids
-    cursor = Number(next)
-  }
-  const detail =
-    'There are too many items to go through in one call. Add a condition, or page through GET /data.'
+  const prepared = prepareSearch(visit, { conditions })
+  const { rows, next } = await search(visit.ctx, await searchers.check(visit), prepared, {
+    limit: MAX_MATCHES,
+  })
+  if (!next) return rows.map(({ item }) => item.id)
+  const detail = 'There are too many matches for one call. Add a condition, or page through GET /data.'
   throw new Problem(413, 'too_many_results', detail)
 }
 

@@ -2,8 +2,8 @@
 
 import * as z from 'zod'
 import type { Decimal, Field } from '../../../formats/field.ts'
-import { queryKey } from '../../../query/postings/paths.ts'
-import { sortableNumber } from '../../../query/postings/sortable.ts'
+import { queryKey } from '../../../query/places.ts'
+import { compareDecimals } from '../../../query/values/decimals.ts'
 import { toRfc3339 } from '../../../time.ts'
 
 export const fieldType = z.enum(['text', 'number', 'quantity', 'date'])
@@ -45,6 +45,6 @@ function valueView({ value, written }: Field, instantOf: (wallTime: number) => n
 function numberView(decimal: Decimal): string | number {
   const number = Number(decimal)
   if (!Number.isFinite(number)) return decimal
-  const loses = /^-?\d+$/.test(decimal) && sortableNumber(number) !== sortableNumber(decimal)
+  const loses = /^-?\d+$/.test(decimal) && compareDecimals(String(number), decimal) !== 0
   return loses ? decimal : number
 }

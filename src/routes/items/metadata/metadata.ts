@@ -51,13 +51,13 @@ export function revisedView(
   url: string,
   { number, document }: Omit<Revised, 'created'>,
 ): z.infer<typeof revisedOut> {
-  const { format, indexed } = document
+  const { format, fields, warnings } = document.reading
   return {
     url: `${url}/metadata`,
     revision: number,
     format,
-    fields: indexed.fields.length,
-    warnings: [...indexed.warnings],
+    fields: fields.length,
+    warnings: [...warnings],
   }
 }
 
@@ -74,10 +74,10 @@ const fields: Resource<ItemVisit> = {
     load: loadCurrent,
     output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
     async handle({ ctx }, { loaded }) {
-      const { indexed } = await analyseStored(ctx, requireRevision(await loaded.get()))
+      const reading = await analyseStored(ctx, requireRevision(await loaded.get()))
       const instantOf = instantsIn(ctx.config.TIME_ZONE)
-      const items = indexed.fields.map((field) => fieldView(field, instantOf))
-      return { json: { items, next: null, warnings: [...indexed.warnings] } }
+      const items = reading.fields.map((field) => fieldView(field, instantOf))
+      return { json: { items, next: null, warnings: [...reading.warnings] } }
     },
   }),
 }

@@ -5,11 +5,11 @@ import { sha256Of } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { items, revisions } from '../../../db/schema/items.ts'
 import { run, type Statement, selectRaw, sqlList } from '../../../db/statement.ts'
-import { NOT_INDEXED } from '../../../index/indexing.ts'
 import { invalid } from '../../../problem.ts'
 import type { RowOf } from '../../../shared/backup-format.ts'
+import { intactBytes } from '../../../storage/documents.ts'
+import { announce } from '../../announce.ts'
 import { keepDocumentsInUse, stage, withAllStaged } from '../../items/bytes/staging.ts'
-import { intactBytes } from '../../items/metadata/documents.ts'
 import { tallyWeights } from '../../items/usage/allowance.ts'
 import { insertPart } from './rows.ts'
 
@@ -25,7 +25,7 @@ const MAX_IN_ROW_BYTES = 16 * 1024
  */
 export async function withDocument(ctx: Context, row: Revision, objectKey: string | null): Promise<Revision> {
   if (objectKey === null || row.size > MAX_IN_ROW_BYTES) return row
-  const bytes = await intactBytes(ctx, { ...row, objectKey })
+  const bytes = await intactBytes(ctx.bucket, { ...row, objectKey })
   return { ...row, base64: bytes ? Buffer.from(bytes).toString('base64') : null }
 }
 
@@ -68,9 +68,9 @@ export async function restoreRevisions(
       ...insertPart('revisions', fresh, placeOf),
       tallyWeights(1, seqs),
       keepDocumentsInUse(staged),
-      run(sql`update ${items} set index_version = ${NOT_INDEXED},
-        revision = (select max(number) from ${revisions} where item_seq = seq)
+      run(sql`update ${items} set revision = (select max(number) from ${revisions} where item_seq = seq)
         where seq in ${seqs}`),
+      announce(ctx, 'index', sql`seq in ${seqs}`),
     ])
   }
   await (staged.length > 0 ? withAllStaged(ctx, staged, [], write) : write())

@@ -1,6 +1,6 @@
 // Begins and finishes a restore, and has the guards for the time in between. writing.ts inserts the rows.
 
-import { and, eq, lt, type SQL, sql } from 'drizzle-orm'
+import { and, eq, type SQL, sql } from 'drizzle-orm'
 import { auditEntry } from '../../../auth/audit.ts'
 import type { SessionCaller } from '../../../auth/caller.ts'
 import { recheck } from '../../../auth/policy/recheck.ts'
@@ -12,7 +12,6 @@ import { items } from '../../../db/schema/items.ts'
 import { type Restore, restoreIsOpen, restores } from '../../../db/schema/restores.ts'
 import { changes } from '../../../db/schema/sharing.ts'
 import { all, must, one, orm, run, type Statement } from '../../../db/statement.ts'
-import { INDEX_VERSION } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
 import { CREDENTIAL_PARTS, PART_NAMES, type Part } from '../../../shared/backup-format.ts'
 import { awaitedItems } from '../../items/bytes/awaited.ts'
@@ -125,13 +124,7 @@ export async function finishRestore(ctx: Context, caller: SessionCaller): Promis
   await ctx.db.commit(
     ...whileOpen(caller),
     hasAllBytes(),
-    must(sql`not exists (select 1 from ${items} where ${lt(items.indexVersion, INDEX_VERSION)})`, () =>
-      conflict(
-        'index_incomplete',
-        'Some items are not indexed yet. POST /admin/reindex until it has no more.',
-      ),
-    ),
-    dropRevivedShares(),
+    ...dropRevivedShares(ctx),
     run(orm.update(restores).set({ finishedAt })),
     auditEntry(ctx, caller, 'restore.finish', { backup: restore.backupId }),
   )

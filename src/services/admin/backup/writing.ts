@@ -9,17 +9,16 @@ import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import type { Restore } from '../../../db/schema/restores.ts'
 import { restores } from '../../../db/schema/restores.ts'
-import { shares } from '../../../db/schema/sharing.ts'
 import { must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
-import { NOT_INDEXED } from '../../../index/indexing.ts'
 import { conflict, type Problem } from '../../../problem.ts'
 import type { Part, RowOf } from '../../../shared/backup-format.ts'
+import { announce } from '../../announce.ts'
 import { createItems } from '../../items/items.ts'
 import { restoreRevisions } from './documents.ts'
 import { findRestore, hasAllBytes, noOpenRestore, whileOpen } from './restoring.ts'
 import { attached, inColumns, insertPart } from './rows.ts'
 
-type Writers = { [P in Part]?: (rows: RowOf<P>[], restore: Restore) => Statement<unknown>[] }
+type Writers = { [P in Part]?: (rows: RowOf<P>[], restore: Restore, ctx: Context) => Statement<unknown>[] }
 
 /**
  * The restoring admin's id may belong to someone in the backup who was not an active admin. That person's
@@ -45,7 +44,7 @@ const WRITERS: Writers = {
     if (rows.length === 0) return []
     const keys = sqlList(rows.flatMap(({ idempotency_key }) => idempotency_key ?? []))
     const ids = sqlList(rows.map(({ id }) => id))
-    const awaited = { state: 'pending', revision: 0, indexVersion: NOT_INDEXED } as const
+    const awaited = { state: 'pending', revision: 0, indexVersion: 0 } as const
     return [
       // An idempotency key is free again once its item is purged, so a backup may show the same key on two
       // items. The later item keeps the key.
@@ -55,10 +54,9 @@ const WRITERS: Writers = {
       must(sql`(select count(*) from ${items} where id in ${ids}) = ${rows.length}`, usedMeanwhile),
     ]
   },
-  shares: (rows) => [
-    ...insertPart('shares', rows, () => ({ listed: false })),
-    run(sql`update ${shares} set listed = (select state = 'complete' from ${items} where seq = item_seq)
-      where item_seq in ${sqlList(rows.map(({ item_seq }) => item_seq))}`),
+  shares: (rows, _restore, ctx) => [
+    ...insertPart('shares', rows, () => ({ listed: true })),
+    announce(ctx, 'index', sql`seq in ${sqlList(rows.map(({ item_seq }) => item_seq))}`),
   ],
   // Credentials are restored only when every item has its bytes. Until then no other user or instrument can
   // sign in and be told that we hold a file which is still missing.
@@ -95,6 +93,6 @@ export async function restorePart<P extends Part>(
   const commit = (statements: Statement<unknown>[]): Promise<unknown> =>
     ctx.db.commit(...whileOpen(caller), ...statements, entry)
   if (part === 'revisions') await restoreRevisions(ctx, rows as RowOf<'revisions'>[], commit)
-  else await commit(WRITERS[part]?.(rows, restore) ?? insertPart(part, rows))
+  else await commit(WRITERS[part]?.(rows, restore, ctx) ?? insertPart(part, rows))
   return rows.length
 }

@@ -22,8 +22,6 @@ const STAGES = {
   index: checkIndex,
 }
 
-const REINDEXED_SLICES = 5
-
 export interface Progress {
   readonly stage: string
   /** The position that the stage returned as `next`. */
@@ -35,7 +33,7 @@ export interface Checked {
   readonly next: Progress | undefined
 }
 
-/** Runs one page of the check. It writes nothing, and the facility may be in use meanwhile. */
+/** Runs one page of the check. It changes nothing in D1 or R2, and the facility may be in use meanwhile. */
 export async function check(ctx: Context, from: Progress | undefined, depth: Depth): Promise<Checked> {
   const stages = Object.entries(STAGES)
   const first = Math.max(
@@ -63,6 +61,5 @@ export async function repair(ctx: Context, caller: KnownCaller, findings: readon
     ...repairs.flat(),
     auditEntry(ctx, caller, 'check.repair', { repaired: repairs.length }),
   )
-  // The scheduled run reindexes whatever is left.
-  await reindex(ctx, REINDEXED_SLICES)
+  await reindex(ctx)
 }

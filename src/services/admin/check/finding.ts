@@ -15,8 +15,11 @@ export const REMEDIES = {
   upload_damaged: 'End the upload with a DELETE on its URL, and have the file sent again from its start.',
   document_altered: 'PUT the metadata again from a backup, if this is the current revision.',
   row_invalid: 'Correct the row with SQL, taking its values from a backup.',
+  index_missing: REPAIR,
+  index_behind: 'Wait, since it goes on by itself. If it makes no progress, the error log says why.',
   index_wrong: REPAIR,
-  listing_wrong: REPAIR,
+  index_crowded:
+    'Delete the largest metadata among the items of that time, and then store this document again.',
   tally_wrong: REPAIR,
 } as const
 

@@ -3,10 +3,8 @@
 import { getTableName, type SQL, sql } from 'drizzle-orm'
 import type { Description } from '../../../db/description.ts'
 import { items } from '../../../db/schema/items.ts'
-import { shares } from '../../../db/schema/sharing.ts'
 import { mapped, type Statement, selectRaw } from '../../../db/statement.ts'
 import { keyOf, TABLES } from '../../../db/tables.ts'
-import { relist } from '../../items/sharing.ts'
 import type { Finding, Stage } from './finding.ts'
 import { nameOf, rulesOf } from './row-rules.ts'
 
@@ -37,14 +35,10 @@ export const checkRows: Stage<Position> = async ({ db }, from) => {
   for (const group of [CHECKED.slice(first, first + 1), CHECKED.slice(first + 1)]) {
     const slices = group.map(([name, description]) => {
       const { end, within } = sliceOf(description, name === from?.table ? from.after : undefined)
-      const found = [
-        brokenRows(description, within),
-        ...(description.table === shares ? [wrongListings(within)] : []),
-      ]
-      return { name, end: db.defer(end), found: found.map((statement) => db.defer(statement)) }
+      return { name, end: db.defer(end), found: db.defer(brokenRows(description, within)) }
     })
     for (const { name, end, found } of slices) {
-      for (const some of found) findings.push(...(await some.get()))
+      findings.push(...(await found.get()))
       const after = await end.get()
       if (after !== undefined) return { findings, next: { table: name, after } }
     }
@@ -84,21 +78,6 @@ function brokenRows(description: Description, within: SQL): Statement<Finding[]>
       subject: `${name}/${key}`,
       ...(item !== null && { item }),
       detail: `In this row of ${name}, ${rules[rule]?.[1]}.`,
-    })),
-  )
-}
-
-function wrongListings(within: SQL): Statement<Finding[]> {
-  const found = selectRaw<{ seq: number; id: string; state: string }>(sql`select distinct seq, id, state
-    from (select item_seq, listed from ${shares} where ${within}) cross join ${items} on seq = item_seq
-    where listed <> (state = 'complete')`)
-  return mapped(found, (rows) =>
-    rows.map(({ seq, id, state }) => ({
-      kind: 'listing_wrong',
-      subject: `shares/${seq}`,
-      item: id,
-      detail: `The item is ${state}, but is ${state === 'complete' ? 'not ' : ''}listed for those it is shared with.`,
-      repair: [relist(seq)],
     })),
   )
 }

@@ -7,11 +7,10 @@ import { unchanged } from '../../../db/revise.ts'
 import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
-import { indexRecord } from '../../../index/indexing.ts'
 import { conflict } from '../../../problem.ts'
 import type { Measure } from '../../../storage/objects.ts'
+import { announce } from '../../announce.ts'
 import { type CompleteItem, isCurrent, requireBytes } from '../items.ts'
-import { relist } from '../sharing.ts'
 import { charge } from '../usage/quota.ts'
 
 export const isAwaited = (item: Item): boolean => item.state === 'pending' && item.sha256 !== null
@@ -19,7 +18,7 @@ export const isAwaited = (item: Item): boolean => item.state === 'pending' && it
 export const awaitedItems = (): SQL | undefined => and(eq(items.state, 'pending'), isNotNull(items.sha256))
 
 /**
- * Gives an awaited item its bytes. The item keeps its version, and the change feed gets no new entry. If the
+ * Gives an awaited item its bytes. The item keeps its version, and clients see no new entry in the change feed. If the
  * item has an expiry, it was in the trash when it was backed up, and returns there.
  */
 export async function fillAwaited(
@@ -38,8 +37,7 @@ export async function fillAwaited(
     unchanged(items.version, and(isCurrent(item.id), awaitedItems()), before.version),
     run(orm.update(items).set(changes).where(eq(items.seq, item.seq))),
     ...charge(item),
-    ...indexRecord(item),
-    relist(item.seq),
+    announce(ctx, 'index', eq(items.seq, item.seq)),
   )
   return item
 }

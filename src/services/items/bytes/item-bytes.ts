@@ -7,10 +7,8 @@ import { newVersion, type Precondition, revise, unchanged } from '../../../db/re
 import type { Item } from '../../../db/schema/items.ts'
 import { items } from '../../../db/schema/items.ts'
 import { orm, run, type Statement } from '../../../db/statement.ts'
-import type { InstrumentId, UserId } from '../../../ids.ts'
-import { indexRecord } from '../../../index/indexing.ts'
+import type { UserId } from '../../../ids.ts'
 import { conflict, hasCode, type Problem } from '../../../problem.ts'
-import type { RecordFacts } from '../../../query/postings/record-fields.ts'
 import { getObject, type Incoming, type Measure, measuring, putObject } from '../../../storage/objects.ts'
 import { HOUR } from '../../../time.ts'
 import { announce } from '../../announce.ts'
@@ -18,7 +16,6 @@ import type { Saved } from '../../edits.ts'
 import { noteUse } from '../../instruments/daily-use.ts'
 import { requireRoom } from '../../room.ts'
 import { type CompleteItem, type ItemRef, isCurrent, requireItem } from '../items.ts'
-import { relist } from '../sharing.ts'
 import { charge, claim, release } from '../usage/quota.ts'
 import type { Filling } from './awaited.ts'
 import { fillAwaited, isAwaited } from './awaited.ts'
@@ -96,8 +93,7 @@ export function fillItem(
       ...alongside,
       unchanged(items.version, isCurrent(item.id), before.version),
       run(orm.update(items).set(changes).where(eq(items.seq, item.seq))),
-      ...arrival(item),
-      relist(item.seq),
+      ...arrival(ctx, item),
     )
     return item
   })
@@ -105,12 +101,12 @@ export function fillItem(
 
 /** The statements that go into the same batch as the write which makes an item complete. */
 export const arrival = (
-  item: RecordFacts & { size: number; ownerId: UserId; serviceId: InstrumentId | null },
+  ctx: Context,
+  item: Pick<Item, 'id' | 'ownerId' | 'serviceId'>,
 ): Statement<void>[] => [
   ...charge(item),
-  noteUse(item.serviceId, 'item'),
-  ...indexRecord(item),
-  announce('upload', eq(items.id, item.id)),
+  noteUse(item.serviceId, 'item', ctx.config.TIME_ZONE),
+  announce(ctx, 'upload', eq(items.id, item.id)),
 ]
 
 /** Claims room in the quota for one request's bytes, and releases it if the upload fails. */

@@ -11,7 +11,7 @@ import { type Incoming, type Measure, measuring, putObject } from '../../../stor
 import { requireRoom } from '../../room.ts'
 import { findItem, newItem, ownership, requireItem } from '../items.ts'
 import type { Document } from '../metadata/documents.ts'
-import { addRevision, authorOf, placeOf } from '../metadata/revisions.ts'
+import { addRevision, authorOf } from '../metadata/revisions.ts'
 import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
 import { fingerprintOf, replay, scopedKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
@@ -51,7 +51,7 @@ type Received = ItemDetails & Measure
 const fingerprint = ({ sha256, name, owner, document }: Received): string =>
   fingerprintOf(sha256, name, owner, document?.sha256)
 
-/** Commits the record, metadata and index together. Until then there is no item, not even a pending one. */
+/** Commits the record and its metadata together. Until then there is no item, not even a pending one. */
 export async function storeItem(ctx: Context, caller: KnownCaller, submission: Submission): Promise<Stored> {
   const key = scopedKey(caller, submission.idempotencyKey)
   let receiving: Promise<Received> | undefined
@@ -102,7 +102,7 @@ function storeNew(
   async function write(): Promise<Stored> {
     const received = await putBoth()
     const { size, sha256, document } = received
-    const revision = document && addRevision(authorOf(caller), id, 1, document, placeOf(metadata))
+    const revision = document && addRevision(authorOf(caller), id, 1, document, metadata)
     const { row, statements } = newItem(caller, received, {
       id,
       state: 'complete',
@@ -112,14 +112,14 @@ function storeNew(
       contentType: received.contentType ?? UNKNOWN_TYPE,
       idempotencyKey,
       fingerprint: idempotencyKey && fingerprint(received),
-      ...revision?.fields,
+      revision: document ? 1 : 0,
     })
     const results = await ctx.db.commit(
       ...statements,
       ...(document ? chargeMetadata(row.ownerId, document.bytes.length) : []),
       ...data.keep(),
-      ...arrival(row),
-      ...(revision?.statements ?? spare.map(({ forget }) => forget())),
+      ...arrival(ctx, row),
+      ...(revision ?? spare.map(({ forget }) => forget())),
       findItem(id),
     )
     return { item: requireItem(results.at(-1) ?? undefined), sent: received, replayed: false }

@@ -5,8 +5,8 @@ import { toSnakeCase } from 'drizzle-orm/casing'
 import type { Context } from '../../../context.ts'
 import { revisions } from '../../../db/schema/items.ts'
 import { all, orm, run, type Statement } from '../../../db/statement.ts'
+import { intactBytes } from '../../../storage/documents.ts'
 import { keepDocumentsInUse, type Staged, stage, withAllStaged } from '../bytes/staging.ts'
-import { intactBytes } from './documents.ts'
 import type { Revision } from './revisions.ts'
 
 // A row holds up to 22 kB. A slice makes three calls to D1, and one to R2 for each row.
@@ -28,7 +28,7 @@ export function documentMover(): (ctx: Context) => Promise<{ more: boolean }> {
     last = rows.at(-1)
     const moves: Move[] = []
     for (const row of rows) {
-      const bytes = await intactBytes(ctx, row)
+      const bytes = await intactBytes(ctx.bucket, row)
       if (bytes) moves.push({ row, bytes, ...stage('metadata') })
     }
     if (moves.length > 0) await withAllStaged(ctx, moves, [], () => move(ctx, moves))

@@ -8,11 +8,9 @@ import type { Context } from '../../../context.ts'
 import type { Ref } from '../../../db/database.ts'
 import { type Page, type PageRequest, paged } from '../../../db/page.ts'
 import { type Precondition, revise, unchanged } from '../../../db/revise.ts'
-import type { Item } from '../../../db/schema/items.ts'
-import { items, revisions } from '../../../db/schema/items.ts'
-import { all, computed, mapped, one, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
+import { items, revisions, seqOf } from '../../../db/schema/items.ts'
+import { all, computed, one, orm, run, type Statement } from '../../../db/statement.ts'
 import { largestMerge, mergePatch } from '../../../formats/merge-patch.ts'
-import { applied, type ItemEdit, indexDocument, seqOf, unindexDocument } from '../../../index/indexing.ts'
 import { conflict, notFound, tooLarge } from '../../../problem.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { announce } from '../../announce.ts'
@@ -48,13 +46,6 @@ export function findRevision(itemId: string, number?: number): Statement<Revisio
   return one(
     orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, wanted).where(isCurrent(itemId)),
   )
-}
-
-/** The items' current revisions, keyed by each item's `seq`. */
-export function currentRevisions(of: readonly Item[]): Statement<Map<number, Revision>> {
-  const query = orm.select(getTableColumns(revisions)).from(items).innerJoin(revisions, and(ofItem, isLatest))
-  const found = all(query.where(sql`${items.seq} in ${sqlList(of.map(({ seq }) => seq))}`))
-  return mapped(found, (rows) => new Map(rows.map((row) => [row.itemSeq, row])))
 }
 
 export function listRevisions(
@@ -171,9 +162,9 @@ function replaceMetadata(
         ...recheck(caller),
         unchanged(items.revision, isCurrent(item.id), number - 1),
         ...chargeMetadata(item.ownerId, document.bytes.length, checkedBytes),
-        ...(current ? unindexDocument(item.id) : []),
-        ...applied(item.id, addRevision(author, item.id, number, document, placeOf(staged))),
-        announce('metadata', eq(items.seq, item.seq)),
+        ...addRevision(author, item.id, number, document, staged),
+        run(orm.update(items).set({ revision: number }).where(eq(items.seq, item.seq))),
+        announce(ctx, 'metadata', eq(items.seq, item.seq)),
       )
     }).catch(async (error: unknown) => {
       requireItem(await target.item.reload())
@@ -191,29 +182,22 @@ export const authorOf = (caller: KnownCaller): Author => ({
   sentBlind: writesBlind(caller),
 })
 
-/** Where a document's bytes are stored. `keep` goes into the commit, so that the sweep spares the object. */
-interface Place extends Pick<Revision, 'objectKey'> {
-  readonly keep: Statement<void>[]
-}
-
-export const placeOf = ({ key, keep }: Staged): Place => ({ objectKey: key, keep: keep() })
-
-/**
- * The writes that make a document the item's current revision and index it. Pass the result to `applied`, or
- * use it in the insert of a new item.
- */
+/** Adds a revision whose document has been written to R2. The same batch must set the item's `revision`. */
 export function addRevision(
   author: Author,
   itemId: string,
   number: number,
-  { bytes, indexed, ...facts }: Document,
-  { keep, ...place }: Place,
-): ItemEdit {
+  { bytes, reading, ...facts }: Document,
+  { key, keep }: Staged,
+): Statement<void>[] {
   const position = { itemSeq: seqOf(itemId), number, createdAt: Date.now() }
-  const revision = { ...position, size: bytes.length, ...facts, ...author, ...place }
-  const { fields, statements } = indexDocument(itemId, indexed)
-  return {
-    fields: { ...fields, revision: number },
-    statements: [...keep, run(orm.insert(revisions).values(revision)), ...statements],
+  const revision = {
+    ...position,
+    size: bytes.length,
+    format: reading.format,
+    ...facts,
+    ...author,
+    objectKey: key,
   }
+  return [...keep(), run(orm.insert(revisions).values(revision))]
 }

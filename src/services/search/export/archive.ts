@@ -2,8 +2,10 @@ import { makeZip, predictLength } from 'client-zip'
 import { type ByteStream, chunksOf, verified } from '../../../bytes.ts'
 import type { Context } from '../../../context.ts'
 import { Problem } from '../../../problem.ts'
+import { toWallTime } from '../../../shared/time-zone.ts'
 import { getObject } from '../../../storage/objects.ts'
 import type { CompleteItem } from '../../items/items.ts'
+import { send } from '../send.ts'
 import { describeCrate, type Provenance } from './crate.ts'
 import { readDocuments } from './documents.ts'
 import { CRATE_FILE, layOut } from './layout.ts'
@@ -33,13 +35,15 @@ export function archive(ctx: Context, members: readonly Member[], provenance: Pr
   ]
   const length = Number(predictLength(sizes))
 
+  // A zip's times have no zone.
+  const local = (instant: number): number => toWallTime(instant, ctx.config.TIME_ZONE)
   async function* files(): AsyncGenerator<ZipFile> {
-    yield { name: CRATE_FILE, lastModified: provenance.at, input: crate }
+    yield { name: CRATE_FILE, lastModified: local(provenance.at), input: crate }
     for await (const [{ path, revision }, input] of readDocuments(ctx, documents)) {
-      yield { name: path, lastModified: revision.createdAt, input }
+      yield { name: path, lastModified: local(revision.createdAt), input }
     }
     for (const { path, item } of entries) {
-      yield { name: path, lastModified: item.createdAt, input: checkedBytes(ctx, item) }
+      yield { name: path, lastModified: local(item.createdAt), input: checkedBytes(ctx, item) }
     }
   }
   return { length, open: () => send(ctx, makeZip(files()), length) }
@@ -53,30 +57,4 @@ async function* checkedBytes(ctx: Context, item: CompleteItem): AsyncGenerator<U
   if (size !== item.size) throw mismatch()
   const digest = { algorithm: 'sha256', value: Buffer.from(item.sha256, 'hex'), mismatch }
   yield* verified(chunksOf(body, size), [digest])
-}
-
-/**
- * A failure cuts the connection before the declared length and the zip's directory, so the client notices.
- */
-function send(ctx: Context, zip: ByteStream, length: number): ByteStream {
-  const { readable, writable } = new FixedLengthStream(length)
-  const writer = writable.getWriter()
-  async function pump(): Promise<void> {
-    try {
-      for await (const chunk of zip.values({ preventCancel: true })) {
-        const [written] = await Promise.allSettled([ctx.memory.fromClient(writer.write(chunk))])
-        if (written.status === 'fulfilled') continue
-        // The client has hung up or stalled, which is not worth logging. Cancelling makes the zip library
-        // throw, so that error is ignored too.
-        writer.abort(written.reason).catch(() => undefined)
-        return await zip.cancel().catch(() => undefined)
-      }
-      await writer.close()
-    } catch (error) {
-      await writer.abort(new Error('The export was broken off. The error log has the cause.'))
-      throw error
-    }
-  }
-  ctx.later(ctx.memory.during(pump()))
-  return readable
 }

@@ -2,18 +2,18 @@
 
 import type { Caller } from '../../../auth/caller.ts'
 import type { Context } from '../../../context.ts'
+import { unsorted } from '../../../query/order.ts'
 import { SUBREQUESTS } from '../../../storage/budgets.ts'
 import { type CompleteItem, requireBytes } from '../../items/items.ts'
 import type { RevisionFacts } from '../../items/metadata/revisions.ts'
-import { type Search, search } from '../search.ts'
+import type { Search } from '../prepare.ts'
+import { findMatches } from '../search.ts'
 import { describeDocuments } from './documents.ts'
 
 // An item costs two calls to R2, for its file and its document. The invocation's other calls are left for
 // the search, for D1 and for retries.
 const MAX_ITEMS = (SUBREQUESTS * 0.6) / 2
-// A page may read 50,000 rows, and D1 answers nobody else meanwhile.
-export const MAX_SEARCH_PAGES = 40
-const PAGE_ITEMS = 1000
+const BATCH_ITEMS = 1000
 // Measured: an item's row, its path, and its entries in the crate and in the zip's directory.
 const HELD_ITEM_BYTES = 2500
 
@@ -29,7 +29,7 @@ export interface Member {
 }
 
 export interface Excess {
-  readonly of: 'objects' | 'bytes' | 'searching'
+  readonly of: 'items' | 'bytes'
   readonly limit: number
   /** Where the matches that are not among the members begin. */
   readonly rest: Span
@@ -45,18 +45,18 @@ export interface Selection {
 
 /** As many of the matches as one invocation can send. */
 export async function select(ctx: Context, caller: Caller, query: Search, span: Span): Promise<Selection> {
-  const { found, unsearched } = await gather(ctx, caller, query, span)
+  const found = await gather(ctx, caller, query, span)
   const documents = await ctx.db.read(describeDocuments(found))
   const restBefore = (before: number): Span => ({ from: span.from, before })
-  const limits = { objects: MAX_ITEMS, bytes: ctx.config.MAX_EXPORT_BYTES }
-  const used = { objects: 0, bytes: 0 }
+  const limits = { items: MAX_ITEMS, bytes: ctx.config.MAX_EXPORT_BYTES }
+  const used = { items: 0, bytes: 0 }
   const members: Member[] = []
 
   for (const item of found) {
     const revision = documents.get(item.seq)
-    used.objects++
+    used.items++
     used.bytes += item.size + (revision?.size ?? 0)
-    const of = (['objects', 'bytes'] as const).find((kind) => used[kind] > limits[kind])
+    const of = (['items', 'bytes'] as const).find((kind) => used[kind] > limits[kind])
     if (of) {
       const oversized = members.length === 0 ? item : undefined
       const rest = restBefore(oversized ? item.seq : item.seq + 1)
@@ -64,30 +64,27 @@ export async function select(ctx: Context, caller: Caller, query: Search, span: 
     }
     members.push({ item, revision })
   }
-  if (unsearched === undefined) return { members }
-  return { members, excess: { of: 'searching', limit: MAX_SEARCH_PAGES, rest: restBefore(unsearched) } }
+  return { members }
 }
 
 /** The span that holds exactly the members of a selection that was cut short. */
 export const spanOf = ([newest]: readonly Member[], { rest }: Excess): Span | undefined =>
   newest && { from: rest.before, before: newest.item.seq + 1 }
 
-/** Follows the search until it ends, has found too much, or has used up its pages. */
+/** Follows the search until it ends or has found too much. */
 async function gather(
   ctx: Context,
   caller: Caller,
   query: Search,
   { from = 0, before }: Span,
-): Promise<{ found: CompleteItem[]; unsearched?: number | undefined }> {
+): Promise<CompleteItem[]> {
+  const after = before === undefined ? undefined : unsorted(before)
+  const { batches } = await findMatches(ctx, caller, query, { after, batch: BATCH_ITEMS, counted: false })
   const found: CompleteItem[] = []
-  let cursor = before
-  for (let pages = 0; pages < MAX_SEARCH_PAGES && found.length <= MAX_ITEMS; pages++) {
-    const limit = Math.min(PAGE_ITEMS, MAX_ITEMS + 1 - found.length)
-    const { rows, next } = await search(ctx, caller, query, { limit, cursor })
-    found.push(...rows.map(({ item }) => requireBytes(item)).filter(({ seq }) => seq >= from))
+  for await (const batch of batches) {
+    found.push(...batch.map(({ item }) => requireBytes(item)).filter(({ seq }) => seq >= from))
     await ctx.memory.hold('export', found.length * HELD_ITEM_BYTES)
-    if (next === undefined || Number(next) <= from) return { found }
-    cursor = Number(next)
+    if (found.length > MAX_ITEMS || batch.some(({ item }) => item.seq <= from)) break
   }
-  return { found, unsearched: cursor }
+  return found.slice(0, MAX_ITEMS + 1)
 }

@@ -1,9 +1,7 @@
-// The fields of an item's record that a query can name with `@`, such as `@owner`, and their postings.
+// The fields of an item's record that a query can name with `@`, such as `@owner`.
 
-import { comparableName, type Field } from '../../formats/field.ts'
-import { unitOf } from '../../formats/values/units.ts'
-import { RECORD } from './paths.ts'
-import { fieldPostings, type Posting, wordPostings } from './postings.ts'
+import { comparableName, type Field } from '../formats/field.ts'
+import { unitOf } from '../formats/values/units.ts'
 
 /** What search knows of an item apart from its metadata. */
 export interface RecordFacts {
@@ -30,6 +28,8 @@ export const RECORD_FIELDS = {
 
 export type RecordField = keyof typeof RECORD_FIELDS
 
+export const BYTE = unitOf('B')
+
 // The record's JSON has these names.
 const ALIASES = new Map([
   ['contenttype', 'type'],
@@ -41,26 +41,26 @@ export function recordField(written: string): RecordField | undefined {
   return Object.hasOwn(RECORD_FIELDS, name) ? (name as RecordField) : undefined
 }
 
-type Fact = Omit<Field, 'path'>
-
-export function recordPostings(item: RecordFacts): Posting[] {
-  const text = (written: string): Fact => ({ written, value: { type: 'text' } })
-  const size = String(item.size)
-  const facts: Record<RecordField, Fact | undefined> = {
+/** A fact that is missing or damaged is left out, so that one bad row cannot stop the index. */
+export function recordFields(item: RecordFacts): Field[] {
+  const text = (written: string | null): Omit<Field, 'path'> | false =>
+    typeof written === 'string' && { written, value: { type: 'text' } }
+  const [size, created] = [String(item.size), new Date(item.createdAt)]
+  const facts: Record<RecordField, Omit<Field, 'path'> | false> = {
     id: text(item.id),
     name: text(item.name),
     owner: text(item.ownerId),
-    service: item.serviceId === null ? undefined : text(item.serviceId),
-    type: text(item.contentType.replace(/\s*;.*/, '')),
+    service: text(item.serviceId),
+    type: text(String(item.contentType).replace(/\s*;.*/, '')),
     sha256: text(item.sha256),
-    size: { written: size, value: { type: 'quantity', decimal: size, unit: unitOf('B') } },
-    created: {
-      written: new Date(item.createdAt).toISOString(),
+    size: Number.isFinite(item.size) && {
+      written: size,
+      value: { type: 'quantity', decimal: size, unit: BYTE },
+    },
+    created: created.getTime() === item.createdAt && {
+      written: created.toISOString(),
       value: { type: 'date', at: item.createdAt, wholeDay: false, zoned: true },
     },
   }
-  const fields = Object.entries(facts).flatMap(([name, fact]) =>
-    fact ? fieldPostings({ name: RECORD + name, parents: RECORD }, fact, 0) : [],
-  )
-  return [...fields, ...wordPostings([item.name], RECORD).postings]
+  return Object.entries(facts).flatMap(([name, fact]) => (fact ? [{ path: [name], ...fact }] : []))
 }

@@ -1,0 +1,147 @@
+// Finds the items of one shard that a viewer may see and that pass a query's filters. All the answers of a
+// shard start from such a selection, so none can tell of a hidden item.
+
+import { SHARD_ITEMS } from '../../db/schema/search.ts'
+import type { Unit } from '../../formats/field.ts'
+import { isUnder, type Place } from '../../query/places.ts'
+import type { Filter } from '../../query/plan.ts'
+import { meeting } from '../../query/values/compare.ts'
+import { admitting, type Viewer } from '../access.ts'
+import type { Block } from '../store/blocks.ts'
+import type { Column } from '../store/column.ts'
+import { ACCESS } from '../store/parts.ts'
+import type { Store } from '../store/store.ts'
+
+/** What every question to a shard says. */
+export interface Scope {
+  readonly viewer: Viewer
+  readonly filters: readonly Filter[]
+  /** The facility's time zone. */
+  readonly zone: string
+}
+
+/** A column that a key names, and the unit of its numbers if they are written without one. */
+export interface Found {
+  readonly column: Column
+  readonly impliedUnit: Unit | undefined
+}
+
+/** A set of a shard's items. */
+export class Selection {
+  /** Has a 1 at the offset of each item in the set, and a 0 elsewhere. */
+  readonly marks: Uint8Array
+  readonly #store: Store
+  readonly #blocks: readonly Block[]
+
+  private constructor(store: Store, blocks: readonly Block[], marks: Uint8Array) {
+    this.#store = store
+    this.#blocks = blocks
+    this.marks = marks
+  }
+
+  static of(store: Store, { viewer, filters }: Scope): Selection {
+    const everything = new Selection(store, store.blocks.list(), new Uint8Array(SHARD_ITEMS).fill(1))
+    const admits = admitting(viewer)
+    const visible = everything.#having([{ name: ACCESS, parents: [] }], ({ column }) => admits(column))
+    return visible.#passing(filters)
+  }
+
+  get size(): number {
+    let size = 0
+    for (let item = 0; item < SHARD_ITEMS; item++) size += this.marks[item] as number
+    return size
+  }
+
+  /** The offsets of its newest items below `before`, newest first. */
+  newest(limit: number, before = SHARD_ITEMS): number[] {
+    const items: number[] = []
+    for (let item = Math.min(before, SHARD_ITEMS) - 1; item >= 0 && items.length < limit; item--) {
+      if (this.marks[item]) items.push(item)
+    }
+    return items
+  }
+
+  only(items: Iterable<number>): Selection {
+    const marks = new Uint8Array(SHARD_ITEMS)
+    for (const item of items) marks[item] = this.marks[item] as number
+    return this.#with(marks)
+  }
+
+  /**
+   * The columns at these places, a block at a time, and only from blocks that may have one of the items. All
+   * that an item has under a key is in one block. The columns also have entries of items outside the set.
+   */
+  *columns(places: readonly Place[]): Generator<Found[]> {
+    const read = this.#store.blocks.reader(places.map(({ name }) => name))
+    // Where several keys of a term name one field, the most exact of those with a unit decides.
+    const ranked = places.toSorted(
+      (a, b) => Number(!a.unit) - Number(!b.unit) || b.parents.length - a.parents.length,
+    )
+    for (const block of this.#blocks) {
+      if (!this.marks.subarray(block.first, block.last + 1).includes(1)) continue
+      yield read(block).flatMap((column) => {
+        const [name, path] = column.heading
+        const place = ranked.find(
+          (one) => one.name === name && (one.parents.length === 0 || isUnder(path, one)),
+        )
+        return place ? [{ column, impliedUnit: place.unit }] : []
+      })
+    }
+  }
+
+  #passing(filters: readonly Filter[]): Selection {
+    return filters.reduce<Selection>((left, filter) => {
+      const met = left.#meeting(filter)
+      return filter.negated ? left.#combined(met, -1) : met
+    }, this)
+  }
+
+  #meeting(filter: Filter): Selection {
+    if (filter.kind === 'words') return this.only(this.#store.words.find(filter.phrases))
+    if (filter.kind === 'any') {
+      return filter.options.reduce((met, option) => met.#combined(this.#passing(option), 1), this.only([]))
+    }
+    const { places, comparison } = filter
+    return this.#having(places, ({ column, impliedUnit }) =>
+      comparison ? meeting(comparison, column, impliedUnit) : new Uint8Array(column.count).fill(1),
+    )
+  }
+
+  /** The items of the set that have, at one of the places, a value which `accept` marks. */
+  #having(places: readonly Place[], accept: (found: Found) => Uint8Array): Selection {
+    const marks = new Uint8Array(SHARD_ITEMS)
+    for (const columns of this.columns(places)) {
+      for (const found of columns) {
+        const accepted = accept(found)
+        if (accepted.includes(1)) markEntries(marks, this.marks, found.column, accepted)
+      }
+    }
+    return this.#with(marks)
+  }
+
+  /** Adds another set to this one, or takes it away. */
+  #combined(other: Selection, sign: 1 | -1): Selection {
+    const marks = this.marks.slice()
+    const mark = sign === 1 ? 1 : 0
+    for (let item = 0; item < SHARD_ITEMS; item++) if (other.marks[item]) marks[item] = mark
+    return this.#with(marks)
+  }
+
+  #with(marks: Uint8Array): Selection {
+    return new Selection(this.#store, this.#blocks, marks)
+  }
+}
+
+/** This loop is most of a search's work. It has no branch, since the processor could not foresee one. */
+function markEntries(
+  marks: Uint8Array,
+  within: Uint8Array,
+  { items, codes }: Column,
+  accepted: Uint8Array,
+): void {
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at] as number
+    marks[item] =
+      (marks[item] as number) | ((accepted[codes[at] as number] as number) & (within[item] as number))
+  }
+}

@@ -1,0 +1,223 @@
+// Counts, in one shard, the values that the matches have under some keys. facets.ts adds up the shards' tallies.
+
+import type { Selector } from '../../query/plan.ts'
+import { foldCase } from '../../query/text.ts'
+import {
+  DATES,
+  type Scale,
+  scaleOf,
+  scaleOfUnit,
+  sizesOf,
+  TEXTS,
+  unitOfKind,
+} from '../../query/values/scales.ts'
+import { wallTimesIn } from '../../shared/time-zone.ts'
+import { DAY } from '../../time.ts'
+import { detached } from '../store/bytes.ts'
+import type { Column } from '../store/column.ts'
+import type { Store } from '../store/store.ts'
+import { Counter, UNCOUNTED } from './counter.ts'
+import { type Found, type Scope, Selection } from './selection.ts'
+
+/** Longer text is no label to filter by. It counts as having the key, but is not among the values. */
+export const MAX_TALLIED_CHARS = 200
+// Bounds the memory for a key that holds long arrays. Further values still count for the histogram.
+const MAX_TALLIED_VALUES = 100_000
+
+/** A value as it is counted: folded text, a number in its base unit, or the start of a day as a wall time. */
+export type Tallied = readonly [scale: Scale, value: number | string]
+
+export interface TallyKey extends Selector {
+  /** For a second question, when a tally was not whole: the only values to count, and the bars to fill. */
+  readonly recount?: {
+    readonly values: readonly Tallied[]
+    readonly scale: Scale
+    /** The start of each bar, and the end of the last. */
+    readonly edges: readonly number[]
+  }
+}
+
+export interface TallyQuestion extends Scope {
+  readonly keys: readonly TallyKey[]
+  /** How many of a key's commonest values to give. */
+  readonly maxValues: number
+  /** Counts only this many of the newest matches. */
+  readonly sample?: number
+}
+
+export interface ValueCount {
+  readonly scale: Scale
+  readonly value: number | string
+  /** For text, one of the ways in which it was written. */
+  written: string
+  count: number
+}
+
+/** What the matches have on one scale. */
+export interface ScaleCount {
+  readonly scale: Scale
+  min: number
+  max: number
+  /** How many values are written in each unit. Values without a unit are under the empty symbol. */
+  readonly units: Map<string, number>
+}
+
+export interface Tally {
+  /** How many matches have the key. */
+  readonly count: number
+  readonly scales: readonly ScaleCount[]
+  readonly values: readonly ValueCount[]
+  /** Whether these are all the values and no item has two, so that any count can be worked out from them. */
+  readonly isWhole: boolean
+  readonly bars: readonly number[]
+}
+
+export interface TallyAnswer {
+  readonly total: number
+  readonly tallies: readonly Tally[]
+}
+
+export function tally(store: Store, question: TallyQuestion): TallyAnswer {
+  const all = Selection.of(store, question)
+  const matches = question.sample === undefined ? all : all.only(all.newest(question.sample))
+  return { total: matches.size, tallies: question.keys.map((key) => tallyOf(matches, key, question)) }
+}
+
+function tallyOf(matches: Selection, key: TallyKey, { zone, maxValues }: TallyQuestion): Tally {
+  const { recount, unit } = key
+  const [having, byValue, byBar] = [
+    new Counter(matches.marks),
+    new Counter(matches.marks),
+    new Counter(matches.marks),
+  ]
+  const values = new ValueNumbers(recount?.values)
+  const scales = new Map<Scale, ScaleCount>()
+  const toWallTime = wallTimesIn(zone)
+
+  for (const columns of matches.columns(key.places)) {
+    const read = columns
+      .filter(({ column, impliedUnit }) => !unit || scaleOf(column.kind, impliedUnit) === scaleOfUnit(unit))
+      .map((found) => readColumn(found, matches.marks, toWallTime))
+    for (const one of read) noteScale(scales, one)
+    having.add(read.map(({ column }) => [column, new Int32Array(column.count)]))
+    byValue.add(read.map((one) => [one.column, values.numbersFor(one)]))
+    if (!recount) continue
+    const charted = read.filter(({ scale }) => scale === recount.scale)
+    byBar.add(
+      charted.map(({ column, sizes }) => [
+        column,
+        Int32Array.from(sizes, (size) => barOf(size, recount.edges)),
+      ]),
+    )
+  }
+  values.all.forEach((value, number) => {
+    value.count = byValue.counts[number] ?? 0
+  })
+  const isWhole = values.all.length <= maxValues && !values.isCut && !byValue.overlaps
+  const commonest = isWhole || recount ? values.all : values.all.toSorted(commonestFirst).slice(0, maxValues)
+  return { count: having.items, scales: [...scales.values()], values: commonest, isWhole, bars: byBar.counts }
+}
+
+export function commonestFirst(a: ValueCount, b: ValueCount): number {
+  const [x, y] = a.scale === b.scale ? [a.value, b.value] : [a.scale, b.scale]
+  return b.count - a.count || (x < y ? -1 : 1)
+}
+
+/** The bar that starts at or before `size`. The last bar includes its end. */
+export function barOf(size: number, edges: readonly number[]): number {
+  if (size === edges.at(-1)) return edges.length - 2
+  return size < (edges.at(-1) ?? 0) ? edges.findLastIndex((edge) => edge <= size) : UNCOUNTED
+}
+
+interface ReadColumn {
+  readonly column: Column
+  readonly scale: Scale
+  readonly symbol: string
+  /** Each value's place on the scale. Empty for text. */
+  readonly sizes: Float64Array
+  /** How many entries of matches have each value. A value with none may be a hidden item's. */
+  readonly uses: Uint32Array
+}
+
+function readColumn(
+  { column, impliedUnit }: Found,
+  marks: Uint8Array,
+  toWallTime: (instant: number) => number,
+): ReadColumn {
+  const { kind, items, codes } = column
+  const uses = new Uint32Array(column.count)
+  for (let at = 0; at < items.length; at++) {
+    const code = codes[at] as number
+    uses[code] = (uses[code] as number) + (marks[items[at] as number] as number)
+  }
+  const dayOf = (at: number): number =>
+    Math.floor(('zoned' in kind && kind.zoned ? toWallTime(at) : at) / DAY) * DAY
+  const scale = scaleOf(kind, impliedUnit)
+  const sizes = scale === DATES ? column.numbers.map(dayOf) : sizesOf(column, impliedUnit)
+  return { column, scale, symbol: unitOfKind(kind, impliedUnit)?.symbol ?? '', sizes, uses }
+}
+
+function noteScale(scales: Map<Scale, ScaleCount>, { scale, symbol, sizes, uses }: ReadColumn): void {
+  const counted = scales.get(scale) ?? {
+    scale,
+    min: Infinity,
+    max: -Infinity,
+    units: new Map<string, number>(),
+  }
+  let total = 0
+  for (let code = 0; code < uses.length; code++) {
+    if (uses[code] === 0) continue
+    total += uses[code] as number
+    counted.min = Math.min(counted.min, sizes[code] ?? 0)
+    counted.max = Math.max(counted.max, sizes[code] ?? 0)
+  }
+  if (total === 0) return
+  counted.units.set(symbol, (counted.units.get(symbol) ?? 0) + total)
+  scales.set(scale, counted)
+}
+
+/** Numbers the different values of a key, across all blocks. */
+class ValueNumbers {
+  readonly all: ValueCount[] = []
+  /** Whether a number or a label was met that there was no room for. */
+  isCut = false
+  readonly #byScale = new Map<Scale, Map<number | string, number>>()
+  readonly #room: number
+
+  /** If `only` is given, no other value gets a number. */
+  constructor(only: readonly Tallied[] | undefined) {
+    this.#room = only?.length ?? MAX_TALLIED_VALUES
+    for (const [scale, value] of only ?? []) this.#add(scale, value, '')
+  }
+
+  numbersFor({ column, scale, sizes, uses }: ReadColumn): Int32Array {
+    const known = this.#on(scale)
+    const numbers = new Int32Array(column.count).fill(UNCOUNTED)
+    for (let code = 0; code < column.count; code++) {
+      if (uses[code] === 0) continue
+      const written = scale === TEXTS ? (column.texts()[code] ?? '') : ''
+      if (written.length > MAX_TALLIED_CHARS) continue
+      const value = scale === TEXTS ? foldCase(written) : (sizes[code] as number)
+      const number = known.get(value) ?? this.#add(scale, value, written)
+      numbers[code] = number
+      // The same spelling is chosen in whatever order the blocks are read.
+      const counted = written === '' ? undefined : this.all[number]
+      if (counted && written < counted.written) counted.written = detached(written)
+    }
+    return numbers
+  }
+
+  #add(scale: Scale, met: number | string, written: string): number {
+    this.isCut ||= this.all.length === this.#room
+    if (this.isCut) return UNCOUNTED
+    const value = typeof met === 'string' ? detached(met) : met
+    this.#on(scale).set(value, this.all.length)
+    return this.all.push({ scale, value, written: written && detached(written), count: 0 }) - 1
+  }
+
+  #on(scale: Scale): Map<number | string, number> {
+    const known = this.#byScale.get(scale) ?? new Map()
+    this.#byScale.set(scale, known)
+    return known
+  }
+}

@@ -1,0 +1,189 @@
+// Brings a shard up to date, one slice at a time. A slice comes from the change feed or, while the shard is being
+// built, from a scan of all its items. Either way the items are read as they are now and compared with what the
+// shard holds, so applying a slice twice changes nothing.
+
+import type { Context } from '../../context.ts'
+import { SHARD_ITEMS } from '../../db/schema/search.ts'
+import type { Reading } from '../../formats/field.ts'
+import { readStoredDocument } from '../../formats/read-document.ts'
+import { FULL_BLOCK_BYTES, packOnce } from '../store/packing.ts'
+import type { Part } from '../store/parts.ts'
+import { bytesOf, type Change, type Content, Store } from '../store/store.ts'
+import { type Difference, differences, documentContent, fetchDocuments, recordContent } from './contents.ts'
+import { type Cursor, findChanged, findEntries, findEntry, findInOrder, findLastItem } from './source.ts'
+import { firstState, loadState, type State, saveState } from './state.ts'
+
+// Reading a slice's documents holds up everything else in the isolate, for up to half a second.
+const SLICE_ITEMS = 200
+const SLICE_BYTES = 512 * 1024
+// Measured: fields take about this many times the memory of their document.
+const MEMORY_PER_BYTE = 20
+
+// A Durable Object holds 10 GB. Once a shard has this much, a document gets so little room that all of the
+// shard's items could be written again and still fit.
+export const CROWDED_SHARD_BYTES = 4_000_000_000
+export const CROWDED_DOCUMENT_BYTES = 100_000
+
+export interface Fed {
+  /** How many items were written or removed. */
+  readonly written: number
+  readonly more: boolean
+}
+
+type Storage = Pick<DurableObjectStorage, 'sql' | 'transactionSync'>
+
+/** Lives for one slice. Only one may work on a shard at a time. */
+export class Feeder {
+  readonly #ctx: Pick<Context, 'db' | 'bucket' | 'memory'>
+  readonly #storage: Storage
+  readonly #store: Store
+  readonly #state: State
+  readonly #start: number
+  readonly #report: (error: unknown) => void
+
+  constructor(
+    ctx: Pick<Context, 'db' | 'bucket' | 'memory'>,
+    storage: Storage,
+    state: State,
+    report: (error: unknown) => void,
+  ) {
+    this.#ctx = ctx
+    this.#storage = storage
+    this.#store = new Store(storage.sql)
+    this.#state = state
+    this.#start = state.shard * SHARD_ITEMS
+    this.#report = report
+  }
+
+  /** A shard that can answer follows the feed first, because searches wait for that. */
+  async feed(): Promise<Fed> {
+    const { cursor, scanFrom, built } = this.#state
+    const followed = cursor && built === 1 ? await this.#follow(cursor) : undefined
+    if (followed) return followed
+    return scanFrom === null ? { written: 0, more: false } : this.#scan(scanFrom)
+  }
+
+  /** Undefined if the feed has nothing new. */
+  async #follow(cursor: Cursor): Promise<Fed | undefined> {
+    const { shard, scanFrom } = this.#state
+    const [applied, entries, sources] = await this.#ctx.db.commit(
+      findEntry(shard, cursor.seq),
+      findEntries(shard, cursor, SLICE_ITEMS),
+      findChanged(shard, cursor, SLICE_ITEMS),
+    )
+    if (applied.mark !== cursor.mark) {
+      // D1 was rolled back or replaced, so the shard may hold anything.
+      saveState(this.#storage.sql, firstState(shard))
+      return { written: 0, more: true }
+    }
+    if (entries.length === 0) return undefined
+    const items = entries.map(({ itemSeq }) => itemSeq - this.#start)
+    const held = this.#store.holdings(Math.min(...items), Math.max(...items))
+    const { taken, next } = firstSlice(differences(items, sources, held, this.#start))
+    const { seq, mark } = entries.at(next ? items.indexOf(next.item) - 1 : -1) ?? cursor
+    await this.#apply(taken, { cursor: { seq, mark } })
+    return {
+      written: taken.length,
+      more: Boolean(next) || entries.length === SLICE_ITEMS || scanFrom !== null,
+    }
+  }
+
+  async #scan(from: number): Promise<Fed> {
+    const { shard, cursor, built } = this.#state
+    const [head, lastItem, sources] = await this.#ctx.db.commit(
+      findEntry(shard),
+      findLastItem(shard),
+      findInOrder(shard, from, SLICE_ITEMS),
+    )
+    const end = sources[SLICE_ITEMS - 1]?.seq
+    const held = this.#store.holdings(from - this.#start, end === undefined ? SHARD_ITEMS : end - this.#start)
+    const items = [
+      ...sources.map(({ seq }) => seq - this.#start),
+      ...held.record.keys(),
+      ...held.document.keys(),
+    ]
+    const { taken, next } = firstSlice(
+      differences(
+        items.sort((a, b) => a - b),
+        sources,
+        held,
+        this.#start,
+      ),
+    )
+    const scanFrom = next ? this.#start + next.item : end === undefined ? null : end + 1
+    const share =
+      scanFrom === null
+        ? 1
+        : Math.min(0.99, (scanFrom - this.#start) / Math.max(1, lastItem + 1 - this.#start))
+    // What changes during the scan comes after the first slice's head in the feed, and is applied afterwards.
+    await this.#apply(taken, { cursor: cursor ?? head, scanFrom, built: Math.max(built, share) })
+    return { written: taken.length, more: scanFrom !== null || (cursor ?? head).seq !== head.seq }
+  }
+
+  async #apply(taken: readonly Difference[], progress: Partial<State>): Promise<void> {
+    const sources = taken.flatMap(({ source, parts }) =>
+      source?.document && parts.includes('document') ? [source] : [],
+    )
+    await this.#ctx.memory.hold(
+      'index',
+      MEMORY_PER_BYTE * taken.reduce((sum, one) => sum + bytesToRead(one), 0),
+    )
+    const documents = await fetchDocuments(this.#ctx, sources)
+
+    // Nothing waits from here on, so of all the shards in an isolate only one holds parsed documents.
+    const { sql } = this.#storage
+    let changes: Change[] = []
+    let bytes = 0
+    const write = (): void => {
+      this.#storage.transactionSync(() => this.#store.write(changes))
+      changes = []
+      bytes = 0
+    }
+    for (const difference of taken) {
+      for (const part of difference.parts) {
+        const content = this.#contentOf(difference, part, documents)
+        changes.push({ item: difference.item, part, content })
+        bytes += bytesOf(content?.fields ?? [])
+      }
+      // A small document can have large fields, since YAML can repeat them.
+      if (bytes > FULL_BLOCK_BYTES) write()
+    }
+    write()
+    // Loaded again, because the check may have condemned the shard meanwhile.
+    saveState(sql, { ...(loadState(sql) ?? this.#state), ...progress })
+    while (this.#storage.transactionSync(() => packOnce(this.#store.blocks, false)));
+  }
+
+  #contentOf(
+    { source }: Difference,
+    part: Part,
+    documents: ReadonlyMap<number, Uint8Array>,
+  ): Content | undefined {
+    if (source && part === 'record') return recordContent(source)
+    if (!source?.document) return undefined
+    const bytes = documents.get(source.seq)
+    let reading: Pick<Reading, 'fields' | 'prose'> | undefined
+    try {
+      reading = bytes && readStoredDocument(bytes, source.document)
+    } catch (error) {
+      // A bug in a reader must not stall all the items that come after this one.
+      this.#report(error)
+      reading = { fields: [], prose: [] }
+    }
+    const isCrowded = this.#storage.sql.databaseSize > CROWDED_SHARD_BYTES
+    return documentContent(source, reading, isCrowded ? CROWDED_DOCUMENT_BYTES : Infinity)
+  }
+}
+
+const bytesToRead = ({ source, parts }: Difference): number =>
+  parts.includes('document') ? Number(source?.document?.size) || 0 : 0
+
+/** As many as one slice may read, and at least one. `next` is the first that is left. */
+function firstSlice(all: readonly Difference[]): { taken: Difference[]; next: Difference | undefined } {
+  let bytes = 0
+  const taken = all.filter((difference, at) => {
+    bytes += bytesToRead(difference)
+    return at === 0 || (bytes <= SLICE_BYTES && at < SLICE_ITEMS)
+  })
+  return { taken, next: all[taken.length] }
+}

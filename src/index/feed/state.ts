@@ -1,0 +1,58 @@
+// What a shard knows of its own progress. It is saved in the same transaction as the blocks that it speaks of.
+
+import { SHARD_ITEMS } from '../../db/schema/search.ts'
+import { READERS_VERSION } from '../../formats/read-document.ts'
+import type { Sql } from '../store/blocks.ts'
+import { STORE_TABLES } from '../store/store.ts'
+import type { Cursor } from './source.ts'
+
+/** Raise this whenever the same fields would be stored differently. Every shard is then built again. */
+const LAYOUT_VERSION = 1
+
+export interface State {
+  readonly layout: number
+  readonly readers: number
+  readonly shard: number
+  /** The last entry of the feed that is applied. Null until the first slice of a scan has found the feed's end. */
+  readonly cursor: Cursor | null
+  /** The number of the next item to compare with D1, while the shard goes through all of them. */
+  readonly scanFrom: number | null
+  /** From 0 to 1. Below 1 the shard lacks items, and answers no search. */
+  readonly built: number
+  readonly startedAt: number
+  /** Whether the check has found it wrong, so that the next reindex throws it away. */
+  readonly isCondemned: boolean
+}
+
+/** Of a shard that has yet to compare any item with D1, whatever it may hold. */
+export const firstState = (shard: number): State => ({
+  layout: LAYOUT_VERSION,
+  readers: READERS_VERSION,
+  shard,
+  cursor: null,
+  scanFrom: shard * SHARD_ITEMS,
+  built: 0,
+  startedAt: Date.now(),
+  isCondemned: false,
+})
+
+/** Undefined if the shard is empty, or holds nothing that this release can use. */
+export function loadState(sql: Sql): State | undefined {
+  const [exists] = sql.exec("select 1 from sqlite_master where name = 'state'")
+  const [row] = exists ? sql.exec<{ json: string }>('select json from state') : []
+  const state: State | undefined = row && JSON.parse(row.json)
+  if (state?.layout !== LAYOUT_VERSION) return undefined
+  if (state.readers === READERS_VERSION) return state
+  // Newer readers go through the documents again, while the shard goes on answering from what it has.
+  return { ...state, readers: READERS_VERSION, scanFrom: state.shard * SHARD_ITEMS }
+}
+
+export function saveState(sql: Sql, state: State): void {
+  sql.exec('update state set json = ?', JSON.stringify(state))
+}
+
+/** Call it in a transaction, on an empty database. */
+export function createShard(sql: Sql, state: State): void {
+  sql.exec(`${STORE_TABLES} create table state (json); insert into state values (null);`)
+  saveState(sql, state)
+}
