@@ -23,20 +23,24 @@ export interface Options {
 }
 
 export interface Fault {
-  /** Which storage call fails, counted from 0. Without it, calls are only listed. */
+  /** Whose calls count: the Worker's to storage, which is the default, the shards' to storage, or the Worker's to shards. */
+  of?: 'worker' | 'shards' | 'calls to shards'
+  /** Which call fails, counted from 0. Without it, calls are only listed. */
   at?: number
   /** How many calls fail from there on. Only the first can take effect. */
   times?: number
   /** Whether the call takes effect all the same: at once, or when its invocation has ended. */
   effect?: 'none' | 'made' | 'late'
-  /** Whether the invocation ends there, instead of getting an error. */
+  /** Whether the invocation ends there, instead of getting an error. A shard is reset. */
   fatal?: boolean
+  /** Whether the calls wait until the plan ends, instead of failing. */
+  hangs?: boolean
   /** By default, that of an error which passes. */
   message?: string
 }
 
 export interface StorageCall {
-  store: 'D1' | 'KV' | 'R2'
+  store: 'D1' | 'KV' | 'R2' | 'shard'
   method: string
 }
 
@@ -53,7 +57,7 @@ export class Deployment {
   readonly logs: string[] = []
   protected vars: Record<string, string>
   readonly #state = scratchFolder()
-  readonly #settings = { clockOffset: 0, kv: 'working', fullAt: null as number | null }
+  readonly #settings = { clockOffset: 0, kv: 'working', fullAt: null as number | null, alarms: true }
   readonly #migrations: NonNullable<Options['migrations']>
   readonly #alter: NonNullable<Options['alter']>
   readonly #trustProxy: boolean
@@ -167,6 +171,37 @@ export class Deployment {
     await this.#probe({ fault })
   }
 
+  /** The calls since the plan, which goes on. */
+  callsSoFar(): Promise<StorageCall[]> {
+    return this.#probe({ calls: true })
+  }
+
+  /** Runs SQL in a shard's own database. Select a blob as `hex(…)`. */
+  async shardSql(shard: number, text: string, ...params: unknown[]) {
+    return (await this.#askShard(shard, { query: { text, params } })).rows
+  }
+
+  /** Leaves the shard as if it had never been used. */
+  async wipeShard(shard: number): Promise<void> {
+    await this.#askShard(shard, { wipe: true })
+  }
+
+  /** Ends the shard's work and empties its memory, as the platform may at any time. Its storage stays. */
+  async resetShard(shard: number): Promise<void> {
+    await this.#askShard(shard, { reset: true })
+  }
+
+  /** While they are off, an alarm that is due does nothing. So a shard only works when it is asked. */
+  async setAlarms(areOn: boolean): Promise<void> {
+    this.#settings.alarms = areOn
+    await this.#probe(this.#settings)
+  }
+
+  /** Runs a shard's alarm to its end, even while alarms are off. */
+  async runAlarm(shard: number): Promise<void> {
+    await this.#askShard(shard, { alarm: true })
+  }
+
   /** Leaves R2 with just these objects. */
   async setObjects(texts: Record<string, string>): Promise<void> {
     await this.#probe({ only: texts })
@@ -175,6 +210,12 @@ export class Deployment {
   get #runtime() {
     if (!this.#server) throw new Error('The facility is not running.')
     return this.#server.runtime
+  }
+
+  async #askShard(number: number, message: object) {
+    const answer = await this.#probe({ shard: { number, ...message } })
+    if (answer.error) throw new Error(answer.error)
+    return answer
   }
 
   async #probe(message: object) {

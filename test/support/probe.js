@@ -1,12 +1,15 @@
 // The Worker's entry under test. It runs inside workerd, around the deploy bundle, and passes every storage
 // call on to the real binding. On the way it counts them, holds them to Cloudflare's limits, and can fail one.
 
-import worker from './index.js'
+import * as bundle from './index.js'
 import { watch } from './probe/bindings.js'
 import { control } from './probe/control.js'
 import { Invocation } from './probe/invocation.js'
+import { probedShard } from './probe/shard.js'
 
-export { Shard } from './index.js'
+const worker = bundle.default
+
+export const Shard = probedShard(bundle.Shard)
 
 export default {
   async fetch(request, env, context) {

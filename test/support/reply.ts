@@ -13,6 +13,7 @@ export class Reply {
   declare readonly mostRowsWritten: number
   /** All calls to D1, KV and R2. */
   declare readonly storageCalls: number
+  declare readonly shardCalls: number
 
   constructor(response: IncomingMessage, bytes: Buffer) {
     this.status = response.statusCode ?? 0

@@ -10,6 +10,7 @@ export function watch(env, invocation) {
     DB: watchD1(env.DB, invocation),
     EDGE: watchKv(env.EDGE, invocation),
     BUCKET: watchR2(env.BUCKET, invocation),
+    SHARD: watchShards(env.SHARD, invocation),
   }
 }
 
@@ -95,6 +96,19 @@ function watchR2(target, invocation) {
       if (method === 'complete') limitWriteRate(invocation, 'R2', target.key)
       return method === 'createMultipartUpload' ? watchR2(result, invocation) : result
     })
+  })
+}
+
+function watchShards(namespace, invocation) {
+  const calling =
+    (stub, method) =>
+    (...args) =>
+      invocation.call({ store: 'shard', method }, async () => stub[method](...args))
+  return intercept(namespace, (method, _args, call) => {
+    if (method === 'jurisdiction') return watchShards(call(), invocation)
+    if (method !== 'getByName') return call()
+    const stub = call()
+    return new Proxy({}, { get: (_, name) => calling(stub, name) })
   })
 }
 

@@ -10,8 +10,10 @@ export async function settle() {
 
 /** One request or one run of the schedule. It also stands in for the execution context. */
 export class Invocation {
-  cost = { trips: 0, rowsRead: 0, rowsWritten: 0, mostRowsWritten: 0, storageCalls: 0 }
+  cost = { trips: 0, rowsRead: 0, rowsWritten: 0, mostRowsWritten: 0, storageCalls: 0, shardCalls: 0 }
   calls = { D1: 0, KV: 0, R2: 0 }
+  /** Which planned faults its storage calls meet. */
+  kind = 'worker'
   dead = false
   /** Calls that have been reported as failed, and take effect at the end. */
   stragglers = []
@@ -30,6 +32,10 @@ export class Invocation {
     }
   }
 
+  die() {
+    this.dead = true
+  }
+
   waitUntil(work) {
     unfinished++
     this.#context.waitUntil(work.finally(() => unfinished--))
@@ -37,8 +43,11 @@ export class Invocation {
 
   /** Every call to a binding comes through here. */
   async call(description, call) {
-    this.cost.storageCalls++
-    this.calls[description.store]++
+    if (description.store === 'shard') this.cost.shardCalls++
+    else {
+      this.cost.storageCalls++
+      this.calls[description.store]++
+    }
     limitCalls(this)
     return withFault(this, description, call)
   }

@@ -16,7 +16,7 @@ function violate(invocation, what, message) {
 
 export function limitCalls(invocation) {
   const message = 'Too many API requests by single worker invocation.'
-  const made = { ...invocation.calls, bindings: invocation.cost.storageCalls }
+  const made = { ...invocation.calls, bindings: invocation.cost.storageCalls + invocation.cost.shardCalls }
   for (const [target, most] of Object.entries(MAX_CALLS)) {
     if (made[target] > most) violate(invocation, `over ${most} calls to ${target}`, message)
   }
@@ -25,7 +25,11 @@ export function limitCalls(invocation) {
 /** `values` are one parameter, or the columns of one row. */
 export function limitSize(invocation, values) {
   const total = (sizeOf) =>
-    values.reduce((sum, value) => sum + (typeof value === 'string' ? sizeOf(value) : (value?.length ?? 8)), 0)
+    values.reduce(
+      (sum, value) =>
+        sum + (typeof value === 'string' ? sizeOf(value) : (value?.byteLength ?? value?.length ?? 8)),
+      0,
+    )
   // A UTF-16 unit is at most three bytes, so hardly anything has to be encoded.
   if (total((text) => text.length * 3) <= MAX_ROW_BYTES) return
   if (total((text) => new TextEncoder().encode(text).length) <= MAX_ROW_BYTES) return
