@@ -1,5 +1,14 @@
 // Runs the benchmarks that are named on the command line, or all of them, and exits with 1 if a target is missed.
 //
+// These environment variables help while tuning:
+//
+//   BENCH_ITEMS=10000,100000  the sizes at which `search` runs, in place of 100,000 and 1,000,000
+//   BENCH_STATE=folder        keeps the seeded facilities of `search` for the next run. A shard is seeded again if
+//                             its layout or the readers have a new version, or if you delete SIZE/v3/do there.
+//   BENCH_UPLOADS=200         how many items `storage` uploads in each case, in place of 1,000
+//   BENCH_ONLY=regex          runs only the cases of `search`, `storage` and `requests` whose names match
+//   BENCH_TIME=0.2            multiplies the time for which cases are repeated
+//
 // To add a benchmark, write a `Benchmark` with the parts in bench/harness and name it in `BENCHMARKS`. Explain its
 // tables with `report.explain`, and copy only the figures that a user cares about to docs/internals/performance.md.
 

@@ -1,5 +1,5 @@
-// The Worker's entry point in a benchmark. A cf-bench-* header asks for a bare D1 query, a bare R2 transfer, or a
-// count of what the request costs. Only the harness can send these, because the front server drops CF-* headers.
+// The Worker's entry point in a benchmark. A cf-bench-* header asks for a bare R2 transfer, or a count of what
+// the request costs. Only the harness can send these, because the front server drops CF-* headers.
 
 import worker from './index.js'
 import probe from './probe.js'
@@ -8,12 +8,6 @@ export { Shard } from './index.js'
 
 export default {
   async fetch(request, env, context) {
-    const sql = request.headers.get('cf-bench-sql')
-    if (sql) {
-      const { results, meta } = await env.DB.prepare(sql).all()
-      const cost = { trips: 1, rowsRead: meta.rows_read, rowsWritten: meta.rows_written }
-      return Response.json({ items: results }, { headers: { 'probe-cost': JSON.stringify(cost) } })
-    }
     const key = request.headers.get('cf-bench-r2')
     if (key && request.method === 'GET') return new Response((await env.BUCKET.get(key)).body)
     if (key) return env.BUCKET.put(key, request.body).then(() => new Response())

@@ -1,5 +1,7 @@
 // Times several pieces of work against each other, in rounds, so that a busy machine slows them all alike.
 
+import { TIME_FACTOR } from './settings.ts'
+
 export type Work = () => Promise<unknown>
 
 export interface Bounds {
@@ -53,7 +55,7 @@ export async function interleave(works: readonly Work[], { seconds, maxRounds }:
 
 async function rounds(works: readonly Work[], { seconds, maxRounds }: Bounds): Promise<Map<Work, number[]>> {
   const samples = new Map<Work, number[]>(works.map((work) => [work, []]))
-  const end = performance.now() + seconds * 1000
+  const end = performance.now() + seconds * TIME_FACTOR * 1000
   for (let round = 0; round < maxRounds && performance.now() < end; round++) {
     for (const [work, times] of shuffled([...samples])) {
       const start = performance.now()

@@ -8,6 +8,9 @@ export type Cell = string | number | { readonly figure: number; readonly target:
 export const atLeast = (figure: number, least: number | undefined): Cell =>
   least === undefined ? figure : { figure, target: { atLeast: least } }
 
+export const atMost = (figure: number, most: number | undefined): Cell =>
+  most === undefined ? figure : { figure, target: { atMost: most } }
+
 /** Prints a benchmark's tables in Markdown, and counts the targets that are missed. */
 export class Report {
   missed = 0

@@ -1,12 +1,13 @@
 // Starts the facility that a benchmark measures, and sends requests to it.
 
-import { globSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { globSync, mkdirSync, readFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
 import { build } from '../../cli/serve/build.ts'
 import type { Build, Module } from '../../cli/serve/runtime.ts'
-import { storagePath } from '../../cli/serve/state.ts'
-import { type Throwaway, throwawayFacility } from '../../scripts/throwaway.ts'
+import { startServer } from '../../cli/serve/server.ts'
+import { storagePath, storedSecret } from '../../cli/serve/state.ts'
+import { logErrors, type Throwaway, throwawayFacility } from '../../scripts/throwaway.ts'
 import { probeModules } from '../../test/support/probe-modules.ts'
 import { type Answer, type Call, Client } from './client.ts'
 
@@ -24,15 +25,25 @@ export function deployBuild(): Promise<Build> {
   return building
 }
 
-/** The deploy bundle behind a benchmark's entry point, with the tests' probe, which counts D1's trips and rows. */
-export async function benchBuild(entry = join(import.meta.dirname, 'entry.js')): Promise<Build> {
-  const module: Module = { type: 'ESModule', path: 'entry.js', contents: readFileSync(entry, 'utf8') }
+/**
+ * The deploy bundle behind a benchmark's entry points, with the tests' probe, which counts D1's trips and rows. Each
+ * entry point may import those after it, and entry.js, by their file names.
+ */
+export async function benchBuild(...outer: string[]): Promise<Build> {
+  const entries = [...outer, join(import.meta.dirname, 'entry.js')].map(
+    (file): Module => ({ type: 'ESModule', path: basename(file), contents: readFileSync(file, 'utf8') }),
+  )
   const built = await deployBuild()
-  return { ...built, modules: [module, ...probeModules(), ...built.modules] }
+  return { ...built, modules: [...entries, ...probeModules(), ...built.modules] }
 }
 
-/** A call that runs SQL directly on D1, in the same runtime but without any of Matisse's code. */
-export const bareSql = (sql: string): Call => ({ path: '/', headers: { 'cf-bench-sql': sql } })
+/** The SQLite file of D1 in a state folder. */
+export function databaseFile(state: string): string {
+  const cwd = storagePath(state)
+  const [file] = globSync('d1/*/*.sqlite', { cwd }).filter((path) => !path.endsWith('metadata.sqlite'))
+  if (!file) throw new Error(`There is no D1 file under ${cwd}.`)
+  return join(cwd, file)
+}
 
 /** Sends the call through the probe, so that `costOf` can read its cost from the answer. */
 export const counted = (call: Call): Call => ({
@@ -42,7 +53,13 @@ export const counted = (call: Call): Call => ({
 
 export const costOf = ({ headers }: Answer): Cost => JSON.parse(String(headers['probe-cost']))
 
-/** A facility in a temporary folder, with a client that is signed in as its admin. */
+async function signIn(client: Client, id: string, password: string): Promise<{ authorization: string }> {
+  const headers = { authorization: `Basic ${btoa(`${id}:${password}`)}` }
+  const { body } = await client.send({ method: 'POST', path: '/sessions', headers })
+  return { authorization: `Bearer ${JSON.parse(body).token}` }
+}
+
+/** A running facility, with a client that is signed in as its admin. */
 export class Site implements AsyncDisposable {
   readonly facility: Throwaway
   readonly #client: Client
@@ -52,6 +69,22 @@ export class Site implements AsyncDisposable {
     this.#client = new Client(facility.server.runtime.socket, facility.headers)
   }
 
+  /** Serves the facility in a folder that outlives the site, and sets it up if it is new. */
+  static async open(bundle: Build, state: string): Promise<Site> {
+    mkdirSync(state, { recursive: true })
+    // The folder keeps its secret, so that also serves as a password which the next run knows.
+    const password = await storedSecret(state)
+    const env = { MATISSE_ADMIN_PASSWORD: password }
+    const flags = { state, host: '127.0.0.1', port: 0, trustProxy: false }
+    await using started = new AsyncDisposableStack()
+    const server = await startServer({ ...flags, build: bundle, env, log: logErrors })
+    started.defer(server.stop)
+    const headers = await signIn(started.use(new Client(server.runtime.socket)), 'admin', password)
+    const running = started.move()
+    return new Site({ server, state, password, headers, [Symbol.asyncDispose]: () => running.disposeAsync() })
+  }
+
+  /** Starts a facility in a temporary folder. */
   static async start(bundle: Build): Promise<Site> {
     return new Site(await throwawayFacility(0, bundle))
   }
@@ -60,11 +93,13 @@ export class Site implements AsyncDisposable {
    * Opens D1's SQLite file directly, which is far faster than going through the runtime. The runtime must be idle.
    */
   withDatabase(use: (db: DatabaseSync) => void): void {
-    const cwd = storagePath(this.facility.state)
-    const [file] = globSync('d1/*/*.sqlite', { cwd }).filter((path) => !path.endsWith('metadata.sqlite'))
-    if (!file) throw new Error(`There is no D1 file under ${cwd}.`)
-    using db = new DatabaseSync(join(cwd, file), { timeout: 10_000 })
+    using db = new DatabaseSync(databaseFile(this.facility.state), { timeout: 10_000 })
     use(db)
+    this.reconnect()
+  }
+
+  /** Call this after blocking for long, since the runtime closes idle connections meanwhile. */
+  reconnect(): void {
     this.#client.reconnect()
   }
 
@@ -88,9 +123,7 @@ export class Site implements AsyncDisposable {
   async user(id: string): Promise<{ authorization: string }> {
     const { password } = this.facility
     await this.send({ method: 'PUT', path: `/users/${id}`, json: { password } })
-    const headers = { authorization: `Basic ${btoa(`${id}:${password}`)}` }
-    const { body } = await this.send({ method: 'POST', path: '/sessions', headers })
-    return { authorization: `Bearer ${JSON.parse(body).token}` }
+    return signIn(this.#client, id, password)
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

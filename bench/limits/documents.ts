@@ -4,10 +4,12 @@
 // these documents can be read with 80 MB of Node's heap.
 
 import { Session } from 'node:inspector/promises'
+import { DatabaseSync } from 'node:sqlite'
 import { mergePatch } from '../../src/formats/merge-patch.ts'
 import { readDocument } from '../../src/formats/read-document.ts'
-import { indexReading } from '../../src/query/postings/postings.ts'
+import { STORE_TABLES, Store } from '../../src/index/store/store.ts'
 import type { Cell, Target } from '../harness/report.ts'
+import { sqlOn } from '../harness/sql.ts'
 import { DOCUMENTS, wideJson } from './inputs.ts'
 
 // The most that ten times the input may cost. Linear work costs 10 times as much, or somewhat more if the input
@@ -55,8 +57,19 @@ const growth = (figures: number[], floor: number): Cell => ({
   target: LINEAR,
 })
 
+/** Reads the document and writes it into an empty shard, which it leaves empty. */
+function index(db: DatabaseSync, bytes: Uint8Array): void {
+  const { fields, prose } = readDocument(bytes, undefined)
+  const content = { stamp: '', fields, texts: [...fields.map(({ written }) => written), ...prose] }
+  db.exec('begin')
+  new Store(sqlOn(db)).write([{ item: 0, part: 'document', content }])
+  db.exec('rollback')
+}
+
 /** Runs the Worker's readers in Node, because the local runtime reports neither CPU time nor allocations. */
 export async function documentRows(): Promise<Record<string, Cell>[]> {
+  using db = new DatabaseSync(':memory:')
+  db.exec(STORE_TABLES)
   const session = new Session()
   session.connect()
   async function row(
@@ -81,7 +94,7 @@ export async function documentRows(): Promise<Record<string, Cell>[]> {
   }
   const rows: Record<string, Cell>[] = []
   for (const [name, make] of Object.entries(DOCUMENTS)) {
-    rows.push(await row(name, make, (bytes) => indexReading(readDocument(bytes, undefined))))
+    rows.push(await row(name, make, (bytes) => index(db, bytes)))
   }
   rows.push(
     await row('merge patch', wideJson, (bytes) =>

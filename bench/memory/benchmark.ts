@@ -14,7 +14,7 @@ const MOST_HELD_MB = 90
  * enforce Cloudflare's limit, so the benchmark checks the peak against a target instead.
  */
 export const memoryBenchmark: Benchmark = async (report) => {
-  const bundle = await benchBuild(join(import.meta.dirname, 'entry.js'))
+  const bundle = await benchBuild(join(import.meta.dirname, 'weighed.js'))
   process.env.MINIFLARE_WORKERD_V8_FLAGS = '--expose-gc --expose-statistics'
   await using site = await Site.start(bundle)
   delete process.env.MINIFLARE_WORKERD_V8_FLAGS

@@ -1,14 +1,16 @@
 // Saturates the server with a mix of requests, to see how long each kind waits and whether searches delay the rest.
 
+import { temporaryFolder } from '../../cli/serve/project.ts'
 import type { Benchmark } from '../harness/report.ts'
-import { deployBuild, Site } from '../harness/site.ts'
-import { fill } from '../search/benchmark.ts'
+import { TIME_FACTOR } from '../harness/settings.ts'
+import { deployBuild, type Site } from '../harness/site.ts'
+import { seededSite } from '../search/seed/catalogue.ts'
 import { type Errand, errands, type Step, searches } from './errands.ts'
 import { perform } from './operation.ts'
 import { setScene } from './scene.ts'
 
 const CONNECTIONS = 64
-const SECONDS = 60
+const SECONDS = 60 * TIME_FACTOR
 const WARM_UP_SECONDS = 3
 const SHOWN = ['introspection', 'ticket', 'download', 'one-step upload', 'search page']
 
@@ -19,8 +21,8 @@ interface Outcome {
 }
 
 export const mixBenchmark: Benchmark = async (report) => {
-  await using site = await Site.start(await deployBuild())
-  await fill(site, 10_000)
+  await using state = await temporaryFolder()
+  await using site = await seededSite(await deployBuild(), state.path, 10_000)
   const others = errands(await setScene(site))
   const all = [...others, ...searches()]
   const warmUp = await mix(site, all, WARM_UP_SECONDS)

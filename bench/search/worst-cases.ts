@@ -1,5 +1,9 @@
-/** The parameters of `GET /data`, except for the page size. */
-export type Query = { readonly q: string; readonly fields?: string }
+/** A search that finds every item, unless it says that it finds none. */
+export interface WorstCase {
+  readonly q: string
+  readonly fields?: string
+  readonly findsNone?: true
+}
 
 const times = (count: number, make: (index: number) => string, between = ' '): string =>
   Array.from({ length: count }, (_, index) => make(index)).join(between)
@@ -16,19 +20,22 @@ export const WIDE_TERM = Array.from({ length: 50 }, (_, index) => ({
   key: `${index < KEYS.length ? '' : `part${index}.`}${KEYS[index % KEYS.length]}`,
 }))
 
-/** Queries that are designed to read as many rows as possible when they search the documents of documents.ts. */
-export const WORST_CASES: Readonly<Record<string, Query>> = {
+/** Queries that are designed to take as long as possible when they search the documents of documents.ts. */
+export const WORST_CASES: Readonly<Record<string, WorstCase>> = {
   'no condition': { q: '' },
   'no condition, 16 columns': { q: '', fields: KEYS.join() },
   '16 wide ranges': { q: KEYS.map((key) => `${key}>=0`).join(' ') },
-  '16 ranges, the last never met': { q: `${times(15, (at) => `${KEYS[at]}!=-1`)} none.dwell>0` },
+  '16 ranges, the last never met': {
+    q: `${times(15, (at) => `${KEYS[at]}!=-1`)} none.dwell>0`,
+    findsNone: true,
+  },
   '16 negations, all met': { q: KEYS.map((key) => `-none.${key}>=0`).join(' ') },
-  'a negation that nothing meets': { q: '-has:detector' },
-  '`~` that nothing meets': { q: 'sample.name~unobtainium' },
+  'a negation that nothing meets': { q: '-has:detector', findsNone: true },
+  '`~` that nothing meets': { q: 'sample.name~unobtainium', findsNone: true },
   '16 `~` of 32 alternatives': {
     q: times(16, () => `-x~${times(32, (at) => `q${at.toString(32)}`, '|')}`),
   },
-  '16 phrases': { q: times(16, (at) => `${at % 2 ? '-' : ''}"volt version mm"`) },
+  '16 phrases': { q: times(16, (at) => `${at % 2 ? '-' : ''}"volt version mm"`), findsNone: true },
   'a term of 50 keys, 16 times': { q: times(16, (at) => `-t=none${at}`) },
   'the term in ranges and columns': {
     q: times(9, (at) => `t>=${at}`),
