@@ -17,6 +17,9 @@ const order = z.strictObject({
 })
 const token = z.strictObject({ token: z.string() })
 
+// wrangler.toml declares this class, so every entry must export one.
+export class Shard {}
+
 export default toySite({
   access: gate('access'),
   exports: {

@@ -5,5 +5,9 @@ export const wrappedIn =
   (source: string) =>
   ({ modules: [bundle, ...others], ...build }: Build): Build => ({
     ...build,
-    modules: [{ ...bundle, contents: source }, { ...bundle, path: 'bundle.js' }, ...others],
+    modules: [
+      { ...bundle, contents: `${source}\nexport { Shard } from './bundle.js'` },
+      { ...bundle, path: 'bundle.js' },
+      ...others,
+    ],
   })

@@ -46,7 +46,6 @@ export const searchPageQuery = searchQuery.extend({
   limit: pageQuery.shape.limit,
   cursor: z
     .string()
-    .max(4000, BAD_CURSOR)
     .transform(positionIn)
     .refine((at) => at !== undefined, BAD_CURSOR)
     .optional()

@@ -35,8 +35,8 @@ export const fields: Resource<Visit> = {
       const reply = listReply(visit, page, (_visit, { key, path, types, units }) => ({
         key,
         path: [...path],
-        types: [...types],
-        units: [...units],
+        types: [...types].sort(),
+        units: [...units].sort(),
       }))
       return { ...reply, json: { ...reply.json, complete: page.complete } }
     },

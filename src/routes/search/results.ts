@@ -33,9 +33,17 @@ function prepare(visit: Visit, query: z.infer<typeof searchQuery>, isTable: bool
   return prepareSearch(visit, { conditions, columns, sort })
 }
 
-const matchOut = recordOut
-  .extend({ fields: z.record(z.string(), z.array(z.union([z.string(), z.number()]))).optional() })
-  .meta({ id: 'Match' })
+const cellOut = z.array(z.union([z.string(), z.number()]))
+
+// Only a key with a unit in brackets has numbers, so a client that sends none may rely on getting text.
+const fieldsOut = z.record(z.string(), cellOut).meta({
+  additionalProperties: { type: 'array', items: { type: 'string' } },
+  patternProperties: {
+    '\\]"?$': { type: 'array', items: { anyOf: [{ type: 'number' }, { type: 'string' }] } },
+  },
+})
+
+const matchOut = recordOut.extend({ fields: fieldsOut.optional() }).meta({ id: 'Match' })
 
 export const searchItems: Operation<Visit> = operation({
   tag: TAGS.search,

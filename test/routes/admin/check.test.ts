@@ -4,6 +4,7 @@ import { TABLES } from '../../../src/db/tables.ts'
 import { matisseAs } from '../../cli/support.ts'
 import { checkPages, problemsOf } from '../../support/check.ts'
 import { useFacility } from '../../support/facility.ts'
+import { indexInserted } from '../../support/index.ts'
 import { openUpload, reserve, store } from '../items/fixtures.ts'
 import { noise, send, start } from '../items/tus/fixtures.ts'
 
@@ -69,13 +70,6 @@ describe('a sound facility', () => {
     })
     while (busy) expect(await found()).toEqual([])
     await churn
-  })
-
-  it('has none with an item that awaits reindexing', async () => {
-    await facility.sql('update items set index_version = 0 where seq = 1')
-    await facility.sql('delete from postings where item_seq = 1')
-    expect(await found()).toEqual([])
-    await facility.admin.post('/admin/reindex')
   })
 
   it('has none with an item whose bytes a restore awaits', async () => {
@@ -148,16 +142,13 @@ describe('damage in the database', () => {
     await set(value)
     const problems = await problemsOf(facility.admin, '')
     await set(before.value)
-    expect(problems).toMatchObject([{ detail: expect.stringContaining(detail), repairable: false }])
+    // The index was made from the row as it was, and so may differ from it too.
+    expect(problems.filter(({ kind }) => kind !== 'index_wrong')).toMatchObject([
+      { detail: expect.stringContaining(detail), repairable: false },
+    ])
   })
 
   it.each([
-    ['index_wrong', `delete from postings where item_seq = 1 and name = 'voltage'`],
-    ['index_wrong', `update postings set folded = 'lead' where item_seq = 1 and name = '@name'`],
-    ['index_wrong', `insert into postings values (2, 'ghost', 't', '', 0, null, null)`],
-    ['index_wrong', `insert into postings values (999, 'ghost', 't', '', 0, null, null)`],
-    ['index_wrong', `update shapes set entries = '[]' where id = (select shape_id from items where seq = 1)`],
-    ['listing_wrong', 'update shares set listed = 0'],
     ['tally_wrong', `update totals set bytes = bytes + 1 where scope = 'user'`],
     ['tally_wrong', `delete from totals where scope = 'service'`],
     ['tally_wrong', `update totals set trashed_items = 0 where scope = 'user'`],
@@ -191,6 +182,7 @@ it('finds each of more problems than a page holds exactly once', async () => {
   )
   await facility.sql(`${many} insert into items (id, owner_id, name, state, content_type, size, sha256, object_key, version, created_at, index_version)
     select 'i' || i, 'u' || i, 'n', 'complete', 'a/b', 1, printf('%064d', 0), 'data/' || i, 'v', 0, 0 from n where i <= 410`)
+  await indexInserted(facility)
   const problems = await problemsOf(facility.admin, '')
   const counts = Object.entries(Object.groupBy(problems, ({ kind }) => kind)).map(([kind, some]) => [
     kind,

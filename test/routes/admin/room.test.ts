@@ -11,11 +11,26 @@ import { formOf, reserve, store } from '../items/fixtures.ts'
 import { send, start, TUS } from '../items/tus/fixtures.ts'
 import { storeWith } from '../search/export/fixtures.ts'
 
-const WORDS = { words: Array.from({ length: 10_000 }, (_, n) => `w${n}`).join(' ') }
 const FULL = { status: 507, code: 'facility_full' }
 const keyed = (key) => ({ headers: { 'idempotency-key': key } })
 const form = (metadata = '{}') => formOf({ data: Buffer.alloc(0), metadata })
 const roomOf = async ({ admin }) => (await admin.get('/admin/census')).json.database
+
+/** An item that takes room in D1, because it has hundreds of secret links. */
+async function largeItem(facility, owner) {
+  const item = await storeWith(owner, 'large', 'x', 'note=bulky')
+  const { id } = (await owner.post(`${item.url}/links`)).json
+  const others = (await facility.sql("select name from pragma_table_info('credentials')"))
+    .map(({ name }) => name)
+    .filter((name) => !['id', 'token_hash'].includes(name))
+  await facility.sql(
+    `with recursive copy (n) as (select 1 union all select n + 1 from copy where n < 950)
+     insert into credentials (id, token_hash, ${others})
+     select id || n, token_hash || n || printf('%0200d', 0), ${others} from credentials, copy where id = ?`,
+    id,
+  )
+  return item
+}
 
 describe('a database that fills up', () => {
   const facility = useFacility({ vars: LONG_SESSIONS })
@@ -31,7 +46,7 @@ describe('a database that fills up', () => {
 
   beforeAll(async () => {
     ada = await facility.user('ada')
-    held.large = await storeWith(ada, 'large', 'x', WORDS)
+    held.large = await largeItem(facility, ada)
     held.small = await storeWith(ada, 'small', 'x', 'a=1')
     held.pending = await reserve(ada)
     held.upload = await start(ada, 2)
@@ -88,7 +103,7 @@ describe('a database that fills up', () => {
 
   it('still signs in, reads, backs up and deletes, and takes uploads again once that has made room', async () => {
     expect((await facility.basic('ada', ada.password).post('/sessions')).status).toBe(201)
-    expect((await ada.get('/data?q=w9999')).json.items).toMatchObject([{ id: held.large.id }])
+    expect((await ada.get('/data?q=bulky')).json.items).toMatchObject([{ id: held.large.id }])
     await matisseAs(facility, facility.admin).ok(['backup', join(scratchFolder(), 'backup')])
     await ada.delete(held.large.url)
     expect((await ada.delete(`/trash/${held.large.id}`)).status).toBe(204)
@@ -97,7 +112,7 @@ describe('a database that fills up', () => {
 
   it("answers 507 at D1's own limit, where the sweep still makes room", async () => {
     await limitTo(1e10)
-    await ada.delete((await storeWith(ada, 'large', 'x', WORDS)).url)
+    await ada.delete((await largeItem(facility, ada)).url)
     await facility.advanceClock(31 * DAY)
     await facility.setDatabaseLimit((await roomOf(facility)).bytes - 200_000)
     const signIn = () => facility.basic('ada', ada.password).post('/sessions')

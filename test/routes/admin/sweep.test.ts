@@ -69,35 +69,44 @@ describe('the sweep', () => {
 
   it('stays within the calls to D1 that an invocation has, and leaves the rest to the next run', async () => {
     await facility.sql(`${numbers(100_001)} insert into submissions select n, 0 from numbers`)
-    await facility.sql(`${numbers(16_000)}
-      insert into items (id, owner_id, name, state, version, created_at, index_version)
-      select n, 'admin', 'old', 'pending', n, 0, 0 from numbers`)
     await facility.sweep()
     expect(await countOf('submissions')).toBe(1)
-    const left = await countOf('items where index_version = 0')
-    expect([left > 0, left < 2000]).toEqual([true, true])
     await facility.sweep()
-    expect([await countOf('submissions'), await countOf('items where index_version = 0')]).toEqual([0, 0])
-    await facility.sql("delete from items where name = 'old'")
+    expect(await countOf('submissions')).toBe(0)
   }, 180_000)
 
   it('goes on with its other steps, and with reindexing, when one of them fails', async () => {
     const lapsing = await reserve(admin)
     await facility.sql('update items set expires_at = 1 where id = ?', lapsing.id)
-    await facility.sql("update items set index_version = 0 where state = 'complete'")
+    await facility.setAlarms(false)
+    await store(admin, 'not indexed yet')
     await facility.sql('alter table wrong_codes rename to broken')
     await expect(facility.sweep()).rejects.toThrow()
     expect((await admin.post('/admin/sweep')).status).toBe(503)
     await facility.sql('alter table broken rename to wrong_codes')
-    expect(await countOf(`items where id = '${lapsing.id}' or index_version = 0`)).toBe(0)
+    expect(await countOf(`items where id = '${lapsing.id}'`)).toBe(0)
+    expect((await admin.post('/admin/reindex')).json).toEqual({ reindexed: 0, more: false })
+  })
+
+  it('empties the index of release 0.1.0 in slices, and gives its room back', async () => {
+    const size = async () => (await admin.get('/admin/census')).json.database.bytes
+    await facility.sql(
+      `${numbers(25_000)} insert into postings select n, 'gain', n, '', 0, n, null from numbers`,
+    )
+    await facility.sql("insert into shapes values ('s', 2, '[]')")
+    const before = await size()
+    const swept = await admin.post('/admin/sweep')
+    expect(swept.json).toMatchObject({ removed: { postings: 25_000, shapes: 1 }, more: false })
+    expect(swept.mostRowsWritten).toBeLessThan(12_000)
+    expect(await size()).toBeLessThan(before - 500_000)
   })
 })
 
 describe('deleting for good', () => {
-  const TABLES = ['postings', 'revisions', 'credentials', 'items', 'shapes']
+  const TABLES = ['revisions', 'credentials', 'items']
   const counts = () => Promise.all(TABLES.map((table) => facility.sql(`select count(*) from ${table}`)))
 
-  /** An item in the trash with 15,000 rows in the index, and many revisions. */
+  /** An item in the trash with many revisions. */
   async function heavyItem(revisions) {
     const item = await store(admin, 'x')
     await admin.put(item.metadata_url, LARGE_METADATA)
@@ -113,8 +122,6 @@ describe('deleting for good', () => {
       )
     }
     await facility.sql('update items set revision = ? where id = ?', revisions, item.id)
-    const words = Array.from({ length: 15_000 }, (_, n) => `w${n}`)
-    expect((await admin.put(item.metadata_url, { words: words.join(' ') })).status).toBe(200)
     await admin.delete(item.url)
     return item
   }
@@ -131,8 +138,8 @@ describe('deleting for good', () => {
     await facility.advanceClock(31 * 24 * HOUR)
     const swept = await admin.post('/admin/sweep')
     expect(swept.json).toMatchObject({ removed: { items: 3 }, more: false })
-    expect(swept.rowsWritten).toBeGreaterThan(30_000)
-    expect(Math.max(purged.mostRowsWritten, swept.mostRowsWritten)).toBeLessThan(12_000)
+    expect(swept.rowsWritten).toBeGreaterThan(3000)
+    expect(Math.max(purged.mostRowsWritten, swept.mostRowsWritten)).toBeLessThan(1500)
     expect([await counts(), await orphans(facility)]).toEqual([before, []])
   })
 })

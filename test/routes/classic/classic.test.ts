@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest'
 import type { Client } from '../../support/client.ts'
 import { type User, useFacility } from '../../support/facility.ts'
+import { indexInserted } from '../../support/index.ts'
 import { call, envelope, send } from './rpc.ts'
 
 const facility = useFacility()
@@ -195,11 +196,13 @@ describe('a cache location', () => {
   })
 })
 
-it('searches through all pages, and gives a fault in place of a part', async () => {
-  const add = (prefix: string, count: number) =>
-    facility.sql(`with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})
+it('gives more matches than a page holds, and gives a fault in place of a part', async () => {
+  async function add(prefix: string, count: number) {
+    await facility.sql(`with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})
       insert into items (id, owner_id, service_id, name, state, size, index_version, version, created_at)
       select '${prefix}' || i, 'ada', 'sem', 'copy', 'complete', 0, 1, 'v', 0 from n`)
+    await indexInserted(facility)
+  }
   const before = await rpc('search', ticket)
   await add('a', 1500)
   expect(new Set(await rpc('search', ticket)).size).toBe(before.length + 1500)

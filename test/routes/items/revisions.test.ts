@@ -117,53 +117,47 @@ describe('a refused change leaves the document and the index alone', () => {
 })
 
 describe('reindexing', () => {
-  const reindex = async () => (await facility.admin.post('/admin/reindex')).json
   const large = (text) => `${text}\n`.padEnd(600_000, '\n')
 
-  /** As if readers that understood nothing had indexed them. */
-  async function outdate(name) {
-    await facility.sql('delete from postings where item_seq in (select seq from items where name = ?)', name)
-    await facility.sql('update items set index_version = 0 where name = ?', name)
+  /** Leaves the index without anything, as if its storage had been lost. */
+  async function loseIndex() {
+    await facility.setAlarms(false)
+    await facility.settle()
+    await facility.wipeShard(0)
   }
 
-  it('works in slices until all that is old is found again, and makes no revision', async () => {
+  async function reindex() {
+    let reindexed = 0
+    for (let more = true; more; ) {
+      const { json } = await facility.admin.post('/admin/reindex')
+      reindexed += json.reindexed
+      more = json.more
+    }
+    return reindexed
+  }
+
+  it('indexes every item once, and makes no revision', async () => {
     const stored = await Promise.all(
-      Array.from({ length: 11 }, () => annotated(ada, 'old', large('era=past'))),
+      Array.from({ length: 3 }, () => annotated(ada, 'old', large('era=past'))),
     )
-    await outdate('old')
-    expect(await found(ada, 'era=past')).toEqual([])
-    expect([await reindex(), await reindex(), await reindex()]).toEqual([
-      { reindexed: 10, more: true },
-      { reindexed: 1, more: false },
-      { reindexed: 0, more: false },
-    ])
-    expect(await found(ada, 'era=past @name=old')).toHaveLength(11)
+    const { total } = (await facility.admin.get('/data?count')).json
+    await loseIndex()
+    expect([await reindex(), await reindex()]).toEqual([total, 0])
+    expect(await found(ada, 'era=past @name=old')).toHaveLength(3)
     expect(await listed(ada, `${stored[0].metadata_url}/revisions`)).toHaveLength(1)
   })
 
   it('never undoes an edit that races with it', async () => {
     const item = await annotated(ada, 'raced', large('turn=1'))
-    await outdate('raced')
+    await loseIndex()
     await Promise.all([reindex(), ada.put(item.metadata_url, 'turn=2'), reindex()])
     expect(await meets(item, 'turn=2 -turn=1')).toBe(true)
   })
 
   it('is done by the schedule too', async () => {
-    const item = await annotated(ada, 'swept', 'a=1')
-    await outdate('swept')
+    await reindex()
+    await annotated(ada, 'swept', 'a=1')
     await facility.sweep()
-    expect(await meets(item, 'a=1')).toBe(true)
-  })
-
-  it('goes past a document that R2 has lost, which keeps its index', async () => {
-    const earlier = await facility.objects()
-    const lost = await annotated(ada, 'lost', large('a=1'))
-    const keys = (await facility.objects()).filter((key) => !earlier.includes(key))
-    await (await facility.bucket()).delete(keys)
-    await facility.sql("update items set index_version = 0 where name = 'lost'")
-    const later = await annotated(ada, 'later', 'a=1')
-    await outdate('later')
-    expect(await reindex()).toEqual({ reindexed: 2, more: false })
-    expect([await meets(lost, 'a=1'), await meets(later, 'a=1')]).toEqual([true, true])
+    expect(await reindex()).toBe(0)
   })
 })

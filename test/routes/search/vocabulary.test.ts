@@ -75,12 +75,12 @@ describe('the vocabulary', () => {
     expect([status, json.errors[0].pointer]).toEqual([422, pointer])
   })
 
-  it('refuses a query that its terms make too large', async () => {
+  it('answers a query with the most alternatives for a term with the most keys', async () => {
     await define(
       'wide',
       Array.from({ length: 50 }, (_, n) => ({ key: `k${n}` })),
     )
-    const { status, json } = await admin.get(`/data?q=gold+wide=${[...Array(32).keys()].join('|')}`)
-    expect([status, json.position]).toEqual([400, 6])
+    await annotated(admin, 'wide', 'k49=31')
+    expect(await found(admin, `wide=${[...Array(32).keys()].join('|')}`)).toEqual(['wide'])
   })
 })

@@ -123,7 +123,9 @@ describe('matisse restore', () => {
       Promise.all(
         paths.map(async (path) => {
           const { status, text, headers } = await facility.admin.get(path)
-          const body = status === 200 ? text.replaceAll(facility.url, '') : status
+          // The feed's numbers leap in a restore, so its cursor differs.
+          const body =
+            status === 200 ? text.replaceAll(facility.url, '').replace(/("after":|after=)\d+/g, '') : status
           return { path, body, etag: headers.get('etag'), type: headers.get('content-type') }
         }),
       )

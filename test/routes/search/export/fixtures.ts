@@ -2,6 +2,7 @@ import { buffer } from 'node:stream/consumers'
 import { crc32 } from 'node:zlib'
 import { expect } from 'vitest'
 import { fromBufferPromise } from 'yauzl'
+import { indexInserted } from '../../../support/index.ts'
 import { store } from '../../items/fixtures.ts'
 
 export const CRATE = 'ro-crate-metadata.json'
@@ -31,12 +32,12 @@ export async function storeWith(client, name, bytes, metadata?, type?) {
   return item
 }
 
-export const columnsOf = async (facility, table, ...except) =>
+const columnsOf = async (facility, table, ...except) =>
   (await facility.sql(`select name from pragma_table_info('${table}')`))
     .map(({ name }) => name)
     .filter((name) => !except.includes(name))
 
-/** Copies of an item's row and metadata, which share its objects. They are in no index. */
+/** Copies of an item's row and metadata, which share its objects. */
 export async function multiply(facility, item, copies) {
   const record = await columnsOf(facility, 'items', 'seq', 'id')
   await facility.sql(
@@ -52,4 +53,5 @@ export async function multiply(facility, item, copies) {
      where substr(copy.id, 1, 37) = ?1 || '-' and r.item_seq = (select seq from items where id = ?1)`,
     item.id,
   )
+  await indexInserted(facility)
 }

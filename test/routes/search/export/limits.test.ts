@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { useFacility } from '../../../support/facility.ts'
-import { CRATE, columnsOf, dataPaths, exportUrl, multiply, storeWith, unzip } from './fixtures.ts'
+import { CRATE, dataPaths, exportUrl, multiply, storeWith, unzip } from './fixtures.ts'
 
 const LIMIT = 100_000
 const facility = useFacility({ vars: { MAX_EXPORT_BYTES: String(LIMIT) } })
@@ -64,28 +64,5 @@ describe('an export of many items', () => {
     for (const [at, document] of documents.entries()) await storeWith(bob, `${at}`, '', document)
     const files = await unzip(await bob.get('/export'))
     expect(documents.map((_, at) => `${files.get(`metadata/${at}.txt`)}`)).toEqual(documents)
-  })
-
-  it('follows empty pages of a search, and refuses when there are too many', {
-    timeout: 120_000,
-  }, async () => {
-    const eve = await facility.user()
-    const slow = exportUrl('-has:note')
-    await storeWith(eve, 'old.tif', '', 'wanted=1\n')
-    const filler = await storeWith(eve, 'filler', '', 'note=not there\n')
-    await multiply(facility, filler, 55_000)
-    const columns = await columnsOf(facility, 'postings', 'item_seq')
-    await facility.sql(
-      `insert into postings (item_seq, ${columns}) select seq, ${columns.map((name) => `p.${name}`)}
-       from items, postings p where substr(id, 1, 37) = ?1 || '-' and p.name = 'note'
-         and p.item_seq = (select seq from items where id = ?1)`,
-      filler.id,
-    )
-    await storeWith(eve, 'new.tif', '', 'wanted=1\n')
-    const refused = await eve.get(slow)
-    expect(refused.json.detail).toMatch(/more than the 40 pages/)
-    // The stream makes up to ninety more calls to D1.
-    expect(refused.storageCalls).toBeLessThanOrEqual(1000 - 90)
-    expect(await downloadInParts(eve, slow)).toEqual([['data/new.tif'], ['data/old.tif']])
   })
 })

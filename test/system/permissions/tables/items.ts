@@ -40,6 +40,15 @@ export const table: Table = {
     send: { query: { q: 'detector=BSE' } },
     show: { text: ({ item }) => item.id, to: [readers] },
   },
+  'GET /data.csv': {
+    allow: [allBut("owner's write key", "owner's tickets key"), 'anonymous'],
+    show: { text: ({ item }) => item.id, to: [readers, serviceKey] },
+  },
+  'GET /facets': {
+    allow: [allBut("owner's write key", "owner's tickets key"), 'anonymous'],
+    send: { query: { keys: '@id' } },
+    show: { text: ({ item }) => item.id, to: [readers, serviceKey] },
+  },
   'GET /fields': { allow: [metadataReaders, 'anonymous'], show: { text: 'detector', to: [readers] } },
   'POST /data': {
     allow: [ownerWriting, ownerTickets, serviceKey, foreignServiceKey, admins],
