@@ -202,7 +202,8 @@ class ValueNumbers {
       numbers[code] = number
       // The same spelling is chosen in whatever order the blocks are read.
       const counted = written === '' ? undefined : this.all[number]
-      if (counted && written < counted.written) counted.written = detached(written)
+      if (counted && (counted.written === '' || written < counted.written))
+        counted.written = detached(written)
     }
     return numbers
   }

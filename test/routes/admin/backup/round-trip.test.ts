@@ -123,9 +123,9 @@ describe('matisse restore', () => {
       Promise.all(
         paths.map(async (path) => {
           const { status, text, headers } = await facility.admin.get(path)
-          // The feed's numbers leap in a restore, so its cursor differs.
-          const body =
-            status === 200 ? text.replaceAll(facility.url, '').replace(/("after":|after=)\d+/g, '') : status
+          // The feed's numbers leap in a restore, so only its entries are the same, and not where it goes on.
+          const lasting = path === '/changes' ? JSON.stringify(JSON.parse(text).items) : text
+          const body = status === 200 ? lasting.replaceAll(facility.url, '') : status
           return { path, body, etag: headers.get('etag'), type: headers.get('content-type') }
         }),
       )
