@@ -22,6 +22,7 @@ import { mixBenchmark } from './requests/mix.ts'
 import { profileBenchmark } from './requests/profile.ts'
 import { searchBenchmark } from './search/benchmark.ts'
 import { startBenchmark } from './start.ts'
+import { storageBenchmark } from './storage/benchmark.ts'
 import { transferBenchmark } from './transfer/benchmark.ts'
 
 // The transfer benchmark goes last, because the disk stays busy with its files after it has ended.
@@ -33,6 +34,7 @@ const BENCHMARKS = new Map<string, Benchmark>([
   ['start', startBenchmark],
   ['limits', limitsBenchmark],
   ['memory', memoryBenchmark],
+  ['storage', storageBenchmark],
   ['search', searchBenchmark],
   ['transfer', transferBenchmark],
 ])

@@ -19,6 +19,12 @@ export class Report {
     console.log(`${paragraph}\n`)
   }
 
+  /** Counts as a missed target. The run goes on, so that one fault does not cost all the other figures. */
+  fail(paragraph: string): void {
+    this.missed++
+    this.say(`WRONG: ${paragraph}`)
+  }
+
   /** Prints a table. The keys of the first row are its columns. */
   table(title: string, rows: readonly Readonly<Record<string, Cell>>[]): void {
     const heads = Object.keys(rows[0] ?? {})

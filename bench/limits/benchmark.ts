@@ -32,7 +32,7 @@ const rpcCall = (value: string): Request =>
   )
 
 const casesFor = (item: string): Record<string, Case> => ({
-  'metadata, stored and indexed': {
+  'metadata, stored': {
     bytes: 100_000,
     status: 200,
     // One key is random, because Matisse does not store the same document a second time.
@@ -162,6 +162,7 @@ export const limitsBenchmark: Benchmark = async (report) => {
   report.table('Whole requests', await requestRows())
   report.explain(
     "Ten times 'Bytes' is just within the request's limit, and × is how much longer that request takes.",
+    'A shard indexes a document after the answer, so that time is only in the first table.',
     "Twenty times 'Bytes' is past the limit. XML-RPC refuses with a fault, whose status is 200.",
   )
 }

@@ -1,27 +1,17 @@
-import { join } from 'node:path'
 import type { Call } from '../harness/client.ts'
 import type { Benchmark, Cell } from '../harness/report.ts'
-import { benchBuild, Site } from '../harness/site.ts'
+import { reindex } from '../harness/shards.ts'
 import { LOADS } from './loads.ts'
+import { MOST_HELD_MB, peakOf, weighedSite } from './scales.ts'
 
 const AT_ONCE = 16
-// An isolate has 128 MB. The other 38 MB are left for what this benchmark cannot see: memory outside V8, and what
-// the running request needs between two storage calls, such as the 16 MiB of a password hash.
-const MOST_HELD_MB = 90
 
 /**
  * Measures the memory that the Worker holds while large requests arrive together. The local runtime does not
  * enforce Cloudflare's limit, so the benchmark checks the peak against a target instead.
  */
 export const memoryBenchmark: Benchmark = async (report) => {
-  const bundle = await benchBuild(join(import.meta.dirname, 'weighed.js'))
-  process.env.MINIFLARE_WORKERD_V8_FLAGS = '--expose-gc --expose-statistics'
-  await using site = await Site.start(bundle)
-  delete process.env.MINIFLARE_WORKERD_V8_FLAGS
-
-  /** The most MB that the Worker has held since the last call of this function. */
-  const peak = async (): Promise<number> =>
-    Number((await site.send({ path: '/', headers: { 'cf-bench-peak': '1' } })).body) / 1e6
+  await using site = await weighedSite()
 
   let turnedAway = 0
   async function send(call: Call): Promise<void> {
@@ -34,9 +24,11 @@ export const memoryBenchmark: Benchmark = async (report) => {
   }
 
   async function peakDuring(calls: readonly Call[]): Promise<number> {
-    await peak()
+    await reindex(site)
+    await peakOf(site)
     await Promise.all(calls.map(send))
-    return peak()
+    await reindex(site)
+    return peakOf(site)
   }
 
   const idle = await peakDuring([])
@@ -67,6 +59,7 @@ export const memoryBenchmark: Benchmark = async (report) => {
   report.explain(
     "'One' is the peak for a single request, and 'All' is the peak when they arrive at once.",
     "The peak is V8's heap and buffers, measured after garbage collection around each call to storage.",
+    'It includes the shard, which shares the isolate here and may on Cloudflare, until that has caught up.',
     "That misses memory outside V8, and what a request needs between two calls, such as a parser's tree.",
     "The target leaves the rest of the isolate's 128 MB for those.",
     "'Turned away' counts the requests that got 503 busy, or a page without its preview.",

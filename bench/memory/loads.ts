@@ -21,11 +21,11 @@ async function store(site: Site, body: string | Uint8Array, metadata?: string): 
   return item
 }
 
-/** A document with as many fields, index rows and words as the limits allow. */
+/** A document with as many fields and words as the limits allow. */
 const fullDocument = (): string =>
   repeated(MIB - 100, (n) => `[S${n}]\nVoltage=${n} kV\nNote=a${n} b${n} c${n}\n`)
 
-/** A small document that still fills the index, because every value's row repeats a long path. */
+/** A small document that still fills the index, because every value counts with its long path. */
 const swellingDocument = (): string =>
   `${`{"${'µ金'.repeat(30)}":`.repeat(6)}[${'1,'.repeat(6000)}1]${'}'.repeat(6)}`
 
@@ -103,6 +103,8 @@ export const LOADS: Readonly<Record<string, Load>> = {
       await store(site, 'x', wideJson(200_000).replaceAll('key', `key of the document number ${count}, `))
     return get('/fields')
   },
+  'facets without keys': async () => get('/facets'),
+  'table of long values': async () => get('/data.csv?q=has:notes&fields=notes'),
   async 'export of 9,000 items'(site) {
     const id = (await store(site, 'x')).replace('/data/', '')
     let from = 0
@@ -114,6 +116,10 @@ export const LOADS: Readonly<Record<string, Load>> = {
         `with recursive copy (n) as (select 1 union all select n + 1 from copy limit 8999)
         insert into items (id, ${columns}) select id || '-' || n, ${columns} from items, copy where id = ?`,
       ).run(id)
+      db.prepare(
+        `insert into changes (at, cause, item_seq, item_id, owner_id)
+        select created_at, 'upload', seq, id, owner_id from items where seq > ?`,
+      ).run(from)
     })
     return get(`/export?from=${from}&before=${from + 9000}`)
   },

@@ -2,6 +2,7 @@
 // since that is where others get to run. `gc` and `getV8Statistics` come with the benchmark's V8 flags.
 
 import worker from './index.js'
+import metered, { Shard as Metered } from './metered.js'
 import { watch } from './probe/bindings.js'
 import { Invocation } from './probe/invocation.js'
 
@@ -33,10 +34,22 @@ class Weighed extends Invocation {
   }
 }
 
-export { Shard } from './index.js'
+/** A shard does not wait for its own database, but holds the most when it reads or writes that. */
+export class Shard extends Metered {
+  constructor(ctx, env) {
+    super(ctx, env)
+    const { sql } = ctx.storage
+    const exec = sql.exec
+    sql.exec = (...query) => {
+      weigh()
+      return exec(...query)
+    }
+  }
+}
 
 export default {
   async fetch(request, env, context) {
+    if (request.headers.has('cf-bench-shard')) return metered.fetch(request, env, context)
     if (request.headers.has('cf-bench-peak')) {
       weigh()
       const answer = Response.json(peak)

@@ -1,4 +1,4 @@
-// Counts the trips to D1 and the rows that each kind of request costs, and the bytes that an item takes in D1.
+// Counts the trips to D1 and the rows that each kind of request costs.
 //
 // These figures decide where one database ends (see docs/internals/performance.md). That page assumes D1 times from
 // Cloudflare's guide of 1 ms for a read and several for a write: 1 ms for a ticket or access check, 5 ms for a new
@@ -6,11 +6,11 @@
 
 import type { Benchmark, Cell } from '../harness/report.ts'
 import { benchBuild, costOf, counted, Site } from '../harness/site.ts'
-import { errands, newUpload, type Step } from './errands.ts'
+import { errands, newUpload, type Step, searches } from './errands.ts'
 import { perform } from './operation.ts'
-import { type Scene, setScene } from './scene.ts'
+import { setScene } from './scene.ts'
 
-const ITEMS = 1000
+const ITEMS = 200
 
 /** The most sequential trips to D1 that the design allows, authentication included. */
 const TRIPS: Readonly<Record<string, number>> = {
@@ -28,7 +28,7 @@ const TRIPS: Readonly<Record<string, number>> = {
 export const costsBenchmark: Benchmark = async (report) => {
   await using site = await Site.start(await benchBuild())
   const scene = await setScene(site)
-  const bytes = await bytesPerItem(site, scene)
+  for (let count = 0; count < ITEMS; count++) await perform(site, newUpload(scene))
 
   const rows = new Map<string, Record<string, Cell>>()
   const step: Step = async (name, operation) => {
@@ -40,29 +40,15 @@ export const costsBenchmark: Benchmark = async (report) => {
       rows.set(name, { Request: name, Trips, 'Rows read': rowsRead, 'Rows written': rowsWritten })
     return answer
   }
-  const all = errands(scene)
+  const all = [...errands(scene), ...searches()]
   // The first use of a credential costs an extra write, which records the use. So run everything once uncounted.
   for (const { run } of all) await run((_name, operation) => perform(site, operation))
   for (const { run } of all) await run(step)
   rows.delete('other reads')
-  const size = `An item of 30 fields takes ${(bytes / 1000).toFixed(1)} kB of the database.`
-  report.table(`What each request costs D1. ${size}`, [...rows.values()])
+  report.table('What each request costs D1', [...rows.values()])
   report.explain(
     'Trips are calls to D1 that follow one another, including the one for authentication.',
     'Rows are as D1 reports and bills them, so rows written include index entries.',
+    'What a shard reads and writes to catch up is left out. `npm run bench storage` counts its writes.',
   )
-}
-
-async function bytesPerItem(site: Site, scene: Scene): Promise<number> {
-  function databaseBytes(): number {
-    let bytes = 0
-    site.withDatabase((db) => {
-      const query = 'select page_count * page_size as bytes from pragma_page_count, pragma_page_size'
-      bytes = Number(db.prepare(query).get()?.bytes)
-    })
-    return bytes
-  }
-  const before = databaseBytes()
-  for (let count = 0; count < ITEMS; count++) await perform(site, newUpload(scene))
-  return (databaseBytes() - before) / ITEMS
 }

@@ -61,10 +61,11 @@ export function errands(scene: Scene): Errand[] {
 
 let uploads = 0
 
-export const newUpload = (scene: Scene): Operation => ({
-  ...mainOperations(scene)['one-step upload'],
-  ...uploadForm(++uploads, scene.ticket),
-})
+/** Each has another document, by default of 30 fields. */
+export function newUpload({ ticket }: Scene, describe = documentOf): Operation {
+  uploads++
+  return { method: 'POST', path: '/data', ...uploadForm(uploads, ticket, describe(uploads)), expect: HASH }
+}
 
 const otherReads = (item: string): Record<string, string> => ({
   '/health': '"ok"',
@@ -78,6 +79,8 @@ const otherReads = (item: string): Record<string, string> => ({
   '/changes': LIST,
   '/trash': LIST,
   '/fields': 'detector',
+  '/facets?keys=detector': '"BSE"',
+  '/data.csv?q=@name=scan-0.dat': 'scan-0.dat',
   '/vocabulary': 'beam_voltage',
   '/admin/census': 'bytes',
   '/export?q=@name=scan-0.dat': FILE,

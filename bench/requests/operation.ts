@@ -25,11 +25,15 @@ export const FILE = randomBytes(5000).toString('hex')
 
 const BOUNDARY = 'boundary-of-the-benchmark'
 
-/** An upload form with `FILE` and the metadata document `documentOf(number)`. */
-export function uploadForm(number: number, credential = {}): Pick<Call, 'headers' | 'body'> {
+/** An upload form with `FILE` and a metadata document. */
+export function uploadForm(
+  number: number,
+  credential = {},
+  document = documentOf(number),
+): Pick<Call, 'headers' | 'body'> {
   const part = (name: string, filename: string, content: string): string =>
     `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${name}"; filename="${filename}"\r\n\r\n${content}\r\n`
-  const metadata = part('metadata', 'scan.json', JSON.stringify(documentOf(number)))
+  const metadata = part('metadata', 'scan.json', JSON.stringify(document))
   return {
     headers: { ...credential, 'content-type': `multipart/form-data; boundary=${BOUNDARY}` },
     body: Buffer.from(`${metadata}${part('data', `scan-${number}.dat`, FILE)}--${BOUNDARY}--\r\n`),

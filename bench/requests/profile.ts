@@ -4,6 +4,7 @@ import { SourceMap, type SourceMapping } from 'node:module'
 import type { Benchmark } from '../harness/report.ts'
 import { deployBuild, Site } from '../harness/site.ts'
 import { repeat } from './benchmark.ts'
+import { newUpload } from './errands.ts'
 import { mainOperations, setScene } from './scene.ts'
 
 const WARM_UP_MS = 1500
@@ -18,7 +19,7 @@ export const profileBenchmark: Benchmark = async (report) => {
   const bundle = await deployBuild()
   const options = { ...bundle.options, inspectorPort: 0 }
   await using site = await Site.start({ ...bundle, options })
-  const operations = mainOperations(await setScene(site))
+  const scene = await setScene(site)
   using client = site.anonymous()
   using inspector = await inspect(await site.facility.server.runtime.miniflare.getInspectorURL())
   await inspector.ask('Profiler.enable')
@@ -26,9 +27,10 @@ export const profileBenchmark: Benchmark = async (report) => {
   const map = new SourceMap(bundle.sourceMap)
 
   const rows = []
-  for (const [name, operation] of Object.entries(operations)) {
+  for (const [name, operation] of Object.entries(mainOperations(scene))) {
+    const next = () => (name === 'one-step upload' ? newUpload(scene) : operation)
     async function load(ms: number): Promise<void> {
-      for (const end = performance.now() + ms; performance.now() < end; ) await repeat(client, operation, 64)
+      for (const end = performance.now() + ms; performance.now() < end; ) await repeat(client, next, 64)
     }
     await load(WARM_UP_MS)
     await inspector.ask('Profiler.start')

@@ -5,16 +5,13 @@ import { join } from 'node:path'
 import { temporaryFolder } from '../../cli/serve/project.ts'
 import type { Call } from '../harness/client.ts'
 import { interleave, type Work } from '../harness/measure.ts'
-import { atMost, type Benchmark, type Cell } from '../harness/report.ts'
+import { atMost, type Benchmark, type Cell, type Report } from '../harness/report.ts'
 import { isWanted, KEPT_STATE, SIZES } from '../harness/settings.ts'
 import { deployBuild, type Site } from '../harness/site.ts'
 import { type Group, groupsFor, KNOWN_ITEM, NOTES } from './cases.ts'
 import { type Asking, record } from './questions.ts'
 import { seededSite } from './seed/catalogue.ts'
 import { GUEST, isSharedWithGuest } from './seed/rows.ts'
-
-// A single fetch would often be timed while the runtime still collects the garbage of a large search.
-const FETCHES = 10
 
 interface Viewer {
   readonly name: string
@@ -40,7 +37,7 @@ export const searchBenchmark: Benchmark = async (report) => {
         Case,
       }))
       for (const viewer of viewers) {
-        const columns = await measure(site, viewer, { ...group, cases })
+        const columns = await measure(report, site, viewer, { ...group, cases })
         for (const [at, row] of rows.entries()) Object.assign(row, columns[at])
       }
       report.table(`${group.title}, among ${count.toLocaleString('en')} items`, rows)
@@ -57,44 +54,53 @@ export const searchBenchmark: Benchmark = async (report) => {
 
 /** The viewer's cells for the record, and then for each case. */
 async function measure(
+  report: Report,
   site: Site,
   viewer: Viewer,
   { cases, bounds }: Group,
 ): Promise<Record<string, Cell>[]> {
-  const fetches = trial(site, viewer, Array(FETCHES).fill(record(KNOWN_ITEM)))
+  const fetch = trial(site, viewer, [record(KNOWN_ITEM)])
   const trials = cases.map((one) => ({ ...one, ...trial(site, viewer, one.requests) }))
   site.reconnect()
-  const timings = await interleave([fetches.run, ...trials.map(({ run }) => run)], bounds)
-  for (const { check } of [fetches, ...trials]) check()
+  const timings = await interleave([fetch.run, ...trials.map(({ run }) => run)], bounds)
+  const faults = new Map([fetch, ...trials].map(({ run, faults }) => [run, faults()]))
+  for (const fault of [...faults.values()].flat()) report.fail(fault)
   site.reconnect()
   const cells = (ms: number, ratio: Cell) => ({
     [`${viewer.name}, ms`]: ms,
     [`${viewer.name}, fetches`]: ratio,
   })
   return [
-    cells(timings.median(fetches.run) / FETCHES, 1),
+    cells(timings.median(fetch.run), 1),
     ...trials.map((one) =>
-      cells(timings.median(one.run), atMost(FETCHES * timings.ratio(one.run, fetches.run), one.atMost)),
+      cells(
+        timings.median(one.run),
+        faults.get(one.run)?.length ? 'WRONG' : atMost(timings.ratio(one.run, fetch.run), one.atMost),
+      ),
     ),
   ]
 }
 
 /** Keeps the answers and checks them afterwards, so that checking is not timed. */
-function trial(site: Site, viewer: Viewer, requests: readonly Asking[]): { run: Work; check: () => void } {
+function trial(
+  site: Site,
+  viewer: Viewer,
+  requests: readonly Asking[],
+): { run: Work; faults: () => string[] } {
   const questions = requests.map((asking) => ({ ...asking(viewer.visible), bodies: [] as string[] }))
   return {
     async run() {
       for (const { path, bodies } of questions)
         bodies.push((await site.send({ path, headers: viewer.headers })).body)
     },
-    check() {
-      for (const { path, bodies, check } of questions) {
+    faults: () =>
+      questions.flatMap(({ path, bodies, check }) => {
         try {
           for (const body of new Set(bodies)) check(body)
-        } catch (cause) {
-          throw new Error(`${viewer.name} got a wrong answer to ${path}`, { cause })
+          return []
+        } catch (error) {
+          return `${viewer.name}'s answer to ${path.slice(0, 200)}\n${String(error).slice(0, 500)}`
         }
-      }
-    },
+      }),
   }
 }

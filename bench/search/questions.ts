@@ -63,13 +63,19 @@ export const page =
   (visible) => {
     const found = visible.filter(matches)
     const ids = ordered(found, sort).slice(0, limit).map(itemId)
-    const expected = { ids, hasNext: found.length > limit, total: count ? found.length : undefined }
     return {
       path: pathOf('/data', { q, limit, count, fields, sort: sort && `-${sort.key}` }),
       check(body) {
         const { items, next, total }: { items: { id: string }[]; next: string | null; total?: number } =
           JSON.parse(body)
-        deepStrictEqual({ ids: items.map(({ id }) => id), hasNext: next !== null, total }, expected)
+        // A page ends early if its columns hold very much.
+        const length = fields ? Math.max(1, items.length) : limit
+        deepStrictEqual(
+          items.map(({ id }) => id),
+          ids.slice(0, length),
+        )
+        strictEqual(next !== null, found.length > length)
+        strictEqual(total, count ? found.length : undefined)
       },
     }
   }
@@ -90,7 +96,7 @@ export const facets =
         const { count, values = [] } = answer.facets[key] ?? {}
         strictEqual(count, found.length)
         for (const { value, count } of values)
-          strictEqual(count, groups.get(value)?.length, `${key}=${value}`)
+          strictEqual(count, groups.get(value)?.length, `The value '${value}' of ${key} has a wrong count.`)
         deepStrictEqual(
           values.map(({ count }) => count),
           commonest.slice(0, FACET_VALUES),

@@ -4,8 +4,8 @@
 // - For `GET /`, it walks the resource tree and sends 1.3 kB of links.
 // - For a read, it joins the credential to its user and instrument, decodes the rows, and applies the access rules.
 // - For a ticket, it checks access again in the commit, adds the marker that prevents a repeat, and counts the use.
-// - For an upload, it reads units and dates, indexes the item's record, checks the quota, and updates the census
-//   and the feed of changes.
+// - For an upload, it checks the quota, updates the census and the feed of changes, and has a shard index the
+//   document that this route only reads back.
 
 import { createHash } from 'node:crypto'
 import { Hono } from 'hono'
@@ -19,15 +19,13 @@ const SAFETY_HEADERS = {
 }
 
 // The indexes are those that Matisse needs. It finds tickets by hash, lists them by user and removes them by expiry
-// time. It finds fields by item and by value.
+// time.
 const SCHEMA = `create table tickets (id text primary key, hash text unique, user text, ends integer)
   create index tickets_by_user on tickets (user, ends)
   create index tickets_by_end on tickets (ends)
   create table audit (at integer, user text, detail text)
   create index audit_by_user on audit (user, at)
-  create table intents (key text primary key)
-  create table fields (item integer, name text, value text, primary key (item, name, value)) without rowid
-  create index fields_by_value on fields (name, value)`
+  create table intents (key text primary key)`
 
 let signingKey
 
@@ -65,32 +63,20 @@ async function issueTicket(c) {
   return logged(c, { ticket })
 }
 
-const fieldsOf = (document) =>
-  Object.entries(document).flatMap(([name, value]) =>
-    typeof value === 'object' ? fieldsOf(value) : [[name, String(value)]],
-  )
-
-/** A row for each field and each word, with no units, dates or phrases. */
-function indexRows(json) {
-  const fields = fieldsOf(JSON.parse(json))
-  const words = new Set(fields.flatMap(([, value]) => value.match(/[\p{L}\p{N}.]+/gu)))
-  return JSON.stringify([...fields, ...Array.from(words, (word) => ['', word])])
-}
-
 async function storeItem(c) {
   const { BUCKET, DB } = c.env
   await lookUp(c)
   const { data, metadata } = await c.req.parseBody()
   const [id, bytes, json] = [crypto.randomUUID(), await data.bytes(), await metadata.text()]
   await DB.prepare('insert into intents values (?)').bind(id).run()
-  const { size } = await BUCKET.put(id, bytes)
+  const documentKey = `${id}.json`
+  const [{ size }] = await Promise.all([BUCKET.put(id, bytes), BUCKET.put(documentKey, json)])
   await DB.batch([
     DB.prepare('delete from intents where key = ?').bind(id),
-    DB.prepare('insert into documents values (?, ?)').bind(id, json),
+    DB.prepare('insert into documents values (?, ?)').bind(id, documentKey),
     DB.prepare('insert into files values (?, ?, ?)').bind(id, data.name, size),
-    DB.prepare(`insert into fields select last_insert_rowid(), value ->> 0, value ->> 1
-      from json_each(?)`).bind(indexRows(json)),
   ])
+  await (await BUCKET.get(documentKey)).json()
   return logged(c, { id, size, sha256: sha256Of(bytes) })
 }
 

@@ -17,6 +17,9 @@ const optionsFor = (env) => ({
   telemetry: { enabled: false },
 })
 
+// It is built with Matisse's wrangler.toml, which names this class. Nothing calls it.
+export class Shard {}
+
 let auth
 
 export default new Hono()
