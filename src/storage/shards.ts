@@ -5,7 +5,16 @@ import { MAX_TRIES, pause } from './failures.ts'
 // A shard waits for longer than this after it is woken, and so also finds the changes that woke nobody.
 export const WAKES_EVERY = SECOND
 
+// A shard answers within seconds even while it is built. The platform never ends a call that hangs.
+const MAX_CALL_MS = 30 * SECOND
+
 const lastWoken = new Map<number, number>()
+
+function inTime<Result>(call: Promise<Result>): Promise<Result> {
+  const { promise: late, reject } = Promise.withResolvers<never>()
+  const timer = setTimeout(() => reject(new Error('A shard did not answer in time.')), MAX_CALL_MS)
+  return Promise.race([call, late]).finally(() => clearTimeout(timer))
+}
 
 /** The Durable Objects that hold the search index, by their numbers. Every call to one is safe to repeat. */
 export class Shards {
@@ -27,7 +36,7 @@ export class Shards {
     for (let tries = 1; ; tries++) {
       try {
         // A stub that has failed once stays broken, so each try gets a new one.
-        return await use(this.#namespace().getByName(String(shard)) as Calls)
+        return await inTime(use(this.#namespace().getByName(String(shard)) as Calls))
       } catch (error) {
         const { retryable, overloaded } = Object(error) as { retryable?: boolean; overloaded?: boolean }
         if (!retryable || overloaded || tries === MAX_TRIES) {
