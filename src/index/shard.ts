@@ -74,8 +74,11 @@ export abstract class IndexShard extends DurableObject<Env> {
       await this.#startAfresh(shard)
     }
     const fed = await this.#feedWhile(shard, () => true, PATIENCE)
-    if (!fed.more) this.ctx.storage.transactionSync(() => packOnce(this.#store.blocks, !isNewest))
-    return fed
+    if (fed.more) return { written: fed.written, more: true }
+    const hasLost = Number.isInteger(this.#state?.retryFrom)
+    const back = hasLost ? (await this.#feed(shard, 'retry')).written : 0
+    this.ctx.storage.transactionSync(() => packOnce(this.#store.blocks, !isNewest))
+    return { written: fed.written + back, more: false }
   }
 
   /** A shard that is found wrong notes it, and the next reindex builds it again. */
@@ -138,38 +141,44 @@ export abstract class IndexShard extends DurableObject<Env> {
       const state = this.#state
       return state?.built !== 1 || (state.cursor?.seq ?? 0) < head.seq
     }
-    const { more } = await this.#feedWhile(head.shard, isBehind, PATIENCE)
-    return !isBehind() || (!more && this.#state?.built === 1)
+    const { more, slices } = await this.#feedWhile(head.shard, isBehind, PATIENCE)
+    return (slices > 0 && !isBehind()) || (!more && this.#state?.built === 1)
   }
 
   /** Feeds slices while they are needed and there is time. The alarm goes on with what is left. */
-  async #feedWhile(shard: number, isNeeded: () => boolean, patience: number): Promise<Fed> {
+  async #feedWhile(
+    shard: number,
+    isNeeded: () => boolean,
+    patience: number,
+  ): Promise<Fed & { slices: number }> {
     const { promise: timeout, resolve } = Promise.withResolvers<undefined>()
     const timer = setTimeout(() => resolve(undefined), patience)
-    let written = 0
+    let [written, slices] = [0, 0]
     try {
-      for (let slices = 1; slices <= MAX_SLICES; slices++) {
+      while (slices < MAX_SLICES) {
         // A slice that began before this call may have missed the newest changes.
-        const isFresh = this.#feeding === undefined || slices > 1
+        const isFresh = this.#feeding === undefined || slices > 0
         const fed = await Promise.race([this.#feed(shard), timeout])
         if (!fed) break
+        slices++
         written += fed.written
-        if (!fed.more && isFresh) return { written, more: false }
-        if (!isNeeded()) return { written, more: true }
+        if (!fed.more && isFresh) return { written, slices, more: false }
+        if (!isNeeded()) return { written, slices, more: true }
       }
     } finally {
       clearTimeout(timer)
     }
     await this.ctx.storage.setAlarm(Date.now())
-    return { written, more: true }
+    return { written, slices, more: true }
   }
 
-  #feed(shard: number): Promise<Fed> {
+  /** If a slice is under way, it takes the place of this work. */
+  #feed(shard: number, work: 'feed' | 'retry' = 'feed'): Promise<Fed> {
     const feed = async (): Promise<Fed> => {
       const ctx = { ...this.#sources(), memory: new Memory() }
       const state = await this.#requireState(shard)
       const feeder = new Feeder(ctx, this.ctx.storage, state, (error) => this.report(error))
-      return feeder.feed().finally(() => ctx.memory.releaseAll())
+      return feeder[work]().finally(() => ctx.memory.releaseAll())
     }
     this.#feeding ??= feed().finally(() => {
       this.#feeding = undefined

@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { PARTS } from '../store/parts.ts'
 import type { Store } from '../store/store.ts'
-import { CUT, type Difference, differences, fetchDocuments, LOST, stampOf } from './contents.ts'
+import { CUT, type Difference, differences, fetchDocuments, wasLost } from './contents.ts'
 import { type Cursor, findEntries, findInOrder } from './source.ts'
 
 // A slice's blocks are read whole, which for the largest documents is a few hundred megabytes.
@@ -62,11 +62,9 @@ export async function audit(
   )
 
   // Another stage reports a lost document. The index is only wrong once the document is back.
-  const wasLost = ({ item, source, parts }: Difference): boolean =>
-    parts.length === 1 && held.document.get(item)?.stamp === `${source && stampOf(source, 'document')}${LOST}`
-  const lost = wrong.filter(wasLost).flatMap(({ source }) => source ?? [])
+  const lost = wrong.filter((one) => wasLost(one, held)).flatMap(({ source }) => source ?? [])
   const back = await fetchDocuments(ctx, lost.slice(0, MAX_LOST_TRIED))
-  const faults = wrong.filter((one) => !wasLost(one) || back.has(start + one.item)).map(describe)
+  const faults = wrong.filter((one) => !wasLost(one, held) || back.has(start + one.item)).map(describe)
   if (wordless.length > 0) faults.push({ detail: 'The words of some items are lost.' })
 
   const goesOn = sources.length < found.length || blocks.some((block) => block.last > last)

@@ -54,6 +54,10 @@ export function differences(
   })
 }
 
+/** Whether all that the shard lacks of the item is a document that R2 had lost. */
+export const wasLost = ({ item, source, parts }: Difference, held: Holdings): boolean =>
+  parts.length === 1 && held.document.get(item)?.stamp === `${source && stampOf(source, 'document')}${LOST}`
+
 /** The bytes of the items' documents, by each item's number. A lost or altered one is left out. */
 export async function fetchDocuments(
   { db, bucket }: Pick<Context, 'db' | 'bucket'>,

@@ -9,8 +9,24 @@ import { readStoredDocument } from '../../formats/read-document.ts'
 import { FULL_BLOCK_BYTES, packOnce } from '../store/packing.ts'
 import type { Part } from '../store/parts.ts'
 import { bytesOf, type Change, type Content, Store } from '../store/store.ts'
-import { type Difference, differences, documentContent, fetchDocuments, recordContent } from './contents.ts'
-import { type Cursor, findChanged, findEntries, findEntry, findInOrder, findLastItem } from './source.ts'
+import {
+  type Difference,
+  differences,
+  documentContent,
+  fetchDocuments,
+  LOST,
+  recordContent,
+  wasLost,
+} from './contents.ts'
+import {
+  type Cursor,
+  findChanged,
+  findEntries,
+  findEntry,
+  findInOrder,
+  findLastItem,
+  findNumbered,
+} from './source.ts'
 import { firstState, loadState, type State, saveState } from './state.ts'
 
 // Reading a slice's documents holds up everything else in the isolate, for up to half a second.
@@ -71,11 +87,7 @@ export class Feeder {
       findEntries(shard, cursor, SLICE_ITEMS),
       findChanged(shard, cursor, SLICE_ITEMS),
     )
-    if (applied.mark !== cursor.mark) {
-      // D1 was rolled back or replaced, so the shard may hold anything.
-      saveState(this.#storage.sql, firstState(shard))
-      return { written: 0, more: true }
-    }
+    if (applied.mark !== cursor.mark) return this.#startOver()
     if (entries.length === 0) return undefined
     const items = entries.map(({ itemSeq }) => itemSeq - this.#start)
     const held = this.#store.holdings(Math.min(...items), Math.max(...items))
@@ -90,11 +102,13 @@ export class Feeder {
 
   async #scan(from: number): Promise<Fed> {
     const { shard, cursor, built } = this.#state
-    const [head, lastItem, sources] = await this.#ctx.db.commit(
+    const [applied, head, lastItem, sources] = await this.#ctx.db.commit(
+      findEntry(shard, cursor?.seq ?? 0),
       findEntry(shard),
       findLastItem(shard),
       findInOrder(shard, from, SLICE_ITEMS),
     )
+    if (cursor && applied.mark !== cursor.mark) return this.#startOver()
     const end = sources[SLICE_ITEMS - 1]?.seq
     const held = this.#store.holdings(from - this.#start, end === undefined ? SHARD_ITEMS : end - this.#start)
     const items = [
@@ -120,7 +134,39 @@ export class Feeder {
     return { written: taken.length, more: scanFrom !== null || (cursor ?? head).seq !== head.seq }
   }
 
+  /** Looks again for some of the documents that R2 had lost. The next call goes on where this one ends. */
+  async retry(): Promise<Fed> {
+    const from = this.#state.retryFrom ?? 0
+    const held = this.#store.holdings(0, SHARD_ITEMS)
+    const lost = [...held.document].flatMap(([item, { stamp }]) => (stamp.endsWith(LOST) ? [item] : []))
+    const items = lost
+      .filter((item) => item >= from)
+      .sort((a, b) => a - b)
+      .slice(0, SLICE_ITEMS + 1)
+    const sources = await this.#ctx.db.read(findNumbered(items.map((item) => this.#start + item)))
+    const { taken, next } = firstSlice(
+      differences(items, sources, held, this.#start).filter((one) => wasLost(one, held)),
+    )
+    const documents = await this.#fetch(taken)
+    const back = taken.filter(({ item }) => documents.has(this.#start + item))
+    this.#write(back, documents, { retryFrom: lost.length > back.length ? (next?.item ?? 0) : null })
+    return { written: back.length, more: true }
+  }
+
+  /** For when D1 was rolled back or replaced, so that the shard may hold anything. */
+  #startOver(): Fed {
+    saveState(this.#storage.sql, firstState(this.#state.shard))
+    return { written: 0, more: true }
+  }
+
   async #apply(taken: readonly Difference[], progress: Partial<State>): Promise<void> {
+    const documents = await this.#fetch(taken)
+    const isLost = ({ source, parts }: Difference): boolean =>
+      Boolean(source?.document && parts.includes('document') && !documents.has(source.seq))
+    this.#write(taken, documents, taken.some(isLost) ? { ...progress, retryFrom: 0 } : progress)
+  }
+
+  async #fetch(taken: readonly Difference[]): Promise<Map<number, Uint8Array>> {
     const sources = taken.flatMap(({ source, parts }) =>
       source?.document && parts.includes('document') ? [source] : [],
     )
@@ -128,9 +174,15 @@ export class Feeder {
       'index',
       MEMORY_PER_BYTE * taken.reduce((sum, one) => sum + bytesToRead(one), 0),
     )
-    const documents = await fetchDocuments(this.#ctx, sources)
+    return fetchDocuments(this.#ctx, sources)
+  }
 
-    // Nothing waits from here on, so of all the shards in an isolate only one holds parsed documents.
+  /** Nothing waits here, so of all the shards in an isolate only one holds parsed documents. */
+  #write(
+    taken: readonly Difference[],
+    documents: ReadonlyMap<number, Uint8Array>,
+    progress: Partial<State>,
+  ): void {
     const { sql } = this.#storage
     let changes: Change[] = []
     let bytes = 0

@@ -4,7 +4,7 @@ import { type SQL, sql } from 'drizzle-orm'
 import { items, revisions } from '../../db/schema/items.ts'
 import { SHARD_BITS, SHARD_ITEMS } from '../../db/schema/search.ts'
 import { changes, shares } from '../../db/schema/sharing.ts'
-import { mapped, type Statement, selectRaw } from '../../db/statement.ts'
+import { mapped, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
 import type { RecordFacts } from '../../query/record-fields.ts'
 import type { StoredDocument } from '../../storage/documents.ts'
 
@@ -98,6 +98,9 @@ export const findChanged = (shard: number, after: Cursor, limit: number): Statem
 /** The shard's next items, from the number `from` on. */
 export const findInOrder = (shard: number, from: number, limit: number): Statement<Source[]> =>
   findSources(sql`seq >= ${from} and seq < ${(shard + 1) * SHARD_ITEMS}`, limit)
+
+export const findNumbered = (seqs: readonly number[]): Statement<Source[]> =>
+  findSources(sql`seq in ${sqlList(seqs)}`, seqs.length)
 
 export const findLastItem = (shard: number): Statement<number> =>
   mapped(

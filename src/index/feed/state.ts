@@ -20,6 +20,8 @@ export interface State {
   /** From 0 to 1. Below 1 the shard lacks items, and answers no search. */
   readonly built: number
   readonly startedAt: number
+  /** If R2 had lost some documents when they were to be read: the offset from which to try them again. */
+  readonly retryFrom: number | null
   /** Whether the check has found it wrong, so that the next reindex throws it away. */
   readonly isCondemned: boolean
 }
@@ -33,13 +35,14 @@ export const firstState = (shard: number): State => ({
   scanFrom: shard * SHARD_ITEMS,
   built: 0,
   startedAt: Date.now(),
+  retryFrom: null,
   isCondemned: false,
 })
 
 /** Undefined if the shard is empty, or holds nothing that this release can use. */
 export function loadState(sql: Sql): State | undefined {
   const [exists] = sql.exec("select 1 from sqlite_master where name = 'state'")
-  const [row] = exists ? sql.exec<{ json: string }>('select json from state') : []
+  const [row] = exists ? sql.exec<{ json: string }>('select json from state where json_valid(json)') : []
   const state: State | undefined = row && JSON.parse(row.json)
   if (state?.layout !== LAYOUT_VERSION) return undefined
   if (state.readers === READERS_VERSION) return state
