@@ -191,7 +191,7 @@ export class Deployment {
     await this.#askShard(shard, { reset: true })
   }
 
-  /** While they are off, an alarm that is due does nothing. So a shard only works when it is asked. */
+  /** While they are off, no alarm is set, and one that is due does nothing. So a shard only works when it is asked. */
   async setAlarms(areOn: boolean): Promise<void> {
     this.#settings.alarms = areOn
     await this.#probe(this.#settings)

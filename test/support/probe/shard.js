@@ -71,5 +71,5 @@ function watchStorage(storage) {
     return exec(text, ...values)
   }
   // Alarms go by the real clock.
-  storage.setAlarm = (time) => setAlarm(time - settings.clockOffset)
+  storage.setAlarm = async (time) => settings.alarms && setAlarm(time - settings.clockOffset)
 }

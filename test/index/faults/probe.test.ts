@@ -1,8 +1,8 @@
 // The tests of faults would all pass if the probe stopped reaching into the shards.
 
 import { beforeAll, expect, it } from 'vitest'
-import { annotated } from '../routes/search/fixtures.ts'
-import { useFacility } from '../support/facility.ts'
+import { annotated } from '../../routes/search/fixtures.ts'
+import { useFacility } from '../../support/facility.ts'
 
 const facility = useFacility()
 const search = () => facility.admin.get('/data?q=gold')
