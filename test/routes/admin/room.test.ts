@@ -26,7 +26,7 @@ async function largeItem(facility, owner) {
   await facility.sql(
     `with recursive copy (n) as (select 1 union all select n + 1 from copy where n < 950)
      insert into credentials (id, token_hash, ${others})
-     select id || n, printf('%064d', n), ${others} from credentials, copy where id = ?`,
+     select id || n, lower(hex(randomblob(32))), ${others} from credentials, copy where id = ?`,
     id,
   )
   return item

@@ -132,6 +132,16 @@ const PAGES: Record<string, Page> = {
     },
   },
 
+  'search.md': {
+    async check(run) {
+      // The page shows what each example prints, in comments.
+      const shown = readFileSync(join(ROOT, API, 'search.md'), 'utf8').match(/(?<=# )[[{].*$/gm)
+      expect(shown).toHaveLength(5)
+      for (const line of shown) expect(run.output).toContain(line)
+      expect(`${fileOf(run, 'table.csv')}`.match(/\d+,B?SE/g)).toEqual(['10,SE', '15,SE', '20,BSE'])
+    },
+  },
+
   'export.md': {
     async check(run) {
       const files = await unzip({ status: 200, text: '', bytes: fileOf(run, 'export.zip') })

@@ -82,7 +82,7 @@ it.each([
   ],
   ['Query', () => search(x(2001))],
   ['Conditions in a query', () => search(many(17, (n) => `k${n}=1`).join(' '))],
-  ['Metadata columns in a table of results', () => ada.get(`/data?fields=${many(17, (n) => `k${n}`)}`)],
+  ['Keys in `fields`, or in the `keys` of facets', () => ada.get(`/data?fields=${many(17, (n) => `k${n}`)}`)],
   ['Alternative values in a condition', () => search(`k=${many(33, String).join('|')}`)],
   [
     'Keys of a term',
