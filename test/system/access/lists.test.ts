@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from 'vitest'
 import { HOUR } from '../../../src/time.ts'
-import { columnsOf, multiply, storeWith } from '../../routes/search/export/fixtures.ts'
+import { storeWith } from '../../routes/search/export/fixtures.ts'
 import { type User, useFacility } from '../../support/facility.ts'
 
 const facility = useFacility()
@@ -29,32 +29,28 @@ it('tells whoever saw an item deleted nothing of it once it is restored and priv
 })
 
 it("never makes a search's cursor the place of a hidden item that matches", async () => {
-  await multiply(facility, await storeWith(facility.admin, 'hidden', 'x', { secret: 1 }), 2100)
-  const columns = await columnsOf(facility, 'postings', 'item_seq')
-  await facility.sql(`insert into postings (item_seq, ${columns}) select seq, ${columns.map((name) => `p.${name}`)}
-    from items, postings p where items.name = 'hidden' and seq > item_seq and p.name = 'secret'`)
-  // More than a page looks at, so that the condition reaches further than they do.
-  await multiply(facility, await storeWith(ada, 'own', 'x'), 1300)
-  const cursors = []
-  for await (const { json } of pagesOf(ada, '/data?q=secret=1')) {
-    expect(json.items).toEqual([])
-    if (json.next) cursors.push(Number(new URL(json.next).searchParams.get('cursor')))
+  const seqOf = async ({ id }) =>
+    String((await facility.sql('select seq from items where id = ?', id))[0].seq)
+  const own = []
+  for (const owner of [facility.admin, ada, facility.admin, ada, facility.admin]) {
+    const item = await storeWith(owner, 'match', 'x', { secret: 1 })
+    if (owner === ada) own.push(item)
   }
-  expect(cursors.map((cursor) => cursor % 1024)).toEqual([0])
+  const cursors = []
+  for await (const { json } of pagesOf(ada, '/data?q=secret=1&limit=1')) {
+    cursors.push(json.next && new URL(json.next).searchParams.get('cursor'))
+  }
+  expect(cursors).toEqual([await seqOf(own[1]), null])
 })
 
-it('stays within the rows of a page when many embargoes end between two sweeps', async () => {
-  const item = await storeWith(ada, 'embargoed', 'x')
+it('counts the end of an embargo at once, though nothing is written then', async () => {
+  const item = await storeWith(ada, 'embargoed', 'x', { sample: 'olivine' })
   await ada.put(`${item.url}/sharing`, { public_from: new Date(Date.now() + HOUR).toISOString() })
-  await multiply(facility, item, 6000)
-  await facility.advanceClock(2 * HOUR)
-  const first = await facility.anonymous.get('/data')
-  expect([first.json.items.length, first.rowsRead < 3000]).toEqual([50, true])
-
-  const ids = new Set()
-  for await (const { json, rowsRead } of pagesOf(facility.anonymous, '/data?limit=1000')) {
-    expect(rowsRead).toBeLessThan(15_000)
-    for (const { id } of json.items) ids.add(id)
+  const seen = async () => {
+    const { total, facets } = (await facility.anonymous.get('/facets?keys=sample')).json
+    return [total, facets.sample.values, (await facility.anonymous.get('/data')).json.items.length]
   }
-  expect(ids.size).toBe(6001)
+  expect(await seen()).toEqual([0, [], 0])
+  await facility.advanceClock(2 * HOUR)
+  expect(await seen()).toEqual([1, [{ value: 'olivine', count: 1 }], 1])
 })

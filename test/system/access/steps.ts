@@ -53,7 +53,11 @@ export const STEPS = {
     if (owner === VISITOR) return
     const item = { number: model.items.length, owner, service: who.service, users: [], groups: [] }
     // The second value is ambiguous, so that a warning quotes its key.
-    const metadata = JSON.stringify({ [markOf('key', item)]: ['gold', '1,234 V'] })
+    const metadata = JSON.stringify({
+      [markOf('key', item)]: ['gold', '1,234 V'],
+      tag: markOf('value', item),
+      weight: item.number,
+    })
     const form = formOf({ data: Buffer.from(markOf('bytes', item)), metadata })
     const path = `/data?name=${markOf('name', item)}${who.kind === 'service' ? `&owner=${owner}` : ''}`
     const record = await as(who, model.mayStore(who, owner))('POST', path, form)

@@ -7,6 +7,7 @@ const MARKS = {
   name: (item) => `name${item.number}x`,
   bytes: (item) => `bytes${item.number}x`,
   key: (item) => `key${item.number}x`,
+  value: (item) => `value${item.number}x`,
 }
 export const markOf = (part, item) => MARKS[part](item)
 
@@ -17,6 +18,17 @@ const oversees = (model, who, item) => item.state === 'stored' && model.keeps(wh
 // A cookie whose session has ended counts as none.
 const onPage = (model, who, item) => model.reads(who, item) || model.isPublic(item)
 
+const total = (json) => [json.total]
+const weighed = ({ total, facets: { weight } }) => [
+  total,
+  weight.count,
+  weight.histogram.reduce((sum, { count }) => sum + count, 0),
+]
+
+/**
+ * `counts` gives numbers in the reply that must equal how many items may be shown. A way that `chooses` need not
+ * show all of those.
+ */
 const WAYS = [
   { path: '/data/ID', part: 'bytes', shows: by('reads') },
   { path: '/data/ID/info', part: 'name', shows: by('seesRecord') },
@@ -26,6 +38,12 @@ const WAYS = [
   { path: '/data?limit=1000', part: 'id', shows: by('lists') },
   { path: '/data?limit=1000&q=gold', part: 'id', shows: by('listsContent') },
   { path: '/fields?limit=1000', part: 'key', shows: by('listsContent') },
+  { path: '/data?count=true&limit=3', part: 'id', shows: by('lists'), counts: total },
+  { path: '/data?count=true&limit=3&sort=-tag', part: 'id', shows: by('listsContent'), counts: total },
+  { path: '/data.csv?fields=tag', part: 'value', shows: by('listsContent') },
+  { path: '/facets?keys=@name', part: 'name', shows: by('lists'), counts: total },
+  { path: '/facets?keys=tag,weight', part: 'value', shows: by('listsContent'), counts: weighed },
+  { path: '/facets?q=gold', part: 'key', shows: by('listsContent'), counts: total, chooses: true },
   { path: '/export?q=gold', part: 'bytes', shows: by('listsContent') },
   { path: '/changes?limit=1000', part: 'name', shows: by('lists') },
   { path: '/trash?limit=1000', part: 'id', shows: inTrash },
@@ -39,24 +57,45 @@ export const WAY_COUNT = WAYS.length
 /** What the model lets the caller meet of the item, to tell whose view a step has changed. */
 export const viewOf = (model, who, item) => WAYS.map(({ shows }) => shows(model, who, item)).join()
 
+/** The text of the pages that follow a search's first. A cursor must be the place of the last item shown. */
+async function laterPages(client, reply, label) {
+  if (!reply.text.startsWith('{"items"') || !reply.json.next?.includes('/data?')) return ''
+  const { items, next } = reply.json
+  const cursor = new URL(next).searchParams.get('cursor')
+  const marks =
+    Buffer.from(cursor, 'base64url')
+      .toString()
+      .match(/value\d+x/g) ?? []
+  const isSorted = next.includes('sort=')
+  expect(marks, label).toEqual(isSorted ? [items.at(-1).name.replace('name', 'value')] : [])
+  const following = await client.get(next)
+  // A cursor that leads to nothing would tell of an item beyond it.
+  expect(following.json.items.length, label).toBeGreaterThan(0)
+  return following.text + (await laterPages(client, following, label))
+}
+
 /** Asks in every way: about the item where a way names one, and about all items where it is a list. */
 export async function look({ facility, model, count }, who, item) {
-  const ask = async ({ path, part, shows }) => {
+  const ask = async ({ path, part, shows, counts, chooses }) => {
     const isPage = path.startsWith('/console')
     if (isPage && !['session', 'anonymous'].includes(who.kind)) return
     const target = path.replace('ID', item.id)
+    const client = who.token ? facility.bearer(who.token) : facility.anonymous
     const reply = isPage
       ? await facility.anonymous.get(target, { headers: who.token && { cookie: `matisse=${who.token}` } })
-      : await (who.token ? facility.bearer(who.token) : facility.anonymous).get(target)
+      : await client.get(target)
     const label = `${path} for ${who.user ?? who.service ?? 'anyone'}'s ${who.kind}`
     expect(reply.status, label).toBeLessThan(500)
 
     const asked = path.includes('ID') ? [item] : model.items
     // A refusal may repeat the id that it was asked about.
-    const text = part === 'id' && reply.status >= 400 ? '' : reply.text
+    const text =
+      part === 'id' && reply.status >= 400 ? '' : reply.text + (await laterPages(client, reply, label))
     const shown = asked.filter((each) => text.includes(markOf(part, each))).map(({ number }) => number)
     const allowed = asked.filter((each) => shows(model, who, each)).map(({ number }) => number)
-    expect(shown, label).toEqual(allowed)
+    expect(shown, label).toEqual(chooses ? shown.filter((number) => allowed.includes(number)) : allowed)
+    const counted = counts && reply.status === 200 ? counts(reply.json) : []
+    expect(counted, label).toEqual(counted.map(() => allowed.length))
     count(`shown ${path}`, shown.length)
     count(`hidden ${path}`, asked.length - shown.length)
   }

@@ -10,7 +10,6 @@ import type { Rig } from './rig.ts'
 
 const ONCE = { headers: { 'idempotency-key': 'frame-1' } }
 const SMALL = noise(1000)
-// Too large for a row.
 const DOCUMENT = JSON.stringify({ sample: 'olivine', notes: 'gold '.repeat(3400) })
 
 type Ask = (request: () => Promise<Reply>) => Promise<Reply>

@@ -9,8 +9,6 @@ export type Rig = Awaited<ReturnType<typeof buildRig>>
 
 // What a request that dies may leave behind. It all runs out by itself.
 const SCAFFOLDING = ['claims', 'loose_objects']
-// It holds pieces of ids and times. The check compares it with its source.
-const INDEX = 'postings'
 // Times, ids, versions and secrets.
 const ARBITRARY = /\b\d{13}\b|[\w+/=-]{16,}/g
 
@@ -33,9 +31,7 @@ export async function buildRig(facility: Facility) {
 
   /** Each table's rows, without what differs from one run to the next. */
   async function state(): Promise<Record<string, string[]>> {
-    const tables = Object.entries(await database.take()).filter(
-      ([name]) => ![...SCAFFOLDING, INDEX].includes(name),
-    )
+    const tables = Object.entries(await database.take()).filter(([name]) => !SCAFFOLDING.includes(name))
     const masked = (rows) => rows?.replace(ARBITRARY, '*').slice(1, -1).split('),\n(').sort() ?? []
     const all = Object.fromEntries(tables.map(([name, rows]) => [name, masked(rows)]))
     return {

@@ -11,6 +11,16 @@ const planting = (right, wrong) => (build) => {
   return { ...build, modules: build.modules.map((module) => (holds(module) ? plant(module) : module)) }
 }
 
+async function failureOf(bug, right, wrong) {
+  const facility = await startFacility({ vars, alter: planting(right, wrong) })
+  onTestFinished(() => facility.stop())
+  const { property, counts } = await agreement(facility, [50, 50])
+  const settings = { seed: 1, numRuns: 20, unbiased: true, endOnFailure: true }
+  const failure = await fc.assert(property, settings).catch(({ cause }) => cause?.message)
+  console.log(`${bug}: noticed at step ${counts.steps}, as ${failure}`)
+  return failure
+}
+
 it.each([
   ['a membership that ends still opens shared items', 'm.not_after is null or', 'true or'],
   ['a link opens an item in the trash', " <> 'trashed'", " <> 'nothing'"],
@@ -25,12 +35,13 @@ it.each([
     'published_at is null and 0 <=',
   ],
 ])('the model notices when %s', async (bug, right, wrong) => {
-  const facility = await startFacility({ vars, alter: planting(right, wrong) })
-  onTestFinished(() => facility.stop())
-  const { property, counts } = await agreement(facility, [50, 50])
-  const settings = { seed: 1, numRuns: 20, unbiased: true, endOnFailure: true }
-  const failure = await fc.assert(property, settings).catch(({ cause }) => cause?.message)
-  console.log(`${bug}: noticed at step ${counts.steps}, as ${failure}`)
   // A disagreement about what is shown, and no mere crash.
-  expect(failure).toMatch(/^(\/\S+ for .*|\w+'s link): expected (\[|true)/)
+  expect(await failureOf(bug, right, wrong)).toMatch(/^(\/\S+ for .*|\w+'s link): expected (\[|true)/)
+})
+
+// D1 still drops the records from every page, and a service's key gets no list of fields.
+it("the model notices, by a total or a facet, when a shard takes one service's key for another's", async () => {
+  const pass = /`held:\$\{(\w+)\?\?""\}:\$\{(\w+)\?\?""\}`/g
+  const failure = await failureOf('services share a pass', pass, '"held:"+($1?$1+":"+($2??""):"")')
+  expect(failure).toMatch(/^\/(data\?count=true|facets)\S* for \w+'s service: expected \[/)
 })
