@@ -21,6 +21,7 @@ import { registerShare } from './commands/items/share.ts'
 import { registerTrash } from './commands/items/trash.ts'
 import { registerWatch } from './commands/items/watch.ts'
 import { registerExport } from './commands/search/export.ts'
+import { registerFacets } from './commands/search/facets.ts'
 import { registerSearch } from './commands/search/search.ts'
 import { newProgram, run } from './run.ts'
 
@@ -40,6 +41,7 @@ registerGet(program)
 registerWatch(program)
 registerInstruments(program)
 registerSearch(program)
+registerFacets(program)
 registerMeta(program)
 registerShare(program)
 registerPrefs(program)

@@ -1,12 +1,19 @@
 import { usageError } from '../errors.ts'
+import { note } from '../output/print.ts'
 import { ApiError, hasCode } from './errors.ts'
 import { type Answer, type Exchange, exchange, USER_AGENT } from './exchange.ts'
 import { recogniseFacility } from './recognise.ts'
-import { retrying } from './retrying.ts'
+import { type RetryOptions, retrying } from './retrying.ts'
 
 export const MAX_PAGE_SIZE = 1000
 // Enough for a blip, without keeping a person waiting for a server that is down.
-export const READ_RETRIES = { attempts: 3 }
+export const READ_RETRIES: RetryOptions = {
+  attempts: 3,
+  onRetry(error) {
+    if (hasCode(error, 'index_building'))
+      note(`Waiting for the search index, which is ${error.problem.percent}% built.`)
+  },
+}
 // The facility itself keeps each attempt waiting for most of a minute.
 const BUSY_ATTEMPTS = 3
 
@@ -114,11 +121,20 @@ export class Api {
 
   /** The entries of a list, page after page, up to `limit` of them. */
   async *list<T>(target: string, query: Query = {}, limit = Infinity): AsyncGenerator<T> {
+    let left = limit
+    for await (const { items } of this.pages<Page<T>>(target, query, limit)) {
+      yield* items.slice(0, left)
+      left -= items.length
+    }
+  }
+
+  /** The pages of a list, until they hold at least `limit` entries. */
+  async *pages<P extends Page<unknown>>(target: string, query: Query, limit = Infinity): AsyncGenerator<P> {
     let next: string | null = this.#locate(target, { limit: Math.min(limit, MAX_PAGE_SIZE), ...query }).href
     for (let left = limit; next && left > 0; ) {
       const url: string = next
-      const page = await retrying(() => this.get<Page<T>>(url), READ_RETRIES)
-      yield* page.items.slice(0, left)
+      const page = await retrying(() => this.get<P>(url), READ_RETRIES)
+      yield page
       left -= page.items.length
       next = page.next
     }

@@ -12,6 +12,8 @@ import { moveIntoPlace } from '../../disk.ts'
 import { CommandError, EXIT } from '../../errors.ts'
 import { printList, warn } from '../../output/print.ts'
 import { members } from '../../output/table.ts'
+import { printHints } from '../../search/hints.ts'
+import { findMatches } from '../../search/matches.ts'
 import { queryOf, withQuery } from './search.ts'
 
 /**
@@ -36,9 +38,11 @@ async function exportMatches(
   words: string[],
 ): Promise<void> {
   const saved: { file: string }[] = []
-  const query = new URLSearchParams({ q: queryOf(words) })
+  const q = queryOf(words)
+  const { matches, hints } = await findMatches(api, { q }, 1)
+  printHints(hints)
   // No matches give no file, since an empty archive could be mistaken for a copy of the data.
-  const pending = (await hasMatches(api, query)) ? [`/export?${query}`] : []
+  const pending = matches.length > 0 ? [`/export?${new URLSearchParams({ q })}`] : []
   let isSplit = false
   for (let url = pending.shift(); url; url = pending.shift()) {
     const file = isSplit ? numbered(options.output, saved.length + 1) : options.output
@@ -57,11 +61,6 @@ async function exportMatches(
     }
   }
   await printList(command, saved, members('file'))
-}
-
-async function hasMatches(api: Api, query: URLSearchParams): Promise<boolean> {
-  for await (const _match of api.list(`/data?${query}`)) return true
-  return false
 }
 
 function numbered(file: string, part: number): string {

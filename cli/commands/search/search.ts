@@ -1,20 +1,19 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { formatBytes } from '../../../src/shared/sizes.ts'
 import { type Call, calling, PUBLIC } from '../../action.ts'
-import type { Item } from '../../client/answers.ts'
 import { usageError } from '../../errors.ts'
-import { note, printDocument, printList, wantsJson } from '../../output/print.ts'
+import { note, printJson, printList, wantsJson } from '../../output/print.ts'
 import { type Columns, members } from '../../output/table.ts'
+import { printHints } from '../../search/hints.ts'
+import { askTotal, countMatches, findMatches, type Match, type Search } from '../../search/matches.ts'
 import { wholeNumber } from '../../values.ts'
 
-interface Match extends Item {
-  fields?: Record<string, string[]>
-}
-
 interface SearchOptions {
+  count?: boolean
   csv?: boolean
   fields?: string
   limit?: number
+  sort?: string
 }
 
 // Only the table for people is cut short. A script must never get part of the matches without asking for
@@ -24,12 +23,15 @@ const TABLE_ROWS = 50
 const EXAMPLES = `
 Quote what the shell would take for its own, such as > and |:
   matisse search "beam_voltage>=10kV" "detector=BSE|SE" -has:aborted
-  matisse search @service=sem-1 --fields magnification,pixel_size --csv`
+  matisse search @service=sem-1 --fields magnification,pixel_size --csv
+  matisse search detector=BSE --sort -beam_voltage --fields "beam_voltage[kV]"`
 
 export function registerSearch(program: Command): void {
   withQuery(program.command('search'))
     .description('find items by their metadata, newest first')
-    .option('--fields <keys>', 'metadata to show too, separated by commas')
+    .option('--fields <keys>', 'metadata to show too, separated by commas; wd[mm] gives numbers in that unit')
+    .option('--sort <key>', 'order by this key; -KEY puts the greatest first')
+    .addOption(new Option('--count', 'print only how many matches there are').conflicts(['csv', 'limit']))
     .option('--csv', 'print a table for a spreadsheet')
     .option(
       '--limit <number>',
@@ -57,20 +59,42 @@ export function queryOf(words: string[]): string {
   return words.filter((word) => word !== '--').join(' ')
 }
 
-async function search({ api, command, options }: Call<SearchOptions>, words: string[]): Promise<void> {
-  const query = { q: queryOf(words), fields: options.fields }
+async function search(call: Call<SearchOptions>, words: string[]): Promise<void> {
+  const { api, command, options } = call
+  const query = { q: queryOf(words), fields: options.fields, sort: options.sort }
+  if (options.count) {
+    const { total, hints } = await countMatches(api, query.q)
+    console.log(String(total))
+    return printHints(hints)
+  }
   if (options.csv) {
     if (wantsJson(command)) throw usageError('Choose either --csv or --json.')
-    const { fetchCsv } = await import('../../client/csv.ts')
-    return printDocument(await fetchCsv(api, '/data', query, options.limit))
+    // A table has no place for hints.
+    const { hints } = await findMatches(api, query, 1)
+    await (await import('../../search/csv.ts')).printCsv(api, query, options.limit)
+    return printHints(hints)
   }
-  const isGlance = options.limit === undefined && !wantsJson(command)
-  const matches = await Array.fromAsync(
-    api.list<Match>('/data', query, isGlance ? TABLE_ROWS + 1 : options.limit),
-  )
-  const hasMore = isGlance && matches.splice(TABLE_ROWS).length > 0
+  if (!wantsJson(command)) return printTable(call, query)
+  const { matches, hints } = await findMatches(api, query, options.limit)
+  printJson(matches)
+  printHints(hints)
+}
+
+async function printTable({ api, command, options }: Call<SearchOptions>, query: Search): Promise<void> {
+  const { limit = TABLE_ROWS } = options
+  const { matches, hints } = await findMatches(api, query, limit + 1)
+  const hasMore = matches.splice(limit).length > 0
   await printList(command, matches, columnsOf(Object.keys(matches[0]?.fields ?? {})))
-  if (hasMore) note(`These are the newest ${TABLE_ROWS}. For more, use --limit.`)
+  if (hasMore) {
+    // Counting needs every shard, while the newest matches may not. The table stands without the total.
+    const total = await askTotal(api, query.q).then(
+      ({ total }) => total,
+      () => undefined,
+    )
+    const part = `${query.sort ? 'first' : 'newest'} ${limit}${total ? ` of ${total} matches` : ''}`
+    note(`These are the ${part}. For more, use --limit.`)
+  }
+  printHints(hints)
 }
 
 function columnsOf(keys: string[]): Columns<Match> {

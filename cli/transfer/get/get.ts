@@ -7,6 +7,8 @@ import { hasStatus } from '../../client/errors.ts'
 import { type RetryOptions, retrying } from '../../client/retrying.ts'
 import { makeFolder } from '../../disk.ts'
 import { CommandError, EXIT, usageError } from '../../errors.ts'
+import { printHints } from '../../search/hints.ts'
+import { findMatches } from '../../search/matches.ts'
 import { Batch } from '../batch.ts'
 import type { Channel } from '../channel.ts'
 import { sha256Of } from '../read.ts'
@@ -38,8 +40,9 @@ export async function get(api: Api, named: string[], options: GetOptions): Promi
     )
   }
   if (query !== undefined) {
-    const matches = await Array.fromAsync(api.list<Item>('/data', { q: query }))
+    const { matches, hints } = await findMatches(api, { q: query })
     if (matches.length === 0) batch.warn('Nothing matches.')
+    printHints(hints)
     for (const item of matches.reverse()) tasks.push(taskOf(item))
   }
   if (tasks.length > 0) await makeFolder(dir)

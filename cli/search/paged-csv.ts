@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync'
-import { type Api, MAX_PAGE_SIZE, type Query, READ_RETRIES } from './api.ts'
-import { retrying } from './retrying.ts'
+import { type Api, MAX_PAGE_SIZE, type Query, READ_RETRIES } from '../client/api.ts'
+import { retrying } from '../client/retrying.ts'
 
-const BYTE_ORDER_MARK = '\ufeff'
+export const BYTE_ORDER_MARK = '\ufeff'
 
 /** All pages of a list as one table, with each row as the server wrote it: safe for a spreadsheet. */
 export async function fetchCsv(api: Api, target: string, query: Query, limit = Infinity): Promise<Buffer> {
