@@ -8,7 +8,7 @@ import { newProgram, run } from '../cli/run.ts'
 import { build } from '../cli/serve/build.ts'
 import { type Flags, withFlags } from '../cli/serve/flags.ts'
 import { printLog, printPassword } from '../cli/serve/output.ts'
-import { startServer } from '../cli/serve/server.ts'
+import { localEnv, startServer } from '../cli/serve/server.ts'
 import { stopRequested } from '../cli/serve/signals.ts'
 import { lockState } from '../cli/serve/state.ts'
 import { spawnWrangler } from '../cli/serve/wrangler.ts'
@@ -24,10 +24,11 @@ await run(withFlags(newProgram('npm run dev --')).action(develop))
 async function develop(flags: Flags): Promise<void> {
   if (flags.trustProxy) throw usageError('--trust-proxy works only with npm start.')
 
+  const given = localEnv()
   // Start the normal server briefly, so that it migrates the database and creates the secret and the first admin.
   const built = await build()
   const loopback = { host: '127.0.0.1', port: 0 }
-  const setUp = await startServer({ ...flags, ...loopback, build: built, env: process.env, log: printLog })
+  const setUp = await startServer({ ...flags, ...loopback, build: built, env: given, log: printLog })
   printPassword(setUp)
   await setUp.stop()
 
@@ -35,7 +36,7 @@ async function develop(flags: Flags): Promise<void> {
   // whole environment on to the Worker, so we give wrangler only the variables that are needed.
   const names = [...NEEDED_BY_WRANGLER, ...VARIABLE_NAMES]
   const env = {
-    ...Object.fromEntries(names.map((name) => [name, process.env[name]])),
+    ...Object.fromEntries(names.map((name) => [name, given[name]])),
     CLOUDFLARE_INCLUDE_PROCESS_ENV: 'true',
     MATISSE_SECRET: setUp.secret,
     // Wrangler's log file would keep the request lines, with their secrets.

@@ -1,38 +1,47 @@
-// The `serve` command: builds the Worker, starts the server, and runs the sweep on a timer.
+// The `serve` command: builds the Worker, starts the server, and does the facility's background work.
 
-import { messageOf } from '../errors.ts'
-import { warn } from '../output/print.ts'
+import { randomInt } from 'node:crypto'
+import { ApiError } from '../client/errors.ts'
+import { followIndexBuild } from '../search/index-build.ts'
 import { build } from './build.ts'
 import type { Flags } from './flags.ts'
 import { preventOrphans } from './orphans.ts'
 import { printLog, printPassword } from './output.ts'
-import { type Server, startServer } from './server.ts'
+import type { Log, Runtime } from './runtime.ts'
+import { localEnv, startServer } from './server.ts'
 import { stopRequested } from './signals.ts'
+import { keepSweeping } from './sweeps.ts'
 
-// The pace of the cron trigger in wrangler.toml, which Miniflare does not fire by itself.
-const SWEEP_INTERVAL_MS = 10 * 60_000
+// Keeps this process's own requests out of the access log. It is random, so that no client can hide behind it.
+const OWN_AGENT = `matisse-serve/${randomInt(2 ** 47)}`
+
+const log: Log = (line, stream) => {
+  if (!line.includes(OWN_AGENT)) printLog(line, stream)
+}
 
 /** Runs the facility until a signal stops it. */
 export async function serve(flags: Flags): Promise<void> {
   preventOrphans()
-  const server = await startServer({ ...flags, build: await build(), env: process.env, log: printLog })
+  const server = await startServer({ ...flags, build: await build(), env: localEnv(), log })
   const stopping = stopRequested()
-  // Also sweep at the start, since a laptop's server may never run for a whole interval.
-  let sweeping = sweep(server)
-  const sweeps = setInterval(() => {
-    sweeping = sweeping.then(() => sweep(server))
-  }, SWEEP_INTERVAL_MS)
-
   printPassword(server)
   console.log(`Matisse is listening on ${server.url}, with its state in ${flags.state}`)
   console.log(`Try: curl -u admin ${server.url}/users/me`)
 
+  // Neither is waited for. Both a sweep and the index go on from where they were stopped.
+  const background = new AbortController()
+  const { signal } = background
+  void keepSweeping(server.runtime, signal)
+  void followIndexBuild({ get: (path) => get(server.runtime, path), signal })
+
   await stopping
-  clearInterval(sweeps)
-  await sweeping
+  background.abort()
   await server.stop()
 }
 
-function sweep(server: Server): Promise<void> {
-  return server.runtime.sweep().catch((error: unknown) => warn(messageOf(error)))
+async function get({ miniflare }: Runtime, path: string): Promise<void> {
+  const headers = { 'user-agent': OWN_AGENT }
+  const response = await miniflare.dispatchFetch(`http://localhost${path}`, { headers })
+  const body = await response.text()
+  if (!response.ok) throw new ApiError(response.status, {}, body)
 }

@@ -38,6 +38,7 @@ describe('npm start', () => {
     expect(await first.stop('SIGINT')).toBe(0)
     expect(first.stdout.split(password)).toHaveLength(2)
     expect(first.stdout).not.toContain(secret)
+    expect(first.stdout).not.toMatch(/search index|"\/data"/)
     expect(first.stderr).toBe('')
     expect(filesHolding(state, password)).toEqual([])
 
@@ -54,12 +55,18 @@ describe('npm start', () => {
       MATISSE_ADMIN_PASSWORD: 'chosen by the operator',
       MATISSE_SECRET: 'a secret of the operator, long enough to be accepted',
       PUBLIC_URL: 'https://lab.example.org',
+      INDEX_JURISDICTION: 'eu',
     }
     const server = start(state, env)
     const url = await server.printed(LISTENING)
 
     expect(await signIn(url, env.MATISSE_ADMIN_PASSWORD)).toBe(200)
     expect(await (await fetch(url)).text()).toContain(env.PUBLIC_URL)
+    const headers = { authorization: `Basic ${btoa(`admin:${env.MATISSE_ADMIN_PASSWORD}`)}` }
+    const body = new FormData()
+    body.set('data', new File(['bytes'], 'scan.tif'))
+    await fetch(`${url}/data`, { method: 'POST', headers, body })
+    expect(await (await fetch(`${url}/data?count=true`, { headers })).json()).toMatchObject({ total: 1 })
     expect(await server.stop()).toBe(0)
     expect(server.stdout).not.toContain(env.MATISSE_ADMIN_PASSWORD)
     expect(readdirSync(state)).not.toContain('secret')
@@ -91,8 +98,8 @@ describe('npm start', () => {
 
     const second = start(state, { AUDIT_KEEP_DAYS: '1' })
     await second.printed(LISTENING)
+    await expect.poll(() => sql('SELECT 1 FROM audit WHERE at = 0')).toEqual([])
     expect(await second.stop()).toBe(0)
-    expect(sql('SELECT 1 FROM audit WHERE at = 0')).toEqual([])
   })
 
   it('refuses a state folder or a port in use, but not the state of a killed server', async () => {

@@ -3,7 +3,7 @@ import { Command } from '../../support/command.ts'
 import { scratchFolder } from '../../support/deployment.ts'
 
 it('npm run dev serves a new state folder, on which the first admin can sign in', async () => {
-  const env = { PUBLIC_URL: 'https://lab.example.org' }
+  const env = { PUBLIC_URL: 'https://lab.example.org', INDEX_JURISDICTION: 'eu' }
   const dev = new Command('dev', ['--port', '0', '--state', scratchFolder()], env)
   const password = await dev.printed(/only this once: (\S+)\n/)
   const url = await dev.printed(/Ready on (http:\S+)\s/)
@@ -19,6 +19,9 @@ it('npm run dev serves a new state folder, on which the first admin can sign in'
   // Only a resumable upload loads the WebAssembly module.
   const tus = { authorization: `Bearer ${token}`, 'tus-resumable': '1.0.0', 'upload-length': '0' }
   expect((await fetch(`${url}/uploads`, { method: 'POST', headers: tus })).status).toBe(201)
+  // That upload is complete, so a shard has it.
+  const found = await fetch(`${url}/data?count=true`, { headers: { authorization: `Bearer ${token}` } })
+  expect(await found.json()).toMatchObject({ total: 1 })
 
   await fetch(`${url}/links/${token}`)
   await fetch(`${url}/health`)
