@@ -9,6 +9,7 @@ import { note } from '../output/print.ts'
 import { ROOT } from '../serve/wrangler.ts'
 import { Account, type Database, type Worker } from './account.ts'
 import { defaultsToWorkersDev, workerName } from './settings.ts'
+import { requireShards } from './shards.ts'
 import { findStores, placeOf, type Stores } from './stores.ts'
 import { wranglerArguments } from './wrangler-arguments.ts'
 
@@ -16,6 +17,7 @@ export async function guardWranglerDeploy(): Promise<void> {
   const args = wranglerArguments()
   if (!args.uploads) return
   const config = unstable_readConfig({ config: args.config, env: args.env }, { hideWarnings: true })
+  requireShards(config)
   const account = await Account.open(process.cwd(), config)
   const name = workerName(args.name ?? config.name)
   const worker = await account.worker(name)
@@ -26,6 +28,7 @@ export async function guardWranglerDeploy(): Promise<void> {
 
   const harms = [
     ...changedStores(config, stores, worker),
+    ...strayIndex(config, stores, worker),
     ...(applied.length > 0 ? await missingMigrations(applied) : []),
     ...(worker ? overwrittenSettings(config, worker) : []),
     ...(worker && setsWorkersDev && (await account.zoneOnly(worker))
@@ -59,6 +62,13 @@ function changedStores(
     harms.push(`use a bucket ${placeOf(written)}, while the facility is ${placeOf(actual)}`)
   if (strayNamespace) harms.push('fail to make the KV namespace, which exists already')
   return harms
+}
+
+function strayIndex({ vars }: Unstable_Config, { jurisdiction }: Stores, worker?: Worker): string[] {
+  const place = vars.INDEX_JURISDICTION ?? worker?.bindings.INDEX_JURISDICTION?.text
+  return jurisdiction && place !== jurisdiction
+    ? [`build the search index outside the jurisdiction ${jurisdiction}`]
+    : []
 }
 
 async function missingMigrations(applied: string[]): Promise<string[]> {

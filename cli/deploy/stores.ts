@@ -12,6 +12,8 @@ export interface Stores {
   /** Absent until the first upload has made it. */
   database: Database | undefined
   bucket: { name: string; jurisdiction: string | undefined }
+  /** Where the facility's data must stay. */
+  jurisdiction: string | undefined
   /** The id of a namespace that a failed deployment or a deleted Worker has left behind. */
   strayNamespace: string | undefined
   /** The configuration's bindings, completed so that wrangler finds what exists. */
@@ -69,7 +71,7 @@ export async function findStores(search: Search): Promise<Stores> {
     r2_buckets: amend(config.r2_buckets, r2, { bucket_name: bucket.name, jurisdiction: bucket.jurisdiction }),
     kv_namespaces: amend(config.kv_namespaces, kv, { id: knownId || strayNamespace }),
   }
-  return { database, bucket, strayNamespace, bindings }
+  return { database, bucket, jurisdiction: jurisdiction ?? bucket.jurisdiction, strayNamespace, bindings }
 }
 
 async function refuseNewDatabase({ account, worker }: Search): Promise<void> {

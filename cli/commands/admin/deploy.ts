@@ -20,9 +20,10 @@ export function registerDeploy(program: Command): void {
       (text) => new URL(parseOrigin(text)).host,
     )
     .addOption(
-      new Option('--jurisdiction <place>', "where a new facility's database and files must stay").choices(
-        JURISDICTIONS,
-      ),
+      new Option(
+        '--jurisdiction <place>',
+        "where a new facility's database, files and search index must stay",
+      ).choices(JURISDICTIONS),
     )
     .option('--dry-run', 'build, and show the plan, without an account')
     .addOption(new Option('--guard', 'check the `wrangler deploy` that runs this command').hideHelp())

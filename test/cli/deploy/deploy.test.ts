@@ -10,6 +10,7 @@ import {
   expectSuccess,
   hasLaterTable,
   liveFacility,
+  removeShards,
   SETTINGS,
   storeCounts,
 } from './cloudflare/facility.ts'
@@ -24,6 +25,9 @@ function expectRefusal(mock, { code, output }, reason) {
   expect(code).not.toBe(0)
   expect(mock.writes).toEqual([])
 }
+
+const dropBinding = (mock) =>
+  mock.editSettings('[[durable_objects.bindings]]\nname = "SHARD"\nclass_name = "Shard"', '')
 
 function expectLimitsAndRedaction({ account: { state } }) {
   expect(state.worker.version.metadata.limits).toEqual({ cpu_ms: 300_000, subrequests: SUBREQUESTS })
@@ -66,6 +70,8 @@ describe('a first matisse deploy', SLOW, () => {
       OIDC_CLIENT_SECRET: { type: 'secret_text', text: SETTINGS.OIDC_CLIENT_SECRET },
     })
     expect(bindings).not.toHaveProperty('CORS_ORIGINS')
+    expect(bindings).not.toHaveProperty('INDEX_JURISDICTION')
+    expect(run.output).not.toMatch(/search/)
 
     const logs = readdirSync(mock.home, { recursive: true }).filter((name) => name.endsWith('.log'))
     expect(logs).not.toEqual([])
@@ -93,6 +99,7 @@ describe('a first matisse deploy', SLOW, () => {
 
     await expectFinished(mock)
     expect(mock.account.state).toMatchObject({ databases: [{ jurisdiction: 'eu' }], buckets: ['eu-matisse'] })
+    expect(mock.account.bindings.INDEX_JURISDICTION.text).toBe('eu')
   })
 
   it.each([
@@ -159,6 +166,7 @@ describe('a first matisse deploy', SLOW, () => {
       /env\.DB \(lab\).*Nothing was changed.*bucket lab in the jurisdiction eu.*CORS_ORIGINS/s,
     )
     expect(run.output).toContain(`https://${DOMAIN}/health`)
+    expect(run.output).toMatch(/env\.SHARD \(Shard\).*Worker lab, with .* index in the jurisdiction eu/s)
     expect(mock.calls).toEqual([])
   })
 })
@@ -176,7 +184,7 @@ describe('matisse deploy on a live facility', SLOW, () => {
 
     expectSuccess(run)
     expect(run.output).toMatch(new RegExp(`running at https://${DOMAIN}.*MATISSE_SECRET is set already`, 's'))
-    expect(mock.writes.slice(0, 2)).toEqual(['POST /d1/database/*/query', 'POST /workers/scripts/*/versions'])
+    expect(mock.writes.slice(0, 2)).toEqual(['POST /d1/database/*/query', 'PUT /workers/scripts/*'])
     expect(mock.account.bindings).toEqual({
       ...bindings,
       OIDC_NAME: expect.objectContaining({ text: 'Lab' }),
@@ -185,6 +193,39 @@ describe('matisse deploy on a live facility', SLOW, () => {
     expect(mock.account.state.worker.subdomain.enabled).toBe(false)
     expectLimitsAndRedaction(mock)
     expect([await fileIsThere(), await hasLaterTable(mock), mock.password]).toEqual([true, true, undefined])
+  })
+
+  it('gives a Worker without shards its index, in its jurisdiction, and follows the build', async () => {
+    const { mock, fileIsThere } = await liveFacility(...IN_EU)
+    removeShards(mock)
+    mock.building = [5, 50]
+    const run = await mock.deploy()
+
+    expectSuccess(run)
+    expect(run.output).toMatch(/running at.*is at 5%.*safe to stop waiting.*50% built.*index is ready/s)
+    expect(mock.account.bindings.INDEX_JURISDICTION.text).toBe('eu')
+    expect(await fileIsThere()).toBe(true)
+  })
+
+  it('does not wait for the index in a build job', async () => {
+    const { mock } = await liveFacility()
+    mock.building = [5, 50]
+    const run = await mock.deploy([], { CI: 'true' })
+
+    expectSuccess(run)
+    expect(run.output).toMatch(/is at 5%.*built without this command/s)
+    expect(mock.building).toEqual([50])
+  })
+
+  it.each(['us', ''])("refuses INDEX_JURISDICTION=%j in place of the facility's", async (place) => {
+    const { mock } = await liveFacility(...IN_EU)
+    expectRefusal(mock, await mock.deploy([], { INDEX_JURISDICTION: place }), /index must stay there/)
+  })
+
+  it('refuses a wrangler.toml without the shards', async () => {
+    const { mock } = await liveFacility()
+    dropBinding(mock)
+    expectRefusal(mock, await mock.deploy(), /lacks the binding SHARD/)
   })
 
   it('finds every store again after the Worker was deleted, and makes no password that would not work', async () => {
@@ -310,6 +351,8 @@ describe('a plain wrangler deploy', SLOW, () => {
       () => {},
       /is in the jurisdiction eu.*turn on workers.dev/,
     ],
+    ['the shards would leave the jurisdiction', IN_EU, removeShards, /index outside the jurisdiction eu/],
+    ['wrangler.toml has no shards', [], dropBinding, /lacks the binding SHARD/],
     ['the facility is served on routes', [], useRoutes, /turn on workers.dev/],
     ['the Worker was deleted', IN_EU, deleteWorker, /is in the jurisdiction eu.*KV namespace/],
   ])('stops if %s', async (_case, first, prepare, reason) => {

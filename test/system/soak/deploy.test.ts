@@ -60,6 +60,7 @@ it.each([
     mock.fault = () => undefined
     expectSuccess(await mock.deploy(args))
     await afterRetry()
+    expect(mock.account.bindings.INDEX_JURISDICTION.text).toBe('eu')
     expect(mock.account.state).toMatchObject({
       databases: [{ jurisdiction: 'eu' }],
       buckets: ['eu-matisse'],

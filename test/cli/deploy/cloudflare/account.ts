@@ -23,6 +23,8 @@ const refuse = (status, code, message) => {
 const bucketKey = (name, jurisdiction = 'default') => `${jurisdiction}-${name}`
 const MODULE_TYPES = { 'application/javascript+module': 'ESModule', 'application/wasm': 'CompiledWasm' }
 const NO_CODE = [{ type: 'ESModule', path: 'index.js', contents: 'export default {}' }]
+const classesOf = (metadata) =>
+  Object.keys(metadata?.exports ?? {}).filter((name) => metadata.exports[name].type === 'durable-object')
 
 export class Account {
   state = {
@@ -92,7 +94,7 @@ export class Account {
     'PUT /workers/scripts/*': async ({ form }, name) => {
       if (this.state.worker && this.state.worker.name !== name)
         throw new Error('The mock holds only one Worker.')
-      const version = await this.#version(form)
+      const version = await this.#version(form, { makesClasses: true })
       this.createWorker(name, version)
       return { id: name, tag: name, deployment_id: version.id }
     },
@@ -196,7 +198,7 @@ export class Account {
   }
 
   /** An upload keeps an old binding only if it inherits it, or keeps all of its type and has none of its name. */
-  async #version(form) {
+  async #version(form, { makesClasses = false } = {}) {
     const metadata = JSON.parse(form.get('metadata'))
     const old = this.bindings
     const given = metadata.bindings.map((each) =>
@@ -207,7 +209,10 @@ export class Account {
     const kept = Object.values(old).filter(
       ({ name, type }) => metadata.keep_bindings?.includes(type) && !given.some((each) => each.name === name),
     )
-    for (const { type, database_id, namespace_id, bucket_name, jurisdiction } of given) {
+    const classes = classesOf(makesClasses ? metadata : this.state.worker?.version.metadata)
+    for (const { type, database_id, namespace_id, bucket_name, jurisdiction, class_name } of given) {
+      if (type === 'durable_object_namespace' && !classes.includes(class_name))
+        refuse(400, 10061, 'no such class')
       if (type === 'd1') this.#database(database_id)
       if (type === 'r2_bucket' && !this.#buckets.includes(bucketKey(bucket_name, jurisdiction)))
         refuse(400, 10085, 'no such bucket')
@@ -239,7 +244,15 @@ export class Account {
       modules,
       compatibilityDate: metadata?.compatibility_date ?? '2026-01-01',
       compatibilityFlags: metadata?.compatibility_flags,
-      bindings: bound(['plain_text', 'secret_text', 'json'], ({ text, json }) => text ?? json),
+      bindings: {
+        ...bound(['plain_text', 'secret_text', 'json'], ({ text, json }) => text ?? json),
+        // The local runtime has no jurisdictions.
+        INDEX_JURISDICTION: '',
+      },
+      durableObjects: bound(['durable_object_namespace'], ({ class_name }) => ({
+        className: class_name,
+        useSQLite: metadata.exports[class_name].storage === 'sqlite',
+      })),
       d1Databases: {
         ...bound(['d1'], ({ database_id }) => database_id),
         ...Object.fromEntries(databases.map(({ uuid }) => [uuid, uuid])),

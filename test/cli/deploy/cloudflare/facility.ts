@@ -27,7 +27,7 @@ export function expectSuccess({ code, output }) {
 
 const deployed = new Map()
 
-/** Each call gets its own copy. `fileIsThere` shows that the Worker has both its database and its bucket. */
+/** Each call gets its own copy. `fileIsThere` shows that the Worker has its database, bucket and shards. */
 export async function liveFacility(args: string[] = [], origin = ORIGIN) {
   const key = args.join(' ')
   if (!deployed.has(key)) {
@@ -39,7 +39,18 @@ export async function liveFacility(args: string[] = [], origin = ORIGIN) {
   }
   const { account, url } = deployed.get(key)
   const mock = await MockCloudflare.start(await account.copy())
-  return { mock, fileIsThere: async () => (await (await asAdmin(mock, url)).text()) === FILE }
+  async function fileIsThere() {
+    const { items } = await (await asAdmin(mock, `${origin}/data?q=@name=scan.txt`)).json()
+    return items?.length === 1 && (await (await asAdmin(mock, url)).text()) === FILE
+  }
+  return { mock, fileIsThere }
+}
+
+/** Leaves the Worker as release 0.1.0 deployed it, without the class of the shards. */
+export function removeShards({ account: { state } }) {
+  const { version } = state.worker
+  version.bindings = version.bindings.filter(({ name }) => !['SHARD', 'INDEX_JURISDICTION'].includes(name))
+  version.metadata.exports = undefined
 }
 
 /** How many databases, buckets and namespaces the account has. */
@@ -51,6 +62,8 @@ export function storeCounts({ account: { state } }) {
 export async function expectFinished(mock, origin = ORIGIN) {
   expect((await asAdmin(mock, `${origin}/users/me`, { password: mock.password })).status).toBe(200)
   expect(storeCounts(mock)).toEqual([1, 1, 1])
+  expect(mock.account.bindings.SHARD).toMatchObject({ type: 'durable_object_namespace', class_name: 'Shard' })
+  expect(mock.account.state.worker.version.metadata.exports).toMatchObject({ Shard: { storage: 'sqlite' } })
   expect(mock.account.state.worker.schedules).toEqual([{ cron: '*/10 * * * *' }])
 }
 

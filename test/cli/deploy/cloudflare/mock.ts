@@ -52,6 +52,8 @@ export class MockCloudflare {
   fault: (call: Call) => 'refused' | 'lost' | undefined | false = () => undefined
   /** How many requests get the 404 of a host name that is not ready yet. */
   notFoundAtFirst = 0
+  /** How much of the index is built at each of the next searches, which get 503. */
+  building: number[] = []
   #url = ''
   readonly #surprises: string[] = []
 
@@ -68,6 +70,11 @@ export class MockCloudflare {
       if (mock.notFoundAtFirst > 0) {
         mock.notFoundAtFirst--
         return response.writeHead(404, { connection: 'close' }).end()
+      }
+      const percent = request.url.startsWith('/data?') ? mock.building.shift() : undefined
+      if (percent !== undefined) {
+        const problem = JSON.stringify({ code: 'index_building', percent })
+        return response.writeHead(503, { connection: 'close' }).end(problem)
       }
       const answer = await account.fetch(`https://${request.headers.host}${request.url}`)
       response.writeHead(answer.status, { connection: 'close' }).end(await answer.text())
