@@ -69,13 +69,16 @@ const NEXT_WORD = new RegExp(String.raw`\s+([^\s|=<>~≠≤≥!]+)(?![^\s|])(?!$
 const CONNECTIVE = new RegExp(String.raw`(AND|OR)(?!${OPERATOR.source})(?:\s+(?=[^\s)|])|(?=\())`, 'y')
 const UP_TO_SPACE = new RegExp(String.raw`(?:${QUOTED}|\S)+`, 'y')
 
+/** Phones and word processors curl quotes. */
+export const withStraightQuotes = (query: string): string =>
+  query.includes('"') ? query : query.replace(/[“”„]/g, '"')
+
 /** An item matches the query if it meets all of the conditions. */
 export function parseQuery(query: string): Condition[] {
   if (query.length > MAX_QUERY_CHARS) {
     throw badQuery(MAX_QUERY_CHARS, 'The query goes on', `Keep it within ${MAX_QUERY_CHARS} characters.`)
   }
-  // Phones and word processors curl quotes.
-  const options = optionsOf(new Scanner(query.includes('"') ? query : query.replace(/[“”„]/g, '"')))
+  const options = optionsOf(new Scanner(withStraightQuotes(query)))
   const conditions: Condition[] =
     options.length > 1 ? [{ kind: 'any', negated: false, options }] : options.flat()
   const excess = simpleOnes(conditions)[MAX_CONDITIONS]

@@ -10,12 +10,16 @@ const EXAMPLES = [
   ['gold', 'A word in the name or the metadata'],
   ['"gold particles"', 'These words, in this order'],
   ['beam_voltage>=10kV', 'A quantity, in any unit that converts'],
+  ['beam_voltage=10..20kV', 'A range, with both ends'],
   ['detector=BSE|SE', 'Either value'],
   ['sample.name~silicon', 'A value that contains the text'],
+  ['@name=*.tif', 'A star stands for any text'],
   ['has:pixel_size', 'The field is there'],
   ['-detector=SE', 'A minus turns any condition round'],
   ['@owner=me @name~.tif', 'Both conditions at once'],
-  ['@created>=2026-03-01', 'Stored on that day or later'],
+  ['gold (detector=SE OR wd<5mm)', 'Either condition, in brackets'],
+  ['acquired=2026-03', 'In that year, month or day'],
+  ['@created>=7d', 'Stored in the last seven days'],
 ] as const
 
 const Chips = ({ q, keys }: { q: string; keys: readonly string[] }): Child => (

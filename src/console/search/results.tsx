@@ -1,6 +1,7 @@
 import type { Child } from 'hono/jsx'
 import { isPublic } from '../../auth/policy/item-policy.ts'
 import { cursorOf } from '../../contracts/search/question.ts'
+import type { Hint } from '../../query/hints/draft.ts'
 import type { Key } from '../../query/keys.ts'
 import type { Match, SearchPage } from '../../services/search/search.ts'
 import { shortened } from '../items/common.tsx'
@@ -16,6 +17,7 @@ const VALUE_CHARS = 60
 
 export interface Found extends SearchPage {
   readonly columns: readonly Key[]
+  readonly hints: readonly Hint[]
 }
 
 function summary(values: Match['values'][number] = []): string {

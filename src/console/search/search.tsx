@@ -3,6 +3,7 @@ import type { Caller } from '../../auth/caller.ts'
 import type { Visit } from '../../contracts/visit.ts'
 import type { Operation } from '../../http/operation.ts'
 import { type FieldError, Problem } from '../../problem.ts'
+import { findHints } from '../../services/search/hints.ts'
 import { search } from '../../services/search/search.ts'
 import { listTerms } from '../../services/search/vocabulary.ts'
 import { visitors } from '../items/common.tsx'
@@ -10,6 +11,7 @@ import { view } from '../operations.ts'
 import { SEARCH } from '../paths.ts'
 import { render } from '../render.tsx'
 import { Help } from './help.tsx'
+import { Hints } from './hints.tsx'
 import { prepare, type Question, question } from './question.ts'
 import { type Found, Results } from './results.tsx'
 
@@ -18,10 +20,11 @@ const TERMS_SHOWN = 30
 async function answer(visit: Visit, caller: Caller, asked: Question): Promise<Found | Problem> {
   try {
     const query = prepare(visit, asked)
-    return {
-      ...(await search(visit.ctx, caller, query, { ...asked, count: true })),
-      columns: query.columns,
-    }
+    const page = await search(visit.ctx, caller, query, { ...asked, count: true })
+    const hints = asked.cursor
+      ? []
+      : await findHints(visit.ctx, caller, query, { q: asked.q, rows: page.rows })
+    return { ...page, columns: query.columns, hints }
   } catch (error) {
     if (error instanceof Problem && ['bad_query', 'invalid'].includes(error.code)) return error
     throw error
@@ -46,7 +49,11 @@ function Fault({ q, problem }: { q: string; problem: Problem }): Child {
   )
 }
 
-function SearchForm({ asked: { q, fields }, problem }: { asked: Question; problem?: Problem }): Child {
+/** The form has no box for the order, so it drops one that is refused. */
+const isOfSort = (problem: Problem | undefined): boolean =>
+  (problem?.members.errors as FieldError[] | undefined)?.[0]?.pointer === '/sort'
+
+function SearchForm({ asked: { q, fields, sort }, problem }: { asked: Question; problem?: Problem }): Child {
   const blame = (code: string): object =>
     problem?.code === code ? { 'aria-invalid': 'true', 'aria-describedby': 'fault' } : {}
   const verbatim = { autocomplete: 'off', autocapitalize: 'none', spellcheck: false } as const
@@ -69,8 +76,9 @@ function SearchForm({ asked: { q, fields }, problem }: { asked: Question; proble
           aria-label="More columns, with commas between them"
           placeholder="More columns"
           {...verbatim}
-          {...blame('invalid')}
+          {...(isOfSort(problem) ? {} : blame('invalid'))}
         />
+        {sort && !isOfSort(problem) && <input type="hidden" name="sort" value={sort} />}
         <button type="submit" class="button primary">
           Search
         </button>
@@ -93,6 +101,7 @@ export const searchPage: Operation<Visit> = view({
       <>
         <SearchForm asked={asked} problem={problem} />
         {problem && <Fault q={asked.q} problem={problem} />}
+        {!(found instanceof Problem) && <Hints asked={asked} hints={found.hints} />}
         <Help q={asked.q} terms={(await terms?.get())?.rows ?? []} open={problem !== undefined} />
         {!(found instanceof Problem) && <Results asked={asked} found={found} />}
       </>

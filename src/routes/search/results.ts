@@ -20,6 +20,7 @@ import { prefers } from '../../http/negotiate.ts'
 import { type Operation, operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { keysOf, parseQuery } from '../../query/query.ts'
+import { findHints } from '../../services/search/hints.ts'
 import { prepareSearch, type Search } from '../../services/search/prepare.ts'
 import { search } from '../../services/search/search.ts'
 import { TAGS } from '../tags.ts'
@@ -45,6 +46,13 @@ const fieldsOut = z.record(z.string(), cellOut).meta({
 
 const matchOut = recordOut.extend({ fields: fieldsOut.optional() }).meta({ id: 'Match' })
 
+const hintOut = z
+  .object({
+    detail: z.string(),
+    query: z.string().nullable().describe('A better `q`, with all its faults mended, if there is one.'),
+  })
+  .meta({ id: 'Hint' })
+
 export const searchItems: Operation<Visit> = operation({
   tag: TAGS.search,
   summary: 'Search the complete items that you may read',
@@ -55,6 +63,9 @@ export const searchItems: Operation<Visit> = operation({
     items: z.array(matchOut),
     next: z.url().nullable(),
     total: z.int().optional().describe('How many matches there are on all pages together.'),
+    hints: z
+      .array(hintOut)
+      .describe('Why the search may not find what was meant. Only a first page has any.'),
   }),
   load: (visit, { query }) => prepare(visit, query, prefers(visit.request, 'text/csv')),
   async handle(visit, { actor, query, loaded }) {
@@ -68,7 +79,8 @@ export const searchItems: Operation<Visit> = operation({
     }))
     const headers = { ...reply.headers, Vary: 'Accept' }
     if (prefers(visit.request, 'text/csv')) return csvResponse(tableOf(visit, loaded.columns, rows), headers)
-    return { json: { ...reply.json, total }, headers }
+    const hints = query.cursor ? [] : await findHints(visit.ctx, actor, loaded, { q: query.q, rows })
+    return { json: { ...reply.json, total, hints }, headers }
   },
 })
 
