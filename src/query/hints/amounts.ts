@@ -6,6 +6,7 @@ import { parseValue } from '../../formats/values/value.ts'
 import { inBaseUnit } from '../values/kinds.ts'
 import { DATES, NUMBERS, scaleOfUnit } from '../values/scales.ts'
 import { rangeEnds } from '../values/spans.ts'
+import { type Compared, type Draft, type Edit, replacing, valuesOf } from './draft.ts'
 import type { Profile } from './evidence.ts'
 
 /** The units of a key's values, with the commonest of each scale first. */
@@ -38,7 +39,7 @@ function lookalikes(symbol: string, profile: Profile): string[] {
 }
 
 /** A value or a range with a unit that fits the key. */
-export function withFittingUnit(text: string, profile: Profile): string | undefined {
+function withFittingUnit(text: string, profile: Profile): string | undefined {
   const fitted = (end: string): string => {
     const value = parseValue(end)
     if (value.type !== 'quantity') return end
@@ -63,7 +64,7 @@ const MONTHS = 'january february march april may june july august september octo
 )
 
 /** The spelling that the language has for a range, a large number or a date. */
-export function respelled(text: string, profile: Profile): string | undefined {
+function respelled(text: string, profile: Profile): string | undefined {
   if (hasScale(profile, DATES)) {
     const [, name = '', year] = /^(\p{L}{3,})[ -]?(\d{4})$/u.exec(text) ?? []
     const month = 1 + MONTHS.findIndex((one) => one.startsWith(name.toLowerCase()))
@@ -74,6 +75,18 @@ export function respelled(text: string, profile: Profile): string | undefined {
   const [, low, high] = /^(\d[\d.]*\p{L}*)(?:[-–—:]|\.{3})(\d[\d.]* ?[^\d\s-]*)$/u.exec(text) ?? []
   if (low && high && Number.parseFloat(low) < Number.parseFloat(high)) return `${low}..${high}`
   return /^\d{1,3}(?:,\d{3})+\D*$/.test(text) ? text.replaceAll(',', '') : undefined
+}
+
+/** As `respelled`, for the values of a condition. They may go on after a space, as in `acquired=July 2023`. */
+export function respelling(draft: Draft, one: Compared, profile: Profile): Edit | undefined {
+  const values = valuesOf(one)
+  const longer = { ...values, end: draft.wordsAfter(one)[0]?.end ?? one.end }
+  const whole = respelled(draft.textOf(longer), profile)
+  if (whole) return replacing(longer, whole)
+  const better = one.alternatives.map(
+    ({ text }) => respelled(text, profile) ?? withFittingUnit(text, profile),
+  )
+  return better.every(Boolean) ? replacing(values, better.join('|')) : undefined
 }
 
 /** By how many powers of ten an amount in this unit lies outside a range of sizes. */

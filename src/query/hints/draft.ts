@@ -24,6 +24,12 @@ export type Compared = Extract<Simple, { kind: 'comparison' }>
 
 export const replacing = ({ at, end }: Stretch, text: string): Edit => ({ at, end, text })
 
+/** Where the values of a condition stand. */
+export const valuesOf = ({ alternatives, end }: Compared): Stretch => ({
+  at: alternatives[0]?.at ?? end,
+  end,
+})
+
 // Whether a query is refused does not depend on its setting.
 const ANY_SETTING: Setting = { vocabulary: new Map(), self: null, now: 0, zone: 'UTC' }
 

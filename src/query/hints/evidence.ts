@@ -48,6 +48,8 @@ export interface Evidence {
   /** Those of the filters that no item passes. */
   unmet(filters: readonly Filter[]): Promise<Filter[]>
   finds(filter: Filter): Promise<boolean>
+  /** Looks only at the newest items. It is for a filter that is expected to find nothing. */
+  glimpses(filter: Filter): Promise<boolean>
   /** The texts under a key in the items that pass a filter. */
   texts(places: readonly Place[], filter: Filter, isEnough: (texts: string[]) => boolean): Promise<string[]>
   catalogue(isEnough: (catalogue: Catalogue) => boolean): Promise<Catalogue>

@@ -42,12 +42,14 @@ export async function mendQuery(
   const failed = !hasMatches && conditions.length === 1 ? plain[0] : undefined
   const isSound = isBorneOut(outcome)
 
-  mendHabits(draft, isSound)
+  const met = hasMatches ? plain : []
+
+  mendHabits(draft, met, isSound)
   if (isSound && emptyColumns.length === 0) return mendBareNumbers(draft, vocabulary)
 
   const evidence = await consult()
   const suspects = (): Simple[] =>
-    isSound ? [] : draft.simples.filter((one) => !hasMatches || !plain.includes(draft.textOf(one)))
+    isSound ? [] : draft.simples.filter((one) => !met.includes(draft.textOf(one)))
   const inquiry = { draft, evidence, suspects }
   await mendPhrasing(inquiry)
   const profiles = new Map<string, Profile>()

@@ -31,6 +31,11 @@ export async function finds(evidence: Evidence, condition: string): Promise<bool
   return filter !== undefined && evidence.finds(filter)
 }
 
+export async function glimpses(evidence: Evidence, condition: string): Promise<boolean> {
+  const filter = filterFor(condition, evidence.setting)
+  return filter !== undefined && evidence.glimpses(filter)
+}
+
 const LIST = new Intl.ListFormat('en-GB')
 
 export const listed = (texts: Iterable<string>): string => LIST.format(texts)

@@ -102,7 +102,8 @@ function periodOf(text: string, { now, zone, takesHoursAgo }: Reader, isEquality
 /** The texts at the two ends of `10..20kV`. One of them may be empty. */
 export function rangeEnds(text: string): Ends<string> | undefined {
   const [low, high, more] = text.split('..')
-  const isRange = low !== undefined && high !== undefined && more === undefined && !/^\.|^$/.test(high || low)
+  const isRange =
+    low !== undefined && high !== undefined && more === undefined && low + high !== '' && high[0] !== '.'
   return isRange ? [low, high] : undefined
 }
 

@@ -31,7 +31,7 @@ export class IndexEvidence implements Evidence {
   readonly #index: Index
   readonly #listTerms: (() => Promise<readonly Term[]>) | undefined
   #terms: readonly Term[] | undefined
-  /** The shards in which the viewer may see something, newest first. */
+  /** The shards in which the viewer may see something, in the order in which they are asked. */
   #heads: readonly Head[]
   readonly #keys = new Map<Head, KeysAnswer>()
   #calls = 0
@@ -83,6 +83,11 @@ export class IndexEvidence implements Evidence {
     return false
   }
 
+  async glimpses(filter: Filter): Promise<boolean> {
+    const [newest = []] = this.#affordable(this.#heads)
+    return (await this.#having(newest, filter)).length > 0
+  }
+
   async texts(
     places: readonly Place[],
     filter: Filter,
@@ -110,6 +115,11 @@ export class IndexEvidence implements Evidence {
       const answers = await this.#ask(wave, (stub, head) => stub.keys(head, question))
       for (const [at, head] of wave.entries()) this.#keys.set(head, answers[at] as KeysAnswer)
       catalogue = merged()
+      // The next questions are about the keys that were just found, so they go to those shards first.
+      const telling = wave.filter((_, at) =>
+        isEnough({ keys: mergeKeys(answers.slice(at, at + 1)).keys, terms }),
+      )
+      this.#heads = [...new Set([...telling, ...this.#heads])]
     }
     return catalogue
   }

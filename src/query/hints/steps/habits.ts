@@ -21,9 +21,10 @@ const START = String.raw`(?<=^|[\s(])`
 
 const HABITS: readonly Habit[] = [
   {
-    pattern: /(?<=[=~:|]\s?)['‘`][^'’`"]*['’`](?=$|[\s)|,;])|(?<=^|[\s(-])['‘`][^'’`"=]+['’`](?=\s?[=<>~!])/g,
+    pattern:
+      /(?<=[=~:|]\s?)['‘`][^'’`"]*['’`][,;]?(?=$|[\s)|])|(?<=^|[\s(-])['‘`][^'’`"=]+['’`](?=\s?[=<>~!])/g,
     detail: 'Only double quotes hold a key or a value together.',
-    better: (written) => quoted(written.slice(1, -1)),
+    better: (written) => quoted(written.replace(/[,;]$/, '').slice(1, -1)),
   },
   {
     pattern: /(?<=\S)[,;](?=\s|$)/g,
@@ -73,18 +74,20 @@ const HABITS: readonly Habit[] = [
 
 const ALL_QUOTED = new RegExp(QUOTED, 'g')
 
-/** With `onlyCertain`, words such as "not" and "or" are taken to be meant as words. */
-export function mendHabits(draft: Draft, onlyCertain: boolean): void {
+/** `met` are the conditions that the matches meet. A word such as "and" among them was meant as a word. */
+export function mendHabits(draft: Draft, met: readonly string[], onlyCertain: boolean): void {
   for (const { pattern, detail, better, isCertain, needsKey } of HABITS) {
     if (onlyCertain && !isCertain) continue
     if (needsKey && !/[=<>~:]/.test(draft.text)) continue
     // What is in quotes is meant as it is written.
     const masked = draft.text.replace(ALL_QUOTED, (text) => `"${'_'.repeat(text.length - 2)}"`)
     draft.mend(
-      [...masked.matchAll(pattern)].map(({ index: at, 0: written }) => ({
-        detail,
-        edit: { at, end: at + written.length, text: better(written) },
-      })),
+      [...masked.matchAll(pattern)]
+        .filter(([written]) => isCertain || !met.includes(written.trim()))
+        .map(({ index: at, 0: written }) => ({
+          detail,
+          edit: { at, end: at + written.length, text: better(written) },
+        })),
     )
   }
   if (!onlyCertain) draft.mend(looseSigns(draft))

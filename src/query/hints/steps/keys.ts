@@ -4,8 +4,8 @@ import { type Key, wantedUnit } from '../../keys.ts'
 import { queryValue } from '../../places.ts'
 import { placesOf } from '../../plan.ts'
 import { NUMBERS, scaleOfUnit, TEXTS } from '../../values/scales.ts'
-import { hasScale, respelled, withFittingUnit } from '../amounts.ts'
-import { type Compared, type Edit, type Fault, type Keyed, replacing } from '../draft.ts'
+import { hasScale, respelling, unitsIn } from '../amounts.ts'
+import { type Compared, type Edit, type Fault, type Keyed, replacing, valuesOf } from '../draft.ts'
 import type { Catalogue, Profile, Survey } from '../evidence.ts'
 import { contentsOf, fits, valueIn } from '../fit.ts'
 import { finds, firstFinding, type Inquiry } from '../inquiry.ts'
@@ -32,8 +32,16 @@ export async function mendKeys(
     places: placesOf(key, evidence.setting.vocabulary),
     isSettled,
   })
+  // A condition that has been mended once is a guess anyway, so its second cure is not worth a pass.
+  const isGuess = seen.size > 0
+  const settles = (one: Keyed, profile: Profile): boolean =>
+    fits(one, profile, evidence.setting) ||
+    (isGuess &&
+      one.kind === 'comparison' &&
+      !isAbsent(profile) &&
+      respelling(draft, one, profile) !== undefined)
   const profiles = await evidence.survey([
-    ...keyed.map((one) => surveyOf(one.key, (profile) => fits(one, profile, evidence.setting))),
+    ...keyed.map((one) => surveyOf(one.key, (profile) => settles(one, profile))),
     ...columns.map((key) => surveyOf(key, (profile) => fills(key, profile))),
   ])
   const faults: Fault[] = []
@@ -89,19 +97,12 @@ async function emptyColumn(inquiry: Inquiry, key: Key, profile: Profile): Promis
 
 async function misfit(inquiry: Inquiry, one: Compared, profile: Profile): Promise<Fault> {
   const { draft } = inquiry
-  const values = { at: one.alternatives[0]?.at ?? one.end, end: one.end }
+  const values = valuesOf(one)
   const fault = `${draft.textOf(values)} cannot be compared with ${one.key.written}, which has only ${contentsOf(profile)}.`
   const meaning = (edit: Edit): Fault => ({ detail: `${fault} Did you mean ${edit.text}?`, edit })
 
-  // The value may go on after a space, as in `acquired=July 2023`.
-  const longer = { ...values, end: draft.wordsAfter(one)[0]?.end ?? one.end }
-  const whole = longer.end > one.end && respelled(draft.textOf(longer), profile)
-  if (whole) return meaning(replacing(longer, whole))
-  const better = one.alternatives.map(
-    ({ text }) => respelled(text, profile) ?? withFittingUnit(text, profile),
-  )
-  if (better.every(Boolean)) return meaning(replacing(values, better.join('|')))
-
+  const spelled = respelling(draft, one, profile)
+  if (spelled) return meaning(spelled)
   const other = one.key.record
     ? undefined
     : await findingKey(inquiry, one, await guessesFor(inquiry, one.key, one))
@@ -109,10 +110,7 @@ async function misfit(inquiry: Inquiry, one: Compared, profile: Profile): Promis
 
   const value = valueIn(one)
   if (one.alternatives.length > 1 || one.key.unit) return { detail: fault }
-  if (
-    value?.type === 'quantity' &&
-    profile.scales.every(({ scale, units }) => scale === NUMBERS && units.size === 1 && units.has(''))
-  ) {
+  if (value?.type === 'quantity' && hasScale(profile, NUMBERS) && unitsIn(profile).length === 0) {
     return meaning(replacing(values, draft.textOf(values).replace(/ ?[^\d\s.,+-][^\d.]*(?=\.\.|$)/g, '')))
   }
   const part = `${one.key.written}~${queryValue(one.alternatives[0]?.text ?? '')}`

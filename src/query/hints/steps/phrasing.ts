@@ -3,10 +3,11 @@
 import { comparableName } from '../../../formats/field.ts'
 import { knownUnit } from '../../../formats/values/units.ts'
 import { parseValue } from '../../../formats/values/value.ts'
+import { quoted } from '../../places.ts'
 import type { Simple } from '../../query.ts'
 import { recordField } from '../../record-fields.ts'
 import type { Fault } from '../draft.ts'
-import { finds, firstFinding, type Inquiry } from '../inquiry.ts'
+import { finds, firstFinding, glimpses, type Inquiry } from '../inquiry.ts'
 import { exactKey, guessKeys, type Name, namesIn, termsMeasuring } from '../names.ts'
 import { isSlip } from '../spelling.ts'
 
@@ -24,7 +25,7 @@ export async function mendPhrasing(inquiry: Inquiry): Promise<void> {
   const names = namesIn(await inquiry.evidence.catalogue(({ keys }) => keys.length > 0))
   const faults: Fault[] = []
   for (const word of words) {
-    if (word.at < (faults.at(-1)?.edit?.end ?? 0)) continue
+    if (word.at <= (faults.at(-1)?.edit?.end ?? -1)) continue
     const fault =
       (await colon(inquiry, word, names)) ??
       splitKey(inquiry, word, names) ??
@@ -42,7 +43,7 @@ async function colon({ draft, evidence }: Inquiry, word: Simple, names: Name[]):
   const [, key] = /^(@?\p{L}[\p{L}\p{N}_.-]*):(?![/\\])/u.exec(written) ?? []
   if (!key) return undefined
   const isKey = exactKey(key, names) || guessKeys(key, names).some(({ isLikely }) => isLikely)
-  if (!isKey || (!written.endsWith(':') && (await finds(evidence, written)))) return undefined
+  if (!isKey || (!written.endsWith(':') && (await glimpses(evidence, written)))) return undefined
   const at = startOf(word) + key.length
   return {
     detail: 'Put = between a key and its value. With a colon, both are words to look for.',
@@ -93,11 +94,12 @@ async function keyAsWords(inquiry: Inquiry, word: Simple, names: Name[]): Promis
     const [first, second] = run.slice(run.indexOf(last) + 1)
     const spoken = first && second && SPOKEN_OPERATORS.get(draft.textOf(first).toLowerCase())
     if (spoken) return { detail, edit: { ...stretch, end: second.at, text: key + spoken } }
-    if (await finds(evidence, `"${written}"`)) return undefined
     const value = first && draft.textOf(first)
     if (value && (/^\d/.test(value) || written.endsWith(':') || (await finds(evidence, `${key}~${value}`)))) {
+      if (await glimpses(evidence, quoted(`${written} ${value}`))) return undefined
       return { detail, edit: { ...stretch, end: first.at, text: `${key}=` } }
     }
+    if (await glimpses(evidence, quoted(written))) return undefined
     return { detail, edit: { ...stretch, text: `has:${key}` } }
   }
   return undefined
