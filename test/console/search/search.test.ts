@@ -45,6 +45,25 @@ describe('search', () => {
     expect(page.one('[aria-invalid]').getAttribute('value')).toBe(q)
   })
 
+  it('shows the hints, with a link to the better query that keeps the columns and the order', async () => {
+    const page = await browser.open('/console/items?q=beam_votlage>1kV&fields=note&sort=-beam_voltage')
+    expect(page.one('#hints').textContent).toContain('Did you mean beam_voltage?')
+    const better = await page.follow('beam_voltage>1kV')
+    expect(names(better)).toEqual(['gold.tif', 'open.tif'])
+    expect([better.texts('th')[1], better.one('#hints')]).toEqual(['note', null])
+  })
+
+  it('keeps the order for the next query', async () => {
+    const page = await browser.open('/console/items?sort=@name')
+    expect(names(await page.submit('Search', { q: 'tif' }))).toEqual(['gold.tif', 'huge.tif', 'open.tif'])
+  })
+
+  it('drops an order that it has refused', async () => {
+    const page = await browser.open('/console/items?sort=@colour')
+    expect([page.status, page.one('[aria-invalid]')]).toEqual([422, null])
+    expect((await page.submit('Search', { q: 'tif' })).status).toBe(200)
+  })
+
   it('blames a bad column on its own box', async () => {
     const page = await search('gold', '@colour')
     expect([page.status, page.one('[aria-invalid]').name]).toEqual([422, 'fields'])
@@ -91,11 +110,10 @@ describe('taking the matches away', () => {
 describe('among many items', () => {
   beforeAll(() => multiply(facility, gold, 1200))
 
-  it('a table comes in parts that hold each match once', async () => {
-    const first = await browser.open('/console/items/table')
-    const parts = [first, await first.follow('Go on to the next part')]
-    const tables = await Promise.all(parts.map((page) => page.follow('Download this part')))
-    const rows = tables.flatMap(({ reply }) => reply.text.trim().split('\r\n').slice(1))
+  it('the page gives the total, and the table holds each match once', async () => {
+    const page = await search('')
+    expect(page.text).toContain('1,203 items, newest first')
+    const rows = (await page.follow('Table as CSV')).reply.text.trim().split('\r\n').slice(1)
     expect([rows.length, new Set(rows).size]).toEqual([1203, 1203])
   })
 

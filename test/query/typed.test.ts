@@ -1,0 +1,36 @@
+import { beforeAll, describe, expect, it } from 'vitest'
+import { annotated, searchUrl } from '../routes/search/fixtures.ts'
+import type { Client } from '../support/client.ts'
+import { useFacility } from '../support/facility.ts'
+import { DOCUMENTS, EXPLAINED, FINE, MENDED } from './typed-queries.ts'
+
+const facility = useFacility()
+let ada: Client
+
+beforeAll(async () => {
+  ada = await facility.user('ada')
+  for (const [name, text] of Object.entries(DOCUMENTS)) await annotated(ada, name, text)
+})
+
+async function answer(q) {
+  const { status, json } = await ada.get(searchUrl(q))
+  expect(status, json.detail).toBe(200)
+  const names = json.items.map(({ name }) => name.replace(/\..*/, ''))
+  return { names: names.reverse().join(' '), hints: json.hints }
+}
+
+describe.each(Object.entries(MENDED))('a mistake in %s', (_part, cases) => {
+  it.each(cases)('such as %s is mended to %s', async (q, better, names) => {
+    const { hints } = await answer(q)
+    expect([...new Set(hints.map(({ query }) => query))], JSON.stringify(hints)).toEqual([better])
+    expect(await answer(better)).toEqual({ names, hints: [] })
+  })
+})
+
+it.each(EXPLAINED)('%s is explained, without a guess', async (q, detail) => {
+  expect((await answer(q)).hints).toEqual([{ detail: expect.stringMatching(detail), query: null }])
+})
+
+it.each(FINE)('"%s" finds [%s] and gets no hint', async (q, names) => {
+  expect(await answer(q)).toEqual({ names, hints: [] })
+})
