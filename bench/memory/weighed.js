@@ -49,7 +49,8 @@ export class Shard extends Metered {
 
 export default {
   async fetch(request, env, context) {
-    if (request.headers.has('cf-bench-shard')) return metered.fetch(request, env, context)
+    if (request.headers.has('cf-bench-shard') || request.headers.has('cf-bench-unweighed'))
+      return metered.fetch(request, env, context)
     if (request.headers.has('cf-bench-peak')) {
       weigh()
       const answer = Response.json(peak)

@@ -2,7 +2,7 @@
 
 import { SHARD_ITEMS } from '../../src/db/schema/search.ts'
 import { atMost, type Benchmark, type Cell, type Report } from '../harness/report.ts'
-import { isWanted, UPLOADS } from '../harness/settings.ts'
+import { isWanted } from '../harness/settings.ts'
 import { type Kind, SCATTERED, USUAL, WIDE } from './kinds.ts'
 import { peaksOf } from './peaks.ts'
 import { type Costs, costsOf } from './uploads.ts'
@@ -45,7 +45,8 @@ function reportCosts(report: Report, outcomes: readonly Outcome[]): void {
       title,
       outcomes.map((outcome) => ({ Item: outcome.name, ...cellsOf(outcome) })),
     )
-  table(`The room that an item takes, after ${UPLOADS} uploads`, ({ kind, d1Bytes, shardBytes }) => ({
+  table('The room that an item takes', ({ kind, d1Bytes, shardBytes }) => ({
+    Uploads: kind.uploads,
     'D1, kB': atMost(d1Bytes / 1000, MAX_D1_KB),
     'Shard, kB': shardBytes / 1000,
     'Together, kB': atMost((d1Bytes + shardBytes) / 1000, kind === USUAL ? MAX_USUAL_KB : undefined),

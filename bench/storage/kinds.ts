@@ -1,9 +1,11 @@
 // The kinds of item that the storage benchmark uploads.
 
+import { UPLOADS } from '../harness/settings.ts'
 import { documentOf, drawFor } from '../search/documents.ts'
 
 export interface Kind {
   readonly name: string
+  readonly uploads: number
   readonly describe: (number: number) => object
   /** A key that the document with this number has. */
   readonly keyOf: (number: number) => string
@@ -32,6 +34,8 @@ function wide(name: string, keyOf: (number: number, at: number) => string): Kind
     )
   return {
     name,
+    // These are slow to upload, and at the usual setting this many already fill several blocks.
+    uploads: Math.ceil(0.4 * UPLOADS),
     describe: (number) =>
       Object.fromEntries(
         Array.from({ length: SECTIONS }, (_, at) => [`Section${at}`, section(number, at * SETTINGS)]),
@@ -40,6 +44,6 @@ function wide(name: string, keyOf: (number: number, at: number) => string): Kind
   }
 }
 
-export const USUAL: Kind = { name: '30 fields', describe: documentOf, keyOf: () => 'WD' }
+export const USUAL: Kind = { name: '30 fields', uploads: UPLOADS, describe: documentOf, keyOf: () => 'WD' }
 export const WIDE = wide('1,000 shared fields', (_number, at) => `Setting${at}`)
 export const SCATTERED = wide('1,000 keys of its own', (number, at) => `Setting${at}Of${number}`)

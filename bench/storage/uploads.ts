@@ -1,7 +1,6 @@
 // Uploads items one after another, and counts the bytes and the written rows that each costs.
 
 import { median } from '../harness/measure.ts'
-import { UPLOADS } from '../harness/settings.ts'
 import { meteredBuild, reindex, settled, tellShard } from '../harness/shards.ts'
 import { costOf, counted, Site } from '../harness/site.ts'
 import { Workerd } from '../harness/workerd.ts'
@@ -44,7 +43,7 @@ function sweep(site: Site): { markers: number; bytes: number } {
   return swept
 }
 
-export async function costsOf({ describe }: Kind, isSearched: boolean): Promise<Costs> {
+export async function costsOf({ describe, uploads }: Kind, isSearched: boolean): Promise<Costs> {
   await using site = await Site.start(await meteredBuild())
   const workerd = Workerd.newest()
   // The scene has one item, so what an empty shard takes is not counted.
@@ -53,7 +52,7 @@ export async function costsOf({ describe }: Kind, isSearched: boolean): Promise<
 
   let d1Rows = 0
   const delays: number[] = []
-  for (let count = 1; count <= UPLOADS; count++) {
+  for (let count = 1; count <= uploads; count++) {
     const upload = newUpload(scene, describe)
     d1Rows += costOf(await perform(site, { ...upload, ...counted(upload) })).rowsWritten
     const search = (): Promise<void> => requireTotal(site, 1 + count)
@@ -66,20 +65,20 @@ export async function costsOf({ describe }: Kind, isSearched: boolean): Promise<
   const cpuBefore = workerd.cpuMs()
   const buildMs = await timed(() => reindex(site))
   const buildCpuMs = workerd.cpuMs() - cpuBefore
-  await requireTotal(site, 1 + UPLOADS)
+  await requireTotal(site, 1 + uploads)
 
   const each = (count: 'bytes' | 'changed' | 'reported' | 'alarms'): number =>
-    (after[count] - before[count]) / UPLOADS
+    (after[count] - before[count]) / uploads
   return {
-    d1Bytes: (after.d1.bytes - before.d1.bytes) / UPLOADS,
+    d1Bytes: (after.d1.bytes - before.d1.bytes) / uploads,
     shardBytes: each('bytes'),
-    d1Rows: d1Rows / UPLOADS,
-    sweptRows: after.d1.markers / UPLOADS,
+    d1Rows: d1Rows / uploads,
+    sweptRows: after.d1.markers / uploads,
     shardRows: Math.max(each('changed'), each('reported')),
     reportedRows: each('reported'),
     alarms: each('alarms'),
     catchUpMs: isSearched ? median(delays) : undefined,
-    buildMs: buildMs / UPLOADS,
-    buildCpuMs: buildCpuMs / UPLOADS,
+    buildMs: buildMs / uploads,
+    buildCpuMs: buildCpuMs / uploads,
   }
 }
