@@ -65,6 +65,11 @@ describe('with a facility', () => {
     expect(stdout.match(/[^,]+(?=\r\n)/g)).toEqual(cells)
   })
 
+  it("search passes on the facility's hint about a misspelt key", async () => {
+    const { stderr } = await matisse.ok(['search', '-detecter=SE'])
+    expect(stderr).toMatch(/^Hint: .*\n {2}Try this query: '-detector=SE'\n$/)
+  })
+
   it('facets shows counts and ranges, and no control character', async () => {
     const { stdout } = await matisse.ok(['facets', '--keys', 'detector,hv[kV]'])
     expect(stdout).toMatch(
