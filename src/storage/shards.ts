@@ -6,13 +6,16 @@ import { MAX_TRIES, pause } from './failures.ts'
 export const WAKES_EVERY = SECOND
 
 // A shard answers within seconds even while it is built. The platform never ends a call that hangs.
-const MAX_CALL_MS = 30 * SECOND
+const MAX_CALL_SECONDS = 30
 
 const lastWoken = new Map<number, number>()
 
 function inTime<Result>(call: Promise<Result>): Promise<Result> {
   const { promise: late, reject } = Promise.withResolvers<never>()
-  const timer = setTimeout(() => reject(new Error('A shard did not answer in time.')), MAX_CALL_MS)
+  const timer = setTimeout(
+    () => reject(new Error('A shard did not answer in time.')),
+    MAX_CALL_SECONDS * SECOND,
+  )
   return Promise.race([call, late]).finally(() => clearTimeout(timer))
 }
 
