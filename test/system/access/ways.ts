@@ -19,6 +19,8 @@ const oversees = (model, who, item) => item.state === 'stored' && model.keeps(wh
 const onPage = (model, who, item) => model.reads(who, item) || model.isPublic(item)
 
 const total = (json) => [json.total]
+// Saying nothing of a key tells that some item has it.
+const unhinted = (json, item) => (json.hints?.length === 0 ? markOf('key', item) : '')
 const weighed = ({ total, facets: { weight } }) => [
   total,
   weight.count,
@@ -27,7 +29,8 @@ const weighed = ({ total, facets: { weight } }) => [
 
 /**
  * `counts` gives numbers in the reply that must equal how many items may be shown. A way that `chooses` need not
- * show all of those.
+ * show all of those. `reads` gives what the reply tells, if that is not its text. Nx ends a mark of the item, so that
+ * a hint could lead from a misspelling to the mark.
  */
 const WAYS = [
   { path: '/data/ID', part: 'bytes', shows: by('reads') },
@@ -44,6 +47,9 @@ const WAYS = [
   { path: '/facets?keys=@name', part: 'name', shows: by('lists'), counts: total },
   { path: '/facets?keys=tag,weight', part: 'value', shows: by('listsContent'), counts: weighed },
   { path: '/facets?q=gold', part: 'key', shows: by('listsContent'), counts: total, chooses: true },
+  { path: '/data?q=-keyNx=lead', part: 'key', shows: by('listsContent'), reads: unhinted },
+  { path: '/data?q=kezNx=gold', part: 'key', shows: by('listsContent'), chooses: true },
+  { path: '/data?q=tag=v%C3%A1lueNx', part: 'value', shows: by('listsContent'), chooses: true },
   { path: '/export?q=gold', part: 'bytes', shows: by('listsContent') },
   { path: '/changes?limit=1000', part: 'name', shows: by('lists') },
   { path: '/trash?limit=1000', part: 'id', shows: inTrash },
@@ -76,10 +82,10 @@ async function laterPages(client, reply, label) {
 
 /** Asks in every way: about the item where a way names one, and about all items where it is a list. */
 export async function look({ facility, model, count }, who, item) {
-  const ask = async ({ path, part, shows, counts, chooses }) => {
+  const ask = async ({ path, part, shows, counts, chooses, reads }) => {
     const isPage = path.startsWith('/console')
     if (isPage && !['session', 'anonymous'].includes(who.kind)) return
-    const target = path.replace('ID', item.id)
+    const target = path.replace('ID', item.id).replace('Nx', `${item.number}x`)
     const client = who.token ? facility.bearer(who.token) : facility.anonymous
     const reply = isPage
       ? await facility.anonymous.get(target, { headers: who.token && { cookie: `matisse=${who.token}` } })
@@ -87,11 +93,12 @@ export async function look({ facility, model, count }, who, item) {
     const label = `${path} for ${who.user ?? who.service ?? 'anyone'}'s ${who.kind}`
     expect(reply.status, label).toBeLessThan(500)
 
-    const asked = path.includes('ID') ? [item] : model.items
+    const asked = path.includes('ID') || reads ? [item] : model.items
     // A refusal may repeat the id that it was asked about.
     const text =
       part === 'id' && reply.status >= 400 ? '' : reply.text + (await laterPages(client, reply, label))
-    const shown = asked.filter((each) => text.includes(markOf(part, each))).map(({ number }) => number)
+    const told = reads ? reads(reply.json, item) : text
+    const shown = asked.filter((each) => told.includes(markOf(part, each))).map(({ number }) => number)
     const allowed = asked.filter((each) => shows(model, who, each)).map(({ number }) => number)
     expect(shown, label).toEqual(chooses ? shown.filter((number) => allowed.includes(number)) : allowed)
     const counted = counts && reply.status === 200 ? counts(reply.json) : []
