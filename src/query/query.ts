@@ -186,7 +186,12 @@ function inQuotes(scanner: Scanner): string {
 function bare(scanner: Scanner, takesUnit: boolean): string {
   const { at } = scanner
   const text = scanner.takeInBrackets(/[^\s|]+/y)
-  if (text === undefined) throw badQuery(at, 'A value is missing', 'Write one, or "" for an empty one.')
+  if (text === undefined) {
+    const hint = scanner.peek(/\|/y)
+      ? 'Put one | between values, or OR between conditions.'
+      : 'Write one, or "" for an empty one.'
+    throw badQuery(at, 'A value is missing', hint)
+  }
   const stray = text.search(/[=<>]/)
   if (stray >= 0) {
     const hint = 'The operators are = != < <= > >= and ~, one to a condition. Quote a value that holds one.'

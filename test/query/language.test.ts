@@ -203,6 +203,7 @@ describe('a query that cannot be read', () => {
   it.each([
     ['lot=', 5, /""/],
     ['gold|', 6, /""/],
+    ['gold || silver', 7, /OR between/],
     ['gold "particles', 6, /Close/],
     ['=5', 1, /detector=SE/],
     ['gold has:', 10, /has:detector/],

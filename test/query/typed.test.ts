@@ -1,3 +1,4 @@
+import * as fc from 'fast-check'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { annotated, searchUrl } from '../routes/search/fixtures.ts'
 import type { Client } from '../support/client.ts'
@@ -33,4 +34,17 @@ it.each(EXPLAINED)('%s is explained, without a guess', async (q, detail) => {
 
 it.each(FINE)('"%s" finds [%s] and gets no hint', async (q, names) => {
   expect(await answer(q)).toEqual({ names, hints: [] })
+})
+
+it('any mix of these queries is answered, and the better query can be read', async () => {
+  const typed = Object.values(MENDED).flatMap((cases) => cases.map(([q]) => q))
+  const pieces = fc.constantFrom(...typed, ...typed.flatMap((q) => q.split(' ')), 'OR', '(', ')', '-', '""')
+  const check = async (some) => {
+    const { status, json } = await ada.get(searchUrl(some.join(' ')))
+    if (json.code === 'bad_query') return
+    expect(status, json.detail).toBe(200)
+    const better = json.hints.find(({ query }) => query !== null)
+    if (better) await answer(better.query)
+  }
+  await fc.assert(fc.asyncProperty(fc.array(pieces, { maxLength: 5 }), check), { seed: 1, numRuns: 150 })
 })

@@ -1,7 +1,7 @@
 // Mends syntax that is borrowed from other languages, and that this one reads as words or as part of a value.
 
 import { QUOTED } from '../../keys.ts'
-import { quoted } from '../../places.ts'
+import { queryValue, quoted } from '../../places.ts'
 import type { Stretch } from '../../query.ts'
 import { wordsOf } from '../../text.ts'
 import { type Draft, type Edit, type Fault, replacing } from '../draft.ts'
@@ -17,6 +17,8 @@ interface Habit {
 }
 
 const NOT = 'Negate with a minus, as in -gold or -detector=SE.'
+const EITHER = 'Put | between the values that a key may have.'
+const RANGE = 'Write a range with two dots, as in 10..20kV.'
 const START = String.raw`(?<=^|[\s(])`
 
 const HABITS: readonly Habit[] = [
@@ -25,6 +27,24 @@ const HABITS: readonly Habit[] = [
       /(?<=[=~:|]\s?)['‘`][^'’`"]*['’`][,;]?(?=$|[\s)|])|(?<=^|[\s(-])['‘`][^'’`"=]+['’`](?=\s?[=<>~!])/g,
     detail: 'Only double quotes hold a key or a value together.',
     better: (written) => quoted(written.replace(/[,;]$/, '').slice(1, -1)),
+  },
+  {
+    pattern: /(?<=\p{L})\s+in\s*[([][^()[\]",]+(?:,[^()[\]",]+)+[)\]]/giu,
+    detail: EITHER,
+    better: (written) => {
+      const values = written.slice(written.search(/[([]/) + 1, -1).split(',')
+      return `=${values.map((value) => queryValue(value.trim().replace(/^'(.*)'$/, '$1'))).join('|')}`
+    },
+  },
+  {
+    pattern: /(?<=\p{L})\s+between\s+-?\d[^\s"]*(?: [^\s\d"]{1,3})?\s+and\s+(?=-?\d)/giu,
+    detail: RANGE,
+    better: (written) => written.replace(/\s+between\s+/i, '=').replace(/\s+and\s+$/i, '..'),
+  },
+  {
+    pattern: /(?<=\p{L})\s+is not\s+(?=\S)/giu,
+    detail: 'Write != for "is not".',
+    better: () => '!=',
   },
   {
     pattern: /(?<=\S)[,;](?=\s|$)/g,
@@ -39,7 +59,7 @@ const HABITS: readonly Habit[] = [
   },
   {
     pattern: /(?<==\s?[\d.-]+(?: ?[^\s\d]{1,3})?) (?:to|-|–|\.\.) (?=\d)/g,
-    detail: 'Write a range with two dots, as in 10..20kV.',
+    detail: RANGE,
     better: () => '..',
   },
   {
@@ -62,7 +82,7 @@ const HABITS: readonly Habit[] = [
     // In `detector=SE or BSE`, both are values of the key.
     pattern:
       /(?<=[=~](?:"_*"|[^\s"()]+))\s+[oO]r\s+(?=(?:"_*"|[^\s"=<>~:!(-][^\s=<>~:!]*)(?:$|\s+(?![\s=<>~!])))/g,
-    detail: 'Put | between the values that a key may have.',
+    detail: EITHER,
     better: () => '|',
   },
   {
@@ -83,7 +103,7 @@ export function mendHabits(draft: Draft, met: readonly string[], onlyCertain: bo
     const masked = draft.text.replace(ALL_QUOTED, (text) => `"${'_'.repeat(text.length - 2)}"`)
     draft.mend(
       [...masked.matchAll(pattern)]
-        .filter(([written]) => isCertain || !met.includes(written.trim()))
+        .filter(([written]) => isCertain || !met.includes(written.trim().split(/\s/)[0] ?? ''))
         .map(({ index: at, 0: written }) => ({
           detail,
           edit: { at, end: at + written.length, text: better(written) },

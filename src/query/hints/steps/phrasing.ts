@@ -6,7 +6,7 @@ import { parseValue } from '../../../formats/values/value.ts'
 import { quoted } from '../../places.ts'
 import type { Simple } from '../../query.ts'
 import { recordField } from '../../record-fields.ts'
-import type { Fault } from '../draft.ts'
+import type { Edit, Fault } from '../draft.ts'
 import { finds, firstFinding, glimpses, type Inquiry } from '../inquiry.ts'
 import { exactKey, guessKeys, type Name, namesIn, termsMeasuring } from '../names.ts'
 import { isSlip } from '../spelling.ts'
@@ -29,6 +29,7 @@ export async function mendPhrasing(inquiry: Inquiry): Promise<void> {
     const fault =
       (await colon(inquiry, word, names)) ??
       splitKey(inquiry, word, names) ??
+      restOfKey(inquiry, word, names) ??
       (await keyAsWords(inquiry, word, names)) ??
       (await bareQuantity(inquiry, word, names))
     if (fault) faults.push(fault)
@@ -61,12 +62,22 @@ function splitKey({ draft }: Inquiry, word: Simple, names: Name[]): Fault | unde
   const written = draft.textOf(stretch)
   const [, name = '', unit = ''] = /^(.*?)\s*([([][^([]*[)\]])?$/s.exec(written) ?? []
   const key = run.length < MAX_KEY_WORDS ? meantKey(name, names) : undefined
-  if (!key) return undefined
-  return {
-    detail: `A space ends a key, so write ${key} for ${name}.`,
-    edit: { ...stretch, text: key + unit },
-  }
+  return key ? joined(name, key, { ...stretch, text: key + unit }) : undefined
 }
+
+/** Words after `has:` that belong to its key. */
+function restOfKey({ draft }: Inquiry, word: Simple, names: Name[]): Fault | undefined {
+  const before = draft.simples[draft.simples.indexOf(word) - 1]
+  if (before?.kind !== 'has' || word.negated || !draft.adjoin(before, word)) return undefined
+  const stretch = { at: before.key.at, end: word.end }
+  const key = meantKey(draft.textOf(stretch), names)
+  return key ? joined(draft.textOf(stretch), key, { ...stretch, text: key }) : undefined
+}
+
+const joined = (written: string, key: string, edit: Edit): Fault => ({
+  detail: `A space ends a key, so write ${key} for ${written}.`,
+  edit,
+})
 
 /** Stricter than a guess, since any words may stand next to each other. */
 function meantKey(written: string, names: Name[]): string | undefined {

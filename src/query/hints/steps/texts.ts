@@ -35,7 +35,7 @@ async function textsNear(
   return (await evidence.texts(places, filter, (texts) => texts.some(isWanted))).filter(isWanted)
 }
 
-/** A value with spaces but no quotes, as in `sample=gold film`. */
+/** A value with spaces but no quotes, as in `sample=gold film`, or two values without a bar between. */
 export async function splitValue(
   inquiry: Inquiry,
   one: Compared,
@@ -46,6 +46,11 @@ export async function splitValue(
   const words = draft.wordsAfter(one)
   if (!operand || operand.quoted || !words[0] || one.operator === '~' || !hasScale(profile, TEXTS))
     return undefined
+  const isValue = (text: string): boolean => profile.texts.some((value) => foldCase(value) === foldCase(text))
+  if (isValue(operand.text) && isValue(draft.textOf(words[0])) && inquiry.suspects().includes(words[0])) {
+    const detail = 'Put | between the values that a key may have.'
+    return { detail, edit: { at: one.end, end: words[0].at, text: '|' } }
+  }
   const stretches = words.map(({ end }) => ({ at: operand.at, end }))
   const stretchOf = (text: string): Stretch | undefined =>
     stretches.find((stretch) => plain(draft.textOf(stretch)) === plain(text))

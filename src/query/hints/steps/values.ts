@@ -1,13 +1,17 @@
 // Mends values and words that no item has, but that are close to some that items do have.
 
+import type { Key } from '../../keys.ts'
+import { placeOf } from '../../places.ts'
+import { termNames, type Vocabulary } from '../../plan.ts'
 import type { Simple } from '../../query.ts'
+import { readTermKey } from '../../terms.ts'
 import { TEXTS } from '../../values/scales.ts'
 import { bareAmount, hasScale, likelyUnit, unitsIn, withSymbol } from '../amounts.ts'
 import { type Compared, type Fault, filterFor, replacing } from '../draft.ts'
 import type { Profile } from '../evidence.ts'
 import { fits } from '../fit.ts'
 import { finds, firstFinding, type Inquiry, listed } from '../inquiry.ts'
-import { recordKeyFor } from '../names.ts'
+import { guessKeys, namesIn, recordKeyFor } from '../names.ts'
 import { otherText, splitValue } from './texts.ts'
 
 /** `profiles` has what each condition's key holds. `failed` is a condition that is known to find nothing. */
@@ -47,10 +51,12 @@ function menderOf(
   const amount = missingUnit(one, profile)
   const isText = hasScale(profile, TEXTS) && ['=', '!=', '~'].includes(one.operator)
   const record = one.key.record ? undefined : recordKeyFor(one.key.written)
-  if (!amount && !isText && !record) return undefined
+  const isOfTerm = belongsToTerm(one.key, inquiry.evidence.setting.vocabulary)
+  if (!amount && !isText && !record && !isOfTerm) return undefined
   return async () =>
     (record ? await ofRecord(inquiry, one, record) : undefined) ??
     amount ??
+    (isOfTerm ? await ofTerm(inquiry, one) : undefined) ??
     (isText ? await otherText(inquiry, one, profile) : undefined)
 }
 
@@ -73,6 +79,27 @@ async function ofRecord(
   const edit = replacing(one.key, key)
   if (!(await finds(evidence, draft.positive(one, edit)))) return undefined
   return { detail: `${one.key.written} is a key of the metadata. The item's own is ${key}.`, edit }
+}
+
+function belongsToTerm(key: Key, vocabulary: Vocabulary): boolean {
+  const [name = ''] = termNames([key])
+  const members = [...vocabulary.values()].flat()
+  return !vocabulary.has(name) && members.some((member) => placeOf(readTermKey(member).path).name === name)
+}
+
+/** The key is one vendor's, and another vendor's items have the value. */
+async function ofTerm({ draft, evidence }: Inquiry, one: Compared): Promise<Fault | undefined> {
+  const names = namesIn(await evidence.catalogue(({ keys }) => keys.length > 0))
+  const terms = names.filter(({ isTerm }) => isTerm)
+  const guesses = guessKeys(one.key.written, terms).filter(
+    ({ key, isLikely }) => isLikely && !key.startsWith('@'),
+  )
+  const term = await firstFinding(evidence, guesses, ({ key }) =>
+    draft.positive(one, replacing(one.key, key)),
+  )
+  if (!term) return undefined
+  const detail = `Only some vendors write ${one.key.written}. The term ${term.key} also stands for the others' keys.`
+  return { detail, edit: replacing(one.key, term.key) }
 }
 
 /** A bare number that is as large as the key's values only in a unit which not all of them are written in. */
