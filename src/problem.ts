@@ -12,6 +12,8 @@ interface Extras {
   readonly members?: Readonly<Record<string, unknown>>
   /** For the error log; never shown to the caller. */
   readonly cause?: unknown
+  /** Keeps a 5xx out of the error log, because nothing has gone wrong. */
+  readonly isRoutine?: boolean
 }
 
 /** A failure that the caller may be told about. `code` is stable; the message says what to do. */
@@ -20,6 +22,7 @@ export class Problem extends Error {
   readonly code: string
   readonly headers: Readonly<Record<string, string>>
   readonly members: Readonly<Record<string, unknown>>
+  readonly isRoutine: boolean
 
   constructor(status: number, code: string, detail: string, extras: Extras = {}) {
     super(detail, { cause: extras.cause })
@@ -28,6 +31,7 @@ export class Problem extends Error {
     this.code = code
     this.headers = extras.headers ?? {}
     this.members = extras.members ?? {}
+    this.isRoutine = extras.isRoutine ?? false
   }
 }
 

@@ -14,11 +14,9 @@ import { keepSweeping } from './sweeps.ts'
 
 // Keeps this process's own requests out of the access log. It is random, so that no client can hide behind it.
 const OWN_AGENT = `matisse-serve/${randomInt(2 ** 47)}`
-// The Worker logs every 503 as an error, but this one only repeats the progress.
-const STILL_BUILDING = /^\{"log":"error",.*?"stack":"Problem: The search index is /
 
 const log: Log = (line, stream) => {
-  if (!line.includes(OWN_AGENT) && !STILL_BUILDING.test(line)) printLog(line, stream)
+  if (!line.includes(OWN_AGENT)) printLog(line, stream)
 }
 
 /** Runs the facility until a signal stops it. */

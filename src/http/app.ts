@@ -84,7 +84,7 @@ export function createApp<Env extends object, V extends Arrival>(site: Site<Env,
       error instanceof Problem
         ? error
         : new Problem(500, 'internal_error', `Something failed on our side. The error log has it as ${id}.`)
-    if (problem.status >= 500) site.log.error(id, error)
+    if (problem.status >= 500 && !problem.isRoutine) site.log.error(id, error)
     const { explain } = c.get('trail')
     if (explain) return explain(problem)
     if (problem.status < 500) return problemResponse(problem)

@@ -164,6 +164,8 @@ export abstract class IndexShard extends DurableObject<Env> {
         written += fed.written
         if (!fed.more && isFresh) return { written, slices, more: false }
         if (!isNeeded()) return { written, slices, more: true }
+        // The local runtime takes no new request until every piece of work waits for a timer or a socket.
+        await scheduler.wait(1)
       }
     } finally {
       clearTimeout(timer)

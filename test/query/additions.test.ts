@@ -126,6 +126,8 @@ const CASES = {
     ['magnification=50000', 'a'],
     ['magnification=1000..60000', 'a c'],
     ['magnification>10kx', 'a'],
+    ['mag!=50 mag!=50000 @name=a', ''],
+    ['mag!=50|50000 @name=a', ''],
   ],
   'older spellings': [
     ['mag=50', 'a'],

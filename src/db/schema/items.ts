@@ -47,11 +47,10 @@ export const items = sqliteTable(
     shapeId: text(),
   },
   (table) => [
-    // SQLite appends `seq` to every index, so each of these gives one kind of caller their newest items.
+    // These serve the trash, the totals and deletions. SQLite appends `seq` to each.
     index('items_by_state').on(table.state),
     index('items_by_owner').on(table.ownerId, table.state),
     index('items_by_service').on(table.serviceId, table.state),
-    index('items_by_owner_and_service').on(table.ownerId, table.serviceId, table.state),
     index('items_by_object').on(table.objectKey).where(sql`object_key is not null`),
     index('items_by_expiry').on(table.expiresAt).where(sql`expires_at is not null`),
     index('published_items').on(table.state).where(sql`published_at is not null`),
@@ -177,14 +176,11 @@ export const aboutRevisions: Description = {
 /**
  * R2 objects that no row refers to, either not yet or no longer. The sweep deletes each after `removeAfter`.
  */
-export const looseObjects = sqliteTable(
-  'loose_objects',
-  {
-    key: text().primaryKey(),
-    removeAfter: integer().notNull(),
-  },
-  (table) => [index('loose_objects_by_time').on(table.removeAfter)],
-)
+export const looseObjects = sqliteTable('loose_objects', {
+  key: text().primaryKey(),
+  /** An index on this would cost every upload rows, and the table is small unless most of it is due. */
+  removeAfter: integer().notNull(),
+})
 
 export const aboutLooseObjects: Description = {
   table: looseObjects,

@@ -42,7 +42,11 @@ async function notReady({ shards, heads }: Index): Promise<Problem> {
     ? 'is catching up with recent changes'
     : `is ${percent}% built`
   const detail = `The search index ${state}. Try again shortly. Everything but search works meanwhile.`
-  return new Problem(503, 'index_building', detail, { headers: { 'Retry-After': '5' }, members: { percent } })
+  return new Problem(503, 'index_building', detail, {
+    headers: { 'Retry-After': '5' },
+    members: { percent },
+    isRoutine: true,
+  })
 }
 
 /**

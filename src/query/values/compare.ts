@@ -23,8 +23,8 @@ export interface Comparison {
 
 /** Whether each operator accepts a value below the span, in it, and above it. */
 // biome-ignore format: a table
-const ACCEPTS: Readonly<Record<Operator, readonly [number, number, number]>> = {
-  '=': [0, 1, 0], '!=': [1, 0, 1], '<': [1, 0, 0], '<=': [1, 1, 0], '>': [0, 0, 1], '>=': [0, 1, 1], '~': [0, 0, 0],
+const ACCEPTS: Readonly<Record<Exclude<Operator, '!='>, readonly [number, number, number]>> = {
+  '=': [0, 1, 0], '<': [1, 0, 0], '<=': [1, 1, 0], '>': [0, 0, 1], '>=': [0, 1, 1], '~': [0, 0, 0],
 }
 
 /** A 1 for each of the values that meets the comparison. `impliedUnit` is that of a number without one. */
@@ -34,21 +34,29 @@ export function meeting(
   impliedUnit?: Unit,
 ): Uint8Array {
   const met = new Uint8Array(values.count)
-  for (const { spans, pattern } of alternatives) {
-    let isCompared = false
-    for (const span of spans) {
-      const ends = endsFor(span, values.kind, operator, impliedUnit)
-      if (ends) markSpan(met, values, ends, span.of === 'number' ? span.ends : [null, null], operator)
-      isCompared ||= ends !== undefined
+  for (const comparand of alternatives) {
+    const { spans, pattern } = comparand
+    const endsOf = (span: Span): Ends | undefined => endsFor(span, values.kind, operator, impliedUnit)
+    if (operator === '!=') {
+      // A value of another kind is neither equal nor different, as `auto` is to `10mm`.
+      if (!pattern && !spans.some(endsOf)) continue
+      meeting({ operator: '=', alternatives: [comparand] }, values, impliedUnit).forEach((isEqual, code) => {
+        if (!isEqual) met[code] = 1
+      })
+      continue
     }
-    // A date in July is not "other than 2023-07" just because it is spelled differently.
-    if (pattern && !(isCompared && operator === '!=')) markPattern(met, values, pattern, operator === '!=')
+    for (const span of spans) {
+      const ends = endsOf(span)
+      if (ends)
+        markSpan(met, values, ends, span.of === 'number' ? span.ends : [null, null], ACCEPTS[operator])
+    }
+    if (pattern) markPattern(met, values, pattern)
   }
   return met
 }
 
 /** The span on the scale of stored values of this kind, or nothing if it says nothing about them. */
-export function endsFor(span: Span, kind: Kind, operator: Operator, impliedUnit?: Unit): Ends | undefined {
+function endsFor(span: Span, kind: Kind, operator: Operator, impliedUnit?: Unit): Ends | undefined {
   const unit = kind.type === 'quantity' ? kind.unit : undefined
   if (span.of === 'time') {
     if (kind.type !== 'date') return undefined
@@ -77,9 +85,8 @@ function markSpan(
   values: Values,
   [low, high]: Ends,
   [exactLow, exactHigh]: Ends<Decimal | null>,
-  operator: Operator,
+  [below, inside, above]: readonly number[],
 ): void {
-  const [below, inside, above] = ACCEPTS[operator]
   const beyond = (code: number, end: Decimal | null): number => {
     const value = end === null ? undefined : parseValue(values.texts()[code] ?? '')
     return end !== null && value && 'decimal' in value ? compareDecimals(value.decimal, end) : 0
@@ -93,20 +100,17 @@ function markSpan(
   }
 }
 
-function markPattern(met: Uint8Array, values: Values, pattern: Pattern, isNegated: boolean): void {
+function markPattern(met: Uint8Array, values: Values, pattern: Pattern): void {
   const { kind } = values
   // Plain text equals only text, so that `5 mv` does not find `5 MV`. A wildcard finds any value as written.
   const isCompared = (written: string): boolean =>
     pattern.length > 1 ||
     kind.type === 'text' ||
     (kind.type === 'quantity' && mayBeLabel(written, kind.unit) && withUnit(written, kind) === written)
-  if (!pattern.every((piece) => values.mayContain(piece))) {
-    if (isNegated) met.fill(1)
-    return
-  }
+  if (!pattern.every((piece) => values.mayContain(piece))) return
   const texts = values.texts()
   for (let code = 0; code < texts.length; code++) {
     const written = texts[code] as string
-    if ((isCompared(written) && fitsPattern(foldCase(written), pattern)) !== isNegated) met[code] = 1
+    if (isCompared(written) && fitsPattern(foldCase(written), pattern)) met[code] = 1
   }
 }

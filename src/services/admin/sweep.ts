@@ -53,6 +53,8 @@ export async function sweep(ctx: Context): Promise<Swept> {
       if (removed !== undefined) swept.removed[kind] = (swept.removed[kind] ?? 0) + removed
       if (!more) return
       if (slices === MAX_SLICES || ctx.db.callsLeft < SPARE_CALLS) break
+      // The local runtime takes no new request until every piece of work waits for a timer or a socket.
+      await scheduler.wait(1)
     }
     swept.more = true
   })

@@ -86,13 +86,16 @@ export function ownership(
 }
 
 /**
- * The only function that creates items, for uploads and for a restore. It counts the rows against
- * their owners' allowances. An existing row stays as it is, so that a restore may send a page twice.
+ * The only function that creates items, for uploads and for a restore. It counts `bytes` for each row against
+ * its owner's allowance. An existing row stays as it is, so that a restore may send a page twice.
  */
-export function createItems(rows: readonly (typeof items.$inferInsert)[]): Statement<void>[] {
+export function createItems(
+  rows: readonly (typeof items.$inferInsert)[],
+  bytes = ITEM_BYTES,
+): Statement<void>[] {
   const owners = JSON.stringify(rows.map(({ id, ownerId }) => [id, ownerId]))
   return [
-    tallyMetadata(sql`select value ->> 1, ${ITEM_BYTES} from json_each(${owners})
+    tallyMetadata(sql`select value ->> 1, ${bytes} from json_each(${owners})
       where not exists (select 1 from ${items} where ${items.id} = value ->> 0)`),
     ...insertRows(items, rows, 'on conflict do nothing'),
   ]
@@ -107,19 +110,22 @@ export function newItem<const Columns extends Given>(
   caller: KnownCaller,
   { owner, name }: Described,
   columns: Columns,
+  documentBytes = 0,
 ): { row: Initial & Columns; statements: Statement<void>[] } {
   const { ownerId, check } = ownership(caller, owner)
   const initial: Initial = {
     ownerId,
     serviceId: instrumentOf(caller),
     name: name ?? columns.id,
+    // No longer used, but the column has no default.
     indexVersion: 0,
     version: newVersion(),
     createdAt: Date.now(),
   }
   const row = { ...initial, ...columns }
-  const checks = [...takeKey(columns.idempotencyKey ?? null), check, withinAllowance(ownerId, ITEM_BYTES)]
-  return { row, statements: [...checks, ...createItems([row])] }
+  const bytes = ITEM_BYTES + documentBytes
+  const checks = [...takeKey(columns.idempotencyKey ?? null), check, withinAllowance(ownerId, bytes)]
+  return { row, statements: [...checks, ...createItems([row], bytes)] }
 }
 
 type Initial = Pick<Item, 'ownerId' | 'serviceId' | 'name' | 'indexVersion' | 'version' | 'createdAt'>

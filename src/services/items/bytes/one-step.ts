@@ -12,7 +12,7 @@ import { requireRoom } from '../../room.ts'
 import { findItem, newItem, ownership, requireItem } from '../items.ts'
 import type { Document } from '../metadata/documents.ts'
 import { addRevision, authorOf } from '../metadata/revisions.ts'
-import { chargeMetadata, ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
+import { ITEM_BYTES, withinAllowance } from '../usage/allowance.ts'
 import { fingerprintOf, replay, scopedKey } from './idempotency.ts'
 import { arrival, UNKNOWN_TYPE, withClaim } from './item-bytes.ts'
 import { stage, withAllStaged } from './staging.ts'
@@ -103,7 +103,7 @@ function storeNew(
     const received = await putBoth()
     const { size, sha256, document } = received
     const revision = document && addRevision(authorOf(caller), id, 1, document, metadata)
-    const { row, statements } = newItem(caller, received, {
+    const columns = {
       id,
       state: 'complete',
       size,
@@ -113,10 +113,10 @@ function storeNew(
       idempotencyKey,
       fingerprint: idempotencyKey && fingerprint(received),
       revision: document ? 1 : 0,
-    })
+    } as const
+    const { row, statements } = newItem(caller, received, columns, document?.bytes.length)
     const results = await ctx.db.commit(
       ...statements,
-      ...(document ? chargeMetadata(row.ownerId, document.bytes.length) : []),
       ...data.keep(),
       ...arrival(ctx, row),
       ...(revision ?? spare.map(({ forget }) => forget())),
