@@ -2,7 +2,7 @@
 
 import type { Selector } from '../../query/plan.ts'
 import { fromBaseUnit, withUnit } from '../../query/values/kinds.ts'
-import { scaleOf, scaleOfUnit, sizesOf } from '../../query/values/scales.ts'
+import { sizesOf } from '../../query/values/scales.ts'
 import { detached } from '../store/bytes.ts'
 import type { Found, Selection } from './selection.ts'
 
@@ -25,7 +25,7 @@ export function cellsOf(
   const wanted = matches.only(items)
   let chars = 0
   for (const [index, selector] of selectors.entries()) {
-    for (const columns of wanted.columns(selector.places)) {
+    for (const columns of wanted.columnsOf(selector)) {
       for (const [item, values] of valuesByItem(columns, selector, wanted.marks)) {
         const row = rows.get(item)
         if (!row) continue
@@ -63,8 +63,9 @@ function valuesByItem(
   const byItem = new Map<number, Pending[]>()
   for (const found of columns) {
     const show = shower(found, selector)
-    const { items, codes, ordinals } = found.column
-    for (let at = 0; show && at < items.length; at++) {
+    const { items, codes } = found.column
+    const ordinals = found.column.ordinals()
+    for (let at = 0; at < items.length; at++) {
       const item = items[at] as number
       // An item's entries follow each other, so this skips those beyond what a cell can show.
       if (!wanted[item] || (at > MAX_CELL_VALUES && items[at - MAX_CELL_VALUES - 1] === item)) continue
@@ -76,13 +77,8 @@ function valuesByItem(
   return byItem
 }
 
-/** Nothing for a column whose values cannot be converted into the selector's unit. */
-function shower(
-  { column, impliedUnit }: Found,
-  { unit }: Selector,
-): ((code: number) => string | number) | undefined {
+function shower({ column, impliedUnit }: Found, { unit }: Selector): (code: number) => string | number {
   if (!unit) return (code) => shortened(withUnit(column.texts()[code] ?? '', column.kind))
-  if (scaleOf(column.kind, impliedUnit) !== scaleOfUnit(unit)) return undefined
   const sizes = sizesOf(column, impliedUnit)
   return (code) => fromBaseUnit(sizes[code] ?? 0, unit)
 }

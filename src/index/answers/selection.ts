@@ -4,11 +4,13 @@
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import type { Unit } from '../../formats/field.ts'
 import { isUnder, type Place } from '../../query/places.ts'
-import type { Filter } from '../../query/plan.ts'
+import type { Filter, Selector } from '../../query/plan.ts'
 import { meeting } from '../../query/values/compare.ts'
+import { scaleOf, scaleOfUnit } from '../../query/values/scales.ts'
 import { admitting, type Viewer } from '../access.ts'
 import type { Block } from '../store/blocks.ts'
-import type { Column } from '../store/column.ts'
+import { isCounting } from '../store/bytes.ts'
+import type { Column, Few } from '../store/column.ts'
 import { ACCESS } from '../store/parts.ts'
 import type { Store } from '../store/store.ts'
 
@@ -25,6 +27,8 @@ export interface Found {
   readonly column: Column
   readonly impliedUnit: Unit | undefined
 }
+
+const MAX_FEW = 500
 
 /** A set of a shard's items. */
 export class Selection {
@@ -47,8 +51,10 @@ export class Selection {
   }
 
   get size(): number {
+    const fours = new Int32Array(this.marks.buffer)
     let size = 0
-    for (let item = 0; item < SHARD_ITEMS; item++) size += this.marks[item] as number
+    // The product's highest byte is the sum of the four marks in a word.
+    for (let at = 0; at < fours.length; at++) size += Math.imul(fours[at] as number, 0x01010101) >> 24
     return size
   }
 
@@ -67,12 +73,28 @@ export class Selection {
     return this.#with(marks)
   }
 
+  without(other: Selection): Selection {
+    return this.#combined(other, (own, others) => own & ~others)
+  }
+
+  /** Like `columns`, but if the selector has a unit, only those whose values convert into it. */
+  *columnsOf({ places, unit }: Selector): Generator<Found[]> {
+    for (const columns of this.columns(places)) {
+      yield columns.filter(
+        ({ column, impliedUnit }) => !unit || scaleOf(column.kind, impliedUnit) === scaleOfUnit(unit),
+      )
+    }
+  }
+
   /**
    * The columns at these places, a block at a time, and only from blocks that may have one of the items. All
-   * that an item has under a key is in one block. The columns also have entries of items outside the set.
+   * that an item has under a key is in one block. The columns may also have entries of items outside the set.
    */
   *columns(places: readonly Place[]): Generator<Found[]> {
-    const read = this.#store.blocks.reader(places.map(({ name }) => name))
+    const read = this.#store.blocks.reader(
+      places.map(({ name }) => name),
+      this.#few(),
+    )
     // Where several keys of a term name one field, the most exact of those with a unit decides.
     const ranked = places.toSorted(
       (a, b) => Number(!a.unit) - Number(!b.unit) || b.parents.length - a.parents.length,
@@ -89,17 +111,30 @@ export class Selection {
     }
   }
 
+  /** Undefined if the set is so large that going through whole columns is quicker. */
+  #few(): Few | undefined {
+    const { marks } = this
+    const items: number[] = []
+    for (let item = marks.indexOf(1); item >= 0; item = marks.indexOf(1, item + 1)) {
+      if (items.push(item) > MAX_FEW) return undefined
+    }
+    return { items, marks }
+  }
+
   #passing(filters: readonly Filter[]): Selection {
     return filters.reduce<Selection>((left, filter) => {
       const met = left.#meeting(filter)
-      return filter.negated ? left.#combined(met, -1) : met
+      return filter.negated ? left.without(met) : met
     }, this)
   }
 
   #meeting(filter: Filter): Selection {
     if (filter.kind === 'words') return this.only(this.#store.words.find(filter.phrases))
     if (filter.kind === 'any') {
-      return filter.options.reduce((met, option) => met.#combined(this.#passing(option), 1), this.only([]))
+      return filter.options.reduce(
+        (met, option) => met.#combined(this.#passing(option), (own, others) => own | others),
+        this.only([]),
+      )
     }
     const { places, comparison } = filter
     return this.#having(places, ({ column, impliedUnit }) =>
@@ -113,18 +148,21 @@ export class Selection {
     for (const columns of this.columns(places)) {
       for (const found of columns) {
         const accepted = accept(found)
-        if (accepted.includes(1)) markEntries(marks, this.marks, found.column, accepted)
+        const { items } = found.column
+        const first = items[0] ?? 0
+        if (isCounting(items) && !accepted.includes(0))
+          marks.set(this.marks.subarray(first, first + items.length), first)
+        else if (accepted.includes(1)) markEntries(marks, this.marks, found.column, accepted)
       }
     }
     return this.#with(marks)
   }
 
-  /** Adds another set to this one, or takes it away. */
-  #combined(other: Selection, sign: 1 | -1): Selection {
-    const marks = this.marks.slice()
-    const mark = sign === 1 ? 1 : 0
-    for (let item = 0; item < SHARD_ITEMS; item++) if (other.marks[item]) marks[item] = mark
-    return this.#with(marks)
+  /** Works on four marks at a time. */
+  #combined(other: Selection, combine: (own: number, others: number) => number): Selection {
+    const [words, others] = [new Int32Array(this.marks.slice().buffer), new Int32Array(other.marks.buffer)]
+    for (let at = 0; at < words.length; at++) words[at] = combine(words[at] as number, others[at] as number)
+    return this.#with(new Uint8Array(words.buffer))
   }
 
   #with(marks: Uint8Array): Selection {

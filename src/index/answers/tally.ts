@@ -2,21 +2,14 @@
 
 import type { Selector } from '../../query/plan.ts'
 import { foldCase } from '../../query/text.ts'
-import {
-  DATES,
-  type Scale,
-  scaleOf,
-  scaleOfUnit,
-  sizesOf,
-  TEXTS,
-  unitOfKind,
-} from '../../query/values/scales.ts'
+import { DATES, type Scale, scaleOf, sizesOf, TEXTS, unitOfKind } from '../../query/values/scales.ts'
 import { wallTimesIn } from '../../shared/time-zone.ts'
 import { DAY } from '../../time.ts'
 import { detached } from '../store/bytes.ts'
 import type { Column } from '../store/column.ts'
 import type { Store } from '../store/store.ts'
-import { Counter, UNCOUNTED } from './counter.ts'
+import { countClasses, UNCOUNTED, usageOf } from './counting.ts'
+import { firstOf } from './leaders.ts'
 import { type Found, type Scope, Selection } from './selection.ts'
 
 /** Longer text is no label to filter by. It counts as having the key, but is not among the values. */
@@ -84,38 +77,41 @@ export function tally(store: Store, question: TallyQuestion): TallyAnswer {
 }
 
 function tallyOf(matches: Selection, key: TallyKey, { zone, maxValues }: TallyQuestion): Tally {
-  const { recount, unit } = key
-  const [having, byValue, byBar] = [
-    new Counter(matches.marks),
-    new Counter(matches.marks),
-    new Counter(matches.marks),
-  ]
+  const { recount } = key
+  const having = matches.only([])
   const values = new ValueNumbers(recount?.values)
   const scales = new Map<Scale, ScaleCount>()
   const toWallTime = wallTimesIn(zone)
+  const [counts, bars]: [number[], number[]] = [[], []]
+  let overlaps = false
 
-  for (const columns of matches.columns(key.places)) {
-    const read = columns
-      .filter(({ column, impliedUnit }) => !unit || scaleOf(column.kind, impliedUnit) === scaleOfUnit(unit))
-      .map((found) => readColumn(found, matches.marks, toWallTime))
+  for (const columns of matches.columnsOf(key)) {
+    const { uses, hasRepeats } = usageOf(
+      columns.map(({ column }) => column),
+      matches.marks,
+      having.marks,
+    )
+    const read = columns.map((found, at) => readColumn(found, uses[at] as Uint32Array, toWallTime))
+    const count = (into: number[], some: ReadColumn[], classify: (one: ReadColumn) => Int32Array): void =>
+      countClasses(
+        into,
+        some.map((one) => ({ ...one, classes: classify(one) })),
+        matches.marks,
+        hasRepeats,
+      )
+    overlaps ||= hasRepeats
     for (const one of read) noteScale(scales, one)
-    having.add(read.map(({ column }) => [column, new Int32Array(column.count)]))
-    byValue.add(read.map((one) => [one.column, values.numbersFor(one)]))
+    count(counts, read, (one) => values.numbersFor(one))
     if (!recount) continue
     const charted = read.filter(({ scale }) => scale === recount.scale)
-    byBar.add(
-      charted.map(({ column, sizes }) => [
-        column,
-        Int32Array.from(sizes, (size) => barOf(size, recount.edges)),
-      ]),
-    )
+    count(bars, charted, ({ sizes }) => new Int32Array(sizes.map((size) => barOf(size, recount.edges))))
   }
   values.all.forEach((value, number) => {
-    value.count = byValue.counts[number] ?? 0
+    value.count = counts[number] ?? 0
   })
-  const isWhole = values.all.length <= maxValues && !values.isCut && !byValue.overlaps
-  const commonest = isWhole || recount ? values.all : values.all.toSorted(commonestFirst).slice(0, maxValues)
-  return { count: having.items, scales: [...scales.values()], values: commonest, isWhole, bars: byBar.counts }
+  const isWhole = values.all.length <= maxValues && !values.isCut && !overlaps
+  const commonest = isWhole || recount ? values.all : firstOf(values.all, maxValues, commonestFirst)
+  return { count: having.size, scales: [...scales.values()], values: commonest, isWhole, bars }
 }
 
 export function commonestFirst(a: ValueCount, b: ValueCount): number {
@@ -135,21 +131,15 @@ interface ReadColumn {
   readonly symbol: string
   /** Each value's place on the scale. Empty for text. */
   readonly sizes: Float64Array
-  /** How many entries of matches have each value. A value with none may be a hidden item's. */
   readonly uses: Uint32Array
 }
 
 function readColumn(
   { column, impliedUnit }: Found,
-  marks: Uint8Array,
+  uses: Uint32Array,
   toWallTime: (instant: number) => number,
 ): ReadColumn {
-  const { kind, items, codes } = column
-  const uses = new Uint32Array(column.count)
-  for (let at = 0; at < items.length; at++) {
-    const code = codes[at] as number
-    uses[code] = (uses[code] as number) + (marks[items[at] as number] as number)
-  }
+  const { kind } = column
   const dayOf = (at: number): number =>
     Math.floor(('zoned' in kind && kind.zoned ? toWallTime(at) : at) / DAY) * DAY
   const scale = scaleOf(kind, impliedUnit)

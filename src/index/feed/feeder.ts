@@ -6,7 +6,7 @@ import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import type { Reading } from '../../formats/field.ts'
 import { readStoredDocument } from '../../formats/read-document.ts'
-import { FULL_BLOCK_BYTES, packOnce } from '../store/packing.ts'
+import { packOnce } from '../store/packing.ts'
 import type { Part } from '../store/parts.ts'
 import { bytesOf, type Change, type Content, Store } from '../store/store.ts'
 import {
@@ -32,6 +32,8 @@ import { firstState, loadState, type State, saveState } from './state.ts'
 // Reading a slice's documents holds up everything else in the isolate, for up to half a second.
 const SLICE_ITEMS = 200
 const SLICE_BYTES = 512 * 1024
+// Fields are written as a block once there are this many bytes of them.
+const MAX_WRITTEN_BYTES = 2 * 1024 * 1024
 // Measured: fields take about this many times the memory of their document.
 const MEMORY_PER_BYTE = 20
 
@@ -198,7 +200,7 @@ export class Feeder {
         bytes += bytesOf(content?.fields ?? [])
       }
       // A small document can have large fields, since YAML can repeat them.
-      if (bytes > FULL_BLOCK_BYTES) write()
+      if (bytes > MAX_WRITTEN_BYTES) write()
     }
     write()
     // Loaded again, because the check may have condemned the shard meanwhile.

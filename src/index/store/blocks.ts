@@ -3,8 +3,8 @@
 
 import { crc32 } from 'node:zlib'
 import { joinBytes } from './bytes.ts'
-import { Column, type ColumnDraft, type StoredColumn } from './column.ts'
-import { decodePage, hashOf, layOut, MAX_PAGES, mayHave, pageOf } from './pages.ts'
+import { Column, type ColumnDraft, type Few, type StoredColumn } from './column.ts'
+import { decodePage, hashOf, type Layout, layOut, MAX_PAGES, mayHave, pageOf } from './pages.ts'
 import { type Part, partOf } from './parts.ts'
 
 /** As much of a Durable Object's SQL as the index uses. */
@@ -13,20 +13,12 @@ export interface Sql {
 }
 
 export const BLOCK_TABLES = `
-  create table blocks (id integer primary key, first, last, parts, bytes, pageCount, checksum, names, dead, spoiledAt);
+  create table blocks (id integer primary key, first, last, parts, weight, pageCount, checksum, names, dead, spoiledAt);
   create table pages (id integer primary key, bytes);`
 
-export interface Block {
+export interface Block extends Omit<Layout, 'pages'> {
   readonly id: number
-  /** The lowest and the highest offset of its items. */
-  readonly first: number
-  readonly last: number
-  /** How many parts of items it was written with. */
-  readonly parts: number
-  readonly bytes: number
-  readonly pageCount: number
   readonly checksum: number
-  readonly names: Uint8Array
   readonly dead: Readonly<Record<Part, ReadonlySet<number>>>
   /** When the first of its parts died. */
   readonly spoiledAt: number | null
@@ -60,14 +52,14 @@ export class Blocks {
   }
 
   /** Gives a function that reads the columns with these names from any block. */
-  reader(names: readonly string[]): (block: Block) => Column[] {
+  reader(names: readonly string[], few?: Few): (block: Block) => Column[] {
     const hashes = [...new Set(names)].map(hashOf)
     return (block) => {
       const present = hashes.filter((hash) => mayHave(block.names, hash))
       return [...new Set(present.map((hash) => pageOf(hash, block.pageCount)))]
         .flatMap((page) => [...this.#pages(block, page, page + 1)].flatMap(decodePage))
         .filter(({ heading: [name] }) => names.includes(name))
-        .map((stored) => new Column(stored, block.dead[partOf(stored.heading[0])]))
+        .map((stored) => new Column(stored, block.dead[partOf(stored.heading[0])], few))
     }
   }
 
@@ -80,13 +72,12 @@ export class Blocks {
   }
 
   add(drafts: Iterable<ColumnDraft>): void {
-    const { first, last, parts, names, pageCount, pages } = layOut(drafts)
+    const { first, last, parts, weight, names, pageCount, pages } = layOut(drafts)
     if (parts === 0) return
     const contents = pages.map(([, bytes]) => bytes)
-    const bytes = contents.reduce((sum, { length }) => sum + length, 0)
     const [block] = this.#sql.exec<{ id: number }>(
       `insert into blocks values (null, ?, ?, ?, ?, ?, ?, ?, '{}', null) returning id`,
-      ...[first, last, parts, bytes, pageCount, checksumOf(contents), names],
+      ...[first, last, parts, weight, pageCount, checksumOf(contents), names],
     )
     for (const [page, content] of pages) {
       for (let row = 0; row * ROW_BYTES < content.length; row++) {

@@ -29,14 +29,15 @@ const FORM = { same: 0, counting: 1, bytes: 2, shorts: 3, longs: 4 } as const
 export function encodeIntegers(integers: readonly number[]): Uint8Array {
   const [first = 0, second = first] = integers
   const step = second - first
-  let isRegular = (step === 0 || step === 1) && first < 2 ** 16
+  let isRegular = step === 0 || step === 1
   let largest = 0
   for (let at = 0; at < integers.length; at++) {
     const integer = integers[at] as number
     if (integer > largest) largest = integer
     if (integer !== first + step * at) isRegular = false
   }
-  if (isRegular) return Uint8Array.of(step ? FORM.counting : FORM.same, first, first >> 8)
+  if (isRegular && largest < 2 ** 16)
+    return Uint8Array.of(step ? FORM.counting : FORM.same, first, first >> 8)
   const [form, Type] =
     largest < 2 ** 8
       ? [FORM.bytes, Uint8Array]
@@ -44,6 +45,21 @@ export function encodeIntegers(integers: readonly number[]): Uint8Array {
         ? [FORM.shorts, Uint16Array]
         : [FORM.longs, Uint32Array]
   return joinBytes([Uint8Array.of(form), new Uint8Array(new Type(integers).buffer)])
+}
+
+/** Nearly always the first of these types, because a loop that meets several types of array runs slower. */
+export type Integers = Uint16Array | Uint32Array
+
+const COUNTING = Uint16Array.from({ length: 2 ** 16 }, (_, at) => at)
+
+/** Whether a list that was read counts up from its first number. */
+export const isCounting = ({ buffer }: Integers): boolean => buffer === COUNTING.buffer
+
+export function picked(integers: Integers, places: readonly number[]): Integers {
+  const some =
+    integers instanceof Uint16Array ? new Uint16Array(places.length) : new Uint32Array(places.length)
+  for (let at = 0; at < places.length; at++) some[at] = integers[places[at] as number] as number
+  return some
 }
 
 /** Reads the lists of one column in the order in which they were written. */
@@ -55,33 +71,35 @@ export class ListReader {
     this.#bytes = bytes
   }
 
-  /** Always of one type, because a loop that meets several types of array runs much slower. */
-  integers(count: number): Uint32Array {
-    const form = this.#bytes[this.#at++]
-    if (form === FORM.bytes) return new Uint32Array(this.#take(count))
-    if (form === FORM.shorts) return new Uint32Array(new Uint16Array(this.#take(2 * count).buffer))
-    if (form === FORM.longs) return new Uint32Array(this.#take(4 * count).buffer)
-    const first = (this.#bytes[this.#at++] ?? 0) + ((this.#bytes[this.#at++] ?? 0) << 8)
-    const integers = new Uint32Array(count)
-    if (form === FORM.same) return integers.fill(first)
-    for (let at = 0; at < count; at++) integers[at] = first + at
-    return integers
+  /** Passes over a list, and gives a function that decodes it. The caller must not change what that returns. */
+  integers(count: number): () => Integers {
+    const form = this.#bytes[this.#at++] ?? 0
+    const bytes = this.#take(form < FORM.bytes ? 2 : count * 2 ** (form - FORM.bytes))
+    return () => {
+      if (form === FORM.bytes) return new Uint16Array(bytes)
+      if (form === FORM.shorts) return new Uint16Array(aligned(bytes))
+      if (form === FORM.longs) return new Uint32Array(aligned(bytes))
+      const first = (bytes[0] ?? 0) + ((bytes[1] ?? 0) << 8)
+      return form === FORM.same ? new Uint16Array(count).fill(first) : COUNTING.subarray(first, first + count)
+    }
   }
 
   doubles(count: number): Float64Array {
-    return new Float64Array(this.#take(8 * count).buffer)
+    return new Float64Array(aligned(this.#take(8 * count)))
   }
 
   rest(): Uint8Array {
     return this.#bytes.subarray(this.#at)
   }
 
-  /** A copy, because a view of wider numbers must start at a multiple of their width. */
   #take(length: number): Uint8Array {
     this.#at += length
-    return this.#bytes.slice(this.#at - length, this.#at)
+    return this.#bytes.subarray(this.#at - length, this.#at)
   }
 }
+
+/** A copy, because a view of wider numbers must start at a multiple of their width. */
+const aligned = (bytes: Uint8Array): ArrayBuffer => bytes.slice().buffer
 
 /** A part of a long string keeps all of it in memory. This copy does not. */
 export const detached = (text: string): string => ` ${text}`.slice(1)

@@ -1,10 +1,20 @@
 // A column holds the values that the items of one block have under one path, and of one kind. Each different
 // value is stored once, and each entry of the column gives an item and the code of its value.
 
+import type { Unit } from '../../formats/field.ts'
 import { unitOf } from '../../formats/values/units.ts'
 import { foldCase } from '../../query/text.ts'
 import type { Kind, Values } from '../../query/values/kinds.ts'
-import { decodeText, encodeIntegers, encodeText, joinBytes, ListReader } from './bytes.ts'
+import {
+  decodeText,
+  encodeIntegers,
+  encodeText,
+  type Integers,
+  isCounting,
+  joinBytes,
+  ListReader,
+  picked,
+} from './bytes.ts'
 
 /** What a column is about: the indexed name, the path as it was written, and the code of its kind. */
 export type Heading = readonly [name: string, path: readonly string[], kind: string]
@@ -28,10 +38,34 @@ export function kindCode(kind: Kind): string {
   return kind.type === 'text' ? 't' : 'n'
 }
 
+// Reading a unit takes longer than reading a small column.
+const units = new Map<string, Unit>()
+const MAX_REMEMBERED_UNITS = 1000
+
 export function kindOf(code: string): Kind {
-  if (code[0] === 'q') return { type: 'quantity', unit: unitOf(code.slice(1)) }
+  if (code[0] === 'q') {
+    const unit = units.get(code) ?? unitOf(code.slice(1))
+    if (units.size < MAX_REMEMBERED_UNITS) units.set(code, unit)
+    return { type: 'quantity', unit }
+  }
   if (code[0] === 'd') return { type: 'date', wholeDay: code[1] === '1', zoned: code[2] === '1' }
   return { type: code === 't' ? 'text' : 'number' }
+}
+
+/** A small set of items, both as a list in rising order and with a 1 at the offset of each. */
+export interface Few {
+  readonly items: readonly number[]
+  readonly marks: Uint8Array
+}
+
+function entriesOf(items: Integers, few: Few): number[] {
+  const first = items[0] ?? 0
+  // Where every item has the key once, an item's entry is found without looking at the others.
+  if (isCounting(items))
+    return few.items.map((item) => item - first).filter((at) => at >= 0 && at < items.length)
+  const entries: number[] = []
+  for (let at = 0; at < items.length; at++) if (few.marks[items[at] as number]) entries.push(at)
+  return entries
 }
 
 /** A column as it is read. Entry `n` says that `items[n]` has the value `codes[n]`. */
@@ -40,36 +74,35 @@ export class Column implements Values {
   readonly kind: Kind
   readonly count: number
   /** Each item's offset in the shard. An item's entries follow each other, in the order of its document. */
-  readonly items: Uint32Array
-  readonly codes: Uint32Array
-  /** The field's place in its document, which orders the values that an item has in several columns. */
-  readonly ordinals: Uint32Array
+  readonly items: Integers
+  readonly codes: Integers
+  /** Each field's place in its document, which orders the values that an item has in several columns. */
+  readonly ordinals: () => Integers
   readonly numbers: Float64Array
   readonly #text: Uint8Array
   #texts: string[] | undefined
   #folded: string | null | undefined
 
-  /** Leaves out the entries of `dead` items, whose values are now in another block or nowhere. */
-  constructor({ heading, entries, count, bytes }: StoredColumn, dead: ReadonlySet<number>) {
+  /**
+   * Leaves out the entries of `dead` items, whose values are now in another block or nowhere. If only a `few` items
+   * matter, it leaves out all the others too.
+   */
+  constructor({ heading, entries, count, bytes }: StoredColumn, dead: ReadonlySet<number>, few?: Few) {
     const reader = new ListReader(bytes)
     const [items, codes, ordinals] = [
-      reader.integers(entries),
+      reader.integers(entries)(),
       reader.integers(entries),
       reader.integers(entries),
     ]
-    let kept = dead.size === 0 ? entries : 0
-    for (let at = kept; at < entries; at++) {
-      if (dead.has(items[at] as number)) continue
-      items[kept] = items[at] as number
-      codes[kept] = codes[at] as number
-      ordinals[kept++] = ordinals[at] as number
-    }
+    const wanted = few ? entriesOf(items, few) : dead.size > 0 ? [...items.keys()] : undefined
+    const kept = wanted?.filter((at) => !dead.has(items[at] as number))
+    const live = (all: Integers): Integers => (kept ? picked(all, kept) : all)
     this.heading = heading
     this.kind = kindOf(heading[2])
     this.count = count
-    this.items = items.subarray(0, kept)
-    this.codes = codes.subarray(0, kept)
-    this.ordinals = ordinals.subarray(0, kept)
+    this.items = live(items)
+    this.codes = live(codes())
+    this.ordinals = () => live(ordinals())
     this.numbers = reader.doubles(this.kind.type === 'text' ? 0 : count)
     this.#text = reader.rest()
   }
@@ -109,7 +142,8 @@ export class ColumnDraft {
 
   /** Values that only dead items had are left behind. */
   addAll(column: Column): void {
-    const { items, codes, ordinals, numbers } = column
+    const { items, codes, numbers } = column
+    const ordinals = column.ordinals()
     const texts = column.texts()
     const recoded = new Int32Array(column.count).fill(-1)
     for (let at = 0; at < items.length; at++) {

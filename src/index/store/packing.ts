@@ -6,13 +6,13 @@ import { type Block, type Blocks, livePartsOf } from './blocks.ts'
 import { Column, ColumnDraft } from './column.ts'
 import { KEYS, partOf } from './parts.ts'
 
-/** A block of this size is not merged again. So a merge reads less than twice this, which bounds its memory. */
-export const FULL_BLOCK_BYTES = 2 * 1024 * 1024
+/** A block of this weight is not merged again. So a merge reads less than twice this, which bounds its memory. */
+const FULL_WEIGHT = 6_000_000
 const MAX_OPEN_BLOCKS = 8
 // The values of a deleted item should not stay in storage for long.
 const MAX_SPOILED_FOR = DAY
 
-const liveBytesOf = (block: Block): number => (block.bytes * livePartsOf(block)) / block.parts
+const liveWeightOf = (block: Block): number => (block.weight * livePartsOf(block)) / block.parts
 
 /**
  * Makes the merge that is most needed, and tells whether there was one. A shard that expects no new items is
@@ -32,16 +32,16 @@ function choose(all: Block[], tightly: boolean): Block[] {
       livePartsOf(block) < block.parts / 2 || (block.spoiledAt ?? Infinity) < Date.now() - MAX_SPOILED_FOR,
   )
   if (wasteful) return [wasteful]
-  const open = all.filter(({ bytes }) => bytes < FULL_BLOCK_BYTES).sort((a, b) => a.bytes - b.bytes)
+  const open = all.filter(({ weight }) => weight < FULL_WEIGHT).sort((a, b) => a.weight - b.weight)
   if (open.length <= (tightly ? 1 : MAX_OPEN_BLOCKS)) return []
   const chosen: Block[] = []
-  let bytes = 0
+  let weight = 0
   for (const block of open) {
     // A large block waits until the smaller ones together are worth rewriting it for.
-    const isWorthIt = tightly || chosen.length < 2 || block.bytes <= 2 * bytes
-    if (!isWorthIt || (bytes >= FULL_BLOCK_BYTES && chosen.length >= 2)) break
+    const isWorthIt = tightly || chosen.length < 2 || block.weight <= 2 * weight
+    if (!isWorthIt || (weight >= FULL_WEIGHT && chosen.length >= 2)) break
     chosen.push(block)
-    bytes += liveBytesOf(block)
+    weight += liveWeightOf(block)
   }
   return chosen
 }

@@ -11,6 +11,8 @@ export const MAX_PAGES = 1024
 const PARTS_PER_PAGE = 8
 // A block of a few huge documents gets more pages, so that a search does not read them whole.
 const PAGE_BYTES = 64 * 1024
+const COLUMN_WEIGHT = 400
+const ENTRY_WEIGHT = 4
 const NAME_BITS = 2 ** 14
 
 /** A name's hash picks a bit in a block's list of names, and a page. */
@@ -29,7 +31,10 @@ export interface Layout {
   /** The lowest and the highest offset of its items. */
   readonly first: number
   readonly last: number
+  /** How many parts of items it is written with. */
   readonly parts: number
+  /** Grows with the memory that it takes to merge the block, which is about four times this many bytes. */
+  readonly weight: number
   readonly names: Uint8Array
   readonly pageCount: number
   /** Only the pages that have a column, in their order. */
@@ -71,6 +76,7 @@ export function layOut(drafts: Iterable<ColumnDraft>): Layout {
     first: members[0] ?? 0,
     last: members.at(-1) ?? 0,
     parts: members.length,
+    weight: columns.reduce((sum, { entries }) => sum + COLUMN_WEIGHT + ENTRY_WEIGHT * entries, bytes),
     names,
     pageCount,
     pages: [...byPage].sort(([a], [b]) => a - b).map(([page, some]) => [page, encodePage(some)]),
