@@ -60,14 +60,15 @@ function reportCosts(report: Report, outcomes: readonly Outcome[]): void {
   table('The rows written for an upload', ({ d1Rows, sweptRows, shardRows, reportedRows, alarms }) => ({
     D1: d1Rows,
     Sweep: sweptRows,
-    Shard: shardRows,
-    'Of those, reported': reportedRows,
+    Shard: reportedRows,
     Alarms: alarms,
-    Together: atMost(d1Rows + sweptRows + shardRows + alarms, MAX_ROWS),
+    Together: atMost(d1Rows + sweptRows + reportedRows + alarms, MAX_ROWS),
+    'Inside the full-text index': shardRows - reportedRows,
   }))
   report.explain(
     "'Sweep' is the later removal of the commit markers, and 'Alarms' is how often one is set.",
-    "'Shard' is SQLite's own count, with all that the full-text index writes. 'Reported' is the sum of `rowsWritten`.",
+    "'Shard' is the sum of `rowsWritten`, which Cloudflare says that it bills.",
+    'The last column has the rows that the full-text index writes to its own tables, which `rowsWritten` leaves out.',
     "An upload that comes alone costs as much as one 'by search', and a whole alarm.",
   )
   table('The time to index an item', ({ catchUpMs, buildMs, buildCpuMs }) => ({

@@ -49,11 +49,14 @@ export class IndexEvidence implements Evidence {
     let open = all
     for (const wave of inWaves(this.#heads)) {
       if (open.length === 0) break
-      const keys = open.map(({ places }) => places)
-      const answers = await this.#tally(wave, [], keys)
+      // A query may name one key several times.
+      const keys = new Map(open.map(({ places }) => [JSON.stringify(places), places]))
+      const answers = await this.#tally(wave, [], [...keys.values()])
       this.#heads = this.#heads.filter((head) => answers[wave.indexOf(head)]?.total !== 0)
-      for (const [at, { tallies }] of open.entries())
+      for (const { places, tallies } of open) {
+        const at = [...keys.keys()].indexOf(JSON.stringify(places))
         tallies.push(...answers.flatMap((one) => one.tallies[at] ?? []))
+      }
       open = open.filter(({ isSettled, tallies }) => !isSettled(profileOf(tallies)))
     }
     return all.map(({ tallies }) => profileOf(tallies))

@@ -110,6 +110,8 @@ function scoreOf({ count, scales, values }: Sum): number {
   const uses = values.reduce((sum, value) => sum + value.count, 0)
   const isScattered = values.length > Math.max(MAX_CHOSEN_KEYS, count / 2)
   if (values.length < 2 || (isScattered && scales[0]?.scale === TEXTS)) return 0
+  // An array, such as a spectrum, puts each item into most of the groups.
+  if (uses > 3 * count) return 0
   const bits = values.reduce((sum, value) => sum - (value.count / uses) * Math.log2(value.count / uses), 0)
   // Beyond about eight groups, more make a filter no better.
   return count * (isScattered ? 1 : Math.min(bits, 3) - Math.max(0, bits - 4) / 2)
