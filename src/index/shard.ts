@@ -14,7 +14,7 @@ import { type FindAnswer, type FindQuestion, find } from './answers/find.ts'
 import { type KeysAnswer, type KeysQuestion, listKeyUses } from './answers/keys.ts'
 import { type TallyAnswer, type TallyQuestion, tally } from './answers/tally.ts'
 import { type Audited, audit } from './feed/audit.ts'
-import { type Fed, Feeder } from './feed/feeder.ts'
+import { type Fed, Feeder, isCrowded } from './feed/feeder.ts'
 import type { Head } from './feed/source.ts'
 import { createShard, firstState, loadState, type State, saveState } from './feed/state.ts'
 import { packOnce } from './store/packing.ts'
@@ -67,9 +67,9 @@ export abstract class IndexShard extends DurableObject<Env> {
     }
   }
 
-  /** Does all that the shard has left to do, or as much as it can while a caller waits. */
-  async reindex({ shard }: Head, isNewest: boolean): Promise<Fed> {
-    if (this.#state?.isCondemned) {
+  /** Does all that the shard has left to do, or as much as it can while a caller waits. A repair says that it `isWrong`, because a damaged database may not have kept the check's note. */
+  async reindex({ shard }: Head, isNewest: boolean, isWrong = false): Promise<Fed> {
+    if (isWrong || this.#state?.isCondemned) {
       while (this.#feeding) await this.#feeding.catch(() => undefined)
       await this.#startAfresh(shard)
     }
@@ -105,7 +105,17 @@ export abstract class IndexShard extends DurableObject<Env> {
   async #audit(head: Head, from: number): Promise<Audited | 'behind'> {
     const state = (await this.#reach(head)) ? this.#state : undefined
     if (!state?.cursor || state.scanFrom !== null) return 'behind'
-    return audit(this.#sources(), this.#store, { shard: head.shard, cursor: state.cursor, from })
+    const audited = await audit(this.#sources(), this.#store, {
+      shard: head.shard,
+      cursor: state.cursor,
+      from,
+    })
+    if (audited.cut.length === 0 || isCrowded(this.ctx.storage.sql)) return audited
+    return {
+      faults: [{ detail: 'It has only a part of some documents, and now has room for more.' }],
+      cut: [],
+      next: undefined,
+    }
   }
 
   get #state(): State | undefined {

@@ -4,7 +4,7 @@ import type { Unit } from '../formats/field.ts'
 import { parseValue } from '../formats/values/value.ts'
 import type { Key } from './keys.ts'
 import { indexedName, type Place, placeOf, RECORD } from './places.ts'
-import { badQuery, type Condition, type Operand, type Operator } from './query.ts'
+import { badQuery, type Condition, type Operand, type Operator, simpleOnes } from './query.ts'
 import { BYTE, RECORD_FIELDS } from './record-fields.ts'
 import { readTermKey, type TermKey } from './terms.ts'
 import { foldCase, wordsOf } from './text.ts'
@@ -46,8 +46,28 @@ export const termNames = (keys: readonly Key[]): string[] =>
   keys.flatMap((key) => (key.record ? [] : key.paths.map((path) => placeOf(path).name)))
 
 /** An item matches if it passes all of the filters. */
-export const planQuery = (conditions: readonly Condition[], setting: Setting): Filter[] =>
-  conditions.map((condition) => filterOf(condition, setting))
+export function planQuery(conditions: readonly Condition[], setting: Setting): Filter[] {
+  limitRepeats(conditions)
+  return conditions.map((condition) => filterOf(condition, setting))
+}
+
+// The index goes through every place where a word occurs once for each time that the query has it, and a word
+// such as 0 may occur millions of times.
+const MAX_WORD_REPEATS = 16
+
+function limitRepeats(conditions: readonly Condition[]): void {
+  const counts = new Map<string, number>()
+  for (const { text, at } of simpleOnes(conditions).flatMap((one) =>
+    one.kind === 'words' ? one.alternatives : [],
+  )) {
+    for (const word of wordsOf(text)) {
+      const count = (counts.get(word) ?? 0) + 1
+      counts.set(word, count)
+      if (count <= MAX_WORD_REPEATS) continue
+      throw badQuery(at, 'A word is repeated too often', `Use one word at most ${MAX_WORD_REPEATS} times.`)
+    }
+  }
+}
 
 function filterOf(condition: Condition, setting: Setting): Filter {
   const { negated } = condition

@@ -158,3 +158,69 @@ describe('among thousands of items', () => {
     }
   })
 })
+
+describe('a document that is made to be costly', () => {
+  it('counts the bytes of its paths, so that a small one cannot take dozens of megabytes', async () => {
+    await nextShard()
+    const eve = await facility.user()
+    const leaves = Object.fromEntries(times(540, (at) => [`leaf${at}`, at]))
+    const document = times(30, (at) => `${at}`.padEnd(250, '\u0001')).reduce(
+      (inner, name) => ({ [name]: inner }),
+      leaves,
+    )
+    const { metadata_url } = await annotated(eve, 'wasteful', document)
+    expect((await eve.get(`${metadata_url}/fields`)).json.warnings).toEqual([
+      expect.stringMatching(/Indexing stopped/),
+    ])
+    expect(await found(eve, 'leaf0=0')).toEqual(['wasteful'])
+    const [{ shard }] = await facility.sql('select max(seq) >> 15 as shard from items')
+    const [{ bytes }] = await facility.shardSql(shard, 'select sum(length(bytes)) as bytes from pages')
+    expect(bytes).toBeLessThan(9_000_000)
+  })
+
+  it('cannot make the facets that are chosen too large for one answer', async () => {
+    const eve = await facility.user()
+    for (let item = 0; item < 22; item++) {
+      const valuesOf = (key) => times(9, (at) => `V${item}x${key}x${at}`.padEnd(200, 'y'))
+      await annotated(eve, 'long', {
+        lot: item % 2,
+        ...Object.fromEntries(times(480, (key) => [`k${key}`, valuesOf(key)])),
+      })
+    }
+    await reindex()
+    expect(Object.keys((await made(eve.get('/facets'))).facets)).toEqual(['lot'])
+  })
+
+  it('cannot be searched for one word hundreds of times', async () => {
+    const zeros = (count) => facility.anonymous.get(searchUrl(`"${'0 '.repeat(count)}"`))
+    expect([(await zeros(16)).status, (await zeros(17)).json.code]).toEqual([200, 'bad_query'])
+  })
+})
+
+describe('a shard that is nearly full', () => {
+  const CROWDED_AT = 900_000
+  // The bundle has the limit as this number.
+  const alter = ({ modules: [bundle, ...others], ...build }) => {
+    expect(bundle.contents.match(/\b4e9\b/g)).toHaveLength(1)
+    return {
+      ...build,
+      modules: [{ ...bundle, contents: bundle.contents.replace(/\b4e9\b/, CROWDED_AT) }, ...others],
+    }
+  }
+  const crowded = useFacility({ alter })
+
+  it('takes the first fields of a document, says so in the check, and takes the rest once there is room', async () => {
+    const { admin } = crowded
+    const filler = await annotated(admin, 'filler', { note: '.'.repeat(CROWDED_AT) })
+    await found(admin, '')
+    const wide = await annotated(admin, 'wide', Object.fromEntries(times(2000, (at) => [`key${at}`, at])))
+    expect([await found(admin, 'key0=0'), await found(admin, 'key1999=1999')]).toEqual([['wide'], []])
+    expect(await problemsOf(admin, '')).toMatchObject([
+      { kind: 'index_crowded', item: wide.id, repairable: false },
+    ])
+
+    await admin.delete(filler.url)
+    expect(await problemsOf(admin, '', 'POST')).toMatchObject([{ kind: 'index_wrong', repairable: true }])
+    expect([await found(admin, 'key1999=1999'), await problemsOf(admin, '')]).toEqual([['wide'], []])
+  })
+})

@@ -74,7 +74,8 @@ async function search(call: Call<SearchOptions>, words: string[]): Promise<void>
     await (await import('../../search/csv.ts')).printCsv(api, query, options.limit)
     return printHints(hints)
   }
-  if (!wantsJson(command)) return printTable(call, query)
+  if (!wantsJson(command))
+    return printTable(call, { ...query, fields: query.fields ?? query.sort?.replace(/^\s*[-+]/, '') })
   const { matches, hints } = await findMatches(api, query, options.limit)
   printJson(matches)
   printHints(hints)

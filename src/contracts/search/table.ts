@@ -33,9 +33,16 @@ const headingsOf = (columns: readonly Key[]): Cell[] => [
   ...columns.map(({ written }) => heading(written)),
 ]
 
+/**
+ * Vendors often write one setting under several of a term's keys. Giving such a number once keeps the column
+ * numeric for a program that reads it.
+ */
+const joined = (cell: Match['values'][number]): Cell =>
+  typeof cell[0] === 'number' && cell.every((value) => value === cell[0]) ? cell[0] : cell.join(' | ')
+
 function rowOf(visit: Visit, { item, values }: Match): Cell[] {
   const record = recordView(visit, item)
-  return [...RECORD_COLUMNS.map((column) => record[column]), ...values.map((cell) => cell.join(' | '))]
+  return [...RECORD_COLUMNS.map((column) => record[column]), ...values.map(joined)]
 }
 
 export const tableOf = (visit: Visit, columns: readonly Key[], matches: readonly Match[]): Cell[][] => [

@@ -11,6 +11,7 @@ import {
   MAX_FIELDS,
   MAX_INDEXED_CHARACTERS,
   MAX_NAME_LENGTH,
+  storedLength,
 } from './index-limits.ts'
 import { splitKey } from './key-unit.ts'
 import type { Group, Member, Parsed, Tree } from './tree.ts'
@@ -20,6 +21,7 @@ type Contents = Pick<Reading, 'fields' | 'prose' | 'warnings'>
 /** One path, shared by all of its values. */
 interface Place {
   readonly path: readonly string[]
+  /** What the path counts against the limit, once for each of its values. */
   readonly length: number
   readonly inner: Map<string, Place>
   values: number
@@ -94,7 +96,7 @@ class Walk {
     const { name, unit } = splitKey(tidy(member.name.slice(0, MAX_NAME_LENGTH)))
     const place = outer.inner.get(name) ?? {
       path: [...outer.path, name],
-      length: outer.length + name.length + 1,
+      length: outer.length + storedLength(name),
       inner: new Map(),
       values: 0,
     }

@@ -7,3 +7,6 @@ export const MAX_INDEXED_CHARACTERS = 4 * 1024 * 1024
 // settings.
 export const FAIR_SHARE_OF_VALUES = 100
 export const MAX_DOUBTS = 20
+
+/** The bytes that a name takes in the index, which stores paths as JSON. A control character takes six. */
+export const storedLength = (name: string): number => Buffer.byteLength(JSON.stringify(name)) - 1

@@ -129,6 +129,7 @@ export class Selection {
   }
 
   #meeting(filter: Filter): Selection {
+    if (!this.marks.includes(1)) return this
     if (filter.kind === 'words') return this.only(this.#store.words.find(filter.phrases))
     if (filter.kind === 'any') {
       return filter.options.reduce(

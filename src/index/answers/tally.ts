@@ -2,7 +2,15 @@
 
 import type { Selector } from '../../query/plan.ts'
 import { foldCase } from '../../query/text.ts'
-import { DATES, type Scale, scaleOf, sizesOf, TEXTS, unitOfKind } from '../../query/values/scales.ts'
+import {
+  DATES,
+  isUnknownUnit,
+  type Scale,
+  scaleOf,
+  sizesOf,
+  TEXTS,
+  unitOfKind,
+} from '../../query/values/scales.ts'
 import { wallTimesIn } from '../../shared/time-zone.ts'
 import { DAY } from '../../time.ts'
 import { detached } from '../store/bytes.ts'
@@ -16,6 +24,11 @@ import { type Found, type Scope, Selection } from './selection.ts'
 export const MAX_TALLIED_CHARS = 200
 // Bounds the memory for a key that holds long arrays. Further values still count for the histogram.
 const MAX_TALLIED_VALUES = 100_000
+const MAX_TALLIED_TEXT = 4_000_000
+// Each unknown unit is a scale, and a code such as `12ab` looks like a quantity in one.
+const MAX_SCALES = 200
+
+export const MAX_FACET_VALUES = 20
 
 /** A value as it is counted: folded text, a number in its base unit, or the start of a day as a wall time. */
 export type Tallied = readonly [scale: Scale, value: number | string]
@@ -34,6 +47,8 @@ export interface TallyQuestion extends Scope {
   readonly keys: readonly TallyKey[]
   /** How many of a key's commonest values to give. */
   readonly maxValues: number
+  /** About how much text the values of all keys may have. Each key still gets enough values for a facet. */
+  readonly maxChars: number
   /** Counts only this many of the newest matches. */
   readonly sample?: number
 }
@@ -76,7 +91,11 @@ export function tally(store: Store, question: TallyQuestion): TallyAnswer {
   return { total: matches.size, tallies: question.keys.map((key) => tallyOf(matches, key, question)) }
 }
 
-function tallyOf(matches: Selection, key: TallyKey, { zone, maxValues }: TallyQuestion): Tally {
+function tallyOf(
+  matches: Selection,
+  key: TallyKey,
+  { zone, keys, maxValues, maxChars }: TallyQuestion,
+): Tally {
   const { recount } = key
   const having = matches.only([])
   const values = new ValueNumbers(recount?.values)
@@ -101,7 +120,11 @@ function tallyOf(matches: Selection, key: TallyKey, { zone, maxValues }: TallyQu
       )
     overlaps ||= hasRepeats
     for (const one of read) noteScale(scales, one)
-    count(counts, read, (one) => values.numbersFor(one))
+    count(
+      counts,
+      read.filter(({ scale }) => scales.has(scale)),
+      (one) => values.numbersFor(one),
+    )
     if (!recount) continue
     const charted = read.filter(({ scale }) => scale === recount.scale)
     count(bars, charted, ({ sizes }) => new Int32Array(sizes.map((size) => barOf(size, recount.edges))))
@@ -109,9 +132,17 @@ function tallyOf(matches: Selection, key: TallyKey, { zone, maxValues }: TallyQu
   values.all.forEach((value, number) => {
     value.count = counts[number] ?? 0
   })
-  const isWhole = values.all.length <= maxValues && !values.isCut && !overlaps
-  const commonest = isWhole || recount ? values.all : firstOf(values.all, maxValues, commonestFirst)
-  return { count: having.size, scales: [...scales.values()], values: commonest, isWhole, bars }
+  let room = maxChars / keys.length
+  const offered = (
+    values.all.length <= MAX_FACET_VALUES || recount
+      ? values.all
+      : firstOf(values.all, maxValues, commonestFirst)
+  ).filter(({ written }, at) => {
+    room -= 2 * written.length
+    return room >= 0 || at < MAX_FACET_VALUES || recount
+  })
+  const isWhole = offered.length === values.all.length && !values.isCut && !overlaps
+  return { count: having.size, scales: [...scales.values()], values: offered, isWhole, bars }
 }
 
 export function commonestFirst(a: ValueCount, b: ValueCount): number {
@@ -161,7 +192,7 @@ function noteScale(scales: Map<Scale, ScaleCount>, { scale, symbol, sizes, uses 
     counted.min = Math.min(counted.min, sizes[code] ?? 0)
     counted.max = Math.max(counted.max, sizes[code] ?? 0)
   }
-  if (total === 0) return
+  if (total === 0 || (scales.size >= MAX_SCALES && !scales.has(scale) && isUnknownUnit(scale))) return
   counted.units.set(symbol, (counted.units.get(symbol) ?? 0) + total)
   scales.set(scale, counted)
 }
@@ -173,6 +204,7 @@ class ValueNumbers {
   isCut = false
   readonly #byScale = new Map<Scale, Map<number | string, number>>()
   readonly #room: number
+  #chars = 0
 
   /** If `only` is given, no other value gets a number. */
   constructor(only: readonly Tallied[] | undefined) {
@@ -188,6 +220,8 @@ class ValueNumbers {
       const written = scale === TEXTS ? (column.texts()[code] ?? '') : ''
       if (written.length > MAX_TALLIED_CHARS) continue
       const value = scale === TEXTS ? foldCase(written) : (sizes[code] as number)
+      // Folding can make a text many times longer.
+      if (typeof value === 'string' && value.length > 2 * MAX_TALLIED_CHARS) continue
       const number = known.get(value) ?? this.#add(scale, value, written)
       numbers[code] = number
       // The same spelling is chosen in whatever order the blocks are read.
@@ -199,7 +233,8 @@ class ValueNumbers {
   }
 
   #add(scale: Scale, met: number | string, written: string): number {
-    this.isCut ||= this.all.length === this.#room
+    this.#chars += typeof met === 'string' ? written.length + met.length : 0
+    this.isCut ||= this.all.length === this.#room || this.#chars > MAX_TALLIED_TEXT
     if (this.isCut) return UNCOUNTED
     const value = typeof met === 'string' ? detached(met) : met
     this.#on(scale).set(value, this.all.length)

@@ -96,7 +96,9 @@ export function documentContent(
     return room >= 0
   }
   // A text is counted again for its words.
-  const fields = reading.fields.filter((field) => fits(bytesOf([field]) + field.written.length))
+  const fields = reading.fields.filter(
+    (field) => maxBytes === Infinity || fits(bytesOf(field) + field.written.length),
+  )
   const prose = reading.prose.filter(({ length }) => fits(length))
   return {
     stamp: room < 0 ? stamp + CUT : stamp,

@@ -39,8 +39,10 @@ const MEMORY_PER_BYTE = 20
 
 // A Durable Object holds 10 GB. Once a shard has this much, a document gets so little room that all of the
 // shard's items could be written again and still fit.
-export const CROWDED_SHARD_BYTES = 4_000_000_000
-export const CROWDED_DOCUMENT_BYTES = 100_000
+const CROWDED_SHARD_BYTES = 4_000_000_000
+const CROWDED_DOCUMENT_BYTES = 100_000
+
+export const isCrowded = (sql: SqlStorage): boolean => sql.databaseSize > CROWDED_SHARD_BYTES
 
 export interface Fed {
   /** How many items were written or removed. */
@@ -197,7 +199,7 @@ export class Feeder {
       for (const part of difference.parts) {
         const content = this.#contentOf(difference, part, documents)
         changes.push({ item: difference.item, part, content })
-        bytes += bytesOf(content?.fields ?? [])
+        for (const field of content?.fields ?? []) bytes += bytesOf(field)
       }
       // A small document can have large fields, since YAML can repeat them.
       if (bytes > MAX_WRITTEN_BYTES) write()
@@ -224,8 +226,7 @@ export class Feeder {
       this.#report(error)
       reading = { fields: [], prose: [] }
     }
-    const isCrowded = this.#storage.sql.databaseSize > CROWDED_SHARD_BYTES
-    return documentContent(source, reading, isCrowded ? CROWDED_DOCUMENT_BYTES : Infinity)
+    return documentContent(source, reading, isCrowded(this.#storage.sql) ? CROWDED_DOCUMENT_BYTES : Infinity)
   }
 }
 

@@ -1,4 +1,4 @@
-// What a shard knows of its own progress. It is saved in the same transaction as the blocks that it speaks of.
+// What a shard knows of its own progress. It is saved after the blocks, so a crash only repeats a slice.
 
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { READERS_VERSION } from '../../formats/read-document.ts'

@@ -6,11 +6,17 @@ import type { Selector } from '../../query/plan.ts'
 import { fromBaseUnit, inBaseUnit, TIMES } from '../../query/values/kinds.ts'
 import { DATES, NUMBERS, type Scale, TEXTS } from '../../query/values/scales.ts'
 import { dayAt } from '../../shared/time-zone.ts'
-import { barOf, commonestFirst, type ScaleCount, type Tally, type ValueCount } from '../answers/tally.ts'
-import { ask, type Index } from './asking.ts'
+import {
+  barOf,
+  commonestFirst,
+  MAX_FACET_VALUES,
+  type ScaleCount,
+  type Tally,
+  type ValueCount,
+} from '../answers/tally.ts'
+import { ask, type Index, MAX_HELD_CHARS } from './asking.ts'
 import { dayEdges, numberEdges } from './histogram.ts'
 
-export const MAX_FACET_VALUES = 20
 // A shard offers up to this many of its commonest values of a key, and fewer if the answers would be too large.
 const MAX_OFFERED = 1000
 const MAX_HELD_VALUES = 100_000
@@ -45,8 +51,11 @@ export async function countFacets(
 ): Promise<{ total: number; facets: Facet[] }> {
   const { scope, heads } = index
   const room = Math.floor(MAX_HELD_VALUES / (heads.length * keys.length))
-  const maxValues = Math.max(MAX_FACET_VALUES, Math.min(MAX_OFFERED, room))
-  const answers = await ask(index, heads, (stub, head) => stub.tally(head, { ...scope, keys, maxValues }))
+  const limits = {
+    maxValues: Math.max(MAX_FACET_VALUES, Math.min(MAX_OFFERED, room)),
+    maxChars: MAX_HELD_CHARS / heads.length,
+  }
+  const answers = await ask(index, heads, (stub, head) => stub.tally(head, { ...scope, keys, ...limits }))
 
   const facets = keys.map(async (key, at): Promise<Facet> => {
     const tallies = answers.map((answer) => answer.tallies[at] as Tally)
@@ -58,7 +67,7 @@ export async function countFacets(
     const recount = { values: leaders, scale: chart?.scale ?? TEXTS, edges: chart?.edges ?? [] }
     const partial = heads.filter((_, shard) => !tallies[shard]?.isWhole)
     const again = await ask(index, partial, (stub, head) =>
-      stub.tally(head, { ...scope, keys: [{ ...key, recount }], maxValues }),
+      stub.tally(head, { ...scope, keys: [{ ...key, recount }], ...limits }),
     )
     const whole = tallies.filter(({ isWhole }) => isWhole)
     const recounted = again.flatMap((answer) => answer.tallies)

@@ -4,11 +4,10 @@ import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { comparePositions, type Position, positionOf } from '../../query/order.ts'
 import type { FindQuestion, Hit } from '../answers/find.ts'
 import type { Head } from '../feed/source.ts'
-import { ask, type Index, inWaves } from './asking.ts'
+import { ask, type Index, inWaves, MAX_HELD_CHARS } from './asking.ts'
 
 // The most that all the shards' answers hold together. A shard with more matches is asked again.
 const MAX_HELD_HITS = 20_000
-export const MAX_HELD_CHARS = 4_000_000
 
 export interface Wanted extends Pick<FindQuestion, 'order' | 'after' | 'columns'> {
   /** How many hits the caller expects to take at a time. */

@@ -7,10 +7,6 @@ import { ColumnDraft, type Heading, type StoredColumn } from './column.ts'
 import { isField, KEYS, STAMPS } from './parts.ts'
 
 export const MAX_PAGES = 1024
-// A block may have a page for this many parts, and so costs each item less than one row.
-const PARTS_PER_PAGE = 8
-// A block of a few huge documents gets more pages, so that a search does not read them whole.
-const PAGE_BYTES = 64 * 1024
 const COLUMN_WEIGHT = 400
 const ENTRY_WEIGHT = 4
 const NAME_BITS = 2 ** 14
@@ -60,10 +56,7 @@ export function layOut(drafts: Iterable<ColumnDraft>): Layout {
   if (keyGroups.size > 0) columns.push(keysColumn(keyGroups))
 
   const bytes = columns.reduce((sum, column) => sum + column.bytes.length, 0)
-  const pageCount = Math.min(
-    MAX_PAGES,
-    Math.ceil(Math.max(members.length / PARTS_PER_PAGE, bytes / PAGE_BYTES)),
-  )
+  const pageCount = pageCountFor(bytes, members.length)
   const names = new Uint8Array(NAME_BITS / 8)
   const byPage = Map.groupBy(columns, ({ heading: [name] }) => {
     const hash = hashOf(name)
@@ -81,6 +74,15 @@ export function layOut(drafts: Iterable<ColumnDraft>): Layout {
     pageCount,
     pages: [...byPage].sort(([a], [b]) => a - b).map(([page, some]) => [page, encodePage(some)]),
   }
+}
+
+/**
+ * Many pages make a search read less, but each costs a row whenever the block is written. Small blocks are written
+ * again and again, so they get few, and no block gets more than one for every four parts unless its pages are huge.
+ */
+function pageCountFor(bytes: number, parts: number): number {
+  const usual = bytes / 200_000
+  return Math.min(MAX_PAGES, Math.ceil(Math.max(usual, Math.min(usual ** 2, parts / 4))))
 }
 
 function keysColumn(groups: ReadonlyMap<string, KeyGroup>): StoredColumn {

@@ -1,6 +1,7 @@
 // Writes parts of items into a shard's blocks and words, and says which parts the shard holds.
 
 import type { Field } from '../../formats/field.ts'
+import { storedLength } from '../../formats/fields/index-limits.ts'
 import { indexedName, RECORD } from '../../query/places.ts'
 import { numberOf } from '../../query/values/kinds.ts'
 import { BLOCK_TABLES, type Block, Blocks, type Sql } from './blocks.ts'
@@ -32,12 +33,9 @@ export type Holdings = Readonly<
   Record<Part, ReadonlyMap<number, { readonly stamp: string; readonly block: Block }>>
 >
 
-/** About how many bytes a part takes in a block of its own. Beside similar parts it takes far fewer. */
-export const bytesOf = (fields: readonly Field[]): number =>
-  fields.reduce(
-    (sum, { path, written }) => path.reduce((all, name) => all + 2 * name.length, sum + 60 + written.length),
-    0,
-  )
+/** About how many bytes a field takes in a block of its own, which has its path twice. Beside others it takes fewer. */
+export const bytesOf = ({ path, written }: Field): number =>
+  path.reduce((sum, name) => sum + 2 * storedLength(name), 100 + Buffer.byteLength(written))
 
 export class Store {
   readonly blocks: Blocks

@@ -10,6 +10,7 @@ import { mendHabits } from './steps/habits.ts'
 import { mendKeys } from './steps/keys.ts'
 import { mendPhrasing } from './steps/phrasing.ts'
 import { mendValues } from './steps/values.ts'
+import { mayHaveWiderKeys, mendWiderKeys } from './steps/wider-keys.ts'
 
 // A key, then the spelling of its value, then the value's unit, and a last look at the result.
 const MAX_ROUNDS = 4
@@ -45,7 +46,8 @@ export async function mendQuery(
   const met = hasMatches ? plain : []
 
   mendHabits(draft, met, isSound)
-  if (isSound && emptyColumns.length === 0) return mendBareNumbers(draft, vocabulary)
+  if (isSound && emptyColumns.length === 0 && !mayHaveWiderKeys(draft))
+    return mendBareNumbers(draft, vocabulary)
 
   const evidence = await consult()
   const suspects = (): Simple[] =>
@@ -56,6 +58,7 @@ export async function mendQuery(
   for (let round = 0; round < MAX_ROUNDS; round++) {
     if (!(await mendKeys(inquiry, profiles, round === 0 ? emptyColumns : []))) break
   }
+  await mendWiderKeys(inquiry)
   await mendValues(inquiry, profiles, failed)
   mendBareNumbers(draft, evidence.setting.vocabulary)
 }

@@ -17,6 +17,8 @@ export function scaleOfUnit({ dimension, known }: Unit): Scale {
   return dimension === TIMES.dimension ? NUMBERS : `${known ? 1 : 3}${dimension}`
 }
 
+export const isUnknownUnit = (scale: Scale): boolean => scale.startsWith('3')
+
 /** `impliedUnit` is that of a number which is written without one. */
 export const unitOfKind = (kind: Kind, impliedUnit: Unit | undefined): Unit | undefined =>
   kind.type === 'quantity' ? kind.unit : kind.type === 'number' ? impliedUnit : undefined

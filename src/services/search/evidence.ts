@@ -18,7 +18,7 @@ const SPARE_CALLS = 8
 // No guess at all is tried after this many further calls.
 const MAX_GUESSES = 64
 const MAX_VALUES = 200
-const MAX_KEYS_CHARS = 100_000
+const MAX_ANSWER_CHARS = 100_000
 
 function profileOf(tallies: readonly Tally[]): Profile {
   const { scales, values } = addUp(tallies)
@@ -110,7 +110,7 @@ export class IndexEvidence implements Evidence {
     this.#terms ??= await this.#listTerms()
     const terms = this.#terms
     this.setting = { ...this.setting, vocabulary: new Map(terms.map(({ name, keys }) => [name, keys])) }
-    const question = { ...this.#index.scope, filters: [], maxChars: MAX_KEYS_CHARS }
+    const question = { ...this.#index.scope, filters: [], maxChars: MAX_ANSWER_CHARS }
     const merged = (): Catalogue => ({ keys: mergeKeys([...this.#keys.values()]).keys, terms })
     let catalogue = merged()
     for (const wave of this.#affordable(this.#heads.filter((head) => !this.#keys.has(head)))) {
@@ -148,6 +148,7 @@ export class IndexEvidence implements Evidence {
       filters,
       keys: keys.map((places) => ({ places, unit: undefined })),
       maxValues: MAX_VALUES,
+      maxChars: MAX_ANSWER_CHARS,
     }
     return this.#ask(heads, (stub, head) => stub.tally(head, question))
   }

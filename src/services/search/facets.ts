@@ -20,6 +20,7 @@ export const MAX_CHOSEN_KEYS = 8
 export const SAMPLED_ITEMS = 200
 const SAMPLED_KEYS = 500
 const SAMPLED_CHARS = 200_000
+const SAMPLED_VALUE_CHARS = 1_000_000
 const RECORD_KEYS = ['@service', '@owner', '@type']
 
 export interface Facets {
@@ -42,7 +43,12 @@ export async function findFacets(ctx: Context, caller: Caller, query: Search): P
 }
 
 async function tellingKeys(ctx: Context, caller: Caller, index: Index): Promise<Named[]> {
-  const sampling = { ...index.scope, sample: SAMPLED_ITEMS, maxValues: SAMPLED_ITEMS }
+  const sampling = {
+    ...index.scope,
+    sample: SAMPLED_ITEMS,
+    maxValues: SAMPLED_ITEMS,
+    maxChars: SAMPLED_VALUE_CHARS,
+  }
   const sizeOf = (answers: readonly TallyAnswer[]): number =>
     answers.reduce((sum, { total }) => sum + total, 0)
   const sizes = await askUntil(

@@ -77,7 +77,7 @@ describe('the check finds a shard that', () => {
 
   it('does not answer', async () => {
     await facility.planFault({ of: 'calls to shards', at: 0, message: 'The shard is overloaded.' })
-    expect(await aboutShards()).toEqual([`index_missing shards/${SHARD}`])
+    expect(await aboutShards()).toEqual([`index_failing shards/${SHARD}`])
   })
 })
 
@@ -93,7 +93,7 @@ it.each([
 
 it('does not throw a shard away because D1 failed during the check', async () => {
   await facility.planFault({ of: 'shards', at: 0, ...LASTING })
-  expect(await aboutShards()).toContain(`index_missing shards/${SHARD}`)
+  expect(await aboutShards()).toContain(`index_failing shards/${SHARD}`)
   await facility.settle()
   expect(await made(facility.admin.post('/admin/reindex'))).toMatchObject({ reindexed: 0 })
 })

@@ -65,6 +65,10 @@ async function comparePages(population: Population, search, limit) {
   }
 }
 
+/** A table gives a converted number once if all of an item's values are that number. */
+const inTable = (cell) =>
+  (typeof cell[0] === 'number' && new Set(cell).size === 1 ? cell.slice(0, 1) : cell).join(' | ')
+
 async function compareTable(population: Population, search) {
   const { client, query, label, expected } = asking(population, search)
   const rows = parse((await client.get(urlOf('/data.csv', query))).text, { bom: true, from: 2 })
@@ -74,7 +78,7 @@ async function compareTable(population: Population, search) {
     rows.map((row) => [row[0], ...cellsIn(row)]),
     label,
   ).toEqual(
-    expected.map(({ id, fields }) => [id, ...search.columns.map((key) => cellOf(fields, key).join(' | '))]),
+    expected.map(({ id, fields }) => [id, ...search.columns.map((key) => inTable(cellOf(fields, key)))]),
   )
   return { rows: rows.length > 1 }
 }

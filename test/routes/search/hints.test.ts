@@ -139,3 +139,30 @@ describe('in an index of 31 shards', () => {
     expect([status, json.items.length, json.hints]).toEqual([200, 1, []])
   })
 })
+
+describe('a key that one vendor happens to have', () => {
+  const facility = useFacility()
+  let eve: Client
+
+  beforeAll(async () => {
+    eve = await facility.user()
+    await annotated(eve, 'tube.txt', { Voltage: '40 kV', Name: 'old.tif', EchoTime: 0.0105 })
+    await annotated(eve, 'gold.tif', { EHT: '15 kV' })
+  })
+
+  it.each([
+    ['voltage>10kV', ['beam_voltage>10kV']],
+    ['name=*.tif', ['@name=*.tif']],
+    ['voltage>20kV', []],
+    ['name=old.tif', []],
+  ])('as in %s, gets %j although it finds something', async (q, better) => {
+    const { items, hints } = (await eve.get(searchUrl(q))).json
+    expect([items.length, hints.map(({ query }) => query)]).toEqual([1, better])
+  })
+
+  it("is not compared with a bare number if the scale of that is anyone's guess", async () => {
+    expect(await hintsOf(eve, 'EchoTime<20ms')).toMatchObject([
+      { detail: expect.stringMatching(/bare number/), query: null },
+    ])
+  })
+})

@@ -113,6 +113,14 @@ describe('the whole table', () => {
     expect(rows.map((row) => row['beam_voltage[kV]'])).toEqual(['20', '15', '15', '10'])
   })
 
+  it('has a number once if a vendor writes it twice, and all the numbers if they differ', async () => {
+    const eve = await facility.user()
+    await annotated(eve, 'twice', '[Beam]\nHV=15000\n[EBeam]\nHV=15000\n')
+    await annotated(eve, 'series', { EHT: ['5 kV', '5 kV', '6 kV'] })
+    const rows = await table(eve, { fields: 'beam_voltage[kV]' })
+    expect(rows.map((row) => row['beam_voltage[kV]'])).toEqual(['5 | 5 | 6', '15'])
+  })
+
   it('has only its headings if nothing matches', async () => {
     expect((await ada.get('/data.csv?q=wd%3E1m')).text).toMatch(/^id,name,.*,wd\r\n$/)
   })

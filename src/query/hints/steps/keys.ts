@@ -72,7 +72,7 @@ async function guessesFor({ evidence }: Inquiry, key: Key, one?: Keyed): Promise
   return guess(await evidence.catalogue((catalogue) => guess(catalogue).length > 0))
 }
 
-const withKey = ({ key }: Keyed, better: string): Edit =>
+export const withKey = ({ key }: Keyed, better: string): Edit =>
   replacing(key, key.unit ? `${better}[${key.unit.symbol.replaceAll(' ', '')}]` : better)
 
 const findingKey = (inquiry: Inquiry, one: Keyed, guesses: readonly Guess[]): Promise<Guess | undefined> =>
@@ -111,6 +111,9 @@ async function misfit(inquiry: Inquiry, one: Compared, profile: Profile): Promis
   const value = valueIn(one)
   if (one.alternatives.length > 1 || one.key.unit) return { detail: fault }
   if (value?.type === 'quantity' && hasScale(profile, NUMBERS) && unitsIn(profile).length === 0) {
+    // Dropping the unit of `5ms` would be wrong by a factor of 1,000 if the instrument writes seconds.
+    if (value.unit.factor !== 1)
+      return { detail: `${fault} Write a bare number, in the unit that the instrument uses.` }
     return meaning(replacing(values, draft.textOf(values).replace(/ ?[^\d\s.,+-][^\d.]*(?=\.\.|$)/g, '')))
   }
   const part = `${one.key.written}~${queryValue(one.alternatives[0]?.text ?? '')}`

@@ -61,5 +61,8 @@ export async function repair(ctx: Context, caller: KnownCaller, findings: readon
     ...repairs.flat(),
     auditEntry(ctx, caller, 'check.repair', { repaired: repairs.length }),
   )
-  await reindex(ctx)
+  await reindex(
+    ctx,
+    findings.flatMap(({ wrongShard }) => wrongShard ?? []),
+  )
 }

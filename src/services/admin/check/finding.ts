@@ -16,10 +16,12 @@ export const REMEDIES = {
   document_altered: 'PUT the metadata again from a backup, if this is the current revision.',
   row_invalid: 'Correct the row with SQL, taking its values from a backup.',
   index_missing: REPAIR,
+  index_failing:
+    'Check again in a minute. If it lasts under `npm start`, stop the server, delete the folder v3/do in its state folder, and start it again.',
   index_behind: 'Wait, since it goes on by itself. If it makes no progress, the error log says why.',
   index_wrong: REPAIR,
   index_crowded:
-    'Delete the largest metadata among the items of that time, and then store this document again.',
+    'Delete the largest metadata among the items of that time, and then run `matisse check --repair`.',
   tally_wrong: REPAIR,
 } as const
 
@@ -31,6 +33,8 @@ export interface Finding {
   readonly detail: string
   /** Only derived data has a repair. The repair must stay correct whatever is written after the finding. */
   readonly repair?: readonly Statement<unknown>[]
+  /** The shard of the index that a repair builds again from nothing. */
+  readonly wrongShard?: number
 }
 
 export interface Depth {

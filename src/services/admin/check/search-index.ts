@@ -12,10 +12,22 @@ interface Position {
   readonly from: number
 }
 
+// Nothing in D1 has to change, so a repair is empty. The reindex that follows it does the work.
 const STATES = {
-  missing: ['index_missing', 'This shard of the index is empty, although it should have items.'],
-  failing: ['index_missing', 'This shard of the index does not answer. The error log has the cause.'],
-  behind: ['index_behind', 'This shard of the index is being built, or cannot keep up with the changes.'],
+  missing: {
+    kind: 'index_missing',
+    detail: 'This shard of the index is empty, although it should have items.',
+    repair: [],
+  },
+  behind: {
+    kind: 'index_behind',
+    detail: 'This shard of the index is being built, or cannot keep up with the changes.',
+    repair: [],
+  },
+  failing: {
+    kind: 'index_failing',
+    detail: 'This shard of the index does not answer. The error log has the cause.',
+  },
 } as const
 
 /** Goes through the shards from the newest to the oldest. */
@@ -43,17 +55,19 @@ async function checkSlice(
       ctx.later(Promise.reject(error))
       return 'failing' as const
     })
-  // Nothing in D1 has to change. The reindex that follows a repair does the work.
-  const about = { subject: `shards/${head.shard}`, repair: [] }
-  if (typeof audited === 'string') {
-    const [kind, detail] = STATES[audited]
-    return { findings: [{ ...about, kind, detail }] }
-  }
+  const subject = `shards/${head.shard}`
+  if (typeof audited === 'string') return { findings: [{ subject, ...STATES[audited] }] }
   const detail =
     "Only the first fields of the item's metadata can be searched, because its shard is nearly full."
   const findings: Finding[] = [
-    ...audited.faults.map((fault) => ({ ...about, kind: 'index_wrong' as const, ...fault })),
-    ...audited.cut.map((item) => ({ kind: 'index_crowded' as const, subject: about.subject, item, detail })),
+    ...audited.faults.map((fault) => ({
+      kind: 'index_wrong' as const,
+      subject,
+      ...fault,
+      repair: [],
+      wrongShard: head.shard,
+    })),
+    ...audited.cut.map((item) => ({ kind: 'index_crowded' as const, subject, item, detail })),
   ]
   return { findings, next: audited.next }
 }
