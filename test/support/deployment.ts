@@ -123,6 +123,11 @@ export class Deployment {
     return rows
   }
 
+  /** The folder in which the runtime keeps all the stores. */
+  get storage(): string {
+    return storagePath(this.#state)
+  }
+
   database() {
     return this.#runtime.miniflare.getD1Database('DB')
   }

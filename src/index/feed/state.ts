@@ -41,13 +41,21 @@ export const firstState = (shard: number): State => ({
 
 /** Undefined if the shard is empty, or holds nothing that this release can use. */
 export function loadState(sql: Sql): State | undefined {
-  const [exists] = sql.exec("select 1 from sqlite_master where name = 'state'")
-  const [row] = exists ? sql.exec<{ json: string }>('select json from state where json_valid(json)') : []
-  const state: State | undefined = row && JSON.parse(row.json)
+  const state = readState(sql)
   if (state?.layout !== LAYOUT_VERSION) return undefined
   if (state.readers === READERS_VERSION) return state
   // Newer readers go through the documents again, while the shard goes on answering from what it has.
   return { ...state, readers: READERS_VERSION, scanFrom: state.shard * SHARD_ITEMS }
+}
+
+function readState(sql: Sql): State | undefined {
+  try {
+    const [row] = sql.exec<{ json: string }>('select json from state where json_valid(json)')
+    return row && JSON.parse(row.json)
+  } catch (error) {
+    if (/no such table|SQLITE_(CORRUPT|NOTADB)/.test(String(error))) return undefined
+    throw error
+  }
 }
 
 export function saveState(sql: Sql, state: State): void {

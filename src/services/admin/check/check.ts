@@ -61,6 +61,7 @@ export async function repair(ctx: Context, caller: KnownCaller, findings: readon
     ...repairs.flat(),
     auditEntry(ctx, caller, 'check.repair', { repaired: repairs.length }),
   )
+  if (!findings.some(({ kind, repair }) => repair && kind.startsWith('index_'))) return
   await reindex(
     ctx,
     findings.flatMap(({ wrongShard }) => wrongShard ?? []),
