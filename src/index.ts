@@ -1,5 +1,5 @@
-// The Worker's entries: `fetch` answers requests, `scheduled` runs the sweep and reindexes, and each `Shard` holds
-// a part of the search index.
+// The Worker's entries: `fetch` answers requests, `scheduled` runs the sweep and reindexes, and each `Shard`
+// holds a part of the search index.
 
 import { redact } from './auth/credentials/tokens.ts'
 import { type Env, readConfig } from './config.ts'

@@ -18,7 +18,10 @@ const ALLOWANCE_BYTES = {
   work: 12 * MIB,
   /** The list of an export's items, which is held until the download ends. */
   export: 12 * MIB,
-  /** A batch that a shard of the index takes in. One at a time, so that building many holds up nobody for long. */
+  /**
+   * A batch that a shard of the index takes in. One at a time, so that building many holds up nobody for
+   * long.
+   */
   index: 0,
 }
 

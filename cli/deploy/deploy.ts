@@ -44,8 +44,8 @@ export async function deploy(options: DeployOptions): Promise<void> {
 }
 
 /**
- * Returns the facility's address, except in a dry run. Each step is safe to repeat, so a deployment that stopped
- * half way is finished by the next.
+ * Returns the facility's address, except in a dry run. Each step is safe to repeat, so a deployment that
+ * stopped half way is finished by the next.
  */
 async function putLive(options: DeployOptions): Promise<string | undefined> {
   await using project = await temporaryFolder()

@@ -1,5 +1,5 @@
-// Prints the matches of a search as CSV. Nothing is printed until the table is whole, because the first rows of a
-// table look just like a shorter table.
+// Prints the matches of a search as CSV. Nothing is printed until the table is whole, because the first rows
+// of a table look just like a shorter table.
 
 import { isAscii } from 'node:buffer'
 import { randomUUID } from 'node:crypto'
@@ -40,8 +40,8 @@ async function printWholeTable(api: Api, search: Search): Promise<void> {
 }
 
 /**
- * Returns where the table starts in the file. The facility marks every long table as UTF-8, but the mark trips up
- * scripts, so it is skipped if all the rest is ASCII.
+ * Returns where the table starts in the file. The facility marks every long table as UTF-8, but the mark
+ * trips up scripts, so it is skipped if all the rest is ASCII.
  */
 async function download(api: Api, query: Search, file: FileHandle): Promise<number> {
   await file.truncate()

@@ -12,7 +12,8 @@ import { localEnv, startServer } from './server.ts'
 import { stopRequested } from './signals.ts'
 import { keepSweeping } from './sweeps.ts'
 
-// Keeps this process's own requests out of the access log. It is random, so that no client can hide behind it.
+// Keeps this process's own requests out of the access log. It is random, so that no client can hide behind
+// it.
 const OWN_AGENT = `matisse-serve/${randomInt(2 ** 47)}`
 
 const log: Log = (line, stream) => {

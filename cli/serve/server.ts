@@ -23,7 +23,9 @@ export interface Server {
   stop(): Promise<void>
 }
 
-/** The local runtime has no jurisdictions, and fails every call to a shard in one. An empty value is unset. */
+/**
+ * The local runtime has no jurisdictions, and fails every call to a shard in one. An empty value is unset.
+ */
 export const localEnv = (): ServerOptions['env'] => ({ ...process.env, INDEX_JURISDICTION: '' })
 
 /** Serves a build from a state folder, setting up whatever the folder lacks. */

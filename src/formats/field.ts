@@ -20,8 +20,8 @@ export type Value =
   | { readonly type: 'number'; readonly decimal: Decimal }
   | { readonly type: 'quantity'; readonly decimal: Decimal; readonly unit: Unit }
   /**
-   * `at` is in milliseconds since 1970, and for a whole day it is that day's start. Unless the date is `zoned`,
-   * it is a wall time in the facility's time zone, which readers do not know.
+   * `at` is in milliseconds since 1970, and for a whole day it is that day's start. Unless the date is
+   * `zoned`, it is a wall time in the facility's time zone, which readers do not know.
    */
   | { readonly type: 'date'; readonly at: number; readonly wholeDay: boolean; readonly zoned: boolean }
 

@@ -1,5 +1,5 @@
-// A shard of the search index: a Durable Object that holds a range of item numbers in its own SQLite database.
-// It only reads D1 and R2, and can be thrown away and built from them again at any time.
+// A shard of the search index: a Durable Object that holds a range of item numbers in its own SQLite
+// database. It only reads D1 and R2, and can be thrown away and built from them again at any time.
 
 import { DurableObject } from 'cloudflare:workers'
 import type { Env } from '../config.ts'
@@ -21,7 +21,7 @@ import { packOnce } from './store/packing.ts'
 import { Store } from './store/store.ts'
 
 /** How long a caller waits for a shard to catch up. */
-export const PATIENCE = 5 * SECOND
+const PATIENCE = 5 * SECOND
 // A slice makes up to 200 calls to R2, and an invocation has a limited number.
 const MAX_SLICES = 25
 
@@ -32,6 +32,11 @@ export abstract class IndexShard extends DurableObject<Env> {
   readonly #store = new Store(this.ctx.storage.sql)
   /** The slice that is being fed. Everyone who needs progress waits for the same one. */
   #feeding: Promise<Fed> | undefined
+  /**
+   * The Worker keeps quiet for a while after it wakes a shard, so an alarm that was already set may ring too
+   * early.
+   */
+  #mustRingAgain = false
 
   /** Writes an error to the log. */
   protected abstract report(error: unknown): void
@@ -48,16 +53,24 @@ export abstract class IndexShard extends DurableObject<Env> {
     return (await this.#reach(head)) ? listKeyUses(this.#store, question) : null
   }
 
-  /** Makes the shard catch up soon, with all that a burst of uploads brings. Returns how much of it is built. */
+  /**
+   * Makes the shard catch up soon, with all that a burst of uploads brings. Returns how much of it is built.
+   */
   async wake(shard: number): Promise<number> {
     const { built } = await this.#requireState(shard)
-    if ((await this.ctx.storage.getAlarm()) === null)
-      await this.ctx.storage.setAlarm(Date.now() + 2 * WAKES_EVERY)
+    if ((await this.ctx.storage.getAlarm()) === null) await this.#ringSoon()
+    else this.#mustRingAgain = true
     return built
+  }
+
+  #ringSoon(): Promise<void> {
+    this.#mustRingAgain = false
+    return this.ctx.storage.setAlarm(Date.now() + 2 * WAKES_EVERY)
   }
 
   override async alarm(): Promise<void> {
     try {
+      if (this.#mustRingAgain) await this.#ringSoon()
       const shard = this.#state?.shard
       if (shard !== undefined) await this.#feedWhile(shard, () => true, MINUTE)
     } catch (error) {
@@ -67,7 +80,10 @@ export abstract class IndexShard extends DurableObject<Env> {
     }
   }
 
-  /** Does all that the shard has left to do, or as much as it can while a caller waits. A repair says that it `isWrong`, because a damaged database may not have kept the check's note. */
+  /**
+   * Does all that the shard has left to do, or as much as it can while a caller waits. A repair says that it
+   * `isWrong`, because a damaged database may not have kept the check's note.
+   */
   async reindex({ shard }: Head, isNewest: boolean, isWrong = false): Promise<Fed> {
     if (isWrong || this.#state?.isCondemned) {
       while (this.#feeding) await this.#feeding.catch(() => undefined)

@@ -14,7 +14,9 @@ export type Key = { readonly written: string; readonly unit: Unit | undefined } 
     }
 )
 
-/** The unit into which a column, a facet or an order converts its values. Only square brackets ask for that. */
+/**
+ * The unit into which a column, a facet or an order converts its values. Only square brackets ask for that.
+ */
 export const wantedUnit = ({ written, unit }: Key): Unit | undefined =>
   /\]"?$/.test(written) ? unit : undefined
 

@@ -1,4 +1,5 @@
-// The order of matches. Shards sort by it, the Worker merges their answers by it, and a cursor is a place in it.
+// The order of matches. Shards sort by it, the Worker merges their answers by it, and a cursor is a place in
+// it.
 
 import type { Scale } from './values/scales.ts'
 

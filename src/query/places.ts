@@ -12,7 +12,9 @@ export interface Place {
   readonly unit?: Unit | undefined
 }
 
-/** Starts the name of a field of the item's record. A document's names never hold it, once they are indexed. */
+/**
+ * Starts the name of a field of the item's record. A document's names never hold it, once they are indexed.
+ */
 export const RECORD = '@'
 
 const MAX_NAME_CHARS = 64

@@ -25,7 +25,9 @@ export type Filter = { readonly negated: boolean } & (
   | { readonly kind: 'values'; readonly places: readonly Place[]; readonly comparison?: Comparison }
 )
 
-/** A key whose values are shown, counted or sorted by. With a `unit`, only values that convert into it count. */
+/**
+ * A key whose values are shown, counted or sorted by. With a `unit`, only values that convert into it count.
+ */
 export interface Selector {
   readonly places: readonly Place[]
   readonly unit: Unit | undefined

@@ -26,10 +26,14 @@ export function wordsOf(text: string): string[] {
   return plain.match(WORD) ?? []
 }
 
-/** The folded pieces between the wildcards of a pattern: `gold*` is `['gold', '']`, and `gold` is `['gold']`. */
+/**
+ * The folded pieces between the wildcards of a pattern: `gold*` is `['gold', '']`, and `gold` is `['gold']`.
+ */
 export type Pattern = readonly string[]
 
-/** Takes each piece at the first place where it fits, so the time is linear. A regular expression's is not. */
+/**
+ * Takes each piece at the first place where it fits, so the time is linear. A regular expression's is not.
+ */
 export function fitsPattern(folded: string, pattern: Pattern): boolean {
   const [first = '', last = ''] = [pattern[0], pattern.at(-1)]
   if (pattern.length === 1) return folded === first

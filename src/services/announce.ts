@@ -1,5 +1,5 @@
-// Writes the change feed, which clients read through items/changes.ts, and which feeds the search index. So every
-// batch that changes what a search sees of a complete item must announce it.
+// Writes the change feed, which clients read through items/changes.ts, and which feeds the search index. So
+// every batch that changes what a search sees of a complete item must announce it.
 
 import { type SQL, sql } from 'drizzle-orm'
 import type { Context } from '../context.ts'
@@ -10,7 +10,10 @@ import { run, type Statement } from '../db/statement.ts'
 
 type Cause = (typeof changes.$inferSelect)['cause']
 
-/** Adds an entry for each selected item that is complete at this point of the batch, and then wakes their shards. */
+/**
+ * Adds an entry for each selected item that is complete at this point of the batch, and then wakes their
+ * shards.
+ */
 export function announce({ shards }: Context, cause: Cause, which: SQL | undefined): Statement<void> {
   const now = Date.now()
   const witnesses = sql`(select json_group_array(audience) from (

@@ -15,7 +15,10 @@ function formatFor(timeZone: string): Intl.DateTimeFormat {
   return format
 }
 
-/** Whether the facility has said where it is. With the default, the console and the command use their reader's zone. */
+/**
+ * Whether the facility has said where it is. With the default, the console and the command use their reader's
+ * zone.
+ */
 export const isChosen = (zone: string): boolean => zone !== 'UTC'
 
 export function isTimeZone(name: string): boolean {

@@ -1,7 +1,9 @@
 import { sha256Of } from '../bytes.ts'
 import type { Bucket } from './bucket.ts'
 
-/** A metadata document is in R2, unless release 0.1.0 stored it in its row and the sweep has not moved it yet. */
+/**
+ * A metadata document is in R2, unless release 0.1.0 stored it in its row and the sweep has not moved it yet.
+ */
 export interface StoredDocument {
   readonly objectKey: string | null
   readonly base64: string | null

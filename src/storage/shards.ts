@@ -2,7 +2,7 @@ import { unavailable } from '../problem.ts'
 import { SECOND } from '../time.ts'
 import { MAX_TRIES, pause } from './failures.ts'
 
-// A shard waits for longer than this after it is woken, and so also finds most changes that woke nobody.
+// A shard waits for longer than this after it is woken, and so also finds the changes that woke nobody.
 export const WAKES_EVERY = SECOND
 
 // A shard answers within seconds even while it is built. The platform never ends a call that hangs.
@@ -53,8 +53,8 @@ export class Shards {
   }
 
   /**
-   * Tells a shard that the change feed has news for it, without waiting. A lost call does no harm, because the
-   * shard also catches up before every search.
+   * Tells a shard that the change feed has news for it, without waiting. A lost call does no harm, because
+   * the shard also catches up before every search.
    */
   wake(shard: number): void {
     if (Math.abs(Date.now() - (lastWoken.get(shard) ?? 0)) < WAKES_EVERY) return

@@ -33,6 +33,7 @@ async function showFacets(
   if (wantsJson(command)) printJson(found)
   else if (found.total > 0) console.log(formatFacets(found))
   else note('Nothing found.')
-  // Only a search has hints. They matter with matches too, since a misspelt key that is negated excludes nothing.
+  // Only a search has hints. They matter with matches too, since a misspelt key that is negated excludes
+  // nothing.
   if (q) printHints((await findMatches(api, { q }, 1)).hints)
 }

@@ -73,7 +73,10 @@ function jsonValue({ name, widget, nullable }: Field, { typed, files }: Submitte
   return widget === 'time' ? instantOf(name, text, zone) : text
 }
 
-/** A form sends the zone that it has asked in: the facility's, or the browser's if enhance.js has replaced UTC. */
+/**
+ * A form sends the zone that it has asked in: the facility's, or the browser's if enhance.js has replaced
+ * UTC.
+ */
 export const zoneOf = (typed: Submitted['typed'], facilityZone: string): string =>
   typed.get('_zone')?.[0] || facilityZone
 

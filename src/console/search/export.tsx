@@ -1,4 +1,5 @@
-// The page that offers the matches of a search as a zip, in several parts if there are too many, and their table.
+// The page that offers the matches of a search as a zip, in several parts if there are too many, and their
+// table.
 
 import type { Child } from 'hono/jsx'
 import { exportQuery } from '../../contracts/search/export.ts'

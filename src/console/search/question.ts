@@ -10,7 +10,9 @@ export const question = z.object(searchPageQuery.shape)
 
 export type Question = z.infer<typeof question>
 
-/** Prepares the search, with a column for each of `fields` and for each field that is searched or sorted by. */
+/**
+ * Prepares the search, with a column for each of `fields` and for each field that is searched or sorted by.
+ */
 export function prepare(visit: Visit, asked: Question): Search {
   const conditions = parseQuery(asked.q)
   const sort = parseSort(asked)

@@ -7,7 +7,10 @@ import { MINUTE, toRfc3339 } from '../../time.ts'
 export const toMinute = (instant: number, zone: string): string =>
   toRfc3339(toWallTime(instant, zone)).replace(/:[\d.]+Z$/, '')
 
-/** UTC, UTC+1 or UTC-3:30. It is shorter than the zone's name, and tells the two runs of a repeated hour apart. */
+/**
+ * UTC, UTC+1 or UTC-3:30. It is shorter than the zone's name, and tells the two runs of a repeated hour
+ * apart.
+ */
 export function offsetName(instant: number, zone: string): string {
   const ahead = Math.trunc((toWallTime(instant, zone) - instant) / MINUTE)
   if (ahead === 0) return 'UTC'

@@ -40,15 +40,18 @@ export const aboutShares: Description = {
 }
 
 /**
- * The change feed, which clients and the shards of the search index follow. D1 runs one batch at a time, so `seq`
- * is the order of commits. Entries outlive their item.
+ * The change feed, which clients and the shards of the search index follow. D1 runs one batch at a time, so
+ * `seq` is the order of commits. Entries outlive their item.
  */
 export const changes = sqliteTable(
   'changes',
   {
     seq: integer().primaryKey({ autoIncrement: true }),
     at: integer().notNull(),
-    /** Entries with the cause `index` are only for the shards. A restore writes them, since it changes no item. */
+    /**
+     * Entries with the cause `index` are only for the shards. A restore writes them, since it changes no
+     * item.
+     */
     cause: text({ enum: [...CAUSES, 'index'] }).notNull(),
     itemSeq: integer().notNull(),
     itemId: text().notNull(),

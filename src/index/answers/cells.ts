@@ -6,15 +6,19 @@ import { sizesOf } from '../../query/values/scales.ts'
 import { detached } from '../store/bytes.ts'
 import type { Found, Selection } from './selection.ts'
 
-export const MAX_CELL_VALUES = 100
+const MAX_CELL_VALUES = 100
 const MAX_SHOWN_CHARS = 1000
 // What a value weighs besides its text.
 const VALUE_CHARS = 16
 
-/** An item's values under one key, in the order of its document: as written, or as numbers in the key's unit. */
+/**
+ * An item's values under one key, in the order of its document: as written, or as numbers in the key's unit.
+ */
 export type Cell = readonly (string | number)[]
 
-/** A row of cells for each item. Rows are dropped from the end while they have more than `maxChars` in all. */
+/**
+ * A row of cells for each item. Rows are dropped from the end while they have more than `maxChars` in all.
+ */
 export function cellsOf(
   matches: Selection,
   items: readonly number[],

@@ -5,7 +5,9 @@ import type { Column } from '../store/column.ts'
 
 /** How the matches use the columns that one block has under a key. */
 export interface Usage {
-  /** For each column, how many entries of matches have each value. A value with none may be a hidden item's. */
+  /**
+   * For each column, how many entries of matches have each value. A value with none may be a hidden item's.
+   */
   readonly uses: readonly Uint32Array[]
   /** Whether a match has several of the entries. If none has, each use is an item. */
   readonly hasRepeats: boolean
@@ -51,8 +53,9 @@ export interface Classified {
 }
 
 /**
- * Counts the matches that have a value in each of some classes, such as the bars of a histogram. An item counts
- * once for a class, however many of its values are in it, so a count is what a search for the class would find.
+ * Counts the matches that have a value in each of some classes, such as the bars of a histogram. An item
+ * counts once for a class, however many of its values are in it, so a count is what a search for the class
+ * would find.
  */
 export function countClasses(
   counts: number[],
@@ -70,7 +73,8 @@ export function countClasses(
     }
     return
   }
-  // Chains each item's entries together, from whichever column, so that they can be gone through item by item.
+  // Chains each item's entries together, from whichever column, so that they can be gone through item by
+  // item.
   const entries = columns.reduce((sum, { column }) => sum + column.items.length, 1)
   const [lastOf, earlier, classOf] = [
     new Int32Array(SHARD_ITEMS),

@@ -14,7 +14,9 @@ export interface FindQuestion extends Scope {
   readonly after: Position | undefined
   readonly limit: number
   readonly columns: readonly Selector[]
-  /** About how much text the values may have. To keep to it, the answer may have fewer hits, but at least one. */
+  /**
+   * About how much text the values may have. To keep to it, the answer may have fewer hits, but at least one.
+   */
   readonly maxChars: number
 }
 

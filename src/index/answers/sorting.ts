@@ -1,5 +1,5 @@
-// Finds the first of a shard's matches in the order of a key. It works out from a block's different values which
-// of them can be among the first, and looks only at the items that have those.
+// Finds the first of a shard's matches in the order of a key. It works out from a block's different values
+// which of them can be among the first, and looks only at the items that have those.
 
 import { comparePositions, type Position } from '../../query/order.ts'
 import type { Selector } from '../../query/plan.ts'
@@ -12,8 +12,9 @@ import { usageOf } from './counting.ts'
 import { Leaders } from './leaders.ts'
 import type { Found, Selection } from './selection.ts'
 
-// Longer texts are sorted by their start, because the cursor of a page holds the text and must fit into a URL.
-export const MAX_SORTED_CHARS = 256
+// Longer texts are sorted by their start, because the cursor of a page holds the text and must fit into a
+// URL.
+const MAX_SORTED_CHARS = 256
 
 export interface Order extends Selector {
   readonly isDescending: boolean
@@ -59,7 +60,8 @@ export function sortMatches(
       ...ranksOf(found, toInstant),
       uses: uses[at] as Uint32Array,
     }))
-    // An item with several values stands at the first, so then the uses do not tell how many items stand where.
+    // An item with several values stands at the first, so then the uses do not tell how many items stand
+    // where.
     const contest = hasRepeats ? leaders : foreseen(ranked, leaders.inOrder(), sorting, compare)
     const contends = (scale: Scale, value: number | string): boolean =>
       contest.admits({ seq: BEFORE_TIES, scale, value }) &&
@@ -98,7 +100,10 @@ function ranksOf(
   }
 }
 
-/** The leaders as they will be after this block, but with placeholders for its items. Only their bar is of use. */
+/**
+ * The leaders as they will be after this block, but with placeholders for its items. Only their bar is of
+ * use.
+ */
 function foreseen(
   ranked: readonly Ranked[],
   leading: readonly Position[],

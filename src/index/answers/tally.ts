@@ -1,4 +1,5 @@
-// Counts, in one shard, the values that the matches have under some keys. facets.ts adds up the shards' tallies.
+// Counts, in one shard, the values that the matches have under some keys. facets.ts adds up the shards'
+// tallies.
 
 import type { Selector } from '../../query/plan.ts'
 import { foldCase } from '../../query/text.ts'
@@ -21,7 +22,7 @@ import { firstOf } from './leaders.ts'
 import { type Found, type Scope, Selection } from './selection.ts'
 
 /** Longer text is no label to filter by. It counts as having the key, but is not among the values. */
-export const MAX_TALLIED_CHARS = 200
+const MAX_TALLIED_CHARS = 200
 // Bounds the memory for a key that holds long arrays. Further values still count for the histogram.
 const MAX_TALLIED_VALUES = 100_000
 const MAX_TALLIED_TEXT = 4_000_000

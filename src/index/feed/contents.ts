@@ -37,7 +37,9 @@ export interface Difference {
   readonly parts: readonly Part[]
 }
 
-/** Compares the items at these offsets, and keeps their order. `start` is the number of the item at offset 0. */
+/**
+ * Compares the items at these offsets, and keeps their order. `start` is the number of the item at offset 0.
+ */
 export function differences(
   items: Iterable<number>,
   sources: readonly Source[],

@@ -1,6 +1,6 @@
-// Brings a shard up to date, one slice at a time. A slice comes from the change feed or, while the shard is being
-// built, from a scan of all its items. Either way the items are read as they are now and compared with what the
-// shard holds, so applying a slice twice changes nothing.
+// Brings a shard up to date, one slice at a time. A slice comes from the change feed or, while the shard is
+// being built, from a scan of all its items. Either way the items are read as they are now and compared with
+// what the shard holds, so applying a slice twice changes nothing.
 
 import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'

@@ -13,7 +13,10 @@ export interface State {
   readonly layout: number
   readonly readers: number
   readonly shard: number
-  /** The last entry of the feed that is applied. Null until the first slice of a scan has found the feed's end. */
+  /**
+   * The last entry of the feed that is applied. Null until the first slice of a scan has found the feed's
+   * end.
+   */
   readonly cursor: Cursor | null
   /** The number of the next item to compare with D1, while the shard goes through all of them. */
   readonly scanFrom: number | null

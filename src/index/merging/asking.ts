@@ -6,10 +6,9 @@ import type { Scope } from '../answers/selection.ts'
 import type { Head } from '../feed/source.ts'
 import type { ShardCalls } from '../shard.ts'
 
-/** The most text that the answers to one question should have together. One answer cannot exceed 32 MiB. */
-export const MAX_HELD_CHARS = 4_000_000
-
-/** The index as one request sees it: for one viewer and one query, and no older than when the request began. */
+/**
+ * The index as one request sees it: for one viewer and one query, and no older than when the request began.
+ */
 export interface Index {
   readonly shards: Shards
   /** The newest shard comes first. */

@@ -14,12 +14,14 @@ import {
   type Tally,
   type ValueCount,
 } from '../answers/tally.ts'
-import { ask, type Index, MAX_HELD_CHARS } from './asking.ts'
+import { ask, type Index } from './asking.ts'
 import { dayEdges, numberEdges } from './histogram.ts'
 
-// A shard offers up to this many of its commonest values of a key, and fewer if the answers would be too large.
+// A shard offers up to this many of its commonest values of a key, and fewer if the answers would be too
+// large.
 const MAX_OFFERED = 1000
 const MAX_HELD_VALUES = 100_000
+const MAX_HELD_CHARS = 1_000_000
 
 /** A number is in the facet's unit. A day is written as YYYY-MM-DD. */
 export type FacetValue = number | string
@@ -42,8 +44,8 @@ interface Chart extends ScaleCount {
 }
 
 /**
- * Most keys have few values, and then one question settles all. A shard with too many to list is asked again, for
- * the bars and for the exact counts of the values that lead in all shards together.
+ * Most keys have few values, and then one question settles all. A shard with too many to list is asked again,
+ * for the bars and for the exact counts of the values that lead in all shards together.
  */
 export async function countFacets(
   index: Index,
@@ -109,7 +111,7 @@ export function addUp(tallies: readonly Sum[]): Sum {
 }
 
 /** The unit in which most values on a scale are written. Plain numbers stay plain. */
-export function usualUnit({ scale, units }: ScaleCount): Unit {
+function usualUnit({ scale, units }: ScaleCount): Unit {
   const [[symbol = ''] = []] = [...units].sort(([a, x], [b, y]) => y - x || (a < b ? -1 : 1))
   return scale === NUMBERS || scale === DATES ? { ...TIMES, symbol: '' } : unitOf(symbol)
 }
@@ -150,7 +152,10 @@ function barsOf(chart: Chart | undefined, whole: readonly Tally[], recounted: re
 }
 
 function facetOf({ count, scales, values }: Sum, chart: Chart | undefined, bars: readonly number[]): Facet {
-  /** A value that is not on the chart's scale is given as text, so that nobody takes it to be in the chart's unit. */
+  /**
+   * A value that is not on the chart's scale is given as text, so that nobody takes it to be in the chart's
+   * unit.
+   */
   function shown(scale: Scale, size: number): FacetValue {
     if (scale === DATES) return dayOf(size)
     if (scale === chart?.scale) return fromBaseUnit(size, chart.unit)

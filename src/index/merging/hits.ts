@@ -4,10 +4,13 @@ import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { comparePositions, type Position, positionOf } from '../../query/order.ts'
 import type { FindQuestion, Hit } from '../answers/find.ts'
 import type { Head } from '../feed/source.ts'
-import { ask, type Index, inWaves, MAX_HELD_CHARS } from './asking.ts'
+import { ask, type Index, inWaves } from './asking.ts'
 
 // The most that all the shards' answers hold together. A shard with more matches is asked again.
 const MAX_HELD_HITS = 20_000
+// The text of their values is kept small, because it arrives before the request can wait for memory.
+const MAX_HIT_CHARS = 250_000
+const MIN_SHARD_CHARS = 40_000
 
 export interface Wanted extends Pick<FindQuestion, 'order' | 'after' | 'columns'> {
   /** How many hits the caller expects to take at a time. */
@@ -40,7 +43,13 @@ export async function findHits(
   /** Returns how many matches those shards have in all. */
   async function fill(some: readonly Queue[], sharing = some.length): Promise<number> {
     const limit = Math.min(batch, Math.ceil(MAX_HELD_HITS / sharing))
-    const question = { ...index.scope, order, columns, limit, maxChars: MAX_HELD_CHARS / sharing }
+    const question = {
+      ...index.scope,
+      order,
+      columns,
+      limit,
+      maxChars: Math.max(MIN_SHARD_CHARS, MAX_HIT_CHARS / sharing),
+    }
     const byHead = new Map(some.map((queue) => [queue.head, queue]))
     const answers = await ask(index, [...byHead.keys()], (stub, head) =>
       stub.find(head, { ...question, after: byHead.get(head)?.after }),

@@ -71,7 +71,9 @@ export class ListReader {
     this.#bytes = bytes
   }
 
-  /** Passes over a list, and gives a function that decodes it. The caller must not change what that returns. */
+  /**
+   * Passes over a list, and gives a function that decodes it. The caller must not change what that returns.
+   */
   integers(count: number): () => Integers {
     const form = this.#bytes[this.#at++] ?? 0
     const bytes = this.#take(form < FORM.bytes ? 2 : count * 2 ** (form - FORM.bytes))

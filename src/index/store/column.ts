@@ -84,8 +84,8 @@ export class Column implements Values {
   #folded: string | null | undefined
 
   /**
-   * Leaves out the entries of `dead` items, whose values are now in another block or nowhere. If only a `few` items
-   * matter, it leaves out all the others too.
+   * Leaves out the entries of `dead` items, whose values are now in another block or nowhere. If only a `few`
+   * items matter, it leaves out all the others too.
    */
   constructor({ heading, entries, count, bytes }: StoredColumn, dead: ReadonlySet<number>, few?: Few) {
     const reader = new ListReader(bytes)
@@ -115,7 +115,8 @@ export class Column implements Values {
   mayContain(folded: string): boolean {
     if (this.#folded === undefined) {
       const all = decodeText(this.#text)
-      // Folding can make other text than ASCII many times longer, so a large column of it is not folded whole.
+      // Folding can make other text than ASCII many times longer, so a large column of it is not folded
+      // whole.
       this.#folded =
         all.length === this.#text.length ? all.toLowerCase() : all.length < 1e5 ? foldCase(all) : null
     }

@@ -6,7 +6,9 @@ import { type Block, type Blocks, livePartsOf } from './blocks.ts'
 import { Column, ColumnDraft } from './column.ts'
 import { KEYS, partOf } from './parts.ts'
 
-/** A block of this weight is not merged again. So a merge reads less than twice this, which bounds its memory. */
+/**
+ * A block of this weight is not merged again. So a merge reads less than twice this, which bounds its memory.
+ */
 const FULL_WEIGHT = 6_000_000
 const MAX_OPEN_BLOCKS = 8
 // The values of a deleted item should not stay in storage for long.

@@ -77,8 +77,9 @@ export function layOut(drafts: Iterable<ColumnDraft>): Layout {
 }
 
 /**
- * Many pages make a search read less, but each costs a row whenever the block is written. Small blocks are written
- * again and again, so they get few, and no block gets more than one for every four parts unless its pages are huge.
+ * Many pages make a search read less, but each costs a row whenever the block is written. Small blocks are
+ * written again and again, so they get few, and no block gets more than one for every four parts unless its
+ * pages are huge.
  */
 function pageCountFor(bytes: number, parts: number): number {
   const usual = bytes / 200_000

@@ -33,7 +33,10 @@ export type Holdings = Readonly<
   Record<Part, ReadonlyMap<number, { readonly stamp: string; readonly block: Block }>>
 >
 
-/** About how many bytes a field takes in a block of its own, which has its path twice. Beside others it takes fewer. */
+/**
+ * About how many bytes a field takes in a block of its own, which has its path twice. Beside others it takes
+ * fewer.
+ */
 export const bytesOf = ({ path, written }: Field): number =>
   path.reduce((sum, name) => sum + 2 * storedLength(name), 100 + Buffer.byteLength(written))
 

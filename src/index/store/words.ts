@@ -1,4 +1,5 @@
-// The words of a shard's items, in SQLite's full-text index. It keeps where each word occurs, but not the text.
+// The words of a shard's items, in SQLite's full-text index. It keeps where each word occurs, but not the
+// text.
 
 import type { Phrase } from '../../query/plan.ts'
 import { wordsOf } from '../../query/text.ts'

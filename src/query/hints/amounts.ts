@@ -77,7 +77,9 @@ function respelled(text: string, profile: Profile): string | undefined {
   return /^\d{1,3}(?:,\d{3})+\D*$/.test(text) ? text.replaceAll(',', '') : undefined
 }
 
-/** As `respelled`, for the values of a condition. They may go on after a space, as in `acquired=July 2023`. */
+/**
+ * As `respelled`, for the values of a condition. They may go on after a space, as in `acquired=July 2023`.
+ */
 export function respelling(draft: Draft, one: Compared, profile: Profile): Edit | undefined {
   const values = valuesOf(one)
   const longer = { ...values, end: draft.wordsAfter(one)[0]?.end ?? one.end }

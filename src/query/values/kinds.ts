@@ -9,7 +9,9 @@ export type Kind =
   | { readonly type: 'quantity'; readonly unit: Unit }
   | { readonly type: 'date'; readonly wholeDay: boolean; readonly zoned: boolean }
 
-/** Some different values of one kind. The index keeps them so, and tests each once however many items have it. */
+/**
+ * Some different values of one kind. The index keeps them so, and tests each once however many items have it.
+ */
 export interface Values {
   readonly kind: Kind
   readonly count: number
@@ -24,8 +26,7 @@ export interface Values {
 /** A magnification is a plain number, whether it is written `50000` or `50 kx`. */
 export const TIMES = unitOf('x')
 
-export const finite = (value: number): number =>
-  Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, value))
+const finite = (value: number): number => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, value))
 
 /** Rounded to the digits that a double is sure of, so that `0.2 µm` and `200 nm` give the same number. */
 export function inBaseUnit(amount: Decimal | number, { factor, offset }: Unit): number {

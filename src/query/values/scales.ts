@@ -29,6 +29,9 @@ export function scaleOf(kind: Kind, impliedUnit: Unit | undefined): Scale {
   return kind.type === 'number' ? NUMBERS : kind.type === 'date' ? DATES : TEXTS
 }
 
-/** Each value's place on its scale, where quantities are in their base unit. Dates are left as they are stored. */
+/**
+ * Each value's place on its scale, where quantities are in their base unit. Dates are left as they are
+ * stored.
+ */
 export const sizesOf = ({ kind, numbers }: Values, impliedUnit: Unit | undefined): Float64Array =>
   kind.type === 'number' && impliedUnit ? numbers.map((amount) => inBaseUnit(amount, impliedUnit)) : numbers

@@ -1,4 +1,5 @@
-// Says which values the matches of a search have, under the keys that are asked for or that tell them apart best.
+// Says which values the matches of a search have, under the keys that are asked for or that tell them apart
+// best.
 
 import type { Caller } from '../../auth/caller.ts'
 import { mayReadMetadata } from '../../auth/policy/item-policy.ts'
@@ -15,9 +16,9 @@ import { mergeKeys } from './fields.ts'
 import { openIndex, type Search } from './prepare.ts'
 import { listTerms, MAX_TERMS } from './vocabulary.ts'
 
-export const MAX_CHOSEN_KEYS = 8
+const MAX_CHOSEN_KEYS = 8
 // Keys are chosen by looking at this many of the newest matches, and at this many of their commonest keys.
-export const SAMPLED_ITEMS = 200
+const SAMPLED_ITEMS = 200
 const SAMPLED_KEYS = 500
 const SAMPLED_CHARS = 200_000
 const SAMPLED_VALUE_CHARS = 1_000_000
@@ -109,8 +110,8 @@ async function candidates(
 }
 
 /**
- * High for a key that many items have and that splits them into a few even groups. Nothing for a key that is the
- * same in all, or whose text differs in nearly all, as a file's name does.
+ * High for a key that many items have and that splits them into a few even groups. Nothing for a key that is
+ * the same in all, or whose text differs in nearly all, as a file's name does.
  */
 function scoreOf({ count, scales, values }: Sum): number {
   const uses = values.reduce((sum, value) => sum + value.count, 0)

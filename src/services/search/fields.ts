@@ -5,7 +5,7 @@ import type { Context } from '../../context.ts'
 import type { Page, PageRequest } from '../../db/page.ts'
 import { comparableName, type Value } from '../../formats/field.ts'
 import type { KeysAnswer } from '../../index/answers/keys.ts'
-import { ask, type Index } from '../../index/merging/asking.ts'
+import { ask } from '../../index/merging/asking.ts'
 import { queryKey } from '../../query/places.ts'
 import { openIndex, type Search } from './prepare.ts'
 
@@ -30,14 +30,6 @@ export interface KnownKey {
 export interface KnownKeys {
   readonly keys: KnownKey[]
   readonly complete: boolean
-}
-
-/** The keys in the metadata of all the index's matches. */
-export async function findKeys(index: Index): Promise<KnownKeys> {
-  const maxChars = Math.max(MIN_SHARD_CHARS, MAX_KEYS_CHARS / index.heads.length)
-  return mergeKeys(
-    await ask(index, index.heads, (stub, head) => stub.keys(head, { ...index.scope, maxChars })),
-  )
 }
 
 /** In the order of the alphabet. */
@@ -71,7 +63,10 @@ export async function listKeys(
   query: Search,
   { limit, cursor = '', containing = '' }: PageRequest & { containing?: string | undefined },
 ): Promise<Page<KnownKey> & { complete: boolean }> {
-  const { keys, complete } = await findKeys((await openIndex(ctx, caller, query)).index)
+  const { index } = await openIndex(ctx, caller, query)
+  const maxChars = Math.max(MIN_SHARD_CHARS, MAX_KEYS_CHARS / index.heads.length)
+  const answers = await ask(index, index.heads, (stub, head) => stub.keys(head, { ...index.scope, maxChars }))
+  const { keys, complete } = mergeKeys(answers)
   const wanted = comparableName(containing)
   const later = keys.filter(({ key }) => key > cursor && comparableName(key).includes(wanted))
   return {

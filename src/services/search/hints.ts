@@ -37,7 +37,9 @@ export async function findHints(
   return draft.hints
 }
 
-/** The keys of `fields` and `sort` that the page has no value for. Those of conditions are looked at anyway. */
+/**
+ * The keys of `fields` and `sort` that the page has no value for. Those of conditions are looked at anyway.
+ */
 function emptyColumns({ conditions, columns, sort }: Search, rows: readonly Match[]): Key[] {
   const unfilled = columns.filter((_, at) => !rows.some(({ values }) => values[at]?.length))
   const unsorted = sort && rows.every(({ position }) => isUnsorted(position)) ? [sort.key] : []

@@ -8,8 +8,9 @@ export interface Reindexed {
 }
 
 /**
- * Has every shard of the index catch up, and rebuilds those that are missing or that the check has found wrong.
- * It waits for a few seconds, and the shards then go on by themselves. Safe to run at any time, or twice at once.
+ * Has every shard of the index catch up, and rebuilds those that are missing or that the check has found
+ * wrong. It waits for a few seconds, and the shards then go on by themselves. Safe to run at any time, or
+ * twice at once.
  */
 export async function reindex({ db, shards }: Context, wrong: readonly number[] = []): Promise<Reindexed> {
   const heads = await db.read(FIND_HEADS)

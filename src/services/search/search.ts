@@ -10,11 +10,15 @@ import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { mapped, type Statement, selectRaw, sqlList } from '../../db/statement.ts'
 import { type Cell, charsOf } from '../../index/answers/cells.ts'
 import type { Hit } from '../../index/answers/find.ts'
-import { MAX_HELD_CHARS } from '../../index/merging/asking.ts'
 import { findHits, type Wanted } from '../../index/merging/hits.ts'
+import type { Use } from '../../memory.ts'
 import { type Position, positionOf } from '../../query/order.ts'
 import { D1_CALLS } from '../../storage/budgets.ts'
 import { openIndex, type Search } from './prepare.ts'
+
+const MAX_BATCH_CHARS = 1_000_000
+// Measured: a value is held as it arrived, in the answer's text, and in its bytes.
+const HELD_BYTES_PER_CHAR = 12
 
 export interface Match {
   readonly item: Item
@@ -29,12 +33,15 @@ export interface Matches {
   readonly batches: AsyncGenerator<Match[]>
 }
 
-/** All the complete items that the caller may read and that meet the conditions, in the order of the search. */
+/**
+ * All the complete items that the caller may read and that meet the conditions, in the order of the search.
+ */
 export async function findMatches(
   ctx: Context,
   caller: Caller,
   query: Search,
   wanted: Pick<Wanted, 'after' | 'batch' | 'counted'>,
+  use: Use = 'work',
 ): Promise<Matches> {
   const { index, selectorOf } = await openIndex(ctx, caller, query)
   const order = query.sort && { ...selectorOf(query.sort.key), isDescending: query.sort.isDescending }
@@ -45,7 +52,8 @@ export async function findMatches(
     let chars = 0
     for await (const hit of hits) {
       chars += charsOf(hit.cells)
-      if (taken.push(hit) < wanted.batch && chars < MAX_HELD_CHARS) continue
+      await ctx.memory.hold(use, HELD_BYTES_PER_CHAR * chars)
+      if (taken.push(hit) < wanted.batch && chars < MAX_BATCH_CHARS) continue
       yield await ctx.db.read(withRecords(caller, taken))
       taken = []
       chars = 0
@@ -80,18 +88,23 @@ const MIN_BATCH_ROWS = 2000
 // Measured: a record, its values and its line of text.
 const HELD_ROW_BYTES = 2500
 
-/** For an answer that holds every match. It asks all shards at once, so one that is behind is a 503 at the start. */
+/**
+ * For an answer that holds every match. It asks all shards at once, so one that is behind is a 503 at the
+ * start.
+ */
 export async function allMatches(ctx: Context, caller: Caller, query: Search): Promise<Matches> {
   const mostItems = (await query.heads.get()).length * SHARD_ITEMS
   const batch = Math.max(MIN_BATCH_ROWS, Math.ceil(mostItems / MAX_BATCHES))
-  const matches = await findMatches(ctx, caller, query, { after: undefined, batch, counted: true })
+  const matches = await findMatches(ctx, caller, query, { after: undefined, batch, counted: true }, 'export')
   await ctx.memory.hold('export', Math.min(matches.total ?? 0, batch) * HELD_ROW_BYTES)
   return matches
 }
 
 export interface SearchPage {
   readonly rows: Match[]
-  /** The position of the last row, if more follow. So it never tells of an item that the caller may not see. */
+  /**
+   * The position of the last row, if more follow. So it never tells of an item that the caller may not see.
+   */
   readonly next: Position | undefined
   readonly total: number | undefined
 }
@@ -110,7 +123,7 @@ export async function search(
   const found: Match[] = []
   for await (const batch of batches) {
     found.push(...batch)
-    const isFull = found.length > limit || charsOf(found.flatMap(({ values }) => values)) >= MAX_HELD_CHARS
+    const isFull = found.length > limit || charsOf(found.flatMap(({ values }) => values)) >= MAX_BATCH_CHARS
     const rows = found.slice(0, limit)
     if (isFull) return { rows, next: rows.at(-1)?.position, total }
   }

@@ -2,8 +2,8 @@ import type { ByteStream } from '../../bytes.ts'
 import type { Context } from '../../context.ts'
 
 /**
- * The body for a download that is made while it is sent. A failure cuts the connection before the body's end, so
- * the client cannot take a part for the whole.
+ * The body for a download that is made while it is sent. A failure cuts the connection before the body's end,
+ * so the client cannot take a part for the whole.
  */
 export function send(ctx: Context, source: AsyncIterable<Uint8Array>, length?: number): ByteStream {
   const { readable, writable } =

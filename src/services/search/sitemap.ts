@@ -9,8 +9,8 @@ import { type Statement, selectRaw } from '../../db/statement.ts'
 const PAGE_ITEMS = 10_000
 
 /**
- * The newest public items whose numbers are below `before`. Until the sweep marks it as published, an item whose
- * embargo has ended is in another index.
+ * The newest public items whose numbers are below `before`. Until the sweep marks it as published, an item
+ * whose embargo has ended is in another index.
  */
 function findPublic(before: number, limit: number): Statement<{ seq: number; id: string }[]> {
   const listed = sql`state = 'complete' and seq < ${before} order by seq desc limit ${limit}`

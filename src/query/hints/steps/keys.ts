@@ -16,8 +16,9 @@ const isAbsent = ({ scales }: Profile): boolean => scales.length === 0
 const absence = (key: Key): string => `Nothing that you can read has the key ${key.written}.`
 
 /**
- * Mends keys and kinds. `columns` are the keys of `fields` and `sort`. A mended condition may have a second fault,
- * as `temprature>20C` has, so this returns whether to look again. It skips the conditions that are in `seen`.
+ * Mends keys and kinds. `columns` are the keys of `fields` and `sort`. A mended condition may have a second
+ * fault, as `temprature>20C` has, so this returns whether to look again. It skips the conditions that are in
+ * `seen`.
  */
 export async function mendKeys(
   inquiry: Inquiry,

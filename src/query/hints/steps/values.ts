@@ -40,7 +40,9 @@ export async function mendValues(
   draft.mend(faults)
 }
 
-/** Nothing for a condition that could not be bettered even if it found nothing, so that it costs no question. */
+/**
+ * Nothing for a condition that could not be bettered even if it found nothing, so that it costs no question.
+ */
 function menderOf(
   inquiry: Inquiry,
   one: Simple,

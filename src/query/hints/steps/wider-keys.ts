@@ -1,5 +1,5 @@
-// Notices a key that some vendor happens to have, where a term or a key of the record was more likely meant. Such a
-// condition finds a few items, so nothing else shows that it misses the rest.
+// Notices a key that some vendor happens to have, where a term or a key of the record was more likely meant.
+// Such a condition finds a few items, so nothing else shows that it misses the rest.
 
 import { comparableName } from '../../../formats/field.ts'
 import { recordField } from '../../record-fields.ts'

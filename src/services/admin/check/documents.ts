@@ -18,8 +18,8 @@ interface Row {
 }
 
 /**
- * Checks the hashes of the documents that release 0.1.0 left in D1. Even a check that is not deep does this, because
- * hashing them costs less than reading them.
+ * Checks the hashes of the documents that release 0.1.0 left in D1. Even a check that is not deep does this,
+ * because hashing them costs less than reading them.
  */
 export const checkDocuments: Stage<number> = async ({ db }, after = 0) => {
   const rows = await db.read(

@@ -18,8 +18,8 @@ export const isAwaited = (item: Item): boolean => item.state === 'pending' && it
 export const awaitedItems = (): SQL | undefined => and(eq(items.state, 'pending'), isNotNull(items.sha256))
 
 /**
- * Gives an awaited item its bytes. The item keeps its version, and clients see no new entry in the change feed. If the
- * item has an expiry, it was in the trash when it was backed up, and returns there.
+ * Gives an awaited item its bytes. The item keeps its version, and clients see no new entry in the change
+ * feed. If the item has an expiry, it was in the trash when it was backed up, and returns there.
  */
 export async function fillAwaited(
   ctx: Context,

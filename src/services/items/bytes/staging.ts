@@ -80,8 +80,8 @@ export async function withAllStaged<Result>(
 const forget = prepared((key: SQL) => run(orm.delete(looseObjects).where(eq(looseObjects.key, key))))
 
 /**
- * Use this instead of `keep` in a batch that may find its revisions written by a simultaneous run. The objects
- * that no revision refers to stay loose, and the sweep deletes them.
+ * Use this instead of `keep` in a batch that may find its revisions written by a simultaneous run. The
+ * objects that no revision refers to stay loose, and the sweep deletes them.
  */
 export const keepDocumentsInUse = (staged: readonly Staged[]): Statement<void> =>
   run(sql`delete from ${looseObjects} where key in (select object_key from ${revisions}

@@ -39,7 +39,10 @@ export async function analyseStored(ctx: Context, revision: Stored): Promise<Rea
 // The memory that V8 needs for a field, not counting its text.
 const FIELD_BYTES = 320
 
-/** Waits until there is memory for the reading. Its text is held beside the bytes, at up to two bytes a character. */
+/**
+ * Waits until there is memory for the reading. Its text is held beside the bytes, at up to two bytes a
+ * character.
+ */
 const inTurn = ({ memory }: Context, bytes: Uint8Array, read: () => Reading): Promise<Reading> =>
   memory.keep(read, ({ fields }) => 3 * bytes.length + FIELD_BYTES * fields.length)
 
