@@ -6,7 +6,7 @@
 //   BENCH_STATE=folder        keeps the seeded facilities of `search` for the next run. A shard is seeded again if
 //                             its layout or the readers have a new version, or if you delete SIZE/v3/do there.
 //   BENCH_UPLOADS=200         how many items `storage` uploads, in place of 1,000. Of wide items it uploads 40%.
-//   BENCH_ONLY=regex          runs only the cases of `search`, `storage` and `requests` whose names match
+//   BENCH_ONLY=regex          runs only the cases of `search`, `storage`, `memory` and `requests` whose names match
 //   BENCH_TIME=0.2            multiplies the time for which cases are repeated
 //
 // To add a benchmark, write a `Benchmark` with the parts in bench/harness and name it in `BENCHMARKS`. Explain its

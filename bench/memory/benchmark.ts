@@ -1,5 +1,6 @@
 import type { Call } from '../harness/client.ts'
 import type { Benchmark, Cell } from '../harness/report.ts'
+import { isWanted } from '../harness/settings.ts'
 import { reindex } from '../harness/shards.ts'
 import { LOADS } from './loads.ts'
 import { MOST_HELD_MB, peakOf, weighedSite } from './scales.ts'
@@ -45,7 +46,7 @@ export const memoryBenchmark: Benchmark = async (report) => {
       'Turned away': turnedAway,
     })
   }
-  for (const [name, load] of Object.entries(LOADS)) {
+  for (const [name, load] of Object.entries(LOADS).filter(([name]) => isWanted(name))) {
     const next = await load(site)
     const some = (length: number): Promise<Call[]> => Array.fromAsync({ length }, next)
     await addRow(name, await some(AT_ONCE), await peakDuring(await some(1)))

@@ -78,12 +78,12 @@ export function layOut(drafts: Iterable<ColumnDraft>): Layout {
 
 /**
  * Many pages make a search read less, but each costs a row whenever the block is written. Small blocks are
- * written again and again, so they get few, and no block gets more than one for every four parts unless its
+ * written again and again, so they get few, and no block gets more than one for every 24 parts unless its
  * pages are huge.
  */
 function pageCountFor(bytes: number, parts: number): number {
   const usual = bytes / 200_000
-  return Math.min(MAX_PAGES, Math.ceil(Math.max(usual, Math.min(usual ** 2, parts / 4))))
+  return Math.min(MAX_PAGES, Math.ceil(Math.max(usual, Math.min(usual ** 2, parts / 24))))
 }
 
 function keysColumn(groups: ReadonlyMap<string, KeyGroup>): StoredColumn {
