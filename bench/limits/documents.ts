@@ -60,7 +60,7 @@ const growth = (figures: number[], floor: number): Cell => ({
 /** Reads the document and writes it into an empty shard, which it leaves empty. */
 function index(db: DatabaseSync, bytes: Uint8Array): void {
   const { fields, prose } = readDocument(bytes, undefined)
-  const content = { stamp: '', fields, texts: [...fields.map(({ written }) => written), ...prose] }
+  const content = { stamp: '', fields: [fields], texts: [...fields.map(({ written }) => written), ...prose] }
   db.exec('begin')
   new Store(sqlOn(db)).write([{ item: 0, part: 'document', content }])
   db.exec('rollback')

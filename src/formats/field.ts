@@ -1,4 +1,4 @@
-// What reading a metadata document yields: fields, each with a path and a typed value.
+// What reading a file or a metadata document yields: fields, each with a path and a typed value.
 
 /** A unit as it was written, and how to get from it to the base unit of its dimension. */
 export interface Unit {
@@ -33,15 +33,19 @@ export interface Field {
   readonly value: Value
 }
 
-/** What search sees of a metadata document. */
-export interface Reading {
-  readonly format: 'json' | 'yaml' | 'xml' | 'text' | 'binary'
-  /** The type under which a document that came without one is served, with its charset if it is text. */
-  readonly mediaType: string
+/** What search sees of a file or a metadata document. */
+export interface Contents {
   readonly fields: readonly Field[]
   /** Text that belongs to no field, whose words are searchable all the same. */
   readonly prose: readonly string[]
   readonly warnings: readonly string[]
+}
+
+/** The contents of a metadata document. */
+export interface Reading extends Contents {
+  readonly format: 'json' | 'yaml' | 'xml' | 'text' | 'binary'
+  /** The type under which a document that came without one is served, with its charset if it is text. */
+  readonly mediaType: string
 }
 
 /**

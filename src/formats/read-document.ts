@@ -19,8 +19,8 @@ import { parseText } from './text/parse-text.ts'
 import { parseXml } from './text/xml.ts'
 import { isMeantAsYaml, parseYaml } from './text/yaml.ts'
 
-/** Raise this whenever a stored document would now give other fields, so that it is indexed again. */
-export const READERS_VERSION = 2
+/** Raise this whenever a stored file or document would now give other fields, so that it is indexed again. */
+export const READERS_VERSION = 3
 
 interface Recognised extends Parsed {
   readonly format: Reading['format']
@@ -74,6 +74,14 @@ export function readStoredDocument(
     if (!isRefusal(error)) throw error
     return { ...BINARY, warnings: [error.message] }
   }
+}
+
+/** Parses text from inside a file. Nobody can correct that, so it is read as far as it makes sense. */
+export function parseLeniently(written: string): Parsed {
+  const text = normalised(written)
+  if (evidentSyntax(text) === 'xml') return parseXml(text, true)
+  const { tree, prose } = recognise(text, { plain: true })
+  return { tree, prose }
 }
 
 /**

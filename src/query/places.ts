@@ -10,6 +10,9 @@ export interface Place {
   readonly parents: readonly string[]
   /** The unit of a number that is written there without one. */
   readonly unit?: Unit | undefined
+  /** As in `TermKey`. The words are in the form in which names are compared. */
+  readonly preferred?: boolean | undefined
+  readonly notUnder?: readonly string[] | undefined
 }
 
 /**
@@ -35,6 +38,31 @@ export function placeOf(path: readonly string[], unit?: Unit): Place {
 export const isUnder = (path: readonly string[], { parents }: Place): boolean =>
   parents.length < path.length &&
   parents.every((parent, up) => indexedName(path.at(-2 - up) ?? '') === parent)
+
+/**
+ * What some places say of the field at `path`, whose indexed name is `name`. Undefined if none stands for it.
+ * Where several do, the most exact ones decide. A unit comes from the most exact that has one.
+ */
+export function meaningOf(
+  name: string,
+  path: readonly string[],
+  places: readonly Place[],
+): Pick<Place, 'unit' | 'preferred'> | undefined {
+  const naming = places
+    .filter((place) => place.name === name && (place.parents.length === 0 || isUnder(path, place)))
+    .sort((a, b) => a.parents.length - b.parents.length)
+  const closest = naming.at(-1)
+  if (!closest) return undefined
+  const equals = naming.filter(({ parents }) => parents.length === closest.parents.length)
+  const banned = equals.flatMap(({ notUnder = [] }) => notUnder)
+  const isBanned = (section: string): boolean => banned.some((word) => comparableName(section).includes(word))
+  if (banned.length > 0 && path.slice(0, -1).some(isBanned)) return undefined
+  const withUnit = naming.filter(({ unit }) => unit)
+  return {
+    unit: withUnit.find(({ parents }) => parents.length === withUnit.at(-1)?.parents.length)?.unit,
+    preferred: equals.some(({ preferred }) => preferred),
+  }
+}
 
 /** A path as it can be typed in a query, as in `gun.source_voltage`. */
 export function queryKey(path: readonly string[]): string {

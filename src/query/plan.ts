@@ -1,12 +1,12 @@
 // Turns a parsed query into filters: plain data that tells a shard of the index what to look for.
 
-import type { Unit } from '../formats/field.ts'
+import { comparableName, type Unit } from '../formats/field.ts'
 import { parseValue } from '../formats/values/value.ts'
 import type { Key } from './keys.ts'
 import { indexedName, type Place, placeOf, RECORD } from './places.ts'
 import { badQuery, type Condition, type Operand, type Operator, simpleOnes } from './query.ts'
 import { BYTE, RECORD_FIELDS } from './record-fields.ts'
-import { readTermKey, type TermKey } from './terms.ts'
+import { readTermKey, type TermKey } from './terms/term-key.ts'
 import { foldCase, wordsOf } from './text.ts'
 import type { Comparand, Comparison } from './values/compare.ts'
 import { mayBeLabel } from './values/kinds.ts'
@@ -128,7 +128,15 @@ const isSize = (span: Span): boolean =>
 export function placesOf(key: Key, vocabulary: Vocabulary): Place[] {
   if (key.record) return [{ name: RECORD + key.record, parents: [] }]
   return key.paths.flatMap((path) => {
-    const synonyms = (vocabulary.get(indexedName(path.at(-1) ?? '')) ?? []).map(readTermKey)
-    return [placeOf(path), ...synonyms.map((one) => placeOf([...path.slice(0, -1), ...one.path], one.unit))]
+    const synonyms = (vocabulary.get(indexedName(path.at(-1) ?? '')) ?? []).map((synonym): Place => {
+      const { path: end, unit } = readTermKey(synonym)
+      const { preferred, not_under } = synonym
+      return {
+        ...placeOf([...path.slice(0, -1), ...end], unit),
+        preferred,
+        notUnder: not_under?.map(comparableName),
+      }
+    })
+    return [placeOf(path), ...synonyms]
   })
 }

@@ -33,9 +33,9 @@ export class Bucket {
     return reading(() => this.#r2.list(options))
   }
 
-  /** Given `sha256`, R2 stores the bytes only if what it received has that hash. */
-  put(key: string, bytes: Uint8Array, sha256?: string): Promise<R2Object> {
-    return writing(() => this.#r2.put(key, bytes, sha256 ? { sha256 } : {}))
+  /** Given a `sha256`, R2 stores the bytes only if what it received has that hash. */
+  put(key: string, bytes: Uint8Array, options: R2PutOptions = {}): Promise<R2Object> {
+    return writing(() => this.#r2.put(key, bytes, options))
   }
 
   /** A stream can be read only once, so it gets one try. */

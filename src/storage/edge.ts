@@ -65,5 +65,3 @@ export class EdgeCopies {
 export const tokenCopy = (tokenHash: string): string => `token:${tokenHash}`
 
 export const revocationsCopy = (instrument: string): string => `revocations:${instrument}`
-
-export const drawingCopy = (version: string): string => `drawing:${version}`

@@ -3,7 +3,7 @@
 
 import * as z from 'zod'
 import { termIn } from '../../contracts/search/terms.ts'
-import type { TermKey } from '../../query/terms.ts'
+import type { TermKey } from '../../query/terms/term-key.ts'
 
 export const toLines = (keys: readonly TermKey[]): string =>
   keys.map(({ key, unit }) => (unit || key.includes('=') ? `${key} = ${unit ?? ''}`.trim() : key)).join('\n')

@@ -1,5 +1,5 @@
 import { sqliteTable, text } from 'drizzle-orm/sqlite-core'
-import type { TermKey } from '../../query/terms.ts'
+import type { TermKey } from '../../query/terms/term-key.ts'
 import type { Description } from '../description.ts'
 
 /**

@@ -1,6 +1,6 @@
 // Flattens a parsed document's tree into a list of fields with typed values.
 
-import type { Field, Reading, Unit } from '../field.ts'
+import type { Contents, Field, Unit } from '../field.ts'
 import { unitOf } from '../values/units.ts'
 import { parseValue } from '../values/value.ts'
 import { arrange } from './group-units.ts'
@@ -16,7 +16,23 @@ import {
 import { splitKey } from './key-unit.ts'
 import type { Group, Member, Parsed, Tree } from './tree.ts'
 
-type Contents = Pick<Reading, 'fields' | 'prose' | 'warnings'>
+/** What is indexed of a tree. A document was written to be searched, but a file also holds data. */
+export interface Choice {
+  /** Names it in warnings. */
+  readonly subject: 'document' | 'file'
+  /** For one key. */
+  readonly maxValues: number
+  readonly maxValueChars: number
+  /** Whether to leave out a member, with all that is inside it. */
+  readonly isLeftOut: (name: string) => boolean
+}
+
+const ALL: Choice = {
+  subject: 'document',
+  maxValues: Infinity,
+  maxValueChars: Infinity,
+  isLeftOut: () => false,
+}
 
 /** One path, shared by all of its values. */
 interface Place {
@@ -33,14 +49,14 @@ interface Leaf {
   readonly unit?: Unit | string
 }
 
-const TOO_MANY = `Indexing stopped at ${MAX_FIELDS} fields. The document is kept whole.`
-const TOO_DEEP = `Values nested more than ${MAX_DEPTH} levels deep are not indexed. The document is kept whole.`
-const TOO_LARGE = `Indexing stopped at ${MAX_INDEXED_CHARACTERS} characters of keys and values. The document is kept whole.`
+const TOO_MANY = `Indexing stopped at ${MAX_FIELDS} fields.`
+const TOO_DEEP = `Values nested more than ${MAX_DEPTH} levels deep are not indexed.`
+const TOO_LARGE = `Indexing stopped at ${MAX_INDEXED_CHARACTERS} characters of keys and values.`
 const TOO_LONG = `Names are indexed by their first ${MAX_NAME_LENGTH} characters.`
 
 /** The fields of a parsed document, within the limits of the index. */
-export function contentsOf({ tree, prose = [], warnings = [] }: Parsed): Contents {
-  const walk = new Walk()
+export function contentsOf({ tree, prose = [], warnings = [] }: Parsed, choice = ALL): Contents {
+  const walk = new Walk(choice)
   walk.visit(tree, { path: [], length: 0, inner: new Map(), values: 0 }, 0)
 
   const fields: Field[] = []
@@ -48,7 +64,7 @@ export function contentsOf({ tree, prose = [], warnings = [] }: Parsed): Content
   for (const { place, written, unit } of [...walk.leaves, ...walk.surplus]) {
     characters += place.length + written.length
     if (fields.length === MAX_FIELDS || characters > MAX_INDEXED_CHARACTERS) {
-      walk.warnings.add(fields.length === MAX_FIELDS ? TOO_MANY : TOO_LARGE)
+      walk.warnOfLoss(fields.length === MAX_FIELDS ? TOO_MANY : TOO_LARGE)
       break
     }
     const value = parseValue(written, typeof unit === 'string' ? unitOf(unit) : unit)
@@ -66,13 +82,23 @@ class Walk {
   readonly surplus: Leaf[] = []
   readonly prose = new Set<string>()
   readonly warnings = new Set<string>()
+  readonly #choice: Choice
   #allowance = MAX_INDEXED_CHARACTERS
+
+  constructor(choice: Choice) {
+    this.#choice = choice
+  }
+
+  warnOfLoss(loss: string): void {
+    this.warnings.add(`${loss} The ${this.#choice.subject} is kept whole.`)
+  }
 
   /** `nesting` also counts lists and unwrapped values, which add no name to the path. */
   visit(tree: Tree, place: Place, nesting: number, unit?: Unit | string): void {
+    if (typeof tree === 'string' && tree.length > this.#choice.maxValueChars) return
     if (!this.#spend(typeof tree === 'string' ? tree.length + 1 : 2) || tree === null) return
     if (typeof tree === 'string') this.#keep({ place, written: tidy(tree), unit })
-    else if (nesting > 3 * MAX_DEPTH) this.warnings.add(TOO_DEEP)
+    else if (nesting > 3 * MAX_DEPTH) this.warnOfLoss(TOO_DEEP)
     else if (!Array.isArray(tree)) this.#visitGroup(tree, place, nesting + 1, unit)
     else for (const element of tree) if (!this.#stopped) this.visit(element, place, nesting + 1, unit)
   }
@@ -90,8 +116,8 @@ class Walk {
   }
 
   #visitMember(member: Member, outer: Place, nesting: number): void {
-    if (this.#stopped) return
-    if (outer.path.length === MAX_DEPTH) return void this.warnings.add(TOO_DEEP)
+    if (this.#stopped || this.#choice.isLeftOut(member.name)) return
+    if (outer.path.length === MAX_DEPTH) return void this.warnOfLoss(TOO_DEEP)
     if (member.name.length > MAX_NAME_LENGTH) this.warnings.add(TOO_LONG)
     const { name, unit } = splitKey(tidy(member.name.slice(0, MAX_NAME_LENGTH)))
     const place = outer.inner.get(name) ?? {
@@ -107,12 +133,14 @@ class Walk {
   #keep(leaf: Leaf): void {
     if (leaf.place.path.length === 0) this.prose.add(leaf.written)
     else if (++leaf.place.values <= FAIR_SHARE_OF_VALUES) this.leaves.push(leaf)
+    else if (leaf.place.values > this.#choice.maxValues)
+      this.warnOfLoss(`Only the first ${this.#choice.maxValues} values of a key are indexed.`)
     else if (this.surplus.length <= MAX_FIELDS) this.surplus.push(leaf)
   }
 
   #spend(characters: number): boolean {
     this.#allowance -= characters
-    if (this.#allowance < 0) this.warnings.add(TOO_LARGE)
+    if (this.#allowance < 0) this.warnOfLoss(TOO_LARGE)
     return !this.#stopped
   }
 

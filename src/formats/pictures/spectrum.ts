@@ -1,33 +1,27 @@
+// Finds the curve in a text file.
+
 import { knownUnit } from '../values/units.ts'
-
-export type Point = readonly [x: number, y: number]
-
-export interface Spectrum {
-  readonly points: readonly Point[]
-  /** With the unit, where the file names one. */
-  readonly xLabel: string
-  readonly yLabel: string
-}
+import { type Curve, curveOf, labelled, type Point } from './curve.ts'
 
 type Header = (key: string) => string
 
-// Fewer rows of numbers are more likely settings than a measurement.
-const MIN_POINTS = 8
-const MAX_LABEL_CHARS = 60
 const MAX_LINE_CHARS = 1000
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 
 /** The curve in an EMSA/MAS file, a JCAMP-DX file or two columns of numbers. Undefined for other text. */
-export function readSpectrum(text: string): Spectrum | undefined {
+export function readSpectrum(text: string): Curve | undefined {
   const lines = text.match(/\S[^\r\n]*/g)?.map((line) => line.trimEnd()) ?? []
   const isJcamp = /^##JCAMP-?DX/im.test(text)
   const read = /^#FORMAT\s*:\s*EMSA/i.test(lines[0] ?? '') ? readEmsa : isJcamp ? readJcamp : readColumns
-  const spectrum = read(lines)
-  if (!spectrum || spectrum.points.length < MIN_POINTS) return undefined
-  const { points, xLabel, yLabel } = spectrum
-  // Beyond this the span of an axis could overflow.
-  if (!points.every(([x, y]) => Math.abs(x) < 1e100 && Math.abs(y) < 1e100)) return undefined
-  return { points, xLabel: xLabel.slice(0, MAX_LABEL_CHARS), yLabel: yLabel.slice(0, MAX_LABEL_CHARS) }
+  const { points = [], xLabel = '', yLabel = '' } = read(lines) ?? {}
+  const curve = curveOf(
+    points.map(([, y]) => y),
+    (at) => points[at]?.[0] ?? 0,
+    xLabel,
+    yLabel,
+  )
+  // In text, what is no number shows that the layout was misunderstood.
+  return curve?.points.length === points.length ? curve : undefined
 }
 
 const toNumber = (cell: string): number => (NUMBER.test(cell) ? Number(cell) : Number.NaN)
@@ -35,13 +29,6 @@ const numbersIn = (line: string): number[] => line.match(/[^\s,;]+/g)?.map(toNum
 
 const pairsOf = (values: number[]): Point[] =>
   Array.from({ length: values.length >> 1 }, (_, at) => [values[2 * at] ?? 0, values[2 * at + 1] ?? 0])
-
-function labelled(name: string, unit: string): string {
-  // Some write "Energy (eV)" as the unit.
-  const bare = /\(([^()]+)\)$/.exec(unit)?.[1] ?? unit
-  if (!name || !unit) return name || unit
-  return name.endsWith(')') || name.endsWith(` ${bare}`) ? name : `${name} (${bare})`
-}
 
 /** The keywords before the line that `start` matches, and the lines from there to the next keyword. */
 function sections(lines: string[], start: RegExp, keyword: RegExp): [Header, string[]] {
@@ -55,7 +42,7 @@ function sections(lines: string[], start: RegExp, keyword: RegExp): [Header, str
   return [(key) => header.get(key) ?? '', first < 0 ? [] : lines.slice(first + 1, end < 0 ? undefined : end)]
 }
 
-function readEmsa(lines: string[]): Spectrum {
+function readEmsa(lines: string[]): Curve {
   const [header, data] = sections(lines, /^#SPECTRUM\b/i, /^#(\w+)[^:]*:(.*)/)
   const values = data.flatMap(numbersIn)
   const [offset, step] = [Number(header('OFFSET')), toNumber(header('XPERCHAN'))]
@@ -69,7 +56,7 @@ function readEmsa(lines: string[]): Spectrum {
 }
 
 /** Only plain numbers. The compressed forms hold letters, which become NaN, and so give no plot. */
-function readJcamp(lines: string[]): Spectrum | undefined {
+function readJcamp(lines: string[]): Curve | undefined {
   const bare = lines.map((line) => line.replace(/\$\$.*/, '')).filter(Boolean)
   const [header, data] = sections(bare, /^##XY(DATA|POINTS)\s*=/i, /^##([^=]+)=(.*)/)
   const [xFactor, yFactor] = [Number(header('XFACTOR') || 1), Number(header('YFACTOR') || 1)]
@@ -115,7 +102,7 @@ function pointIn(line: string): Point | undefined {
  * Plots the longest run of rows with two numbers, if that is most of the file. The lines above give the
  * labels.
  */
-function readColumns(lines: string[]): Spectrum | undefined {
+function readColumns(lines: string[]): Curve | undefined {
   let longest = { start: 0, points: [] as Point[] }
   let run = { start: 0, points: [] as Point[] }
   for (const [at, line] of lines.entries()) {

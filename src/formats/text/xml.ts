@@ -3,27 +3,33 @@ import { Malformed, type Member, type Parsed } from '../fields/tree.ts'
 
 // Enough for abbreviations, and too little to make a small document large.
 const MAX_EXPANDED_CHARACTERS = 100_000
+// Each costs the parser an error object. With more than this, the rest is no XML.
+const MAX_MISTAKES = 100
 const PLAIN_ENTITY = /<!ENTITY\s+([^\s%"'<]+)\s+(?:"([^"&<]*)"|'([^'&<]*)')/g
 
 interface Element {
+  readonly name: string
   readonly members: Member[]
   text: string
 }
 
-export function parseXml(text: string): Parsed {
+/** `isLenient` reads on after a mistake, and closes the elements that are open where the text ends. */
+export function parseXml(text: string, isLenient = false): Parsed {
   // Strictly, nothing may precede the declaration, but a blank line there changes no meaning.
   const body = text.trimStart()
   const parser = new SaxesParser({ position: false })
-  const root: Element = { members: [], text: '' }
+  const root: Element = { name: '', members: [], text: '' }
   const open: Element[] = []
   const prose: string[] = []
   const warnings = new Set<string>()
+  let mistakes = 0
   const current = (): Element => open.at(-1) ?? root
   const addText = (more: string): void => {
     current().text += more
   }
 
   parser.on('error', ({ message }) => {
+    if (isLenient && ++mistakes <= MAX_MISTAKES) return
     throw new Malformed(
       message.replace(/\.$/, ''),
       text.length - body.length + Math.max(0, parser.position - 1),
@@ -32,24 +38,29 @@ export function parseXml(text: string): Parsed {
   parser.on('doctype', (doctype) => {
     parser.ENTITIES = entitiesOf(doctype, parser.ENTITIES, warnings)
   })
-  parser.on('opentag', ({ attributes }) => {
+  parser.on('opentag', ({ name: tag, attributes }) => {
     addText(' ')
     const members = Object.entries(attributes)
       .filter(([name]) => !/^xmlns(?::|$)/.test(name))
       .map(([name, tree]) => ({ name: localName(name), tree }))
-    open.push({ members, text: '' })
+    open.push({ name: localName(tag), members, text: '' })
   })
-  parser.on('closetag', ({ name }) => {
-    const { members, text: content } = current()
+  function close(): void {
+    const { name, members, text: content } = current()
     open.pop()
     const own = content.trim()
-    const tree = members.length === 0 ? own : { members, text: own || undefined }
-    current().members.push({ name: localName(name), tree })
-  })
+    current().members.push({ name, tree: members.length === 0 ? own : { members, text: own || undefined } })
+  }
+  parser.on('closetag', close)
   parser.on('text', addText)
   parser.on('cdata', addText)
   parser.on('comment', (comment) => prose.push(comment))
-  parser.write(body).close()
+  try {
+    parser.write(body).close()
+  } catch (error) {
+    if (!isLenient || !(error instanceof Malformed)) throw error
+  }
+  while (open.length > 0) close()
   return { tree: { members: root.members }, prose, warnings: [...warnings] }
 }
 

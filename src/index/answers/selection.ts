@@ -3,7 +3,7 @@
 
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import type { Unit } from '../../formats/field.ts'
-import { isUnder, type Place } from '../../query/places.ts'
+import { meaningOf, type Place } from '../../query/places.ts'
 import type { Filter, Selector } from '../../query/plan.ts'
 import { meeting } from '../../query/values/compare.ts'
 import { scaleOf, scaleOfUnit } from '../../query/values/scales.ts'
@@ -12,7 +12,7 @@ import type { Block } from '../store/blocks.ts'
 import { isCounting } from '../store/bytes.ts'
 import type { Column, Few } from '../store/column.ts'
 import { ACCESS } from '../store/parts.ts'
-import type { Store } from '../store/store.ts'
+import { type Store, sourceAt } from '../store/store.ts'
 
 /** What every question to a shard says. */
 export interface Scope {
@@ -95,19 +95,14 @@ export class Selection {
       places.map(({ name }) => name),
       this.#few(),
     )
-    // Where several keys of a term name one field, the most exact of those with a unit decides.
-    const ranked = places.toSorted(
-      (a, b) => Number(!a.unit) - Number(!b.unit) || b.parents.length - a.parents.length,
-    )
     for (const block of this.#blocks) {
       if (!this.marks.subarray(block.first, block.last + 1).includes(1)) continue
-      yield read(block).flatMap((column) => {
-        const [name, path] = column.heading
-        const place = ranked.find(
-          (one) => one.name === name && (one.parents.length === 0 || isUnder(path, one)),
-        )
-        return place ? [{ column, impliedUnit: place.unit }] : []
+      const found = read(block).flatMap((column) => {
+        const meaning = meaningOf(column.heading[0], column.heading[1], places)
+        return meaning ? [{ column, impliedUnit: meaning.unit, isPreferred: meaning.preferred }] : []
       })
+      leaveOutNamesakes(found)
+      yield found
     }
   }
 
@@ -169,6 +164,25 @@ export class Selection {
   #with(marks: Uint8Array): Selection {
     return new Selection(this.#store, this.#blocks, marks)
   }
+}
+
+/** Where a file or a document has a preferred key, takes its values out of the term's other columns. */
+function leaveOutNamesakes(found: readonly { column: Column; isPreferred: boolean | undefined }[]): void {
+  const { true: preferred = [], false: others = [] } = Object.groupBy(
+    found,
+    ({ isPreferred }) => `${isPreferred === true}`,
+  )
+  if (preferred.length === 0 || others.length === 0) return
+  // A bit for each source of each item.
+  const settled = new Uint8Array(SHARD_ITEMS)
+  for (const { column } of preferred) {
+    const ordinals = column.ordinals()
+    column.items.forEach((item, at) => {
+      settled[item] = (settled[item] as number) | (1 << sourceAt(ordinals[at] as number))
+    })
+  }
+  for (const { column } of others)
+    column.narrow((item, ordinal) => !((settled[item] as number) & (1 << sourceAt(ordinal))))
 }
 
 /** This loop is most of a search's work. It has no branch, since the processor could not foresee one. */

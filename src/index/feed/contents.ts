@@ -80,7 +80,7 @@ export async function fetchDocuments(
 
 export const recordContent = (source: Source): Content => ({
   stamp: stampOf(source, 'record') ?? '',
-  fields: [...recordFields(source), accessField(source, source.audiences)],
+  fields: [[...recordFields(source), accessField(source, source.audiences)]],
   texts: [String(source.name)],
 })
 
@@ -104,7 +104,7 @@ export function documentContent(
   const prose = reading.prose.filter(({ length }) => fits(length))
   return {
     stamp: room < 0 ? stamp + CUT : stamp,
-    fields,
+    fields: [fields],
     texts: [...fields.map(({ written }) => written), ...prose],
   }
 }

@@ -199,7 +199,7 @@ export class Feeder {
       for (const part of difference.parts) {
         const content = this.#contentOf(difference, part, documents)
         changes.push({ item: difference.item, part, content })
-        for (const field of content?.fields ?? []) bytes += bytesOf(field)
+        for (const field of content?.fields.flat() ?? []) bytes += bytesOf(field)
       }
       // A small document can have large fields, since YAML can repeat them.
       if (bytes > MAX_WRITTEN_BYTES) write()

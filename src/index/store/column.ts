@@ -74,10 +74,10 @@ export class Column implements Values {
   readonly kind: Kind
   readonly count: number
   /** Each item's offset in the shard. An item's entries follow each other, in the order of its document. */
-  readonly items: Integers
-  readonly codes: Integers
-  /** Each field's place in its document, which orders the values that an item has in several columns. */
-  readonly ordinals: () => Integers
+  items: Integers
+  codes: Integers
+  /** Each field's place among its item's, which orders the values that an item has in several columns. */
+  ordinals: () => Integers
   readonly numbers: Float64Array
   readonly #text: Uint8Array
   #texts: string[] | undefined
@@ -105,6 +105,17 @@ export class Column implements Values {
     this.ordinals = () => live(ordinals())
     this.numbers = reader.doubles(this.kind.type === 'text' ? 0 : count)
     this.#text = reader.rest()
+  }
+
+  /** Leaves out the entries that are not kept. */
+  narrow(isKept: (item: number, ordinal: number) => boolean): void {
+    const { items, codes } = this
+    const ordinals = this.ordinals()
+    const kept = [...items.keys()].filter((at) => isKept(items[at] as number, ordinals[at] as number))
+    if (kept.length === items.length) return
+    this.items = picked(items, kept)
+    this.codes = picked(codes, kept)
+    this.ordinals = () => picked(ordinals, kept)
   }
 
   texts(): readonly string[] {

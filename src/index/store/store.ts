@@ -1,7 +1,7 @@
 // Writes parts of items into a shard's blocks and words, and says which parts the shard holds.
 
 import type { Field } from '../../formats/field.ts'
-import { storedLength } from '../../formats/fields/index-limits.ts'
+import { MAX_FIELDS, storedLength } from '../../formats/fields/index-limits.ts'
 import { indexedName, RECORD } from '../../query/places.ts'
 import { numberOf } from '../../query/values/kinds.ts'
 import { BLOCK_TABLES, type Block, Blocks, type Sql } from './blocks.ts'
@@ -15,10 +15,14 @@ export const STORE_TABLES = BLOCK_TABLES + WORD_TABLES
 export interface Content {
   /** Changes whenever the rest would. */
   readonly stamp: string
-  readonly fields: readonly Field[]
+  /** A list for each source, such as the document and the file. */
+  readonly fields: readonly (readonly Field[])[]
   /** The texts whose words find the item. */
   readonly texts: readonly string[]
 }
+
+/** Which of an item's sources a field is from. Each source has a range of ordinals to itself. */
+export const sourceAt = (ordinal: number): number => Math.floor(ordinal / MAX_FIELDS)
 
 export interface Change {
   /** The item's offset in the shard. */
@@ -98,15 +102,19 @@ class Drafts {
 
   add(item: number, part: Part, { stamp, fields }: Content): void {
     this.#draft(STAMPS[part], () => [STAMPS[part], [], 't']).add(item, 0, stamp)
-    fields.forEach(({ path, written, value }, ordinal) => {
-      const kind = kindCode(value)
-      const heading = (): Heading => [
-        part === 'record' ? RECORD + path[0] : indexedName(path.at(-1) ?? ''),
-        path,
-        kind,
-      ]
-      this.#draft(JSON.stringify([part, path, kind]), heading).add(item, ordinal, written, numberOf(value))
-    })
+    for (const [source, some] of fields.entries()) {
+      for (const [at, field] of some.entries()) this.#addField(item, part, source * MAX_FIELDS + at, field)
+    }
+  }
+
+  #addField(item: number, part: Part, ordinal: number, { path, written, value }: Field): void {
+    const kind = kindCode(value)
+    const heading = (): Heading => [
+      part === 'record' ? RECORD + path[0] : indexedName(path.at(-1) ?? ''),
+      path,
+      kind,
+    ]
+    this.#draft(JSON.stringify([part, path, kind]), heading).add(item, ordinal, written, numberOf(value))
   }
 
   all(): Iterable<ColumnDraft> {

@@ -3,7 +3,7 @@
 import type { Value } from '../../formats/field.ts'
 import type { Place } from '../places.ts'
 import type { Filter, Setting } from '../plan.ts'
-import type { TermKey } from '../terms.ts'
+import type { TermKey } from '../terms/term-key.ts'
 import type { Scale } from '../values/scales.ts'
 
 /** What the values of one key are like. It has no scales if no item has the key. */

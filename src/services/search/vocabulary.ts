@@ -14,7 +14,8 @@ import { all, mapped, must, orm, run, type Statement, sqlList } from '../../db/s
 import { conflict, notFound } from '../../problem.ts'
 import { indexedName } from '../../query/places.ts'
 import type { Vocabulary } from '../../query/plan.ts'
-import { STANDARD_TERMS, type TermKey } from '../../query/terms.ts'
+import { STANDARD_TERMS } from '../../query/terms/standard.ts'
+import type { TermKey } from '../../query/terms/term-key.ts'
 import type { Saved } from '../edits.ts'
 
 export const MAX_TERMS = 500

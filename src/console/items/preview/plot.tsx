@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Spectrum } from '../../../formats/pictures/spectrum.ts'
+import type { Curve } from '../../../formats/pictures/curve.ts'
 import { scaleOf, thinned } from './scale.ts'
 
 // The curve is drawn on a grid of this size, which is stretched to fit. Labels are placed by percentages
@@ -9,7 +9,7 @@ const RUNS = 1000
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`
 
-export function Plot({ spectrum: { points, xLabel, yLabel } }: { spectrum: Spectrum }): Child {
+export function Plot({ of: { points, xLabel, yLabel } }: { of: Curve }): Child {
   const across = scaleOf(points.map(([x]) => x))
   const up = scaleOf(
     points.map(([, y]) => y),

@@ -4,7 +4,7 @@ import type { Item } from '../../../db/schema/items.ts'
 import type { Picture } from '../../../formats/pictures/picture.ts'
 import { isRefusal } from '../../../problem.ts'
 import { hasBytes } from '../../../services/items/items.ts'
-import { findPicture, findSpectrum, sourceOf } from '../../../services/items/previews.ts'
+import { findView } from '../../../services/items/previews.ts'
 import { counted } from '../../ui/values.tsx'
 import { Plot } from './plot.tsx'
 
@@ -15,9 +15,9 @@ const Figure = ({ caption, children }: { caption: string; children: Child }): Ch
   </figure>
 )
 
-const captionOf = ({ format, pixels, stretched, hasMore }: Picture): string =>
+const captionOf = (format: string, { width, height, bits, stretched, hasMore }: Picture): string =>
   [
-    pixels ? `${pixels.bits}-bit ${format}, ${pixels.width} × ${pixels.height} pixels.` : `${format} image.`,
+    `${bits}-bit ${format}, ${width} × ${height} pixels.`,
     hasMore && 'The first of several images.',
     stretched && 'The contrast is stretched in this preview only.',
   ]
@@ -27,24 +27,20 @@ const captionOf = ({ format, pixels, stretched, hasMore }: Picture): string =>
 /** A card that shows the item's content, or null. The caller must have checked that the item may be read. */
 export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
   if (!hasBytes(item)) return null
-  const source = sourceOf(ctx, item)
   try {
-    const picture = await findPicture(source)
-    if (picture) {
-      const address = `/data/${item.id}/preview`
-      return (
-        <Figure caption={captionOf(picture)}>
-          <a href={address}>
-            <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
-          </a>
-        </Figure>
-      )
-    }
-    const spectrum = await findSpectrum(ctx, source)
-    if (!spectrum) return null
-    return (
-      <Figure caption={`${counted(spectrum.points.length, 'point')}.`}>
-        <Plot spectrum={spectrum} />
+    const found = await findView(ctx, item)
+    if (!found) return null
+    const { format, view } = found
+    const address = `/data/${item.id}/preview`
+    return 'draw' in view ? (
+      <Figure caption={captionOf(format, view)}>
+        <a href={address}>
+          <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
+        </a>
+      </Figure>
+    ) : (
+      <Figure caption={`${counted(view.points.length, 'point')}.`}>
+        <Plot of={view} />
       </Figure>
     )
   } catch (error) {

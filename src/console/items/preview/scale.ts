@@ -1,6 +1,6 @@
 // The arithmetic of a spectrum's plot: its axes, and the choice of points to draw.
 
-import type { Point } from '../../../formats/pictures/spectrum.ts'
+import type { Point } from '../../../formats/pictures/curve.ts'
 
 export interface Scale {
   /** From 0 at one end of the axis to 1 at the other. */

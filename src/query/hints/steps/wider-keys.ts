@@ -3,7 +3,7 @@
 
 import { comparableName } from '../../../formats/field.ts'
 import { recordField } from '../../record-fields.ts'
-import { STANDARD_TERMS } from '../../terms.ts'
+import { STANDARD_TERMS } from '../../terms/standard.ts'
 import type { Draft, Fault, Keyed } from '../draft.ts'
 import { glimpses, type Inquiry } from '../inquiry.ts'
 import { withKey } from './keys.ts'

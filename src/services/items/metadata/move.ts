@@ -48,7 +48,7 @@ function unmovedAfter(last: Revision | undefined): Statement<Revision[]> {
 
 /** R2 checks each copy against the row's hash, so no row gives up its bytes for a bad copy. */
 async function move({ bucket, db }: Context, moves: readonly Move[]): Promise<void> {
-  await Promise.all(moves.map(({ key, bytes, row }) => bucket.put(key, bytes, row.sha256)))
+  await Promise.all(moves.map(({ key, bytes, row }) => bucket.put(key, bytes, { sha256: row.sha256 })))
   await db.commitRepeatable(referToObjects(moves), keepDocumentsInUse(moves))
 }
 

@@ -1,4 +1,4 @@
-import { noPreview } from './source.ts'
+import { unsupported } from '../../source.ts'
 
 export interface Encoding {
   readonly bits: number
@@ -35,7 +35,7 @@ export function rowReader(encoding: Encoding, rowBytes: number): (row: Uint8Arra
   if (format === 1 && bits < 16 && bits !== 8 && predictor === 1) return packedReader(bits, rowBytes)
   const Typed = ARRAYS[`${format}:${bits}`]
   if (!Typed || predictor > 3 || (predictor === 2 && bits === 64)) {
-    throw noPreview('There is no preview for the kind of numbers in this image.')
+    throw unsupported('kind of numbers')
   }
   const size = bits / 8
   const bytes = new Uint8Array(rowBytes)

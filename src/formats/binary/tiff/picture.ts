@@ -1,17 +1,14 @@
 // Draws a TIFF one strip or tile at a time. Existing libraries hold the whole image in memory, or unpack
 // without a limit.
 
-import { Canvas } from './canvas.ts'
-import type { Picture } from './picture.ts'
-import { damaged, MAX_PIECE_BYTES, noPreview, type Source, tooBig } from './source.ts'
-import { rowReader } from './tiff-samples.ts'
-import { readDirectory, type TagName } from './tiff-tags.ts'
-import { inflate, type Unpack, unpackBits, unpackLzw } from './unpack.ts'
+import { Canvas, MAX_PICTURE_SAMPLES, MAX_PICTURE_SIDE } from '../../pictures/canvas.ts'
+import type { Picture } from '../../pictures/picture.ts'
+import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
+import { inflate, type Unpack, unpackBits, unpackLzw } from '../unpack.ts'
+import { rowReader } from './samples.ts'
+import { readDirectory, type TagName } from './tags.ts'
 
-// These bound the CPU time. The first lets 8192 × 8192 in grey pass, or 25 megapixels in colour.
-const MAX_SAMPLES = 80_000_000
 const MAX_PACKED_BYTES = 400_000_000
-const MAX_SIDE = 65_536
 const MAX_SAMPLES_PER_PIXEL = 32
 const MIN_TILE_WIDTH = 16
 
@@ -32,9 +29,8 @@ export async function openTiff(source: Source): Promise<Picture> {
   const [width, height, bits] = [tag('width', 0), tag('height', 0), tag('bits')]
   const photometric = tag('photometric', BLACK_IS_ZERO)
   const unpack = UNPACKERS[tag('compression')]
-  if (!unpack && tag('compression') !== UNCOMPRESSED)
-    throw noPreview('There is no preview for the compression of this image.')
-  if (photometric > PALETTE) throw noPreview('There is no preview for the colour model of this image.')
+  if (!unpack && tag('compression') !== UNCOMPRESSED) throw unsupported('compression')
+  if (photometric > PALETTE) throw unsupported('colour model')
 
   // A block is a tile, or a strip, which is a tile as wide as the image.
   const blockWidth = tag('tileWidth', width)
@@ -52,9 +48,9 @@ export async function openTiff(source: Source): Promise<Picture> {
   if (blockWidth < Math.min(width, MIN_TILE_WIDTH)) throw damaged()
   if (!isWhole || planes * stride < shown || (palette && palette.length !== 3 * 2 ** bits)) throw damaged()
   if (
-    Math.max(width, height, blockWidth) > MAX_SIDE ||
+    Math.max(width, height, blockWidth) > MAX_PICTURE_SIDE ||
     stride > MAX_SAMPLES_PER_PIXEL ||
-    planes * blocksPerPlane * blockWidth * blockHeight * stride > MAX_SAMPLES ||
+    planes * blocksPerPlane * blockWidth * blockHeight * stride > MAX_PICTURE_SAMPLES ||
     (unpack && (rowBytes * blockHeight > MAX_PIECE_BYTES || sum(sizes) > MAX_PACKED_BYTES))
   ) {
     throw tooBig()
@@ -93,11 +89,12 @@ export async function openTiff(source: Source): Promise<Picture> {
     }
   }
 
-  async function draw(): Promise<Uint8Array> {
-    const canvas = new Canvas({ width, height, channels: palette ? 3 : shown })
+  async function draw(maxSide: number): Promise<Canvas> {
+    const shape = { width, height, channels: palette ? 3 : shown } as const
+    const canvas = new Canvas(shape, maxSide, white === undefined ? undefined : [0, white])
     for (let block = 0; block < planes * blocksPerPlane; block++) await drawBlock(canvas, block)
-    return canvas.toPng(white === undefined ? undefined : [0, white])
+    return canvas
   }
 
-  return { format: 'TIFF', pixels: { width, height, bits }, stretched: white === undefined, hasMore, draw }
+  return { width, height, bits, stretched: white === undefined, hasMore, draw }
 }

@@ -1,4 +1,4 @@
-import { damaged, type Source, tooBig } from './source.ts'
+import { damaged, type Source, tooBig } from '../../source.ts'
 
 const TAGS = {
   width: 256,

@@ -1,34 +1,49 @@
-import { Canvas } from './canvas.ts'
-import type { Picture } from './picture.ts'
-import { damaged, MAX_PIECE_BYTES, type Source } from './source.ts'
+import type { Format } from '../format.ts'
+import { Canvas } from '../pictures/canvas.ts'
+import type { Picture } from '../pictures/picture.ts'
+import { PNG_SIGNATURE } from '../pictures/write-png.ts'
+import { damaged, MAX_PIECE_BYTES, type Source, unsupported } from '../source.ts'
 import { inflate } from './unpack.ts'
-import { PNG_SIGNATURE } from './write-png.ts'
 
 const SAMPLES_BY_COLOUR_TYPE: Readonly<Record<number, number>> = { 0: 1, 2: 3, 4: 2, 6: 4 }
 const MAX_SIDE = 65_536
 
-export const isPng = (head: Buffer): boolean => PNG_SIGNATURE.equals(head.subarray(0, 8))
+export const png: Format = {
+  name: 'PNG',
+  recognise: (head) => PNG_SIGNATURE.equals(head.subarray(0, 8)),
+  async read(source, found) {
+    const { width, height } = await openPng(source)
+    found.add('ImageWidth', width)
+    found.add('ImageHeight', height)
+  },
+  view: openPng,
+}
 
 /** A browser shows any PNG, but one from a 16-bit detector comes out nearly black, so that is redrawn. */
-export async function openPng(source: Source): Promise<Picture> {
+async function openPng(source: Source): Promise<Picture> {
   const header = await source.read(16, 13)
   const pixels = { width: header.readUInt32BE(0), height: header.readUInt32BE(4), bits: header.readUInt8(8) }
   const { width, height, bits } = pixels
   if (width * height === 0) throw damaged()
   const samples = SAMPLES_BY_COLOUR_TYPE[header.readUInt8(9)]
   const isInterlaced = header.readUInt8(12) !== 0
-  if (bits !== 16 || !samples || isInterlaced) return { format: 'PNG', pixels }
+  const asItIs = {
+    ...pixels,
+    shownAs: 'image/png',
+    draw: () => Promise.reject(unsupported('layout')),
+  } as const
+  if (bits !== 16 || !samples || isInterlaced) return asItIs
   const pixelBytes = 2 * samples
   const rowBytes = 1 + width * pixelBytes
   if (Math.max(source.size, height * rowBytes) > MAX_PIECE_BYTES || Math.max(width, height) > MAX_SIDE) {
-    return { format: 'PNG', pixels }
+    return asItIs
   }
 
-  async function draw(): Promise<Uint8Array> {
-    const rows = inflate(imageData(await source.read(0, source.size)), height * rowBytes)
+  async function draw(maxSide: number): Promise<Canvas> {
+    const rows = inflate(imageData(Buffer.from(await source.read(0, source.size))), height * rowBytes)
     if (rows.length < height * rowBytes) throw damaged()
     const channels = pixelBytes < 6 ? 1 : 3
-    const canvas = new Canvas({ width, height, channels })
+    const canvas = new Canvas({ width, height, channels }, maxSide)
     let above: Uint8Array = new Uint8Array(rowBytes)
     for (let y = 0; y < height; y++) {
       const row = rows.subarray(y * rowBytes + 1, (y + 1) * rowBytes)
@@ -39,10 +54,10 @@ export async function openPng(source: Source): Promise<Picture> {
       }
       above = row
     }
-    return canvas.toPng()
+    return canvas
   }
 
-  return { format: 'PNG', pixels, stretched: true, draw }
+  return { ...pixels, stretched: true, draw }
 }
 
 /** Joins the IDAT chunks in place, which spares a copy of the file. */

@@ -1,7 +1,8 @@
-// Decompresses image data in the Deflate, PackBits and LZW formats.
+// Decompresses data in the Deflate, PackBits and LZW formats.
 
 import { inflateSync } from 'node:zlib'
-import { damaged } from './source.ts'
+import { Gunzip, Inflate, Unzlib } from 'fflate'
+import { damaged, MAX_PIECE_BYTES, type Source, tooBig } from '../source.ts'
 
 /** Gives at most `size` bytes, however many the input would make. */
 export type Unpack = (packed: Uint8Array, size: number) => Uint8Array
@@ -13,6 +14,38 @@ export const inflate: Unpack = (packed, size) => {
   } catch {
     throw damaged()
   }
+}
+
+const INFLATERS = { raw: Inflate, zlib: Unzlib, gzip: Gunzip }
+// Deflate packs at most about a thousand bytes into one, so a piece overshoots by 4 MB at worst.
+const PACKED_PIECE_BYTES = 4096
+
+/**
+ * The first `wanted` bytes of the Deflate stream that `packed` starts with, or all of them if it has fewer. It
+ * reads and unpacks little more than that, and takes it from the budget.
+ */
+export async function inflateStart(
+  packed: Source,
+  wrapper: keyof typeof INFLATERS,
+  wanted: number,
+): Promise<Buffer> {
+  if (wanted > MAX_PIECE_BYTES) throw tooBig()
+  const pieces: Uint8Array[] = []
+  let size = 0
+  const inflater = new INFLATERS[wrapper]((piece) => {
+    pieces.push(piece)
+    size += piece.length
+  })
+  for (let at = 0; at < packed.size && size < wanted; at += PACKED_PIECE_BYTES) {
+    const [piece, before] = [await packed.readUpTo(at, PACKED_PIECE_BYTES), size]
+    try {
+      inflater.push(piece)
+    } catch {
+      throw damaged()
+    }
+    packed.spend('unpacked', size - before)
+  }
+  return Buffer.concat(pieces, Math.min(size, wanted))
 }
 
 export const unpackBits: Unpack = (packed, size) => {

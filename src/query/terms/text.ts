@@ -1,29 +1,8 @@
-// The vocabulary: a term, such as `beam_voltage`, stands for the keys that different vendors use for it.
+// What text files and sidecars call the standard terms.
 
-import type { Unit } from '../formats/field.ts'
-import { splitKey } from '../formats/fields/key-unit.ts'
-import { unitOf } from '../formats/values/units.ts'
+import { type Dialect, inUnit, plain } from './term-key.ts'
 
-/** A vendor's key for a term. `unit` is that of a number which is written without one. */
-export interface TermKey {
-  readonly key: string
-  readonly unit?: string | undefined
-}
-
-/**
- * A key may be copied from a vendor's file, as in `Acc. Voltage (kV)`, so its unit is split off in the same
- * way.
- */
-export function readTermKey({ key, unit }: TermKey): { path: string[]; unit: Unit | undefined } {
-  const split = splitKey(key)
-  return { path: split.name.split(/\.(?=\S)/), unit: unit === undefined ? split.unit : unitOf(unit) }
-}
-
-const plain = (...keys: string[]): TermKey[] => keys.map((key) => ({ key }))
-const inUnit = (unit: string, ...keys: string[]): TermKey[] => keys.map((key) => ({ key, unit }))
-
-/** What a facility starts with. A key has a unit here only if every vendor who uses it means that unit. */
-export const STANDARD_TERMS: Readonly<Record<string, readonly TermKey[]>> = {
+export const TEXT: Dialect = {
   beam_voltage: [
     ...plain('AcceleratingVoltage', 'AccelerationVoltage', 'AccVoltage', 'HighTension', 'EHT', 'HV'),
     ...inUnit('kV', 'CM_ACCEL_VOLT', 'BEAMKV', 'ClassInstance.PrimaryEnergy', 'FrameSet.Voltage'),

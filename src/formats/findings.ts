@@ -1,0 +1,107 @@
+// Collects the settings that a reader finds in a file, so that they survive if the reader has to stop.
+
+import { decodeText } from './decode.ts'
+import type { Group, Member, Parsed, Tree } from './fields/tree.ts'
+import { isGroup } from './fields/tree.ts'
+import { parseLeniently } from './read-document.ts'
+import { type Source, tooBig } from './source.ts'
+
+/** A longer list is data rather than a setting. */
+export const MAX_LIST_VALUES = 16
+/** A longer value is a blob, a script or a table, which nobody looks for by its key. */
+export const MAX_VALUE_CHARS = 2000
+
+type Scalar = string | number | bigint | boolean | Date
+
+/** Nothing is added for undefined, or for a number or date that is not finite. */
+export type Setting = Scalar | readonly Scalar[] | undefined
+
+/** What belongs to the whole file. */
+interface Notes {
+  readonly prose: string[]
+  readonly warnings: Set<string>
+}
+
+/** One group of settings. */
+export class Findings {
+  readonly #members: Member[] = []
+  readonly #source: Source
+  readonly #notes: Notes
+
+  constructor(source: Source, notes: Notes = { prose: [], warnings: new Set() }) {
+    this.#source = source
+    this.#notes = notes
+  }
+
+  /** `unit` is the one that the format prescribes, or that the file gives elsewhere. A `Date` is an instant. */
+  add(name: string, setting: Setting, unit?: string): void {
+    const values =
+      setting === undefined ? [] : typeof setting === 'object' && 'length' in setting ? setting : [setting]
+    if (values.length > MAX_LIST_VALUES) return
+    this.#source.spend('steps', 1 + values.length)
+    const tree = values.flatMap((value) => textOf(value) ?? [])
+    if (tree.length > 0)
+      this.#members.push({
+        name,
+        tree: tree.length === 1 ? (tree[0] as string) : tree,
+        unit: unit || undefined,
+      })
+  }
+
+  /** Starts a group inside this one. A second group of the same name gives the same keys more values. */
+  group(name: string): Findings {
+    this.#source.spend('steps', 1)
+    const inner = new Findings(this.#source, this.#notes)
+    this.#members.push({ name, tree: { members: inner.#members } })
+    return inner
+  }
+
+  /**
+   * Adds what the general readers find in text, XML or JSON from inside the file. Bytes may be in any usual
+   * encoding. Returns what was found, so that the reader can look a value up.
+   */
+  embed(content: string | Uint8Array, parse: (text: string) => Parsed = parseLeniently): Tree {
+    const room = Math.min(content.length, this.#source.left.text)
+    this.#source.spend('text', room)
+    const text =
+      typeof content === 'string' ? content.slice(0, room) : decodeText(content.subarray(0, room)).text
+    const isCut = room < content.length
+    // Half a line could be read as a wrong value.
+    const whole = isCut ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('>')) + 1) : text
+    const { tree, prose = [], warnings = [] } = parse(whole)
+    for (const part of Array.isArray(tree) ? tree : [tree]) {
+      if (isGroup(part)) for (const member of part.members) this.#members.push(member)
+    }
+    for (const line of prose) this.mention(line)
+    for (const warning of warnings) this.warn(warning)
+    if (isCut) throw tooBig()
+    return tree
+  }
+
+  /** Text that has no key. Its words find the file. */
+  mention(text: string): void {
+    this.#notes.prose.push(text)
+  }
+
+  /** A whole sentence that tells users what was left out, and why. */
+  warn(warning: string): void {
+    this.#notes.warnings.add(warning)
+  }
+
+  get parsed(): Required<Parsed> & { readonly tree: Group } {
+    return { tree: { members: this.#members }, prose: this.#notes.prose, warnings: [...this.#notes.warnings] }
+  }
+}
+
+function textOf(value: Scalar): string | undefined {
+  if (value instanceof Date) return Number.isFinite(value.getTime()) ? value.toISOString() : undefined
+  if (typeof value === 'number') return Number.isFinite(value) ? String(value) : undefined
+  return String(value)
+}
+
+/** A product or quotient without the noise in its last digits, so that 0.1 × 3 is found by `=0.3`. */
+export const rounded = (value: number): number => Number(value.toPrecision(7))
+
+/** For a time that the file gives without its zone. `milliseconds` are counted as if it were in UTC. */
+export const wallTime = (milliseconds: number): string | undefined =>
+  textOf(new Date(milliseconds))?.replace(/(\.000)?Z$/, '')

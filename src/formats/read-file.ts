@@ -1,0 +1,62 @@
+// The entry to the readers of an item's own bytes. The content decides the format, never the name.
+
+import type { Contents } from './field.ts'
+import { contentsOf } from './fields/fields.ts'
+import { FAIR_SHARE_OF_VALUES } from './fields/index-limits.ts'
+import { Findings, MAX_VALUE_CHARS } from './findings.ts'
+import type { Format } from './format.ts'
+import { FORMATS } from './registry.ts'
+import { damaged, type Source, Unreadable } from './source.ts'
+
+/** What search sees of a file. */
+export interface FileReading extends Contents {
+  /** The format's name, or null if it is unknown. */
+  readonly format: string | null
+}
+
+const EMPTY = 'The file is empty, so it has no settings.'
+const UNKNOWN =
+  'Matisse does not know the format of this file. It is kept whole, but its settings cannot be searched.'
+
+// Whoever may read an item could otherwise list these across all items, and they never describe a measurement.
+const PERSONAL = /^(?:patient|gps)/i
+
+export async function formatOf(source: Source): Promise<Format | undefined> {
+  const head = await source.head()
+  return FORMATS.find(({ recognise }) => recognise(head, source.size))
+}
+
+/** The reason to give users for an error that a file can cause, and undefined for any other error. */
+export const reasonFor = (error: unknown): string | undefined =>
+  error instanceof Unreadable ? error.message : error instanceof RangeError ? damaged().message : undefined
+
+/** Whatever the file holds, this ends in fields or a warning. It throws only if storage fails, or on a bug. */
+export async function readFile(source: Source): Promise<FileReading> {
+  const format = source.size > 0 ? await formatOf(source) : undefined
+  if (!format) return { format: null, fields: [], prose: [], warnings: [source.size > 0 ? UNKNOWN : EMPTY] }
+
+  const found = new Findings(source)
+  let stop: string | undefined
+  try {
+    await format.read(source, found)
+  } catch (error) {
+    stop = reasonFor(error)
+    if (stop === undefined) throw error
+  }
+  const { fields, prose, warnings } = contentsOf(found.parsed, {
+    subject: 'file',
+    maxValues: FAIR_SHARE_OF_VALUES,
+    isLeftOut: (name) => PERSONAL.test(name),
+    maxValueChars: MAX_VALUE_CHARS,
+  })
+  const outcome = outcomeOf(format, fields.length > 0, stop)
+  return { format: format.name, fields, prose, warnings: outcome ? [outcome, ...warnings] : warnings }
+}
+
+function outcomeOf({ name }: Format, hasFields: boolean, stop: string | undefined): string | undefined {
+  if (stop === undefined)
+    return hasFields ? undefined : `No settings were found in this ${name} file. It is kept whole.`
+  return hasFields
+    ? `Only some settings of this ${name} file were read, because ${stop}. It is kept whole.`
+    : `The settings of this ${name} file could not be read, because ${stop}. It is kept whole.`
+}

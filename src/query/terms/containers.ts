@@ -1,0 +1,3 @@
+import type { Dialect } from './term-key.ts'
+
+export const CONTAINERS: Dialect = {}
