@@ -62,7 +62,7 @@ function index(db: DatabaseSync, bytes: Uint8Array): void {
   const { fields, prose } = readDocument(bytes, undefined)
   const content = { stamp: '', fields: [fields], texts: [...fields.map(({ written }) => written), ...prose] }
   db.exec('begin')
-  new Store(sqlOn(db)).write([{ item: 0, part: 'document', content }])
+  new Store(sqlOn(db)).write([{ item: 0, part: 'metadata', content }])
   db.exec('rollback')
 }
 

@@ -14,6 +14,8 @@ export interface Item {
   owner: string
   service: string | null
   created_at: string
+  /** What the facility found inside the file. Only the answer to an upload in one request has it. */
+  file?: { fields: number; warnings: string[] }
 }
 
 /** Removes the secret from a link, so that the link can be shown in a message. */

@@ -2,6 +2,7 @@
 
 import { buffer } from 'node:stream/consumers'
 import { fitsAsMetadata, mayDescribeItself } from '../../src/shared/pairing.ts'
+import type { Item } from '../client/answers.ts'
 import { path } from '../client/api.ts'
 import { hasCode, hasStatus } from '../client/errors.ts'
 import { retrying } from '../client/retrying.ts'
@@ -12,6 +13,7 @@ import type { Source } from './scan.ts'
 // If a spectrum is too large to be a metadata document, this much of its start is used. It holds the
 // settings.
 const HEAD_BYTES = 64 * 1024
+const MAX_RELAYED_WARNINGS = 3
 
 export interface Document {
   readonly source: Source
@@ -55,30 +57,56 @@ function wholeLines(bytes: Buffer): Buffer {
   return bytes.subarray(0, inUtf16Character ? end + 1 : end)
 }
 
-/** Makes `document` the item's metadata. One that breaks its format is kept as plain text. */
+/** Makes `document` the item's metadata, and returns the server's warnings. One that breaks its format is kept as plain text. */
 export async function attach(
   channel: Channel,
   item: string,
   { source, bytes, own, fresh }: Document,
-): Promise<void> {
-  async function put(type: string | undefined): Promise<void> {
+): Promise<string[]> {
+  async function put(type: string | undefined): Promise<string[]> {
     // A file's own text is in the item anyway, so it must not replace a sidecar or a user's later edit.
     const headers = { ...(type && { 'content-type': type }), ...(own && { 'if-none-match': '*' }) }
     const query = { once: fresh ? undefined : 'true' }
-    const request = (): Promise<unknown> =>
+    const request = (): Promise<{ warnings: string[] }> =>
       channel.api.json('PUT', path`/data/${item}/metadata`, { query, headers, body: bytes })
-    await retrying(request, channel.retry).catch((error: unknown) => {
-      if (!hasStatus(error, 412)) throw error
-    })
+    try {
+      return (await retrying(request, channel.retry)).warnings
+    } catch (error) {
+      if (hasStatus(error, 412)) return []
+      throw error
+    }
   }
 
   try {
     // The server knows the other formats by their content, but most YAML looks like any list of keys.
-    await put(/\.ya?ml$/i.test(source.name) ? 'application/yaml' : undefined)
+    return await put(/\.ya?ml$/i.test(source.name) ? 'application/yaml' : undefined)
   } catch (error) {
     if (!hasCode(error, 'bad_metadata')) throw error
     await put('text/plain')
     if (bytes.length === source.size)
       channel.onWarning(`${source.name} is kept as plain text. ${error.message}`)
+    return []
   }
+}
+
+/** Tells the user why a file or a sidecar cannot be searched in full. */
+export function relayWarnings(
+  channel: Channel,
+  item: string,
+  { name }: Source,
+  warnings: readonly string[],
+): void {
+  for (const warning of warnings.slice(0, MAX_RELAYED_WARNINGS)) channel.onWarning(`${name}: ${warning}`)
+  if (warnings.length > MAX_RELAYED_WARNINGS)
+    channel.onWarning(`${name}: matisse meta fields ${item} lists more warnings.`)
+}
+
+/**
+ * The warnings about the file of an item that was just filled. A resumable upload is answered without them, so
+ * they are asked for. That may fail, as it does for a key that may not read.
+ */
+export async function warningsOf({ api }: Channel, { id, file }: Item): Promise<string[]> {
+  const found =
+    file ?? (await api.get<{ warnings: string[] }>(path`/data/${id}/metadata/fields`).catch(() => undefined))
+  return found?.warnings ?? []
 }

@@ -10,7 +10,7 @@ import { ApiError, hasCode, hasStatus, isOverRequestLimit, isTransient } from '.
 import { retrying } from '../client/retrying.ts'
 import { CommandError } from '../errors.ts'
 import type { Channel } from './channel.ts'
-import { attach, type Document, readOwnText } from './documents.ts'
+import { attach, type Document, readOwnText, relayWarnings, warningsOf } from './documents.ts'
 import { counted, read, sha256Of } from './read.ts'
 import { type Declared, sendResumably } from './resumable.ts'
 import type { Source } from './scan.ts'
@@ -46,11 +46,13 @@ export async function store(channel: Channel, offer: Offer): Promise<Stored> {
   const sent = item.state === 'pending'
   // The metadata goes before the bytes, so that a pipeline never sees the item without it.
   const document = sidecar ?? (sent ? await readOwnText(source) : undefined)
-  const described = document !== undefined && (await describe(channel, item.id, document, offer))
+  const described = document !== undefined && (await describe(channel, item.id, document, offer, sent))
   if (sent) item = await send(channel, item, offer)
   if (item.state !== 'complete' || item.sha256 !== sha256 || item.size !== source.size) {
     throw new CommandError(`The item ${item.id} does not have the checksum of this file. Keep the file.`)
   }
+  // A file that has a document needs no settings of its own.
+  if (sent && !described) relayWarnings(channel, item.id, source, await warningsOf(channel, item))
   if (sent && hasSidecarName(source.name) && source.size > MAX_METADATA_BYTES) {
     channel.onWarning(`${source.name} is over 1 MiB, too large for a sidecar, and is an item of its own.`)
   }
@@ -59,16 +61,18 @@ export async function store(channel: Channel, offer: Offer): Promise<Stored> {
 
 /**
  * Attaches a document, and returns whether it could. A sidecar refused even as text becomes an item of its
- * own.
+ * own. Warnings are passed on if the document `isNews`.
  */
 export async function describe(
   channel: Channel,
   id: string,
   document: Document,
   offer: Offer,
+  isNews = true,
 ): Promise<boolean> {
   try {
-    await attach(channel, id, document)
+    const warnings = await attach(channel, id, document)
+    if (isNews) relayWarnings(channel, id, document.source, warnings)
     return true
   } catch (error) {
     if (!(error instanceof ApiError) || isTransient(error) || [401, 404, 507].includes(error.status))

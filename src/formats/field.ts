@@ -33,6 +33,9 @@ export interface Field {
   readonly value: Value
 }
 
+/** Where an item's fields come from, in the order in which they are listed. */
+export const SOURCES = ['document', 'file'] as const
+
 /** What search sees of a file or a metadata document. */
 export interface Contents {
   readonly fields: readonly Field[]

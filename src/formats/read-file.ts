@@ -12,6 +12,8 @@ import { damaged, type Source, Unreadable } from './source.ts'
 export interface FileReading extends Contents {
   /** The format's name, or null if it is unknown. */
   readonly format: string | null
+  /** Whether damage or the budget stopped the reader. */
+  readonly wasStopped: boolean
 }
 
 const EMPTY = 'The file is empty, so it has no settings.'
@@ -30,18 +32,32 @@ export async function formatOf(source: Source): Promise<Format | undefined> {
 export const reasonFor = (error: unknown): string | undefined =>
   error instanceof Unreadable ? error.message : error instanceof RangeError ? damaged().message : undefined
 
-/** Whatever the file holds, this ends in fields or a warning. It throws only if storage fails, or on a bug. */
-export async function readFile(source: Source): Promise<FileReading> {
+function rethrow(error: unknown): never {
+  throw error
+}
+
+/** Whatever the file holds, this ends in fields or a warning. `report` is told of a bug in a reader. */
+export async function readFile(
+  source: Source,
+  report: (error: unknown) => void = rethrow,
+): Promise<FileReading> {
   const format = source.size > 0 ? await formatOf(source) : undefined
-  if (!format) return { format: null, fields: [], prose: [], warnings: [source.size > 0 ? UNKNOWN : EMPTY] }
+  if (!format)
+    return {
+      format: null,
+      wasStopped: false,
+      fields: [],
+      prose: [],
+      warnings: [source.size > 0 ? UNKNOWN : EMPTY],
+    }
 
   const found = new Findings(source)
   let stop: string | undefined
   try {
     await format.read(source, found)
   } catch (error) {
-    stop = reasonFor(error)
-    if (stop === undefined) throw error
+    if (!reasonFor(error)) report(error)
+    stop = reasonFor(error) ?? damaged().message
   }
   const { fields, prose, warnings } = contentsOf(found.parsed, {
     subject: 'file',
@@ -50,7 +66,13 @@ export async function readFile(source: Source): Promise<FileReading> {
     maxValueChars: MAX_VALUE_CHARS,
   })
   const outcome = outcomeOf(format, fields.length > 0, stop)
-  return { format: format.name, fields, prose, warnings: outcome ? [outcome, ...warnings] : warnings }
+  return {
+    format: format.name,
+    wasStopped: stop !== undefined,
+    fields,
+    prose,
+    warnings: outcome ? [outcome, ...warnings] : warnings,
+  }
 }
 
 function outcomeOf({ name }: Format, hasFields: boolean, stop: string | undefined): string | undefined {

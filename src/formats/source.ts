@@ -59,6 +59,13 @@ const MAX_KEPT_BYTES = 6 * MIB
 
 type Fetch = (offset: number, length: number) => Promise<Uint8Array>
 
+export interface StoredFile {
+  readonly size: number
+  readonly fetch: Fetch
+  /** The start of the file, if the caller has it already. */
+  readonly head?: Uint8Array | undefined
+}
+
 export const bufferOf = (bytes: Uint8Array): Buffer =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 
@@ -79,11 +86,27 @@ export class Source {
     this.#get = get
   }
 
-  /** `head` is the start of the file, if the caller has it already. */
   static open(size: number, fetch: Fetch, budget: Readonly<Budget>, head?: Uint8Array): Source {
     const left = { ...budget }
     const windows = new Windows(size, fetch, left, head)
     return new Source(size, left, (offset, length) => windows.get(offset, length))
+  }
+
+  /** If storage fails, this throws that error, even if a reader took it for damage and went on. */
+  static async using<Result>(
+    { size, fetch, head }: StoredFile,
+    budget: Readonly<Budget>,
+    work: (source: Source) => Promise<Result>,
+  ): Promise<Result> {
+    const failures: unknown[] = []
+    const watched: Fetch = (offset, length) =>
+      fetch(offset, length).catch((error: unknown) => {
+        failures.push(error)
+        throw damaged()
+      })
+    return work(Source.open(size, watched, budget, head)).finally(() => {
+      if (failures.length > 0) throw failures[0]
+    })
   }
 
   /** Throws unless the file has all of these bytes. They may be shared with other reads, so do not change them. */

@@ -22,7 +22,7 @@ import { Store } from './store/store.ts'
 
 /** How long a caller waits for a shard to catch up. */
 const PATIENCE = 5 * SECOND
-// A slice makes up to 200 calls to R2, and an invocation has a limited number.
+// A slice makes about 450 calls to R2 at most, and an invocation has a limited number.
 const MAX_SLICES = 25
 
 export type ShardCalls = Pick<IndexShard, 'find' | 'tally' | 'keys' | 'wake' | 'reindex' | 'audit'>
@@ -128,7 +128,7 @@ export abstract class IndexShard extends DurableObject<Env> {
     })
     if (audited.cut.length === 0 || isCrowded(this.ctx.storage.sql)) return audited
     return {
-      faults: [{ detail: 'It has only a part of some documents, and now has room for more.' }],
+      faults: [{ detail: "It has only a part of some items' metadata, and now has room for more." }],
       cut: [],
       next: undefined,
     }

@@ -70,7 +70,16 @@ export const PARTS = {
   terms: z.strictObject({
     name,
     term: name,
-    keys: z.array(z.strictObject({ key: name, unit: z.string().optional() })).nullable(),
+    keys: z
+      .array(
+        z.strictObject({
+          key: name,
+          unit: z.string().optional(),
+          preferred: z.boolean().optional(),
+          not_under: z.array(name).readonly().optional(),
+        }),
+      )
+      .nullable(),
     version,
   }),
   changes: z.strictObject({

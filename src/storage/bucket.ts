@@ -1,6 +1,9 @@
 import { SECOND } from '../time.ts'
 import { MAX_TRIES, pause, r2Failure, storageProblem } from './failures.ts'
 
+// R2 deletes at most this many objects in one call.
+const MAX_DELETED = 1000
+
 /**
  * R2, with retries after transient failures. Retrying is safe because a key is only ever given one content.
  */
@@ -43,8 +46,9 @@ export class Bucket {
     return retrying(() => this.#r2.put(key, stream, {}), 1, 0)
   }
 
-  delete(keys: string[]): Promise<void> {
-    return writing(() => this.#r2.delete(keys))
+  async delete(keys: string[]): Promise<void> {
+    for (let at = 0; at < keys.length; at += MAX_DELETED)
+      await writing(() => this.#r2.delete(keys.slice(at, at + MAX_DELETED)))
   }
 
   /** A lost reply leaves an upload without parts, which R2 aborts by itself. */

@@ -6,7 +6,7 @@ import { DatabaseSync } from 'node:sqlite'
 import { workerData } from 'node:worker_threads'
 import { SHARD_ITEMS } from '../../../src/db/schema/search.ts'
 import type { Statement } from '../../../src/db/statement.ts'
-import { documentContent, recordContent } from '../../../src/index/feed/contents.ts'
+import { metadataContent, recordContent } from '../../../src/index/feed/contents.ts'
 import { findEntry, findInOrder } from '../../../src/index/feed/source.ts'
 import { createShard, firstState } from '../../../src/index/feed/state.ts'
 import { packOnce } from '../../../src/index/store/packing.ts'
@@ -52,7 +52,7 @@ function seedShard({ shard, file, isNewest }: ShardFile): void {
       const [item, reading] = [source.seq - start, { fields: fieldsOf(source.seq), prose: [] }]
       return [
         { item, part: 'record', content: recordContent(source) },
-        { item, part: 'document', content: documentContent(source, reading) },
+        { item, part: 'metadata', content: metadataContent(source, { contents: [reading], hasLoss: false }) },
       ]
     })
     // The savepoint makes the full-text index write a segment for each slice, as it does in use.

@@ -5,6 +5,7 @@ import type { Visit } from '../../contracts/visit.ts'
 import type { PageRequest } from '../../db/page.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { notFound } from '../../problem.ts'
+import type { TermKey } from '../../query/terms/term-key.ts'
 import { anyVersion } from '../../services/edits.ts'
 import { deleteTerm, listTerms, putTerm } from '../../services/search/vocabulary.ts'
 import { defineForm } from '../forms/define.ts'
@@ -25,7 +26,7 @@ const termPath = (term: string): string => `${VOCABULARY}/${encodeURIComponent(t
 const KEYS = {
   label: 'Field names',
   widget: 'paragraphs',
-  hint: 'One a line, as the vendors write them. Where a file gives no unit, add it: CM_ACCEL_VOLT = kV',
+  hint: 'One a line, as the vendors write them. Where a file gives no unit, add it: CM_ACCEL_VOLT = kV. To keep namesakes out, end a line with "; preferred" or "; not under Calibration, Detector".',
 } as const
 
 const adding = defineForm(z.object({ term: z.string().refine(parseTerm, TERM_RULE), keys: keyLines }), {
@@ -33,6 +34,13 @@ const adding = defineForm(z.object({ term: z.string().refine(parseTerm, TERM_RUL
   keys: KEYS,
 })
 const editing = defineForm(z.object({ keys: keyLines, version }), { keys: KEYS, ...VERSION })
+
+const KEYS_LISTED = 12
+
+function summaryOf(keys: readonly TermKey[]): string {
+  const listed = keys.slice(0, KEYS_LISTED).map(({ key, unit }) => (unit ? `${key} (${unit})` : key))
+  return listed.join(', ') + (keys.length > KEYS_LISTED ? `, and ${keys.length - KEYS_LISTED} more` : '')
+}
 
 async function listPage({ ctx }: Visit, _actor: unknown, query: PageRequest = FIRST_PAGE): Promise<Page> {
   const { rows, next } = await ctx.db.read(listTerms(query))
@@ -48,7 +56,7 @@ async function listPage({ ctx }: Visit, _actor: unknown, query: PageRequest = FI
             { heading: 'Term', cell: ({ term }) => <a href={termPath(term)}>{term}</a> },
             {
               heading: 'Stands for',
-              cell: ({ keys }) => keys.map(({ key, unit }) => (unit ? `${key} (${unit})` : key)).join(', '),
+              cell: ({ keys }) => summaryOf(keys),
             },
           ]}
         />

@@ -7,7 +7,8 @@ import { ignored, line } from '../fields.ts'
 import { pathId } from '../path-ids.ts'
 import type { Visit } from '../visit.ts'
 
-const MAX_KEYS = 50
+const MAX_KEYS = 200
+const MAX_BANNED_WORDS = 30
 const TERM = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u
 export const TERM_RULE = 'A term has up to 64 letters, digits, _ and -, as in beam_voltage.'
 
@@ -17,6 +18,15 @@ const termKey = z.strictObject({
     .refine((unit) => knownUnit(unit) !== undefined, 'must be a known unit, such as kV')
     .nullish()
     .transform((unit) => unit ?? undefined),
+  preferred: z
+    .boolean()
+    .optional()
+    .describe('Where a file or document has such a key, the other keys do not count.'),
+  not_under: z
+    .array(line(40).regex(/[\p{L}\p{N}]/u, 'must have a letter or a digit'))
+    .max(MAX_BANNED_WORDS)
+    .optional()
+    .describe('The key does not count inside a section whose name contains one of these words.'),
 })
 
 export const termIn = z.strictObject({

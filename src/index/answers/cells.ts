@@ -1,9 +1,12 @@
 // Reads the values that some items have under some keys, for the columns of a table of results.
 
+import { SOURCES } from '../../formats/field.ts'
 import type { Selector } from '../../query/plan.ts'
 import { fromBaseUnit, withUnit } from '../../query/values/kinds.ts'
 import { sizesOf } from '../../query/values/scales.ts'
 import { detached } from '../store/bytes.ts'
+import type { Column } from '../store/column.ts'
+import { sourceAt } from '../store/store.ts'
 import type { Found, Selection } from './selection.ts'
 
 const MAX_CELL_VALUES = 100
@@ -12,7 +15,7 @@ const MAX_SHOWN_CHARS = 1000
 const VALUE_CHARS = 16
 
 /**
- * An item's values under one key, in the order of its document: as written, or as numbers in the key's unit.
+ * An item's values under one key, in the order of its document and its file: as written, or as numbers in the key's unit.
  */
 export type Cell = readonly (string | number)[]
 
@@ -34,7 +37,7 @@ export function cellsOf(
         const row = rows.get(item)
         if (!row) continue
         values.sort((a, b) => a.ordinal - b.ordinal)
-        const shown = values.slice(0, MAX_CELL_VALUES).map(({ show }) => show())
+        const shown = withoutEchoes(values.slice(0, MAX_CELL_VALUES))
         row[index] = values.length > MAX_CELL_VALUES ? [...shown, '…'] : shown
         chars += charsOf([shown])
         while (chars > maxChars && rows.size > 1) {
@@ -55,8 +58,24 @@ export const charsOf = (cells: readonly Cell[]): number =>
     .reduce<number>((sum, value) => sum + VALUE_CHARS + (typeof value === 'string' ? value.length : 0), 0)
 
 interface Pending {
+  readonly column: Column
   readonly ordinal: number
   readonly show: () => string | number
+}
+
+/**
+ * A file often gives one setting under several keys, and its sidecar gives it again. So a value from the file is
+ * left out if another key or the document has shown it.
+ */
+function withoutEchoes(values: readonly Pending[]): Cell {
+  const firsts = new Map<string | number, Pending>()
+  return values.flatMap((value) => {
+    const shown = value.show()
+    const first = firsts.get(shown) ?? value
+    firsts.set(shown, first)
+    const isListed = first.column === value.column && sourceAt(first.ordinal) === sourceAt(value.ordinal)
+    return isListed || SOURCES[sourceAt(value.ordinal)] !== 'file' ? [shown] : []
+  })
 }
 
 function valuesByItem(
@@ -74,7 +93,11 @@ function valuesByItem(
       // An item's entries follow each other, so this skips those beyond what a cell can show.
       if (!wanted[item] || (at > MAX_CELL_VALUES && items[at - MAX_CELL_VALUES - 1] === item)) continue
       const values = byItem.get(item) ?? []
-      values.push({ ordinal: ordinals[at] as number, show: () => show(codes[at] as number) })
+      values.push({
+        column: found.column,
+        ordinal: ordinals[at] as number,
+        show: () => show(codes[at] as number),
+      })
       byItem.set(item, values)
     }
   }

@@ -4,7 +4,8 @@ import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
 import { PARTS } from '../store/parts.ts'
 import type { Store } from '../store/store.ts'
-import { CUT, type Difference, differences, fetchDocuments, wasLost } from './contents.ts'
+import { CUT, type Difference, differences, wasLost } from './contents.ts'
+import { fetchMetadata, isWhole } from './metadata.ts'
 import { type Cursor, findEntries, findInOrder } from './source.ts'
 
 // A slice's blocks are read whole, which for the largest documents is a few hundred megabytes.
@@ -22,7 +23,7 @@ export interface Fault {
 
 export interface Audited {
   readonly faults: readonly Fault[]
-  /** The ids of items whose documents are only partly indexed, because the shard is crowded. */
+  /** The ids of items whose metadata is only partly indexed, because the shard is crowded. */
   readonly cut: readonly string[]
   /** The offset at which the next slice starts. */
   readonly next: number | undefined
@@ -53,7 +54,7 @@ export async function audit(
   )
   const sources = found.filter(({ seq }) => seq - start <= last)
   const changed = new Set(later.map(({ itemSeq }) => itemSeq - start))
-  const items = [...sources.map(({ seq }) => seq - start), ...held.record.keys(), ...held.document.keys()]
+  const items = [...sources.map(({ seq }) => seq - start), ...held.record.keys(), ...held.metadata.keys()]
   const wrong = differences(
     items.filter((item) => !changed.has(item)),
     sources,
@@ -61,16 +62,18 @@ export async function audit(
     start,
   )
 
-  // Another stage reports a lost document. The index is only wrong once the document is back.
+  // Another stage reports a lost file or document. The index is only wrong once that is back.
   const lost = wrong.filter((one) => wasLost(one, held)).flatMap(({ source }) => source ?? [])
-  const back = await fetchDocuments(ctx, lost.slice(0, MAX_LOST_TRIED))
-  const faults = wrong.filter((one) => !wasLost(one, held) || back.has(start + one.item)).map(describe)
+  const back = await fetchMetadata(ctx, lost.slice(0, MAX_LOST_TRIED))
+  const faults = wrong
+    .filter((one) => !wasLost(one, held) || isWhole(back.get(start + one.item)))
+    .map(describe)
   if (wordless.length > 0) faults.push({ detail: 'The words of some items are lost.' })
 
   const goesOn = sources.length < found.length || blocks.some((block) => block.last > last)
   return {
     faults: faults.slice(0, MAX_FAULTS),
-    cut: sources.filter(({ seq }) => held.document.get(seq - start)?.stamp.endsWith(CUT)).map(({ id }) => id),
+    cut: sources.filter(({ seq }) => held.metadata.get(seq - start)?.stamp.endsWith(CUT)).map(({ id }) => id),
     next: goesOn && faults.length === 0 ? last + 1 : undefined,
   }
 }

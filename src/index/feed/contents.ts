@@ -1,31 +1,26 @@
 // Makes what the index holds of an item from its source, and finds where the two differ.
 
 import { sha256Of } from '../../bytes.ts'
-import type { Context } from '../../context.ts'
-import type { Reading } from '../../formats/field.ts'
 import { READERS_VERSION } from '../../formats/read-document.ts'
 import { recordFields } from '../../query/record-fields.ts'
-import { intactBytes } from '../../storage/documents.ts'
 import { accessField } from '../access.ts'
 import { PARTS, type Part } from '../store/parts.ts'
 import { bytesOf, type Content, type Holdings } from '../store/store.ts'
-import { findWhereabouts, type Source } from './source.ts'
+import type { Metadata } from './metadata.ts'
+import type { Source } from './source.ts'
 
-/** Ends the stamp of a document that R2 had lost when it was to be read. */
+/** Ends the stamp of metadata whose file or document R2 had lost when it was to be read. */
 export const LOST = '!'
-/** Ends the stamp of a document of which only the first fields had room. */
+/** Ends the stamp of metadata of which only the first fields had room. */
 export const CUT = '~'
 
 const hashOf = (facts: unknown): string =>
   Buffer.from(sha256Of(JSON.stringify(facts)).slice(0, 18), 'hex').toString('base64url')
 
-/** Undefined if the item has no such part. */
-export function stampOf(source: Source, part: Part): string | undefined {
-  const { document, ...record } = source
+export function stampOf(source: Source, part: Part): string {
+  const { document, objectKey, ...record } = source
   if (part === 'record') return hashOf(record)
-  return document
-    ? hashOf([READERS_VERSION, document.sha256, document.contentType, document.declared])
-    : undefined
+  return hashOf([READERS_VERSION, record.sha256, document?.sha256, document?.contentType, document?.declared])
 }
 
 /** An item of which the shard holds something other than it should. */
@@ -56,55 +51,35 @@ export function differences(
   })
 }
 
-/** Whether all that the shard lacks of the item is a document that R2 had lost. */
+/** Whether all that the shard lacks of the item is what R2 had lost. */
 export const wasLost = ({ item, source, parts }: Difference, held: Holdings): boolean =>
-  parts.length === 1 && held.document.get(item)?.stamp === `${source && stampOf(source, 'document')}${LOST}`
-
-/** The bytes of the items' documents, by each item's number. A lost or altered one is left out. */
-export async function fetchDocuments(
-  { db, bucket }: Pick<Context, 'db' | 'bucket'>,
-  sources: readonly Source[],
-): Promise<Map<number, Uint8Array>> {
-  const inRows = sources.filter(({ document }) => document?.objectKey === null)
-  const whereabouts = inRows.length > 0 ? await db.read(findWhereabouts(inRows)) : undefined
-  const fetched = new Map<number, Uint8Array>()
-  await Promise.all(
-    sources.map(async ({ seq, document }) => {
-      const bytes =
-        document && (await intactBytes(bucket, { ...document, base64: null, ...whereabouts?.get(seq) }))
-      if (bytes) fetched.set(seq, bytes)
-    }),
-  )
-  return fetched
-}
+  parts.length === 1 && held.metadata.get(item)?.stamp === `${source && stampOf(source, 'metadata')}${LOST}`
 
 export const recordContent = (source: Source): Content => ({
-  stamp: stampOf(source, 'record') ?? '',
+  stamp: stampOf(source, 'record'),
   fields: [[...recordFields(source), accessField(source, source.audiences)]],
   texts: [String(source.name)],
 })
 
-/** `reading` is undefined if the document is lost. It may take up about `maxBytes` of the index. */
-export function documentContent(
+/** It may take up about `maxBytes` of the index. */
+export function metadataContent(
   source: Source,
-  reading: Pick<Reading, 'fields' | 'prose'> | undefined,
+  { contents, hasLoss }: Omit<Metadata, 'effort'>,
   maxBytes = Infinity,
 ): Content {
-  const stamp = stampOf(source, 'document') ?? ''
-  if (!reading) return { stamp: stamp + LOST, fields: [], texts: [] }
   let room = maxBytes
   const fits = (bytes: number): boolean => {
     room -= bytes
     return room >= 0
   }
   // A text is counted again for its words.
-  const fields = reading.fields.filter(
-    (field) => maxBytes === Infinity || fits(bytesOf(field) + field.written.length),
+  const fields = contents.map((one) =>
+    one.fields.filter((field) => maxBytes === Infinity || fits(bytesOf(field) + field.written.length)),
   )
-  const prose = reading.prose.filter(({ length }) => fits(length))
+  const prose = contents.flatMap((one) => one.prose).filter(({ length }) => fits(length))
   return {
-    stamp: room < 0 ? stamp + CUT : stamp,
-    fields: [fields],
-    texts: [...fields.map(({ written }) => written), ...prose],
+    stamp: stampOf(source, 'metadata') + (hasLoss ? LOST : room < 0 ? CUT : ''),
+    fields,
+    texts: [...fields.flat().map(({ written }) => written), ...prose],
   }
 }

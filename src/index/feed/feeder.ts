@@ -4,20 +4,10 @@
 
 import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
-import type { Reading } from '../../formats/field.ts'
-import { readStoredDocument } from '../../formats/read-document.ts'
 import { packOnce } from '../store/packing.ts'
-import type { Part } from '../store/parts.ts'
-import { bytesOf, type Change, type Content, Store } from '../store/store.ts'
-import {
-  type Difference,
-  differences,
-  documentContent,
-  fetchDocuments,
-  LOST,
-  recordContent,
-  wasLost,
-} from './contents.ts'
+import { bytesOf, type Change, Store } from '../store/store.ts'
+import { type Difference, differences, LOST, metadataContent, recordContent, wasLost } from './contents.ts'
+import { fetchMetadata, headBytesOf, type Metadata, readMetadata } from './metadata.ts'
 import {
   type Cursor,
   findChanged,
@@ -26,21 +16,24 @@ import {
   findInOrder,
   findLastItem,
   findNumbered,
+  type Source,
 } from './source.ts'
 import { firstState, loadState, type State, saveState } from './state.ts'
 
 // Reading a slice's documents holds up everything else in the isolate, for up to half a second.
 const SLICE_ITEMS = 200
-const SLICE_BYTES = 512 * 1024
+const SLICE_DOCUMENT_BYTES = 512 * 1024
+// The starts of a slice's files are fetched together, and then the files are read in turn.
+const SLICE_HEAD_BYTES = 4 * 1024 * 1024
 // Fields are written as a block once there are this many bytes of them.
 const MAX_WRITTEN_BYTES = 2 * 1024 * 1024
-// Measured: fields take about this many times the memory of their document.
+// Fields take about this many times the memory of the text that they come from.
 const MEMORY_PER_BYTE = 20
 
-// A Durable Object holds 10 GB. Once a shard has this much, a document gets so little room that all of the
+// A Durable Object holds 10 GB. Once a shard has this much, an item's metadata gets so little room that all of the
 // shard's items could be written again and still fit.
 const CROWDED_SHARD_BYTES = 4_000_000_000
-const CROWDED_DOCUMENT_BYTES = 100_000
+const CROWDED_METADATA_BYTES = 100_000
 
 export const isCrowded = (sql: SqlStorage): boolean => sql.databaseSize > CROWDED_SHARD_BYTES
 
@@ -48,6 +41,14 @@ export interface Fed {
   /** How many items were written or removed. */
   readonly written: number
   readonly more: boolean
+}
+
+interface Applied {
+  readonly written: number
+  /** The first item that is left for another slice. */
+  readonly next: Difference | undefined
+  /** Whether R2 had lost a file or a document. */
+  readonly hasLoss: boolean
 }
 
 type Storage = Pick<DurableObjectStorage, 'sql' | 'transactionSync'>
@@ -60,6 +61,8 @@ export class Feeder {
   readonly #state: State
   readonly #start: number
   readonly #report: (error: unknown) => void
+  /** What is read, and not yet written. */
+  #pending: { changes: Change[]; bytes: number } = { changes: [], bytes: 0 }
 
   constructor(
     ctx: Pick<Context, 'db' | 'bucket' | 'memory'>,
@@ -95,11 +98,11 @@ export class Feeder {
     if (entries.length === 0) return undefined
     const items = entries.map(({ itemSeq }) => itemSeq - this.#start)
     const held = this.#store.holdings(Math.min(...items), Math.max(...items))
-    const { taken, next } = firstSlice(differences(items, sources, held, this.#start))
+    const { written, next, hasLoss } = await this.#apply(differences(items, sources, held, this.#start))
     const { seq, mark } = entries.at(next ? items.indexOf(next.item) - 1 : -1) ?? cursor
-    await this.#apply(taken, { cursor: { seq, mark } })
+    this.#save({ cursor: { seq, mark }, ...(hasLoss && { retryFrom: 0 }) })
     return {
-      written: taken.length,
+      written,
       more: Boolean(next) || entries.length === SLICE_ITEMS || scanFrom !== null,
     }
   }
@@ -118,9 +121,9 @@ export class Feeder {
     const items = [
       ...sources.map(({ seq }) => seq - this.#start),
       ...held.record.keys(),
-      ...held.document.keys(),
+      ...held.metadata.keys(),
     ]
-    const { taken, next } = firstSlice(
+    const { written, next, hasLoss } = await this.#apply(
       differences(
         items.sort((a, b) => a - b),
         sources,
@@ -134,27 +137,29 @@ export class Feeder {
         ? 1
         : Math.min(0.99, (scanFrom - this.#start) / Math.max(1, lastItem + 1 - this.#start))
     // What changes during the scan comes after the first slice's head in the feed, and is applied afterwards.
-    await this.#apply(taken, { cursor: cursor ?? head, scanFrom, built: Math.max(built, share) })
-    return { written: taken.length, more: scanFrom !== null || (cursor ?? head).seq !== head.seq }
+    this.#save({
+      cursor: cursor ?? head,
+      scanFrom,
+      built: Math.max(built, share),
+      ...(hasLoss && { retryFrom: 0 }),
+    })
+    return { written, more: scanFrom !== null || (cursor ?? head).seq !== head.seq }
   }
 
-  /** Looks again for some of the documents that R2 had lost. The next call goes on where this one ends. */
+  /** Looks again for some of the files and documents that R2 had lost. The next call goes on where this one ends. */
   async retry(): Promise<Fed> {
     const from = this.#state.retryFrom ?? 0
     const held = this.#store.holdings(0, SHARD_ITEMS)
-    const lost = [...held.document].flatMap(([item, { stamp }]) => (stamp.endsWith(LOST) ? [item] : []))
+    const lost = [...held.metadata].flatMap(([item, { stamp }]) => (stamp.endsWith(LOST) ? [item] : []))
     const items = lost
       .filter((item) => item >= from)
       .sort((a, b) => a - b)
       .slice(0, SLICE_ITEMS + 1)
     const sources = await this.#ctx.db.read(findNumbered(items.map((item) => this.#start + item)))
-    const { taken, next } = firstSlice(
-      differences(items, sources, held, this.#start).filter((one) => wasLost(one, held)),
-    )
-    const documents = await this.#fetch(taken)
-    const back = taken.filter(({ item }) => documents.has(this.#start + item))
-    this.#write(back, documents, { retryFrom: lost.length > back.length ? (next?.item ?? 0) : null })
-    return { written: back.length, more: true }
+    const due = differences(items, sources, held, this.#start).filter((one) => wasLost(one, held))
+    const { written, next } = await this.#apply(due, 'if whole')
+    this.#save({ retryFrom: lost.length > written ? (next?.item ?? 0) : null })
+    return { written, more: true }
   }
 
   /** For when D1 was rolled back or replaced, so that the shard may hold anything. */
@@ -163,82 +168,73 @@ export class Feeder {
     return { written: 0, more: true }
   }
 
-  async #apply(taken: readonly Difference[], progress: Partial<State>): Promise<void> {
-    const documents = await this.#fetch(taken)
-    const isLost = ({ source, parts }: Difference): boolean =>
-      Boolean(source?.document && parts.includes('document') && !documents.has(source.seq))
-    this.#write(taken, documents, taken.some(isLost) ? { ...progress, retryFrom: 0 } : progress)
-  }
+  /** Writes as many of the items as one slice has time for, and at least one. */
+  async #apply(all: readonly Difference[], when: 'always' | 'if whole' = 'always'): Promise<Applied> {
+    const { bucket, memory } = this.#ctx
+    const taken = firstSlice(all)
+    const unread = taken.flatMap((one) => unreadOf(one) ?? [])
+    const bytes = unread.reduce((sum, source) => sum + documentBytesOf(source) + headBytesOf(source), 0)
+    await memory.hold('index', MEMORY_PER_BYTE * bytes)
+    const fetched = await fetchMetadata(this.#ctx, unread)
 
-  async #fetch(taken: readonly Difference[]): Promise<Map<number, Uint8Array>> {
-    const sources = taken.flatMap(({ source, parts }) =>
-      source?.document && parts.includes('document') ? [source] : [],
-    )
-    await this.#ctx.memory.hold(
-      'index',
-      MEMORY_PER_BYTE * taken.reduce((sum, one) => sum + bytesToRead(one), 0),
-    )
-    return fetchDocuments(this.#ctx, sources)
-  }
-
-  /** Nothing waits here, so of all the shards in an isolate only one holds parsed documents. */
-  #write(
-    taken: readonly Difference[],
-    documents: ReadonlyMap<number, Uint8Array>,
-    progress: Partial<State>,
-  ): void {
-    const { sql } = this.#storage
-    let changes: Change[] = []
-    let bytes = 0
-    const write = (): void => {
-      this.#storage.transactionSync(() => this.#store.write(changes))
-      changes = []
-      bytes = 0
-    }
+    let [done, written, effort, hasLoss] = [0, 0, 0, false]
     for (const difference of taken) {
-      for (const part of difference.parts) {
-        const content = this.#contentOf(difference, part, documents)
-        changes.push({ item: difference.item, part, content })
-        for (const field of content?.fields.flat() ?? []) bytes += bytesOf(field)
-      }
-      // A small document can have large fields, since YAML can repeat them.
-      if (bytes > MAX_WRITTEN_BYTES) write()
+      if (effort >= 1) break
+      const source = unreadOf(difference)
+      const metadata = source && (await readMetadata(bucket, source, fetched.get(source.seq), this.#report))
+      done++
+      effort += metadata?.effort ?? 0
+      hasLoss ||= metadata?.hasLoss === true
+      if (metadata?.hasLoss && when === 'if whole') continue
+      written++
+      this.#add(difference, metadata)
     }
-    write()
+    this.#write()
+    return { written, hasLoss, next: all[done] }
+  }
+
+  #add({ item, source, parts }: Difference, metadata: Metadata | undefined): void {
+    const room = isCrowded(this.#storage.sql) ? CROWDED_METADATA_BYTES : Infinity
+    for (const part of parts) {
+      const content =
+        source &&
+        (part === 'record' ? recordContent(source) : metadata && metadataContent(source, metadata, room))
+      this.#pending.changes.push({ item, part, content })
+      for (const field of content?.fields.flat() ?? []) this.#pending.bytes += bytesOf(field)
+    }
+    // A small document can have large fields, since YAML can repeat them.
+    if (this.#pending.bytes > MAX_WRITTEN_BYTES) this.#write()
+  }
+
+  #write(): void {
+    const { changes } = this.#pending
+    this.#pending = { changes: [], bytes: 0 }
+    this.#storage.transactionSync(() => this.#store.write(changes))
+  }
+
+  #save(progress: Partial<State>): void {
+    const { sql } = this.#storage
     // Loaded again, because the check may have condemned the shard meanwhile.
     saveState(sql, { ...(loadState(sql) ?? this.#state), ...progress })
     while (this.#storage.transactionSync(() => packOnce(this.#store.blocks, false)));
   }
-
-  #contentOf(
-    { source }: Difference,
-    part: Part,
-    documents: ReadonlyMap<number, Uint8Array>,
-  ): Content | undefined {
-    if (source && part === 'record') return recordContent(source)
-    if (!source?.document) return undefined
-    const bytes = documents.get(source.seq)
-    let reading: Pick<Reading, 'fields' | 'prose'> | undefined
-    try {
-      reading = bytes && readStoredDocument(bytes, source.document)
-    } catch (error) {
-      // A bug in a reader must not stall all the items that come after this one.
-      this.#report(error)
-      reading = { fields: [], prose: [] }
-    }
-    return documentContent(source, reading, isCrowded(this.#storage.sql) ? CROWDED_DOCUMENT_BYTES : Infinity)
-  }
 }
 
-const bytesToRead = ({ source, parts }: Difference): number =>
-  parts.includes('document') ? Number(source?.document?.size) || 0 : 0
+/** The item, if its metadata has to be read. */
+const unreadOf = ({ source, parts }: Difference): Source | undefined =>
+  parts.includes('metadata') ? source : undefined
 
-/** As many as one slice may read, and at least one. `next` is the first that is left. */
-function firstSlice(all: readonly Difference[]): { taken: Difference[]; next: Difference | undefined } {
-  let bytes = 0
-  const taken = all.filter((difference, at) => {
-    bytes += bytesToRead(difference)
-    return at === 0 || (bytes <= SLICE_BYTES && at < SLICE_ITEMS)
+const documentBytesOf = ({ document }: Source): number => Number(document?.size) || 0
+
+/** As many as one slice may fetch for, and at least one. */
+function firstSlice(all: readonly Difference[]): Difference[] {
+  let [documentBytes, headBytes] = [0, 0]
+  return all.filter((difference, at) => {
+    const source = unreadOf(difference)
+    documentBytes += source ? documentBytesOf(source) : 0
+    headBytes += source ? headBytesOf(source) : 0
+    return (
+      at === 0 || (at < SLICE_ITEMS && documentBytes <= SLICE_DOCUMENT_BYTES && headBytes <= SLICE_HEAD_BYTES)
+    )
   })
-  return { taken, next: all[taken.length] }
 }

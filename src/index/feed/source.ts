@@ -60,6 +60,7 @@ export const findEntries = (
 /** A complete item, with all that the index is made from. The other items are not in the index. */
 export interface Source extends RecordFacts {
   readonly seq: number
+  readonly objectKey: string | null
   readonly publicFrom: number | null
   readonly audiences: readonly string[]
   readonly document: SourceDocument | null
@@ -76,7 +77,7 @@ function findSources(which: SQL, limit: number): Statement<Source[]> {
     Omit<Source, 'audiences' | 'document'> & { audiences: string; document: string | null }
   >(sql`
     select seq, id, name, owner_id as "ownerId", service_id as "serviceId", content_type as "contentType", size,
-      sha256, created_at as "createdAt", public_from as "publicFrom",
+      sha256, object_key as "objectKey", created_at as "createdAt", public_from as "publicFrom",
       (select json_group_array(audience) from ${shares} where item_seq = i.seq) as audiences,
       (select json_object('number', number, 'size', r.size, 'sha256', r.sha256, 'objectKey', r.object_key,
           'contentType', r.content_type, 'declared', json(iif(declared, 'true', 'false')))

@@ -7,7 +7,7 @@ import { STORE_TABLES } from '../store/store.ts'
 import type { Cursor } from './source.ts'
 
 /** Raise this whenever the same fields would be stored differently. Every shard is then built again. */
-const LAYOUT_VERSION = 1
+const LAYOUT_VERSION = 2
 
 export interface State {
   readonly layout: number
@@ -23,7 +23,7 @@ export interface State {
   /** From 0 to 1. Below 1 the shard lacks items, and answers no search. */
   readonly built: number
   readonly startedAt: number
-  /** If R2 had lost some documents when they were to be read: the offset from which to try them again. */
+  /** If R2 had lost some files or documents when they were to be read: the offset from which to try them again. */
   readonly retryFrom: number | null
   /** Whether the check has found it wrong, so that the next reindex throws it away. */
   readonly isCondemned: boolean
@@ -47,7 +47,7 @@ export function loadState(sql: Sql): State | undefined {
   const state = readState(sql)
   if (state?.layout !== LAYOUT_VERSION) return undefined
   if (state.readers === READERS_VERSION) return state
-  // Newer readers go through the documents again, while the shard goes on answering from what it has.
+  // Newer readers go through the items again, while the shard goes on answering from what it has.
   return { ...state, readers: READERS_VERSION, scanFrom: state.shard * SHARD_ITEMS }
 }
 

@@ -32,7 +32,7 @@ const ROWS_PER_PAGE = 256
 
 const rowId = (block: number, page: number): number => (block * MAX_PAGES + page) * ROWS_PER_PAGE
 
-export const livePartsOf = ({ parts, dead }: Block): number => parts - dead.record.size - dead.document.size
+export const livePartsOf = ({ parts, dead }: Block): number => parts - dead.record.size - dead.metadata.size
 
 /** Nothing is kept between calls, so a shard's memory does not grow with its size. */
 export class Blocks {
@@ -45,8 +45,8 @@ export class Blocks {
   /** The block with the newest item comes first. */
   list(): Block[] {
     return Array.from(this.#sql.exec<BlockRow>('select * from blocks order by last desc'), (row) => {
-      const { record = [], document = [] }: Partial<Record<Part, number[]>> = JSON.parse(row.dead)
-      const dead = { record: new Set(record), document: new Set(document) }
+      const { record = [], metadata = [] }: Partial<Record<Part, number[]>> = JSON.parse(row.dead)
+      const dead = { record: new Set(record), metadata: new Set(metadata) }
       return { ...row, names: new Uint8Array(row.names), dead }
     })
   }
@@ -90,9 +90,9 @@ export class Blocks {
   /** Notes that these parts of items are no longer in the block. */
   retire(block: Block, items: Readonly<Record<Part, readonly number[]>>): void {
     const record = [...block.dead.record, ...items.record]
-    const document = [...block.dead.document, ...items.document]
-    if (record.length + document.length === block.parts) return void this.remove(block)
-    const dead = JSON.stringify({ record, document })
+    const metadata = [...block.dead.metadata, ...items.metadata]
+    if (record.length + metadata.length === block.parts) return void this.remove(block)
+    const dead = JSON.stringify({ record, metadata })
     const spoiledAt = block.spoiledAt ?? Date.now()
     this.#sql.exec('update blocks set dead = ?, spoiledAt = ? where id = ?', dead, spoiledAt, block.id)
   }

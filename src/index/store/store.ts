@@ -15,7 +15,7 @@ export const STORE_TABLES = BLOCK_TABLES + WORD_TABLES
 export interface Content {
   /** Changes whenever the rest would. */
   readonly stamp: string
-  /** A list for each source, such as the document and the file. */
+  /** A list for each of `SOURCES`. A record has only one. */
   readonly fields: readonly (readonly Field[])[]
   /** The texts whose words find the item. */
   readonly texts: readonly string[]
@@ -55,7 +55,7 @@ export class Store {
 
   /** What the shard holds of the items whose offsets are from `first` to `last`. */
   holdings(first: number, last: number): Holdings {
-    const held = { record: new Map(), document: new Map() } satisfies Holdings
+    const held = { record: new Map(), metadata: new Map() } satisfies Holdings
     const read = this.blocks.reader(Object.values(STAMPS))
     for (const block of this.blocks.list()) {
       if (block.last < first || block.first > last) continue
@@ -87,10 +87,10 @@ export class Store {
     const held = this.holdings(ordered[0]?.item ?? 0, ordered.at(-1)?.item ?? 0)
     for (const [block, changes] of Map.groupBy(ordered, ({ item, part }) => held[part].get(item)?.block)) {
       if (!block) continue
-      const [record = [], document = []] = PARTS.map((part) =>
+      const [record = [], metadata = []] = PARTS.map((part) =>
         changes.filter((change) => change.part === part).map(({ item }) => item),
       )
-      this.blocks.retire(block, { record, document })
+      this.blocks.retire(block, { record, metadata })
       for (const { item, part } of changes) this.words.remove(item, part)
     }
   }

@@ -13,25 +13,32 @@ import type { Resource } from '../../http/resource.ts'
 import { ANY_TYPE } from '../../http/wire.ts'
 import type { Saved } from '../../services/edits.ts'
 import { putBytes } from '../../services/items/bytes/item-bytes.ts'
+import { requireBytes } from '../../services/items/items.ts'
+import { Arrival } from '../../services/items/metadata/own-file.ts'
 import { trashItem } from '../../services/items/trash.ts'
 import { DOWNLOAD, download } from './download.ts'
 import { links } from './links.ts'
+import { fileOut, fileView } from './metadata/field-view.ts'
 import { metadata } from './metadata/metadata.ts'
-import { preview } from './preview.ts'
+import { preview, thumbnail } from './preview.ts'
 import { info } from './record.ts'
 import { schemaOrg } from './schema-org.ts'
 import { sharing } from './sharing.ts'
 
-export function receiveBytes({ ctx, request, item }: ItemVisit): Promise<Saved<Item>> {
+export function receiveBytes({ ctx, request, item }: ItemVisit, arrival?: Arrival): Promise<Saved<Item>> {
   const limit = ctx.config.MAX_PUT_BYTES
   const chunks = bodyChunks(request, limit, () => fileTooLarge(limit))
-  const incoming = { chunks, length: declaredLength(request), contentType: fileType(request) }
+  const incoming = {
+    chunks: arrival?.watch(chunks) ?? chunks,
+    length: declaredLength(request),
+    contentType: fileType(request),
+  }
   return putBytes(ctx, item, incoming, precondition(request))
 }
 
 export const item: Resource<ItemVisit> = {
   versioned: true,
-  exports: { dataset: schemaOrg, info, links, metadata, preview, sharing },
+  exports: { dataset: schemaOrg, info, links, metadata, preview, sharing, thumbnail },
   GET: operation({
     summary: 'Download the bytes',
     ...DOWNLOAD,
@@ -43,11 +50,13 @@ export const item: Resource<ItemVisit> = {
     headers: digestHeaders,
     accepts: { required: true, content: { [ANY_TYPE]: null } },
     allow: may('write'),
-    output: recordOut,
+    output: recordOut.extend({ file: fileOut }).meta({ id: 'FilledItem' }),
     async handle(visit, { actor }) {
-      const { row, created } = await receiveBytes(visit)
+      const arrival = new Arrival()
+      const { row, created } = await receiveBytes(visit, arrival)
       const known = { ...receiptOf(row), content_type: created ? fileType(visit.request) : undefined }
-      const json = writtenView(visit, actor.caller, row, known)
+      const file = fileView(await arrival.read(visit.ctx, requireBytes(row)))
+      const json = { ...writtenView(visit, actor.caller, row, known), file }
       return savedReply(created, { json, etag: row.sha256 ?? undefined })
     },
   }),

@@ -15,10 +15,12 @@ import { created } from '../../http/reply.ts'
 import { param, type Resource } from '../../http/resource.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { storeItem } from '../../services/items/bytes/one-step.ts'
-import { reserve } from '../../services/items/items.ts'
+import { requireBytes, reserve } from '../../services/items/items.ts'
+import { Arrival } from '../../services/items/metadata/own-file.ts'
 import { searchItems } from '../search/results.ts'
 import { TAGS } from '../tags.ts'
 import { item } from './item.ts'
+import { fileOut, fileView } from './metadata/field-view.ts'
 import { revisedOut, revisedView } from './metadata/metadata.ts'
 
 const MAX_KEY_CHARS = 255
@@ -68,7 +70,7 @@ export const items: Resource<Visit> = {
     gives: { 'Idempotent-Replayed': '`true` if an earlier request with this key stored the item.' },
     allow: storers,
     query: uploadFields,
-    output: recordOut.extend({ metadata: revisedOut.optional() }).meta({ id: 'StoredItem' }),
+    output: recordOut.extend({ metadata: revisedOut.optional(), file: fileOut }).meta({ id: 'StoredItem' }),
     async handle(visit, { actor, query }) {
       const { ctx, request } = visit
       const idempotencyKey = idempotencyKeyOf(request)
@@ -79,11 +81,17 @@ export const items: Resource<Visit> = {
         const { row, created: isNew } = await reserve(ctx, actor, { ...query, idempotencyKey })
         return created(isNew ? recordView(visit, row) : replayedView(visit, actor, row, query))
       }
-      const submission = { ...(await readUploadForm(visit, query)), idempotencyKey }
-      const { item, sent, replayed } = await storeItem(ctx, actor, submission)
+      const [form, arrival] = [await readUploadForm(visit, query), new Arrival()]
+      const incoming = { ...form.incoming, chunks: arrival.watch(form.incoming.chunks) }
+      const { item, sent, replayed } = await storeItem(ctx, actor, { ...form, incoming, idempotencyKey })
+      const file = fileView(await arrival.read(ctx, requireBytes(item)))
       const { document } = sent
       const view = replayed ? replayedView(visit, actor, item, sent) : recordView(visit, item)
-      const reply = created({ ...view, metadata: document && revisedView(view.url, { number: 1, document }) })
+      const reply = created({
+        ...view,
+        file,
+        metadata: document && revisedView(view.url, { number: 1, document }),
+      })
       return { ...reply, headers: { ...reply.headers, ...(replayed && { 'Idempotent-Replayed': 'true' }) } }
     },
   }),

@@ -16,7 +16,14 @@ const termOut = z
   .object({
     term: z.string(),
     url: z.url(),
-    keys: z.array(z.object({ key: z.string(), unit: z.string().optional() })),
+    keys: z.array(
+      z.object({
+        key: z.string(),
+        unit: z.string().optional(),
+        preferred: z.boolean().optional(),
+        not_under: z.array(z.string()).readonly().optional(),
+      }),
+    ),
   })
   .meta({ id: 'Term' })
 

@@ -16,7 +16,6 @@ import { liftEmbargoes } from '../items/sharing.ts'
 import { sweepUploads } from '../items/tus/discard.ts'
 import { sweepStaleShares } from '../stale-shares.ts'
 
-// R2 deletes at most this many at once.
 const SLICE_OBJECTS = 1000
 // The limit for each kind of work, so that one backlog does not use up the calls to D1.
 const MAX_SLICES = 100

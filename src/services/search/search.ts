@@ -17,7 +17,7 @@ import { D1_CALLS } from '../../storage/budgets.ts'
 import { openIndex, type Search } from './prepare.ts'
 
 const MAX_BATCH_CHARS = 1_000_000
-// Measured: a value is held as it arrived, in the answer's text, and in its bytes.
+// a value is held as it arrived, in the answer's text, and in its bytes.
 const HELD_BYTES_PER_CHAR = 12
 
 export interface Match {
@@ -85,7 +85,7 @@ function withRecords(caller: Caller, hits: readonly Hit[]): Statement<Match[]> {
 // A batch is one call to D1, and an invocation has a limited number of those.
 const MAX_BATCHES = 0.8 * D1_CALLS
 const MIN_BATCH_ROWS = 2000
-// Measured: a record, its values and its line of text.
+// a record, its values and its line of text.
 const HELD_ROW_BYTES = 2500
 
 /**

@@ -2,17 +2,17 @@ import type { Child } from 'hono/jsx'
 import * as z from 'zod'
 import type { Context } from '../../../context.ts'
 import type { Item } from '../../../db/schema/items.ts'
-import type { Reading } from '../../../formats/field.ts'
 import { faultOf } from '../../../formats/read-document.ts'
 import { invalid, Problem } from '../../../problem.ts'
 import { analyse, type Document } from '../../../services/items/metadata/documents.ts'
 import type { RevisionFacts } from '../../../services/items/metadata/revisions.ts'
+import type { Sourced } from '../../../services/items/metadata/sources.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { defineForm } from '../../forms/define.ts'
 import { Form } from '../../forms/form.tsx'
 import { itemPath } from '../../paths.ts'
 import { Card, Empty } from '../../ui/blocks.tsx'
-import { Badge, formatBytes, Time } from '../../ui/values.tsx'
+import { Badge, counted, formatBytes, Time } from '../../ui/values.tsx'
 import { Fields, type FieldsQuery } from './fields.tsx'
 import { Fold } from './fold.tsx'
 
@@ -55,41 +55,51 @@ export async function documentOf(
   }
 }
 
-export const Metadata = ({
+export function Metadata({
   item,
-  reading,
+  sources,
   query,
 }: {
   item: Item
-  reading: Reading | undefined
+  sources: readonly Sourced[]
   query: FieldsQuery
-}): Child => (
-  <div id="fields" class="fields">
-    <Card
-      title="Metadata"
-      actions={
-        reading && (
-          <a class="button quiet" href={`/data/${item.id}/metadata`}>
-            Original document
-          </a>
-        )
-      }
-    >
-      {reading && reading.warnings.length > 0 && (
-        <div class="notice warn">
-          {reading.warnings.map((warning) => (
-            <p>{warning}</p>
-          ))}
-        </div>
-      )}
-      {reading?.fields.length ? (
-        <Fields fields={reading.fields} query={query} here={itemPath(item.id)} />
-      ) : (
-        <Empty>{reading ? 'No fields were found in the document.' : 'This item has no metadata.'}</Empty>
-      )}
-    </Card>
-  </div>
-)
+}): Child {
+  const fields = sources.flatMap((one) => one.fields)
+  const warnings = sources.flatMap((one) => one.warnings)
+  const hasDocument = sources.some(({ source }) => source === 'document')
+  const ownFields = sources.find(({ source }) => source === 'file')?.fields.length ?? 0
+  const original = (
+    <a class="button quiet" href={`/data/${item.id}/metadata`}>
+      Original document
+    </a>
+  )
+  return (
+    <div id="fields" class="fields">
+      <Card title="Metadata" actions={hasDocument && original}>
+        {warnings.length > 0 && (
+          <div class="notice warn">
+            {warnings.map((warning) => (
+              <p>{warning}</p>
+            ))}
+          </div>
+        )}
+        {ownFields > 0 && (
+          <p class="hint">
+            {ownFields < fields.length ? `The last ${counted(ownFields, 'value')} came` : 'These came'} from
+            inside the file.
+          </p>
+        )}
+        {fields.length > 0 ? (
+          <Fields fields={fields} query={query} here={itemPath(item.id)} />
+        ) : (
+          <Empty>
+            {hasDocument ? 'No fields were found in the document.' : 'This item has no metadata.'}
+          </Empty>
+        )}
+      </Card>
+    </div>
+  )
+}
 
 /** `rows` are those of one page, oldest first. */
 export function Revisions({

@@ -9,8 +9,8 @@ import { pageQuery } from '../../../contracts/lists.ts'
 import type { Item } from '../../../db/schema/items.ts'
 import { listCredentials } from '../../../services/accounts/sign-in/credentials.ts'
 import { hasBytes } from '../../../services/items/items.ts'
-import { analyseStored } from '../../../services/items/metadata/documents.ts'
 import { findRevision, listRevisions } from '../../../services/items/metadata/revisions.ts'
+import { readSources } from '../../../services/items/metadata/sources.ts'
 import { asSchemaOrg, landingUrl } from '../../../services/items/schema-org.ts'
 import { findSharing } from '../../../services/items/sharing.ts'
 import { Action } from '../../forms/form.tsx'
@@ -79,8 +79,8 @@ export async function itemPage(
       ? ctx.db.defer(listCredentials({ kind: 'link', item: id }, linksListed))
       : undefined,
   }
-  const [document, revisions, sharing, links, preview] = await Promise.all([
-    refs.current.get().then((current) => current && analyseStored(ctx, current)),
+  const [sources, revisions, sharing, links, preview] = await Promise.all([
+    refs.current.get().then((current) => readSources(ctx, item, current)),
     refs.revisions?.get(),
     refs.sharing?.get(),
     refs.links?.get(),
@@ -113,7 +113,7 @@ export async function itemPage(
         <div class="split">
           <div class="stack">
             {preview}
-            <Metadata item={item} reading={document} query={query} />
+            <Metadata item={item} sources={sources} query={query} />
           </div>
           <div class="stack">
             <RecordCard item={item} mayRename={may('control')} />

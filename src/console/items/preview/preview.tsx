@@ -1,10 +1,11 @@
 import type { Child } from 'hono/jsx'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Item } from '../../../db/schema/items.ts'
+import type { View } from '../../../formats/format.ts'
 import type { Picture } from '../../../formats/pictures/picture.ts'
 import { isRefusal } from '../../../problem.ts'
 import { hasBytes } from '../../../services/items/items.ts'
-import { findView } from '../../../services/items/previews.ts'
+import { withView } from '../../../services/items/previews.ts'
 import { counted } from '../../ui/values.tsx'
 import { Plot } from './plot.tsx'
 
@@ -24,24 +25,27 @@ const captionOf = (format: string, { width, height, bits, stretched, hasMore }: 
     .filter(Boolean)
     .join(' ')
 
+function Shown({ item, view, format }: { item: Item; view: View; format: string }): Child {
+  const address = `/data/${item.id}/preview`
+  return 'draw' in view ? (
+    <Figure caption={captionOf(format, view)}>
+      <a href={address}>
+        <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
+      </a>
+    </Figure>
+  ) : (
+    <Figure caption={`${counted(view.points.length, 'point')}.`}>
+      <Plot of={view} />
+    </Figure>
+  )
+}
+
 /** A card that shows the item's content, or null. The caller must have checked that the item may be read. */
 export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
   if (!hasBytes(item)) return null
   try {
-    const found = await findView(ctx, item)
-    if (!found) return null
-    const { format, view } = found
-    const address = `/data/${item.id}/preview`
-    return 'draw' in view ? (
-      <Figure caption={captionOf(format, view)}>
-        <a href={address}>
-          <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
-        </a>
-      </Figure>
-    ) : (
-      <Figure caption={`${counted(view.points.length, 'point')}.`}>
-        <Plot of={view} />
-      </Figure>
+    return await withView(ctx, item, (view, format) =>
+      view ? <Shown item={item} view={view} format={format} /> : null,
     )
   } catch (error) {
     if (isRefusal(error)) {

@@ -1,7 +1,8 @@
-// How the API shows one field of a metadata document.
+// How the API shows what was read from a file or a metadata document.
 
 import * as z from 'zod'
-import type { Decimal, Field } from '../../../formats/field.ts'
+import { type Decimal, type Field, SOURCES } from '../../../formats/field.ts'
+import type { FileReading } from '../../../formats/read-file.ts'
 import { queryKey } from '../../../query/places.ts'
 import { compareDecimals } from '../../../query/values/decimals.ts'
 import { toRfc3339 } from '../../../time.ts'
@@ -17,11 +18,28 @@ export const fieldOut = z
     value: z.union([z.string(), z.number()]),
     unit: z.string().nullable(),
     written: z.string(),
+    source: z.enum(SOURCES).describe("`file` is the item's own bytes, and `document` its metadata document."),
   })
   .meta({ id: 'Field' })
 
+export const fileOut = z
+  .object({
+    format: z.string().nullable().describe('Such as `TIFF`. Null if it is unknown.'),
+    fields: z.int(),
+    warnings: z.array(z.string()),
+  })
+  .meta({ id: 'ReadFile' })
+  .optional()
+  .describe('What was found inside the file. It is left out if the file could not be read just then.')
+
+export const fileView = (reading: FileReading | undefined): z.infer<typeof fileOut> =>
+  reading && { format: reading.format, fields: reading.fields.length, warnings: [...reading.warnings] }
+
 /** `instantOf` places a time that was written without a zone. */
-export function fieldView(field: Field, instantOf: (wallTime: number) => number): z.infer<typeof fieldOut> {
+export function fieldView(
+  field: Field,
+  instantOf: (wallTime: number) => number,
+): Omit<z.infer<typeof fieldOut>, 'source'> {
   const { path, value, written } = field
   return {
     key: path.join('.'),

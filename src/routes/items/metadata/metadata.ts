@@ -12,7 +12,8 @@ import { operation } from '../../../http/operation.ts'
 import type { JsonReply } from '../../../http/reply.ts'
 import type { Resource } from '../../../http/resource.ts'
 import { ANY_TYPE } from '../../../http/wire.ts'
-import { analyse, analyseStored } from '../../../services/items/metadata/documents.ts'
+import { hasBytes } from '../../../services/items/items.ts'
+import { analyse } from '../../../services/items/metadata/documents.ts'
 import {
   findRevision,
   type MetadataTarget,
@@ -23,6 +24,7 @@ import {
   type Revision,
   requireRevision,
 } from '../../../services/items/metadata/revisions.ts'
+import { readSources } from '../../../services/items/metadata/sources.ts'
 import { MAX_METADATA_BYTES } from '../../../shared/pairing.ts'
 import { instantsIn } from '../../../shared/time-zone.ts'
 import { fieldOut, fieldView } from './field-view.ts'
@@ -69,15 +71,18 @@ const revisedReply = (visit: ItemVisit, revised: Revised): JsonReply<z.infer<typ
 
 const fields: Resource<ItemVisit> = {
   GET: operation({
-    summary: 'List the fields that search sees in the metadata',
+    summary: 'List the fields that search sees in the file and its metadata',
     allow: mayView('read'),
     load: loadCurrent,
     output: z.object({ items: z.array(fieldOut), next: z.null(), warnings: z.array(z.string()) }),
-    async handle({ ctx }, { loaded }) {
-      const reading = await analyseStored(ctx, requireRevision(await loaded.get()))
+    async handle({ ctx }, { actor: { item }, loaded }) {
+      const current = await loaded.get()
+      const sources = await readSources(ctx, item, hasBytes(item) ? current : requireRevision(current))
       const instantOf = instantsIn(ctx.config.TIME_ZONE)
-      const items = reading.fields.map((field) => fieldView(field, instantOf))
-      return { json: { items, next: null, warnings: [...reading.warnings] } }
+      const items = sources.flatMap(({ fields, source }) =>
+        fields.map((field) => ({ ...fieldView(field, instantOf), source })),
+      )
+      return { json: { items, next: null, warnings: sources.flatMap(({ warnings }) => warnings) } }
     },
   }),
 }

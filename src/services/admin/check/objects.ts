@@ -5,6 +5,7 @@ import type { Context } from '../../../context.ts'
 import { looseObjects } from '../../../db/schema/items.ts'
 import { orm, run, sqlList } from '../../../db/statement.ts'
 import type { Bucket } from '../../../storage/bucket.ts'
+import { isDrawing } from '../../../storage/drawings.ts'
 import type { Finding, Stage } from './finding.ts'
 import {
   describe,
@@ -63,7 +64,7 @@ export const checkObjects: Stage<Position> = async (ctx, from, { deep, hashBytes
     )),
     ...(await unreferenced(
       ctx,
-      [...sizes.keys()].filter((key) => isDue(key) && !known.has(key)),
+      [...sizes.keys()].filter((key) => isDue(key) && !known.has(key) && !isDrawing(key)),
     )),
   ]
   if (!hashing) return { findings, next: end === undefined ? undefined : { after: end } }

@@ -8,6 +8,7 @@ import { prepared, preparedCondition } from '../../../db/prepared.ts'
 import { looseObjects, revisions } from '../../../db/schema/items.ts'
 import { insertRows, mapped, must, orm, run, type Statement, sqlList } from '../../../db/statement.ts'
 import { conflict, isRefusal } from '../../../problem.ts'
+import { drawingsOf } from '../../../storage/drawings.ts'
 import { DAY, HOUR } from '../../../time.ts'
 
 export const STAGED_FOR = DAY
@@ -99,7 +100,7 @@ const inTime = (key: string): Statement<void> =>
 
 /** R2 goes first: a row without its object is harmless, but the sweep cannot find an object with no row. */
 export async function removeLoose(ctx: Context, keys: string[]): Promise<void> {
-  await ctx.bucket.delete(keys)
+  await ctx.bucket.delete(keys.flatMap((key) => [key, ...drawingsOf(key)]))
   await ctx.db.commitRepeatable(
     run(orm.delete(looseObjects).where(sql`${looseObjects.key} in ${sqlList(keys)}`)),
   )
