@@ -32,7 +32,8 @@ export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
   }
   const legacy = new TextDecoder('windows-1252').decode(bytes)
   const mended = mostlyUtf8(bytes, legacy)
-  return { text: mended ?? legacy, encoding: mended ? 'utf-8' : 'windows-1252', guessed: true }
+  if (mended) return { text: mended, encoding: 'utf-8', guessed: true }
+  return eastAsian(bytes) ?? { text: legacy, encoding: 'windows-1252', guessed: true }
 }
 
 /**
@@ -62,6 +63,43 @@ function mostlyUtf8(bytes: Uint8Array, legacy: string): string | undefined {
     return isValid ? decoded : run
   })
   return balance > 0 ? text : undefined
+}
+
+/**
+ * How to tell the double-byte encodings from each other and from Western text. The patterns are over bytes.
+ * `usual` is an everyday character, and `telling` is something that Western text does not hold by accident:
+ * two such characters in a row, or the encoding's own °, ℃ or μ.
+ */
+const EAST_ASIAN = [
+  {
+    encoding: 'shift_jis',
+    usual: /[\x81-\x98][\x40-\xfc]|[\xa1-\xdf]/g,
+    telling: /(?:[\x81-\x98][\x40-\xfc]){2}|[\x81\x83][\x80-\xfc]/,
+  },
+  // Korean uses a part of the range of Chinese, so it takes more text to tell.
+  {
+    encoding: 'euc-kr',
+    usual: /[\xa1-\xa7\xb0-\xc8][\xa1-\xfe]/g,
+    telling: /^(?:[^\xb0-\xff]*(?:[\xb0-\xc8][\xa1-\xfe])){16}/,
+  },
+  {
+    encoding: 'gbk',
+    usual: /[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]/g,
+    telling: /(?:[\xb0-\xd7][\xa1-\xfe]){2}|\xa1[\xe3\xe6]|\xa6\xcc/,
+  },
+]
+// Names and technical terms bring a few rare characters.
+const MAX_RARE_SHARE = 0.15
+
+function eastAsian(bytes: Uint8Array): Decoded | undefined {
+  const raw = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
+  const highBytes = (text: string): number => text.replace(/[^\x80-\xff]+/g, '').length
+  for (const { encoding, usual, telling } of EAST_ASIAN) {
+    if (!telling.test(raw) || highBytes(raw.replace(usual, '')) > MAX_RARE_SHARE * highBytes(raw)) continue
+    const text = strictly(bytes, encoding)
+    if (text !== undefined) return { text, encoding, guessed: true }
+  }
+  return undefined
 }
 
 const markedEncoding = (bytes: Uint8Array): string | undefined =>

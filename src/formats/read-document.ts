@@ -36,7 +36,7 @@ const BINARY: Reading = {
 }
 const NO_FIELDS = 'No keys with values were recognised. The document is kept, and its words can be searched.'
 const ODD_ENCODING =
-  'This text is not UTF-8 and was read as Windows-1252. If its letters look wrong, send it again with its charset, as in "Content-Type: text/plain; charset=shift_jis".'
+  'This text is not UTF-8 and was read as Windows-1252. If its letters look wrong, send it again with its charset, as in "Content-Type: text/plain; charset=windows-1251".'
 
 /**
  * What search sees of a document. It is refused only if it appears to be JSON, XML or YAML but is malformed.
@@ -101,7 +101,7 @@ function normalised(text: string): string {
  * Shift JIS, suggest another encoding.
  */
 const isOddlyEncoded = ({ text, encoding, guessed }: Decoded): boolean =>
-  guessed && encoding !== 'utf-8' && /[\u0080-\uffff]{3}|[\u0080-\u009f‚ƒ]/.test(text)
+  guessed && encoding === 'windows-1252' && /[\u0080-\uffff]{3}|[\u0080-\u009f‚ƒ]/.test(text)
 
 const ADVICE = ' Correct it, or send it as text/plain to keep it as it is.'
 

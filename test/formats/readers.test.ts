@@ -65,7 +65,6 @@ describe('the same document, saved differently', () => {
       mediaType: 'application/xml; charset=shift_jis',
       fields: [{ written: 'ケイ素' }],
     })
-    expect(read(around('a=', '')).warnings).toEqual([expect.stringContaining('charset')])
     expect(read(Buffer.from('a=\xcf\xf0\xee\xe1\xe0', 'latin1')).warnings).toEqual([
       expect.stringContaining('charset'),
     ])

@@ -47,6 +47,7 @@ describe('quantities', () => {
     ['1000 mm/s', '1 m·s⁻¹'], ['1 m s^-1', '1 meter per second'], ['520 cm-1', '520 1/CM'], ['2/cm', '200 m**-1'],
     ['1 e/Å^2', '100 e-/nm²'], ['1 e⁻/Å²', '1 electrons/Å2'], ['1 (kg m^2) / s^2', '1 J'],
     ['1 W/(m·K)', '1 W m-1 K-1'], ['180 kcounts/s', '180000 cps'], ['1 MBq/nmol', '1 GBq/umol'], ['1 mM', '1 mmol/L'],
+    ['40 cc/min', '40 mL/min'], ['20 C/min', '20 K/min'], ['1,3 A.h', '1300 mAh'], ['1 Wh', '3600 J'], ['1 kOe', '79577.4715459 A/m'],
   ])('finds %s equal to %s', (one, other) => {
     expect(measure(one).dimension).toBe(measure(other).dimension)
     expect(measure(one).base / measure(other).base).toBeCloseTo(1, 10)
@@ -91,7 +92,7 @@ describe('dates', () => {
   it.each([
     '2016-06-13', '2016/06/13', '2016.6.13', '2016:06:13', '13.06.2016', '13/6/2016', '06/13/2016', '13-06-2016',
     '13-Jun-2016', '13JUN2016', '13 June 2016', '13th of June, 2016', 'Jun. 13, 2016', 'Monday, June 13, 2016',
-    '2016-Jun-13', '2016年6月13日', '2016-W24-1', '2016-06-13Z',
+    '2016-Jun-13', '2016年6月13日', '2016-W24-1', '2016-06-13Z', '13-Jun-16', '13 June 16', '6/13/16',
   ])('reads %s as a whole day', (written) => {
     expect(parseValue(written)).toMatchObject({ type: 'date', at: Date.UTC(2016, 5, 13), wholeDay: true })
   })
@@ -111,6 +112,11 @@ describe('dates', () => {
     ['Mon Jun 13 15:05:00 CEST 2016', '2016-06-13T13:05Z'],
     ['Mon, 13 Jun 2016 15:05:00 GMT', '2016-06-13T15:05Z'],
     ['Mon Jun 13 2016 15:05:00 GMT+0100 (British Summer Time)', '2016-06-13T14:05Z'],
+    ['6.8.2021 10:00', '2021-08-06T10:00Z'],
+    ['06.08.21 10:00', '2021-08-06T10:00Z'],
+    ['06.13.2016 10:00', '2016-06-13T10:00Z'],
+    ['1-Mar-98 10:00', '1998-03-01T10:00Z'],
+    ['04.03.2026 10:05:12 (UTC+1)', '2026-03-04T09:05:12Z'],
     ['05/05/2021 24:00', '2021-05-06T00:00Z'],
     ['0001-01-01T00:00:00', '0001-01-01T00:00Z'],
   ])('reads %s as %s', (written, instant) => {
@@ -145,8 +151,8 @@ describe('text', () => {
     ['-12,500 kV', 'it could mean 12500 or 12.500'],
     ['255,255,255', 'it could mean 255255255 or a list of numbers'],
     ['06/08/2021', 'it could mean 2021-08-06 or 2021-06-08'],
-    ['6.8.2021 10:00', 'it could mean 2021-08-06 or 2021-06-08'],
-    ['29-Aug-22', 'its year has only two digits'],
+    ['6-8-2021 10:00', 'it could mean 2021-08-06 or 2021-06-08'],
+    ['29/08/22', 'its year has only two digits'],
     ['2021-06-08 10:00 CST', 'several time zones are called CST'],
   ])('does not guess at %s', (written, doubt) => {
     expect(parseValue(written)).toEqual({ type: 'text', doubt })
@@ -154,7 +160,7 @@ describe('text', () => {
 
   // biome-ignore format: a table
   it.each([
-    '', '.', '-', 'NaN', '-Infinity', '1e999', '0xFF', '8,27,16', '1.2.3', '10.0.0.1', '1 2', '1/2', '10-20', '14:47',
+    '', '.', '-', 'NaN', '-Infinity', '1e999', '0xFF', '8,27,16', '1.2.3', '10.11.12', '10.0.0.1', '1 2', '1/2', '10-20', '14:47',
     '001.tif', '1. Methods', '3fa85f64', '5 samples were lost', 'Al 0.5mm', '1024x768', 'BENCH-100821',
     '2023-02-29', '2023-13-01', '31/04/2021', '13/13/2021', '2021-W53-1', '12 Foo 2021', '2023-07-13T25:00',
     '2023-07-13 10:60', '2023-07-13 13:00 PM', '2023-07-13T10:00+25:00', '2023-07-13T10.5', '2023-07-13 10:00 again',

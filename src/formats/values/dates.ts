@@ -1,6 +1,6 @@
 import { DAY, MINUTE } from '../../time.ts'
 import type { Value } from '../field.ts'
-import { parseDay } from './days.ts'
+import { fullYear, parseDay } from './days.ts'
 
 // Hours ahead of UTC. A date with an abbreviation that several zones share stays text.
 // biome-ignore format: a table
@@ -49,10 +49,13 @@ export function parseDate(written: string): Value | undefined {
 
 /**
  * Rewrites the spellings in which colons do not mark the time: Exif's, `14h:22m:31s`, and the short forms of
- * ISO 8601.
+ * ISO 8601. It also takes the brackets off `(UTC+1)`, and completes the year of `28.10.19`, which only a time
+ * tells from a version number.
  */
 function withPlainClock(text: string): string {
   return text
+    .replace(/(?<=:\d\d(?: ?[ap]m)?) ?\(((?:utc|gmt)(?:[+-][\d:]+)?)\)$/, ' $1')
+    .replace(/(?<=^\d\d\.\d\d\.)\d\d(?=,? \d\d?:)/, (year) => String(fullYear(Number(year))))
     .replace(/^(\d{4}):(\d\d):(\d\d)/, '$1-$2-$3')
     .replace(/(?<= \d\d?)h:?(\d\d)m:?(\d\d)s$/, ':$1:$2')
     .replace(

@@ -14,7 +14,8 @@ const SPELLINGS = [
   /^(?<month>[a-z]{3,9})[-/. ]{1,2}(?<day>\d\d?)(?:st|nd|rd|th)?[-/., ]{1,2}(?<year>\d{4})$/,
 ]
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})$/
-const SHORT_YEAR = /^\d\d?(?:\/\d\d?\/|[- ](?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[- ])\d\d$/
+const SHORT_YEAR = /^(\d\d?)\/(\d\d?)\/(\d\d)$/
+const SHORT_YEAR_NAMED_MONTH = /^(\d\d?)([-/ ])([a-z]{3,9})\2(\d\d)$/
 const ISO_WEEK = /^(\d{4})-w(\d\d)-([1-7])$/
 
 /** The start in UTC of the day that lower-case `text` names, or why it could be more than one day. */
@@ -24,11 +25,31 @@ export function parseDay(text: string): number | { doubt: string } | undefined {
     const { year, month, day } = spelling.exec(date)?.groups ?? {}
     if (month) return startOf(Number(year), monthNumber(month), Number(day))
   }
-  const yearLast = YEAR_LAST.exec(date)
-  if (yearLast) return eitherOrder(Number(yearLast[4]), Number(yearLast[1]), Number(yearLast[3]))
+  const [, first, sign, second, year] = YEAR_LAST.exec(date) ?? []
+  if (year) {
+    // The countries that write dots all put the day first.
+    const dotted = sign === '.' ? startOf(Number(year), Number(second), Number(first)) : undefined
+    return dotted ?? eitherOrder(Number(year), Number(first), Number(second))
+  }
   const week = ISO_WEEK.exec(date)
   if (week) return weekDay(Number(week[1]), Number(week[2]), Number(week[3]))
-  return SHORT_YEAR.test(date) ? { doubt: 'its year has only two digits' } : undefined
+  return withShortYear(date)
+}
+
+/** As in POSIX, 69 is 1969 and 68 is 2068. */
+export const fullYear = (short: number): number => short + (short < 69 ? 2000 : 1900)
+
+/** `28-Oct-19`, or three numbers. Those are a day only if they can be read in just one order. */
+function withShortYear(date: string): number | { doubt: string } | undefined {
+  const [, day, , month, year] = SHORT_YEAR_NAMED_MONTH.exec(date) ?? []
+  if (month) return startOf(fullYear(Number(year)), monthNumber(month), Number(day))
+  const [, first = '', second, third] = SHORT_YEAR.exec(date) ?? []
+  if (!third) return undefined
+  const [a, b, c] = [Number(first), Number(second), Number(third)]
+  const yearFirst = first.length === 2 ? startOf(fullYear(a), b, c) : undefined
+  const readings = new Set([startOf(fullYear(c), b, a), startOf(fullYear(c), a, b), yearFirst])
+  readings.delete(undefined)
+  return readings.size > 1 ? { doubt: 'its year has only two digits' } : [...readings][0]
 }
 
 function monthNumber(month: string): number {

@@ -61,6 +61,8 @@ function plainSpelling(symbol: string): string {
     .replaceAll('**', '^')
     .replace(/\^[({]([+-]?\d)[)}]/g, '^$1')
     .replace(/(?:°|\bdeg(?:rees?|\.)?)[ _]?(celsius|centigrade|fahrenheit|kelvin|[CFK])\b/gi, temperature)
+    .replace(/^C(?=\/min$)/, '°C')
+    .replace(/(?<=[AW])\.h\b/, 'h')
     .replace(/electron[ -]volt/i, 'electronvolt')
     .replace(/^k x$/i, 'kx')
 }
