@@ -1,13 +1,45 @@
 // What text files and sidecars call the standard terms.
 
-import { type Dialect, inUnit, plain } from './term-key.ts'
+import { type Dialect, inUnit, notUnder, plain, preferred } from './term-key.ts'
+
+// Sections whose voltages, dates and temperatures are those of a part or a preparation, not of the measurement.
+const DETECTORS = [
+  'photomultiplier',
+  'pmt',
+  'detector',
+  'multiplier',
+  'channeltron',
+  'mcp',
+  'camera',
+  'piezo',
+]
+const OTHER_OCCASIONS = [
+  'calib',
+  'service',
+  'maintenance',
+  'software',
+  'firmware',
+  'licen',
+  'baseline',
+  'history',
+]
 
 export const TEXT: Dialect = {
   beam_voltage: [
-    ...plain('AcceleratingVoltage', 'AccelerationVoltage', 'AccVoltage', 'HighTension', 'EHT', 'HV'),
+    ...plain(
+      'AcceleratingVoltage',
+      'AccelerationVoltage',
+      'AccVoltage',
+      'AccelVoltage',
+      'HighTension',
+      'EHT',
+    ),
+    ...notUnder(DETECTORS, plain('HV')),
+    ...notUnder(['tube', 'xray', 'generator'], inUnit('kV', 'KV')),
     ...inUnit('kV', 'CM_ACCEL_VOLT', 'BEAMKV', 'ClassInstance.PrimaryEnergy', 'FrameSet.Voltage'),
     ...inUnit('V', 'AcceleratorVoltage', 'Beam.HV', 'EBeam.HV', 'SEM.HV'),
   ],
+  beam_current: [...plain('ProbeCurrent', 'IProbe'), ...inUnit('nA', 'PROBECUR')],
   magnification: inUnit('x', 'Magnification', 'CM_MAG', 'Mag', 'MAGCAM', 'NominalMagnification'),
   working_distance: [
     ...plain('WD'),
@@ -23,11 +55,84 @@ export const TEXT: Dialect = {
     ...inUnit('m', 'MAIN.PixelSizeX', 'Scan.PixelWidth'),
   ],
   exposure_time: [
-    ...plain('Exposure', 'IntegrationTime', 'LIVETIME', 'CountTime'),
+    ...plain('Exposure', 'IntegrationTime', 'LIVETIME', 'CountTime', 'CountingTime', 'Acq. time'),
     ...inUnit('s', 'EXPTIME', 'Plane.ExposureTime', 'ZValue.ExposureTime', 'FrameSet.ExposureTime'),
   ],
+  wavelength: [
+    ...plain('LaserWavelength', 'ExcitationWavelength', 'ExWavelength', 'MeasurementWavelength', 'Laser'),
+    ...plain('XrayWavelength', 'HW_XG_WAVE_LENGTH_ALPHA1', 'usedWavelength.kAlpha1'),
+    ...inUnit('Å', 'K-Alpha1 wavelength', 'diffrn_radiation_wavelength', 'WL1'),
+  ],
+  temperature: [
+    ...plain('SampleTemperature', 'SampleTemp', 'SpecimenTemperature', 'MeasurementTemperature'),
+    ...plain('ActualTemperature', 'CellTemperature'),
+    ...notUnder([...DETECTORS, 'ccd', 'sensor', 'laser', 'calib'], plain('Temperature', 'Temp')),
+    ...inUnit('K', 'diffrn_ambient_temperature'),
+  ],
+  detector: plain(
+    'DetectorName',
+    'DetectorType',
+    'DetectorModel',
+    'HW_COUNTER_SELECT_NAME',
+    'diffrn_detector',
+  ),
+  instrument_model: [
+    ...plain('Instrument', 'InstrumentName', 'InstrumentType', 'Instrument.Model', 'CM_INSTRUMENT'),
+    ...plain('SPECTROMETER/DATA SYSTEM', 'Spectrometer', 'ReaderType', 'diffrn_measurement_device_type'),
+    ...plain('ManufacturersModelName', 'MeasurementInformation.ModelName'),
+  ],
+  manufacturer: plain('InstrumentManufacturer', 'Vendor'),
   acquired: [
-    ...plain('Date', 'DateTime', 'AcquisitionDate', 'AcquisitionTime', 'AcquisitionDateTime', 'StudyDate'),
-    ...plain('CM_DATE', 'LONGDATE', 'DATE-OBS', 'REC_DATE', 'StudyDateAndTime', 'MEAS_SCAN_START_TIME'),
+    // Nothing but the measurement is called so, and these always hold a day.
+    ...preferred(
+      notUnder(OTHER_OCCASIONS, plain('MeasurementDate', 'InjectionDate', 'AcquisitionStartedOn')),
+    ),
+    ...notUnder(OTHER_OCCASIONS, [
+      ...plain(
+        'Date',
+        'DateTime',
+        'DateAndTime',
+        'AcquisitionDate',
+        'AcquisitionTime',
+        'AcquisitionDateTime',
+      ),
+      ...plain(
+        'AcqDate',
+        'DateAcquired',
+        'AcquiredDate',
+        'AcquiredOn',
+        'AcquisitionStart',
+        'AcquisitionStartTime',
+      ),
+      ...plain(
+        'MeasurementTime',
+        'MeasurementDateTime',
+        'MeasurementDateAndTime',
+        'MeasurementStart',
+        'MeasDate',
+      ),
+      ...plain('MeasuredOn', 'DateMeasured', 'DateOfMeasurement', 'CollectionDate', 'CollectionTime'),
+      ...plain(
+        'StartTime',
+        'StartDate',
+        'StartDateTime',
+        'StartTimeStamp',
+        'Started',
+        'StartedOn',
+        'StartedAt',
+      ),
+      ...plain(
+        'RunDate',
+        'RunStarted',
+        'RunStartTime',
+        'ExperimentDate',
+        'ExperimentRunStartTime',
+        'TestDate',
+      ),
+      ...plain('ScanDate', 'RecordedOn', 'FileDateAndTime', 'FILEOPENTIME', 'time_run'),
+      ...plain('Datum', 'Messdatum', '測定日時', '測定日', '测试日期', '测量日期'),
+    ]),
+    ...plain('CM_DATE', 'LONGDATE', 'DATE-OBS', 'REC_DATE', 'StudyDate', 'StudyDateAndTime'),
+    ...plain('MEAS_SCAN_START_TIME'),
   ],
 }
