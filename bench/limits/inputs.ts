@@ -45,6 +45,13 @@ export const DOCUMENTS: Readonly<Record<string, (bytes: number) => string>> = {
     [(n: number) => `key${n}`, (n: number) => `100${n}`]
       .map((cell) => repeated(bytes / 2, cell, ','))
       .join('\n'),
+  'tables in sections': (bytes) =>
+    repeated(bytes, (n) => `[Data${n}]\nId,Name,Index,Dose (s)\nS1,leaf,ACGT,${n}\nS2,root,TTGA,2\n`),
+  'headings without rows': (bytes) => repeated(bytes, (n) => `${'name,'.repeat(3 + (n % 2))}last\n`),
+  'pairs in two columns': (bytes) => repeated(bytes, (n) => `Key${n}   : 4,500        Other : ${n},5\n`),
+  Gamry: (bytes) => repeated(bytes, (n) => `KEY${n}\tQUANT\t${n}\tA &label (Hz)\n`),
+  procpar: (bytes) => repeated(bytes, (n) => `p${n} 1 1 100 0 0 2 1 11 1 64\n1 ${n}\n0\n`),
+  LAS: (bytes) => `~Version\n${repeated(bytes, (n) => `K${n}.M  ${n} : depth\n`)}`,
   'one line of pairs': (bytes) => repeated(bytes, (n) => `key${n}=${n} `),
   'one line of blanks': (bytes) => `key${' '.repeat(bytes)}x\n`,
   'one line of digits': (bytes) => `key = ${'1'.repeat(bytes)}x\n`,

@@ -1,30 +1,35 @@
 // Finds the curve in a text file.
 
-import { knownUnit } from '../values/units.ts'
+import { ColumnReader, toNumber } from '../text/curves/columns.ts'
+import { ordinatesOf } from '../text/curves/jcamp-numbers.ts'
 import { type Curve, curveOf, labelled, type Point } from './curve.ts'
 
 type Header = (key: string) => string
 
 const MAX_LINE_CHARS = 1000
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
+// A short file may declare any number of points, and fill them by repetition.
+const MAX_JCAMP_POINTS = 300_000
 
-/** The curve in an EMSA/MAS file, a JCAMP-DX file or two columns of numbers. Undefined for other text. */
+/** The curve in an EMSA/MAS file, a JCAMP-DX file or columns of numbers. Undefined for other text. */
 export function readSpectrum(text: string): Curve | undefined {
-  const lines = text.match(/\S[^\r\n]*/g)?.map((line) => line.trimEnd()) ?? []
-  const isJcamp = /^##JCAMP-?DX/im.test(text)
-  const read = /^#FORMAT\s*:\s*EMSA/i.test(lines[0] ?? '') ? readEmsa : isJcamp ? readJcamp : readColumns
-  const { points = [], xLabel = '', yLabel = '' } = read(lines) ?? {}
+  const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== '')
+  const isEmsa = /^\s*#FORMAT\s*:\s*EMSA/i.test(lines[0] ?? '')
+  if (!isEmsa && !/^##JCAMP-?DX/im.test(text)) return checked(readColumns(lines))
+  return checked((isEmsa ? readEmsa : readJcamp)(lines.map((line) => line.trim())))
+}
+
+/** In text, a point that cannot be drawn shows that the layout was misunderstood. */
+export function checked(found: Curve | undefined): Curve | undefined {
+  const { points = [], xLabel = '', yLabel = '' } = found ?? {}
   const curve = curveOf(
     points.map(([, y]) => y),
     (at) => points[at]?.[0] ?? 0,
     xLabel,
     yLabel,
   )
-  // In text, what is no number shows that the layout was misunderstood.
   return curve?.points.length === points.length ? curve : undefined
 }
 
-const toNumber = (cell: string): number => (NUMBER.test(cell) ? Number(cell) : Number.NaN)
 const numbersIn = (line: string): number[] => line.match(/[^\s,;]+/g)?.map(toNumber) ?? []
 
 const pairsOf = (values: number[]): Point[] =>
@@ -55,7 +60,6 @@ function readEmsa(lines: string[]): Curve {
   }
 }
 
-/** Only plain numbers. The compressed forms hold letters, which become NaN, and so give no plot. */
 function readJcamp(lines: string[]): Curve | undefined {
   const bare = lines.map((line) => line.replace(/\$\$.*/, '')).filter(Boolean)
   const [header, data] = sections(bare, /^##XY(DATA|POINTS)\s*=/i, /^##([^=]+)=(.*)/)
@@ -67,11 +71,9 @@ function readJcamp(lines: string[]): Curve | undefined {
   if (!header('XYDATA').includes('++')) {
     return { ...labels, points: pairsOf(data.flatMap(numbersIn)).map(([x, y]) => [x * xFactor, y * yFactor]) }
   }
-  // A line holds an x and several y values. A sign may separate two numbers instead of a space. A real
-  // exponent always has a sign, so any other E is a compressed digit.
-  if (data.some((line) => /e(?![+-]\d\d)/i.test(line))) return undefined
-  const ys = data.flatMap((line) => numbersIn(line.replace(/(?<=[\d.])[+-]/g, ' $&')).slice(1))
-  if (ys.length !== Number(header('NPOINTS'))) return undefined
+  const count = Number(header('NPOINTS'))
+  const ys = count <= MAX_JCAMP_POINTS ? ordinatesOf(data, count) : undefined
+  if (!ys) return undefined
   const [first, last] = [toNumber(header('FIRSTX')), toNumber(header('LASTX'))]
   return {
     ...labels,
@@ -79,50 +81,12 @@ function readJcamp(lines: string[]): Curve | undefined {
   }
 }
 
-const SEPARATORS = [/\t/, /;/, /,/, /\s+/]
-
-function twoCells(line: string): string[][] {
-  if (line.length > MAX_LINE_CHARS) return []
-  const cellsBy = (separator: RegExp): string[] =>
-    line
-      .split(separator)
-      .map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'))
-      .filter(Boolean)
-  return SEPARATORS.map(cellsBy).filter((cells) => cells.length === 2)
-}
-
-function pointIn(line: string): Point | undefined {
-  // A comma that does not separate the columns is a decimal comma.
-  const numbers = twoCells(line).map((cells) => cells.map((cell) => toNumber(cell.replace(/,(?=\d)/, '.'))))
-  const [x, y] = numbers.find((pair) => !pair.some(Number.isNaN)) ?? []
-  return x === undefined || y === undefined ? undefined : [x, y]
-}
-
-/**
- * Plots the longest run of rows with two numbers, if that is most of the file. The lines above give the
- * labels.
- */
 function readColumns(lines: string[]): Curve | undefined {
-  let longest = { start: 0, points: [] as Point[] }
-  let run = { start: 0, points: [] as Point[] }
-  for (const [at, line] of lines.entries()) {
-    const point = pointIn(line)
-    if (point) run.points.push(point)
-    else run = { start: at + 1, points: [] }
-    if (run.points.length > longest.points.length) longest = run
-  }
-  const { start, points } = longest
-  if (points.length <= lines.length / 2) return undefined
-  const headings = (above: number): string[] => {
-    const line = lines[start - above] ?? ''
-    // "# Sample 7" is a comment, and "Gain = 1,5" a setting.
-    const isProse = /[=:] /.test(line) || (line.startsWith('#') && !/[\t;,]/.test(line))
-    const cells = twoCells(line.replace(/^#\s*/, ''))[0] ?? []
-    return isProse || cells.some((cell) => NUMBER.test(cell)) ? [] : cells
-  }
-  const [nearest, before] = [headings(1), headings(2)]
-  const hasUnitRow = before.length > 0 && knownUnit(nearest[0] ?? '') !== undefined
-  const label = (column: number): string =>
-    labelled(hasUnitRow ? (before[column] ?? '') : '', nearest[column] ?? `Column ${column + 1}`)
-  return { points, xLabel: label(0), yLabel: label(1) }
+  const reader = new ColumnReader()
+  for (const line of lines) reader.add(line)
+  const curve = reader.finish()
+  if (!curve) return undefined
+  // JASCO and others name the axes among the settings.
+  const [header] = sections(lines, /^XYDATA/, /^(\w+)[\t,;](.*)/)
+  return { ...curve, xLabel: header('XUNITS') || curve.xLabel, yLabel: header('YUNITS') || curve.yLabel }
 }

@@ -1,5 +1,8 @@
+// Reads a text that is one table, as a spreadsheet saves it.
+
 import type { Parsed } from '../fields/tree.ts'
 import { cellsOf, DELIMITERS, isKnownUnit, isNumber, isTableRow } from './plain/cells.ts'
+import { columnsOf } from './plain/tables.ts'
 
 /**
  * Reads a table whose first row has the keys, and whose other rows have their values. Returns undefined for
@@ -20,7 +23,5 @@ export function parseColumns(lines: readonly string[]): Parsed | undefined {
 
   const table = rows.map((row) => cellsOf(row, delimiter))
   if (table.some((cells) => cells.length > names.length)) return undefined
-  return {
-    tree: table.map((cells) => ({ members: cells.map((tree, at) => ({ name: names[at] ?? '', tree })) })),
-  }
+  return { tree: { members: columnsOf(names, table) } }
 }

@@ -1,4 +1,6 @@
-import { type Group, Malformed, type Tree } from '../fields/tree.ts'
+// Parses JSON, keeping repeated keys and every digit of a number.
+
+import { type Group, Malformed, type Parsed, type Tree } from '../fields/tree.ts'
 
 const SPACE = /[ \t\n]*/y
 const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null|NaN|-?Infinity/y
@@ -11,18 +13,30 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
  */
 export function parseJson(text: string, lines: boolean): Tree[] {
   const scanner = new Scanner(text)
-  const values = [readValue(scanner)]
+  const values: Tree[] = []
+  readValue(scanner, values)
   for (;;) {
     const gap = scanner.match(SPACE)
     if (scanner.atEnd) return values
     if (!lines || !gap?.includes('\n')) throw scanner.expected('the end of the document')
-    values.push(readValue(scanner))
+    readValue(scanner, values)
   }
 }
 
-/** Keeps its own stack, so that no depth of nesting overflows the runtime's. */
-function readValue(scanner: Scanner): Tree {
-  const root: Tree[] = []
+/** The values up to the first fault, for a file of which only the start is at hand. */
+export function parseJsonStart(text: string): Parsed {
+  const scanner = new Scanner(text.replaceAll('\r', '\n'))
+  const tree: Tree[] = []
+  try {
+    while (!scanner.atEnd) readValue(scanner, tree)
+  } catch (error) {
+    if (!(error instanceof Malformed)) throw error
+  }
+  return { tree }
+}
+
+/** Adds one value to `root`. It keeps its own stack, so that no depth of nesting overflows the runtime's. */
+function readValue(scanner: Scanner, root: Tree[]): void {
   const open: (Tree[] | Group)[] = []
   do {
     const parent = open.at(-1) ?? root
@@ -40,7 +54,6 @@ function readValue(scanner: Scanner): Tree {
       open.pop()
     }
   } while (open.length > 0)
-  return root[0] ?? null
 }
 
 const closerOf = (tree: Tree[] | Group): string => (Array.isArray(tree) ? ']' : '}')

@@ -1,27 +1,145 @@
-// A data file that is text. Its settings are at its start, above a table of any length.
+// A data file that is text. Its settings are above a table of any length, or below it.
 
 import { decodeText } from '../decode.ts'
+import { FAIR_SHARE_OF_VALUES } from '../fields/index-limits.ts'
+import type { Parsed, Tree } from '../fields/tree.ts'
 import type { Format } from '../format.ts'
-import { readSpectrum } from '../pictures/spectrum.ts'
-import { isBinary } from '../recognise.ts'
-import { tooBig } from '../source.ts'
+import type { Curve } from '../pictures/curve.ts'
+import { checked, readSpectrum } from '../pictures/spectrum.ts'
+import { parseLeniently } from '../read-document.ts'
+import { evidentSyntax, isBinary } from '../recognise.ts'
+import { type Source, tooBig } from '../source.ts'
+import { ColumnReader } from './curves/columns.ts'
+import { parseJsonStart } from './json.ts'
+import { startsWithNumber } from './plain/cells.ts'
+import { isVamas } from './vamas.ts'
 
-const SAMPLE_BYTES = 4096
-// As lines and points, text takes many times its size in memory.
-export const MAX_PLOTTED_BYTES = 1_000_000
+const KIB = 1024
+const MIB = 1024 * KIB
+const SAMPLE_BYTES = 4 * KIB
+// Settings are looked for in this much of a file's start and end.
+const START_BYTES = MIB
+const END_BYTES = 64 * KIB
+// The words of a log or a sequence would otherwise outweigh all the settings in the index.
+const MAX_PROSE_CHARS = 64 * KIB
+// Deeper values are not indexed.
+const MAX_NESTING = 100
+// A larger file is plotted piece by piece, since text takes many times its size as lines and points.
+const PIECE_BYTES = MIB
+// This much takes about a second to plot.
+export const MAX_PLOTTED_BYTES = 16 * MIB
+
+const NUMBERS_ONLY = /^[-+\d\s.,;:/"eE]*$/
+// Enough to tell a table from settings, and more than a list of settings has.
+const KEPT_ROWS = 16
+const UNREAD_MIDDLE = 'Matisse looks for settings only in the first MiB of a text file, and at its end.'
+const UNREAD_END = 'Matisse looks for settings only in the first MiB of an XML or JSON file.'
 
 export const textFile: Format = {
   name: 'text',
   recognise: (head) => !isBinary(decodeText(head.subarray(0, SAMPLE_BYTES)).text),
+
   async read(source, found) {
-    const head = await source.head()
-    found.embed(head.length < source.size ? head.subarray(0, head.lastIndexOf('\n') + 1) : head)
+    const sample = decodeText(await source.readUpTo(0, SAMPLE_BYTES))
+    const syntax = evidentSyntax(sample.text)
+    // In these, a value's meaning depends on all that comes before it.
+    const isOrdered = syntax === 'xml' || syntax === 'json' || isVamas(sample.text.split('\n'))
+    const isWhole = source.size <= START_BYTES + END_BYTES
+    const start = await source.readUpTo(0, isWhole ? source.size : START_BYTES)
+    const parts = [isWhole ? start : start.subarray(0, lastBreak(start, sample.encoding))]
+    if (!isWhole && !isOrdered) parts.push(await endOf(source, sample.encoding))
+
+    const { text } = decodeText(Buffer.concat(parts))
+    const parse = syntax === 'json' ? parseJsonStart : parseLeniently
+    found.embed(isOrdered ? text : withShortTables(text), (kept) => withoutData(parse(kept)))
+    if (isWhole) return
+    if (syntax === 'xml' || syntax === 'json') found.warn(UNREAD_END)
+    else if (!isMostlyDigits(start.subarray(-SAMPLE_BYTES))) found.warn(UNREAD_MIDDLE)
   },
+
   async view(source) {
-    if (source.size <= MAX_PLOTTED_BYTES)
+    if (source.size <= 2 * PIECE_BYTES)
       return readSpectrum(decodeText(await source.read(0, source.size)).text)
-    const { text } = decodeText(await source.read(0, SAMPLE_BYTES))
-    if (readSpectrum(text.slice(0, text.lastIndexOf('\n')))) throw tooBig()
-    return undefined
+    const { text, encoding } = decodeText(await source.read(0, lastBreak(await source.head(), 'utf-16')))
+    if (!readSpectrum(text)) return undefined
+    if (source.size > MAX_PLOTTED_BYTES) throw tooBig()
+    return readColumns(source, encoding)
   },
+}
+
+/** Where to cut so that no value and no character is split: after a line, or else after a comma or a tag. */
+function lastBreak(bytes: Buffer, encoding: string): number {
+  const at = ['\n', '\r', '>', ','].map((sign) => bytes.lastIndexOf(sign)).find((index) => index >= 0)
+  return at === undefined ? 0 : after(at, encoding)
+}
+
+/** In UTF-16 a character has two bytes, of which either may come first. */
+const after = (at: number, encoding: string): number =>
+  encoding.startsWith('utf-16') ? (at | 1) + 1 : at + 1
+
+/** The last whole lines. */
+async function endOf(source: Source, encoding: string): Promise<Buffer> {
+  const bytes = await source.readUpTo(source.size - END_BYTES - (source.size % 2), END_BYTES + 1)
+  const at = bytes.includes('\n') ? bytes.indexOf('\n') : bytes.indexOf('\r')
+  return bytes.subarray(at < 0 ? bytes.length : after(at, encoding))
+}
+
+/** Whether these bytes are from a table. The zero bytes of UTF-16 do not count. */
+function isMostlyDigits(bytes: Buffer): boolean {
+  const text = bytes.toString('latin1')
+  return text.replace(/\D/g, '').length > text.replace(/[^a-z]/gi, '').length
+}
+
+/** Leaves out all but the first rows of each table of numbers, which spares the readers most of a file. */
+function withShortTables(text: string): string {
+  let rows = 0
+  const isKept = (line: string): boolean => {
+    if (!NUMBERS_ONLY.test(line)) rows = 0
+    else if (line !== '') rows++
+    return rows <= KEPT_ROWS || line === ''
+  }
+  return text
+    .split(/\r\r?\n|[\r\n]/)
+    .filter(isKept)
+    .join('\n')
+}
+
+/** A long list of numbers or times is the measurement itself. Of a long list of names, each is kept once. */
+function withoutData({ tree, prose = [], warnings }: Parsed): Parsed {
+  const done = new Map<Tree, Tree>()
+  const visit = (node: Tree, nesting: number): Tree => {
+    if (node === null || typeof node === 'string' || nesting > MAX_NESTING) return node
+    const inner = (child: Tree): Tree => visit(child, nesting + 1)
+    // YAML's aliases share their parts, which are visited only once.
+    const kept =
+      done.get(node) ??
+      (Array.isArray(node)
+        ? (node.length > FAIR_SHARE_OF_VALUES
+            ? [...new Set(node.filter((each) => !isReading(each)))]
+            : node
+          ).map(inner)
+        : { ...node, members: node.members.map((member) => ({ ...member, tree: inner(member.tree) })) })
+    done.set(node, kept)
+    return kept
+  }
+  return { tree: visit(tree, 0), prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], warnings }
+}
+
+/** A number, or a point such as `[x, y]`. */
+function isReading(tree: Tree): boolean {
+  const first = Array.isArray(tree) ? tree[0] : tree
+  return typeof first === 'string' && startsWithNumber(first)
+}
+
+async function readColumns(source: Source, encoding: string): Promise<Curve | undefined> {
+  const [reader, decoder] = [new ColumnReader(), new TextDecoder(encoding)]
+  let unfinished = ''
+  for (let offset = 0; offset < source.size; offset += PIECE_BYTES) {
+    const piece = decoder.decode(await source.readUpTo(offset, PIECE_BYTES), { stream: true })
+    const lines = (unfinished + piece).split(/[\r\n]+/)
+    unfinished = lines.pop()?.slice(-PIECE_BYTES) ?? ''
+    for (const line of lines) reader.add(line)
+  }
+  reader.add(unfinished)
+  return checked(reader.finish())
 }

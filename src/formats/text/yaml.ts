@@ -8,6 +8,7 @@ import {
   YAMLException,
 } from 'js-yaml'
 import { type Group, isGroup, Malformed, type Member, type Parsed, type Tree } from '../fields/tree.ts'
+import { withConventions } from './conventions.ts'
 
 // The parser recurses, so it has to stop well before the stack does.
 const MAX_NESTING = 500
@@ -60,7 +61,7 @@ export function parseYaml(text: string): Parsed {
   }
   const prose = text.split('\n').filter((line) => line.trimStart().startsWith('#'))
   const warnings = merges.allowance < 0 ? ['There are too many merges (<<), so some were not applied.'] : []
-  return { tree: documents, prose, warnings }
+  return withConventions({ tree: documents, prose, warnings }, text)
 }
 
 function eventsOf(text: string): Event[] {

@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest'
 import { scaleOf, thinned } from '../../../src/console/items/preview/scale.ts'
 import { readSpectrum } from '../../../src/formats/pictures/spectrum.ts'
+import { viewOf } from '../example.ts'
+import { times } from '../reader-documents.ts'
 
 const POINTS = Array.from({ length: 10 }, (_, at) => [100 + 2.5 * at, at * at - 4])
 const rows = (row) => POINTS.map(([x, y]) => row(x, y)).join('\r\n')
@@ -40,22 +42,59 @@ it.each([
     '1/CM',
     'ABSORBANCE',
   ],
+  ['JCAMP in differences', `${EVEN}100hKOJ0J4\n110B4J8K2K6L0L4\n122A54\n##END=`, '1/CM', 'ABSORBANCE'],
+  ['JCAMP without spaces', `${EVEN}100hf@A0B4D2F4I0A20A54\n##END=`, '1/CM', 'ABSORBANCE'],
+  ['three columns', `x,y,error\n${rows((x, y) => `${x},${y},1`)}`, 'x', 'y'],
+  [
+    'columns after a counter, a constant and an empty one',
+    `Note\tPt\tMode\tt (s)\tI (A)\tFlags\n${rows((x, y) => `\t${x * 2}\t3\t${x}\t${y}\t...`)}`,
+    't (s)',
+    'I (A)',
+  ],
+  [
+    'axes that are named above',
+    `XUNITS\tnm\nYUNITS\tAbs\nXYDATA\n${rows((x, y) => `${x}\t${y}`)}`,
+    'nm',
+    'Abs',
+  ],
 ])('reads %s', (_, text, xLabel, yLabel) => {
   expect(readSpectrum(text)).toEqual({ points: POINTS, xLabel, yLabel })
 })
 
 it.each([
   ['prose', 'Dear diary\n'.repeat(20)],
-  ['three columns', rows((x, y) => `${x},${y},1`)],
+  ['a map', times(100, (at) => `${at % 70},${Math.floor(at / 70)},${at % 3}`).join('\n')],
+  [
+    'a matrix',
+    times(20, (row) => times(20, (column) => (row * column + row * row) % 7).join(' ')).join('\n'),
+  ],
   ['three columns with spaces', rows((_, y) => `1,2 ${y},3,4`)],
   ['a few rows', '1 2\n3 4\n'],
   ['settings with a short table', `${'Gain = 1\n'.repeat(30)}${rows((x, y) => `${x} ${y}`)}`],
-  ['compressed JCAMP', `${EVEN}100hKOJ0J4J8K2K6L0L4\n##END=`],
+  ['JCAMP that repeats a value without end', `${EVEN}100As99999999999\n##END=`],
   ['JCAMP that lacks points', `${EVEN}100 1 2 3 4 5 6 7 8 9\n##END=`],
   ['EMSA without a channel width', `${EMSA}#SPECTRUM :\n${rows((_, y) => y)}`],
   ['numbers without bound', rows((x) => `${x} 1e999`)],
 ])('makes no plot of %s', (_, text) => {
   expect(readSpectrum(text)).toBeUndefined()
+})
+
+it('repeats values and differences in JCAMP', () => {
+  const ys = readSpectrum(`${EVEN}100BUKVb%T\n##END=`)?.points.map(([, y]) => y)
+  expect(ys).toEqual([1, 1, 1, 2, 3, 4, 5, -1, -1, -1])
+})
+
+it('plots a table below a header that is longer than it', () => {
+  const text = 'Gain = 1\n'.repeat(300) + times(64, (x) => `${x} ${x % 5}`).join('\n')
+  expect(readSpectrum(text)?.points).toHaveLength(64)
+})
+
+it('keeps a peak of one point in a file that is read piece by piece', async () => {
+  const text = times(250_000, (x) => `${x}.0\t${x === 123_457 ? 900 : x % 7}.0`).join('\n')
+  const { points } = await viewOf(Buffer.from(text))
+  expect(points.length).toBeLessThanOrEqual(100_000)
+  expect(points).toContainEqual([123_457, 900])
+  expect(points.at(-1)[0]).toBeGreaterThan(249_990)
 })
 
 it('keeps both ends, and a peak and a dip of one point each, when it thins', () => {

@@ -1,3 +1,5 @@
+// Splits a row into its cells, and tells numbers and units from other text.
+
 import { MAX_SYMBOL_LENGTH } from '../../fields/key-unit.ts'
 import { knownUnit } from '../../values/units.ts'
 
@@ -12,6 +14,17 @@ export const startsWithNumber = (text: string): boolean => /^[-+−]?\.?\d/.test
 
 export const isKnownUnit = (text: string): boolean =>
   text !== '' && text.length <= MAX_SYMBOL_LENGTH && knownUnit(text) !== undefined
+
+/** A number, with a known unit or none. */
+export function isMeasure(text: string): boolean {
+  if (!startsWithNumber(text) || text.length > 60) return false
+  const [, number = '', unit = ''] = /^([-+−.,\d]+(?:e[-+]?\d+)?)\s*(.*)$/i.exec(text) ?? []
+  return isNumber(number) && (unit === '' || isKnownUnit(unit))
+}
+
+/** A row of a microplate: its letter, and a reading for each well. */
+export const isPlateRow = (line: string): boolean =>
+  /^[,;]?[A-P](?:[\t,;] *(?:-?\d[\d.e+-]*|OVE?R\w*)?(?=[\t,;]|$)){6}/i.test(line.slice(0, 200))
 
 /** A row of numbers or times, however they are separated. */
 export const isTableRow = (line: string): boolean =>

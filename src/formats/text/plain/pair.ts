@@ -1,6 +1,7 @@
 // Splits one line of plain text into a key and its value.
 
-import { cellsOf, DELIMITERS, isKnownUnit, isNumber, startsWithNumber } from './cells.ts'
+import { cellsOf, DELIMITERS, isKnownUnit, isMeasure } from './cells.ts'
+import { innerPairs, severalPairs } from './several.ts'
 import { readCells, readValue, type TextValue, unquoted } from './value.ts'
 
 export interface Pair extends TextValue {
@@ -11,6 +12,8 @@ export interface Pair extends TextValue {
 export interface Habits {
   /** The commonest separator. */
   readonly separator?: string
+  /** The separators that several lines use. */
+  readonly usual: ReadonlySet<string>
   /** Whether several lines are a word, a space and a number. */
   readonly spaced: boolean
   /** Whether it begins as an EMSA spectrum does. */
@@ -21,9 +24,11 @@ export interface Habits {
 const MAX_KEY_LENGTH = 120
 const MAX_KEY_WORDS = 12
 const MAX_COLUMN_KEY_WORDS = 6
+const USUAL_LINES = 3
 // JEOL's `$KEY value`, Rigaku's `*KEY "value"`, and the like.
 const SIGIL =
   /^(?:\${1,2}([A-Za-z][^\s=:]*)|\*([A-Za-z][^\s=:]*)(?=\s+")|[#%@]([A-Z][A-Z\d]*_\w+)(?=\s))(?:\s+(?![\s=:]|-\S*\s*:)|$)/
+const ALIGNED_VALUE = / {3}[^\s,;|]|[ )] -?\d+,\d/
 // EMSA pads a key to a fixed width, so a long one touches its unit.
 const EMSA_UNIT = /^([A-Z][A-Z\d]{3,}) *-(\S+)$/i
 
@@ -38,7 +43,8 @@ export function habitsOf(lines: readonly string[]): Habits {
     if (first && !isSentence) votes.set(first.sign, (votes.get(first.sign) ?? 0) + 1)
   }
   const [commonest] = [...votes].sort(([, a], [, b]) => b - a)
-  return { separator: commonest?.[0], spaced: spaced > 1, emsa: /^format *:/i.test(lines[0] ?? '') }
+  const usual = new Set([...votes].filter(([, count]) => count >= USUAL_LINES).map(([sign]) => sign))
+  return { separator: commonest?.[0], usual, spaced: spaced > 1, emsa: /^format *:/i.test(lines[0] ?? '') }
 }
 
 /** Reads a key that is marked by a leading sign, and separated from its value only by a space. */
@@ -50,6 +56,8 @@ export function markedPair(line: string): Pair | undefined {
 
 /** The keys and values of a line without its comment sign: usually one, and none if it is prose. */
 export function pairsOf(line: string, habits: Habits, commented: boolean): Pair[] {
+  const several = severalPairs(line)
+  if (several) return several
   const separators = separatorsOf(line)
   const chosen = choose(line, separators, habits)
   if (!chosen) return spacedPair(line, habits)
@@ -63,13 +71,18 @@ export function pairsOf(line: string, habits: Habits, commented: boolean): Pair[
 
   if (DELIMITERS.includes(sign)) {
     const cells = cellsOf(rest, sign)
-    const isColumn = sign === '\t' || sign === habits.separator || isMeasure(cells[0] ?? '')
+    const isUsual = sign === habits.separator || (habits.usual.has(sign) && !rest.startsWith(' '))
+    const isColumn = sign === '\t' || isUsual || isMeasure(cells.find(Boolean) ?? '')
     return isColumn && (sign === '\t' || words <= MAX_COLUMN_KEY_WORDS) ? [{ name, ...readCells(cells) }] : []
   }
-  const value = (sign === ':' && rest.startsWith('=') ? rest.slice(1) : rest).trim()
-  const several = sign === '=' ? severalPairs(line) : undefined
-  if (several) return several
-  const delimiter = value.includes('\t') ? '\t' : DELIMITERS.find((each) => rest.startsWith(each))
+  const value = (sign === ':' ? rest.replace(/^(?:=| +:(?= ))/, '') : rest).trim()
+  const members = sign === ':' ? innerPairs(value) : undefined
+  if (members) return [{ name, tree: { text: value, members } }]
+  // After `Key =` and a space, a semicolon starts a comment.
+  const start = sign === ':' ? value : rest
+  const delimiter = value.includes('\t')
+    ? '\t'
+    : DELIMITERS.find((each) => start.startsWith(each) || (sign === ':' && value.includes(each.repeat(3))))
   const cells = delimiter ? readCells(cellsOf(value, delimiter)) : undefined
   return [{ name, ...(cells && (cells.unit || delimiter !== '\t') ? cells : readValue(value)) }]
 }
@@ -79,12 +92,19 @@ interface Separator {
   readonly at: number
 }
 
-/** The separators that could end a key: those outside brackets, quotes, times, URLs and Windows paths. */
+/**
+ * The separators that could end a key: those outside brackets, quotes, times, URLs and Windows paths. Once an
+ * aligned value has begun, a comma belongs to it, as in `Limit    4,500`.
+ */
 function separatorsOf(line: string): Separator[] {
   const found: Separator[] = []
   const start = line.startsWith('"') ? line.indexOf('"', 1) + 1 : 0
-  for (let at = start, depth = 0; at < Math.min(line.length, MAX_KEY_LENGTH); at++) {
+  const head = line.slice(0, MAX_KEY_LENGTH)
+  const valueStart = ALIGNED_VALUE.exec(head)?.index ?? head.length
+  for (let at = start, depth = 0; at < head.length; at++) {
     const sign = line.charAt(at)
+    const isInValue = at > valueStart && found.length === 0
+    if (isInValue && (',;|'.includes(sign) || /\d:\d/.test(line.slice(at - 1, at + 2)))) continue
     if (sign === '(' || sign === '[') depth++
     else if (sign === ')' || sign === ']') depth = Math.max(0, depth - 1)
     else if (depth === 0 && '=:\t;,|'.includes(sign) && (sign !== ':' || isKeyColon(line, at))) {
@@ -117,23 +137,6 @@ function withEmsaUnit(key: string, habits: Habits): string {
   const symbol = unit?.toLowerCase() === 'dg' ? 'deg' : unit
   const isEmsa = habits.emsa || name === name?.toUpperCase()
   return isEmsa && symbol && isKnownUnit(symbol) ? `${name} -${symbol}` : key
-}
-
-/** `X=1.5 Y=2.5, Z=0`. Only numbers, since text may well contain an equals sign. */
-function severalPairs(line: string): Pair[] | undefined {
-  if (line.indexOf('=') === line.lastIndexOf('=')) return undefined
-  const matches = line
-    .split(/(?<![\s,;=])[\s,;]+(?=\p{L}\w{0,40} ?=)/u)
-    .map((part) => /^(\w+) ?=([^=]+)$/.exec(part))
-  const pairs = matches.map((match) => ({ name: match?.[1] ?? '', tree: match?.[2]?.trim() ?? '' }))
-  return pairs.every(({ tree }) => isMeasure(tree)) ? pairs : undefined
-}
-
-/** A number, with a known unit or none. */
-function isMeasure(text: string): boolean {
-  if (!startsWithNumber(text) || text.length > 60) return false
-  const [, number = '', unit = ''] = /^([-+−.,\d]+(?:e[-+]?\d+)?)\s*(.*)$/i.exec(text) ?? []
-  return isNumber(number) && (unit === '' || isKnownUnit(unit))
 }
 
 function spacedNumber(line: string): Pair | undefined {

@@ -1,5 +1,7 @@
+// Reads the value that follows a key in plain text.
+
 import type { Tree } from '../../fields/tree.ts'
-import { cellsOf, isKnownUnit, isNumber, startsWithNumber } from './cells.ts'
+import { cellsOf, isKnownUnit, isMeasure, isNumber, startsWithNumber } from './cells.ts'
 
 export interface TextValue {
   readonly tree: Tree
@@ -44,6 +46,9 @@ const withoutTerminator = (text: string): string =>
 function structured(text: string): TextValue {
   const [, number = '', unit = ''] = (text.length < 80 && BRACKETED_UNIT.exec(text)) || []
   if (isNumber(number) && !isNumber(unit) && isKnownUnit(unit)) return { tree: number, unit }
+  // `100000 (USB2000)` is a number with a note, and remains a text as well.
+  const noted = text.length < 80 ? /^(.+?) \([^()]+\)$/.exec(text)?.[1] : undefined
+  if (noted && isMeasure(noted)) return { tree: [noted, text] }
   if (!/^(?:\[[^[\]]*\]|\{[^{}]*\})$/.test(text)) return { tree: text }
 
   const elements = cellsOf(text.slice(1, -1).replaceAll('\n', ' '), ',')

@@ -1,0 +1,128 @@
+// Settles ambiguous numbers and dates, such as `4,500` and `06/08/2021`, by the rest of their document.
+
+import { isGroup, type Parsed, type Tree } from '../fields/tree.ts'
+import { parseDate } from '../values/dates.ts'
+import { fullYear } from '../values/days.ts'
+
+type DateOrder = 'day first' | 'month first' | 'year first'
+
+// Programs that write dates in one order, whatever the language of the computer.
+const FIXED_ORDERS: readonly (readonly [start: RegExp, DateOrder])[] = [
+  [/^(?:EC|BT)-Lab /i, 'month first'],
+  [/^ORIGIN[\t,;]JASCO/m, 'year first'],
+]
+const START_CHARACTERS = 500
+// Longer values are neither numbers nor dates.
+const MAX_VALUE_LENGTH = 60
+// Deeper values are not indexed.
+const MAX_NESTING = 100
+// A file with decimal commas may still have a version such as `1.2`, so a large majority decides.
+const MAJORITY = 3
+
+const FRACTION = /^[-+−]?\d+([.,])\d+(?:e[-+]?\d+)?(?: ?[\p{L}°%]\S*)?$/iu
+const AMBIGUOUS = /^([-+−]?[1-9]\d{0,2}),(\d{3})( ?(?!e[-+]?\d)[\p{L}°%]\S*)?$/iu
+const DATE = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<=\/)\d\d)(?=$|,? )/
+const TABLE_CELL = /(?<=[\t;] *)-?\d+[.,]\d+(?:e[-+]?\d+)?(?=[\t;\n])/gi
+const MAX_TABLE_CELLS = 20
+
+/**
+ * Respells each ambiguous value that the document settles, as `4.500` or `2021-06-08`. The first spelling
+ * remains searchable as prose. `text` is what was parsed: its table of numbers is evidence too.
+ */
+export function withConventions(parsed: Parsed, text: string): Parsed {
+  const values: string[] = []
+  changeValues(parsed.tree, (value) => {
+    if (FRACTION.test(value) || DATE.test(value)) values.push(value)
+    return value
+  })
+  if (!values.some((value) => AMBIGUOUS.test(value) || DATE.test(value))) return parsed
+
+  const sign = decimalSignOf([...values, ...tableCellsOf(text)])
+  const start = text.slice(0, START_CHARACTERS)
+  const order = dateOrderOf(values) ?? FIXED_ORDERS.find(([pattern]) => pattern.test(start))?.[1]
+  const originals = new Set<string>()
+  const tree = changeValues(parsed.tree, (value) => {
+    const settled = settledNumber(value, sign) ?? settledDate(value, order)
+    if (settled) originals.add(value)
+    return settled ?? value
+  })
+  return { ...parsed, tree, prose: [...(parsed.prose ?? []), ...originals] }
+}
+
+/** A part that several YAML aliases share is changed once, so that the work stays linear. */
+function changeValues(root: Tree, change: (value: string) => string): Tree {
+  const done = new Map<Tree, Tree>()
+  const changeText = (text: string): string => (text.length > MAX_VALUE_LENGTH ? text : change(text))
+  const visit = (tree: Tree, nesting: number): Tree => {
+    if (typeof tree === 'string') return changeText(tree)
+    if (tree === null || nesting > MAX_NESTING) return tree
+    const changed =
+      done.get(tree) ??
+      (isGroup(tree)
+        ? {
+            text: tree.text && changeText(tree.text),
+            members: tree.members.map((member) => {
+              const inner = visit(member.tree, nesting + 1)
+              return inner === member.tree ? member : { ...member, tree: inner }
+            }),
+          }
+        : tree.map((element) => visit(element, nesting + 1)))
+    done.set(tree, changed)
+    return changed
+  }
+  return visit(root, 0)
+}
+
+/** The last cells of the text, if they are in a table, and so not among the document's values. */
+function tableCellsOf(text: string): string[] {
+  const rows = text
+    .slice(-4096)
+    .split('\n')
+    .filter((line) => /^[-+\d\s.,;:e]+$/i.test(line))
+  return `${rows.join('\n')}\n`.match(TABLE_CELL)?.slice(0, MAX_TABLE_CELLS) ?? []
+}
+
+function decimalSignOf(values: readonly string[]): ',' | '.' | undefined {
+  // `0,0` is more often a position than a number.
+  const telling = values.filter((value) => !AMBIGUOUS.test(value) && value !== '0,0')
+  const signs = telling.map((value) => FRACTION.exec(value)?.[1])
+  const [commas, points] = [signs.filter((sign) => sign === ','), signs.filter((sign) => sign === '.')]
+  if (commas.length > MAJORITY * points.length) return ','
+  return points.length > 0 && commas.length === 0 ? '.' : undefined
+}
+
+function settledNumber(value: string, sign: ',' | '.' | undefined): string | undefined {
+  const [, whole, group, unit = ''] = AMBIGUOUS.exec(value) ?? []
+  if (!group || !sign) return undefined
+  if (sign === ',') return `${whole}.${group}${unit}`
+  // Among decimal points, `512,512` may still be two numbers.
+  return unit || group.startsWith('0') ? `${whole}${group}${unit}` : undefined
+}
+
+/** The order that the document's unambiguous dates agree on. */
+function dateOrderOf(values: readonly string[]): DateOrder | undefined {
+  const orders = new Set<DateOrder>()
+  for (const value of values) {
+    const [, first, , second, year] = DATE.exec(value) ?? []
+    if (Number(first) > 12 && Number(second) <= 12 && year?.length === 4) orders.add('day first')
+    if (Number(second) > 12 && Number(first) <= 12) orders.add('month first')
+  }
+  return orders.size === 1 ? [...orders][0] : undefined
+}
+
+function settledDate(value: string, order: DateOrder | undefined): string | undefined {
+  const [date, first = '', sign, second = '', third = ''] = DATE.exec(value) ?? []
+  if (!date || !order) return undefined
+  const isShort = third.length === 2
+  // These are read rightly as they are.
+  if (Number(second) > 12 || (sign === '.' && order === 'day first')) return undefined
+  if (!isShort && (order === 'year first' || Number(first) > 12 || first === second)) return undefined
+  const [year, month, day] = {
+    'day first': [third, second, first] as const,
+    'month first': [third, first, second] as const,
+    'year first': [first, second, third] as const,
+  }[order]
+  const parts = [isShort ? fullYear(Number(year)) : year, month.padStart(2, '0'), day.padStart(2, '0')]
+  const settled = parts.join('-') + value.slice(date.length)
+  return parseDate(settled)?.type === 'date' ? settled : undefined
+}
