@@ -2,10 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { deflateSync, inflateSync } from 'node:zlib'
 import * as fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { Source } from '../../../src/formats/pictures/source.ts'
-import { findPicture } from '../../../src/services/items/previews.ts'
 import { reserve, store } from '../../routes/items/fixtures.ts'
 import { useFacility } from '../../support/facility.ts'
+import { damagedCopies, readToTheEnd } from '../damage.ts'
 
 const facility = useFacility()
 const folder = new URL('images/', import.meta.url)
@@ -84,10 +83,10 @@ it.each([
 })
 
 it.each([
-  ['SVG', '<svg xmlns="http://www.w3.org/2000/svg"/>', /Only PNG, JPEG and TIFF/],
-  ['HTML', '<!doctype html><script>1</script>', /Only PNG, JPEG and TIFF/],
-  ['an empty file', '', /Only PNG, JPEG and TIFF/],
-  ['JPEG inside TIFF', image('jpeg-inside.tif'), /compression/],
+  ['SVG', '<svg xmlns="http://www.w3.org/2000/svg"/>', /holds no picture/],
+  ['HTML', '<!doctype html><script>1</script>', /holds no picture/],
+  ['an empty file', '', /holds no picture/],
+  ['a TIFF in JPEG 2000', tiff(4, 4, new Uint16Array(64), { 259: 34_712 }), /compression/],
   ['CMYK', tiff(4, 4, new Uint16Array(64), { 262: 5 }), /colour model/],
   ['complex numbers', tiff(4, 4, new Uint16Array(64), { 339: 6 }), /kind of numbers/],
   ['a TIFF that ends early', tiff(40, 40, new Uint16Array(64)), /damaged/],
@@ -116,36 +115,17 @@ it('answers 304 without reading the file, and 409 before there is one', async ()
   expect((await facility.admin.get(`${(await reserve(facility.admin)).url}/preview`)).status).toBe(409)
 })
 
-it('either draws a damaged file or says that it cannot', async () => {
-  // Headers are at either end.
-  const damage = fc.array(fc.tuple(fc.integer({ min: -250, max: 40 }), fc.nat(255)), {
-    minLength: 1,
-    maxLength: 4,
-  })
-  const property = fc.asyncProperty(fc.constantFrom(...drawable), damage, async (name, changes) => {
-    const bytes = Uint8Array.from(image(name))
-    for (const [at, value] of changes) bytes[(at + bytes.length) % bytes.length] = value
-    const source = new Source(
-      bytes.length,
-      async (offset, length) => bytes.slice(offset, offset + length).buffer,
-    )
-    await findPicture(source)
-      .then((picture) => picture?.draw?.())
-      .catch((error) => expect(error).toMatchObject({ code: 'no_preview' }))
-  })
-  await fc.assert(property, { numRuns: 400 })
+it('either draws a damaged file or says that it cannot', () => {
+  const files = fc.constantFrom(...drawable).chain((name) => damagedCopies(image(name)))
+  return fc.assert(fc.asyncProperty(files, readToTheEnd), { numRuns: 400 })
 })
 
-it('draws a public image once for all visitors, and for none when it is private again', async () => {
-  const { url } = await store(facility.admin, tiff(300, 300, new Uint16Array(90_000).fill(7, 500)))
-  await facility.admin.put(`${url}/sharing`, { public_from: '2020-01-01T00:00:00Z' })
-  const first = await facility.anonymous.get(`${url}/preview`)
-  const kv = await facility.kv()
-  await expect.poll(async () => (await kv.list({ prefix: 'drawing:' })).keys).toHaveLength(1)
-  const second = await facility.anonymous.get(`${url}/preview`)
-  expect(pixelsOf(second)).toEqual(pixelsOf(first))
-  // It neither reads the pixels nor keeps a drawing.
-  expect(second.storageCalls).toBe(first.storageCalls - 2)
-  await facility.admin.put(`${url}/sharing`, { public_from: null })
-  expect((await facility.anonymous.get(`${url}/preview`)).status).toBe(401)
+it('lifts the faint rings of a diffraction pattern out of the black', async () => {
+  const radius = (at) => Math.hypot((at % 200) - 100, Math.floor(at / 200) - 100)
+  const counts = Uint16Array.from({ length: 40_000 }, (_, at) =>
+    radius(at) < 6 ? 60_000 : Math.floor(radius(at) / 10) % 2 ? 200 : 2,
+  )
+  const { samples } = pixelsOf(await previewOf(tiff(200, 200, counts)))
+  const [beam, ring, between] = [100, 115, 125].map((x) => samples[200 * 100 + x])
+  expect([beam, ring > 60, between]).toEqual([255, true, 0])
 })

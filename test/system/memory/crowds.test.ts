@@ -57,7 +57,7 @@ let described: string
 beforeAll(async () => {
   ada = await facility.user('ada')
   image = await store(tiff())
-  spectrum = await store('1 2\n'.repeat(20_000))
+  spectrum = await store('1 2\n'.repeat(200_000))
   described = await store('x', LARGE_DOCUMENT)
 })
 

@@ -10,6 +10,17 @@ const NEEDS_EMPTY_FACILITY =
 const NEEDS_PROVIDER =
   'It needs an identity provider, and this facility has none. test/routes/oauth makes it succeed.'
 
+async function anImage({ instrument }) {
+  const { id, url } = await made(instrument.post('/data'))
+  await made(
+    instrument.put(
+      url,
+      readFileSync(join(import.meta.dirname, '../../formats/pictures/images/colour-16.tif')),
+    ),
+  )
+  return { path: { id } }
+}
+
 /** Their generated requests get no further than a refusal. Every other operation has to succeed at least once. */
 export const NEVER_SUCCEEDING = {
   'POST /admin/restore': NEEDS_EMPTY_FACILITY,
@@ -33,16 +44,8 @@ export const SUCCEEDING = {
     return form({ version: page.one('[name=version]').getAttribute('value') })
   },
   'POST /RPC2': () => ({ body: envelope('system.listMethods') }),
-  async 'GET /data/{id}/preview'({ instrument }) {
-    const { id, url } = await made(instrument.post('/data'))
-    await made(
-      instrument.put(
-        url,
-        readFileSync(join(import.meta.dirname, '../../formats/pictures/images/colour-16.tif')),
-      ),
-    )
-    return { path: { id } }
-  },
+  'GET /data/{id}/preview': anImage,
+  'GET /data/{id}/thumbnail': anImage,
   async 'POST /oauth/token'({ owner }, caller, facility) {
     const codes = await made(caller.post('/oauth/device_authorization'))
     await (await browserOf(facility, owner).open(codes.verification_uri_complete)).submit('Approve')

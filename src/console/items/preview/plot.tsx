@@ -1,11 +1,10 @@
 import type { Child } from 'hono/jsx'
 import type { Curve } from '../../../formats/pictures/curve.ts'
-import { scaleOf, thinned } from './scale.ts'
+import { scaleOf } from './scale.ts'
 
 // The curve is drawn on a grid of this size, which is stretched to fit. Labels are placed by percentages
 // instead, so that they keep their size on a phone.
 const GRID = 10_000
-const RUNS = 1000
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`
 
@@ -15,7 +14,7 @@ export function Plot({ of: { points, xLabel, yLabel } }: { of: Curve }): Child {
     points.map(([, y]) => y),
     0.04,
   )
-  const curve = thinned(points, RUNS).map(
+  const curve = points.map(
     ([x, y]) => `${Math.round(GRID * across.place(x))},${Math.round(GRID * (1 - up.place(y)))}`,
   )
   return (

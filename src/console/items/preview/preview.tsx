@@ -8,6 +8,9 @@ import { hasBytes } from '../../../services/items/items.ts'
 import { withView } from '../../../services/items/previews.ts'
 import { counted } from '../../ui/values.tsx'
 import { Plot } from './plot.tsx'
+import { thinned } from './scale.ts'
+
+const RUNS = 1000
 
 const Figure = ({ caption, children }: { caption: string; children: Child }): Child => (
   <figure class="card preview">
@@ -25,7 +28,8 @@ const captionOf = (format: string, { width, height, bits, stretched, hasMore }: 
     .filter(Boolean)
     .join(' ')
 
-function Shown({ item, view, format }: { item: Item; view: View; format: string }): Child {
+/** Not a component, because that would keep all the points of a curve in memory until the page is rendered. */
+function figureOf(item: Item, view: View, format: string): Child {
   const address = `/data/${item.id}/preview`
   return 'draw' in view ? (
     <Figure caption={captionOf(format, view)}>
@@ -35,7 +39,7 @@ function Shown({ item, view, format }: { item: Item; view: View; format: string 
     </Figure>
   ) : (
     <Figure caption={`${counted(view.points.length, 'point')}.`}>
-      <Plot of={view} />
+      <Plot of={{ ...view, points: thinned(view.points, RUNS) }} />
     </Figure>
   )
 }
@@ -44,9 +48,7 @@ function Shown({ item, view, format }: { item: Item; view: View; format: string 
 export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
   if (!hasBytes(item)) return null
   try {
-    return await withView(ctx, item, (view, format) =>
-      view ? <Shown item={item} view={view} format={format} /> : null,
-    )
+    return await withView(ctx, item, (view, format) => (view ? figureOf(item, view, format) : null))
   } catch (error) {
     if (isRefusal(error)) {
       return <p class="card hint">{error.message} You can download the file as it arrived.</p>

@@ -4,36 +4,50 @@
 import type { Context } from '../../../context.ts'
 import { type FileReading, readFile } from '../../../formats/read-file.ts'
 import { type Budget, HEAD_BYTES, MAX_PIECE_BYTES, SETTINGS_BUDGET, Source } from '../../../formats/source.ts'
+import { hasCode } from '../../../problem.ts'
 import { getBytes } from '../../../storage/objects.ts'
 import type { CompleteItem } from '../items.ts'
 
-// Parsed text, and the points of a curve, take about this many times the room of their bytes.
-const MEMORY_PER_BYTE = 12
+// Parsed text takes about this many times the room of its characters.
+const MEMORY_PER_CHARACTER = 10
 
-/** Runs `work` on the item's file. `head` is its start, if the caller has that already. */
+interface Opening {
+  /** The start of the file, if the caller has it already. */
+  readonly head?: Uint8Array
+  /** Whether to fail with `busy` at once, rather than wait for memory. */
+  readonly isHurried?: boolean
+}
+
+/** Runs `work` on the item's file. Others run while it waits for R2, so that is when it declares its memory. */
 export function withFile<Result>(
   { bucket, memory }: Context,
-  {
-    objectKey,
-    size,
-    head,
-  }: Pick<CompleteItem, 'objectKey' | 'size'> & { readonly head?: Uint8Array | undefined },
+  { objectKey, size }: CompleteItem,
   budget: Budget,
   work: (source: Source) => Promise<Result>,
+  { head, isHurried }: Opening = {},
 ): Promise<Result> {
-  let fetched = head?.length ?? 0
+  let left = budget
   async function fetch(offset: number, length: number): Promise<Uint8Array> {
-    fetched += length
-    await memory.hold('work', Math.min(MEMORY_PER_BYTE * fetched, MAX_PIECE_BYTES))
+    const spent = (what: keyof Budget): number => budget[what] - left[what]
+    const held =
+      Math.min(spent('bytes') + spent('unpacked'), MAX_PIECE_BYTES) + MEMORY_PER_CHARACTER * spent('text')
+    await memory.hold('work', held, isHurried)
     return getBytes(bucket, objectKey, { offset, length })
   }
-  return Source.using({ size, fetch, head }, budget, work)
+  return Source.using({ size, fetch, head }, budget, (source) => {
+    left = source.left
+    return work(source)
+  })
 }
 
 /** `later` logs a bug in a reader, while the user gets what was read until then. */
-export const readOwnFile = (ctx: Context, item: CompleteItem, head?: Uint8Array): Promise<FileReading> =>
-  withFile(ctx, { ...item, head }, SETTINGS_BUDGET, (source) =>
-    readFile(source, (error) => ctx.later(Promise.reject(error))),
+export const readOwnFile = (ctx: Context, item: CompleteItem, opening?: Opening): Promise<FileReading> =>
+  withFile(
+    ctx,
+    item,
+    SETTINGS_BUDGET,
+    (source) => readFile(source, (error) => ctx.later(Promise.reject(error))),
+    opening,
   )
 
 /** Keeps the start of an upload as it passes, so that a small file need not be fetched again to be read. */
@@ -51,10 +65,12 @@ export class Arrival {
     }
   }
 
-  /** For the answer to the upload. The file is safe by now, so no failure here may hide that from the sender. */
+  /** For the answer to the upload. The file is safe by now, so nothing here may hide that from the sender, or wait its turn. */
   read(ctx: Context, item: CompleteItem): Promise<FileReading | undefined> {
-    return readOwnFile(ctx, item, Buffer.concat(this.#pieces)).catch((error: unknown): undefined => {
-      ctx.later(Promise.reject(error))
-    })
+    return readOwnFile(ctx, item, { head: Buffer.concat(this.#pieces), isHurried: true }).catch(
+      (error: unknown): undefined => {
+        if (!hasCode(error, 'busy')) ctx.later(Promise.reject(error))
+      },
+    )
   }
 }

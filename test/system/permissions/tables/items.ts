@@ -61,6 +61,7 @@ export const table: Table = {
   'GET /data/{id}': onItem(readers),
   // The item is no image.
   'GET /data/{id}/preview': { ...onItem(readers), status: 422 },
+  'GET /data/{id}/thumbnail': { ...onItem(readers), status: 422 },
   'PUT /data/{id}': { allow: writers, hideFrom, send: pending },
   'DELETE /data/{id}': onItem([ownerWriting, admins]),
   'GET /data/{id}/info': onItem([readers, serviceKey]),
