@@ -1,0 +1,90 @@
+// HyperSpy keeps each signal in a group below Experiments, with its `data`, a group for each axis, and its
+// metadata as attributes.
+
+import { type Findings, rounded } from '../../../findings.ts'
+import { labelled } from '../../../pictures/curve.ts'
+import { knownUnit } from '../../../values/units.ts'
+import { type Axis, curveAlong, isDrawable, listedAxis, longAxes, pictureOf } from '../arrays.ts'
+import { unitsByName } from '../json.ts'
+import { addTree, type Convention, membersOf } from '../settings.ts'
+import type { Node } from '../storage/node.ts'
+
+const UNITS = unitsByName({
+  keV: 'beam_energy',
+  nA: 'beam_current',
+  mm: 'camera_length working_distance',
+  s: 'dwell_time exposure live_time real_time',
+  mrad: 'convergence_angle collection_angle',
+  deg: 'tilt_alpha tilt_beta tilt_stage azimuth_angle elevation_angle',
+  eV: 'energy_resolution_MnKa',
+})
+// The prefix says which Python type to restore.
+const TYPE_PREFIX = /^_(?:(?:list|tuple)_(?:empty_|\d+_)?|bs_|sig_|datetime_)/
+
+async function signalsOf(root: Node): Promise<Node[]> {
+  const [experiments, signals] = [await root.get('Experiments'), [] as Node[]]
+  for (const name of experiments ? await membersOf(experiments) : []) {
+    const signal = await experiments?.get(name)
+    if (signal) signals.push(signal)
+  }
+  return signals
+}
+
+async function addDerived(signal: Node, derived: Findings): Promise<void> {
+  const general = await signal.get('metadata/General')
+  const [date, time] = [await general?.attribute('date'), await general?.attribute('time')]
+  if (date && /^\d{4}-\d\d-\d\d$/.test(date)) derived.add('Acquired', time ? `${date}T${time}` : date)
+
+  for (const kind of ['TEM', 'SEM']) {
+    const energy = await (await signal.get(`metadata/Acquisition_instrument/${kind}`))?.attribute(
+      'beam_energy',
+    )
+    if (Number(energy) > 0) derived.add('BeamVoltage', Number(energy), 'kV')
+  }
+  for (const index of [...((await signal.get('data'))?.dataset?.shape.keys() ?? [])].reverse()) {
+    const axis = await signal.get(`axis-${index}`)
+    // The axis of an optical spectrum is in nanometres too.
+    if (!axis || !/^(?:[xy]|width|height)$/i.test(await axis.attribute('name'))) continue
+    const [scale, unit] = [Math.abs(Number(await axis.attribute('scale'))), await axis.attribute('units')]
+    if (scale > 0 && knownUnit(unit)?.dimension === 'm1')
+      return derived.add('PixelSize', rounded(scale), unit)
+  }
+}
+
+async function axisOf(axis: Node | undefined): Promise<Axis> {
+  const attribute = async (name: string) =>
+    (await axis?.attribute(name))?.replace(/^(?:<undefined>|_None_)$/, '') ?? ''
+  const label = labelled(await attribute('name'), await attribute('units')) || 'Index'
+  const listed = (await axis?.get('axis'))?.dataset
+  if (isDrawable(listed)) return listedAxis(listed, label)
+  const [offset, scale] = [Number(await attribute('offset')), Number(await attribute('scale')) || 1]
+  return { label, at: (index) => rounded(offset + index * scale) }
+}
+
+export const hyperspy: Convention = {
+  recognise: async (root) => /^hyperspy$/i.test(await root.attribute('file_format')),
+
+  async read(root, found) {
+    for (const signal of await signalsOf(root)) await addDerived(signal, found.group('Derived'))
+    await addTree(root, found, {
+      units: UNITS,
+      rename: (name) => name.replace(TYPE_PREFIX, ''),
+      handle: async (name) => name === '_HyperSpy' || name === 'learning_results',
+    })
+  },
+
+  async view(root) {
+    const [signal] = await signalsOf(root)
+    const dataset = (await signal?.get('data'))?.dataset
+    if (!signal || !isDrawable(dataset)) return undefined
+    const about = await signal.get('metadata/Signal')
+    const [x = 0, y, before] = longAxes(dataset).reverse()
+    // Older files say what kind the signal is, and newer ones which axes lead from one spectrum to the next.
+    const navigates = await (await signal.get(`axis-${y}`))?.attribute('navigate')
+    const isSpectrum = navigates ? navigates === 'TRUE' : (await about?.attribute('record_by')) === 'spectrum'
+    if (y !== undefined && !isSpectrum) return pictureOf(dataset, { y, x })
+    if (y !== undefined && before !== undefined) return pictureOf(dataset, { y: before, x: y, summed: x })
+    const label = (await about?.attribute('quantity')) || 'Intensity'
+    return curveAlong(dataset, x, await axisOf(await signal.get(`axis-${x}`)), label)
+  },
+}

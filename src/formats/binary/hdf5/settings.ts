@@ -1,0 +1,122 @@
+// Turns groups, attributes and short datasets into fields.
+
+import { MAX_DEPTH, MAX_FIELDS } from '../../fields/index-limits.ts'
+import type { Findings } from '../../findings.ts'
+import type { View } from '../../format.ts'
+import { tooBig } from '../../source.ts'
+import type { Value } from './storage/datatype.ts'
+import type { Node } from './storage/node.ts'
+
+/** How one program or standard lays out its files. */
+export interface Convention {
+  readonly recognise: (root: Node) => Promise<boolean>
+  readonly read: (root: Node, found: Findings) => Promise<void>
+  readonly view: (root: Node) => Promise<View | undefined>
+}
+
+/** What a convention adds to the general rules. */
+export interface Rules {
+  /** The units that the convention prescribes, by the name of a setting. */
+  readonly units?: ReadonlyMap<string, string>
+  /** Gives the name under which to add a member or attribute. */
+  readonly rename?: (name: string) => string
+  /** Returns true if it has dealt with a member, so that the general rules do not. */
+  readonly handle?: (name: string, node: Node, found: Findings) => Promise<boolean>
+}
+
+// Members whose names differ only in their numbers are frames, scans or pixels, and the first few describe them.
+const MAX_ALIKE = { groups: 16, members: 100 }
+const EARLY = /instrument|header|metadata|sample|microscope|physical/i
+const LATE = /original|logs?$|^data|process/i
+const UNIT_NAMES = ['units', 'Units', 'unit', 'Unit', 'UNIT', 'UNITS']
+// What libraries note for themselves.
+const BOOKKEEPING =
+  /^(?:CLASS|NAME|VERSION|FLAVOR|DIMENSION_\w+|REFERENCE_LIST|IMAGE_\w+|FIELD_\d+_\w+|PYTABLES_\w+|_Netcdf4\w+|_nc3_strict|_FillValue|target|#refs#)$/
+const DOCUMENT = /^(?:\[\s*)?\{\s*"|^<[?\w][^<>]*>\s*</
+
+/** The names of the members that are worth a look, with those that usually hold the settings first. */
+export async function membersOf(group: Node): Promise<string[]> {
+  const rank = (name: string): number => (LATE.test(name) ? 2 : EARLY.test(name) ? 0 : 1)
+  const [members, counts] = [[[], [], []] as string[][], new Map<string, number>()]
+  const isCrowded = new Set<string>()
+  for (const name of await group.names()) {
+    const stem = name.replace(/\d+/g, '')
+    const count = (counts.get(stem) ?? 0) + 1
+    counts.set(stem, count)
+    if (count === MAX_ALIKE.groups + 1 && !(await group.get(name))?.dataset) isCrowded.add(stem)
+    if (count <= MAX_ALIKE.members && !isCrowded.has(stem) && !BOOKKEEPING.test(name))
+      members[rank(name)]?.push(name)
+  }
+  return members.flat()
+}
+
+/** The unit of a dataset, or "". NeXus files write "A" for ångströms, and Berkeley's EMD "[n_m]" for nanometres. */
+export async function unitOf(name: string, node: Node): Promise<string> {
+  const attributes = await node.attributes()
+  const written = await node.attribute(UNIT_NAMES.find((key) => attributes.has(key)) ?? 'units')
+  const unit = written.startsWith('[') ? written.replace(/[[\]_]/g, '') : written
+  if (/^(?:none|unitless|dimensionless|<undefined>|NX_\w+|1)$/i.test(unit)) return ''
+  if (/wave_?length|lambda|^q/i.test(name)) return unit.replace(/\bA\b/, 'Å')
+  return unit === 'C' && /temp/i.test(name) ? '°C' : unit
+}
+
+function addValues(found: Findings, name: string, values: readonly Value[], unit?: string): void {
+  const [first] = values
+  const isDocument = values.length === 1 && typeof first === 'string' && DOCUMENT.test(first)
+  if (isDocument) return void found.group(name).embed(first)
+  const scalars = values.flatMap((value) => (value instanceof Map || value === '' ? [] : value))
+  found.add(name, scalars, unit)
+  for (const compound of values.filter((value) => value instanceof Map)) {
+    const group = found.group(name)
+    for (const [member, inner] of compound) addValues(group, member, inner)
+  }
+}
+
+/** Adds all that is in and below a group. */
+export async function addTree(root: Node, found: Findings, rules: Rules = {}): Promise<void> {
+  const { file } = root
+  const { units, rename = (name) => name, handle } = rules
+  // Hard links can lead to a group twice, or in a circle.
+  const visited = new Set([root])
+  let room = MAX_FIELDS
+
+  async function addAttributes(node: Node, found: Findings): Promise<void> {
+    for (const [name, values] of await node.attributes()) {
+      file.source.spend('steps', 1)
+      if (BOOKKEEPING.test(name) || (node.dataset && UNIT_NAMES.includes(name))) continue
+      await file.attempt(async () => addValues(found, rename(name), values, units?.get(name)))
+    }
+  }
+
+  async function addGroup(group: Node, found: Findings, depth: number): Promise<void> {
+    await addAttributes(group, found)
+    const links = await group.links()
+    for (const name of await membersOf(group)) {
+      if (--room < 0 || depth === MAX_DEPTH) throw tooBig()
+      const node = await group.get(name)
+      if (!node || (await handle?.(name, node, found))) continue
+      if (node.dataset) await file.attempt(() => addDataset(name, node, found))
+      else if (typeof links.get(name) === 'number' && !visited.has(node)) {
+        visited.add(node)
+        await file.attempt(() => addGroup(node, found.group(rename(name)), depth + 1))
+      }
+    }
+  }
+
+  async function addDataset(name: string, node: Node, found: Findings): Promise<void> {
+    const { shape, count = 0 } = node.dataset ?? {}
+    const values = (await file.attempt(async () => node.dataset?.values())) ?? []
+    const unit = (await unitOf(name, node)) || units?.get(name)
+    addValues(found, rename(name), values, unit)
+    // A lone `value` stands for its group, as in an NXlog, and then takes its unit from beside it.
+    if (name === 'value' && values.length > 0) return found.add('units', unit)
+    const about = found.group(rename(name))
+    if (values.length === 0 && count > 1) {
+      about.add('shape', shape)
+      about.add('units', unit || undefined)
+    }
+    await addAttributes(node, about)
+  }
+
+  await addGroup(root, found, 0)
+}
