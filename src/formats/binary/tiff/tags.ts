@@ -1,68 +1,50 @@
-import { damaged, type Source, tooBig } from '../../source.ts'
+// The numbers and names of tags, as TIFF 6.0 and Exif 2.3 give them.
 
-const TAGS = {
-  width: 256,
-  height: 257,
-  bits: 258,
-  compression: 259,
-  photometric: 262,
-  stripOffsets: 273,
-  samplesPerPixel: 277,
-  rowsPerStrip: 278,
-  stripSizes: 279,
-  planar: 284,
-  predictor: 317,
-  palette: 320,
-  tileWidth: 322,
-  tileHeight: 323,
-  tileOffsets: 324,
-  tileSizes: 325,
-  sampleFormat: 339,
+// biome-ignore format: a table
+export const TAG = {
+  NewSubfileType: 254, ImageWidth: 256, ImageLength: 257, BitsPerSample: 258, Compression: 259,
+  PhotometricInterpretation: 262, DocumentName: 269, ImageDescription: 270, Make: 271, Model: 272,
+  StripOffsets: 273, Orientation: 274, SamplesPerPixel: 277, RowsPerStrip: 278, StripByteCounts: 279,
+  XResolution: 282, YResolution: 283, PlanarConfiguration: 284, PageName: 285, XPosition: 286, YPosition: 287,
+  ResolutionUnit: 296, PageNumber: 297, Software: 305, DateTime: 306, Artist: 315, HostComputer: 316,
+  Predictor: 317, ColorMap: 320, TileWidth: 322, TileLength: 323, TileOffsets: 324, TileByteCounts: 325,
+  SampleFormat: 339, JPEGTables: 347, XMP: 700, Copyright: 33432, ExposureTime: 33434, FNumber: 33437,
+  ModelPixelScale: 33550, ExifIFD: 34665, ExposureProgram: 34850, ISO: 34855, ExifVersion: 36864,
+  DateTimeOriginal: 36867, DateTimeDigitized: 36868, OffsetTime: 36880, OffsetTimeOriginal: 36881,
+  ShutterSpeedValue: 37377, ApertureValue: 37378, BrightnessValue: 37379, ExposureBiasValue: 37380,
+  MaxApertureValue: 37381, SubjectDistance: 37382, MeteringMode: 37383, LightSource: 37384, Flash: 37385,
+  FocalLength: 37386, MakerNote: 37500, UserComment: 37510, AmbientTemperature: 37888, XPTitle: 40091,
+  XPComment: 40092, XPAuthor: 40093, XPKeywords: 40094, XPSubject: 40095, ColorSpace: 40961,
+  PixelXDimension: 40962, PixelYDimension: 40963, FocalPlaneXResolution: 41486, FocalPlaneYResolution: 41487,
+  FocalPlaneResolutionUnit: 41488, ExposureMode: 41986, WhiteBalance: 41987, DigitalZoomRatio: 41988,
+  FocalLengthIn35mmFilm: 41989, SceneCaptureType: 41990, ImageUniqueID: 42016, CameraOwnerName: 42032,
+  BodySerialNumber: 42033, LensSpecification: 42034, LensMake: 42035, LensModel: 42036, LensSerialNumber: 42037,
+  UniqueCameraModel: 50708, MicroManagerMetadata: 51123,
 } as const
 
-export type TagName = keyof typeof TAGS
+/** A setting's name, and the unit of its numbers. */
+export type Named = readonly [name: string, unit?: string]
 
-const NAMES = new Map(Object.entries(TAGS).map(([name, tag]) => [tag as number, name as TagName]))
-// BYTE, SHORT, LONG and LONG8.
-const TYPE_BYTES: Readonly<Record<number, number>> = { 1: 1, 3: 2, 4: 4, 16: 8 }
-const MAX_ENTRIES = 4096
-// Room for a palette of 16 bits.
-const MAX_VALUES = 3 * 65_536
-
-export interface Directory {
-  readonly tags: Partial<Record<TagName, readonly number[]>>
-  readonly bigEndian: boolean
-  readonly hasMore: boolean
+const UNITS: Readonly<Record<number, string>> = {
+  [TAG.ExposureTime]: 's',
+  [TAG.SubjectDistance]: 'm',
+  [TAG.FocalLength]: 'mm',
+  [TAG.FocalLengthIn35mmFilm]: 'mm',
+  [TAG.AmbientTemperature]: '°C',
 }
 
-export const isTiff = (head: Buffer): boolean =>
-  /^(4949(2a|2b)00|4d4d00(2a|2b))/.test(head.toString('hex', 0, 4))
+const NAMES = new Map<number, string>(Object.entries(TAG).map(([name, tag]) => [tag, name]))
 
-/** The tags that say how the first image of a TIFF or BigTIFF file is stored. */
-export async function readDirectory(source: Source): Promise<Directory> {
-  const header = await source.read(0, 16)
-  const bigEndian = header[0] === 0x4d
-  function uint(bytes: Buffer, at: number, size: number): number {
-    if (size === 8) return Number(bigEndian ? bytes.readBigUInt64BE(at) : bytes.readBigUInt64LE(at))
-    return bigEndian ? bytes.readUIntBE(at, size) : bytes.readUIntLE(at, size)
-  }
-  const [word, countBytes] = uint(header, 2, 2) === 43 ? [8, 8] : [4, 2]
-  const entryBytes = 4 + 2 * word
-  const start = uint(header, word, word)
-  const count = uint(await source.read(start, countBytes), 0, countBytes)
-  if (count > MAX_ENTRIES) throw damaged()
-  const entries = await source.read(start + countBytes, count * entryBytes + word)
-
-  const tags: Directory['tags'] = {}
-  for (let at = 0; at < count * entryBytes; at += entryBytes) {
-    const name = NAMES.get(uint(entries, at, 2))
-    const size = TYPE_BYTES[uint(entries, at + 2, 2)]
-    if (!name || !size || tags[name]) continue
-    const length = uint(entries, at + 4, word)
-    if (length > MAX_VALUES) throw tooBig()
-    const place = entries.subarray(at + 4 + word)
-    const values = length * size <= word ? place : await source.read(uint(place, 0, word), length * size)
-    tags[name] = Array.from({ length }, (_, index) => uint(values, index * size, size))
-  }
-  return { tags, bigEndian, hasMore: uint(entries, count * entryBytes, word) !== 0 }
+export function standardName(tag: number): Named | undefined {
+  const name = NAMES.get(tag)
+  return name ? [name, UNITS[tag]] : undefined
 }
+
+const [IPTC, PHOTOSHOP, ICC_PROFILE, GPS, PRINT_MATCHING] = [33723, 34377, 34675, 34853, 50341]
+
+/** Tags that only say where things are in the file, or that hold no settings. */
+// biome-ignore format: a table
+export const PASSED_OVER: ReadonlySet<number> = new Set([
+  TAG.StripOffsets, TAG.StripByteCounts, TAG.TileOffsets, TAG.TileByteCounts, TAG.ColorMap, TAG.JPEGTables,
+  TAG.ExifIFD, IPTC, PHOTOSHOP, ICC_PROFILE, GPS, PRINT_MATCHING,
+])

@@ -1,14 +1,19 @@
+// TIFF and BigTIFF, in which most microscopes save their images. The libraries for it hold a whole image in
+// memory or unpack without a limit, and none knows the tags of these vendors.
+
 import type { Format } from '../../format.ts'
+import { isTiff } from './directory.ts'
+import { ImageFindings } from './image-findings.ts'
 import { openTiff } from './picture.ts'
-import { isTiff, readDirectory } from './tags.ts'
+import { readTiffSettings } from './settings.ts'
 
 export const tiff: Format = {
   name: 'TIFF',
   recognise: isTiff,
   async read(source, found) {
-    const { tags } = await readDirectory(source)
-    found.add('ImageWidth', tags.width)
-    found.add('ImageLength', tags.height)
+    const image = new ImageFindings(found)
+    await readTiffSettings(source, image)
+    image.finish()
   },
   view: openTiff,
 }

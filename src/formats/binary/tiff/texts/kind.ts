@@ -1,0 +1,113 @@
+// What is special about the text that one vendor puts into an image, and how its tree is tidied.
+
+import { FAIR_SHARE_OF_VALUES, MAX_DEPTH } from '../../../fields/index-limits.ts'
+import { type Group, isGroup, type Member, type Parsed, type Tree } from '../../../fields/tree.ts'
+import type { ImageFindings } from '../image-findings.ts'
+
+/** The first value whose path ends with these names, which are joined by dots. It is empty if there is none. */
+export type Lookup = (path: string) => string
+
+export interface TextKind {
+  /** The group for its settings. XML needs none, since its root is one. */
+  readonly group?: string
+  /** Matches near the start of the text. */
+  readonly mark: RegExp
+  /** For text that the general readers would misread. */
+  readonly parse?: (text: string) => Parsed
+  /** For each unit, the keys whose bare numbers are in it, with spaces between. A key may start with its parent. */
+  readonly units?: Readonly<Record<string, string>>
+  readonly derive?: (image: ImageFindings, value: Lookup, text: string) => void
+}
+
+const LABELS = /^(?:name|key|label|id|k)$/i
+const VALUES = /^value$/i
+const UNITS = /^units?$/i
+// Keys that differ only in their unit or their spaces are joined later, and must still fit.
+const MAX_REPEATS = FAIR_SHARE_OF_VALUES / 2
+const MAX_NAMED_MEMBERS = 4
+const POSITION = /^(?:latitude|longitude)$/i
+
+/**
+ * Gives bare numbers their units, and makes `<prop id="Gain" value="2"/>` a key of its own. Of a key that is
+ * repeated for each frame it keeps only the first values.
+ */
+export function tidied(tree: Tree, { units = {} }: Partial<TextKind>, dateTime: string): [Tree, Lookup] {
+  const unitOf = new Map(
+    Object.entries(units).flatMap(([unit, keys]) => keys.split(' ').map((key) => [key, unit] as const)),
+  )
+  const places = new Map<string, { readonly first: string; count: number }>()
+
+  function visit(tree: Tree, path: string, parent: string, depth: number): Tree {
+    if (tree === null || depth > MAX_DEPTH) return null
+    if (Array.isArray(tree)) return tree.map((element) => visit(element, path, parent, depth + 1))
+    if (!isGroup(tree)) {
+      const place = places.get(path) ?? { first: tree, count: 0 }
+      places.set(path, place)
+      return ++place.count > MAX_REPEATS ? null : withIsoDay(tree, dateTime)
+    }
+    const names = new Set(tree.members.map(({ name }) => name))
+    const members = tree.members.flatMap(({ name, tree: inner, unit }): Member[] => {
+      if (POSITION.test(name)) return []
+      const isBare = !names.has(`${name}Unit`)
+      const usual = isBare ? (unitOf.get(`${parent}.${name}`) ?? unitOf.get(name)) : undefined
+      const content = isGroup(inner) ? (asNamedEntry(inner) ?? inner) : inner
+      return [
+        {
+          name,
+          tree: visit(content, `${path.slice(-200)}.${name.slice(0, 200)}`, name, depth + 1),
+          unit: unit ?? usual,
+        },
+      ]
+    })
+    const text = tree.text === undefined ? null : visit(tree.text, path, parent, depth)
+    return { members, text: typeof text === 'string' ? text : undefined }
+  }
+
+  const lookup: Lookup = (end) => {
+    for (const [path, { first }] of places) if (path.endsWith(`.${end}`)) return first.trim()
+    return ''
+  }
+  return [visit(tree, '', '', 0), lookup]
+}
+
+function asNamedEntry({ members, text }: Group): Group | undefined {
+  if (members.length > MAX_NAMED_MEMBERS) return undefined
+  const [label, value, unit] = [LABELS, VALUES, UNITS].map((pattern) => {
+    const tree = members.find(({ name }) => pattern.test(name))?.tree
+    return typeof tree === 'string' ? tree : undefined
+  })
+  const isBare = members.every(
+    ({ name }) => name === 'type' || [LABELS, VALUES, UNITS].some((is) => is.test(name)),
+  )
+  const tree = text ?? value
+  return label && tree !== undefined && isBare
+    ? { members: [{ name: label, tree, unit: unit || undefined }] }
+    : undefined
+}
+
+/** `09/02/2022` could be in February or September, unless the image's own date is one of the two. */
+function withIsoDay(text: string, dateTime: string): string {
+  const [written = '', first, second, year] = /^(\d\d?)[/.](\d\d?)[/.](\d{4})\b/.exec(text) ?? []
+  if (!written) return text
+  const own = dateTime.slice(0, 10).replace(/\D/g, '-')
+  const days = [isoDay(year, first, second), isoDay(year, second, first)]
+  return days.includes(own) ? own + text.slice(written.length) : text
+}
+
+export const isoDay = (year = '', month = '', day = ''): string =>
+  `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`
+
+/** Lines of `key=value` under `[sections]`. A value runs to the end of its line, whatever is in it. */
+export function parseIni(text: string): Parsed {
+  const root: Member[] = []
+  let members = root
+  for (const line of text.split(/[\r\n]+/)) {
+    const at = line.indexOf('=')
+    if (at > 0) members.push({ name: line.slice(0, at).trim(), tree: line.slice(at + 1).trim() })
+    else if (line.startsWith('[')) {
+      members = []
+      root.push({ name: line.trim().slice(1, -1), tree: { members } })
+    }
+  }
+  return { tree: { members: root } }
+}
