@@ -1,0 +1,58 @@
+// Rigaku's .rasx has a folder for each scan, with its conditions in XML and its points in a table.
+
+import type { Member } from '../../fields/tree.ts'
+import { curveOf, labelled } from '../../pictures/curve.ts'
+import { MAX_POINTS } from '../../pictures/raster.ts'
+import { allNamed, membersOf, reshaped, textIn } from '../headers/reshape.ts'
+import { type Container, MAX_SCAN_BYTES, MAX_SETTINGS_BYTES, requireWithin, textOf } from './container.ts'
+
+const parse = reshaped(byOwnName)
+
+export const rigaku: Container = {
+  // Rigaku leaves out the "a".
+  mark: /^Data\d+\/Mea?surementConditions\d+\.xml$/,
+  // The scans of a map differ only in one angle, so the first stands for all.
+  async read(archive, entry, found) {
+    found.embed(await textOf(archive, entry), parse)
+    found.group('Derived').add('Manufacturer', 'Rigaku')
+    requireWithin(entry, MAX_SETTINGS_BYTES)
+  },
+  async view(archive, entry) {
+    const profile = archive.find(/^Data\d+\/Profile\d+\.txt$/)
+    if (!profile) return undefined
+    requireWithin(profile, MAX_SCAN_BYTES)
+    const [scan] = allNamed(parse(await textOf(archive, entry)).tree, 'ScanInformation')
+    const rows = (await textOf(archive, profile, MAX_SCAN_BYTES)).trim().split('\n', MAX_POINTS)
+    const cell = (row: string | undefined, column: number) => row?.trim().split(/\s+/, 3)[column]
+    return curveOf(
+      // The third column is the factor of the attenuator.
+      rows.map((row) => Number(cell(row, 1)) * Number(cell(row, 2) ?? 1)),
+      (at) => Number(cell(rows[at], 0)),
+      labelled(textIn(scan, 'AxisName') ?? '', textIn(scan, 'PositionUnit') ?? ''),
+      labelled('Intensity', textIn(scan, 'IntensityUnit') ?? ''),
+    )
+  },
+}
+
+/** Most settings are rows of a list, which hold their own names. */
+function byOwnName(member: Member): Member | undefined {
+  const { name, tree } = member
+  const ownName = textIn(tree, 'Name')
+  if (name === 'Pair') {
+    const [key, value] = membersOf(tree).map((part) => part.tree)
+    return typeof key === 'string' && value ? { name: key.replace(/^\*/, ''), tree: value } : undefined
+  }
+  if (name === 'Category' && ownName) return { name: ownName, tree: textIn(tree, 'SelectedUnit') ?? null }
+  if (name === 'Axis' && ownName)
+    return { name: ownName, tree: withUnit(member, 'Unit', /^(?:Position|Offset)$/) }
+  if (name === 'ScanInformation')
+    return { name, tree: withUnit(member, 'PositionUnit', /^(?:Start|Stop|Step)$/) }
+  return name.startsWith('WavelengthK') ? { ...member, unit: 'Å' } : member
+}
+
+function withUnit({ tree }: Member, unitName: string, names: RegExp): Member['tree'] {
+  const unit = textIn(tree, unitName) || undefined
+  return {
+    members: membersOf(tree).map((member) => (names.test(member.name) ? { ...member, unit } : member)),
+  }
+}
