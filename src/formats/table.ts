@@ -1,4 +1,4 @@
-// Reads a CSV file that a person made, such as a roster, finding its delimiter and its header row.
+// Reads a table that a person made, such as a roster, finding its header row and the delimiter of a CSV file.
 
 import { CsvError, parse } from 'csv-parse/sync'
 import { unreadable } from '../problem.ts'
@@ -25,26 +25,40 @@ export interface Table {
   readonly rows: Row[]
 }
 
-/**
- * A table as a spreadsheet saves it. `rate` says how much a row looks like the header, 0 for not at all;
- * that finds both the header and the delimiter. Empty rows and repeats of the header are left out.
- */
-export function readTable(text: string, rate: (cells: readonly string[]) => number): Table | undefined {
-  let best: { delimiter: string; header: Row; rating: number } | undefined
-  for (const delimiter of DELIMITERS) {
-    for (const header of rowsOf(text, delimiter, MAX_LEADING_ROWS)) {
-      const rating = rate(header.cells)
-      if (rating > (best?.rating ?? 0)) best = { delimiter, header, rating }
-    }
-  }
-  if (!best) return undefined
-  if (best.header.cells.length > MAX_COLUMNS)
-    throw unreadable('bad_csv', `The table has over ${MAX_COLUMNS} columns.`)
+/** How much a row looks like the header, 0 for not at all. */
+type Rate = (cells: readonly string[]) => number
 
-  const { delimiter, header } = best
-  const heading = header.cells.join()
+/** A table as a spreadsheet saves it in text. The best header also tells the delimiter. */
+export function readTable(text: string, rate: Rate): Table | undefined {
+  const candidates = DELIMITERS.flatMap((delimiter) =>
+    rowsOf(text, delimiter, MAX_LEADING_ROWS).map((row) => ({ ...row, delimiter })),
+  )
+  const header = headerAmong(candidates, rate)
   // A sheet may be saved with a million blank lines, and the parser is slow on each row that is short.
-  const all = rowsOf(text.trimEnd(), delimiter)
+  return header && tableUnder(header, rowsOf(text.trimEnd(), header.delimiter))
+}
+
+/** The table in the rows of a workbook's sheet. */
+export function tableIn(rows: readonly Row[], rate: Rate): Table | undefined {
+  const header = headerAmong(rows.slice(0, MAX_LEADING_ROWS), rate)
+  if (!header) return undefined
+  // A sheet does not store the empty cells at the end of a row, so a last column without a heading is added.
+  const length = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0)
+  const table = tableUnder(header, rows)
+  return { ...table, header: { ...header, cells: Array.from({ length }, (_, at) => header.cells[at] ?? '') } }
+}
+
+function headerAmong<R extends Row>(rows: readonly R[], rate: Rate): R | undefined {
+  const ratings = rows.map(({ cells }) => rate(cells))
+  const header = rows[ratings.indexOf(Math.max(1, ...ratings))]
+  if (header && header.cells.length > MAX_COLUMNS)
+    throw unreadable('bad_csv', `The table has over ${MAX_COLUMNS} columns.`)
+  return header
+}
+
+/** Repeats of the header are left out. */
+function tableUnder(header: Row, all: readonly Row[]): Table {
+  const heading = header.cells.join()
   return {
     above: all.filter(({ number }) => number < header.number),
     header,
@@ -98,4 +112,4 @@ class RunawayQuote extends Error {}
 const isRunaway = (cell: string): boolean => /^"[^"\r\n]*[\r\n]/.test(cell)
 
 // Copying from a web page or an email brings invisible characters along.
-const tidy = (cell: string): string => cell.replace(/[\u200b\ufeff]/g, '').trim()
+export const tidy = (cell: string): string => cell.replace(/[\u200b\ufeff]/g, '').trim()

@@ -46,7 +46,7 @@ export function registerUsers(program: Command): void {
   withFields(users.command('set <id>')).description('change an account').action(calling(set))
   users
     .command('import <file>')
-    .description('make accounts and memberships from a roster in CSV or JSON: all rows or none')
+    .description('make accounts and memberships from a roster in .xlsx, CSV or JSON: all rows or none')
     .option('--dry-run', 'only check it, and show what would happen')
     .action(calling(importRoster))
   users.command('invite <id>').description('print a link at which to set a password').action(calling(invite))

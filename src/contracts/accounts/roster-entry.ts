@@ -14,6 +14,7 @@ const groups = z.preprocess(
 )
 
 const END_RULE = 'must be a day, such as 2026-03-06, or a time with its zone, such as 2026-03-06T17:00:00Z'
+const UNSETTLED = 'and the roster does not settle the order of day and month. Write it as YYYY-MM-DD.'
 
 /** A day means the end of that day. A time may lack its zone only if the facility has chosen one. */
 const endIn = (zone: string, instantOf = instantsIn(zone)) =>
@@ -23,7 +24,7 @@ const endIn = (zone: string, instantOf = instantsIn(zone)) =>
     const wallTime = isChosen(zone) ? field.time.safeParse(`${text}Z`).data : undefined
     const at = wallTime === undefined ? field.time.safeParse(text).data : instantOf(wallTime)
     if (at !== undefined) return at
-    const message = typeof day === 'object' ? `${day.doubt}. Write it as YYYY-MM-DD.` : END_RULE
+    const message = typeof day === 'object' ? `${day.doubt}, ${UNSETTLED}` : END_RULE
     issues.addIssue({ code: 'custom', message, input: text })
     return z.NEVER
   })

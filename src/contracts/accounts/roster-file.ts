@@ -2,6 +2,7 @@
 
 import * as z from 'zod'
 import { decodeText } from '../../formats/decode.ts'
+import { readWorkbook } from '../../formats/workbook.ts'
 import { parseJson } from '../../http/bodies/body.ts'
 import { unreadable } from '../../problem.ts'
 import type { Imported } from '../../services/accounts/roster.ts'
@@ -15,18 +16,14 @@ export const MAX_ROSTER_BYTES = 2 * 1024 * 1024
 const MAX_ROWS = 5000
 const GUESSED_ENCODING = 'The file is not Unicode, and was read as Windows-1252. Check names with accents.'
 
-/** A roster as CSV or JSON. Throws a 422 with the row and column of each mistake. */
-export function readRoster(
+/** A roster as a workbook, CSV or JSON. Throws a 422 with the row and column of each mistake. */
+export async function readRoster(
   bytes: Uint8Array,
   zone: string,
   charset?: string,
-): { enrolments: Enrolment[]; warnings: string[] } {
-  const { text, guessed } = decodeText(bytes, charset)
-  if (text.includes('\0')) {
-    throw unreadable('not_text', 'This is no text file. If it is a workbook, save it as CSV and send that.')
-  }
-  const { entries, headingOf, warnings } = /^\s*(\[\s*[{\]]|\{)/.test(text) ? fromJson(text) : fromTable(text)
-  if (guessed) warnings.push(GUESSED_ENCODING)
+): Promise<{ enrolments: Enrolment[]; warnings: string[] }> {
+  const sheet = await readWorkbook(bytes)
+  const { entries, headingOf, warnings } = sheet ? fromTable(sheet) : fromText(bytes, charset)
   if (entries.length === 0) throw rosterProblem([{ detail: 'The roster has no users.' }])
   if (entries.length > MAX_ROWS)
     throw rosterProblem([{ detail: `A roster has at most ${MAX_ROWS} rows. Split it.` }])
@@ -64,6 +61,14 @@ function explain(issue: z.core.$ZodIssue, headingOf: RosterSource['headingOf']):
     column: name === undefined ? undefined : headingOf(String(name)),
     detail: shown + issue.message + hint,
   }
+}
+
+function fromText(bytes: Uint8Array, charset: string | undefined): RosterSource {
+  const { text, guessed } = decodeText(bytes, charset)
+  if (text.includes('\0')) throw unreadable('not_text', 'This is neither text nor an .xlsx workbook.')
+  const source = /^\s*(\[\s*[{\]]|\{)/.test(text) ? fromJson(text) : fromTable(text)
+  if (guessed) source.warnings.push(GUESSED_ENCODING)
+  return source
 }
 
 function fromJson(text: string): RosterSource {

@@ -1,7 +1,7 @@
 // Reads a roster that was saved from a spreadsheet. It recognises the columns by their headings, and warns
 // about anything that it leaves out.
 
-import { type Row, readTable, type Table } from '../../formats/table.ts'
+import { type Row, readTable, type Table, tableIn } from '../../formats/table.ts'
 import { parseUserId } from '../../ids.ts'
 import { rosterProblem } from '../../services/accounts/roster-rows.ts'
 import type { RosterSource } from './roster-entry.ts'
@@ -24,11 +24,16 @@ type Column = keyof typeof HEADINGS
 
 const TOTAL = /^(grand )?(totals?|sum|summe|count):?$/i
 
-export function fromTable(text: string): RosterSource {
-  const table = readTable(text, (cells) => {
-    const columns = columnsOf(cells)
-    return columns.has('id') ? columns.size : 0
-  })
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})(?= |$)/
+
+function rateAsHeader(cells: readonly string[]): number {
+  const columns = columnsOf(cells)
+  return columns.has('id') ? columns.size : 0
+}
+
+/** From the text of a CSV file, or the rows of a workbook. */
+export function fromTable(sheet: string | readonly Row[]): RosterSource {
+  const table = typeof sheet === 'string' ? readTable(sheet, rateAsHeader) : tableIn(sheet, rateAsHeader)
   if (!table) {
     const detail =
       'No row names the columns. One must be headed "id" or "username"; name, email and groups may follow.'
@@ -43,6 +48,7 @@ export function fromTable(text: string): RosterSource {
       ? 'has more cells than the header. Put a cell that holds the delimiter in double quotes.'
       : undefined,
   }))
+  settleDayOrder(entries.map(({ fields }) => fields))
   const warnings = [...unusedColumns(table, columns), ...usersAboveHeader(table, columns)]
   const last = entries.at(-1)
   if (
@@ -55,6 +61,23 @@ export function fromTable(text: string): RosterSource {
     warnings.push(`Row ${last.row} was taken for a total, and not imported.`)
   }
   return { entries, headingOf: (name) => headings[columns.get(name as Column) ?? -1] ?? name, warnings }
+}
+
+/** One end such as 30/06/2030 shows that 04/07/2030 is in July, unless another has its month first. */
+function settleDayOrder(users: readonly Record<string, string | undefined>[]): void {
+  const dates = users.map(({ not_after = '' }) => YEAR_LAST.exec(not_after) ?? [])
+  const isDayFirst = dates.some(([, first, , second]) => Number(first) > 12 && Number(second) <= 12)
+  const isMonthFirst = dates.some(([, first, , second]) => Number(second) > 12 && Number(first) <= 12)
+  if (isDayFirst === isMonthFirst) return
+  for (const user of users) {
+    user.not_after &&= user.not_after.replace(
+      YEAR_LAST,
+      (_, first: string, _sign, second: string, year: string) =>
+        [year, ...(isDayFirst ? [second, first] : [first, second])]
+          .map((part) => part.padStart(2, '0'))
+          .join('-'),
+    )
+  }
 }
 
 /** The position of each column. If several headings fit, such as `ID` and `Username`, `HEADINGS` decides. */

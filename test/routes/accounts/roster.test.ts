@@ -1,5 +1,8 @@
 import { describe, expect, it } from 'vitest'
+import { browserOf } from '../../console/support.ts'
+import { zipOf } from '../../formats/examples/zip-builder.ts'
 import { useFacility } from '../../support/facility.ts'
+import { inline, workbookOf } from '../../support/workbook.ts'
 
 const facility = useFacility()
 
@@ -102,6 +105,80 @@ describe('a roster as it is saved', () => {
   })
 })
 
+describe('a column of dates', () => {
+  it.each([
+    ['30/06/2099', '04/07/2099', '2099-07-05'],
+    ['30.06.2099', '4.7.2099', '2099-07-05'],
+    ['6/30/2099', '4/7/2099', '2099-04-08'],
+    ['06-30-2099', '04-07-2099', '2099-04-08'],
+  ])('that has %s reads %s in the same order', async (telling, ambiguous, end) => {
+    const { json } = await tryOut(
+      lines('id,group,until', `ada,lab,${ambiguous}`, `bea,lab,${telling}`, 'cy,lab,'),
+    )
+    expect(json.items[0].not_after).toEqual({ lab: `${end}T00:00:00.000Z` })
+  })
+})
+
+describe('a workbook', () => {
+  const header = ['id', 'name', 'group', 'until'].map(inline)
+  const named = (cell: string) => [inline('ada'), cell]
+  const until = (cell: string) => [inline('ada'), '<c/>', inline('lab'), cell]
+  const end = { not_after: { lab: '2099-03-27T00:00:00.000Z' } }
+  const strings = [
+    '<t>Ada &amp; Bea</t>',
+    '<r><t xml:space="preserve">Ada </t></r><r><t>山田</t></r><rPh><t>ヤマダ</t></rPh>',
+  ]
+
+  it.each([
+    ['a shared string', named('<c t="s"><v>0</v></c>'), { name: 'Ada & Bea' }],
+    ['rich text', named('<c t="s"><v>1</v></c>'), { name: 'Ada 山田' }],
+    ['an escaped line end', named(inline('Ada_x000D_Müller')), { name: 'Ada Müller' }],
+    ['a formula', named('<c t="str"><f>A1</f><v>Ada</v></c>'), { name: 'Ada' }],
+    [
+      'a row with a gap',
+      [inline('ada'), inline('lab').replace('<c', '<c r="C2"')],
+      { name: null, groups: ['lab'] },
+    ],
+    ['an id that became a number', ['<c><v>1.23456789012E+11</v></c>'], { id: '123456789012' }],
+    ['an id whose zeros are in its format', ['<c s="3"><v>7</v></c>'], { id: '007' }],
+    ['a date', until('<c s="1"><v>72770</v></c>'), end],
+    ['a date in a format of its own', until('<c s="2"><v>72770</v></c>'), end],
+    ['a date in ISO 8601', until('<c t="d"><v>2099-03-26T00:00:00</v></c>'), end],
+  ])('gives %s', async (_what, row, user) => {
+    const { json } = await tryOut(workbookOf([header, row], { strings }))
+    expect(json).toMatchObject({ items: [user], warnings: [] })
+  })
+
+  it('may count its days from 1904', async () => {
+    const workbook = workbookOf([header, until('<c s="1"><v>71308</v></c>')], { is1904: true })
+    expect((await tryOut(workbook)).json.items).toMatchObject([end])
+  })
+
+  it('may have a title, and a column without a heading', async () => {
+    const workbook = workbookOf([[inline('Spring term')], [], [inline('id')], named(inline('late'))])
+    expect((await tryOut(workbook)).json).toMatchObject({
+      items: [{ row: 4, id: 'ada' }],
+      warnings: [expect.stringContaining('Column 2 has no heading')],
+    })
+  })
+
+  it('is imported in the console too, or refused with the reason', async () => {
+    const check = async (bytes: Buffer) => {
+      const page = await browserOf(facility, facility.admin).open('/console/users/_import')
+      return page.submit('Check the roster', { file: new File([bytes], 'class.xlsx') })
+    }
+    const workbook = workbookOf([header, [inline('xenia')]])
+    expect((await check(workbook.subarray(0, -30))).text).toContain('The workbook is damaged')
+    await (await check(workbook)).submit('Import 1 user')
+    expect((await facility.admin.get('/users/xenia')).status).toBe(200)
+  })
+
+  it('is refused for an id that has lost digits', async () => {
+    const { json } = await tryOut(workbookOf([header, ['<c><v>1234567890123450000</v></c>']]))
+    expect(json.errors).toMatchObject([{ row: 2, column: 'id' }])
+  })
+})
+
 describe('a mistake', () => {
   it.each([
     ['Title\n\nLogin,Name\nada,Ada\n\nb e a,Bea', 6, 'Login', '"b e a": An id has'],
@@ -110,6 +187,12 @@ describe('a mistake', () => {
     ['id;E-Mail\nada;\nbea;#N/A', 3, 'E-Mail', 'must be an address'],
     ['id,Groups\nada,lab\nbea,Class A', 3, 'Groups', 'between groups'],
     ['id,group,Until\nada\nbea,lab,02/03/2099', 3, 'Until', '2099-03-02 or 2099-02-03'],
+    [
+      'id,group,Until\nada,lab,13/03/2099\nbea,lab,02/03/2099\ncy,lab,03/13/2099',
+      3,
+      'Until',
+      'order of day and month',
+    ],
     ['id,group,Until\nada\nbea,lab,2099-02-30', 3, 'Until', 'must be a day'],
     ['id,group,Until\nada\nbea,lab,2099-03-26T17:00', 3, 'Until', 'with its zone'],
     ['id,quota_bytes\nada\nbea,5 GB', 3, 'quota_bytes', 'whole number of bytes'],
@@ -132,12 +215,19 @@ describe('a mistake', () => {
     ['an empty file', '', 422, 'No row names the columns'],
     ['a header alone', 'id,name\n', 422, 'has no users'],
     ['a file without ids', 'name,email\nAda,ada@example.org', 422, 'headed "id"'],
+    ['a workbook that is cut short', workbookOf([[inline('id')]]).subarray(0, -30), 400, 'damaged'],
+    ['a workbook with broken XML', workbookOf([['<c><v>1</c>']]), 400, 'damaged'],
+    ['a workbook without its strings', workbookOf([['<c t="s"><v>7</v></c>']]), 400, 'damaged'],
+    ['a workbook that unpacks to too much', workbookOf([['<c/>'.repeat(2_200_000)]]), 400, 'too large'],
     [
-      'a workbook',
-      'PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00[Content_Types].xml',
+      'a workbook of far-flung cells',
+      workbookOf(Array(100).fill(['<c r="XFD1"><v>1</v></c>'])),
       400,
-      'save it as CSV',
+      'too large',
     ],
+    ['an old workbook', Buffer.from('d0cf11e0a1b11ae10000', 'hex'), 400, 'old .xls workbook'],
+    ['another zip archive', zipOf({ 'roster.csv': 'id\nada' }), 400, 'no .xlsx workbook'],
+    ['a picture', 'GIF89a\x01\x00', 400, 'neither text nor'],
     ['an open quote', 'id,name\nada,Ada\nbea,"Bea\ncy,Cy', 400, 'Row 3 has a quotation mark'],
     ['an open quote before another', 'id,name\nada,"Ada\nbea,"Bea"', 400, 'Row 2 has a quotation mark'],
     ['broken JSON', '[{"id": "ada"},]', 400, 'not valid JSON'],

@@ -26,7 +26,7 @@ const EXAMPLE = 'username,name,groups,until\nada,Ada,sem-course,2027-06-30'
 const source = defineForm(
   z.object({ file: z.instanceof(Uint8Array).optional(), pasted: z.string().optional() }),
   {
-    file: { label: 'A CSV file', widget: 'file' },
+    file: { label: 'An Excel workbook (.xlsx) or a CSV file', widget: 'file' },
     pasted: { label: 'Or cells pasted from a spreadsheet', widget: 'verbatim' },
   },
 )
@@ -72,7 +72,7 @@ async function enrol(
   pasted?: string,
 ): Promise<Response> {
   try {
-    const { enrolments, warnings } = readRoster(bytes, visit.ctx.config.TIME_ZONE)
+    const { enrolments, warnings } = await readRoster(bytes, visit.ctx.config.TIME_ZONE)
     const imported = await importRoster(visit.ctx, actor, enrolments, dryRun)
     if (!dryRun) return render(visit, await importedPage(visit, imported))
     const values = { roster: Buffer.from(bytes).toString('base64url') }

@@ -12,6 +12,8 @@ import { type Operation, operation } from '../../../http/operation.ts'
 import { importRoster } from '../../../services/accounts/roster.ts'
 import { toRfc3339 } from '../../../time.ts'
 
+const WORKBOOK_TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'
+
 const enrolledOut = z
   .object({
     row: z.int(),
@@ -29,11 +31,11 @@ const enrolledOut = z
   .meta({ id: 'EnrolledUser' })
 
 export const rosterImport: Operation<Visit> = operation({
-  summary: 'Import a roster, as CSV or JSON: all rows or none',
+  summary: 'Import a roster, as an Excel workbook, CSV or JSON: all rows or none',
   status: [200, 201],
   accepts: {
     required: true,
-    content: { 'text/csv': null, 'application/json': z.array(rosterEntryIn('UTC')) },
+    content: { 'text/csv': null, [WORKBOOK_TYPE]: null, 'application/json': z.array(rosterEntryIn('UTC')) },
   },
   allow: adminsInPerson,
   query: z.strictObject({ dry_run: flag.describe('Check the roster, and change nothing.') }),
@@ -45,7 +47,7 @@ export const rosterImport: Operation<Visit> = operation({
     warnings: z.array(z.string()),
   }),
   async handle(visit, { actor, query: { dry_run }, body }) {
-    const { enrolments, warnings } = readRoster(
+    const { enrolments, warnings } = await readRoster(
       body,
       visit.ctx.config.TIME_ZONE,
       charsetOf(fileType(visit.request)),
