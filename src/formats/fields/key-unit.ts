@@ -55,7 +55,7 @@ const COUNTED = /^(?:sccm|slm|emu|a\.u\.|[aw]t\.? ?%|vol\.? ?%|scans|points|pts|
  * `Repeats [scans]`. Such a key is indexed both with its ending and without.
  */
 export function hintedUnit(key: string): { name: string; symbol: string } | undefined {
-  const [start, inner] = bracketed(key) ?? []
+  const [start, inner] = bracketed(key.replace('（', '(').replace('）', ')')) ?? []
   if (start && inner) {
     const isUnit =
       knownUnit(inner) || COUNTED.test(inner) || (key.endsWith(']') && /^[a-z]{3,12}$/.test(inner))

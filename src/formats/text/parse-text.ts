@@ -14,6 +14,7 @@ import { isProcpar, parseProcpar } from './procpar.ts'
 import { isQuantumDesign, parseQuantumDesign } from './quantum-design.ts'
 import { isSpec, parseSpec } from './spec.ts'
 import { isVamas, parseVamas } from './vamas.ts'
+import { isZygo, parseZygo } from './zygo.ts'
 
 /** Parses text with keys and values. */
 export const parseText = (text: string): Parsed =>
@@ -32,5 +33,6 @@ function parseByKind(lines: readonly string[]): Parsed {
   if (isProcpar(lines)) return parseProcpar(lines)
   if (isLas(lines)) return parseLas(lines)
   if (isVamas(lines)) return parseVamas(lines)
+  if (isZygo(lines)) return parseZygo(lines)
   return parseColumns(lines) ?? parseLines(lines)
 }

@@ -11,7 +11,7 @@ import { evidentSyntax, isBinary } from '../recognise.ts'
 import { type Source, tooBig } from '../source.ts'
 import { ColumnReader } from './curves/columns.ts'
 import { parseJsonStart } from './json.ts'
-import { startsWithNumber } from './plain/cells.ts'
+import { isMeasure } from './plain/cells.ts'
 import { isVamas } from './vamas.ts'
 
 const KIB = 1024
@@ -26,7 +26,7 @@ const MAX_PROSE_CHARS = 64 * KIB
 const MAX_NESTING = 100
 // A larger file is plotted piece by piece, since text takes many times its size as lines and points.
 const PIECE_BYTES = MIB
-// This much takes about a second to plot.
+// Whoever asks for the plot waits until all of this has been parsed.
 export const MAX_PLOTTED_BYTES = 16 * MIB
 
 const NUMBERS_ONLY = /^[-+\d\s.,;:/"eE]*$/
@@ -60,7 +60,9 @@ export const textFile: Format = {
   async view(source) {
     if (source.size <= 2 * PIECE_BYTES)
       return readSpectrum(decodeText(await source.read(0, source.size)).text)
-    const { text, encoding } = decodeText(await source.read(0, lastBreak(await source.head(), 'utf-16')))
+    const head = await source.head()
+    const cut = lastBreak(head, decodeText(head.subarray(0, SAMPLE_BYTES)).encoding)
+    const { text, encoding } = decodeText(head.subarray(0, cut))
     if (!readSpectrum(text)) return undefined
     if (source.size > MAX_PLOTTED_BYTES) throw tooBig()
     return readColumns(source, encoding)
@@ -125,10 +127,10 @@ function withoutData({ tree, prose = [], warnings }: Parsed): Parsed {
   return { tree: visit(tree, 0), prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], warnings }
 }
 
-/** A number, or a point such as `[x, y]`. */
+/** A number, a time, or a point such as `[x, y]`. */
 function isReading(tree: Tree): boolean {
   const first = Array.isArray(tree) ? tree[0] : tree
-  return typeof first === 'string' && startsWithNumber(first)
+  return typeof first === 'string' && (isMeasure(first) || /\d:\d\d|^\d+[-/.]\d+[-/.]\d+$/.test(first))
 }
 
 async function readColumns(source: Source, encoding: string): Promise<Curve | undefined> {

@@ -44,8 +44,8 @@ export const EXAMPLES: Example[] = [
   }),
   text(
     'a long table with a column of text',
-    `Sample,Time (s),Load (N)\r\n${rows(500, (at) => `${at < 250 ? 'steel' : 'brass'},${at},${at % 7}`)}`,
-    { foundBy: ['sample=brass'], notBy: ['has:load'] },
+    `Sample,Time (s),Load (N)\r\n${rows(500, (at) => `${at < 250 ? 'steel' : '70Cu-30Zn'},${at},${at % 7}`)}`,
+    { foundBy: ['sample=70Cu-30Zn'], notBy: ['has:load'] },
   ),
   text(
     'the start of a large JSON file',

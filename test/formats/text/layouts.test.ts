@@ -17,6 +17,7 @@ const LAYOUTS = {
   'several pairs on a line': [
     ['two columns', 'Report\nUser    : ada          Line :   3\nDevice  :                      Vial : B 2', ['User "ada"', 'Line 3', 'Device ""', 'Vial "B 2"']],
     ['commas', 'User: ada,Path: C:\\Runs,Run no.: 4,,,\nOptics: Top,  Gain: 35', ['User "ada"', 'Path "C:\\Runs"', 'Run no. 4', 'Optics "Top"', 'Gain 35']],
+    ['columns without a space after the colon', 'Report\nUser:ada        Time:9:30\nIds: MS:1,UO:2', ['User "ada"', 'Time "9:30"', 'Ids "MS:1,UO:2"']],
     ['brackets', 'Method[Type=4 , Window=1,-0.1, Zone=on]', ['Method/Type 4', 'Method/Window "1,-0.1"', 'Method/Zone "on"']],
     ['cells in turn', 'A remark!\tMag\t800\tKV\t15\tTilt\t70\tAxis\t0', ['Mag 800', 'KV 15', 'Tilt 70', 'Axis 0']],
     ['labels in turn', 'User:\tada\tSpeed:\t5\tmm/s', ['User "ada"', 'Speed 5 [mm/s]']],
@@ -26,8 +27,10 @@ const LAYOUTS = {
   tables: [
     ['records in a section', '[Run],,\nUser,ada,\n,,\n[Data],,\nId,Index,Lane\nS1,ACGT,1\nS2,TTGA,', ['Run/User "ada"', 'Data/Id "S1"', 'Data/Id "S2"', 'Data/Index "ACGT"', 'Data/Index "TTGA"', 'Data/Lane 1']],
     ['results below the settings', 'Force,3 mg\n\nKind,From,Height\nStep,20 um,4 nm\nPit,30 um,-2 nm', ['Force 3 [mg]', 'Kind "Step"', 'Kind "Pit"', 'From 20 [um]', 'From 30 [um]', 'Height 4 [nm]', 'Height -2 [nm]']],
+    ['an empty row among quoted records', '"[Data]","",""\n"Id","Tissue","Index"\n"S1","leaf","AC"\n"","",""\n"S2","root","TG"', ['Data/Id "S1"', 'Data/Id "S2"', 'Data/Tissue "leaf"', 'Data/Tissue "root"', 'Data/Index "AC"', 'Data/Index "TG"']],
     ['a row of units', 'User = ada\nPeak\tTime\tArea\n\tmin\tmV\nA1\t2\t30', ['User "ada"', 'Peak "A1"', 'Time 2 [min]', 'Area 30 [mV]']],
     ['a column of units', 'User = ada\nWell,Sample,Dose,Unit\nA1,x,2,mg\nA2,y,3,g', ['User "ada"', 'Well "A1"', 'Well "A2"', 'Sample "x"', 'Sample "y"', 'Dose 2 [mg]', 'Dose 3 [g]', 'Dose Unit "mg"', 'Dose Unit "g"']],
+    ['results with a name, a value and a unit', 'User = ada\n\nAnalyte,Amount,Unit\nFe,12,ppm\nZn,3,ppm', ['User "ada"', 'Fe 12 [ppm]', 'Zn 3 [ppm]']],
     ['aligned records', 'Time: 30 s\n\nElement   Weight   Atoms\nFe K      12.5     20\nO K       87.5     80', ['Time 30 [s]', 'Element "Fe K"', 'Element "O K"', 'Weight 12.5', 'Weight 87.5', 'Atoms 20', 'Atoms 80']],
     ['numbers with empty and missing cells', 'User\tada\n\nTime\tStep\tValue\tNote\n0\tn.a.\t1\t\n1\t2\t3\t\n2\t2\t4\t', ['User "ada"']],
     ['a microplate', 'Mode,Absorbance\n,1,2,3,4,5,6\nA,1,2,3,4,5,OVER\nB,,,3,4,5,6', ['Mode "Absorbance"']],
@@ -51,6 +54,10 @@ const LAYOUTS = {
   'values in other places': [
     ['the next line', 'Log\nMethod:\n  Indium check\nMass:\n6.5 mg\nUser: ada', ['Method "Indium check"', 'Mass 6.5 [mg]', 'User "ada"']],
     ['before a note', 'Log\nTime (usec): 500 (USB4)', ['Time 500 [usec]', 'Time "500 (USB4)"']],
+    ['after empty cells', 'Report,,\n,Mass:,0.5 g\n,,Gain,2', ['Report ""', 'Mass 0.5 [g]', 'Gain 2']],
+    ['after a row of dots', 'Tube voltage ...... 40 kV\nSlit......: 2 mm', ['Tube voltage 40 [kV]', 'Slit...... 2 [mm]']],
+    ['after a wide colon', '样品：铜\n波长（nm）：532', ['样品 "铜"', '波长（nm） 532 [nm]', '波长 532 [nm]']],
+    ['Zygo', 'Zygo XYZ Data File - Format 1\n1 8 3 5 ""\n0 0 0 0 0 0\n0 0 64 48\n"flat  "\n" "\n" "\n0 0.5 6.3e-007 0 1 0 2e-006 86400', ['Manufacturer "Zygo"', 'Phase width 64', 'Phase height 48', 'Comment "flat"', 'Scale factor 0.5', 'Wavelength 6.3e-7 [m]', 'Obliquity factor 1', 'Pixel size 0.000002 [m]', 'Date 1970-01-02']],
     ['Gamry', 'EXPLAIN\nTAG\tCV\nTITLE\tLABEL\tSteel\tTest &Id\nVINIT\tPOTEN\t-5,0E-001\tF\tInitial &E (V)\nNOTES\tNOTES\t1\t&Notes\n\tpolished\nDELAY\tTWOPARAM\tT\t300\t0\tDelay\tTime(s)\tStab.(mV/s)\nCURVE\tTABLE\t1\n\tPt\tT\n\t0\t1', ['TAG "CV"', 'TITLE "Steel"', 'VINIT -0.5 [V]', 'NOTES "polished"', 'DELAY "T"', 'DELAY/Time 300 [s]', 'DELAY/Stab. 0 [mV/s]']],
     ['Quantum Design', '[Header]\nFILEOPENTIME,35.5,04/26/2025,6:56 pm\nINFO,Ni, foil,SAMPLE_MATERIAL\nINFO, WEIGHT, 3\nINFO,4,MASS:Sample Mass (mg)\n[Data]\nComment,T (K),M (emu)\n,2,3', ['Header/FILEOPENTIME 35.5', 'Header/FILEOPENTIME 2025-04-26T18:56:00.000Z', 'Header/SAMPLE_MATERIAL "Ni, foil"', 'Header/WEIGHT 3', 'Header/MASS 4', 'Header/Sample Mass 4 [mg]']],
     ['Varian', 'd1 3 1 14 14 14 2 1 8203 1 64\n2 1 2.5 \n0 \ndm 4 2 4 0 0 2 1 0 1 64\n2 "nny"\n"yyy"\n2 "n" "y" ', ['d1 1 [s]', 'd1 2.5 [s]', 'dm "nny"', 'dm "yyy"']],

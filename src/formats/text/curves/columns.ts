@@ -5,6 +5,7 @@ import { knownUnit } from '../../values/units.ts'
 
 const MAX_LINE_CHARS = 5000
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
+const ROW_START = /^[\s,;"]*[-+.\d]/
 const SPACES = /\s+/
 const SEPARATORS = ['\t', ';', ',', SPACES]
 // The first rows of a table decide which of its columns are drawn.
@@ -29,7 +30,7 @@ const numberOf = (cell = ''): number => toNumber(cell.replace(/,(?=\d)/, '.'))
 
 /** How a line is separated, if it is a row of numbers. A few of its cells may be empty, or flags. */
 function separatorOf(line: string): Separator | undefined {
-  if (line.length > MAX_LINE_CHARS || !/^[\s,;"]*[-+.\d]/.test(line)) return undefined
+  if (line.length > MAX_LINE_CHARS || !ROW_START.test(line)) return undefined
   return SEPARATORS.find((separator) => {
     const filled = cellsBy(line, separator).filter(Boolean)
     const others = filled.filter((cell) => Number.isNaN(numberOf(cell)))
@@ -51,7 +52,7 @@ export class ColumnReader {
     if (!this.#run?.add(line)) {
       this.#endRun()
       const separator = separatorOf(line)
-      this.#run = (separator && new Run(separator, line, this.#above)) || undefined
+      this.#run = separator ? new Run(separator, line, this.#above) : undefined
     }
     this.#above = [line, this.#above[0] ?? '']
   }
@@ -90,7 +91,7 @@ class Run {
     if (line.length > MAX_LINE_CHARS) return false
     const cells = cellsBy(line, this.#separator)
     const isAsWide = cells.length === this.#sample[0]?.length || cells.filter(Boolean).length === this.#width
-    if (!isAsWide || !/^[\s,;"]*[-+.\d]/.test(line)) return false
+    if (!isAsWide || !ROW_START.test(line)) return false
     if (++this.rows <= SAMPLE_ROWS) this.#sample.push(cells)
     else if (this.#axes) this.#addPoint(cells)
     if (this.rows === SAMPLE_ROWS) this.#chooseAxes()

@@ -17,9 +17,8 @@ export interface Line {
   readonly followsGap: boolean
 }
 
-// Commas at the start are the empty cells of a spreadsheet.
-const COMMENT_SIGN = /^(?:[#;%!*\\$]+|,+(?=\p{L}[^,]*: )|\/\/+|-(?= ))\s*/u
-const SECTION = /^\[{1,2}([^[\]]+)\]{1,2}[\s,;]*(?:(?:#|\/\/|(?<=;)).*)?$/
+const COMMENT_SIGN = /^(?:[#;%!*\\$]+|\/\/+|-(?= ))\s*/
+const SECTION = /^"?\[{1,2}([^[\]]+)\]{1,2}["\s,;]*(?:(?:#|\/\/|(?<=;)).*)?$/
 // `--- Stage ---`, and the `\*Stage` of scanning probe microscopes.
 const BANNER = /^(?:(?:[#;%]\s*)?[-=*#]{2,}\s*(\p{L}[^=:*#]*?)\s*[-=*#]{2,}|\\\*(.+))$/u
 const MAX_HEADING_LENGTH = 200
@@ -33,7 +32,7 @@ export function linesOf(raws: readonly string[]): Line[] {
   let followsGap = true
   for (const raw of raws) {
     const text = raw.replace(/[\u200b\ufeff]/g, '').trim()
-    const isEmpty = !/[^\s,;]/.test(text)
+    const isEmpty = !/[^\s,;"]/.test(text)
     if (!isEmpty) {
       const sign = COMMENT_SIGN.exec(text)?.[0] ?? ''
       const indent = raw.length - raw.trimStart().length + sign.length

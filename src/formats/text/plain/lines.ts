@@ -60,8 +60,9 @@ function valueBelow(lines: readonly Line[], index: number): string | undefined {
   return isAlone && (next.indent > line.indent || isMeasure(next.body)) ? next.body : undefined
 }
 
-/** A spreadsheet fills every row up to the width of the widest. */
-function withoutPadding(body: string): string {
+/** A spreadsheet writes the empty cells before a key, and fills every row up to the width of the widest. */
+function withoutPadding(padded: string): string {
+  const body = padded.replace(/^,+(?=\p{L})/u, '')
   const sign = body.at(-1)
   if (sign !== ',' && sign !== ';') return body
   let end = body.length

@@ -29,6 +29,10 @@ const USUAL_LINES = 3
 const SIGIL =
   /^(?:\${1,2}([A-Za-z][^\s=:]*)|\*([A-Za-z][^\s=:]*)(?=\s+")|[#%@]([A-Z][A-Z\d]*_\w+)(?=\s))(?:\s+(?![\s=:]|-\S*\s*:)|$)/
 const ALIGNED_VALUE = / {3}[^\s,;|]|[ )] -?\d+,\d/
+// Chinese and Japanese text has a colon of its own.
+const WIDE_COLON = /^([^=:\t,;]{1,60})：/
+// `Voltage ...... 15 kV`
+const DOTTED_LEADER = /^([^=:\t,;.]{1,60})\.{4,} ?(?=[^\s.=:])/
 // EMSA pads a key to a fixed width, so a long one touches its unit.
 const EMSA_UNIT = /^([A-Z][A-Z\d]{3,}) *-(\S+)$/i
 
@@ -55,7 +59,8 @@ export function markedPair(line: string): Pair | undefined {
 }
 
 /** The keys and values of a line without its comment sign: usually one, and none if it is prose. */
-export function pairsOf(line: string, habits: Habits, commented: boolean): Pair[] {
+export function pairsOf(written: string, habits: Habits, commented: boolean): Pair[] {
+  const line = written.replace(WIDE_COLON, '$1: ').replace(DOTTED_LEADER, '$1   ')
   const several = severalPairs(line)
   if (several) return several
   const separators = separatorsOf(line)

@@ -7,10 +7,14 @@ import { readCells, unquoted } from './value.ts'
 // A longer line is a list or a text. The limit also bounds the work of the patterns below.
 const MAX_LINE_LENGTH = 2000
 const KEY = String.raw`\p{L}[\p{L}\p{N}_./#%°()[\]-]{0,40}(?: [\p{L}\p{N}_./#%°()[\]-]{1,30}){0,4}`
-// A colon is followed by a space, unlike those in times and paths.
-const SIGN = String.raw`(?::(?=\s|$)|=)`
+// Not the colon of a time, a path or an address.
+const SIGN = String.raw`(?::(?![\\/]|(?<=\d:)\d)|=)`
 const PAIR = new RegExp(String.raw`^(${KEY})\s*(${SIGN})(.*)$`, 'su')
-const BOUNDARY = new RegExp(String.raw`([,;|\t]\s{0,80}|(?<! ) {2,})(?=${KEY} {0,40}${SIGN})`, 'u')
+// After a comma, `UO:21` is more likely the next in a list than a key with its value.
+const BOUNDARY = new RegExp(
+  String.raw`([,;|]\s{0,80}(?=${KEY} {0,40}(?:=|:(?:\s|$)))|(?:\t\s{0,80}|(?<! ) {2,})(?=${KEY} {0,40}${SIGN}))`,
+  'u',
+)
 const BRACKETED = /^(\p{L}[\p{L}\p{N}_ ]{0,40})[[({](.*=.*)[\])}]$/u
 const FREE_TEXT = /comment|note|title|descr|remark|summary|history/i
 // In a report with two columns, a value is missing if this much space follows its key.

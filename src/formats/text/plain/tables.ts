@@ -17,14 +17,18 @@ type Row = readonly string[]
 
 // Two columns are keys and values.
 const MIN_COLUMNS = 3
+// A row with more gaps is a setting that a spreadsheet has spread out.
+const MIN_NAMED_SHARE = 0.7
 // Settings hardly ever have this many cells of text.
 const WIDE_COLUMNS = 6
-const TABLE_TITLE = /(?:data|samples|results|table)[\]:,;]*$/i
+const TABLE_TITLE = /(?:data|samples|results|table)[\]:,;"]*$/i
 // The first rows decide whether something is a table, which keeps the work linear.
 const SAMPLE_ROWS = 8
 const ALIGNED = '  '
 const KEYED_HEADING =
   /^"?(?:key|name|parameter|property|field|setting|item)"?\s*(?:[\t,;|]| {2})\s*"?(?:value|unit)/i
+// `Analyte,Amount,Unit`
+const RESULT_HEADING = /^(?:"?\p{L}[^\t,;]{0,40}[\t,;]){2} ?"?units?"?(?:[\t,;]|$)/iu
 
 /** The table whose heading is the line at `index`, if it is one. */
 export function tableAt(lines: readonly Line[], index: number): Table | undefined {
@@ -43,7 +47,8 @@ export function tableAt(lines: readonly Line[], index: number): Table | undefine
     const rows: Row[] = []
     for (let line = lines[start]; line && rows.length < most; line = lines[start + rows.length]) {
       const cells = split(line)
-      if ((line.followsGap && rows.length > 0) || !fits(line, cells, names, delimiter)) break
+      const last = rows.at(-1)
+      if ((line.followsGap && last && !areAlike(last, cells)) || !fits(line, cells, names, delimiter)) break
       rows.push(cells)
     }
     return rows
@@ -69,20 +74,26 @@ function areColumnNames(names: Row): boolean {
   if (names.length < MIN_COLUMNS) return false
   if (/^value$/i.test(names[1] ?? '') || isKeyedHeading(names.join('\t'))) return false
   const filled = names.filter(Boolean)
-  if (filled.length < MIN_COLUMNS || filled.length < names.length * 0.7) return false
+  if (filled.length < Math.max(MIN_COLUMNS, names.length * MIN_NAMED_SHARE)) return false
   return (
     filled.every((name) => !isMeasure(name) && /[\p{L}#%]/u.test(name)) &&
     new Set(filled).size > filled.length / 2
   )
 }
 
-const isKeyedHeading = (text: string): boolean => KEYED_HEADING.test(text)
+const isKeyedHeading = (text: string): boolean => KEYED_HEADING.test(text) || RESULT_HEADING.test(text)
 
 const unbracketed = (cell: string): string => cell.replace(/^[[(](.*)[\])]$/, '$1')
 
 const areUnits = (cells: Row): boolean =>
   !cells.some(startsWithNumber) &&
   cells.filter((cell) => isKnownUnit(unbracketed(cell))).length > cells.filter(Boolean).length / 2
+
+/** A table goes on after an empty line if its rows have their digits in the same columns. */
+function areAlike(one: Row, other: Row): boolean {
+  const digitsOf = (row: Row): string => row.map((cell) => Number(/\d/.test(cell))).join('')
+  return digitsOf(one) === digitsOf(other) && digitsOf(one).includes('1')
+}
 
 /** A row may leave its last cells empty. */
 function fits(line: Line, cells: Row, names: Row, delimiter: string): boolean {
@@ -98,8 +109,9 @@ function fits(line: Line, cells: Row, names: Row, delimiter: string): boolean {
  * heading that stands apart from the settings, or empty.
  */
 function areRecords(names: Row, rows: readonly Row[], title: string | undefined): boolean {
-  if (rows.length === 0 || rows.some(isSettingWithUnit)) return false
+  if (rows.length === 0) return false
   if (title !== undefined && names.length >= WIDE_COLUMNS) return true
+  if (rows.some(isSettingWithUnit)) return false
   const kinds = names.map((_, at) => kindOf(rows.map((row) => row[at] ?? '')))
   if (kinds[1] === 'mixed') return false
   if (kinds.some((kind, at) => kind === 'numbers' && at !== 1)) {
