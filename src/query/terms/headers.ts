@@ -35,6 +35,7 @@ export const HEADERS: Dialect = {
     ...plain('SMV.SCAN_WAVELENGTH'),
   ],
   temperature: [
+    ...plain('Axes.Temp.Position'), // Rigaku
     ...plain('diffrn.ambient_temp'), // imgCIF
     ...plain('Temperature 1.Temperature 1'), // Nanonis
   ],
@@ -47,7 +48,8 @@ export const HEADERS: Dialect = {
   ],
   instrument_model: [
     ...plain('GeneralInformation.SystemName'), // Rigaku
-    ...plain('DeviceTypeDesc'), // Bruker
+    // Bruker, whose `InstrumentName` is whatever the owner chose.
+    ...preferred(plain('InstrumentDescription.DeviceTypeDesc', 'InstrumentDescription.BootDevType')),
     ...plain('description.instrument'), // JPK
     ...plain('Record2.Instrument.Model'), // X3P
     ...plain('Equipment list.Description'), // Nanoscope

@@ -77,6 +77,18 @@ export const EXAMPLES: Example[] = [
     curve: { points: 10, first: [10, 200], last: [19, 218], xLabel: 'TwoTheta (deg)' },
   },
   {
+    name: 'a Rigaku image',
+    format: 'zip',
+    bytes: zipOf({
+      'Data0/Image0.bin': little.u32(...ramp(8, 6, 37)),
+      'Data0/MesurementConditions0.xml':
+        xml(`<MeasurementConditions><Axes><Axis Name="Temp" Unit="C" Position="27"/></Axes>
+        <DTHeader><Pair><string>PXD_DETECTOR_DIMENSIONS</string><string>8 6</string></Pair></DTHeader></MeasurementConditions>`),
+    }),
+    foundBy: ['temperature>300K'],
+    picture: { width: 8, height: 6 },
+  },
+  {
     name: 'a Bruker scan in Zip64',
     format: 'zip',
     bytes: zipOf(

@@ -22,7 +22,7 @@ function sfrmHeader(head: Buffer): Header {
 
 /** Bruker's frames. Counts too large for a pixel are in a table after the image, and are drawn as the brightest. */
 const sfrm: Layout = {
-  recognise: (head) => /^FORMAT :[ \d]{72}VERSION:/.test(startOf(head, 100)),
+  recognise: (head) => /^FORMAT :[ \d]{72}(?:VERSION|HDRBLKS):/.test(startOf(head, 100)),
   read(head, found) {
     const header = sfrmHeader(head)
     header.addTo(found.group('Frame'), [

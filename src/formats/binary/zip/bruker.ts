@@ -65,7 +65,7 @@ function scanOf(route: Tree | undefined, rows: readonly string[]): Curve | undef
   // A line detector that stands still gives a whole scan in each row, along an axis of its own.
   const isLine = channels > 1
   const counts = isLine ? countsIn(rows[0]) : rows.map((row) => countsIn(row)[0] ?? Number.NaN)
-  const [axis] = allNamed(route, isLine ? 'ScaleAxisInfo' : 'ScanAxisInfo')
+  const [axis] = [...(isLine ? allNamed(route, 'ScaleAxisInfo') : []), ...allNamed(route, 'ScanAxisInfo')]
   const numberOf = (name: string): number => Number(textIn(axis, name) ?? 0)
   const [start, step] = [numberOf('Reference') + numberOf('Start'), numberOf('Increment')]
   const name = textIn(axis, 'VisibleName') ?? textIn(axis, 'AxisName') ?? ''

@@ -1,8 +1,9 @@
-// Rigaku's .rasx has a folder for each scan, with its conditions in XML and its points in a table.
+// Rigaku's .rasx has a folder for each scan, with its conditions in XML and its points in a table or
+// its image as 32-bit counts.
 
 import type { Member } from '../../fields/tree.ts'
 import { curveOf, labelled } from '../../pictures/curve.ts'
-import { MAX_POINTS } from '../../pictures/raster.ts'
+import { MAX_POINTS, rasterPicture } from '../../pictures/raster.ts'
 import { allNamed, membersOf, reshaped, textIn } from '../headers/reshape.ts'
 import { type Container, MAX_SCAN_BYTES, MAX_SETTINGS_BYTES, requireWithin, textOf } from './container.ts'
 
@@ -18,10 +19,18 @@ export const rigaku: Container = {
     requireWithin(entry, MAX_SETTINGS_BYTES)
   },
   async view(archive, entry) {
+    const { tree } = parse(await textOf(archive, entry))
+    const image = archive.find(entry.name.replace(/Mea?surementConditions(\d+)\.xml/, 'Image$1.bin'))
+    if (image) {
+      const [width = 0, height = 0] = String(allNamed(tree, 'PXD_DETECTOR_DIMENSIONS')[0])
+        .split(' ')
+        .map(Number)
+      return rasterPicture(await archive.open(image), { offset: 0, type: 'u32', width, height })
+    }
     const profile = archive.find(/^Data\d+\/Profile\d+\.txt$/)
     if (!profile) return undefined
     requireWithin(profile, MAX_SCAN_BYTES)
-    const [scan] = allNamed(parse(await textOf(archive, entry)).tree, 'ScanInformation')
+    const [scan] = allNamed(tree, 'ScanInformation')
     const rows = (await textOf(archive, profile, MAX_SCAN_BYTES)).trim().split('\n', MAX_POINTS)
     const cell = (row: string | undefined, column: number) => row?.trim().split(/\s+/, 3)[column]
     return curveOf(
@@ -51,7 +60,8 @@ function byOwnName(member: Member): Member | undefined {
 }
 
 function withUnit({ tree }: Member, unitName: string, names: RegExp): Member['tree'] {
-  const unit = textIn(tree, unitName) || undefined
+  // An axis may be a furnace, and none counts coulombs.
+  const unit = textIn(tree, unitName)?.replace(/^C$/, '°C') || undefined
   return {
     members: membersOf(tree).map((member) => (names.test(member.name) ? { ...member, unit } : member)),
   }
