@@ -53,7 +53,7 @@ export interface Plane {
 
 export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
   const { y, x, colours, summed, depth, shape = dataset.shape } = plane
-  const { type } = dataset
+  const { type, gap } = dataset
   const sample = samplerOf(type)
   const [width = 0, height = 0, channels] = [shape[x], shape[y], colours === undefined ? 1 : 3] as const
   if (!sample || width * height < 2) return undefined
@@ -65,8 +65,6 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
   )
   const perPixel = summed === undefined ? channels : Math.min(shape[summed] ?? 1, mostSummed)
   const isTrueColour = channels === 3 && type.size === 1
-  // Detectors mark their gaps and dead pixels with the largest number.
-  const gap = type.kind === 'number' && type.number === 'u32' ? 2 ** 32 - 1 : undefined
 
   // A band holds whole chunks if it can, so that none is unpacked twice.
   const chunkRows = dataset.chunkShape?.[y] ?? 1
@@ -75,7 +73,7 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
     chunkRows <= 4 * fitting ? chunkRows * Math.max(1, Math.floor(fitting / chunkRows)) : fitting
   if (!(bandRows > 0)) throw damaged()
 
-  async function draw(maxSide: number): Promise<Canvas> {
+  const draw = async (maxSide: number): Promise<Canvas> => {
     const canvas = new Canvas({ width, height, channels }, maxSide, isTrueColour ? [0, 255] : undefined)
     for (let top = 0; top < height; top += bandRows) {
       const rows = Math.min(bandRows, height - top)
@@ -85,8 +83,8 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
       })
       const band = viewOf(await dataset.read(box))
       const valueAt = (pixel: number, channel: number): number => {
-        let value = sample?.(band, pixel * perPixel + channel) ?? 0
-        for (let at = channels; at < perPixel; at++) value += sample?.(band, pixel * perPixel + at) ?? 0
+        let value = sample(band, pixel * perPixel + channel)
+        for (let at = channels; at < perPixel; at++) value += sample(band, pixel * perPixel + at)
         return value === gap ? Number.NaN : value
       }
       for (let row = 0; row < rows; row++) {

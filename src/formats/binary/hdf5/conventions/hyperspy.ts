@@ -6,20 +6,20 @@ import { labelled } from '../../../pictures/curve.ts'
 import { knownUnit } from '../../../values/units.ts'
 import { type Axis, curveAlong, isDrawable, listedAxis, longAxes, pictureOf } from '../arrays.ts'
 import { unitsByName } from '../json.ts'
-import { addTree, type Convention, membersOf } from '../settings.ts'
+import { addTree, membersOf, type Program } from '../settings.ts'
 import type { Node } from '../storage/node.ts'
 
 const UNITS = unitsByName({
   keV: 'beam_energy',
   nA: 'beam_current',
   mm: 'camera_length working_distance',
-  s: 'dwell_time exposure live_time real_time',
+  s: 'dwell_time exposure exposure_time live_time real_time',
   mrad: 'convergence_angle collection_angle',
   deg: 'tilt_alpha tilt_beta tilt_stage azimuth_angle elevation_angle',
   eV: 'energy_resolution_MnKa',
 })
 // The prefix says which Python type to restore.
-const TYPE_PREFIX = /^_(?:(?:list|tuple)_(?:empty_|\d+_)?|bs_|sig_|datetime_)/
+const TYPE_PREFIX = /^_(?:(?:list|tuple)_(?:empty_|\d+_)?|sig_|datetime_)/
 
 async function signalsOf(root: Node): Promise<Node[]> {
   const [experiments, signals] = [await root.get('Experiments'), [] as Node[]]
@@ -61,7 +61,7 @@ async function axisOf(axis: Node | undefined): Promise<Axis> {
   return { label, at: (index) => rounded(offset + index * scale) }
 }
 
-export const hyperspy: Convention = {
+export const hyperspy: Program = {
   recognise: async (root) => /^hyperspy$/i.test(await root.attribute('file_format')),
 
   async read(root, found) {

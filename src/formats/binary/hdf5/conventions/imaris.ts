@@ -4,12 +4,12 @@
 import { rounded } from '../../../findings.ts'
 import { isDrawable, pictureOf } from '../arrays.ts'
 import { unitsByName } from '../json.ts'
-import { addTree, type Convention } from '../settings.ts'
+import { addTree, type Program } from '../settings.ts'
 
 const UNITS = unitsByName({ nm: 'LSMEmissionWavelength LSMExcitationWavelength' })
 const MAX_SHOWN_PIXELS = 2048 * 2048
 
-export const imaris: Convention = {
+export const imaris: Program = {
   recognise: async (root) => (await root.attributes()).has('ImarisVersion'),
 
   async read(root, found) {

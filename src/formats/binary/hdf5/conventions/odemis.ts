@@ -8,7 +8,7 @@ import { labelled } from '../../../pictures/curve.ts'
 import { parseLeniently } from '../../../read-document.ts'
 import { curveAlong, INDEX_AXIS, isDrawable, listedAxis, longAxes, pictureOf } from '../arrays.ts'
 import { rewritten, unitsByName } from '../json.ts'
-import { addTree, type Convention, membersOf, unitOf } from '../settings.ts'
+import { addTree, membersOf, type Program, unitOf } from '../settings.ts'
 import type { Node } from '../storage/node.ts'
 
 const UNITS = unitsByName({
@@ -55,7 +55,7 @@ async function spectrumOf(group: Node): Promise<View | undefined> {
   return curveAlong(image, axis, x, 'Intensity')
 }
 
-export const odemis: Convention = {
+export const odemis: Program = {
   recognise: async (root) => (await root.get('Acquisition0/PhysicalData')) !== undefined,
 
   async read(root, found) {

@@ -20,12 +20,14 @@ import { addTree, type Convention, membersOf, unitOf } from '../settings.ts'
 import type { Dataset } from '../storage/dataset.ts'
 import type { Node } from '../storage/node.ts'
 
+const MANY_ENTRIES =
+  'This HDF5 file has many numbered entries, and only the first of them are indexed. It is kept whole.'
 const MAX_LOOKED_AT = 2000
 // Unless the file marks it as its signal, a narrower array is a table or a matrix.
 const MIN_PICTURE_SIDE = 8
 const NOT_MEASURED =
-  /mask|flat_?field|dark|background|table|error|dev$|indices|^dim\d|^time$|specific$|_values$/i
-const LIKELY_SIGNAL = /^(?:data|image|counts|intensity)|patterns$|^sem image$/i
+  /mask|flat_?field|dark|background|table|error|flag|dev$|indices|^dim\d|^time$|specific$|_values$/i
+const LIKELY_SIGNAL = /^(?:data|image|counts|intensity)|(?:patterns|flux)$|^sem image$/i
 
 /** A dataset, with the group in which it was found. */
 interface Candidate {
@@ -126,7 +128,7 @@ async function usidWidth({ node, group }: Candidate): Promise<number> {
 }
 
 async function viewOf(candidate: Candidate): Promise<View | undefined> {
-  const { name, node, dataset } = candidate
+  const { name, node, dataset, group } = candidate
   const folded = await foldedPicture(dataset, await usidWidth(candidate))
   if (folded) return folded
   const [x = 0, y, before] = longAxes(dataset).reverse()
@@ -136,8 +138,14 @@ async function viewOf(candidate: Candidate): Promise<View | undefined> {
   const [last = 0, height = 0, width = 0] = [x, before, y].map((axis) => dataset.shape[axis])
   if (dataset.type.size === 1 && (last === 3 || last === 4))
     return pictureOf(dataset, { y: before, x: y, colours: x })
-  // A last axis that is much longer or shorter than the two before it holds channels, and not columns.
-  const hasChannels = last > 8 * Math.max(height, width) || 4 * last < Math.min(height, width)
+  // The last axis holds channels if the file says so, or if it is much longer or shorter than the two before it.
+  const hasChannels =
+    last > 8 * Math.max(height, width) ||
+    4 * last < Math.min(height, width) ||
+    (await node.attribute('interpretation')) === 'spectrum' ||
+    ((await emdSpacing(group, before)) !== undefined &&
+      (await emdSpacing(group, x)) === undefined &&
+      dataset.shape.length === 3)
   return pictureOf(dataset, hasChannels ? { y: before, x: y, summed: x } : { y, x })
 }
 
@@ -154,30 +162,37 @@ async function oxfordMap(root: Node): Promise<View | undefined> {
   return undefined
 }
 
-/** In Berkeley's EMD, the spacing of the last axis that is a length. */
+/** In Berkeley's EMD, the distance between the pixels along an axis, if that runs across the sample. */
+async function emdSpacing(group: Node, axis: number): Promise<[number, unit: string] | undefined> {
+  const values = await group.get(`dim${axis + 1}`)
+  if (!values || !isDrawable(values.dataset)) return undefined
+  const unit = await unitOf('', values)
+  if (knownUnit(unit)?.dimension !== 'm1' || /z$|depth|wavelength/i.test(await values.attribute('name')))
+    return undefined
+  const [first = 0, second = 0] = await lineOf(values.dataset, 0, 2)
+  return first === second ? undefined : [rounded(Math.abs(second - first)), unit]
+}
+
 async function addEmdPixelSize(group: Node, found: Findings): Promise<void> {
-  for (const name of (await group.names()).filter((name) => /^dim\d$/.test(name)).reverse()) {
-    const axis = await group.get(name)
-    const unit = axis ? await unitOf(name, axis) : ''
-    if (!isDrawable(axis?.dataset) || knownUnit(unit)?.dimension !== 'm1') continue
-    if (/z|depth|wavelength/i.test(await axis.attribute('name'))) continue
-    const [first = 0, second = 0] = await lineOf(axis.dataset, 0, 2)
-    if (first !== second)
-      return found.group('Derived').add('PixelSize', rounded(Math.abs(second - first)), unit)
+  for (const axis of [3, 2, 1, 0]) {
+    const spacing = await emdSpacing(group, axis)
+    if (spacing) return found.group('Derived').add('PixelSize', ...spacing)
   }
 }
 
 export const plain: Convention = {
-  recognise: async () => true,
-
-  read: (root, found) =>
-    addTree(root, found, {
+  async read(root, found) {
+    await addTree(root, found, {
       async handle(_, node) {
         const isEmd = !node.dataset && (await node.attributes()).has('emd_group_type')
         if (isEmd) await node.file.attempt(() => addEmdPixelSize(node, found))
         return false
       },
-    }),
+    })
+    // At the top, numbered groups are separate measurements.
+    const members = new Set(await membersOf(root))
+    if ((await root.names()).some((name) => /\d/.test(name) && !members.has(name))) found.warn(MANY_ENTRIES)
+  },
 
   async view(root) {
     const map = await oxfordMap(root)

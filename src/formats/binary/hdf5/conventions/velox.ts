@@ -7,7 +7,7 @@ import { labelled } from '../../../pictures/curve.ts'
 import { parseLeniently } from '../../../read-document.ts'
 import { curveAlong, INDEX_AXIS, isDrawable, pictureOf } from '../arrays.ts'
 import { membersIn, rewritten, textAt, treeAt, unitsByName } from '../json.ts'
-import type { Convention } from '../settings.ts'
+import type { Program } from '../settings.ts'
 import { MAX_TEXT_BYTES } from '../storage/datatype.ts'
 import type { Node } from '../storage/node.ts'
 
@@ -58,11 +58,28 @@ function tidy({ name, tree }: Member, parent: string): Member {
   return { name, tree: isVoid ? null : (treeAt(tree, 'value') ?? tree) }
 }
 
+function sectionsOf(metadata: Tree): readonly Member[] {
+  const result = treeAt(metadata, 'BinaryResult')
+  const detector = treeAt(metadata, 'Detectors', `Detector-${textAt(result, 'DetectorIndex')}`)
+  // A scanned image also lists the cameras, whose exposure has nothing to do with it.
+  const isScanned =
+    textAt(detector, 'DetectorType') === 'ScanningDetector' || /^SuperX/.test(textAt(result, 'Detector'))
+  const change = (member: Member, parent: string): Member =>
+    isScanned && member.name === 'ExposureTime' ? { ...member, tree: null } : tidy(member, parent)
+  return membersIn(rewritten(metadata, change))
+}
+
 function addDerived(metadata: Tree, derived: Findings): void {
   const result = treeAt(metadata, 'BinaryResult')
   const width = Number(textAt(result, 'PixelSize', 'width'))
   if (width > 0 && textAt(result, 'PixelUnitX') === 'm') derived.add('PixelSize', rounded(width), 'm')
-  derived.add('Acquired', timeOf(treeAt(metadata, 'Acquisition', 'AcquisitionStartDatetime')))
+  const times = ['AcquisitionStartDatetime', 'AcquisitionDatetime'].map((name) =>
+    timeOf(treeAt(metadata, 'Acquisition', name)),
+  )
+  derived.add(
+    'Acquired',
+    times.find((time) => time.getTime() > 0),
+  )
 }
 
 async function addJson(group: Node, name: string, found: Findings): Promise<void> {
@@ -82,14 +99,13 @@ async function energyAxis(spectrum: Node) {
   return { label: labelled('Energy', 'keV'), at: (index: number) => rounded((offset + index * step) / 1000) }
 }
 
-export const velox: Convention = {
+export const velox: Program = {
   recognise: async (root) =>
     (await root.links()).has('Data') && (await root.value('Version')).includes('"Velox"'),
 
   async read(root, found) {
     const { file } = root
     const dearFrom = file.source.left.reads - CHEAP_READS
-    const isDone = (): boolean => seen.size > 0 && file.source.left.reads <= dearFrom
     // The parts of a file repeat most sections word for word.
     const seen = new Set<string>()
     const isNew = (section: Member): boolean => seen.size < seen.add(JSON.stringify(section)).size
@@ -99,11 +115,11 @@ export const velox: Convention = {
       for await (const part of partsOf(root, kind)) {
         const metadata = (await file.attempt(() => metadataOf(part))) ?? null
         const group = found.group('Data').group(kind)
-        const members = membersIn(rewritten(metadata, tidy)).filter(isNew)
+        const members = sectionsOf(metadata).filter(isNew)
         group.group('Metadata').embed('', () => ({ tree: { members } }))
         addDerived(metadata, found.group('Derived'))
         await addJson(part, 'AcquisitionSettings', group)
-        if (isDone()) return
+        if (seen.size > 0 && file.source.left.reads <= dearFrom) return
         group.group('Data').add('shape', (await part.get('Data'))?.dataset?.shape)
       }
     }

@@ -13,6 +13,9 @@ const CHECKSUM_BYTES = 4
 /** Negative if a key comes before the wanted one, and zero if it is that one. */
 export type Compare = (key: Structure) => number
 
+/** The nodes of a large tree lie all over the file, and take the fewest reads in this order. */
+export const inFileOrder = (addresses: number[]): number[] => addresses.sort((one, other) => one - other)
+
 /** The index of the last key that is not after the wanted one, or -1. */
 function lastUpTo(count: number, compareAt: (index: number) => number): number {
   let [low, high] = [0, count]
@@ -42,10 +45,13 @@ export async function* oldTreeEntries(
   const entries = await file.at(address + node.at + 2 * file.widths.address, count * entryBytes)
   const entryAt = (index: number): Structure => file.over(entries.to(index * entryBytes).bytes(entryBytes))
   const last = compare ? lastUpTo(count, (index) => compare(entryAt(index))) : count - 1
+  const children: number[] = []
   for (let index = compare ? Math.max(0, last) : 0; index <= last; index++) {
+    file.source.spend('steps', 1)
     if (level === 0) yield entryAt(index)
-    else yield* oldTreeEntries(file, entryAt(index).skip(keyBytes).address(), keyBytes, compare, level)
+    else children.push(entryAt(index).skip(keyBytes).address())
   }
+  for (const child of inFileOrder(children)) yield* oldTreeEntries(file, child, keyBytes, compare, level)
 }
 
 const widthFor = (most: number): number => Math.floor(Math.log2(Math.max(1, most)) / 8) + 1

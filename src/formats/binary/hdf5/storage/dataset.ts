@@ -12,7 +12,7 @@ import {
   valuesOf,
 } from './datatype.ts'
 import { type Hdf5File, NOWHERE } from './file.ts'
-import { type Filter, readFilters, undoFilter } from './filters.ts'
+import { type Filter, isOfDetector, readFilters, undoFilter } from './filters.ts'
 import { contentOf, MESSAGE, type Message } from './header.ts'
 
 /** A box that is spread over more of the file than this is read in parts. */
@@ -71,6 +71,13 @@ export class Dataset {
   /** Undefined if the elements are in other files. */
   get chunkShape(): readonly number[] | undefined {
     return this.#layout?.chunkShape
+  }
+
+  /** Detectors mark their gaps and dead pixels with the largest number, which elsewhere may be a bright pixel. */
+  get gap(): number | undefined {
+    const number = this.type.kind === 'number' && this.type.number
+    const hasGaps = number === 'u32' || (number === 'u16' && this.#filters.some(isOfDetector))
+    return hasGaps ? 256 ** this.type.size - 1 : undefined
   }
 
   /** None if there are too many for a setting, or if they were never written. */

@@ -140,10 +140,10 @@ export async function valuesOf(
   count: number,
   bytes: Buffer,
 ): Promise<Value[]> {
+  file.hold(8 * Math.min(count, MAX_LIST_VALUES))
   if (!isShort(type, count)) return []
   const elements = file.over(bytes)
   if (isSpelledOut(type)) return [textOf(file, elements.bytes(count))]
-  file.source.spend('steps', count)
   const values: Value[] = []
   for (let at = 0; at < count; at++) values.push(...(await decode(file, type, elements.bytes(type.size))))
   return values
@@ -164,7 +164,6 @@ async function decode(file: Hdf5File, type: Datatype, bytes: Buffer): Promise<Va
     case 'array':
       return valuesOf(file, type.element, type.count, bytes)
     case 'compound': {
-      file.source.spend('steps', type.members.length)
       const members = new Map<string, Value[]>()
       for (const member of type.members) {
         members.set(member.name, await valuesOf(file, member.type, 1, bytes.subarray(member.offset)))
@@ -178,6 +177,6 @@ async function decode(file: Hdf5File, type: Datatype, bytes: Buffer): Promise<Va
 
 function textOf(file: Hdf5File, bytes: Buffer): string {
   // Any number of elements can point to the same long string.
-  file.source.spend('unpacked', bytes.length)
+  file.hold(bytes.length)
   return file.over(bytes).text(bytes.length)
 }

@@ -1,13 +1,16 @@
 // An HDF5 file is a web of small structures that point to each other. The superblock says how wide the pointers
 // are, and where the root group is.
 
-import { damaged, type Source, Unreadable, unsupported } from '../../../source.ts'
+import { damaged, type Source, tooBig, Unreadable, unsupported } from '../../../source.ts'
 import { Cursor } from '../../cursor.ts'
 
 const SIGNATURE = '\x89HDF\r\n\x1a\n'
 const MIN_USER_BLOCK_BYTES = 512
 // Structures lie between the data, which would push them out of the source's windows, so they are kept here.
 const MAX_KEPT_BYTES = 2 * 1024 * 1024
+// What is parsed stays in memory until the file is done, and the budget for a picture would allow too much of it.
+const MAX_HELD_BYTES = 32 * 1024 * 1024
+const OBJECT_BYTES = 128
 /** More than the fixed part of any structure. */
 const HEADER_BYTES = 160
 
@@ -73,6 +76,7 @@ export class Hdf5File {
   fault: unknown
   readonly #kept = new Map<string, unknown>()
   #room = MAX_KEPT_BYTES
+  #held = 0
 
   constructor(source: Source, head: Buffer) {
     const start = findSuperblock(head)
@@ -99,7 +103,7 @@ export class Hdf5File {
     const key = `${address}+${length}`
     if (!this.#kept.has(key) && length > this.#room) return this.source.read(address, length)
     return this.once(key, async () => {
-      this.#room -= length
+      this.#room -= length + OBJECT_BYTES
       // A copy does not keep the whole window in memory.
       return Buffer.from(await this.source.read(address, length))
     })
@@ -109,6 +113,13 @@ export class Hdf5File {
   async at(address: number, length = Math.min(HEADER_BYTES, this.source.size - address)): Promise<Structure> {
     if (!(length >= 0)) throw damaged()
     return this.over(await this.bytes(address, length))
+  }
+
+  /** Accounts for one more object in memory, such as a link or a value, with so many bytes of its own. */
+  hold(bytes = 0): void {
+    this.source.spend('steps', 1 + (bytes >> 8))
+    this.#held += bytes + OBJECT_BYTES
+    if (this.#held > MAX_HELD_BYTES) throw tooBig()
   }
 
   /** Works something out only the first time that it is asked for. */

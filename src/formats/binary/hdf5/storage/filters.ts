@@ -42,6 +42,9 @@ const UNDO: Readonly<Record<number, Undo>> = {
 }
 const OTHERS: Readonly<Record<number, string>> = { 4: 'SZIP', 305: 'LZO', 32001: 'Blosc', 32015: 'Zstandard' }
 
+/** Whether this is one of the LZ4 filters, with which Dectris detectors write their frames. */
+export const isOfDetector = ({ id }: Filter): boolean => id === 32004 || id === 32008
+
 export function undoFilter({ id, parameters }: Filter, bytes: Uint8Array, size: number): Uint8Array {
   const undo = UNDO[id]
   if (!undo) throw unsupported(`${OTHERS[id] ?? 'kind of'} compression`)

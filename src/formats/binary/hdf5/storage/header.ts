@@ -38,12 +38,12 @@ export async function readMessages(file: Hdf5File, address: number): Promise<Mes
   for (const [start, size] of blocks) {
     const block = await file.at(start, size)
     while (block.left >= typeWidth + 3 + unusedBytes) {
-      file.source.spend('steps', 1)
       const [type, length, isShared] = [block.uint(typeWidth), block.uint(2), (block.uint(1) & IS_SHARED) > 0]
       const bytes = block.skip(unusedBytes).bytes(length)
+      file.hold(length)
       if (type !== MESSAGE.continuation) {
         // A copy does not keep the whole window in memory.
-        if (type > 0) messages.push({ type, isShared, bytes: copyOf(file, bytes) })
+        messages.push({ type, isShared, bytes: Buffer.from(bytes) })
         continue
       }
       const next = file.over(bytes)
@@ -54,14 +54,10 @@ export async function readMessages(file: Hdf5File, address: number): Promise<Mes
   return messages
 }
 
-function copyOf({ source }: Hdf5File, bytes: Buffer): Buffer {
-  source.spend('unpacked', bytes.length)
-  return Buffer.from(bytes)
-}
-
 /** The content of a message, wherever it is kept. */
 export async function contentOf(file: Hdf5File, { type, isShared, bytes }: Message): Promise<Structure> {
-  file.source.spend('steps', 1 + (bytes.length >> 6))
+  // A datatype takes several times as much memory when it is parsed.
+  file.hold(type === MESSAGE.datatype ? 8 * bytes.length : 0)
   const pointer = file.over(bytes)
   if (!isShared) return pointer
   const [version, place] = [pointer.uint(1), pointer.uint(1)]

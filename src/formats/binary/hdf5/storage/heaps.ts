@@ -30,6 +30,7 @@ async function objectAddresses(file: Hdf5File, collection: number): Promise<Map<
     const id = object.uint(2)
     // The rest is free space.
     if (id === 0) break
+    file.hold()
     addresses.set(id, at + headerBytes)
     at += headerBytes + 8 * Math.ceil(object.to(8).length() / 8)
   }

@@ -1,6 +1,6 @@
 // A group lists its members in one of three ways: in a symbol table, in messages of its header, or in a heap.
 
-import { oldTreeEntries, treeRecords } from './btrees.ts'
+import { inFileOrder, oldTreeEntries, treeRecords } from './btrees.ts'
 import { type Hdf5File, NOWHERE, type Structure } from './file.ts'
 import { MESSAGE, type Message } from './header.ts'
 import { openFractalHeap } from './heaps.ts'
@@ -66,8 +66,14 @@ async function* symbolsOf(file: Hdf5File, table: Structure): AsyncGenerator<Link
   const nameAt = (offset: number): string => nameOf(names.to(offset), names.left)
   const symbolBytes = widths.length + widths.address + 24
 
-  for await (const entry of oldTreeEntries(file, tree, widths.length)) {
-    const nodeAt = entry.skip(widths.length).address()
+  const nodes: number[] = []
+  await file.attempt(async () => {
+    for await (const entry of oldTreeEntries(file, tree, widths.length)) {
+      file.hold()
+      nodes.push(entry.skip(widths.length).address())
+    }
+  })
+  for (const nodeAt of inFileOrder(nodes)) {
     const count = (await file.at(nodeAt)).expect('SNOD').skip(2).uint(2)
     const symbols = await file.at(nodeAt + 8, count * symbolBytes)
     for (let index = 0; index < count; index++) {

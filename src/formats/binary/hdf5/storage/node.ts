@@ -42,7 +42,7 @@ export class Node {
       const links = new Map<string, Link[1]>()
       await file.attempt(async () => {
         for await (const [name, target] of linksOf(file, this.#messages)) {
-          file.source.spend('steps', 1 + (name.length >> 5))
+          file.hold(name.length + String(target).length)
           if (links.set(name, target).size === MAX_LINKS) throw tooBig()
         }
       })
@@ -93,17 +93,22 @@ export class Node {
 
   /** The first value of an attribute as text, or "" if it has none. */
   async attribute(name: string): Promise<string> {
-    return firstText((await this.attributes()).get(name))
+    return this.#firstText((await this.attributes()).get(name))
   }
 
   /** The first value of the dataset at a path as text, or "" if it has none. */
   async value(path: string): Promise<string> {
     const dataset = (await this.get(path))?.dataset
-    return firstText(dataset && (await this.file.attempt(() => dataset.values())))
+    return this.#firstText(dataset && (await this.file.attempt(() => dataset.values())))
+  }
+
+  #firstText([value = '']: readonly Value[] = []): string {
+    const text = value instanceof Map ? '' : String(value)
+    // The caller goes through the text, which may be long, however often it asks.
+    this.file.source.spend('steps', text.length >> 8)
+    return text
   }
 }
-
-const firstText = ([value = '']: readonly Value[] = []): string => (value instanceof Map ? '' : String(value))
 
 async function attributeOf(file: Hdf5File, bytes: Buffer): Promise<[string, Value[]]> {
   const attribute = file.over(bytes)
@@ -115,7 +120,7 @@ async function attributeOf(file: Hdf5File, bytes: Buffer): Promise<[string, Valu
     const isShared = version > 1 && (flags & IS_SHARED[kind]) > 0
     return contentOf(file, { type: MESSAGE[kind], isShared, bytes: part(length) })
   }
-  file.source.spend('steps', nameBytes >> 5)
+  file.hold(nameBytes)
   const name = file.over(part(nameBytes)).text(nameBytes)
   const type = readDatatype(await content('datatype', typeBytes))
   const { shape } = readDataspace(await content('dataspace', spaceBytes))
