@@ -1,4 +1,4 @@
-import { deflateRawSync } from 'node:zlib'
+import { deflateRawSync, gzipSync } from 'node:zlib'
 import { big, type Example, joined, little, padded, ramp } from '../example.ts'
 
 /** Numbers are unsigned shorts. The value of a sequence is its items. */
@@ -80,6 +80,21 @@ function losslessJpeg(samples: number[]) {
     big.u8(...bytes.flatMap((byte) => (byte === 0xff ? [byte, 0] : byte)), 0xff, 0xd9),
   )
 }
+
+// Four grey blocks in three components. Each table has one code, for no change and for the end of a block.
+const FLAT_JPEG = joined(
+  big.u16(0xffd8, 0xffdb, 67),
+  '\0',
+  Buffer.alloc(64, 1),
+  big.u16(0xffc0, 17),
+  big.u8(8, 0, 9, 0, 12, 3, 0, 0x11, 0, 1, 0x11, 0, 2, 0x11, 0),
+  big.u16(0xffc4, 38),
+  padded('\0\x01', 18),
+  padded('\x10\x01', 18),
+  big.u16(0xffda, 12),
+  big.u8(3, 0, 0, 1, 0, 2, 0, 0, 63, 0),
+  '\0\0\0\xff\xd9',
+)
 
 const PERSONAL: Element[] = [
   [0x0008_0050, 'SH', 'Accession7'],
@@ -216,9 +231,9 @@ export const EXAMPLES: Example[] = [
     picture,
   },
   {
-    name: 'a DICOM picture in RLE',
+    name: 'a gzipped DICOM picture in RLE',
     format: 'DICOM',
-    bytes: compressedFile('.5', image('MONOCHROME2', 16), rle(ramp(12, 9, 37))),
+    bytes: gzipSync(compressedFile('.5', image('MONOCHROME2', 16), rle(ramp(12, 9, 37)))),
     foundBy: ['columns=12'],
     picture,
   },
@@ -228,6 +243,13 @@ export const EXAMPLES: Example[] = [
     bytes: compressedFile('.4.70', image('MONOCHROME2', 8), lossless.subarray(0, 70), lossless.subarray(70)),
     foundBy: ['columns=12'],
     picture,
+  },
+  {
+    name: 'a DICOM picture in a JPEG whose colours are not transformed',
+    format: 'DICOM',
+    bytes: compressedFile('.4.50', image('RGB', 8, 3), FLAT_JPEG),
+    foundBy: ['photometric_interpretation=RGB'],
+    picture: { ...picture, isRamp: false },
   },
   {
     name: 'a DICOM file of sequences without end',

@@ -90,9 +90,9 @@ export const EXAMPLES: Example[] = [
     curve: { points: 9, first: [500, 0], last: [516, 8], xLabel: 'WAVE (nm)' },
   },
   {
-    name: 'a FITS header without an end',
+    name: 'a gzipped FITS header without an end',
     format: 'FITS',
-    bytes: unit(PRIMARY, 8, [1e15, -1], ['EXPTIME = 3']).subarray(0, 6 * 80),
+    bytes: gzipSync(unit(PRIMARY, 8, [1e15, -1], ['EXPTIME = 3']).subarray(0, 6 * 80)),
     foundBy: ['exposure_time=3s'],
     warns: /Only some settings/,
   },

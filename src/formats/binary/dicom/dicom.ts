@@ -5,6 +5,7 @@
 import { type Findings, rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { MAX_PIECE_BYTES, type Source } from '../../source.ts'
+import { contentOf, peek } from '../gzipped.ts'
 import { inflateStart } from '../unpack.ts'
 import { type DataSet, ElementReader, hasVr, MAX_START_BYTES, type Syntax, startOf } from './elements.ts'
 import { pictureOf } from './picture.ts'
@@ -30,7 +31,7 @@ const EVENTS = ['Acquisition', 'FrameAcquisition', 'Series', 'Study', 'Content']
 export const dicom: Format = {
   name: 'DICOM',
 
-  recognise: (head) => hasPreamble(head) || isBareDataSet(head),
+  recognise: (head) => hasPreamble(peek(head)) || isBareDataSet(head),
 
   async read(source, found) {
     const set: DataSet = new Map()
@@ -70,12 +71,13 @@ function isBareDataSet(head: Buffer): boolean {
 }
 
 /** Returns what the offsets of the elements refer to. */
-async function readDataSet(file: Source, set: DataSet, goal: 'settings' | 'pixels'): Promise<Source> {
+async function readDataSet(stored: Source, set: DataSet, goal: 'settings' | 'pixels'): Promise<Source> {
+  const wanted = goal === 'pixels' ? MAX_PIECE_BYTES : DEFLATED_SETTINGS_BYTES
+  const file = await contentOf(stored, wanted)
   const meta = new ElementReader(file, hasPreamble(await file.head()) ? PREAMBLE_BYTES + 4 : 0, 'meta')
   await meta.readSet(set, { order: 'little', isExplicit: true }, file.size)
   let source = file.slice(meta.at)
   if (textIn(set, 'TransferSyntaxUID') === DEFLATED) {
-    const wanted = goal === 'pixels' ? MAX_PIECE_BYTES : DEFLATED_SETTINGS_BYTES
     source = file.over(await inflateStart(source, 'raw', wanted))
   }
   const syntax = syntaxOf(await source.readUpTo(0, MAX_START_BYTES))

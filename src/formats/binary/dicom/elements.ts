@@ -61,7 +61,10 @@ export function startOf(bytes: Buffer, { order, isExplicit }: Syntax): Start {
   return { tag, vr, length, size: cursor.at }
 }
 
-/** How far a reader goes. For the settings it stops after those of the first frame. */
+/**
+ * How far a reader goes. For the settings it stops after those of the first frame, and for the pixels it skips
+ * all sequences.
+ */
 export type Goal = 'meta' | 'settings' | 'pixels'
 
 export class ElementReader {
@@ -104,7 +107,9 @@ export class ElementReader {
         await this.#readItems(element, attribute !== undefined, tag === PER_FRAME, inner, depth)
         continue
       }
-      if (attribute && length <= MAX_VALUE_CHARS) element.bytes = await this.#source.read(this.at, length)
+      // A copy lets go of the large window that it was read from.
+      if (attribute && length <= MAX_VALUE_CHARS)
+        element.bytes = Buffer.from(await this.#source.read(this.at, length))
       this.at += length
       if (this.at > this.#source.size) throw damaged()
     }
@@ -118,7 +123,7 @@ export class ElementReader {
     depth: number,
   ): Promise<void> {
     const end = this.#endOf(length)
-    const wanted = !isKnown ? 0 : isPerFrame ? 1 : MAX_ITEMS
+    const wanted = !isKnown || this.#goal === 'pixels' ? 0 : isPerFrame ? 1 : MAX_ITEMS
     while (this.at < end && !this.#isDone && (items.length < wanted || end === Infinity)) {
       const start = await this.#start(syntax)
       this.at += start.size

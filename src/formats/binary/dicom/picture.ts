@@ -5,6 +5,7 @@ import { requireDrawable } from '../../pictures/canvas.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
 import { Cursor } from '../cursor.ts'
 import { jpeg } from '../jpeg/jpeg.ts'
+import { isFrame, MARKER, readFrame, segmentsOf } from '../jpeg/segments.ts'
 import { unpackBits } from '../unpack.ts'
 import { type DataSet, ITEM, startOf, UNDEFINED_LENGTH } from './elements.ts'
 import { unpackLosslessJpeg } from './lossless-jpeg.ts'
@@ -16,7 +17,10 @@ const RLE = '5'
 const LOSSLESS_JPEG = ['4.57', '4.70']
 const LOSSY_JPEG = ['4.50', '4.51']
 const ITEM_START_BYTES = 8
+const MAX_FRAGMENTS = 10_000
 const RLE_HEADER_WORDS = 16
+// The start of a JPEG, and Adobe's segment that says that its components are red, green and blue.
+const RGB_START = '\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0'
 
 export async function pictureOf(source: Source, set: DataSet): Promise<View | undefined> {
   const pixels = set.get('PixelData') ?? set.get('FloatPixelData') ?? set.get('DoubleFloatPixelData')
@@ -61,9 +65,25 @@ async function compressedPicture(
     return plainPicture({ ...shape, source: pixels, order: 'little', layout: 'pixels' }, set, source)
   }
   if (!LOSSY_JPEG.includes(syntax)) throw unsupported('compression')
-  const view = await jpeg.view?.(data.over(await firstFrame(data, endsJpeg)))
+  const frame = await firstFrame(data, endsJpeg)
+  const isRgb = textIn(set, 'PhotometricInterpretation') === 'RGB' && (await mayBeRgb(data.over(frame)))
+  const marked = isRgb ? Buffer.concat([Buffer.from(RGB_START, 'latin1'), frame.subarray(2)]) : frame
+  const view = await jpeg.view?.(data.over(marked))
   // A browser cannot show the DICOM file, as it could the JPEG inside.
   return view && { ...view, shownAs: undefined, hasMore: shape.hasMore }
+}
+
+/**
+ * Slide scanners say only outside the JPEG that its colours are not transformed. Other programs say so wrongly,
+ * but their JPEG is JFIF or has less detail in some components.
+ */
+async function mayBeRgb(frame: Source): Promise<boolean> {
+  for await (const segment of segmentsOf(frame)) {
+    if (segment.marker === MARKER.firstApplication) break
+    if (isFrame(segment.marker))
+      return (await readFrame(segment)).components.every(({ across, down }) => across * down === 1)
+  }
+  return false
 }
 
 // A byte of padding may follow the marker that ends an image.
@@ -80,7 +100,7 @@ async function firstFrame(data: Source, isLast: (fragment: Buffer) => boolean): 
     if (tag !== ITEM) break
     if (at > 0) {
       bytes += length
-      if (bytes > MAX_PIECE_BYTES) throw tooBig()
+      if (bytes > MAX_PIECE_BYTES || fragments.length === MAX_FRAGMENTS) throw tooBig()
       const fragment = await data.read(at + ITEM_START_BYTES, length)
       fragments.push(fragment)
       if (isLast(fragment)) break

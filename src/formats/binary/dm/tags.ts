@@ -28,6 +28,8 @@ const TYPES: Readonly<Record<number, NumberType>> = {
 const MAX_DEPTH = 64
 // A stack can have all its tags again for each frame.
 const MAX_READ_ENTRIES = 64
+// The tree is kept in memory. That of a usual file takes under 100 kB.
+const MAX_TAG_BYTES = 6 * 1024 * 1024
 const MAX_DESCRIPTION_WORDS = 1024
 
 /** The entries of a list have no names, or are numbered. */
@@ -59,6 +61,7 @@ class TagReader {
   readonly #word: 'u32' | 'u64'
   readonly #order: ByteOrder
   #at: number
+  #taken = 0
 
   constructor(source: Source, at: number, word: 'u32' | 'u64', order: ByteOrder) {
     this.#source = source
@@ -113,6 +116,8 @@ class TagReader {
   }
 
   async #take(length: number, order: ByteOrder = 'big'): Promise<Cursor> {
+    this.#taken += length
+    if (this.#taken > MAX_TAG_BYTES) throw tooBig()
     const bytes = await this.#source.read(this.#at, length)
     this.#at += length
     return new Cursor(bytes, order)

@@ -9,11 +9,11 @@ import { parseDate } from '../../values/dates.ts'
 import { knownUnit } from '../../values/units.ts'
 import { contentOf, isGzip, peek } from '../gzipped.ts'
 import { viewOfUnit } from './picture.ts'
-import { type Unit, unitsOf } from './units.ts'
+import { CARD_BYTES, type Unit, unitsOf } from './units.ts'
 
 const SIGNATURE = /^SIMPLE {2}= +[TF][^\r\n]*$/
-// Two cards. A header that was saved as text has a line end by then.
-const SIGNATURE_BYTES = 160
+// A header that was saved as text has a line end by then.
+const SIGNATURE_BYTES = 2 * CARD_BYTES
 const GZIPPED_SETTINGS_BYTES = 1024 * 1024
 
 const DATES = ['DATE-OBS', 'DATE_OBS', 'DATEOBS', 'DATE-BEG', 'DATE-AVG', 'OBS-DATE', 'OBS_DATE', 'T_OBS']
@@ -27,7 +27,10 @@ const MJD_EPOCH = Date.UTC(1858, 10, 17)
 export const fits: Format = {
   name: 'FITS',
 
-  recognise: (head) => SIGNATURE.test(peek(head).toString('latin1', 0, SIGNATURE_BYTES)),
+  recognise: (head, size) =>
+    SIGNATURE.test(peek(head).toString('latin1', 0, SIGNATURE_BYTES)) &&
+    // A short header without its end was saved as text too.
+    (isGzip(head) || size > head.length || head.includes('END'.padEnd(CARD_BYTES))),
 
   async read(file, found) {
     const source = await contentOf(file, GZIPPED_SETTINGS_BYTES)

@@ -4,8 +4,8 @@
 import { MAX_VALUE_CHARS } from '../../findings.ts'
 import { damaged, type Source } from '../../source.ts'
 
-const CARD_BYTES = 80
-export const BLOCK_BYTES = 2880
+export const CARD_BYTES = 80
+const BLOCK_BYTES = 2880
 // Further extensions mostly repeat these for other chips, and each takes a read.
 const MAX_UNITS = 6
 const MAX_CARDS = 10_000
