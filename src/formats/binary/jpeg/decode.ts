@@ -17,12 +17,15 @@ const BLOCKS_PER_STEP = 8
 const AC_TABLES = 16
 const ADOBE_TRANSFORM = 11
 
-/** The smallest scale that still fills `maxSide` pixels, or the largest at which `samples` fit into memory. */
+/**
+ * The smallest scale that leaves the canvas, which shrinks in whole steps, twice the pixels that it wants. Or
+ * else the largest at which `samples` fit into memory.
+ */
 export function blockSideFor(longSide: number, maxSide: number, samples: number): BlockSide {
   const sides = ([1, 2, 4, 8] as const).filter(
     (side) => (samples / 64) * bytesPerBlock(side) <= 0.9 * MAX_PLANE_BYTES,
   )
-  return sides.find((side) => (longSide * side) / 8 >= maxSide) ?? sides.at(-1) ?? 1
+  return sides.find((side) => (longSide * side) / 8 >= 2 * maxSide) ?? sides.at(-1) ?? 1
 }
 
 export const scaled = (pixels: number, side: BlockSide): number => Math.ceil((pixels * side) / 8)
