@@ -7,14 +7,14 @@ export const IMAGES: Dialect = {
     ...preferred(plain('Derived.BeamVoltage')), // Phenom, OpenFIBSEM
     ...preferred(plain('FEI.Beam.HV', 'Zeiss.EHT', 'Tescan.SEM.HV', 'Tescan.FIB.HV', 'TVIPS.TemHighTension')),
     ...plain('DatabarData.flAccV'), // FEI XL
-    ...plain('BeamInfo.item.AccV'), // Fibics
+    ...inUnit('V', 'BeamInfo.item.AccV'), // Fibics
     ...plain('Root.Data.High tension'), // FEI Tecnai
   ],
   beam_current: [
     ...preferred(plain('EBeam.BeamCurrent', 'IBeam.BeamCurrent')), // Thermo Fisher
     ...preferred(plain('Zeiss.I Probe')),
     ...plain('PredictedBeamCurrent'), // Tescan
-    ...plain('BeamInfo.item.BeamI'), // Fibics
+    ...inUnit('pA', 'BeamInfo.item.BeamI'), // Fibics
   ],
   magnification: [
     ...preferred(plain('Zeiss.Mag', 'TVIPS.TemMagnification')),

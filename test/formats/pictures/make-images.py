@@ -1,4 +1,5 @@
-"""Writes images/ with other people's encoders: Debian's python3-tifffile, python3-pil and libtiff-tools.
+"""Writes images/ with other people's encoders: Debian's python3-tifffile, python3-pil, libtiff-tools,
+libjpeg-turbo-progs and optipng.
 
 Each holds the pattern that images.test.ts expects, moved into the range of its kind of numbers.
 """
@@ -55,3 +56,14 @@ tiff("jpeg-inside", grey.astype("u1"), "-c jpeg -r 24")
 Image.fromarray(dim).save(folder / "grey-16.png", optimize=True)
 Image.fromarray(colour.astype("u1")).save(folder / "as-it-is.png")
 Image.fromarray(grey.astype("u1")).save(folder / "as-it-is.jpg")
+
+# The ramp of ../example.ts, in the codings that the tests cannot write themselves.
+y, x = np.indices((24, 40))
+ramp = Image.fromarray(np.dstack([2 * x + 5 * y, 40 + 2 * x + 4 * y, 200 - 5 * y]).astype("u1"))
+ramp.save(folder / "lossy-baseline.jpg", quality=95, optimize=True)
+ramp.transpose(Image.Transpose.ROTATE_90).save(folder / "lossy-on-its-side.jpg", quality=95, optimize=True)
+progressive = ["jpegtran", "-progressive", "-restart", "2B", "-outfile", folder / "lossy-progressive.jpg"]
+subprocess.run([*progressive, folder / "lossy-baseline.jpg"], check=True)
+tiff("lossy-tiles", np.array(ramp), "-c jpeg:95 -t -w 16 -l 16")
+ramp.quantize(256).save(folder / "shown-interlaced.png")
+subprocess.run(["optipng", "-quiet", "-nx", "-i1", folder / "shown-interlaced.png"], check=True)

@@ -1,6 +1,6 @@
 // Draws the main image of a TIFF one strip or tile at a time.
 
-import { Canvas, MAX_PICTURE_SAMPLES, MAX_PICTURE_SIDE } from '../../pictures/canvas.ts'
+import { Canvas, type Levels, MAX_PICTURE_SAMPLES, MAX_PICTURE_SIDE } from '../../pictures/canvas.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
 import { blockSideFor, JpegDecoder, scaled } from '../jpeg/decode.ts'
@@ -14,6 +14,8 @@ import { isJpkBottomUp } from './vendors/probes.ts'
 const MAX_PACKED_BYTES = 400_000_000
 const MAX_SAMPLES_PER_PIXEL = 32
 const MIN_TILE_WIDTH = 16
+// Of 255.
+const DIM_LEVEL = 64
 
 const [UNCOMPRESSED, JPEG] = [1, 7]
 const UNPACKERS: Readonly<Record<number, Unpack>> = {
@@ -145,6 +147,7 @@ async function plainDrawing(
   const channels = palette?.length === 3 ? 3 : shown
   const isTrueColour = shown === 3 && bits === 8
   const sign = photometric === WHITE_IS_ZERO ? -1 : 1
+  let isDim = isTrueColour
 
   async function drawBlock(
     canvas: Canvas,
@@ -162,16 +165,24 @@ async function plainDrawing(
         const valueAt = colours
           ? (x: number): number => colours[row[x * stride] ?? 0] ?? 0
           : (x: number): number => sign * (row[x * stride + channel] ?? 0)
+        for (let x = 0; isDim && x < columns; x++) isDim = valueAt(x) < DIM_LEVEL
         canvas.add(left, isBottomUp ? height - 1 - top - y : top + y, plane + channel, columns, valueAt)
       }
     }
   }
 
-  async function draw(maxSide: number): Promise<Canvas> {
-    const canvas = new Canvas({ width, height, channels }, maxSide, isTrueColour ? [0, 255] : undefined)
+  async function paint(maxSide: number, levels?: Levels): Promise<Canvas> {
+    const canvas = new Canvas({ width, height, channels }, maxSide, levels)
     // A block that was never written has no offset.
     for (const block of blocks) if (block.offset > 0) await drawBlock(canvas, block)
     return canvas
+  }
+
+  /** Colours are shown as they are, unless that turns out nearly black, as faint fluorescence does. */
+  async function draw(maxSide: number): Promise<Canvas> {
+    if (!isTrueColour) return paint(maxSide)
+    const canvas = await paint(maxSide, [0, 255])
+    return isDim ? paint(maxSide) : canvas
   }
 
   return { stretched: !isTrueColour, draw }
@@ -196,6 +207,7 @@ function jpegDrawing(page: Directory, layout: Layout): Drawing {
       const [x, length] = [Math.floor((left * side) / 8), scaled(columns, side)]
       let y = Math.floor((top * side) / 8)
       for (const channels of decoder.rows()) {
+        if ((channels[0]?.length ?? 0) > scaled(blockWidth + MIN_TILE_WIDTH, side)) throw damaged()
         if (y >= scaled(top + rows, side)) break
         for (const [channel, row] of channels.slice(0, shown - plane).entries())
           canvas.add(x, y, plane + channel, length, (at) => sign * (row[at] ?? Number.NaN))

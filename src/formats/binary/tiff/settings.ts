@@ -6,7 +6,7 @@ import { Directory, type Entry } from './directory.ts'
 import { type ImageFindings, MICROMETRES_PER_INCH } from './image-findings.ts'
 import { readPages } from './pages.ts'
 import { type Named, PASSED_OVER, standardName, TAG } from './tags.ts'
-import { addText, textIn } from './texts/texts.ts'
+import { addText, textIn, xmlIn } from './texts/texts.ts'
 import { VENDOR_TAGS } from './vendors/vendors.ts'
 
 const FIRST_PRIVATE_TAG = 32_768
@@ -79,7 +79,7 @@ async function addTag(image: ImageFindings, found: Findings, page: Directory, ta
   let part = page.source.slice(entry.offset, entry.length)
   if (tag === TAG.UserComment && COMMENT_PREFIX.test((await part.readUpTo(0, 8)).toString('latin1')))
     part = part.slice(8)
-  addText(image, found, name, await textIn(part))
+  addText(image, found, name, (await textIn(part)) || (await xmlIn(part)))
 }
 
 /** A fraction such as 1/3 has no last digit, but 5928571/1000000 keeps all of its own. */

@@ -149,6 +149,18 @@ const JEOL_SIGHTX: TextKind = {
   },
 }
 
+/** The lines that JEOL's scanning microscopes also write beside an image, such as `$CM_MAG 500`. */
+const JEOL_SEM: TextKind = {
+  group: 'JEOL',
+  mark: /^\$CM_\w+ /m,
+  derive(image, value) {
+    image.acquired(`${value('CM_DATE')} ${value('CM_TIME')}`)
+    const marker = value('SM_MICRON_MARKER')
+    const size = Number.parseFloat(marker) / Number(value('SM_MICRON_BAR'))
+    image.pixelSize(rounded(size), marker.replace(/^[\d. ]+/, ''))
+  },
+}
+
 const HITACHI: TextKind = {
   group: 'Hitachi',
   mark: /^(?:\[SemImageFile\]|InstructName=)/m,
@@ -194,6 +206,7 @@ export const ELECTRON_TEXTS = [
   FIBICS,
   TESCAN,
   JEOL_SIGHTX,
+  JEOL_SEM,
   HITACHI,
   OPENFIBSEM,
 ]

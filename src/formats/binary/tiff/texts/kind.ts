@@ -25,7 +25,9 @@ const UNITS = /^units?$/i
 // Keys that differ only in their unit or their spaces are joined later, and must still fit.
 const MAX_REPEATS = FAIR_SHARE_OF_VALUES / 2
 const MAX_NAMED_MEMBERS = 4
-const POSITION = /^(?:latitude|longitude)$/i
+
+/** Matches keys and lines that are never indexed. `0010` is DICOM's group for the patient, which ImageJ copies. */
+export const PERSONAL = /patient|gps|latitude|longitude|^0010,/i
 
 /**
  * Gives bare numbers their units, and makes `<prop id="Gain" value="2"/>` a key of its own. Of a key that is
@@ -47,7 +49,7 @@ export function tidied(tree: Tree, { units = {} }: Partial<TextKind>, dateTime: 
     }
     const names = new Set(tree.members.map(({ name }) => name))
     const members = tree.members.flatMap(({ name, tree: inner, unit }): Member[] => {
-      if (POSITION.test(name)) return []
+      if (PERSONAL.test(name)) return []
       const isBare = !names.has(`${name}Unit`)
       const usual = isBare ? (unitOf.get(`${parent}.${name}`) ?? unitOf.get(name)) : undefined
       const content = isGroup(inner) ? (asNamedEntry(inner) ?? inner) : inner
@@ -80,6 +82,7 @@ function asNamedEntry({ members, text }: Group): Group | undefined {
     ({ name }) => name === 'type' || [LABELS, VALUES, UNITS].some((is) => is.test(name)),
   )
   const tree = text ?? value
+  if (label && PERSONAL.test(label)) return { members: [] }
   return label && tree !== undefined && isBare
     ? { members: [{ name: label, tree, unit: unit || undefined }] }
     : undefined

@@ -37,6 +37,12 @@ const IMAGEJ: TextKind = {
 const IMAGEJ_DM: TextKind = {
   group: 'DigitalMicrograph',
   mark: /^root\.\w+/,
+  units: { V: 'Voltage' },
+  derive(image, value) {
+    // For a diffraction pattern, the same tag holds the camera length.
+    if (!value('Imaging Mode').includes('DIFFRACTION'))
+      image.magnification(Number(value('Indicated Magnification')))
+  },
   parse(text): Parsed {
     const members = text.split('\n').flatMap((line): Member[] => {
       const at = line.indexOf(' = ')

@@ -8,17 +8,21 @@ import { isBinary } from '../../../recognise.ts'
 import { SETTINGS_BUDGET, type Source } from '../../../source.ts'
 import type { ImageFindings } from '../image-findings.ts'
 import { ELECTRON_TEXTS } from './electron.ts'
-import { type TextKind, tidied } from './kind.ts'
+import { PERSONAL, type TextKind, tidied } from './kind.ts'
 import { LIGHT_TEXTS } from './light.ts'
 import { XMP } from './xmp.ts'
 
 const KINDS: readonly TextKind[] = [XMP, ...ELECTRON_TEXTS, ...LIGHT_TEXTS]
 const SAMPLE_BYTES = 512
+const XML_SEARCH_BYTES = 64 * 1024
 const MARK_CHARS = 4096
 // With one more byte than the budget allows, users are told that the text was cut.
 const MAX_TEXT_BYTES = SETTINGS_BUDGET.text + 1
 
-function decoded(bytes: Buffer): string {
+async function decoded(part: Source, start: number, length: number): Promise<string> {
+  const bytes = await part.readUpTo(start, length)
+  // Thousands of tags can point to the same bytes, which are fetched only once.
+  part.spend('unpacked', bytes.length)
   const { text } = decodeText(bytes)
   const end = text.indexOf('\0\0')
   // A single NUL separates two strings. After several comes padding, which may be old memory.
@@ -27,11 +31,17 @@ function decoded(bytes: Buffer): string {
 
 /** The text that `part` holds. It is empty if that is binary, which is then not read further. */
 export async function textIn(part: Source): Promise<string> {
-  const sample = decoded(await part.readUpTo(0, SAMPLE_BYTES))
+  const sample = await decoded(part, 0, SAMPLE_BYTES)
   if (sample === '' || isBinary(sample)) return ''
   if (part.size <= SAMPLE_BYTES) return sample
-  const text = decoded(await part.readUpTo(0, MAX_TEXT_BYTES))
+  const text = await decoded(part, 0, MAX_TEXT_BYTES)
   return isBinary(text) ? '' : text
+}
+
+/** The XML in the middle of a vendor's binary structure, if there is any near its start. */
+export async function xmlIn(part: Source): Promise<string> {
+  const at = (await part.readUpTo(0, XML_SEARCH_BYTES)).indexOf('<?xml')
+  return at < 0 ? '' : (await decoded(part, at, XML_SEARCH_BYTES)).replace(/(?<=>)[^<>]*$/, '')
 }
 
 /** A vendor's text gets a group of its own. Any other is the value of `name`, and may have keys below that. */
@@ -48,11 +58,18 @@ export function addText(image: ImageFindings, found: Findings, name: string, tex
   const kind = KINDS.find(({ mark }) => mark.test(start))
   const isMarkup = /^(?:<[?!a-z]|\{\s*")/i.test(start)
   const hasKeys = isMarkup || /[=\n]|: /.test(start)
-  if (!isMarkup && text.length <= MAX_VALUE_CHARS) found.add(name, text)
-  else if (!kind && !hasKeys) found.mention(text.slice(0, MAX_VALUE_CHARS))
-  if (kind) embed(image, kind.group ? image.found.group(kind.group) : image.found, text, kind)
-  else if (hasKeys) embed(image, found.group(name), text, {})
+  const shown = kind || isMarkup ? text : withoutPersonalLines(text)
+  if (!isMarkup && shown.length <= MAX_VALUE_CHARS) found.add(name, shown || undefined)
+  else if (!kind && !hasKeys) found.mention(shown.slice(0, MAX_VALUE_CHARS))
+  if (kind) embed(image, kind.group ? image.found.group(kind.group) : image.found, shown, kind)
+  else if (hasKeys) embed(image, found.group(name), shown, {})
 }
+
+const withoutPersonalLines = (text: string): string =>
+  text
+    .split('\n')
+    .filter((line) => !PERSONAL.test(line))
+    .join('\n')
 
 function embed(image: ImageFindings, found: Findings, text: string, kind: Partial<TextKind>): void {
   found.embed(text, (whole) => {

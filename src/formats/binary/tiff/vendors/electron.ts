@@ -107,23 +107,3 @@ export async function readSis(image: ImageFindings, page: Directory, tag: number
   }
   return true
 }
-
-const [GATAN_UNIT, GATAN_SCALE] = [65003, 65009]
-// biome-ignore format: a table
-const GATAN_NAMES: Readonly<Record<number, string>> = {
-  65003: 'XUnit', 65004: 'YUnit', 65005: 'ZUnit', 65006: 'XOrigin', 65007: 'YOrigin', 65008: 'ZOrigin',
-  65009: 'XScale', 65010: 'YScale', 65011: 'ZScale', 65012: 'XUnitName', 65013: 'YUnitName', 65014: 'ZUnitName',
-  65022: 'IntensityUnit', 65023: 'IntensityUnitName', 65024: 'IntensityOrigin', 65025: 'IntensityScale',
-}
-
-/** DigitalMicrograph exports the calibration of each axis in tags of its own. */
-export async function readGatan(image: ImageFindings, page: Directory, tag: number): Promise<boolean> {
-  const name = GATAN_NAMES[tag]
-  if (!name || page.entries.get(GATAN_SCALE)?.type !== 'f64') return false
-  const isText = page.entries.get(tag)?.isText
-  const unit = /^[XYZ]Scale/.test(name) ? await page.text(tag - GATAN_SCALE + GATAN_UNIT) : ''
-  const value = isText ? await page.text(tag) : await page.number(tag)
-  image.found.group('DigitalMicrograph').add(name, value, unit)
-  if (tag === GATAN_SCALE) image.pixelSize(Number(value), unit)
-  return true
-}

@@ -1,6 +1,7 @@
 // The private tags of atomic force microscopes.
 
 import { rounded } from '../../../findings.ts'
+import { parseDate } from '../../../values/dates.ts'
 import { Cursor } from '../../cursor.ts'
 import type { Directory } from '../directory.ts'
 import { addStructure, type ImageFindings, type Structure } from '../image-findings.ts'
@@ -31,19 +32,21 @@ export const isJpk = (page: Directory): boolean => page.has(JPK_START) && page.h
 export const isJpkBottomUp = async (page: Directory | undefined): Promise<boolean> =>
   page !== undefined && isJpk(page) && !(await page.number(JPK_REFLECT))
 
+/** Dates end in the name of their zone, which may be one that several zones share. */
+const withoutUnclearZone = (text: string): string =>
+  parseDate(text)?.type === 'date' ? text : text.replace(/(?<=:\d\d\.\d{3}) [A-Z]+$/, '')
+
 export async function readJpk(image: ImageFindings, page: Directory, tag: number): Promise<boolean> {
   if (tag < JPK_FIRST || tag > JPK_LAST) return false
   const isChannel = page.has(JPK_CHANNEL) && page.has(JPK_SLOTS)
   if (!isJpk(page) && !isChannel) return false
   const [name, unit] = (isJpk(page) ? JPK_SCAN : JPK_CHANNELS).get(tag) ?? []
   if (!name) return true
-  const value = page.entries.get(tag)?.isText ? await page.text(tag) : await page.number(tag)
+  const value = page.entries.get(tag)?.isText
+    ? withoutUnclearZone(await page.text(tag))
+    : await page.number(tag)
   image.found.group('JPK').add(name, value, unit)
-  if (tag === JPK_START) {
-    image.acquired(String(value))
-    // The name of the zone may be one that several zones share.
-    image.acquired(String(value).replace(/ [A-Z]+$/, ''))
-  }
+  if (tag === JPK_START) image.acquired(String(value))
   if (tag === JPK_LENGTH)
     image.pixelSize(rounded(Number(value) / ((await page.number(JPK_PIXELS)) ?? 0)), 'm')
   return true

@@ -2,7 +2,8 @@
 
 import type { Directory } from '../directory.ts'
 import type { ImageFindings } from '../image-findings.ts'
-import { readFeiMemento, readGatan, readSis, readTescan, readTvips, readZeissDouble } from './electron.ts'
+import { readFeiMemento, readSis, readTescan, readTvips, readZeissDouble } from './electron.ts'
+import { readGatan } from './gatan.ts'
 import { readImageJInfo, readLsm, readMetaMorph } from './light.ts'
 import { readJpk, readPark } from './probes.ts'
 
