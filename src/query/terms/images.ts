@@ -19,7 +19,6 @@ export const IMAGES: Dialect = {
   magnification: [
     ...preferred(plain('Zeiss.Mag', 'TVIPS.TemMagnification')),
     ...inUnit('x', 'Objective.CalibratedMagnification'), // OME
-    ...inUnit('x', 'DatabarData.flMagn'), // FEI XL
     ...inUnit('x', 'prop._MagSetting_'), // MetaMorph
   ],
   working_distance: [

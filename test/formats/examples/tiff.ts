@@ -29,6 +29,22 @@ const gatanSettings = joined(
 
 const ELECTRON = [
   example(
+    'the JSON of OpenFIBSEM, which describes both beams',
+    {
+      270: JSON.stringify({
+        image: { beam_type: 'ION' },
+        pixel_size: { x: 5e-8 },
+        microscope_state: {
+          timestamp: 1.7e9,
+          electron_beam: { voltage: 2000 },
+          ion_beam: { voltage: 30_000 },
+        },
+      }),
+    },
+    ['beam_voltage=30kV pixel_size=50nm acquired=2023-11-14'],
+    ['beam_voltage=2kV'],
+  ),
+  example(
     'an ion beam image from Thermo Fisher, whose date has the month first',
     {
       34680: 'QUJD'.repeat(40),
@@ -169,6 +185,20 @@ const ELECTRON = [
 const planes = '<Plane ExposureTime="20" ExposureTimeUnit="ms"/>'.repeat(120)
 
 const LIGHT = [
+  example(
+    'a MetaMorph stack',
+    {
+      // The pairs point to this, which follows the table of seven tags.
+      1: pointer(joined(little.u32(13, 100, 3), 'um\0')),
+      33628: { type: 4, count: 3, bytes: little.u32(3, 1, 4, 98, 6, 106) },
+    },
+    ['pixel_size=130nm'],
+  ),
+  example(
+    'the header of a Pilatus',
+    { 270: lines('# 2014-05-06T07:08:09.123', '# Pixel_size 172e-6 m x 172e-6 m', '# Exposure_time 1.5 s') },
+    ['pixel_size=172um exposure_time=1.5s acquired=2014-05-06'],
+  ),
   example(
     'an OME-TIFF with many planes, after a thumbnail and the lines of ImageJ',
     {},

@@ -99,4 +99,14 @@ const HAMAMATSU: TextKind = {
   derive: (image, value) => image.acquired(`${value('Application.Date')} ${value('Application.Time')}`),
 }
 
-export const LIGHT_TEXTS = [OME, IMAGEJ, IMAGEJ_DM, MICRO_MANAGER, METASERIES, HAMAMATSU]
+/** Dectris's X-ray detectors write lines such as `# Pixel_size 172e-6 m x 172e-6 m`. */
+const PILATUS: TextKind = {
+  group: 'Pilatus',
+  mark: /^# Pixel_size /m,
+  derive(image, _, text) {
+    image.acquired(/^# (\d{4}[-/].*)/m.exec(text)?.[1])
+    image.pixelSize(Number(/^# Pixel_size (\S+) m/m.exec(text)?.[1]), 'm')
+  },
+}
+
+export const LIGHT_TEXTS = [OME, IMAGEJ, IMAGEJ_DM, MICRO_MANAGER, METASERIES, HAMAMATSU, PILATUS]
