@@ -6,13 +6,15 @@
 //   BENCH_STATE=folder        keeps the seeded facilities of `search` for the next run. A shard is seeded again if
 //                             its layout or the readers have a new version, or if you delete SIZE/v3/do there.
 //   BENCH_UPLOADS=200         how many items `storage` uploads, in place of 1,000. Of wide items it uploads 40%.
-//   BENCH_ONLY=regex          runs only the cases of `search`, `storage`, `memory` and `requests` whose names match
+//   BENCH_ONLY=regex          runs only the cases of `search`, `storage`, `memory`, `files` and `requests` that match
+//   BENCH_FILES=folder        has `files` also measure the instrument files in that folder
 //   BENCH_TIME=0.2            multiplies the time for which cases are repeated
 //
 // To add a benchmark, write a `Benchmark` with the parts in bench/harness and name it in `BENCHMARKS`. Explain its
 // tables with `report.explain`, and copy only the figures that a user cares about to docs/internals/performance.md.
 
 import { availableParallelism, cpus, loadavg } from 'node:os'
+import { filesBenchmark } from './files/benchmark.ts'
 import { type Benchmark, Report } from './harness/report.ts'
 import { limitsBenchmark } from './limits/benchmark.ts'
 import { memoryBenchmark } from './memory/benchmark.ts'
@@ -36,6 +38,7 @@ const BENCHMARKS = new Map<string, Benchmark>([
   ['memory', memoryBenchmark],
   ['storage', storageBenchmark],
   ['search', searchBenchmark],
+  ['files', filesBenchmark],
   ['transfer', transferBenchmark],
 ])
 

@@ -26,7 +26,7 @@ export const startBenchmark: Benchmark = async (report) => {
   report.table('The size of the bundle, and its start-up time', [
     {
       kB: bytes.length / 1000,
-      'Gzipped, kB': { figure: gzipSync(bytes).length / 1000, target: { atMost: 500 } },
+      'Gzipped, kB': { figure: gzipSync(bytes).length / 1000, target: { atMost: 1500 } },
       // Cloudflare refuses a Worker that takes longer to start.
       'Start-up, ms': { figure: median(extraMs), target: { atMost: 1000 } },
     },

@@ -1,9 +1,11 @@
-// Stores every file of a folder in a throwaway facility, as data and as metadata, and checks that it comes
-// back byte for byte. The folder may have an expected.json, which lists for each file the queries that must find it
-// (`found_by`) and the queries that must not (`not_by`).
+// Stores every file of a folder in a throwaway facility, once alone and once with itself as its metadata, and
+// checks that it comes back byte for byte. A file whose name starts with "roster" must also import as one.
+//
+// The folder may have an expected.json, which lists for each file the queries that must find it (`found_by`), the
+// queries that must not (`not_by`), whether it `warns`, and whether it holds a `picture`.
 
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { MAX_METADATA_BYTES } from '../src/shared/pairing.ts'
 import { throwawayFacility } from './throwaway.ts'
 
@@ -12,6 +14,7 @@ interface Expectation {
   found_by?: string[]
   not_by?: string[]
   warns?: boolean
+  picture?: boolean
 }
 
 const folder = process.argv[2]
@@ -34,41 +37,45 @@ const call = (path: string, init: RequestInit = {}): Promise<Response> =>
 const failures = expectations
   .filter(({ file }) => !files.includes(file))
   .map(({ file }) => `${file}: is missing`)
-const stored = new Map<string, { id: string; warnings: string[] }>()
 let queries = 0
 
-for (const file of files) await store(file, readFileSync(join(folder, file)))
-for (const { file, found_by = [], not_by = [], warns } of expectations) {
-  if (warns && !stored.get(file)?.warnings.length) failures.push(`${file}: gave no warning`)
-  for (const query of found_by) await expectMatch(file, query, true)
-  for (const query of not_by) await expectMatch(file, query, false)
+for (const file of files) {
+  const body = readFileSync(join(folder, file))
+  const expected = expectations.find((one) => one.file === file) ?? { file }
+  await check(expected, body, false)
+  if (body.length <= MAX_METADATA_BYTES) await check(expected, body, true)
+  if (basename(file).startsWith('roster')) await expectOk(file, '/users?dry_run', { method: 'POST', body })
 }
 
 for (const failure of failures) console.error(failure)
 console.log(`${files.length} files, ${queries} queries, ${failures.length} failures`)
 process.exitCode = failures.length > 0 ? 1 : 0
 
-async function store(file: string, body: Buffer): Promise<void> {
+async function check(expected: Expectation, body: Buffer, isOwnMetadata: boolean): Promise<void> {
+  const { found_by = [], not_by = [], warns, picture } = expected
+  const name = isOwnMetadata ? `${expected.file}, as its own metadata` : expected.file
   const { id, url } = (await (await call('/data', { method: 'POST' })).json()) as { id: string; url: string }
-  for (const target of body.length > MAX_METADATA_BYTES ? [url] : [url, `${url}/metadata`]) {
-    const put = await call(target, { method: 'PUT', body })
-    const { detail, warnings = [] } = (await put.json()) as { detail?: string; warnings?: string[] }
-    if (!put.ok) failures.push(`${file}: refused with ${put.status}: ${detail}`)
-    else if (!body.equals(await (await call(target)).bytes())) failures.push(`${file}: came back changed`)
-    stored.set(file, { id, warnings })
+  for (const target of isOwnMetadata ? [url, `${url}/metadata`] : [url]) {
+    if (!(await expectOk(name, target, { method: 'PUT', body }))) return
+    if (!body.equals(await (await call(target)).bytes())) failures.push(`${name}: came back changed`)
+  }
+  const { warnings } = (await (await call(`${url}/metadata/fields`)).json()) as { warnings: string[] }
+  if (warns && warnings.length === 0) failures.push(`${name}: gave no warning`)
+  if (picture && !isOwnMetadata)
+    for (const kind of ['preview', 'thumbnail']) await expectOk(name, `${url}/${kind}`)
+  for (const query of [...found_by, ...not_by]) {
+    queries++
+    const reply = await expectOk(name, `/data?${new URLSearchParams({ q: `@id=${id} ( ${query} )` })}`)
+    const isFound = reply !== undefined && JSON.parse(reply).items.length > 0
+    if (isFound !== found_by.includes(query))
+      failures.push(`${name}: ${isFound ? 'is' : 'is not'} found by ${query}`)
   }
 }
 
-async function expectMatch(file: string, q: string, wanted: boolean): Promise<void> {
-  queries++
-  const ids: string[] = []
-  for (let next: string | null = `/data?${new URLSearchParams({ q })}`; next; ) {
-    const reply = await call(next)
-    if (!reply.ok) return void failures.push(`${file}: ${q} got ${await reply.text()}`)
-    const page = (await reply.json()) as { items: { id: string }[]; next: string | null }
-    ids.push(...page.items.map(({ id }) => id))
-    next = page.next
-  }
-  const found = ids.includes(stored.get(file)?.id ?? '')
-  if (found !== wanted) failures.push(`${file}: ${found ? 'is' : 'is not'} found by ${q}`)
+/** The answer's text, or undefined after a refusal. */
+async function expectOk(name: string, path: string, init?: RequestInit): Promise<string | undefined> {
+  const reply = await call(path, init)
+  const text = await reply.text()
+  if (!reply.ok) failures.push(`${name}: ${path} got ${reply.status}: ${text}`)
+  return reply.ok ? text : undefined
 }

@@ -7,6 +7,7 @@ import { Findings, MAX_VALUE_CHARS } from './findings.ts'
 import type { Format } from './format.ts'
 import { FORMATS } from './registry.ts'
 import { damaged, type Source, Unreadable } from './source.ts'
+import { textFile } from './text/text-file.ts'
 
 /** What search sees of a file. */
 export interface FileReading extends Contents {
@@ -27,6 +28,9 @@ export async function formatOf(source: Source): Promise<Format | undefined> {
   const head = await source.head()
   return FORMATS.find(({ recognise }) => recognise(head, source.size))
 }
+
+/** Text is often sent as its own document too. The document's readers then find all that there is. */
+export const isText = async (source: Source): Promise<boolean> => (await formatOf(source)) === textFile
 
 /** The reason to give users for an error that a file can cause, and undefined for any other error. */
 export const reasonFor = (error: unknown): string | undefined =>

@@ -3,7 +3,7 @@
 import type { Context } from '../../context.ts'
 import type { Contents } from '../../formats/field.ts'
 import { readStoredDocument } from '../../formats/read-document.ts'
-import { readFile } from '../../formats/read-file.ts'
+import { isText, readFile } from '../../formats/read-file.ts'
 import { Source as File, HEAD_BYTES, SETTINGS_BUDGET } from '../../formats/source.ts'
 import { Problem } from '../../problem.ts'
 import type { Bucket } from '../../storage/bucket.ts'
@@ -29,12 +29,7 @@ const NO_BYTES = new Uint8Array()
 
 class Lost extends Error {}
 
-/** A text file is often sent as its own document too, and is then indexed once. */
-const hasOwnSettings = ({ size, sha256, document }: Source): boolean =>
-  Number(size) > 0 && sha256 !== document?.sha256
-
-export const headBytesOf = (source: Source): number =>
-  hasOwnSettings(source) ? Math.min(Number(source.size), HEAD_BYTES) : 0
+export const headBytesOf = ({ size }: Source): number => Math.min(Number(size) || 0, HEAD_BYTES)
 
 /** A range cannot be checked against the file's hash. The deep check finds a file that was altered. */
 async function rangeOf(
@@ -68,7 +63,7 @@ export async function fetchMetadata(
     const stored = source.document && { ...source.document, base64: null, ...whereabouts?.get(source.seq) }
     const [document, head] = await Promise.all([
       stored ? intactBytes(bucket, stored) : NO_BYTES,
-      hasOwnSettings(source) ? rangeOf(bucket, source, 0, headBytesOf(source)).catch(unlessLost) : NO_BYTES,
+      headBytesOf(source) > 0 ? rangeOf(bucket, source, 0, headBytesOf(source)).catch(unlessLost) : NO_BYTES,
     ])
     return [source.seq, { document, head }]
   }
@@ -104,13 +99,14 @@ async function readOwnFile(
   head: Uint8Array,
   report: (error: unknown) => void,
 ): Promise<Pick<Contents, 'fields' | 'prose'> & Pick<Metadata, 'effort'>> {
-  if (!hasOwnSettings(source)) return { ...NOTHING, effort: 0 }
+  if (head.length === 0) return { ...NOTHING, effort: 0 }
   const stored = {
     size: Number(source.size),
     head,
     fetch: (offset: number, length: number) => rangeOf(bucket, source, offset, length),
   }
   return File.using(stored, SETTINGS_BUDGET, async (file) => {
+    if (source.sha256 === source.document?.sha256 && (await isText(file))) return { ...NOTHING, effort: 0 }
     const reading = await readFile(file, report)
     const shares = (['reads', 'unpacked', 'text', 'steps'] as const).map(
       (what) => 1 - file.left[what] / SETTINGS_BUDGET[what],
