@@ -103,6 +103,8 @@ const HAMAMATSU: TextKind = {
 const PILATUS: TextKind = {
   group: 'Pilatus',
   mark: /^# Pixel_size /m,
+  parse: (text) =>
+    parseIni(text.replace(/^# ([A-Z]\w*)[ :=]+/gm, '$1=').replace(/^(Wavelength=\S+) A\b/m, '$1 Å')),
   derive(image, _, text) {
     image.acquired(/^# (\d{4}[-/].*)/m.exec(text)?.[1])
     image.pixelSize(Number(/^# Pixel_size (\S+) m/m.exec(text)?.[1]), 'm')
