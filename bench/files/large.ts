@@ -12,12 +12,11 @@ export const FRAME_BYTES = SIDE * SIDE
 
 type Part = Buffer | string | readonly Part[]
 
-const joined = (...parts: Part[]): Buffer =>
-  Buffer.concat(
-    parts.map((part) =>
-      Buffer.isBuffer(part) ? part : typeof part === 'string' ? Buffer.from(part, 'latin1') : joined(...part),
-    ),
-  )
+function joined(...parts: readonly Part[]): Buffer {
+  const bufferOf = (part: Part): Buffer =>
+    typeof part === 'string' ? Buffer.from(part, 'latin1') : 'buffer' in part ? part : joined(...part)
+  return Buffer.concat(parts.map(bufferOf))
+}
 
 const bytesOf = ({ buffer }: { buffer: ArrayBuffer }): Buffer => Buffer.from(buffer)
 const u16 = (...values: number[]): Buffer => bytesOf(Uint16Array.from(values))

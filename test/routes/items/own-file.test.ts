@@ -2,14 +2,17 @@ import { gzipSync } from 'node:zlib'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { joined, little } from '../../formats/example.ts'
 import { problemsOf } from '../../support/check.ts'
-import { useFacility } from '../../support/facility.ts'
+import type { Client } from '../../support/client.ts'
+import { type Service, type User, useFacility } from '../../support/facility.ts'
 import { made } from '../../system/permissions/world.ts'
 import { annotated, found, listed, searchUrl } from '../search/fixtures.ts'
 import { formOf, store, ticketFor } from './fixtures.ts'
 import { noise, send, start } from './tus/fixtures.ts'
 
 const facility = useFacility()
-let ada, sem, ticket
+let ada: User
+let sem: Service
+let ticket: Client
 
 beforeAll(async () => {
   ada = await facility.user('ada')
