@@ -13,6 +13,8 @@ export interface Place {
   /** As in `TermKey`. The words are in the form in which names are compared. */
   readonly preferred?: boolean | undefined
   readonly notUnder?: readonly string[] | undefined
+  /** Whether it is one of a term's keys, and not the key that was typed. */
+  readonly isSynonym?: boolean
 }
 
 /**
@@ -39,28 +41,41 @@ export const isUnder = (path: readonly string[], { parents }: Place): boolean =>
   parents.length < path.length &&
   parents.every((parent, up) => indexedName(path.at(-2 - up) ?? '') === parent)
 
+/** How a field counts for a key. */
+export interface Meaning {
+  readonly unit: Unit | undefined
+  /** A `plain` field counts unless its file or document has a `preferred` one. A `namesake` does not count. */
+  readonly standing: 'preferred' | 'plain' | 'namesake'
+  /**
+   * Where it counts whatever its standing, because it has the very name that was typed. A document was written to
+   * be searched by its names, and whoever types a section means the field in that section.
+   */
+  readonly literal: 'nowhere' | 'in documents' | 'everywhere'
+}
+
 /**
- * What some places say of the field at `path`, whose indexed name is `name`. Undefined if none stands for it.
- * Where several do, the most exact ones decide. A unit comes from the most exact that has one.
+ * What some places say of the field at `path`, whose indexed name is `name`. Undefined if it never counts. Where
+ * several places stand for it, the most exact ones decide. A unit comes from the most exact that has one.
  */
 export function meaningOf(
   name: string,
   path: readonly string[],
   places: readonly Place[],
-): Pick<Place, 'unit' | 'preferred'> | undefined {
+): Meaning | undefined {
   const naming = places
     .filter((place) => place.name === name && (place.parents.length === 0 || isUnder(path, place)))
-    .sort((a, b) => a.parents.length - b.parents.length)
-  const closest = naming.at(-1)
-  if (!closest) return undefined
-  const equals = naming.filter(({ parents }) => parents.length === closest.parents.length)
-  const banned = equals.flatMap(({ notUnder = [] }) => notUnder)
+    .sort((a, b) => b.parents.length - a.parents.length)
+  if (naming.length === 0) return undefined
+  const closest = naming.filter(({ parents }) => parents.length === naming[0]?.parents.length)
+  const banned = closest.flatMap(({ notUnder = [] }) => notUnder)
   const isBanned = (section: string): boolean => banned.some((word) => comparableName(section).includes(word))
-  if (banned.length > 0 && path.slice(0, -1).some(isBanned)) return undefined
-  const withUnit = naming.filter(({ unit }) => unit)
+  const isNamesake = banned.length > 0 && path.slice(0, -1).some(isBanned)
+  const typed = naming.find(({ isSynonym }) => !isSynonym)
+  if (isNamesake && !typed) return undefined
   return {
-    unit: withUnit.find(({ parents }) => parents.length === withUnit.at(-1)?.parents.length)?.unit,
-    preferred: equals.some(({ preferred }) => preferred),
+    unit: naming.find(({ unit }) => unit)?.unit,
+    standing: isNamesake ? 'namesake' : closest.some(({ preferred }) => preferred) ? 'preferred' : 'plain',
+    literal: !typed ? 'nowhere' : typed.parents.length > 0 ? 'everywhere' : 'in documents',
   }
 }
 

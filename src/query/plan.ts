@@ -133,6 +133,7 @@ export function placesOf(key: Key, vocabulary: Vocabulary): Place[] {
       const { preferred, not_under } = synonym
       return {
         ...placeOf([...path.slice(0, -1), ...end], unit),
+        isSynonym: true,
         preferred,
         notUnder: not_under?.map(comparableName),
       }

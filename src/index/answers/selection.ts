@@ -12,7 +12,8 @@ import type { Block } from '../store/blocks.ts'
 import { isCounting } from '../store/bytes.ts'
 import type { Column, Few } from '../store/column.ts'
 import { ACCESS } from '../store/parts.ts'
-import { type Store, sourceAt } from '../store/store.ts'
+import type { Store } from '../store/store.ts'
+import { leaveOutNamesakes } from './namesakes.ts'
 
 /** What every question to a shard says. */
 export interface Scope {
@@ -99,7 +100,7 @@ export class Selection {
       if (!this.marks.subarray(block.first, block.last + 1).includes(1)) continue
       const found = read(block).flatMap((column) => {
         const meaning = meaningOf(column.heading[0], column.heading[1], places)
-        return meaning ? [{ column, impliedUnit: meaning.unit, isPreferred: meaning.preferred }] : []
+        return meaning ? [{ column, impliedUnit: meaning.unit, meaning }] : []
       })
       leaveOutNamesakes(found)
       yield found
@@ -164,25 +165,6 @@ export class Selection {
   #with(marks: Uint8Array): Selection {
     return new Selection(this.#store, this.#blocks, marks)
   }
-}
-
-/** Where a file or a document has a preferred key, takes its values out of the term's other columns. */
-function leaveOutNamesakes(found: readonly { column: Column; isPreferred: boolean | undefined }[]): void {
-  const { true: preferred = [], false: others = [] } = Object.groupBy(
-    found,
-    ({ isPreferred }) => `${isPreferred === true}`,
-  )
-  if (preferred.length === 0 || others.length === 0) return
-  // A bit for each source of each item.
-  const settled = new Uint8Array(SHARD_ITEMS)
-  for (const { column } of preferred) {
-    const ordinals = column.ordinals()
-    column.items.forEach((item, at) => {
-      settled[item] = (settled[item] as number) | (1 << sourceAt(ordinals[at] as number))
-    })
-  }
-  for (const { column } of others)
-    column.narrow((item, ordinal) => !((settled[item] as number) & (1 << sourceAt(ordinal))))
 }
 
 /** This loop is most of a search's work. It has no branch, since the processor could not foresee one. */

@@ -11,7 +11,7 @@ export interface TermKey {
   readonly unit?: string | undefined
   /**
    * Whether this is a format's real setting. In a file or document that has such a key, the term passes over
-   * all the keys that are not preferred, and over fields that merely have the term's own name.
+   * all the keys that are not preferred.
    */
   readonly preferred?: boolean | undefined
   /** The key does not count inside a section whose name contains one of these words. */

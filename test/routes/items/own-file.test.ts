@@ -132,6 +132,12 @@ describe('a term', () => {
       ['2'],
     ],
     [
+      'keeps its own name in a document',
+      'x',
+      'Tilt = 1\n[Grating]\nAngle = 2\n[Stage]\nAngle = 3',
+      ['1', '3'],
+    ],
+    [
       "keeps the document's key beside a preferred one in the file",
       '[Stage]\nAngle = 1\n[Grating]\nAngle = 2',
       'Tilt = 3',
@@ -146,6 +152,14 @@ describe('a term', () => {
     const { facets } = (await ada.get(`/facets?q=@id=${id}&keys=tilt`)).json
     expect([facets.tilt.min, facets.tilt.max]).toEqual([Math.min(...values), Math.max(...values)])
   })
+})
+
+it("finds a term's namesake by its section, and in a document by its name alone", async () => {
+  const text = '[Camera]\nTemperature = 200 K'
+  await store(ada, text, { name: 'in the file' })
+  await annotated(ada, 'in the document', text)
+  expect(await found(ada, 'camera.temperature=200K')).toEqual(['in the document', 'in the file'])
+  expect(await found(ada, 'temperature=200K')).toEqual(['in the document'])
 })
 
 it.each([
