@@ -26,7 +26,7 @@ const TABLE_TITLE = /(?:data|samples|results|table)[\]:,;"]*$/i
 const SAMPLE_ROWS = 8
 const ALIGNED = '  '
 const KEYED_HEADING =
-  /^"?(?:key|name|parameter|property|field|setting|item)"?\s*(?:[\t,;|]| {2})\s*"?(?:value|unit)/i
+  /^"?(?:key|name|parameter|property|field|setting|item)"?(?: *[\t,;|]| {2})\s*"?(?:value|unit)/i
 // `Analyte,Amount,Unit`
 const RESULT_HEADING = /^(?:"?\p{L}[^\t,;]{0,40}[\t,;]){2} ?"?units?"?(?:[\t,;]|$)/iu
 
