@@ -25,22 +25,31 @@ export interface Budget {
   steps: number
 }
 
-/** For the settings in a file. A shard of the index waits for these, so they bound how long one file takes. */
+// A shard of the index waits for a file's settings, so these bound how long one file can hold it up.
+const MAX_READS = 32
+const MAX_READ_BYTES = 16 * MIB
+const MAX_UNPACKED_BYTES = 8 * MIB
+const MAX_TEXT_CHARS = 2 * MIB
+const MAX_STEPS = 500_000
+
 export const SETTINGS_BUDGET: Readonly<Budget> = {
-  reads: 32,
-  bytes: 16 * MIB,
-  unpacked: 8 * MIB,
-  text: 2 * MIB,
-  steps: 500_000,
+  reads: MAX_READS,
+  bytes: MAX_READ_BYTES,
+  unpacked: MAX_UNPACKED_BYTES,
+  text: MAX_TEXT_CHARS,
+  steps: MAX_STEPS,
 }
 
-/** For a picture or a plot, which only the user who asked for it waits for. */
+// Only the user who asked for a picture or a plot waits for it.
+const MAX_VIEW_READS = 200
+const MAX_VIEW_BYTES = 700_000_000
+
 export const VIEW_BUDGET: Readonly<Budget> = {
-  reads: 200,
-  bytes: 700_000_000,
-  unpacked: 700_000_000,
-  text: 2 * MIB,
-  steps: 2_000_000,
+  reads: MAX_VIEW_READS,
+  bytes: MAX_VIEW_BYTES,
+  unpacked: MAX_VIEW_BYTES,
+  text: MAX_TEXT_CHARS,
+  steps: 4 * MAX_STEPS,
 }
 
 /** The most that is read or unpacked in one piece. An isolate has 128 MB for all of its requests. */
