@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { store } from '../routes/items/fixtures.ts'
+import { upload } from '../routes/items/fixtures.ts'
 import { useFacility } from '../support/facility.ts'
 import { distanceFromRamp, pixelsOf, viewOf } from './example.ts'
 import { EXAMPLES } from './examples.ts'
@@ -11,7 +11,7 @@ const closeTo = (point) =>
 
 it.each(EXAMPLES.map((example) => [example.name, example]))('reads %s', async (_, example) => {
   const { bytes, format, warns, foundBy, notBy = [], picture, curve } = example
-  const { id, url, file } = await store(facility.admin, bytes)
+  const { id, url, file } = await upload(facility.admin, bytes)
   expect(file.format).toBe(format)
   expect(file.warnings.join(' ')).toMatch(warns ?? /^$/)
 

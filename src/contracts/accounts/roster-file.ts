@@ -14,7 +14,10 @@ import { fromTable } from './roster-table.ts'
 export const MAX_ROSTER_BYTES = 2 * 1024 * 1024
 // All rows are written in one transaction, which blocks every other query to D1.
 const MAX_ROWS = 5000
-const GUESSED_ENCODING = 'The file is not Unicode, and was read as Windows-1252. Check names with accents.'
+function guessedEncoding(encoding: string): string {
+  const name = encoding === 'utf-8' ? 'windows-1252' : encoding
+  return `The file is not Unicode, and was read as ${name.replace(/^w/, 'W')}. Check names with accents.`
+}
 
 /** A roster as a workbook, CSV or JSON. Throws a 422 with the row and column of each mistake. */
 export async function readRoster(
@@ -64,10 +67,10 @@ function explain(issue: z.core.$ZodIssue, headingOf: RosterSource['headingOf']):
 }
 
 function fromText(bytes: Uint8Array, charset: string | undefined): RosterSource {
-  const { text, guessed } = decodeText(bytes, charset)
+  const { text, encoding, guessed } = decodeText(bytes, charset)
   if (text.includes('\0')) throw unreadable('not_text', 'This is neither text nor an .xlsx workbook.')
   const source = /^\s*(\[\s*[{\]]|\{)/.test(text) ? fromJson(text) : fromTable(text)
-  if (guessed) source.warnings.push(GUESSED_ENCODING)
+  if (guessed) source.warnings.push(guessedEncoding(encoding))
   return source
 }
 

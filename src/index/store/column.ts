@@ -142,6 +142,7 @@ export class ColumnDraft {
   readonly #codes: number[] = []
   readonly #ordinals: number[] = []
   readonly #numbers: number[] = []
+  readonly #texts: string[] = []
   readonly #codeOf = new Map<string, number>()
 
   constructor(heading: Heading) {
@@ -170,9 +171,9 @@ export class ColumnDraft {
     const bytes = joinBytes([
       ...[this.items, this.#codes, this.#ordinals].map(encodeIntegers),
       new Uint8Array(numbers.buffer),
-      encodeText([...this.#codeOf.keys()].join(SEPARATOR)),
+      encodeText(this.#texts.join(SEPARATOR)),
     ])
-    return { heading: this.heading, entries: this.items.length, count: this.#codeOf.size, bytes }
+    return { heading: this.heading, entries: this.items.length, count: this.#texts.length, bytes }
   }
 
   #addEntry(item: number, ordinal: number, code: number): void {
@@ -182,10 +183,14 @@ export class ColumnDraft {
   }
 
   #codeFor(written: string, number: number): number {
-    let code = this.#codeOf.get(written)
+    const first = this.#codeOf.get(written)
+    // One spelling can have two meanings, as `4,500` has in a German and in an English document.
+    const key = first === undefined || this.#numbers[first] === number ? written : written + SEPARATOR + number
+    let code = key === written ? first : this.#codeOf.get(key)
     if (code === undefined) {
       code = this.#numbers.push(number) - 1
-      this.#codeOf.set(written, code)
+      this.#texts.push(written)
+      this.#codeOf.set(key, code)
     }
     return code
   }

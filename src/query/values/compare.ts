@@ -13,6 +13,8 @@ import type { Ends, Span } from './spans.ts'
 export interface Comparand {
   readonly spans: readonly Span[]
   readonly pattern: Pattern | undefined
+  /** Whether it could be several numbers or dates, as `4,500` could. It then finds what is written just so. */
+  readonly isAmbiguous?: boolean
 }
 
 export interface Comparison {
@@ -50,7 +52,7 @@ export function meeting(
       if (ends)
         markSpan(met, values, ends, span.of === 'number' ? span.ends : [null, null], ACCEPTS[operator])
     }
-    if (pattern) markPattern(met, values, pattern)
+    if (pattern) markPattern(met, values, pattern, comparand.isAmbiguous)
   }
   return met
 }
@@ -100,11 +102,12 @@ function markSpan(
   }
 }
 
-function markPattern(met: Uint8Array, values: Values, pattern: Pattern): void {
+function markPattern(met: Uint8Array, values: Values, pattern: Pattern, isAmbiguous = false): void {
   const { kind } = values
   // Plain text equals only text, so that `5 mv` does not find `5 MV`. A wildcard finds any value as written.
   const isCompared = (written: string): boolean =>
     pattern.length > 1 ||
+    isAmbiguous ||
     kind.type === 'text' ||
     (kind.type === 'quantity' && mayBeLabel(written, kind.unit) && withUnit(written, kind) === written)
   if (!pattern.every((piece) => values.mayContain(piece))) return

@@ -57,6 +57,25 @@ describe('put', () => {
       expect(run.stderr).toContain(name)
   })
 
+  it('makes a file findable whatever its ending, and says why another has no settings', async () => {
+    const cwd = writeFiles({
+      'cell.mpt': 'Hold = 250 mV\nBegun = 06/08/2021',
+      'small.bin': randomBytes(5000),
+      'large.bin': randomBytes(9 * MIB),
+      'paired.bin': randomBytes(5000),
+      'paired.txt': 'Mass = 4,500 g',
+    })
+    const put = () => matisse.ok(['put', '.', '--name', 'warned'], { cwd })
+    expect((await put()).stderr.trim().split('\n').sort()).toEqual([
+      expect.stringMatching(/cell.mpt: Begun: it could/),
+      expect.stringMatching(/large.bin: Matisse does not know the format/),
+      expect.stringMatching(/paired.txt: Mass: it could mean/),
+      expect.stringMatching(/small.bin: Matisse does not know the format/),
+    ])
+    expect((await ada.get('/data?q=hold=0.25V')).json.items).toMatchObject([{ name: 'warned/cell.mpt' }])
+    expect((await put()).stderr).toBe('')
+  })
+
   it('finds the sidecar of a named file, stores it once, undoes no edit, and stores it anew after it was deleted', async () => {
     const cwd = writeFiles({ 'one.tif': '1', 'one.txt': 'x = 1', 'other.txt': 'y = 2' })
     const put = async (...more: string[]) =>

@@ -20,10 +20,17 @@ export async function reserve(client: Client, query = {}) {
   return reply.json
 }
 
-export async function store(client: Client, bytes, { headers = {}, ...query } = {}) {
+/** The answer to a PUT, which is the record and what was found in the `file`. */
+export async function upload(client: Client, bytes, { headers = {}, ...query } = {}) {
   const reply = await client.put((await reserve(client, query)).url, bytes, { headers })
   expect(reply.status, reply.text).toBe(201)
   return reply.json
+}
+
+/** The record of a new, complete item. */
+export async function store(...args: Parameters<typeof upload>) {
+  const { file: _, ...record } = await upload(...args)
+  return record
 }
 
 /** Grants the user the service, and calls with a ticket for it. */

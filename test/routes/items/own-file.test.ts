@@ -6,7 +6,7 @@ import type { Client } from '../../support/client.ts'
 import { type Service, type User, useFacility } from '../../support/facility.ts'
 import { made } from '../../system/permissions/world.ts'
 import { annotated, found, listed, searchUrl } from '../search/fixtures.ts'
-import { formOf, store, ticketFor } from './fixtures.ts'
+import { formOf, store, ticketFor, upload } from './fixtures.ts'
 import { noise, send, start } from './tus/fixtures.ts'
 
 const facility = useFacility()
@@ -55,8 +55,8 @@ it.each([
     async (bytes) =>
       made(ticket.put((await facility.anonymous.post('/get_cache_location', ticket.token)).text, bytes)),
   ],
-])('finds a file by the settings inside it as soon as %s has stored it', async (_, kilovolts, upload) => {
-  await upload(micrograph(1000 * kilovolts))
+])('finds a file by the settings inside it as soon as %s has stored it', async (_, kilovolts, arrive) => {
+  await arrive(micrograph(1000 * kilovolts))
   expect(await ids(`beam_voltage=${kilovolts}kV`)).toHaveLength(1)
 })
 
@@ -71,9 +71,9 @@ describe('a file and its document', () => {
     for (const q of ['beam_voltage=21kV', 'beam_voltage=2kV', 'beam_voltage=21kV sample=quartz'])
       expect(await found(ada, q), q).toEqual(['both'])
     const { items } = await fieldsOf(item)
-    expect(items.filter(({ key }) => /^(Sample|Beam.HV)$/.test(key))).toMatchObject([
+    expect(items.filter(({ key }) => /^(Sample|FEI.Beam.HV)$/.test(key))).toMatchObject([
       { key: 'Sample', source: 'document' },
-      { key: 'Beam.HV', source: 'file' },
+      { key: 'FEI.Beam.HV', source: 'file' },
     ])
     expect((await ada.get(item.metadata_url)).text).toBe('EHT = 2 kV\nSample = quartz')
 
@@ -164,6 +164,7 @@ it("finds a term's namesake by its section, and in a document by its name alone"
 
 it.each([
   ['of an unknown format', noise(5000), /does not know the format/],
+  ['of zeros', Buffer.alloc(5000), /does not know the format/],
   ['that is empty', Buffer.alloc(0), /is empty/],
   [
     'that is cut short',
@@ -172,7 +173,7 @@ it.each([
   ],
   ['that unpacks to a gigabyte', Buffer.concat(Array(100).fill(gzipSync(Buffer.alloc(1e7)))), /kept whole/],
 ])('stores a file %s whole, and says why it has no fields', async (_, bytes, reason) => {
-  const item = await store(ada, bytes)
+  const item = await upload(ada, bytes)
   const warnings = [expect.stringMatching(reason)]
   expect(item.file).toMatchObject({ fields: 0, warnings })
   expect(await fieldsOf(item)).toMatchObject({ items: [], warnings })
@@ -193,7 +194,7 @@ it('acknowledges an upload although R2 fails when the file is to be read', async
     ({ store, method }) => store === 'R2' && method === 'get',
   )
   await facility.planFault({ at, times: 1e9, message: 'R2 is overloaded.' })
-  const item = await store(ada, micrograph(31_000))
+  const item = await upload(ada, micrograph(31_000))
   await facility.settle()
   expect([item.state, item.file]).toEqual(['complete', undefined])
   expect(await ids('beam_voltage=31kV')).toEqual([item.id])

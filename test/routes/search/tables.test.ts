@@ -78,7 +78,8 @@ describe('the list of fields', () => {
     const odd = ['a.b', '%', '"', '|', '!', '@id', '-x', 'has:y', 'İş', '電圧', 'No. of scans', 'µ (a.u.)']
     const { metadata_url } = await annotated(ada, 'odd', Object.fromEntries(odd.map((key) => [key, 1])))
     const keys = (await listed(ada, '/fields')).map(({ key }) => key)
-    expect(keys).toHaveLength(odd.length)
+    // The last is listed with its unit and without.
+    expect(keys).toHaveLength(odd.length + 1)
     for (const key of keys) expect(await found(ada, `${key}=1`), key).toEqual(['odd'])
     await ada.put(metadata_url, { renamed: 1 })
     expect(await listed(ada, '/fields')).toMatchObject([{ key: 'renamed' }])

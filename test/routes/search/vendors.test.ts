@@ -17,7 +17,7 @@ it.each([
   ['pixel_size=2.233nm', 'hitachi tescan zeiss'],
   ['pixel_size=103nm working_distance=0.19mm', 'ome'],
   ['exposure_time=500ms', 'hitachiTem mdoc ome skyscan spec'],
-  ['acquired=2021-03-12', 'dicom envi ome skyscan spec tescan zeiss'],
+  ['acquired=2021-03-12', 'bruker dicom envi mdoc ome skyscan spec tescan zeiss'],
   ['acquired=2021-03-12T14:22:31Z @name=skyscan', 'skyscan'],
   ['motor.two_theta=10 motor.theta=5 scan.command~ascan labels=Monitor fourc', 'spec'],
   ['kvp=80 rows=512 pixel_spacing=0.25 -has:ReferencedImageSequence', 'dicom'],

@@ -17,10 +17,10 @@ beforeAll(async () => {
 const define = (term, keys, headers = {}) => admin.put(`/vocabulary/${term}`, { keys }, { headers })
 
 describe('the vocabulary', () => {
-  it('starts with six terms', async () => {
+  it('starts with twelve terms', async () => {
     const terms = (await listed(admin, '/vocabulary?limit=4')).map(({ term }) => term)
     expect(terms.join(' ')).toBe(
-      'acquired beam_voltage exposure_time magnification pixel_size working_distance',
+      'acquired beam_current beam_voltage detector exposure_time instrument_model magnification manufacturer pixel_size temperature wavelength working_distance',
     )
   })
 
@@ -67,7 +67,8 @@ describe('the vocabulary', () => {
 
   it.each([
     [[], '/keys'],
-    [Array(51).fill({ key: 'a' }), '/keys'],
+    [Array(201).fill({ key: 'a' }), '/keys'],
+    [[{ key: 'a', not_under: ['-'] }], '/keys/0/not_under/0'],
     [[{ key: 'a..b' }], '/keys/0/key'],
     [[{ key: 'a', unit: 'kilofoo' }], '/keys/0/unit'],
   ])('refuses the keys of case %#, and says where', async (keys, pointer) => {

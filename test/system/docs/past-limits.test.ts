@@ -86,7 +86,7 @@ it.each([
   ['Alternative values in a condition', () => search(`k=${many(33, String).join('|')}`)],
   [
     'Keys of a term',
-    () => facility.admin.put('/vocabulary/wide', { keys: many(51, (n) => ({ key: `k${n}` })) }),
+    () => facility.admin.put('/vocabulary/wide', { keys: many(201, (n) => ({ key: `k${n}` })) }),
   ],
   [
     'Terms of the vocabulary',

@@ -80,7 +80,7 @@ export async function itemPage(
       : undefined,
   }
   const [sources, revisions, sharing, links, preview] = await Promise.all([
-    refs.current.get().then((current) => readSources(ctx, item, current)),
+    refs.current.get().then((current) => readSources(ctx, item, current, true)),
     refs.revisions?.get(),
     refs.sharing?.get(),
     refs.links?.get(),

@@ -40,7 +40,7 @@ describe('matisse backup', () => {
   })
 
   it('adds no snapshot when it is killed', async () => {
-    await store(source.admin, 'later')
+    await store(source.admin, 'Later = 5 s')
     const front = await proxy(source, (line) => line.includes('/files/') && run.stop('SIGKILL'))
     const run = matisseAs(front, source.admin).start(['backup', folder])
     await run.exited
@@ -56,7 +56,7 @@ describe('matisse backup', () => {
 
   it('then fetches only what is new or damaged, and keeps as many snapshots as it is told', async () => {
     const { snapshot, fetched_bytes } = await backUp('--verify', '--keep', '1')
-    expect([fetched_bytes, snapshots()]).toEqual(['later'.length + 'pixels'.length, [snapshot]])
+    expect([fetched_bytes, snapshots()]).toEqual(['Later = 5 s'.length + 'pixels'.length, [snapshot]])
   })
 
   it('does not let an empty facility replace what the folder holds', async () => {
@@ -93,6 +93,7 @@ describe('matisse restore', () => {
 
   it('goes on, and ends with a facility that compares equal', async () => {
     expect((await matisseAs(target, target.admin).ok(['restore', folder, '--json'])).json.items).toBe(5)
+    expect((await made(target.admin.get('/data?q=later=5000ms'))).items).toHaveLength(1)
     const items = (await made(source.admin.get('/data'))).items.map(({ id }) => `/data/${id}`)
     const paths = [
       ...[
