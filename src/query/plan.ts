@@ -111,7 +111,11 @@ function comparand(key: Key, operator: Operator, operand: Operand, setting: Sett
   if (isEquality) {
     const isLabel =
       value.type === 'quantity' && (operator === '=' ? mayBeLabel(text, value.unit) : !value.unit.known)
-    return { spans, pattern: value.type === 'text' || isLabel ? pieces : undefined, isAmbiguous: value.type === 'text' && value.doubt !== undefined }
+    return {
+      spans,
+      pattern: value.type === 'text' || isLabel ? pieces : undefined,
+      isAmbiguous: value.type === 'text' && value.doubt !== undefined,
+    }
   }
   if (spans.length > 0) return { spans, pattern: undefined }
   const hint =

@@ -1,8 +1,7 @@
 import { DAY } from '../../time.ts'
 
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-)
+export const MONTHS =
+  'january february march april may june july august september october november december'.split(' ')
 const WEEKDAY = /^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b[., ]*/
 
 const SPELLINGS = [

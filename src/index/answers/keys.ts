@@ -1,4 +1,4 @@
-// Lists the keys that the matches in one shard have in their documents.
+// Lists the keys that the matches in one shard have in their files and documents.
 
 import type { Kind } from '../../query/values/kinds.ts'
 import { detached } from '../store/bytes.ts'
@@ -11,8 +11,6 @@ import { type Scope, Selection } from './selection.ts'
 export interface KeysQuestion extends Scope {
   /** About how much text the answer may have. The keys of the newest matches come first. */
   readonly maxChars: number
-  /** Looks only at this many of the newest matches. */
-  readonly sample?: number
 }
 
 /** A path, with one of the ways in which its values are written. */
@@ -30,8 +28,7 @@ export interface KeysAnswer {
 }
 
 export function listKeyUses(store: Store, question: KeysQuestion): KeysAnswer {
-  const all = Selection.of(store, question)
-  const matches = question.sample === undefined ? all : all.only(all.newest(question.sample))
+  const matches = Selection.of(store, question)
   const uses = new Map<string, KeyUse>()
   let chars = 0
   for (const [group, count] of groupsOf(matches)) {

@@ -21,6 +21,8 @@ export interface Scope {
   readonly filters: readonly Filter[]
   /** The facility's time zone. */
   readonly zone: string
+  /** Takes only this many of the newest matches. */
+  readonly sample?: number
 }
 
 /** A column that a key names, and the unit of its numbers if they are written without one. */
@@ -44,11 +46,12 @@ export class Selection {
     this.marks = marks
   }
 
-  static of(store: Store, { viewer, filters }: Scope): Selection {
+  static of(store: Store, { viewer, filters, sample }: Scope): Selection {
     const everything = new Selection(store, store.blocks.list(), new Uint8Array(SHARD_ITEMS).fill(1))
     const admits = admitting(viewer)
     const visible = everything.#having([{ name: ACCESS, parents: [] }], ({ column }) => admits(column))
-    return visible.#passing(filters)
+    const matches = visible.#passing(filters)
+    return sample === undefined ? matches : matches.only(matches.newest(sample))
   }
 
   get size(): number {

@@ -50,8 +50,6 @@ export interface TallyQuestion extends Scope {
   readonly maxValues: number
   /** About how much text the values of all keys may have. Each key still gets enough values for a facet. */
   readonly maxChars: number
-  /** Counts only this many of the newest matches. */
-  readonly sample?: number
 }
 
 export interface ValueCount {
@@ -87,8 +85,7 @@ export interface TallyAnswer {
 }
 
 export function tally(store: Store, question: TallyQuestion): TallyAnswer {
-  const all = Selection.of(store, question)
-  const matches = question.sample === undefined ? all : all.only(all.newest(question.sample))
+  const matches = Selection.of(store, question)
   return { total: matches.size, tallies: question.keys.map((key) => tallyOf(matches, key, question)) }
 }
 

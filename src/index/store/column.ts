@@ -185,7 +185,8 @@ export class ColumnDraft {
   #codeFor(written: string, number: number): number {
     const first = this.#codeOf.get(written)
     // One spelling can have two meanings, as `4,500` has in a German and in an English document.
-    const key = first === undefined || this.#numbers[first] === number ? written : written + SEPARATOR + number
+    const key =
+      first === undefined || this.#numbers[first] === number ? written : written + SEPARATOR + number
     let code = key === written ? first : this.#codeOf.get(key)
     if (code === undefined) {
       code = this.#numbers.push(number) - 1

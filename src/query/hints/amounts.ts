@@ -1,6 +1,7 @@
 // Works out what was meant by a number, a quantity or a date that does not fit a key's values.
 
 import type { Unit } from '../../formats/field.ts'
+import { MONTHS } from '../../formats/values/days.ts'
 import { knownUnit } from '../../formats/values/units.ts'
 import { parseValue } from '../../formats/values/value.ts'
 import { inBaseUnit } from '../values/kinds.ts'
@@ -58,10 +59,6 @@ function withFittingUnit(text: string, profile: Profile): string | undefined {
   const better = ends.map((end) => fitted(parseValue(end).type === 'number' ? end + shared : end)).join('..')
   return better === text ? undefined : better
 }
-
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-)
 
 /** The spelling that the language has for a range, a large number or a date. */
 function respelled(text: string, profile: Profile): string | undefined {

@@ -14,7 +14,7 @@ import { keyFor } from '../../query/query-for.ts'
 import { TEXTS } from '../../query/values/scales.ts'
 import { mergeKeys } from './fields.ts'
 import { openIndex, type Search } from './prepare.ts'
-import { listTerms, MAX_TERMS } from './vocabulary.ts'
+import { listAllTerms } from './vocabulary.ts'
 
 const MAX_CHOSEN_KEYS = 8
 // Keys are chosen by looking at this many of the newest matches, and at this many of their commonest keys.
@@ -89,17 +89,17 @@ async function candidates(
 
   const question = { ...index.scope, sample: SAMPLED_ITEMS, maxChars: SAMPLED_CHARS }
   const [terms, answers] = await Promise.all([
-    ctx.db.read(listTerms({ limit: 2 * MAX_TERMS })),
+    ctx.db.read(listAllTerms()),
     ask(index, index.heads, (stub, head) => stub.keys(head, question)),
   ])
-  const vocabulary = new Map(terms.rows.map(({ name, keys }) => [name, keys]))
+  const vocabulary = new Map(terms.map(({ name, keys }) => [name, keys]))
   const known = mergeKeys(answers)
     .keys.sort((a, b) => b.count - a.count)
     .slice(0, SAMPLED_KEYS)
   const paths = known.map(({ path }) => ({ path, name: placeOf(path).name }))
   const covers = ({ places }: Named, { path, name }: (typeof paths)[number]): boolean =>
     places.some((place) => place.name === name && isUnder(path, place))
-  const ofTerms = terms.rows
+  const ofTerms = terms
     .map(({ term }) => named(queryKey([term]), vocabulary))
     .filter((term) => paths.some((path) => covers(term, path)))
   const uncovered = paths.filter((path) => !ofTerms.some((term) => covers(term, path)))

@@ -12,7 +12,7 @@ import { keysOf } from '../../query/query.ts'
 import { IndexEvidence } from './evidence.ts'
 import { openIndex, type Search } from './prepare.ts'
 import type { Match } from './search.ts'
-import { listTerms, MAX_TERMS, type Term } from './vocabulary.ts'
+import { listAllTerms, type Term } from './vocabulary.ts'
 
 /** `q` is the text of the search's conditions, and `rows` are its first matches. */
 export async function findHints(
@@ -24,7 +24,7 @@ export async function findHints(
   const draft = new Draft(q)
   const { conditions } = query
   const outcome = { conditions, hasMatches: rows.length > 0, emptyColumns: emptyColumns(query, rows) }
-  const allTerms = async (): Promise<Term[]> => (await ctx.db.read(listTerms({ limit: 2 * MAX_TERMS }))).rows
+  const allTerms = (): Promise<Term[]> => ctx.db.read(listAllTerms())
   try {
     await mendQuery(draft, outcome, await query.vocabulary.get(), async () => {
       const { index, setting } = await openIndex(ctx, caller, query)

@@ -18,7 +18,7 @@ import { STANDARD_TERMS } from '../../query/terms/standard.ts'
 import type { TermKey } from '../../query/terms/term-key.ts'
 import type { Saved } from '../edits.ts'
 
-export const MAX_TERMS = 500
+const MAX_TERMS = 500
 const STANDARD = 'standard'
 
 export type TermRow = typeof terms.$inferSelect
@@ -67,6 +67,10 @@ export function listTerms({ limit, cursor = '' }: PageRequest): Statement<Page<T
   )
   return paged(later, limit, ({ name }) => name)
 }
+
+/** The standard terms do not count towards the limit, and are far fewer. */
+export const listAllTerms = (): Statement<Term[]> =>
+  mapped(listTerms({ limit: 2 * MAX_TERMS }), ({ rows }) => rows)
 
 export function requireTerm(row: TermRow | undefined): Term {
   if (isLive(row)) return row

@@ -14,7 +14,11 @@ it.each([
     image('grey-16-stack.tif'),
     '16-bit TIFF, 40 × 24 pixels. The first of several images. The contrast',
   ],
-  ['an image that cannot be drawn', image('grey-32.tif').subarray(0, 100), 'no preview, because it seems to be damaged'],
+  [
+    'an image that cannot be drawn',
+    image('grey-32.tif').subarray(0, 100),
+    'no preview, because it seems to be damaged',
+  ],
   ['the settings inside a file', image('grey-32.tif'), 'These came from inside the file'],
   ['columns in UTF-16', Buffer.from(`\ufeffµm\tN\n${'1\t2\n'.repeat(9)}`, 'utf16le'), 'µm9 points.'],
   ['columns without end', '1.5,2.5\n'.repeat(2_200_000), 'no preview, because it is too large'],

@@ -19,7 +19,12 @@ const UNREAD = 'The file could not be read just now, so its settings are not lis
  * `revision` is the item's current one. If the file is lost, or storage fails for a caller who `makesDo`, there is a
  * warning in place of the file's settings.
  */
-export async function readSources(ctx: Context, item: Item, revision: Revision | undefined, makesDo = false): Promise<Sourced[]> {
+export async function readSources(
+  ctx: Context,
+  item: Item,
+  revision: Revision | undefined,
+  makesDo = false,
+): Promise<Sourced[]> {
   const document = revision && (await analyseStored(ctx, revision))
   const file = await ownContents(ctx, item, revision).catch((error: unknown): Contents => {
     if (error instanceof Problem && !makesDo) throw error
@@ -30,10 +35,15 @@ export async function readSources(ctx: Context, item: Item, revision: Revision |
   return SOURCES.flatMap((source) => (bySource[source] ? [{ ...bySource[source], source }] : []))
 }
 
-async function ownContents(ctx: Context, item: Item, revision: Revision | undefined): Promise<Contents | undefined> {
+async function ownContents(
+  ctx: Context,
+  item: Item,
+  revision: Revision | undefined,
+): Promise<Contents | undefined> {
   if (!hasBytes(item)) return undefined
   // Text that is its own document is listed once, as the document.
-  if (item.sha256 === revision?.sha256 && (await withFile(ctx, item, SETTINGS_BUDGET, isText))) return undefined
+  if (item.sha256 === revision?.sha256 && (await withFile(ctx, item, SETTINGS_BUDGET, isText)))
+    return undefined
   const file = await readOwnFile(ctx, item)
   // Whoever sends a sidecar with a file that has no settings needs no warning about it.
   return revision && file.fields.length === 0 && !file.wasStopped ? undefined : file

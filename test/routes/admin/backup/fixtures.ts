@@ -25,7 +25,11 @@ export async function populate(facility: Facility) {
     await made(admin.put(path, {}))
   }
   await made(admin.delete('/users/gone'))
-  await made(admin.put('/vocabulary/stage_tilt', { keys: [{ key: 'TiltX', unit: 'deg', preferred: true, not_under: ['Gun'] }] }))
+  await made(
+    admin.put('/vocabulary/stage_tilt', {
+      keys: [{ key: 'TiltX', unit: 'deg', preferred: true, not_under: ['Gun'] }],
+    }),
+  )
   await made(admin.delete('/vocabulary/magnification'))
   await made(ada.put('/users/ada/prefs/scope/2.1', Buffer.from([0, 255, 1])))
   await made(admin.post('/users/ada/identities', { issuer: 'https://login.example.org', subject: 'u-1' }))
