@@ -1,25 +1,35 @@
 // Collects the settings that a reader finds in a file, so that they survive if the reader has to stop.
 
 import { decodeText } from './decode.ts'
+import { Faults } from './faults.ts'
+import { MAX_LIST_VALUES } from './fields/index-limits.ts'
+import { membersOf } from './fields/look-up.ts'
+import { type Rule, rewritten } from './fields/rewrite.ts'
 import type { Group, Member, Parsed, Tree } from './fields/tree.ts'
-import { isGroup } from './fields/tree.ts'
 import { parseLeniently } from './read-document.ts'
+import { lookUp } from './settings/tables.ts'
 import { type Source, tooBig } from './source.ts'
-
-/** A longer list is data rather than a setting. */
-export const MAX_LIST_VALUES = 16
-/** A longer value is a blob, a script or a table, which nobody looks for by its key. */
-export const MAX_VALUE_CHARS = 2000
+import { parseValue } from './values/value.ts'
 
 type Scalar = string | number | bigint | boolean | Date
 
 /** Nothing is added for undefined, or for a number or date that is not finite. */
 export type Setting = Scalar | readonly Scalar[] | undefined
 
+/** What a format adds to the members that it hands over. */
+export interface Rules {
+  /** The units that the format prescribes, by the name of the key. */
+  readonly units?: Readonly<Record<string, string>>
+  readonly revise?: Rule
+  /** Whether the file has a sure date. One that was written in some locale is then only mentioned. */
+  readonly isDated?: boolean
+}
+
 /** What belongs to the whole file. */
 interface Notes {
   readonly prose: string[]
   readonly warnings: Set<string>
+  readonly faults: Faults
 }
 
 /** One group of settings. */
@@ -28,7 +38,7 @@ export class Findings {
   readonly #source: Source
   readonly #notes: Notes
 
-  constructor(source: Source, notes: Notes = { prose: [], warnings: new Set() }) {
+  constructor(source: Source, notes: Notes = { prose: [], warnings: new Set(), faults: new Faults() }) {
     this.#source = source
     this.#notes = notes
   }
@@ -56,6 +66,18 @@ export class Findings {
     return inner
   }
 
+  /** Adds members that the reader has parsed or built itself. Those that are empty are left out. */
+  addMembers(members: Member[], { units = {}, revise, isDated }: Rules = {}): void {
+    const rule: Rule = (written, parent) => {
+      const member = revise ? revise(written, parent) : written
+      if (!member || member.tree === '') return undefined
+      const { name, tree, unit = lookUp(units, name) } = member
+      if (isDated && typeof tree === 'string' && isDoubtfulDate(tree)) return void this.mention(tree)
+      return { name, tree, unit }
+    }
+    for (const member of membersOf(rewritten({ members }, rule))) this.#members.push(member)
+  }
+
   /**
    * Adds what the general readers find in text, XML or JSON from inside the file. Bytes may be in any usual
    * encoding. Returns what was found, so that the reader can look a value up.
@@ -69,9 +91,7 @@ export class Findings {
     // Half a line could be read as a wrong value.
     const whole = isCut ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('>')) + 1) : text
     const { tree, prose = [], warnings = [] } = parse(whole)
-    for (const part of Array.isArray(tree) ? tree : [tree]) {
-      if (isGroup(part)) for (const member of part.members) this.#members.push(member)
-    }
+    for (const member of membersOf(tree)) this.#members.push(member)
     for (const line of prose) this.mention(line)
     for (const warning of warnings) this.warn(warning)
     if (isCut) throw tooBig()
@@ -88,9 +108,28 @@ export class Findings {
     this.#notes.warnings.add(warning)
   }
 
+  /** What goes through this is reported to users once the reader has ended. */
+  get faults(): Faults {
+    return this.#notes.faults
+  }
+
   get parsed(): Required<Parsed> & { readonly tree: Group } {
     return { tree: { members: this.#members }, prose: this.#notes.prose, warnings: [...this.#notes.warnings] }
   }
+}
+
+/** A parser for `embed`, which applies the rule to what the general readers find. */
+export const parserWith =
+  (rule: Rule) =>
+  (text: string): Parsed => {
+    const parsed = parseLeniently(text)
+    return { ...parsed, tree: rewritten(parsed.tree, rule) }
+  }
+
+function isDoubtfulDate(text: string): boolean {
+  if (!/^\d\d?[./-]\d\d?[./-]\d\d/.test(text)) return false
+  const value = parseValue(text)
+  return value.type === 'text' && value.doubt !== undefined
 }
 
 function textOf(value: Scalar): string | undefined {

@@ -2,8 +2,7 @@
 
 import type { Contents } from './field.ts'
 import { contentsOf } from './fields/fields.ts'
-import { FAIR_SHARE_OF_VALUES } from './fields/index-limits.ts'
-import { Findings, MAX_VALUE_CHARS } from './findings.ts'
+import { Findings } from './findings.ts'
 import type { Format } from './format.ts'
 import { FORMATS } from './registry.ts'
 import { damaged, type Source, Unreadable } from './source.ts'
@@ -20,9 +19,6 @@ export interface FileReading extends Contents {
 const EMPTY = 'The file is empty, so it has no settings.'
 const UNKNOWN =
   'Matisse does not know the format of this file. It is kept whole, but its settings cannot be searched.'
-
-// Whoever may read an item could otherwise list these across all items, and they never describe a measurement.
-const PERSONAL = /^(?:patient|gps)/i
 
 export async function formatOf(source: Source): Promise<Format | undefined> {
   const head = await source.head()
@@ -59,16 +55,12 @@ export async function readFile(
   let stop: string | undefined
   try {
     await format.read(source, found)
+    found.faults.rethrow()
   } catch (error) {
     if (!reasonFor(error)) report(error)
     stop = reasonFor(error) ?? damaged().message
   }
-  const { fields, prose, warnings } = contentsOf(found.parsed, {
-    subject: 'file',
-    maxValues: FAIR_SHARE_OF_VALUES,
-    isLeftOut: (name) => PERSONAL.test(name),
-    maxValueChars: MAX_VALUE_CHARS,
-  })
+  const { fields, prose, warnings } = contentsOf(found.parsed, 'file')
   const outcome = outcomeOf(format, fields.length > 0, stop)
   return {
     format: format.name,

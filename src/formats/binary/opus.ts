@@ -2,16 +2,18 @@
 // or parameters with names of three letters. The bits of its type say which, and whether it belongs to the
 // sample, the reference or the result.
 
+import { Cursor } from '../bytes/cursor.ts'
+import { hasSignature } from '../bytes/signature.ts'
+import { numberAt, textAt } from '../fields/look-up.ts'
 import type { Group, Member } from '../fields/tree.ts'
+import { setting } from '../fields/tree.ts'
 import type { Findings } from '../findings.ts'
 import type { Format } from '../format.ts'
 import { type Curve, curveOf } from '../pictures/curve.ts'
 import { readNumbers } from '../pictures/raster.ts'
+import { addLaserWavelength } from '../settings/derived.ts'
+import { dayFirst } from '../settings/times.ts'
 import type { Source } from '../source.ts'
-import { Cursor } from './cursor.ts'
-import { group, numberAt, setting, textAt } from './sieve/look-up.ts'
-import { readEach } from './sieve/parts.ts'
-import { Sieve } from './sieve/sieve.ts'
 
 const ENTRY_BYTES = 12
 const PARAMETER_BITS = 0x3f0
@@ -46,7 +48,7 @@ const UNITS = {
 
 export const opus: Format = {
   name: 'Bruker OPUS',
-  recognise: (head) => head.toString('hex', 0, 4) === '0a0afefe',
+  recognise: (head) => hasSignature(head, '\x0a\x0a\xfe\xfe'),
   read,
   view,
 }
@@ -95,14 +97,13 @@ async function parametersOf(source: Source, { offset, length }: Block): Promise<
     const value = new Cursor(cursor.bytes(size))
     const written =
       type === INTEGER ? value.number('i32') : type === REAL ? value.number('f64') : value.text(size)
-    members.push(setting(name, name === 'DAT' ? isoDay(String(written)) : written))
+    members.push(setting(name, name === 'DAT' ? dayOf(String(written)) : written))
   }
   return { members }
 }
 
 /** OPUS writes the day first, or else the year. */
-const isoDay = (written: string): string =>
-  written.replace(/^(\d\d)\/(\d\d)\/(\d{4})$/, '$3-$2-$1').replaceAll('/', '-')
+const dayOf = (written: string): string => dayFirst(written).replaceAll('/', '-')
 
 /** The time is written as in `14:38:14.100 (GMT+1)`. */
 function dateOf(parameters: Group): string | undefined {
@@ -113,20 +114,21 @@ function dateOf(parameters: Group): string | undefined {
 }
 
 async function read(source: Source, found: Findings): Promise<void> {
-  const sieve = new Sieve(found, { units: UNITS, isDated: true })
   const derived = found.group('Derived')
   let acquired: string | undefined
   const blocks = (await blocksOf(source)).filter(({ section }) => section in SECTIONS)
-  await readEach(blocks, async (block) => {
-    const parameters = await parametersOf(source, block)
-    const section = group(SECTIONS[block.section] ?? '', parameters.members)
-    sieve.add([block.owner === REFERENCE ? group('Reference', [section]) : section])
-    const laser = block.owner === REFERENCE ? NaN : numberAt(parameters, 'RLW')
-    sieve.add([group('Derived', [setting('LaserWavelength', Number((1e7 / laser).toPrecision(6)), 'nm')])])
-    if (acquired) return
-    acquired = dateOf(parameters)
-    derived.add('Acquired', acquired)
-  })
+  for (const block of blocks)
+    await found.faults.attempt(async () => {
+      const parameters = await parametersOf(source, block)
+      const owner = block.owner === REFERENCE ? found.group('Reference') : found
+      owner
+        .group(SECTIONS[block.section] ?? '')
+        .addMembers(parameters.members, { units: UNITS, isDated: true })
+      if (block.owner !== REFERENCE) addLaserWavelength(found, numberAt(parameters, 'RLW'))
+      if (acquired) return
+      acquired = dateOf(parameters)
+      derived.add('Acquired', acquired)
+    })
 }
 
 async function view(source: Source): Promise<Curve | undefined> {
@@ -145,7 +147,7 @@ async function view(source: Source): Promise<Curve | undefined> {
     numberAt(status, name),
   )
   const type = numberAt(status, 'DPF') === INTEGER_DATA ? 'i32' : 'f32'
-  const ys = await readNumbers(source, { offset: await startOf(source, best.data, count), type }, count)
+  const ys = await readNumbers(source, { offset: await spectrumStart(source, best.data, count), type }, count)
   return curveOf(
     ys.map((y) => y * (scale || 1)),
     (at) => first + (at * (last - first)) / (count - 1),
@@ -155,7 +157,11 @@ async function view(source: Source): Promise<Curve | undefined> {
 }
 
 /** A series says where its first spectrum is, and a compact block ends with its spectrum. */
-async function startOf(source: Source, { offset, length, layout }: Block, count: number): Promise<number> {
+async function spectrumStart(
+  source: Source,
+  { offset, length, layout }: Block,
+  count: number,
+): Promise<number> {
   if (layout === SERIES) return offset + (await source.read(offset + 8, 4)).readUInt32LE()
   return layout === COMPACT ? offset + length - 4 * count : offset
 }

@@ -10,29 +10,17 @@ import {
   MAX_DOUBTS,
   MAX_FIELDS,
   MAX_INDEXED_CHARACTERS,
+  MAX_LIST_VALUES,
   MAX_NAME_LENGTH,
+  MAX_VALUE_CHARS,
   storedLength,
 } from './index-limits.ts'
 import { splitKey } from './key-unit.ts'
+import { isPersonal, withoutPersonalLines } from './personal.ts'
 import type { Group, Member, Parsed, Tree } from './tree.ts'
 
-/** What is indexed of a tree. A document was written to be searched, but a file also holds data. */
-export interface Choice {
-  /** Names it in warnings. */
-  readonly subject: 'document' | 'file'
-  /** For one key. */
-  readonly maxValues: number
-  readonly maxValueChars: number
-  /** Whether to leave out a member, with all that is inside it. */
-  readonly isLeftOut: (name: string) => boolean
-}
-
-const ALL: Choice = {
-  subject: 'document',
-  maxValues: Infinity,
-  maxValueChars: Infinity,
-  isLeftOut: () => false,
-}
+/** A document was written to be searched, but a file also holds data, repeats and personal details. */
+type Subject = 'document' | 'file'
 
 /** One path, shared by all of its values. */
 interface Place {
@@ -41,6 +29,11 @@ interface Place {
   readonly length: number
   readonly inner: Map<string, Place>
   values: number
+  /** How many groups have had this path so far. */
+  groups: number
+  readonly outer?: Place
+  /** In a file, the unit that each value last had, and the number of the group that it was in. */
+  seen?: Map<string, { readonly unit: Leaf['unit']; readonly group: number | undefined }>
 }
 
 interface Leaf {
@@ -55,9 +48,12 @@ const TOO_LARGE = `Indexing stopped at ${MAX_INDEXED_CHARACTERS} characters of k
 const TOO_LONG = `Names are indexed by their first ${MAX_NAME_LENGTH} characters.`
 
 /** The fields of a parsed document, within the limits of the index. */
-export function contentsOf({ tree, prose = [], warnings = [] }: Parsed, choice = ALL): Contents {
-  const walk = new Walk(choice)
-  walk.visit(tree, { path: [], length: 0, inner: new Map(), values: 0 }, 0)
+export function contentsOf(
+  { tree, prose = [], warnings = [] }: Parsed,
+  subject: Subject = 'document',
+): Contents {
+  const walk = new Walk(subject)
+  walk.visit(tree, { path: [], length: 0, inner: new Map(), values: 0, groups: 0 }, 0)
 
   const fields: Field[] = []
   let characters = 0
@@ -70,9 +66,10 @@ export function contentsOf({ tree, prose = [], warnings = [] }: Parsed, choice =
     const value = parseValue(written, typeof unit === 'string' ? unitOf(unit) : unit)
     fields.push({ path: place.path, written, value })
   }
+  const texts = [...prose, ...walk.prose]
   return {
     fields,
-    prose: [...prose, ...walk.prose].map(tidy).filter(Boolean),
+    prose: (subject === 'file' ? texts.map(withoutPersonalLines) : texts).map(tidy).filter(Boolean),
     warnings: [...warnings, ...walk.warnings, ...doubtsOf(fields)],
   }
 }
@@ -82,20 +79,21 @@ class Walk {
   readonly surplus: Leaf[] = []
   readonly prose = new Set<string>()
   readonly warnings = new Set<string>()
-  readonly #choice: Choice
+  readonly #subject: Subject
   #allowance = MAX_INDEXED_CHARACTERS
 
-  constructor(choice: Choice) {
-    this.#choice = choice
+  constructor(subject: Subject) {
+    this.#subject = subject
   }
 
   warnOfLoss(loss: string): void {
-    this.warnings.add(`${loss} The ${this.#choice.subject} is kept whole.`)
+    this.warnings.add(`${loss} The ${this.#subject} is kept whole.`)
   }
 
   /** `nesting` also counts lists and unwrapped values, which add no name to the path. */
   visit(tree: Tree, place: Place, nesting: number, unit?: Unit | string): void {
-    if (typeof tree === 'string' && tree.length > this.#choice.maxValueChars) return
+    if (this.#subject === 'file' && typeof tree === 'string' && !admit(tree, unit, place))
+      return void this.#spend(1)
     if (!this.#spend(typeof tree === 'string' ? tree.length + 1 : 2) || tree === null) return
     if (typeof tree === 'string') this.#keep({ place, written: tidy(tree), unit })
     else if (nesting > 3 * MAX_DEPTH) this.warnOfLoss(TOO_DEEP)
@@ -107,6 +105,8 @@ class Walk {
     const cost = group.members.reduce((sum, { name }) => sum + Math.min(name.length, MAX_NAME_LENGTH) + 4, 0)
     if (!this.#spend(cost)) return
     const { own, labelled, members } = arrange(group)
+    if (labelled && this.#isLeftOut(labelled)) return
+    place.groups++
     const isRoot = place.path.length === 0
     if (own?.unit) this.prose.add(own.unit)
     if (own && isRoot) this.#visitMember({ name: 'value', ...own }, place, nesting)
@@ -116,7 +116,7 @@ class Walk {
   }
 
   #visitMember(member: Member, outer: Place, nesting: number): void {
-    if (this.#stopped || this.#choice.isLeftOut(member.name)) return
+    if (this.#stopped || this.#isLeftOut(member)) return
     if (outer.path.length === MAX_DEPTH) return void this.warnOfLoss(TOO_DEEP)
     if (member.name.length > MAX_NAME_LENGTH) this.warnings.add(TOO_LONG)
     const { name, unit } = splitKey(tidy(member.name.slice(0, MAX_NAME_LENGTH)))
@@ -125,16 +125,20 @@ class Walk {
       length: outer.length + storedLength(name),
       inner: new Map(),
       values: 0,
+      groups: 0,
+      outer,
     }
     outer.inner.set(name, place)
     this.visit(member.tree, place, nesting, unit ?? member.unit)
   }
 
+  #isLeftOut({ name }: Member): boolean {
+    return this.#subject === 'file' && isPersonal(name.slice(0, MAX_NAME_LENGTH))
+  }
+
   #keep(leaf: Leaf): void {
     if (leaf.place.path.length === 0) this.prose.add(leaf.written)
     else if (++leaf.place.values <= FAIR_SHARE_OF_VALUES) this.leaves.push(leaf)
-    else if (leaf.place.values > this.#choice.maxValues)
-      this.warnOfLoss(`Only the first ${this.#choice.maxValues} values of a key are indexed.`)
     else if (this.surplus.length <= MAX_FIELDS) this.surplus.push(leaf)
   }
 
@@ -148,6 +152,22 @@ class Walk {
     return this.#allowance < 0 || this.leaves.length > MAX_FIELDS
   }
 }
+
+/**
+ * Files repeat their settings for each channel, frame or position. A key keeps its first values, and each of them
+ * once, except that a short list such as `64 64 3` stays whole.
+ */
+function admit(value: string, unit: Leaf['unit'], place: Place): boolean {
+  if (value.length > MAX_VALUE_CHARS || place.values >= FAIR_SHARE_OF_VALUES) return false
+  place.seen ??= new Map()
+  const [before, group] = [place.seen.get(value), place.outer?.groups]
+  const isRepeat = before !== undefined && symbolOf(before.unit) === symbolOf(unit)
+  if (isRepeat && (before.group !== group || place.values >= MAX_LIST_VALUES)) return false
+  place.seen.set(value, { unit, group })
+  return true
+}
+
+const symbolOf = (unit: Leaf['unit']): string | undefined => (typeof unit === 'string' ? unit : unit?.symbol)
 
 // Fixed-width strings are padded with NULs, at which SQLite's text functions stop.
 const tidy = (text: string): string => text.replaceAll('\0', ' ').trim().toWellFormed()

@@ -23,6 +23,14 @@ export interface Parsed {
 export const isGroup = (tree: Tree): tree is Group =>
   typeof tree === 'object' && tree !== null && !Array.isArray(tree)
 
+export const group = (name: string, members: Member[]): Member => ({ name, tree: { members } })
+
+/** It has no value if that is undefined, or a number that is not finite. */
+export function setting(name: string, value: string | number | undefined, unit?: string): Member {
+  const isMissing = value === undefined || (typeof value === 'number' && !Number.isFinite(value))
+  return { name, tree: isMissing ? null : String(value), unit: unit || undefined }
+}
+
 /** A document breaks its format's rules, `offset` characters into its text. */
 export class Malformed extends Error {
   readonly offset: number

@@ -1,6 +1,6 @@
 // The pictures and curves that most formats hold: plain arrays of numbers.
 
-import { BYTES_OF, type ByteOrder, GETTERS, type NumberType, viewOf } from '../binary/cursor.ts'
+import { BYTES_OF, type ByteOrder, GETTERS, type NumberType, viewOf } from '../bytes/cursor.ts'
 import { damaged, type Source, tooBig } from '../source.ts'
 import { Canvas, requireDrawable } from './canvas.ts'
 import type { Picture } from './picture.ts'

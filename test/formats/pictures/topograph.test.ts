@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { topographPicture } from '../../../src/formats/binary/headers/topograph.ts'
+import { topographPicture } from '../../../src/formats/pictures/topograph.ts'
 import { little, pixelsOf, ramp, sourceOf } from '../example.ts'
 
 it('a topograph shows an island on a tilted sample whose lines jump', async () => {

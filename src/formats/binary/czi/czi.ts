@@ -2,14 +2,14 @@
 // `Scaling` say how the image was taken. Most of the rest lists every objective, camera and exposure that the
 // microscope had, whether or not it was used, and would make searches find the wrong files.
 
+import { hasSignature } from '../../bytes/signature.ts'
+import { allAt, firstAt, membersOf, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Member, Tree } from '../../fields/tree.ts'
-import { type Findings, rounded } from '../../findings.ts'
+import type { Findings, Rules } from '../../findings.ts'
 import type { Format } from '../../format.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import { damaged, type Source, tooBig } from '../../source.ts'
 import { parseXml } from '../../text/xml.ts'
-import { allAt, firstAt, membersOf, numberAt, textAt } from '../sieve/look-up.ts'
-import { readEach } from '../sieve/parts.ts'
-import { Sieve } from '../sieve/sieve.ts'
 import { pictureOf } from './picture.ts'
 import { countOf, segmentOf } from './segments.ts'
 
@@ -29,7 +29,7 @@ const NAMESAKES = /exposure|wavelength|temperature|magnification|pixelsize|^dete
 
 export const czi: Format = {
   name: 'Zeiss CZI',
-  recognise: (head) => head.toString('latin1', 0, 11) === 'ZISRAWFILE\0',
+  recognise: (head) => hasSignature(head, 'ZISRAWFILE\0'),
   read,
   view: pictureOf,
 }
@@ -57,22 +57,22 @@ async function read(source: Source, found: Findings): Promise<void> {
     return parseXml(xml, true).tree
   }
 
-  const derived = found.group('Derived')
   const taken = new Set<string>()
-  const real = new Sieve(found, {
+  const real: Rules = {
     units: UNITS,
     isDated: true,
     revise: (member) => {
       if (typeof member.tree === 'string' && member.name !== 'Name') taken.add(member.name)
       return member
     },
-  })
-  await readEach(['Scaling', 'Information', 'CustomAttributes'], (name) => {
-    const tree = parse(name)
-    derived.add('PixelSize', pixelSizeOf(tree), 'm')
-    derived.add('Acquired', dateOf(firstAt(tree, 'Information')))
-    real.add(membersOf(tree))
-  })
+  }
+  for (const name of ['Scaling', 'Information', 'CustomAttributes'])
+    await found.faults.attempt(() => {
+      const tree = parse(name)
+      addPixelSize(found, pixelSizeOf(tree), 'm')
+      found.group('Derived').add('Acquired', dateOf(firstAt(tree, 'Information')))
+      found.addMembers(membersOf(tree), real)
+    })
   if (XML_AT + size > segment.size) throw damaged()
   if (size > MAX_XML_BYTES || source.left.text === 0) throw tooBig()
 
@@ -81,13 +81,13 @@ async function read(source: Source, found: Findings): Promise<void> {
     return isUnused || taken.has(member.name) || NAMESAKES.test(member.name) ? undefined : member
   }
   const blocks = firstAt(parse('Experiment'), 'Experiment', 'ExperimentBlocks')
-  new Sieve(found.group('Experiment'), { revise: planned, isDated: true }).add(membersOf(blocks))
+  found.group('Experiment').addMembers(membersOf(blocks), { revise: planned, isDated: true })
 }
 
 /** An image without a scale has a distance of 0. */
-function pixelSizeOf(section: Tree): number | undefined {
+function pixelSizeOf(section: Tree): number {
   const x = allAt(section, 'Scaling', 'Items', 'Distance').find((axis) => textAt(axis, 'Id') === 'X')
-  return rounded(numberAt(x, 'Value')) || undefined
+  return numberAt(x, 'Value')
 }
 
 const dateOf = (information: Tree | undefined): string | undefined =>

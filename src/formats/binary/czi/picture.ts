@@ -2,10 +2,10 @@
 // its place along every dimension: X, Y, Z, C for the channel, T for the time, M for the tile of a mosaic.
 
 import { zstdDecompressSync } from 'node:zlib'
+import { BYTES_OF, Cursor } from '../../bytes/cursor.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { type Raster, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
-import { BYTES_OF, Cursor } from '../cursor.ts'
 import { jpeg } from '../jpeg/jpeg.ts'
 import { countOf, segmentAt, segmentOf } from './segments.ts'
 

@@ -1,8 +1,8 @@
 // A CZI file is a chain of segments, each with a name and its size. The first one says where the metadata, the
 // directory of subblocks and the directory of attachments are.
 
+import { Cursor } from '../../bytes/cursor.ts'
 import { damaged, type Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
 
 const SEGMENT_HEADER_BYTES = 32
 

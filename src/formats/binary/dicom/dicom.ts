@@ -2,11 +2,11 @@
 // that those name. Old files are the bare data set.
 // dicom-parser is not used, because it needs all the bytes that it walks over in one buffer.
 
+import { contentOf, peek } from '../../bytes/gzipped.ts'
+import { inflateStart } from '../../bytes/unpack.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { MAX_PIECE_BYTES, type Source } from '../../source.ts'
-import { contentOf, peek } from '../gzipped.ts'
-import { inflateStart } from '../unpack.ts'
 import { type DataSet, ElementReader, hasVr, MAX_START_BYTES, type Syntax, startOf } from './elements.ts'
 import { pictureOf } from './picture.ts'
 import { charsetOf, numberIn, textIn, valuesOf } from './values.ts'

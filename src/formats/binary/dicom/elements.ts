@@ -1,9 +1,9 @@
 // A DICOM data set is a run of elements in the order of their tags. A sequence holds items, which are data sets
 // again. Either of the two gives its length, or ends with a delimiter.
 
-import { MAX_VALUE_CHARS } from '../../findings.ts'
+import { type ByteOrder, Cursor } from '../../bytes/cursor.ts'
+import { MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
 import { damaged, type Source, tooBig } from '../../source.ts'
-import { type ByteOrder, Cursor } from '../cursor.ts'
 import { attributeOf } from './dictionary.ts'
 
 export interface Syntax {

@@ -1,8 +1,8 @@
 // Lossless JPEG, in which many hospitals keep their scans. Each sample is predicted from its neighbours, and the
 // error of the prediction is Huffman-coded.
 
+import { Cursor } from '../../bytes/cursor.ts'
 import { damaged, MAX_PIECE_BYTES, tooBig, unsupported } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
 import type { Shape } from './samples.ts'
 
 const [FRAME, HUFFMAN, SCAN, RESTARTS] = [0xffc3, 0xffc4, 0xffda, 0xffdd]

@@ -1,12 +1,12 @@
 // The picture in a DICOM file's pixel data: plain samples, or compressed frames that are cut into fragments.
 
+import { Cursor } from '../../bytes/cursor.ts'
+import { unpackBits } from '../../bytes/unpack.ts'
 import type { View } from '../../format.ts'
 import { requireDrawable } from '../../pictures/canvas.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
 import { jpeg } from '../jpeg/jpeg.ts'
 import { isFrame, MARKER, readFrame, segmentsOf } from '../jpeg/segments.ts'
-import { unpackBits } from '../unpack.ts'
 import { type DataSet, ITEM, startOf, UNDEFINED_LENGTH } from './elements.ts'
 import { unpackLosslessJpeg } from './lossless-jpeg.ts'
 import { plainPicture, type Shape } from './samples.ts'

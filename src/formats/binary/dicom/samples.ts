@@ -1,9 +1,9 @@
 // Draws the plain samples of a DICOM frame, as its photometric interpretation says.
 
+import { type ByteOrder, GETTERS, type NumberType, viewOf } from '../../bytes/cursor.ts'
 import { Canvas } from '../../pictures/canvas.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { type Source, unsupported } from '../../source.ts'
-import { type ByteOrder, GETTERS, type NumberType, viewOf } from '../cursor.ts'
 import type { DataSet } from './elements.ts'
 import { numberIn, textIn, valuesOf } from './values.ts'
 
@@ -114,5 +114,5 @@ async function fromPalette(set: DataSet, file: Source): Promise<Colouring | unde
       return isWide ? view.getUint16(2 * index, table.order === 'little') : view.getUint8(index)
     })
   }
-  return (row) => tables.map((lookUp) => (x) => lookUp(row(x)))
+  return (row) => tables.map((colourOf) => (x) => colourOf(row(x)))
 }

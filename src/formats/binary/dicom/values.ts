@@ -1,7 +1,7 @@
 // Turns the bytes of a DICOM element into numbers, dates or text, as its value representation (VR) says.
 
+import { BYTES_OF, Cursor, type NumberType } from '../../bytes/cursor.ts'
 import { decodeText } from '../../decode.ts'
-import { BYTES_OF, Cursor, type NumberType } from '../cursor.ts'
 import type { DataSet, Element } from './elements.ts'
 
 // biome-ignore format: a table

@@ -2,19 +2,18 @@
 
 import { DAY } from '../../../time.ts'
 import { wallTime } from '../../findings.ts'
+import { fileTime } from '../../settings/times.ts'
 import { numberAt, type Tag, tagAt, textAt } from './tags.ts'
 
 const LOCAL_DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?: (.{4,20}))?$/
 const CLOCK = /(\d\d?)[:.](\d\d)(?:[:.](\d\d))?/
 const MORNING = /a\.? ?m|上午|午前|오전/i
 const AFTERNOON = /p\.? ?m|下午|午後|오후/i
-const WINDOWS_EPOCH = Date.UTC(1601, 0, 1)
-const TICKS_IN_MILLISECOND = 10_000
 
 /** The instant that some cameras record, in milliseconds since 1970. */
 export function stampOf(tags: Tag | undefined): number | undefined {
-  const ticks = numberAt(tags, 'DataBar', 'Acquisition Time (OS)')
-  if (ticks) return WINDOWS_EPOCH + ticks / TICKS_IN_MILLISECOND
+  const time = fileTime(numberAt(tags, 'DataBar', 'Acquisition Time (OS)') ?? 0)
+  if (time) return Date.parse(time)
   return numberAt(tags, 'Acquisition', 'Frame', 'Sequence', 'Acquisition Start Time (epoch)') || undefined
 }
 

@@ -1,32 +1,18 @@
 // Gatan's DigitalMicrograph files, DM3 and DM4. Their tags hold a list of images, each with its own settings, and
 // the layout of the window that showed them, which is left out. One of the images is usually a thumbnail.
 
+import { Faults } from '../../faults.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
-import { type Source, Unreadable } from '../../source.ts'
-import { knownUnit } from '../../values/units.ts'
-import { acquiredOf, clockIn, isoDate, stampOf } from './dates.ts'
+import { addPixelSize } from '../../settings/derived.ts'
+import type { Source } from '../../source.ts'
+import { acquiredOf, stampOf } from './dates.ts'
 import { axesOf, viewOfImage } from './image.ts'
-import { isEntry, numberAt, readTags, type Tag, tagAt, textAt } from './tags.ts'
+import { addTags } from './settings.ts'
+import { numberAt, readTags, type Tag, tagAt, textAt } from './tags.ts'
 
 const THUMBNAIL_TYPE = 23
 const MAX_IMAGES = 4
-// Longer lists have an entry for each frame.
-const MAX_ENTRIES = 5
-
-// biome-ignore format: a table
-const UNITS = new Map(Object.entries({
-  'Microscope Info.Voltage': 'V', 'Microscope Info.STEM Camera Length': 'mm',
-  'Stage Position.Stage Alpha': '°', 'Stage Position.Stage Beta': '°',
-  'Stage Position.Stage X': 'µm', 'Stage Position.Stage Y': 'µm', 'Stage Position.Stage Z': 'µm',
-  'DigiScan.Sample Time': 'µs', 'DigiScan.Flyback': 'µs', 'DigiScan.Rotation': '°',
-  'EDS.Live time': 's', 'EDS.Real time': 's',
-  'Detector Info.Azimuthal angle': '°', 'Detector Info.Elevation angle': '°', 'Detector Info.Solid angle': 'sr',
-}))
-// The program writes a zero for these if the microscope did not tell it.
-const ZERO_IF_UNKNOWN = /^Microscope Info\.(?:Voltage|Probe Current|Working Distance)|^DataBar\.Beam Current/
-// These describe a dialog, and repeat the values beside them.
-const DIALOG = /^(?:Microscope|Session) Info\.Items$/
 
 export const dm: Format = {
   name: 'Gatan DM',
@@ -42,48 +28,42 @@ export const dm: Format = {
   },
 
   async read(source, found) {
-    const { images, stop } = await readImages(source)
+    const images = await readImages(source, found.faults)
     for (const image of images.slice(0, MAX_IMAGES)) {
-      addDerived(found.group('Derived'), image)
+      addDerived(found, image)
       addTags(found, image, stampOf(settingsOf(image)))
     }
-    if (stop) throw stop
   },
 
   async view(source) {
-    const { images, stop } = await readImages(source)
+    const faults = new Faults()
+    const images = await readImages(source, faults)
     if (images[0]) return viewOfImage(source, images[0], images.length > 1)
-    if (stop) throw stop
+    faults.rethrow()
     return undefined
   },
 }
 
-/** `stop` is why the tags after these could not be read. */
-async function readImages(source: Source): Promise<{ images: Tag[]; stop?: Error }> {
+/** Those that come before any damage. */
+async function readImages(source: Source, faults: Faults): Promise<Tag[]> {
   const root: Tag = { name: '', tags: [] }
-  let stop: Error | undefined
-  try {
-    await readTags(source, root)
-  } catch (error) {
-    if (!(error instanceof Unreadable || error instanceof RangeError)) throw error
-    stop = error
-  }
+  await faults.attempt(() => readTags(source, root))
   const images = tagAt(root, 'ImageList')?.tags ?? []
   const listed = tagAt(root, 'Thumbnails')?.tags.map((thumbnail) => numberAt(thumbnail, 'ImageIndex'))
   // The list of thumbnails is at the end, so a file that was cut short has lost it.
   const startsWithOne = images.length > 1 && numberAt(images[0], 'ImageData', 'DataType') === THUMBNAIL_TYPE
   const thumbnails = new Set(listed ?? (startsWithOne ? [0] : []))
-  return { images: images.filter((_, at) => !thumbnails.has(at)), stop }
+  return images.filter((_, at) => !thumbnails.has(at))
 }
 
 /** A stack that was built from single images keeps the tags of the first. */
 const settingsOf = (image: Tag): Tag | undefined =>
   tagAt(image, 'ImageTags', 'source', 'Tags at creation') ?? tagAt(image, 'ImageTags')
 
-function addDerived(derived: Findings, image: Tag): void {
+function addDerived(found: Findings, image: Tag): void {
   const across = axesOf(image).find((axis) => !axis.isSpectral)
-  if (across && knownUnit(across.unit)?.dimension === 'm1')
-    derived.add('PixelSize', rounded(Math.abs(across.scale)), across.unit)
+  if (across) addPixelSize(found, Math.abs(across.scale), across.unit)
+  const derived = found.group('Derived')
   derived.add('Acquired', acquiredOf(settingsOf(image)))
 
   const microscope = tagAt(settingsOf(image), 'Microscope Info')
@@ -94,25 +74,4 @@ function addDerived(derived: Findings, image: Tag): void {
     !/STEM|SCANNING/.test(textAt(microscope, 'Illumination Mode') + textAt(microscope, 'Operation Mode'))
   if (indicated && isPattern) derived.add('CameraLength', rounded(indicated), 'mm')
   else if (indicated) derived.add('Magnification', rounded(indicated), 'x')
-}
-
-/** Many doubles passed through a 32-bit float, which made 0.05 into 0.05000000074505806. */
-const meant = (value: number | boolean): number | boolean =>
-  typeof value === 'number' && !Number.isInteger(value) && Math.fround(value) === value
-    ? rounded(value)
-    : value
-
-/** The entries of a list become the values of the list's own key. */
-function addTags(found: Findings, group: Tag, stamp: number | undefined): void {
-  const clock = clockIn(group)
-  const add = (name: string, tag: Tag): void => {
-    const path = `${group.name}.${name}`
-    if (DIALOG.test(path) || (numberAt(tag) === 0 && ZERO_IF_UNKNOWN.test(path))) return
-    const { value, tags } = tag
-    if (typeof value === 'string') found.add(name, isoDate(value, clock, stamp) ?? (value || undefined))
-    else if (value) found.add(name, value.map(meant), UNITS.get(path))
-    else if (tags.every(isEntry)) for (const entry of tags.slice(0, MAX_ENTRIES)) add(name, entry)
-    else addTags(found.group(name), tag, stamp)
-  }
-  for (const tag of group.tags) if (tag.name) add(tag.name, tag)
 }

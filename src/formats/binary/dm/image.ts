@@ -1,13 +1,13 @@
 // An entry of a Gatan file's `ImageList` is an array of one or more calibrated axes: an image, a stack, a spectrum,
 // or a spectrum image, which has a spectrum for each place on the specimen.
 
+import { BYTES_OF, GETTERS, type NumberType, viewOf } from '../../bytes/cursor.ts'
 import type { View } from '../../format.ts'
 import { MAX_PICTURE_SAMPLES } from '../../pictures/canvas.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
+import { magnitudePicture } from '../../pictures/magnitude.ts'
 import { MAX_POINTS, type Numbers, rasterPicture, readNumbers } from '../../pictures/raster.ts'
 import { damaged, type Source, tooBig, unsupported } from '../../source.ts'
-import { BYTES_OF, GETTERS, type NumberType, viewOf } from '../cursor.ts'
-import { magnitudePicture } from '../magnitude.ts'
 import { numberAt, type Tag, tagAt, textAt } from './tags.ts'
 
 // A Fourier transform of real numbers is symmetric, so only a half of it is stored.

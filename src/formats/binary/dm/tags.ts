@@ -1,9 +1,9 @@
 // A Gatan file is one tree of tags, each of which is a group or holds data. The structure is big-endian, and the
 // header gives the byte order of the data. DM4 differs from DM3 in its 64-bit counts, and in giving each tag a size.
 
-import { MAX_LIST_VALUES, MAX_VALUE_CHARS } from '../../findings.ts'
+import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../../bytes/cursor.ts'
+import { MAX_LIST_VALUES, MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
 import { damaged, type Source, tooBig } from '../../source.ts'
-import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../cursor.ts'
 
 /** The place of an array that was not read. */
 export interface Block {

@@ -1,13 +1,13 @@
 // FITS files hold the images, spectra and tables of astronomy, and those of many scientific cameras.
 
 import { DAY } from '../../../time.ts'
+import { contentOf, isGzip, peek } from '../../bytes/gzipped.ts'
 import { type Findings, rounded, wallTime } from '../../findings.ts'
 import type { Format } from '../../format.ts'
+import { isLength } from '../../settings/derived.ts'
 import { unsupported } from '../../source.ts'
 import { parseFits } from '../../text/fits.ts'
 import { parseDate } from '../../values/dates.ts'
-import { knownUnit } from '../../values/units.ts'
-import { contentOf, isGzip, peek } from '../gzipped.ts'
 import { viewOfUnit } from './picture.ts'
 import { CARD_BYTES, type Unit, unitsOf } from './units.ts'
 
@@ -20,8 +20,6 @@ const DATES = ['DATE-OBS', 'DATE_OBS', 'DATEOBS', 'DATE-BEG', 'DATE-AVG', 'OBS-D
 const TIMES = ['TIME-OBS', 'TIME_OBS', 'UTSTART', 'UT', 'UTC']
 // The standard's spelling until 1999, in which the day is first. Cameras went on using it.
 const OLD_DATE = /^(\d\d)\/(\d\d)\/(\d\d|\d{4})$/
-// An amateur's telescope stands at their home.
-const POSITION = /^(?:SITE_?(?:LAT|LON)|(?:LAT|LONG)-OBS|OBSGEO-|GPS)/
 const MJD_EPOCH = Date.UTC(1858, 10, 17)
 
 export const fits: Format = {
@@ -44,7 +42,7 @@ export const fits: Format = {
         found.group('Derived').add('Acquired', acquired)
       }
       addWavelength(found, unit)
-      const cards = unit.cards.filter((card) => !POSITION.test(card)).map(withIsoDate)
+      const cards = unit.cards.map(withIsoDate)
       found.group(name).embed(cards.join('\n'), parseFits)
       name = 'Extension'
     }
@@ -93,6 +91,5 @@ function addWavelength(found: Findings, unit: Unit): void {
     unit.text('WAVEUNIT').toLowerCase() || (/\/ *\[(\w+)\]|\((\w+)\)$/.exec(card)?.slice(1).join('') ?? '')
   const derived = found.group('Derived')
   if (/^-\d+$/.test(stated)) derived.add('Wavelength', rounded(wavelength * 10 ** (Number(stated) + 9)), 'nm')
-  else if (!stated || knownUnit(stated)?.dimension === 'm1')
-    derived.add('Wavelength', wavelength, stated || 'Å')
+  else if (!stated || isLength(stated)) derived.add('Wavelength', wavelength, stated || 'Å')
 }

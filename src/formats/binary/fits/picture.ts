@@ -1,10 +1,10 @@
 // What shows the array of a FITS unit: a plane of an image or cube, or the curve of a spectrum.
 
+import { BYTES_OF, type NumberType } from '../../bytes/cursor.ts'
 import type { View } from '../../format.ts'
 import { curveOf, labelled } from '../../pictures/curve.ts'
 import { rasterPicture, readNumbers } from '../../pictures/raster.ts'
 import { type Source, unsupported } from '../../source.ts'
-import { BYTES_OF, type NumberType } from '../cursor.ts'
 import { productOf, type Unit } from './units.ts'
 
 // biome-ignore format: a table

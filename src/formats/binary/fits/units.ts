@@ -1,7 +1,7 @@
 // A FITS file is a run of header and data units. A header is cards of 80 characters up to an END card, and both
 // header and data fill whole blocks.
 
-import { MAX_VALUE_CHARS } from '../../findings.ts'
+import { MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
 import { damaged, type Source } from '../../source.ts'
 
 export const CARD_BYTES = 80

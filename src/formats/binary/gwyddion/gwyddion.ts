@@ -1,17 +1,19 @@
 // Gwyddion saves scanning probe data as one container, whose keys are paths: `/0/data` is the first channel,
 // `/0/meta` holds the settings of the file that it came from, and `/0/graph/graph/1` is a graph.
 
+import { hasSignature } from '../../bytes/signature.ts'
+import { numberAt, textAt } from '../../fields/look-up.ts'
 import type { Member } from '../../fields/tree.ts'
-import { type Findings, rounded } from '../../findings.ts'
+import { group, setting } from '../../fields/tree.ts'
+import type { Findings } from '../../findings.ts'
 import type { Format, View } from '../../format.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { type Raster, rasterPicture, readNumbers } from '../../pictures/raster.ts'
+import { topographPicture } from '../../pictures/topograph.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import { damaged, type Source } from '../../source.ts'
-import { topographPicture } from '../headers/topograph.ts'
-import { ASYLUM_UNITS } from '../igor/asylum.ts'
-import { group, numberAt, setting, textAt } from '../sieve/look-up.ts'
-import { Sieve } from '../sieve/sieve.ts'
+import { asylumUnitsFor } from '../igor/asylum.ts'
 import { componentsOf, type GwyArray, type GwyObject, objectAt } from './objects.ts'
 
 const SIGNATURE = 'GWYP'
@@ -22,7 +24,7 @@ const LATERAL = new Set(['xreal', 'yreal', 'xoff', 'yoff'])
 
 export const gwyddion: Format = {
   name: 'Gwyddion',
-  recognise: (head) => head.toString('latin1', 0, 17) === `${SIGNATURE}GwyContainer\0`,
+  recognise: (head) => hasSignature(head, `${SIGNATURE}GwyContainer\0`),
   read,
   view,
 }
@@ -46,32 +48,26 @@ async function partsOf(object: GwyObject, arrays = new Map<string, GwyArray>(), 
 }
 
 async function read(source: Source, found: Findings): Promise<void> {
-  const sieve = new Sieve(found)
   for await (const [path, value] of componentsOf(await rootOf(source))) {
     if (ABOUT_DISPLAY.test(path)) continue
     // Without their numbers, all channels share their keys.
     const name = path.split('/').findLast((step) => /\D/.test(step)) ?? path
-    if (typeof value !== 'object') sieve.add([setting(name, value)])
+    if (typeof value !== 'object') found.addMembers([setting(name, value)])
     else if (value.kind === 'object') {
       const { members } = await partsOf(value)
       const isChannel = value.className === 'GwyDataField' && name === 'data'
-      sieve.add(isChannel ? channelOf(members) : [group(name, withAsylumUnits(members))])
+      if (isChannel) addChannel(found, members)
+      else found.group(name).addMembers(members, { units: asylumUnitsFor(members) })
     }
   }
 }
 
-function channelOf(members: Member[]): Member[] {
+function addChannel(found: Findings, members: Member[]): void {
   const field = { members }
   const unit = textAt(field, 'si_unit_xy', 'unitstr')
   const withUnits = members.map((member) => (LATERAL.has(member.name) ? { ...member, unit } : member))
-  const pixelSize = unit === 'm' ? rounded(numberAt(field, 'xreal') / numberAt(field, 'xres')) : undefined
-  return [group('data', withUnits), group('Derived', [setting('PixelSize', pixelSize, unit)])]
-}
-
-function withAsylumUnits(members: Member[]): Member[] {
-  if (textAt({ members }, 'InvOLS') === undefined) return members
-  const units = new Map(Object.entries(ASYLUM_UNITS))
-  return members.map((member) => ({ ...member, unit: units.get(member.name) }))
+  found.group('data').addMembers(withUnits)
+  addPixelSize(found, numberAt(field, 'xreal') / numberAt(field, 'xres'), unit)
 }
 
 async function view(source: Source): Promise<View | undefined> {

@@ -1,8 +1,8 @@
 // Walks the serialised objects of a Gwyddion file. An object is its class, its size and its components, and a
 // component is a name, a letter for its type, and a value. A capital letter stands for an array.
 
+import { BYTES_OF, Cursor, type NumberType } from '../../bytes/cursor.ts'
 import { damaged, type Source } from '../../source.ts'
-import { BYTES_OF, Cursor, type NumberType } from '../cursor.ts'
 
 const NUMBER_TYPES: Readonly<Record<string, NumberType>> = { b: 'u8', c: 'u8', i: 'i32', q: 'i64', d: 'f64' }
 const USUAL_TEXT_BYTES = 128

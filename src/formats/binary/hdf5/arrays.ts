@@ -1,11 +1,11 @@
 // Draws a plane of a dataset as a picture, or a line of it as a curve.
 
+import { GETTERS, viewOf } from '../../bytes/cursor.ts'
 import { Canvas, requireDrawable } from '../../pictures/canvas.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { MAX_POINTS, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, tooBig } from '../../source.ts'
-import { GETTERS, viewOf } from '../cursor.ts'
 import type { Dataset, Range } from './storage/dataset.ts'
 import { type Datatype, type Numeric, product } from './storage/datatype.ts'
 

@@ -28,13 +28,13 @@ export const hdf5: Format = {
   async read(source, found) {
     const [root, convention] = await open(source)
     await convention.read(root, found)
-    if (root.file.fault) throw root.file.fault
+    root.file.faults.rethrow()
   },
 
   async view(source) {
     const [root, convention] = await open(source)
     const view = await convention.view(root)
-    if (!view && root.file.fault) throw root.file.fault
+    if (!view) root.file.faults.rethrow()
     return view
   },
 }

@@ -1,6 +1,6 @@
 // Turns groups, attributes and short datasets into fields.
 
-import { MAX_DEPTH, MAX_FIELDS } from '../../fields/index-limits.ts'
+import { FAIR_SHARE_OF_VALUES, MAX_DEPTH, MAX_FIELDS } from '../../fields/index-limits.ts'
 import type { Findings } from '../../findings.ts'
 import type { View } from '../../format.ts'
 import { tooBig } from '../../source.ts'
@@ -31,7 +31,7 @@ export interface Rules {
 
 // Members whose names differ only in their numbers are frames, scans or pixels, and the first few describe them.
 // In a large file, each such group may cost a read.
-const MAX_ALIKE = { groupsOfLargeFile: 16, groups: 64, members: 100 }
+const MAX_ALIKE = { groupsOfLargeFile: 16, groups: 64, members: FAIR_SHARE_OF_VALUES }
 const LARGE_FILE_BYTES = 4 * 1024 * 1024
 const EARLY = /instrument|header|metadata|sample|microscope|physical/i
 const LATE = /original|logs?$|^data|process/i
@@ -43,7 +43,7 @@ const DOCUMENT = /^(?:\[\s*)?\{\s*"|^<[?\w][^<>]*>\s*</
 const KEY_LINE = /^[^:=]{1,60}[:=]/
 
 /** The names of the members that are worth a look, with those that usually hold the settings first. */
-export async function membersOf(group: Node): Promise<string[]> {
+export async function namesIn(group: Node): Promise<string[]> {
   const rank = (name: string): number => (LATE.test(name) ? 2 : EARLY.test(name) ? 0 : 1)
   const [members, counts] = [[[], [], []] as string[][], new Map<string, number>()]
   const mostGroups = MAX_ALIKE[group.file.source.size > LARGE_FILE_BYTES ? 'groupsOfLargeFile' : 'groups']
@@ -107,14 +107,14 @@ export async function addTree(root: Node, found: Findings, rules: Rules = {}): P
     for (const [name, values] of await node.attributes()) {
       file.source.spend('steps', 1)
       if (BOOKKEEPING.test(name) || (node.dataset && UNIT_NAMES.includes(name))) continue
-      await file.attempt(async () => addValues(file, found, rename(name), values, units?.get(name)))
+      await file.faults.attempt(async () => addValues(file, found, rename(name), values, units?.get(name)))
     }
   }
 
   async function addGroup(group: Node, found: Findings, path: readonly string[]): Promise<void> {
     await addAttributes(group, found)
     const links = await group.links()
-    const members = await membersOf(group)
+    const members = await namesIn(group)
     // Many members take the fewest reads in the order in which they lie in the file.
     const addressOf = (name: string): number => Number(links.get(name)) || 0
     if (members.length > MAX_ALIKE.members) members.sort((one, other) => addressOf(one) - addressOf(other))
@@ -122,17 +122,17 @@ export async function addTree(root: Node, found: Findings, rules: Rules = {}): P
       if (--room < 0 || path.length === MAX_DEPTH) throw tooBig()
       const node = await group.get(name)
       if (!node || (await handle?.(name, node, found))) continue
-      if (node.dataset) await file.attempt(() => addDataset(name, node, found, path.at(-1)))
+      if (node.dataset) await file.faults.attempt(() => addDataset(name, node, found, path.at(-1)))
       else if (typeof links.get(name) === 'number' && !visited.has(node)) {
         visited.add(node)
-        await file.attempt(() => addGroup(node, found.group(rename(name)), [...path, name]))
+        await file.faults.attempt(() => addGroup(node, found.group(rename(name)), [...path, name]))
       }
     }
   }
 
   async function addDataset(name: string, node: Node, found: Findings, parent = ''): Promise<void> {
     const { shape, count = 0 } = node.dataset ?? {}
-    const values = (await file.attempt(async () => node.dataset?.values())) ?? []
+    const values = (await file.faults.attempt(async () => node.dataset?.values())) ?? []
     const unit = (await unitOf(name === 'value' ? parent : name, node)) || units?.get(name)
     addValues(file, found, rename(name), values, unit)
     // A lone `value` stands for its group, as in an NXlog, and then takes its unit from beside it.

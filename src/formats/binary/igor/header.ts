@@ -1,7 +1,7 @@
 // The two headers of an Igor binary wave, as WaveMetrics' Technical Note 003 describes them. The first gives the
 // sizes of the file's sections, and the second the wave's shape. Versions 1 to 3 hold only one dimension.
 
-import { type ByteOrder, Cursor, type NumberType } from '../cursor.ts'
+import { type ByteOrder, Cursor, type NumberType } from '../../bytes/cursor.ts'
 
 /** The size of the first header, and the number of bytes that the checksum covers. */
 const VERSIONS = new Map([

@@ -1,20 +1,20 @@
 // An Igor binary wave is one array with scaled axes, followed by a note. Asylum's AFMs and Scienta's analysers
 // keep their settings in that note.
 
+import { BYTES_OF, Cursor } from '../../bytes/cursor.ts'
+import { textAt } from '../../fields/look-up.ts'
 import type { Member } from '../../fields/tree.ts'
-import { type Findings, rounded, wallTime } from '../../findings.ts'
+import { type Findings, wallTime } from '../../findings.ts'
 import type { Format, View } from '../../format.ts'
 import { curveOf, labelled } from '../../pictures/curve.ts'
 import { type Raster, rasterPicture, readNumbers } from '../../pictures/raster.ts'
+import { topographPicture } from '../../pictures/topograph.ts'
+import { addPixelSize, isLength } from '../../settings/derived.ts'
+import { budgetedLines, pairOf, pairsOf } from '../../settings/pairs.ts'
 import { damaged, type Source } from '../../source.ts'
 import { knownUnit } from '../../values/units.ts'
 import { parseValue } from '../../values/value.ts'
-import { BYTES_OF, Cursor } from '../cursor.ts'
-import { topographPicture } from '../headers/topograph.ts'
-import { textAt } from '../sieve/look-up.ts'
-import { linesOf, pairOf, pairsOf } from '../sieve/pairs.ts'
-import { Sieve } from '../sieve/sieve.ts'
-import { ASYLUM_UNITS } from './asylum.ts'
+import { asylumUnitsFor } from './asylum.ts'
 import { type Axis, type Range, type Wave, waveOf } from './header.ts'
 
 const EPOCH = Date.UTC(1904, 0, 1)
@@ -54,8 +54,6 @@ async function labelsOf(source: Source, axis: Axis | undefined): Promise<string[
   return Array.from({ length: count }, () => cursor.text(LABEL_BYTES)).slice(1)
 }
 
-const isLength = (unit: string): boolean => knownUnit(unit)?.dimension === 'm1'
-
 async function read(source: Source, found: Findings): Promise<void> {
   const wave = await open(source)
   const header = found.group('WaveHeader')
@@ -77,15 +75,13 @@ async function read(source: Source, found: Findings): Promise<void> {
     header.add('labels', (await labelsOf(source, axis)).filter(Boolean))
   }
 
-  const lines = linesOf(source, await textOf(source, wave.note)).flatMap(splitKeyList)
+  const lines = budgetedLines(source, await textOf(source, wave.note)).flatMap(splitKeyList)
   source.spend('steps', lines.length)
   const members = pairsOf(lines, SEPARATOR, found)
-  const derived = found.group('Derived')
-  derived.add('Acquired', notedDate(members) ?? dateOf(wave.created))
+  found.group('Derived').add('Acquired', notedDate(members) ?? dateOf(wave.created))
   const [[x], [xUnit = '', yUnit = '']] = [wave.axes, units]
-  if (x && isLength(xUnit) && isLength(yUnit)) derived.add('PixelSize', rounded(Math.abs(x.step)), xUnit)
-  const isAsylum = textAt({ members }, 'InvOLS') !== undefined
-  new Sieve(found.group('Note'), { units: isAsylum ? ASYLUM_UNITS : {}, isDated: true }).add(members)
+  if (x && isLength(yUnit)) addPixelSize(found, Math.abs(x.step), xUnit)
+  found.group('Note').addMembers(members, { units: asylumUnitsFor(members), isDated: true })
 }
 
 /** Igor's own functions write several pairs as `a:1;b:2;`. */

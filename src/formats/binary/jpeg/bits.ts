@@ -1,7 +1,7 @@
 // Reads the Huffman codes and the numbers of a scan, a piece of the file at a time.
 
+import type { Cursor } from '../../bytes/cursor.ts'
 import { damaged, type Source } from '../../source.ts'
-import type { Cursor } from '../cursor.ts'
 import { MARKER } from './segments.ts'
 
 const PIECE_BYTES = 256 * 1024

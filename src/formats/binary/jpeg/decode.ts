@@ -1,8 +1,8 @@
 // Decodes a baseline or progressive JPEG at its full size, a half, a quarter or an eighth of it. The decoders on
 // npm hold the whole file and the whole image in memory, which for a photo is more than a Worker has.
 
+import type { Cursor } from '../../bytes/cursor.ts'
 import { damaged, type Source, tooBig, unsupported } from '../../source.ts'
-import type { Cursor } from '../cursor.ts'
 import { Bits, type Huffman, readHuffman } from './bits.ts'
 import { type BlockSide, bytesPerBlock, Plane } from './plane.ts'
 import { type Band, BlockReader, type Coded } from './scan.ts'

@@ -1,8 +1,8 @@
 // FLIR's thermal cameras spread a file of their own over several segments. It has a table of records, one of
 // which holds the settings of the camera.
 
+import { Cursor } from '../../bytes/cursor.ts'
 import type { Findings } from '../../findings.ts'
-import { Cursor } from '../cursor.ts'
 import { addStructure, type Structure } from '../tiff/image-findings.ts'
 
 const [TABLE_OFFSET, ENTRY_BYTES, RECORD_OFFSET] = [24, 32, 12]

@@ -1,6 +1,7 @@
 // JPEG. Its settings are in the segments before the first scan: Exif, XMP, comments and vendors' own. Some
 // instruments append text after the end of the image.
 
+import { hasSignature } from '../../bytes/signature.ts'
 import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import type { Source } from '../../source.ts'
@@ -21,13 +22,13 @@ const TRAILER_BYTES = 128 * 1024
 
 export const jpeg: Format = {
   name: 'JPEG',
-  recognise: (head) => head.toString('hex', 0, 3) === 'ffd8ff',
+  recognise: (head) => hasSignature(head, '\xff\xd8\xff'),
   async read(source, found) {
     const image = new ImageFindings(found)
     const own = found.group('JPEG')
     const notes: Segment[] = []
     // The size comes last, but vendors' settings cannot be worked out without it.
-    await image.attempt(async () => {
+    await found.faults.attempt(async () => {
       for await (const segment of segmentsOf(source)) {
         if (segment.marker === MARKER.scan) break
         if (segment.marker >= MARKER.firstApplication) notes.push(segment)
@@ -41,10 +42,9 @@ export const jpeg: Format = {
       }
     })
     const flir: Buffer[] = []
-    for (const segment of notes) await image.attempt(() => addSegment(image, own, segment, flir))
-    if (flir.length > 0) await image.attempt(() => addFlir(found, Buffer.concat(flir)))
-    await image.attempt(() => addTrailer(image, own, source))
-    image.finish()
+    for (const segment of notes) await found.faults.attempt(() => addSegment(image, own, segment, flir))
+    if (flir.length > 0) await found.faults.attempt(() => addFlir(found, Buffer.concat(flir)))
+    await found.faults.attempt(() => addTrailer(image, own, source))
   },
   view: openJpeg,
 }

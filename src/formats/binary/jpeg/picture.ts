@@ -1,8 +1,9 @@
 // Draws a JPEG the way up that its Exif block says, as a browser does.
 
+import { isFault } from '../../faults.ts'
 import { Canvas, requireDrawable } from '../../pictures/canvas.ts'
 import type { Picture } from '../../pictures/picture.ts'
-import { damaged, type Source, Unreadable } from '../../source.ts'
+import { damaged, type Source } from '../../source.ts'
 import { Directory } from '../tiff/directory.ts'
 import { TAG } from '../tiff/tags.ts'
 import { blockSideFor, JpegDecoder, scaled } from './decode.ts'
@@ -32,7 +33,7 @@ async function orientationIn(exif: Source | undefined): Promise<number> {
   try {
     return (exif && (await (await Directory.first(exif)).number(TAG.Orientation))) ?? 1
   } catch (error) {
-    if (error instanceof Unreadable || error instanceof RangeError) return 1
+    if (isFault(error)) return 1
     throw error
   }
 }
@@ -42,6 +43,8 @@ function pictureOf(source: Source, frame: Frame, orientation: number): Picture {
   const shown = (width: number, height: number) =>
     isTurned ? { width: height, height: width } : { width, height }
   if (frame.width * frame.height === 0) throw damaged()
+  // Detectors seldom fill the range of 12 bits, and browsers cannot show such a file.
+  const stretched = frame.bits > 8
 
   async function draw(maxSide: number): Promise<Canvas> {
     const samples = frame.width * frame.height * frame.components.length
@@ -51,7 +54,7 @@ function pictureOf(source: Source, frame: Frame, orientation: number): Picture {
     requireDrawable(shape)
     const decoder = new JpegDecoder(side)
     await decoder.read(source)
-    const canvas = new Canvas(shape, maxSide, [0, 255])
+    const canvas = new Canvas(shape, maxSide, stretched ? undefined : [0, 255])
     let count = 0
     for (const channels of decoder.rows()) {
       const line = REVERSED_ROWS.includes(orientation) ? height - ++count : count++
@@ -64,5 +67,6 @@ function pictureOf(source: Source, frame: Frame, orientation: number): Picture {
     return canvas
   }
 
-  return { ...shown(frame.width, frame.height), bits: frame.bits, shownAs: 'image/jpeg', draw }
+  const picture = { ...shown(frame.width, frame.height), bits: frame.bits, draw }
+  return stretched ? { ...picture, stretched } : { ...picture, shownAs: 'image/jpeg' }
 }

@@ -1,8 +1,8 @@
 // A JPEG is a series of segments, each with a marker and a length. The coded pixels follow the header of each
 // scan, and end at the next marker.
 
+import { Cursor } from '../../bytes/cursor.ts'
 import { damaged, type Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
 
 // biome-ignore format: a table
 export const MARKER = {

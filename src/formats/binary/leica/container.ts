@@ -1,11 +1,11 @@
 // Leica's LIF files start with an XML header in UTF-16, which describes a tree of images. A block of memory with
 // the pixels follows for each. A LOF file holds one image, and has its XML after the pixels.
 
+import { Cursor } from '../../bytes/cursor.ts'
+import { allAt, firstAt, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Tree } from '../../fields/tree.ts'
 import { damaged, type Source, tooBig, type Unreadable } from '../../source.ts'
 import { parseXml } from '../../text/xml.ts'
-import { Cursor } from '../cursor.ts'
-import { allAt, firstAt, numberAt, textAt } from '../sieve/look-up.ts'
 
 const BLOCK_MARK = 0x70
 const VALUE_MARK = 0x2a
@@ -27,7 +27,6 @@ export interface Container {
   readonly pixelsOf: (image: Tree) => Promise<Source | undefined>
 }
 
-// Not `toString('utf16le')`, which corrupts Node's heap if it gets an odd number of bytes at an odd offset.
 const textOf = (bytes: Buffer): string => new Cursor(bytes).utf16(bytes.length)
 
 const startsWith = (head: Buffer, text: string): boolean =>

@@ -1,15 +1,15 @@
 // The settings and the first picture of the images that Leica's LAS AF and LAS X save.
 
+import { allAt, firstAt, membersOf, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Member, Tree } from '../../fields/tree.ts'
-import { type Findings, rounded } from '../../findings.ts'
+import { group, setting } from '../../fields/tree.ts'
+import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { rasterPicture } from '../../pictures/raster.ts'
+import { addMagnification, addPixelSize } from '../../settings/derived.ts'
+import { fileTime } from '../../settings/times.ts'
 import { damaged, type Source } from '../../source.ts'
-import { fileTime } from '../file-time.ts'
-import { allAt, firstAt, group, membersOf, numberAt, setting, textAt } from '../sieve/look-up.ts'
-import { magnificationOf } from '../sieve/objective.ts'
-import { Sieve } from '../sieve/sieve.ts'
 import { isContainer, open } from './container.ts'
 
 const [X, Y, Z] = [1, 2, 3]
@@ -37,17 +37,13 @@ const dimensionOf = (element: Tree, id: number): Tree | undefined =>
 
 async function read(source: Source, found: Findings): Promise<void> {
   const { images, stop } = await open(source)
-  const sieve = new Sieve(found, { units: UNITS, revise, isDated: true })
   for (const element of images) {
     const image = firstAt(element, 'Data', 'Image')
-    sieve.add([
-      group('Derived', [
-        setting('PixelSize', pixelSizeOf(element), 'm'),
-        setting('Acquired', dateOf(image)),
-        magnificationOf(objectiveOf(image)),
-      ]),
-      group('Image', [setting('Name', textAt(element, 'Name')), ...membersOf(image)]),
-    ])
+    addPixelSize(found, ...pixelSizeOf(element))
+    found.group('Derived').add('Acquired', dateOf(image))
+    addMagnification(found, objectiveOf(image))
+    const members = [setting('Name', textAt(element, 'Name')), ...membersOf(image)]
+    found.group('Image').addMembers(members, { units: UNITS, revise, isDated: true })
   }
   if (stop) throw stop
 }
@@ -68,10 +64,10 @@ function revise(member: Member): Member | undefined {
 }
 
 /** The length reaches from the centre of the first pixel to that of the last. */
-function pixelSizeOf(element: Tree): number | undefined {
+function pixelSizeOf(element: Tree): [size: number, unit: string | undefined] {
   const x = dimensionOf(element, X)
   const size = Math.abs(numberAt(x, 'Length')) / (numberAt(x, 'NumberOfElements') - 1)
-  return textAt(x, 'Unit') === 'm' && size > 0 ? rounded(size) : undefined
+  return [size, textAt(x, 'Unit')]
 }
 
 /** LAS AF has no setting for the magnification. */

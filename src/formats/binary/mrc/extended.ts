@@ -1,8 +1,8 @@
 // Microscopes put a record for each section between an MRC file's header and its data. Only the first is read.
 
-import { DAY } from '../../../time.ts'
-import { type Findings, rounded, wallTime } from '../../findings.ts'
-import { Cursor, type NumberType } from '../cursor.ts'
+import { Cursor, type NumberType } from '../../bytes/cursor.ts'
+import { type Findings, rounded } from '../../findings.ts'
+import { oleTime } from '../../settings/times.ts'
 import type { Header } from './header.ts'
 
 /** No record is longer. */
@@ -61,7 +61,6 @@ const FEI_BLOCKS: readonly (readonly Slot[])[] = [
   ],
 ]
 const ZERO_IF_UNKNOWN = /^(?:HT|Magnification)$|time|^Pixel size/i
-const OLE_EPOCH = Date.UTC(1899, 11, 30)
 // For a diffraction pattern, the size of a pixel is in reciprocal metres.
 const MAX_PIXEL_METRES = 1e-3
 
@@ -102,8 +101,7 @@ function readFei(found: Findings, record: Buffer, cursor: Cursor): Recorded {
       const isUnset = value === '' || (value === 0 && ZERO_IF_UNKNOWN.test(name))
       if (!name || isUnset || !(mask & (1 << bit))) continue
       if (name === 'Timestamp' || name === 'Acquisition time stamp') {
-        recorded.acquired =
-          name === 'Timestamp' ? wallTime(OLE_EPOCH + Number(value) * DAY) : new Date(Number(value) / 1000)
+        recorded.acquired = name === 'Timestamp' ? oleTime(Number(value)) : new Date(Number(value) / 1000)
         found.add(name, recorded.acquired)
       } else if (name.startsWith('Pixel size')) {
         recorded.pixelSize ??= Number(value)

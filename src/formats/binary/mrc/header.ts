@@ -1,6 +1,6 @@
 // The first 1024 bytes of an MRC or CCP4 file: 56 words, then ten labels. The names are those of MRC2014.
 
-import { type ByteOrder, Cursor, type NumberType } from '../cursor.ts'
+import { type ByteOrder, Cursor, type NumberType } from '../../bytes/cursor.ts'
 
 export const HEADER_BYTES = 1024
 const LABEL_BYTES = 80

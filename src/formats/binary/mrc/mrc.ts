@@ -1,14 +1,14 @@
 // MRC and CCP4 files hold the images, tilt series and density maps of electron microscopy and crystallography: a
 // header, an optional extended header, then sections of plain numbers. Maps are often gzipped.
 
+import { contentOf, peek } from '../../bytes/gzipped.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { Canvas } from '../../pictures/canvas.ts'
+import { magnitudePicture } from '../../pictures/magnitude.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { type Raster, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, type Source } from '../../source.ts'
-import { contentOf, peek } from '../gzipped.ts'
-import { magnitudePicture } from '../magnitude.ts'
 import { isLength, RECORD_BYTES, type Recorded, readExtended } from './extended.ts'
 import { HEADER_BYTES, type Header, headerOf, labelsOf } from './header.ts'
 

@@ -2,19 +2,18 @@
 // from their names to their offsets. Files from before 2008 are JPEG 2000 instead, and are not read.
 
 import { DAY } from '../../../time.ts'
+import { Cursor } from '../../bytes/cursor.ts'
+import { inflateStart } from '../../bytes/unpack.ts'
+import { allAt, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Group, Member, Tree } from '../../fields/tree.ts'
-import { type Findings, rounded } from '../../findings.ts'
+import { group, setting } from '../../fields/tree.ts'
+import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { rasterPicture } from '../../pictures/raster.ts'
+import { addMagnification, addPixelSize } from '../../settings/derived.ts'
+import { budgetedLines, pairsOf } from '../../settings/pairs.ts'
 import { damaged, type Source, unsupported } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
-import { allAt, group, numberAt, setting, textAt } from '../sieve/look-up.ts'
-import { magnificationOf } from '../sieve/objective.ts'
-import { linesOf, pairsOf } from '../sieve/pairs.ts'
-import { readEach } from '../sieve/parts.ts'
-import { Sieve } from '../sieve/sieve.ts'
-import { inflateStart } from '../unpack.ts'
 import { variantOf } from './variant.ts'
 
 const CHUNK_MARK = 0x0abeceda
@@ -94,12 +93,13 @@ async function sectionOf(chunks: Chunks, section: Section): Promise<Group> {
 
 async function read(source: Source, found: Findings): Promise<void> {
   const { chunks, hasMap } = await open(source)
-  const sieve = new Sieve(found, { units: UNITS, revise, isDated: true })
-  await readEach(Object.keys(CHUNKS) as Section[], async (name) => {
-    const section = await sectionOf(chunks, name)
-    const members = name === 'TextInfo' ? textsOf(source, section, found) : section.members
-    sieve.add([group('Derived', derivedFrom(section)), group(name, members)])
-  })
+  for (const name of Object.keys(CHUNKS) as Section[])
+    await found.faults.attempt(async () => {
+      const section = await sectionOf(chunks, name)
+      const members = name === 'TextInfo' ? textsOf(source, section, found) : section.members
+      addDerived(found, section)
+      found.group(name).addMembers(members, { units: UNITS, revise, isDated: true })
+    })
   if (!hasMap) throw damaged()
 }
 
@@ -113,7 +113,7 @@ function textsOf(source: Source, info: Group, found: Findings): Member[] {
   return TEXT_ITEMS.map((name, index) => {
     const text = textAt(info, `TextInfoItem_${index}`)
     if (!text?.includes('\n')) return setting(name, text)
-    const lines = linesOf(
+    const lines = budgetedLines(
       source,
       text.replaceAll('\t{', '\n').replace(/[{}]/g, '').replaceAll('Settings:', '\n'),
     )
@@ -122,19 +122,16 @@ function textsOf(source: Source, info: Group, found: Findings): Member[] {
   })
 }
 
-function derivedFrom(section: Group): Member[] {
+function addDerived(found: Findings, section: Group): void {
   const isCalibrated = ['bValid', 'bCalibrated'].some((name) =>
     /^(?:1|true)$/.test(textAt(section, name) ?? ''),
   )
-  const pixelSize = isCalibrated ? rounded(numberAt(section, 'dCalibration')) || undefined : undefined
+  if (isCalibrated) addPixelSize(found, numberAt(section, 'dCalibration'), 'µm')
   const date = new Date((numberAt(section, 'dTimeAbsolute') - JULIAN_DAY_OF_1970) * DAY)
   const year = date.getUTCFullYear()
-  return [
-    setting('PixelSize', pixelSize, 'µm'),
-    // Some versions leave a meaningless number here.
-    setting('Acquired', year >= 2000 && year < 2200 ? date.toISOString() : undefined),
-    magnificationOf(textAt(section, 'wsObjectiveName') ?? textAt(section, 'sObjective')),
-  ]
+  // Some versions leave a meaningless number here.
+  if (year >= 2000 && year < 2200) found.group('Derived').add('Acquired', date)
+  addMagnification(found, textAt(section, 'wsObjectiveName') ?? textAt(section, 'sObjective'))
 }
 
 /** An experiment is loops inside loops. If the innermost goes along Z, the first frames are one stack. */

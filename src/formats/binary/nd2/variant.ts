@@ -1,12 +1,12 @@
 // Nikon's trees of settings. Version 3 of ND2 writes them in binary, each item as its type, its name in UTF-16
 // and its value. Version 2 writes them in XML, each item as an element with the attribute `value`.
 
-import { isGroup, type Member, type Tree } from '../../fields/tree.ts'
+import { Cursor, type NumberType } from '../../bytes/cursor.ts'
+import { inflateStart } from '../../bytes/unpack.ts'
+import { firstAt, membersOf, textAt } from '../../fields/look-up.ts'
+import { group, isGroup, type Member, setting, type Tree } from '../../fields/tree.ts'
 import { damaged, type Source } from '../../source.ts'
 import { parseXml } from '../../text/xml.ts'
-import { Cursor, type NumberType } from '../cursor.ts'
-import { firstAt, group, membersOf, setting, textAt } from '../sieve/look-up.ts'
-import { inflateStart } from '../unpack.ts'
 
 // biome-ignore format: a table
 const NUMBER_TYPES: Readonly<Record<number, NumberType>> = {

@@ -1,7 +1,7 @@
 // The header of a NIfTI-1 or NIfTI-2 file, or that of Analyze 7.5, from which NIfTI-1 grew. Each starts with its own
 // length, which also tells the byte order.
 
-import { type ByteOrder, Cursor, type NumberType } from '../cursor.ts'
+import { type ByteOrder, Cursor, type NumberType } from '../../bytes/cursor.ts'
 
 export const MAX_HEADER_BYTES = 540
 

@@ -1,13 +1,13 @@
 // NIfTI files hold the volumes of brain imaging: a header and plain numbers, usually gzipped. A `.hdr` file is the
 // header alone.
 
+import { BYTES_OF, type NumberType } from '../../bytes/cursor.ts'
+import { contentOf, isGzip, peek } from '../../bytes/gzipped.ts'
 import { rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
+import { magnitudePicture } from '../../pictures/magnitude.ts'
 import { type Raster, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, unsupported } from '../../source.ts'
-import { BYTES_OF, type NumberType } from '../cursor.ts'
-import { contentOf, isGzip, peek } from '../gzipped.ts'
-import { magnitudePicture } from '../magnitude.ts'
 import { Header, MAX_HEADER_BYTES } from './header.ts'
 
 // By `datatype`. Two samples are a complex number, and more are a colour.

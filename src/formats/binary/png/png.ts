@@ -1,14 +1,14 @@
 // PNG. Its settings are in chunks of text and of Exif, which may come before or after the pixels.
 
+import { Cursor } from '../../bytes/cursor.ts'
+import { inflateStart } from '../../bytes/unpack.ts'
 import { type Findings, wallTime } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { PNG_SIGNATURE } from '../../pictures/write-png.ts'
 import type { Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
 import { ImageFindings } from '../tiff/image-findings.ts'
 import { readExif } from '../tiff/settings.ts'
 import { addText, textIn } from '../tiff/texts/texts.ts'
-import { inflateStart } from '../unpack.ts'
 import { type Chunk, chunksOf, FRAME_BYTES, readHeader } from './chunks.ts'
 import { openPng } from './picture.ts'
 
@@ -30,8 +30,7 @@ export const png: Format = {
     own.add('BitDepth', bits)
     own.add('ColorType', colourType)
     for await (const chunk of chunksBesidePixels(source))
-      await image.attempt(() => addChunk(image, own, chunk))
-    image.finish()
+      await found.faults.attempt(() => addChunk(image, own, chunk))
   },
   view: openPng,
 }

@@ -1,8 +1,8 @@
 // The header of an SPC file, with the names of Galactic's SPC.H. The new header has 512 bytes in either byte
 // order, and the old one 224. Only the second byte marks the format, so the rest must be plausible too.
 
+import { type ByteOrder, Cursor } from '../../bytes/cursor.ts'
 import { wallTime } from '../../findings.ts'
-import { type ByteOrder, Cursor } from '../cursor.ts'
 
 const [NEW_LITTLE, NEW_BIG, OLD] = [0x4b, 0x4c, 0x4d]
 const NEW_HEADER_BYTES = 512

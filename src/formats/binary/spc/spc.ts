@@ -2,14 +2,13 @@
 // more subfiles with a spectrum each, and a log of keys and values.
 // The package spc-parser needs the whole file in memory, and decodes every subfile.
 
+import { Cursor } from '../../bytes/cursor.ts'
 import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import { readNumbers } from '../../pictures/raster.ts'
+import { budgetedLines, pairsOf } from '../../settings/pairs.ts'
 import { damaged, type Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
-import { linesOf, pairsOf } from '../sieve/pairs.ts'
-import { Sieve } from '../sieve/sieve.ts'
 import {
   FLAGS,
   type Header,
@@ -67,8 +66,8 @@ async function read(source: Source, found: Findings): Promise<void> {
   if (end <= start) return
   // Some logs claim to be longer than the file.
   const log = await source.readUpTo(flogoff + start, Math.min(end - start, MAX_LOG_BYTES))
-  const pairs = pairsOf(linesOf(source, new Cursor(log).text(log.length)), /=/, found)
-  new Sieve(found.group('Log'), { units: LOG_UNITS, isDated: fdate !== undefined }).add(pairs)
+  const pairs = pairsOf(budgetedLines(source, new Cursor(log).text(log.length)), /=/, found)
+  found.group('Log').addMembers(pairs, { units: LOG_UNITS, isDated: fdate !== undefined })
 }
 
 async function view(source: Source): Promise<Curve | undefined> {

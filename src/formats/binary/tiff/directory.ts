@@ -1,8 +1,8 @@
 // A TIFF is a chain of directories, one for each image. A directory is a table of numbered tags, whose values
 // lie in the table if they fit there, and anywhere in the file otherwise. BigTIFF has wider offsets and counts.
 
+import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../../bytes/cursor.ts'
 import { damaged, type Source, tooBig } from '../../source.ts'
-import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../cursor.ts'
 
 const BIG_TIFF = 43
 const MAX_ENTRIES = 4096

@@ -1,11 +1,10 @@
 // The settings of an image come from several parts that know nothing of each other, and that often repeat each
 // other. This is what the readers of those parts share, in a TIFF, a JPEG or a PNG.
 
+import type { Cursor, NumberType } from '../../bytes/cursor.ts'
 import { type Findings, rounded } from '../../findings.ts'
-import { Unreadable } from '../../source.ts'
+import { isLength } from '../../settings/derived.ts'
 import { parseDate } from '../../values/dates.ts'
-import { knownUnit } from '../../values/units.ts'
-import type { Cursor, NumberType } from '../cursor.ts'
 
 export const MICROMETRES_PER_INCH = 25_400
 // No printer or flatbed scanner is as fine as 5080 dots per inch.
@@ -21,7 +20,6 @@ export class ImageFindings {
   dateTime = ''
   readonly #derived: Findings
   readonly #known = new Set<string>()
-  #failure: Error | undefined
 
   constructor(found: Findings) {
     this.found = found
@@ -30,8 +28,7 @@ export class ImageFindings {
 
   /** The first size that is a length counts. */
   pixelSize(size: number | undefined, unit: string): void {
-    const isLength = knownUnit(unit)?.dimension === knownUnit('m')?.dimension
-    if (isLength) this.#measure('PixelSize', size, unit)
+    if (isLength(unit)) this.#measure('PixelSize', size, unit)
   }
 
   /** Says that pixels have no size, as in a diffraction pattern, whatever later parts claim. */
@@ -51,20 +48,6 @@ export class ImageFindings {
   /** The first text that is a date counts. */
   acquired(when: string | undefined): void {
     if (when && parseDate(when.trim().slice(0, 100))?.type === 'date') this.#derive('Acquired', when.trim())
-  }
-
-  /** Reads one part. If that is unreadable, the others are still read, and `finish` reports it. */
-  async attempt(read: () => unknown): Promise<void> {
-    try {
-      await read()
-    } catch (error) {
-      if (!(error instanceof Unreadable || error instanceof RangeError)) throw error
-      this.#failure ??= error
-    }
-  }
-
-  finish(): void {
-    if (this.#failure) throw this.#failure
   }
 
   #measure(name: string, value: number | undefined, unit: string): void {

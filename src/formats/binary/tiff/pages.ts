@@ -1,7 +1,7 @@
 // Finds the main image of a TIFF. Only the first two directories are read, however many frames follow.
 
+import { isFault } from '../../faults.ts'
 import type { Source } from '../../source.ts'
-import { Unreadable } from '../../source.ts'
 import { Directory } from './directory.ts'
 import { TAG } from './tags.ts'
 import { isJpk } from './vendors/probes.ts'
@@ -28,7 +28,7 @@ export async function readPages(source: Source): Promise<Pages> {
     return { main: first, other: second, hasMore: !two.isReduced || second.next !== 0 }
   } catch (error) {
     // Some writers leave a stray number where the chain should end.
-    if (error instanceof Unreadable || error instanceof RangeError) return { main: first, hasMore: false }
+    if (isFault(error)) return { main: first, hasMore: false }
     throw error
   }
 }

@@ -1,10 +1,10 @@
 // Draws the main image of a TIFF one strip or tile at a time.
 
+import { inflate, type Unpack, unpackBits, unpackLzw } from '../../bytes/unpack.ts'
 import { Canvas, type Levels, MAX_PICTURE_SAMPLES, MAX_PICTURE_SIDE } from '../../pictures/canvas.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
 import { blockSideFor, JpegDecoder, scaled } from '../jpeg/decode.ts'
-import { inflate, type Unpack, unpackBits, unpackLzw } from '../unpack.ts'
 import type { Directory } from './directory.ts'
 import { readPages } from './pages.ts'
 import { rowReader } from './samples.ts'

@@ -1,6 +1,7 @@
 // Turns the tags of a TIFF into settings. The Exif block of a JPEG or a PNG is a TIFF without pixels.
 
-import { type Findings, MAX_LIST_VALUES, rounded } from '../../findings.ts'
+import { MAX_LIST_VALUES } from '../../fields/index-limits.ts'
+import { type Findings, rounded } from '../../findings.ts'
 import type { Source } from '../../source.ts'
 import { Directory, type Entry } from './directory.ts'
 import { type ImageFindings, MICROMETRES_PER_INCH } from './image-findings.ts'
@@ -39,7 +40,7 @@ type Choice = readonly [page: Directory, isWanted: (tag: number) => boolean]
 
 async function addPages(image: ImageFindings, found: Findings, pages: readonly [Choice, ...Choice[]]) {
   const [[main]] = pages
-  await image.attempt(async () => {
+  await image.found.faults.attempt(async () => {
     image.resolution = (await main.number(TAG.XResolution)) ?? Number.NaN
     image.dateTime = await main.text(TAG.DateTime)
   })
@@ -47,20 +48,20 @@ async function addPages(image: ImageFindings, found: Findings, pages: readonly [
   for (const [page, isWanted] of pages) {
     await addTags(image, found, page, isWanted)
     if (!page.has(TAG.ExifIFD) || !isWanted(TAG.ExifIFD)) continue
-    await image.attempt(async () => {
+    await image.found.faults.attempt(async () => {
       const offset = await page.number(TAG.ExifIFD)
       if (!offset) return
       exif = await page.at(offset)
       await addTags(image, image.found.group('Exif'), exif, () => true)
     })
   }
-  await image.attempt(() => deriveFromStandardTags(image, main, exif))
+  await image.found.faults.attempt(() => deriveFromStandardTags(image, main, exif))
 }
 
 async function addTags(image: ImageFindings, found: Findings, ...[page, isWanted]: Choice): Promise<void> {
   for (const [tag, entry] of page.entries) {
     if (PASSED_OVER.has(tag) || !isWanted(tag)) continue
-    await image.attempt(async () => {
+    await image.found.faults.attempt(async () => {
       for (const read of VENDOR_TAGS) if (await read(image, page, tag)) return
       await addTag(image, found, page, tag, entry)
     })

@@ -10,10 +10,6 @@ import { readTiffSettings } from './settings.ts'
 export const tiff: Format = {
   name: 'TIFF',
   recognise: isTiff,
-  async read(source, found) {
-    const image = new ImageFindings(found)
-    await readTiffSettings(source, image)
-    image.finish()
-  },
+  read: (source, found) => readTiffSettings(source, new ImageFindings(found)),
   view: openTiff,
 }

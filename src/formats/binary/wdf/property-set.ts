@@ -1,12 +1,12 @@
 // Renishaw's property sets. An item is a letter for its type, flags, a numeric key and a value. Items of the
 // type `k` give names to the keys, for their own set and for the sets inside it.
 
+import { BYTES_OF, Cursor, type NumberType } from '../../bytes/cursor.ts'
+import { MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
 import type { Member } from '../../fields/tree.ts'
-import { MAX_VALUE_CHARS } from '../../findings.ts'
+import { group, setting } from '../../fields/tree.ts'
+import { fileTime } from '../../settings/times.ts'
 import { damaged, type Source } from '../../source.ts'
-import { BYTES_OF, Cursor, type NumberType } from '../cursor.ts'
-import { fileTime } from '../file-time.ts'
-import { group, setting } from '../sieve/look-up.ts'
 
 const COMPRESSED = 0x40
 const ARRAY = 0x80

@@ -2,16 +2,16 @@
 // first is the header, and most settings are in blocks that hold a property set.
 // The package wdf-parser needs the whole file in memory, and maps take gigabytes.
 
-import { type Findings, MAX_VALUE_CHARS } from '../../findings.ts'
+import { Cursor } from '../../bytes/cursor.ts'
+import { hasSignature } from '../../bytes/signature.ts'
+import { MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
+import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import { readNumbers } from '../../pictures/raster.ts'
+import { addLaserWavelength, addPixelSize } from '../../settings/derived.ts'
+import { fileTime } from '../../settings/times.ts'
 import { damaged, type Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
-import { fileTime } from '../file-time.ts'
-import { group } from '../sieve/look-up.ts'
-import { readEach } from '../sieve/parts.ts'
-import { Sieve } from '../sieve/sieve.ts'
 import { propertiesOf } from './property-set.ts'
 
 const HEADER_BYTES = 512
@@ -41,7 +41,7 @@ const UNITS = {
 
 export const wdf: Format = {
   name: 'Renishaw WDF',
-  recognise: (head) => head.toString('latin1', 0, 4) === 'WDF1' && head[7] === 0,
+  recognise: (head) => hasSignature(head, 'WDF1') && head[7] === 0,
   read,
   view,
 }
@@ -57,23 +57,26 @@ async function* blocksOf(source: Source): AsyncGenerator<readonly [name: string,
 }
 
 async function read(source: Source, found: Findings): Promise<void> {
-  const derived = found.group('Derived')
-  addHeader(new Cursor(await source.read(0, HEADER_BYTES)), found.group('WDF1'), derived)
-  const sieve = new Sieve(found, { units: UNITS, isDated: true })
-  await readEach(blocksOf(source), async ([name, body]) => {
-    if (name === 'WMAP') addMap(new Cursor(await body.head()), found.group(name), derived)
-    if (name === 'TEXT') {
-      const text = await body.readUpTo(0, MAX_VALUE_CHARS)
-      found.mention(new Cursor(text).text(text.length))
-    }
-    if (!SETTINGS_BLOCKS.has(name) || body.size === 0) return
-    const cursor = new Cursor(await body.read(0, 8))
-    if (cursor.text(4) !== 'PSET') return
-    sieve.add([group(name, propertiesOf(source, await body.read(8, cursor.number('u32'))))])
-  })
+  addHeader(new Cursor(await source.read(0, HEADER_BYTES)), found)
+  for await (const [name, body] of blocksOf(source))
+    await found.faults.attempt(() => addBlock(name, body, found))
 }
 
-function addHeader(cursor: Cursor, header: Findings, derived: Findings): void {
+async function addBlock(name: string, body: Source, found: Findings): Promise<void> {
+  if (name === 'WMAP') addMap(new Cursor(await body.head()), found)
+  if (name === 'TEXT') {
+    const text = await body.readUpTo(0, MAX_VALUE_CHARS)
+    found.mention(new Cursor(text).text(text.length))
+  }
+  if (!SETTINGS_BLOCKS.has(name) || body.size === 0) return
+  const cursor = new Cursor(await body.read(0, 8))
+  if (cursor.text(4) !== 'PSET') return
+  const properties = propertiesOf(body, await body.read(8, cursor.number('u32')))
+  found.group(name).addMembers(properties, { units: UNITS, isDated: true })
+}
+
+function addHeader(cursor: Cursor, found: Findings): void {
+  const header = found.group('WDF1')
   header.add('points_per_spectrum', cursor.to(POINTS_AT).number('u32'))
   header.add('capacity', cursor.number('u64'))
   header.add('num_spectra', cursor.number('u64'))
@@ -85,23 +88,23 @@ function addHeader(cursor: Cursor, header: Findings, derived: Findings): void {
   const [start, end] = cursor.numbers('u64', 2).map(fileTime)
   header.add('time_start', start)
   header.add('time_end', end)
-  derived.add('Acquired', start)
+  found.group('Derived').add('Acquired', start)
   const wavenumber = cursor.to(156).number('f32')
   header.add('laser_wavenumber', wavenumber, '1/cm')
-  // WiRE keeps six digits of the wavenumber, so a seventh would make 325 nm into 325.0003 nm.
-  derived.add('LaserWavelength', Number((1e7 / wavenumber).toPrecision(6)), 'nm')
+  addLaserWavelength(found, wavenumber)
   header.add('username', cursor.to(208).text(32))
   header.add('title', cursor.text(160))
 }
 
-function addMap(cursor: Cursor, map: Findings, derived: Findings): void {
+function addMap(cursor: Cursor, found: Findings): void {
+  const map = found.group('WMAP')
   const [offsets, steps] = [cursor.to(8).numbers('f32', 3), cursor.numbers('f32', 3)]
   const sizes = cursor.numbers('u32', 3)
   map.add('offset_xyz', offsets, 'µm')
   map.add('scale_xyz', steps, 'µm')
   map.add('size_xyz', sizes)
   const [[step = 0], [width = 0, height = 0]] = [steps, sizes]
-  if (width > 1 && height > 1) derived.add('PixelSize', Math.abs(step), 'µm')
+  if (width > 1 && height > 1) addPixelSize(found, Math.abs(step), 'µm')
 }
 
 async function view(source: Source): Promise<Curve | undefined> {

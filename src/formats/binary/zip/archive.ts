@@ -2,9 +2,9 @@
 // unzipit was passed over: it reads the whole directory, which has 200,000 entries in a force map, and cannot
 // unpack just the start of a member.
 
+import { Cursor } from '../../bytes/cursor.ts'
+import { inflateStart } from '../../bytes/unpack.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
-import { inflateStart } from '../unpack.ts'
 
 const LOCAL_HEADER = 'PK\x03\x04'
 const ENTRY = 'PK\x01\x02'

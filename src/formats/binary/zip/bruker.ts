@@ -1,11 +1,12 @@
 // Bruker's .brml has an XML member for each scan, with the points between the settings. Its other large members
 // describe all that the diffractometer could do, and are left out.
 
+import { allNamed, textAt } from '../../fields/look-up.ts'
 import type { Member, Tree } from '../../fields/tree.ts'
+import { parserWith } from '../../findings.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
 import { MAX_POINTS } from '../../pictures/raster.ts'
 import { tooBig } from '../../source.ts'
-import { allNamed, reshaped, textIn } from '../headers/reshape.ts'
 import {
   type Container,
   MAX_SCAN_BYTES,
@@ -18,10 +19,10 @@ import {
 // Limits, defaults, and the software's bookkeeping.
 const NO_SETTING = /^(?:Restriction|(?:Parent)?BeringInfo|AdditionalIdentifications|V4Conv\w+|baseType)$/
 
-const parse = reshaped((member: Member) => {
+const parse = parserWith((member: Member) => {
   if (NO_SETTING.test(member.name)) return undefined
   const drive =
-    member.name === 'InfoData' && textIn(member.tree, 'AxisId') && textIn(member.tree, 'LogicName')
+    member.name === 'InfoData' && textAt(member.tree, 'AxisId') && textAt(member.tree, 'LogicName')
   return drive ? { ...member, name: drive } : member
 })
 
@@ -52,9 +53,9 @@ export const bruker: Container = {
 /** The route's views say what the columns of a row are. */
 function scanOf(route: Tree | undefined, rows: readonly string[]): Curve | undefined {
   const recorded = allNamed(route, 'RawDataView').find(
-    (view) => textIn(view, 'type') === 'RecordedRawDataView',
+    (view) => textAt(view, 'type') === 'RecordedRawDataView',
   )
-  const [column, channels] = [Number(textIn(recorded, 'Start')), Number(textIn(recorded, 'Length'))]
+  const [column, channels] = [Number(textAt(recorded, 'Start')), Number(textAt(recorded, 'Length'))]
   if (!(column >= 0 && channels >= 1)) return undefined
   if (column + channels > MAX_POINTS) throw tooBig()
   const countsIn = (row = ''): number[] =>
@@ -66,14 +67,14 @@ function scanOf(route: Tree | undefined, rows: readonly string[]): Curve | undef
   const isLine = channels > 1
   const counts = isLine ? countsIn(rows[0]) : rows.map((row) => countsIn(row)[0] ?? Number.NaN)
   const [axis] = [...(isLine ? allNamed(route, 'ScaleAxisInfo') : []), ...allNamed(route, 'ScanAxisInfo')]
-  const numberOf = (name: string): number => Number(textIn(axis, name) ?? 0)
+  const numberOf = (name: string): number => Number(textAt(axis, name) ?? 0)
   const [start, step] = [numberOf('Reference') + numberOf('Start'), numberOf('Increment')]
-  const name = textIn(axis, 'VisibleName') ?? textIn(axis, 'AxisName') ?? ''
+  const name = textAt(axis, 'VisibleName') ?? textAt(axis, 'AxisName') ?? ''
   return curveOf(
     // Points that were not measured are -9999.
     counts.map((count) => (count < 0 ? Number.NaN : count)),
     (at) => (step ? start + at * step : at),
-    step ? labelled(name, textIn(axis, 'Unit') ?? '') : 'Point',
+    step ? labelled(name, textAt(axis, 'Unit') ?? '') : 'Point',
     'Intensity (counts)',
   )
 }

@@ -1,12 +1,12 @@
 // JPK's force curves, force maps and QI images. The file, each curve and each segment of a curve has a header of
 // Java properties, and each channel of a segment is a member of big-endian numbers.
 
+import { BYTES_OF, type NumberType } from '../../bytes/cursor.ts'
 import { MAX_DEPTH } from '../../fields/index-limits.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
 import { MAX_POINTS, readNumbers } from '../../pictures/raster.ts'
 import { tooBig } from '../../source.ts'
-import { BYTES_OF, type NumberType } from '../cursor.ts'
 import { tiff } from '../tiff/tiff.ts'
 import type { Archive, Entry } from './archive.ts'
 import { type Container, textOf } from './container.ts'

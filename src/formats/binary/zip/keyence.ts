@@ -1,13 +1,14 @@
 // Keyence's laser microscopes. A .vk4 file has a table of offsets to its conditions and images. A .vk6 or .vk7
 // file is a bitmap and then a zip archive, one of whose members is such a file.
 
+import { Cursor } from '../../bytes/cursor.ts'
+import { startOf } from '../../bytes/signature.ts'
 import { type Findings, wallTime } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import type { Picture } from '../../pictures/picture.ts'
+import { topographPicture } from '../../pictures/topograph.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import { damaged, HEAD_BYTES, type Source } from '../../source.ts'
-import { Cursor } from '../cursor.ts'
-import { addPixelSize, startOf } from '../headers/header.ts'
-import { topographPicture } from '../headers/topograph.ts'
 import { Archive } from './archive.ts'
 
 const CONDITIONS_OFFSET_AT = 12
@@ -56,7 +57,7 @@ async function readConditions(vk4: Source, found: Findings): Promise<void> {
   const derived = found.group('Derived')
   derived.add('Manufacturer', 'Keyence')
   if (year > 0) derived.add('Acquired', wallTime(Date.UTC(year, month - 1, ...dayAndTime)))
-  addPixelSize(derived, values[PIXEL_SIZE_INDEX] ?? 0, 'pm')
+  addPixelSize(found, values[PIXEL_SIZE_INDEX] ?? 0, 'pm')
 }
 
 async function heightsOf(vk4: Source): Promise<Picture | undefined> {

@@ -1,7 +1,6 @@
 // Olympus's .poir is an archive of .oir images. Between its pixels, an image has XML documents that follow
 // their lengths.
 
-import { reshaped } from '../headers/reshape.ts'
 import { type Container, MAX_SCAN_BYTES, MAX_SETTINGS_BYTES } from './container.ts'
 
 const DECLARATION = '<?xml '
@@ -19,7 +18,7 @@ export const olympus: Container = {
       const start = at < 0 ? -1 : bytes.lastIndexOf(DECLARATION, at)
       if (start < 4 || at - start > ROOT_WITHIN_BYTES) continue
       const length = Math.min(bytes.readUInt32LE(start - 4), MAX_SETTINGS_BYTES)
-      found.embed(bytes.subarray(start, start + length), reshaped())
+      found.embed(bytes.subarray(start, start + length))
     }
   },
 }

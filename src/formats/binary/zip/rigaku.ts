@@ -1,13 +1,14 @@
 // Rigaku's .rasx has a folder for each scan, with its conditions in XML and its points in a table or
 // its image as 32-bit counts.
 
+import { allNamed, membersOf, textAt } from '../../fields/look-up.ts'
 import type { Member } from '../../fields/tree.ts'
+import { parserWith } from '../../findings.ts'
 import { curveOf, labelled } from '../../pictures/curve.ts'
 import { MAX_POINTS, rasterPicture } from '../../pictures/raster.ts'
-import { allNamed, membersOf, reshaped, textIn } from '../headers/reshape.ts'
 import { type Container, MAX_SCAN_BYTES, MAX_SETTINGS_BYTES, requireWithin, textOf } from './container.ts'
 
-const parse = reshaped(byOwnName)
+const parse = parserWith(byOwnName)
 
 export const rigaku: Container = {
   // Rigaku leaves out the "a".
@@ -37,8 +38,8 @@ export const rigaku: Container = {
       // The third column is the factor of the attenuator.
       rows.map((row) => Number(cell(row, 1)) * Number(cell(row, 2) ?? 1)),
       (at) => Number(cell(rows[at], 0)),
-      labelled(textIn(scan, 'AxisName') ?? '', textIn(scan, 'PositionUnit') ?? ''),
-      labelled('Intensity', textIn(scan, 'IntensityUnit') ?? ''),
+      labelled(textAt(scan, 'AxisName') ?? '', textAt(scan, 'PositionUnit') ?? ''),
+      labelled('Intensity', textAt(scan, 'IntensityUnit') ?? ''),
     )
   },
 }
@@ -46,12 +47,12 @@ export const rigaku: Container = {
 /** Most settings are rows of a list, which hold their own names. */
 function byOwnName(member: Member): Member | undefined {
   const { name, tree } = member
-  const ownName = textIn(tree, 'Name')
+  const ownName = textAt(tree, 'Name')
   if (name === 'Pair') {
     const [key, value] = membersOf(tree).map((part) => part.tree)
     return typeof key === 'string' && value ? { name: key.replace(/^\*/, ''), tree: value } : undefined
   }
-  if (name === 'Category' && ownName) return { name: ownName, tree: textIn(tree, 'SelectedUnit') ?? null }
+  if (name === 'Category' && ownName) return { name: ownName, tree: textAt(tree, 'SelectedUnit') ?? null }
   if (name === 'Axis' && ownName)
     return { name: ownName, tree: withUnit(member, 'Unit', /^(?:Position|Offset)$/) }
   if (name === 'ScanInformation')
@@ -61,7 +62,7 @@ function byOwnName(member: Member): Member | undefined {
 
 function withUnit({ tree }: Member, unitName: string, names: RegExp): Member['tree'] {
   // An axis may be a furnace, and none counts coulombs.
-  const unit = textIn(tree, unitName)?.replace(/^C$/, '°C') || undefined
+  const unit = textAt(tree, unitName)?.replace(/^C$/, '°C') || undefined
   return {
     members: membersOf(tree).map((member) => (names.test(member.name) ? { ...member, unit } : member)),
   }

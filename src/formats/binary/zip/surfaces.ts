@@ -1,11 +1,12 @@
 // The containers of profilers: X3P (ISO 25178-72), Sensofar's .plux, and the scans of SIOS's nanomeasuring
 // machine. Each has a description, and members of heights.
 
+import type { NumberType } from '../../bytes/cursor.ts'
+import { allNamed, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Tree } from '../../fields/tree.ts'
-import { rounded } from '../../findings.ts'
-import type { NumberType } from '../cursor.ts'
-import { allNamed, reshaped, textIn } from '../headers/reshape.ts'
-import { topographPicture } from '../headers/topograph.ts'
+import { parserWith } from '../../findings.ts'
+import { topographPicture } from '../../pictures/topograph.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import type { Archive } from './archive.ts'
 import { type Container, textOf, withoutTable } from './container.ts'
 
@@ -13,10 +14,10 @@ const X3P_TYPES = new Map<unknown, NumberType>(
   Object.entries({ I: 'i16', L: 'i32', F: 'f32', D: 'f64' } as const),
 )
 
-const parseX3p = reshaped((member) => (member.name === 'Increment' ? { ...member, unit: 'm' } : member))
-const parsePlux = reshaped((member) => {
-  const name = member.name.startsWith('ITEM_') && textIn(member.tree, 'NAME')
-  if (name) return { name, tree: textIn(member.tree, 'VALUE') ?? null }
+const parseX3p = parserWith((member) => (member.name === 'Increment' ? { ...member, unit: 'm' } : member))
+const parsePlux = parserWith((member) => {
+  const name = member.name.startsWith('ITEM_') && textAt(member.tree, 'NAME')
+  if (name) return { name, tree: textAt(member.tree, 'VALUE') ?? null }
   return /^FOV_[XY]$/.test(member.name) ? { ...member, unit: 'µm' } : member
 })
 
@@ -31,17 +32,16 @@ export const x3p: Container = {
   mark: /^(?:[^/]+\/)?md5checksum\.hex$/,
   async read(archive, _, found) {
     const tree = found.embed(await x3pDescription(archive), parseX3p)
-    const step = Number(textIn(first(tree, 'CX'), 'Increment'))
-    if (step > 0 && textIn(first(tree, 'CX'), 'AxisType') === 'I')
-      found.group('Derived').add('PixelSize', rounded(step), 'm')
+    const x = first(tree, 'CX')
+    if (textAt(x, 'AxisType') === 'I') addPixelSize(found, numberAt(x, 'Increment'), 'm')
   },
   async view(archive) {
     const { tree } = parseX3p(await x3pDescription(archive))
-    const type = X3P_TYPES.get(textIn(first(tree, 'CZ'), 'DataType'))
+    const type = X3P_TYPES.get(textAt(first(tree, 'CZ'), 'DataType'))
     const [width, height] = [Number(first(tree, 'SizeX')), Number(first(tree, 'SizeY'))]
     const data = archive.find(/(?:^|\/)bindata\/data\.bin$/)
     // A cloud of points has absolute axes, and is no picture.
-    if (!data || !type || textIn(first(tree, 'CX'), 'AxisType') !== 'I') return undefined
+    if (!data || !type || textAt(first(tree, 'CX'), 'AxisType') !== 'I') return undefined
     return topographPicture(await archive.open(data), { offset: 0, type, width, height })
   },
 }
@@ -55,11 +55,10 @@ export const plux: Container = {
   mark: /^LAYER_0\.raw$/,
   async read(archive, _, found) {
     const tree = found.embed(await pluxText(archive, 'index.xml'), parsePlux)
-    const derived = found.group('Derived')
-    derived.add('Manufacturer', 'Sensofar')
+    found.group('Derived').add('Manufacturer', 'Sensofar')
     // Despite its name, this is the size of one pixel.
-    derived.add('PixelSize', rounded(Number(first(tree, 'FOV_X'))), 'µm')
-    found.group('recipe').embed(await pluxText(archive, 'recipe.txt'), reshaped())
+    addPixelSize(found, Number(first(tree, 'FOV_X')), 'µm')
+    found.group('recipe').embed(await pluxText(archive, 'recipe.txt'))
   },
   async view(archive, heights) {
     const { tree } = parsePlux(await pluxText(archive, 'index.xml'))
@@ -73,6 +72,6 @@ export const nmm: Container = {
   mark: /_\d+_\d+\.dsc$/,
   async read(archive, line, found) {
     const description = archive.find(line.name.replace(nmm.mark, '.dsc'))
-    if (description) found.group('NMM').embed(await textOf(archive, description), reshaped())
+    if (description) found.group('NMM').embed(await textOf(archive, description))
   },
 }

@@ -2,7 +2,6 @@
 
 import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
-import { reshaped } from '../headers/reshape.ts'
 import { Archive, type Entry, isZip } from './archive.ts'
 import { bruker } from './bruker.ts'
 import { type Container, MAX_SETTINGS_BYTES } from './container.ts'
@@ -47,5 +46,5 @@ async function readDescriptions(archive: Archive, found: Findings): Promise<void
   if (archive.find(NO_MEASUREMENT)) return
   const small = archive.filter(DESCRIPTION).filter(({ size }) => size <= MAX_SETTINGS_BYTES)
   for (const entry of small.slice(0, MAX_DESCRIPTIONS))
-    found.group(entry.name.replace(/\.\w+$/, '')).embed(await archive.read(entry, entry.size), reshaped())
+    found.group(entry.name.replace(/\.\w+$/, '')).embed(await archive.read(entry, entry.size))
 }

@@ -3,10 +3,10 @@
 
 import { type Findings, rounded } from '../../../findings.ts'
 import { labelled } from '../../../pictures/curve.ts'
-import { knownUnit } from '../../../values/units.ts'
+import { addPixelSize, isLength } from '../../../settings/derived.ts'
+import { unitsByName } from '../../../settings/tables.ts'
 import { type Axis, curveAlong, isDrawable, listedAxis, longAxes, pictureOf } from '../arrays.ts'
-import { unitsByName } from '../json.ts'
-import { addTree, membersOf, type Program } from '../settings.ts'
+import { addTree, namesIn, type Program } from '../settings.ts'
 import type { Node } from '../storage/node.ts'
 
 const UNITS = unitsByName({
@@ -23,31 +23,31 @@ const TYPE_PREFIX = /^_(?:(?:list|tuple)_(?:empty_|\d+_)?|sig_|datetime_)/
 
 async function signalsOf(root: Node): Promise<Node[]> {
   const [experiments, signals] = [await root.get('Experiments'), [] as Node[]]
-  for (const name of experiments ? await membersOf(experiments) : []) {
+  for (const name of experiments ? await namesIn(experiments) : []) {
     const signal = await experiments?.get(name)
     if (signal) signals.push(signal)
   }
   return signals
 }
 
-async function addDerived(signal: Node, derived: Findings): Promise<void> {
+async function addDerived(signal: Node, found: Findings): Promise<void> {
   const general = await signal.get('metadata/General')
   const [date, time] = [await general?.attribute('date'), await general?.attribute('time')]
-  if (date && /^\d{4}-\d\d-\d\d$/.test(date)) derived.add('Acquired', time ? `${date}T${time}` : date)
+  if (date && /^\d{4}-\d\d-\d\d$/.test(date))
+    found.group('Derived').add('Acquired', time ? `${date}T${time}` : date)
 
   for (const kind of ['TEM', 'SEM']) {
     const energy = await (await signal.get(`metadata/Acquisition_instrument/${kind}`))?.attribute(
       'beam_energy',
     )
-    if (Number(energy) > 0) derived.add('BeamVoltage', Number(energy), 'kV')
+    if (Number(energy) > 0) found.group('Derived').add('BeamVoltage', Number(energy), 'kV')
   }
   for (const index of [...((await signal.get('data'))?.dataset?.shape.keys() ?? [])].reverse()) {
     const axis = await signal.get(`axis-${index}`)
     // The axis of an optical spectrum is in nanometres too.
     if (!axis || !/^(?:[xy]|width|height)$/i.test(await axis.attribute('name'))) continue
     const [scale, unit] = [Math.abs(Number(await axis.attribute('scale'))), await axis.attribute('units')]
-    if (scale > 0 && knownUnit(unit)?.dimension === 'm1')
-      return derived.add('PixelSize', rounded(scale), unit)
+    if (scale > 0 && isLength(unit)) return addPixelSize(found, scale, unit)
   }
 }
 
@@ -65,7 +65,7 @@ export const hyperspy: Program = {
   recognise: async (root) => /^hyperspy$/i.test(await root.attribute('file_format')),
 
   async read(root, found) {
-    for (const signal of await signalsOf(root)) await addDerived(signal, found.group('Derived'))
+    for (const signal of await signalsOf(root)) await addDerived(signal, found)
     await addTree(root, found, {
       units: UNITS,
       rename: (name) => name.replace(TYPE_PREFIX, ''),

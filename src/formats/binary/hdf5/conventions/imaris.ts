@@ -1,9 +1,9 @@
 // Imaris keeps its settings as attributes below DataSetInfo, and a volume for each resolution, time and channel
 // below DataSet.
 
-import { rounded } from '../../../findings.ts'
+import { addPixelSize } from '../../../settings/derived.ts'
+import { unitsByName } from '../../../settings/tables.ts'
 import { isDrawable, pictureOf } from '../arrays.ts'
-import { unitsByName } from '../json.ts'
 import { addTree, type Program } from '../settings.ts'
 
 const UNITS = unitsByName({ nm: 'LSMEmissionWavelength LSMExcitationWavelength' })
@@ -17,8 +17,7 @@ export const imaris: Program = {
     if (image) {
       const number = async (name: string): Promise<number> => Number(await image.attribute(name))
       const size = Math.abs((await number('ExtMax0')) - (await number('ExtMin0'))) / (await number('X'))
-      if (size > 0)
-        found.group('Derived').add('PixelSize', rounded(size), (await image.attribute('Unit')) || 'µm')
+      addPixelSize(found, size, (await image.attribute('Unit')) || 'µm')
     }
     await addTree(root, found, {
       units: UNITS,

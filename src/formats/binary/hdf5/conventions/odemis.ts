@@ -2,13 +2,13 @@
 // and `PhysicalData` in SI units. An image has the axes C, T, Z, Y and X.
 
 import type { Member } from '../../../fields/tree.ts'
-import { type Findings, rounded } from '../../../findings.ts'
+import { type Findings, parserWith } from '../../../findings.ts'
 import type { View } from '../../../format.ts'
 import { labelled } from '../../../pictures/curve.ts'
-import { parseLeniently } from '../../../read-document.ts'
+import { addPixelSize } from '../../../settings/derived.ts'
+import { unitsByName } from '../../../settings/tables.ts'
 import { curveAlong, INDEX_AXIS, isDrawable, listedAxis, longAxes, pictureOf } from '../arrays.ts'
-import { rewritten, unitsByName } from '../json.ts'
-import { addTree, membersOf, type Program, unitOf } from '../settings.ts'
+import { addTree, namesIn, type Program, unitOf } from '../settings.ts'
 import type { Node } from '../storage/node.ts'
 
 const UNITS = unitsByName({
@@ -23,7 +23,7 @@ const INVALID = ['111', 'Invalid']
 const MAX_EXTRA_SETTINGS = 4
 
 async function* imageGroupsOf(root: Node): AsyncGenerator<Node> {
-  for (const name of await membersOf(root)) {
+  for (const name of await namesIn(root)) {
     const group = name.startsWith('Acquisition') && (await root.get(`${name}/ImageData`))
     if (group) yield group
   }
@@ -35,13 +35,13 @@ function withUnit({ name, tree }: Member): Member {
   return { name, tree: value, unit: (typeof unit === 'string' && unit) || undefined }
 }
 
-async function addDerived(group: Node, derived: Findings): Promise<void> {
+async function addDerived(group: Node, found: Findings): Promise<void> {
   const [width, seconds] = [
     Number(await group.value('DimensionScaleX')),
     Number(await group.value('TOffset')),
   ]
-  if (width > 0) derived.add('PixelSize', rounded(width), 'm')
-  if (seconds > 0) derived.add('Acquired', new Date(1000 * seconds))
+  addPixelSize(found, width, 'm')
+  if (seconds > 0) found.group('Derived').add('Acquired', new Date(1000 * seconds))
 }
 
 async function spectrumOf(group: Node): Promise<View | undefined> {
@@ -63,13 +63,11 @@ export const odemis: Program = {
     await addTree(root, found, {
       units: UNITS,
       async handle(name, node, group) {
-        if (name === 'ImageData') await addDerived(node, found.group('Derived'))
+        if (name === 'ImageData') await addDerived(node, found)
         if (name !== 'ExtraSettings')
           return name === 'Preview' || INVALID.includes(await node.attribute('State'))
         if (++extraSettings > MAX_EXTRA_SETTINGS) return true
-        group
-          .group(name)
-          .embed(await node.value('.'), (text) => ({ tree: rewritten(parseLeniently(text).tree, withUnit) }))
+        group.group(name).embed(await node.value('.'), parserWith(withUnit))
         return true
       },
     })

@@ -1,10 +1,10 @@
 // Files whose settings need no rules of their own: NeXus, Berkeley's EMD, EBSD maps, USID, NetCDF and any other.
 // They differ in how they mark the dataset that is worth showing.
 
-import { type Findings, rounded } from '../../../findings.ts'
+import type { Findings } from '../../../findings.ts'
 import type { View } from '../../../format.ts'
 import { labelled } from '../../../pictures/curve.ts'
-import { knownUnit } from '../../../values/units.ts'
+import { addPixelSize, isLength } from '../../../settings/derived.ts'
 import {
   type Axis,
   curveAlong,
@@ -16,7 +16,7 @@ import {
   longAxes,
   pictureOf,
 } from '../arrays.ts'
-import { addTree, type Convention, membersOf, unitOf } from '../settings.ts'
+import { addTree, type Convention, namesIn, unitOf } from '../settings.ts'
 import type { Dataset } from '../storage/dataset.ts'
 import type { Node } from '../storage/node.ts'
 
@@ -80,7 +80,7 @@ async function likeliest(root: Node): Promise<Candidate | undefined> {
   const groups = new Set([preferred, root])
   let [best, room] = [undefined as Candidate | undefined, MAX_LOOKED_AT]
   for (const group of groups) {
-    for (const name of (await membersOf(group)).sort()) {
+    for (const name of (await namesIn(group)).sort()) {
       if (--room < 0) return best
       const node = await group.get(name)
       if (node && !node.dataset && !NOT_MEASURED.test(name)) groups.add(node)
@@ -167,16 +167,15 @@ async function emdSpacing(group: Node, axis: number): Promise<[number, unit: str
   const values = await group.get(`dim${axis + 1}`)
   if (!values || !isDrawable(values.dataset)) return undefined
   const unit = await unitOf('', values)
-  if (knownUnit(unit)?.dimension !== 'm1' || /z$|depth|wavelength/i.test(await values.attribute('name')))
-    return undefined
+  if (!isLength(unit) || /z$|depth|wavelength/i.test(await values.attribute('name'))) return undefined
   const [first = 0, second = 0] = await lineOf(values.dataset, 0, 2)
-  return first === second ? undefined : [rounded(Math.abs(second - first)), unit]
+  return first === second ? undefined : [Math.abs(second - first), unit]
 }
 
 async function addEmdPixelSize(group: Node, found: Findings): Promise<void> {
   for (const axis of [3, 2, 1, 0]) {
     const spacing = await emdSpacing(group, axis)
-    if (spacing) return found.group('Derived').add('PixelSize', ...spacing)
+    if (spacing) return addPixelSize(found, ...spacing)
   }
 }
 
@@ -185,12 +184,12 @@ export const plain: Convention = {
     await addTree(root, found, {
       async handle(_, node) {
         const isEmd = !node.dataset && (await node.attributes()).has('emd_group_type')
-        if (isEmd) await node.file.attempt(() => addEmdPixelSize(node, found))
+        if (isEmd) await node.file.faults.attempt(() => addEmdPixelSize(node, found))
         return false
       },
     })
     // At the top, numbered groups are separate measurements.
-    const members = new Set(await membersOf(root))
+    const members = new Set(await namesIn(root))
     if ((await root.names()).some((name) => /\d/.test(name) && !members.has(name))) found.warn(MANY_ENTRIES)
   },
 

@@ -1,12 +1,15 @@
 // Thermo Fisher's Velox keeps each image, spectrum and stream in a group Data/KIND/ID. Its `Data` has the frames
 // as its last axis, and its `Metadata` has a column of bytes for each frame, which holds JSON in SI units.
 
+import { firstAt, membersOf, numberAt, textAt } from '../../../fields/look-up.ts'
+import type { Rule } from '../../../fields/rewrite.ts'
 import type { Member, Tree } from '../../../fields/tree.ts'
 import { type Findings, rounded } from '../../../findings.ts'
 import { labelled } from '../../../pictures/curve.ts'
 import { parseLeniently } from '../../../read-document.ts'
+import { addPixelSize } from '../../../settings/derived.ts'
+import { unitsByName } from '../../../settings/tables.ts'
 import { curveAlong, INDEX_AXIS, isDrawable, pictureOf } from '../arrays.ts'
-import { membersIn, rewritten, textAt, treeAt, unitsByName } from '../json.ts'
 import type { Program } from '../settings.ts'
 import { MAX_TEXT_BYTES } from '../storage/datatype.ts'
 import type { Node } from '../storage/node.ts'
@@ -47,7 +50,7 @@ async function metadataOf(part: Node): Promise<Tree> {
 
 /** Velox counts seconds since 1970, and writes zero for a time that it does not know. */
 function timeOf(tree: Tree | undefined): Date {
-  return new Date(1000 * (Number(textAt(tree, 'DateTime')) || Number.NaN))
+  return new Date(1000 * (numberAt(tree, 'DateTime') || Number.NaN))
 }
 
 function tidy({ name, tree }: Member, parent: string): Member {
@@ -55,28 +58,26 @@ function tidy({ name, tree }: Member, parent: string): Member {
   if (parent !== 'CustomProperties') return { name, tree, unit: UNITS.get(name) ?? UNITS.get(parent) }
   // Outside STEM mode, this property is a flag.
   const isVoid = name === 'StemMagnification' && textAt(tree, 'type') === 'bool'
-  return { name, tree: isVoid ? null : (treeAt(tree, 'value') ?? tree) }
+  return { name, tree: isVoid ? null : (firstAt(tree, 'value') ?? tree) }
 }
 
-function sectionsOf(metadata: Tree): readonly Member[] {
-  const result = treeAt(metadata, 'BinaryResult')
-  const detector = treeAt(metadata, 'Detectors', `Detector-${textAt(result, 'DetectorIndex')}`)
+function ruleFor(metadata: Tree): Rule {
+  const result = firstAt(metadata, 'BinaryResult')
+  const detector = firstAt(metadata, 'Detectors', `Detector-${textAt(result, 'DetectorIndex')}`)
   // A scanned image also lists the cameras, whose exposure has nothing to do with it.
   const isScanned =
-    textAt(detector, 'DetectorType') === 'ScanningDetector' || /^SuperX/.test(textAt(result, 'Detector'))
-  const change = (member: Member, parent: string): Member =>
-    isScanned && member.name === 'ExposureTime' ? { ...member, tree: null } : tidy(member, parent)
-  return membersIn(rewritten(metadata, change))
+    textAt(detector, 'DetectorType') === 'ScanningDetector' ||
+    textAt(result, 'Detector')?.startsWith('SuperX')
+  return (member, parent) => (isScanned && member.name === 'ExposureTime' ? undefined : tidy(member, parent))
 }
 
-function addDerived(metadata: Tree, derived: Findings): void {
-  const result = treeAt(metadata, 'BinaryResult')
-  const width = Number(textAt(result, 'PixelSize', 'width'))
-  if (width > 0 && textAt(result, 'PixelUnitX') === 'm') derived.add('PixelSize', rounded(width), 'm')
+function addDerived(metadata: Tree, found: Findings): void {
+  const result = firstAt(metadata, 'BinaryResult')
+  addPixelSize(found, numberAt(result, 'PixelSize', 'width'), textAt(result, 'PixelUnitX'))
   const times = ['AcquisitionStartDatetime', 'AcquisitionDatetime'].map((name) =>
-    timeOf(treeAt(metadata, 'Acquisition', name)),
+    timeOf(firstAt(metadata, 'Acquisition', name)),
   )
-  derived.add(
+  found.group('Derived').add(
     'Acquired',
     times.find((time) => time.getTime() > 0),
   )
@@ -90,12 +91,12 @@ async function addJson(group: Node, name: string, found: Findings): Promise<void
 async function energyAxis(spectrum: Node) {
   const metadata = await metadataOf(spectrum)
   // The spectrum of "SuperXG2" is the sum of the segments "SuperXG21" to "SuperXG24".
-  const name = textAt(metadata, 'BinaryResult', 'Detector')
-  const detector = membersIn(treeAt(metadata, 'Detectors')).find(
-    ({ tree }) => textAt(tree, 'DetectorName').startsWith(name) && textAt(tree, 'Dispersion'),
+  const name = textAt(metadata, 'BinaryResult', 'Detector') ?? ''
+  const detector = membersOf(firstAt(metadata, 'Detectors')).find(
+    ({ tree }) => textAt(tree, 'DetectorName')?.startsWith(name) && textAt(tree, 'Dispersion'),
   )?.tree
   if (!detector) return INDEX_AXIS
-  const [offset, step] = [Number(textAt(detector, 'OffsetEnergy')), Number(textAt(detector, 'Dispersion'))]
+  const [offset, step] = [numberAt(detector, 'OffsetEnergy') || 0, numberAt(detector, 'Dispersion')]
   return { label: labelled('Energy', 'keV'), at: (index: number) => rounded((offset + index * step) / 1000) }
 }
 
@@ -106,20 +107,18 @@ export const velox: Program = {
   async read(root, found) {
     const { file } = root
     const dearFrom = file.source.left.reads - CHEAP_READS
-    // The parts of a file repeat most sections word for word.
-    const seen = new Set<string>()
-    const isNew = (section: Member): boolean => seen.size < seen.add(JSON.stringify(section)).size
+    let hasMetadata = false
 
     for (const name of ['Version', 'Info']) await addJson(root, name, found)
     for (const kind of KINDS) {
       for await (const part of partsOf(root, kind)) {
-        const metadata = (await file.attempt(() => metadataOf(part))) ?? null
+        const metadata = (await file.faults.attempt(() => metadataOf(part))) ?? null
         const group = found.group('Data').group(kind)
-        const members = sectionsOf(metadata).filter(isNew)
-        group.group('Metadata').embed('', () => ({ tree: { members } }))
-        addDerived(metadata, found.group('Derived'))
+        group.group('Metadata').addMembers(membersOf(metadata), { revise: ruleFor(metadata) })
+        hasMetadata ||= membersOf(metadata).length > 0
+        addDerived(metadata, found)
         await addJson(part, 'AcquisitionSettings', group)
-        if (seen.size > 0 && file.source.left.reads <= dearFrom) return
+        if (hasMetadata && file.source.left.reads <= dearFrom) return
         group.group('Data').add('shape', (await part.get('Data'))?.dataset?.shape)
       }
     }

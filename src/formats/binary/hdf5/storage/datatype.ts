@@ -1,8 +1,8 @@
 // The datatype and the dataspace of a dataset or attribute say what its elements are, and how many.
 
-import { MAX_LIST_VALUES } from '../../../findings.ts'
+import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../../../bytes/cursor.ts'
+import { MAX_LIST_VALUES } from '../../../fields/index-limits.ts'
 import { damaged } from '../../../source.ts'
-import { BYTES_OF, type ByteOrder, Cursor, type NumberType } from '../../cursor.ts'
 import type { Hdf5File, Structure } from './file.ts'
 import { globalObject } from './heaps.ts'
 

@@ -1,8 +1,9 @@
 // An HDF5 file is a web of small structures that point to each other. The superblock says how wide the pointers
 // are, and where the root group is.
 
-import { damaged, type Source, tooBig, Unreadable, unsupported } from '../../../source.ts'
-import { Cursor } from '../../cursor.ts'
+import { Cursor } from '../../../bytes/cursor.ts'
+import { Faults } from '../../../faults.ts'
+import { damaged, type Source, tooBig, unsupported } from '../../../source.ts'
 
 const SIGNATURE = '\x89HDF\r\n\x1a\n'
 const MIN_USER_BLOCK_BYTES = 512
@@ -72,8 +73,7 @@ export class Hdf5File {
   readonly source: Source
   readonly widths: Widths
   readonly rootAddress: number
-  /** The first error that `attempt` caught. */
-  fault: unknown
+  readonly faults = new Faults()
   readonly #kept = new Map<string, unknown>()
   #room = MAX_KEPT_BYTES
   #held = 0
@@ -126,16 +126,5 @@ export class Hdf5File {
   once<T>(key: string, make: () => Promise<T>): Promise<T> {
     if (!this.#kept.has(key)) this.#kept.set(key, make())
     return this.#kept.get(key) as Promise<T>
-  }
-
-  /** Gives undefined if a part cannot be read, so that the other parts are not lost with it. */
-  async attempt<T>(read: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await read()
-    } catch (error) {
-      if (!(error instanceof Unreadable || error instanceof RangeError)) throw error
-      this.fault ??= error
-      return undefined
-    }
   }
 }

@@ -1,8 +1,8 @@
 // The filters that a chunk goes through before it is stored: compression, shuffling and a checksum.
 
+import { Cursor } from '../../../bytes/cursor.ts'
+import { inflate } from '../../../bytes/unpack.ts'
 import { damaged, unsupported } from '../../../source.ts'
-import { Cursor } from '../../cursor.ts'
-import { inflate } from '../../unpack.ts'
 import type { Structure } from './file.ts'
 
 const MAX_FILTERS = 8

@@ -67,7 +67,7 @@ async function* symbolsOf(file: Hdf5File, table: Structure): AsyncGenerator<Link
   const symbolBytes = widths.length + widths.address + 24
 
   const nodes: number[] = []
-  await file.attempt(async () => {
+  await file.faults.attempt(async () => {
     for await (const entry of oldTreeEntries(file, tree, widths.length)) {
       file.hold()
       nodes.push(entry.skip(widths.length).address())

@@ -40,7 +40,7 @@ export class Node {
     const { file } = this
     return file.once(`links ${this.#address}`, async () => {
       const links = new Map<string, Link[1]>()
-      await file.attempt(async () => {
+      await file.faults.attempt(async () => {
         for await (const [name, target] of linksOf(file, this.#messages)) {
           file.hold(name.length + String(target).length)
           if (links.set(name, target).size === MAX_LINKS) throw tooBig()
@@ -68,7 +68,7 @@ export class Node {
       file.source.spend('steps', 1)
       if (!node || name === '' || name === '.') continue
       const target: Link[1] = (await node.links()).get(name)
-      if (typeof target === 'number') node = await file.attempt(() => Node.open(file, target))
+      if (typeof target === 'number') node = await file.faults.attempt(() => Node.open(file, target))
       else node = target && hops < MAX_SOFT_HOPS ? await node.get(target, hops + 1) : undefined
     }
     return node
@@ -79,8 +79,8 @@ export class Node {
     return file.once(`attributes ${this.#address}`, async () => {
       const attributes = new Map<string, Value[]>()
       const add = (bytes: Buffer) =>
-        file.attempt(async () => attributes.set(...(await attributeOf(file, bytes))))
-      await file.attempt(async () => {
+        file.faults.attempt(async () => attributes.set(...(await attributeOf(file, bytes))))
+      await file.faults.attempt(async () => {
         for (const { type, bytes, isShared } of this.#messages) {
           if (type === MESSAGE.attribute && !isShared) await add(bytes)
           if (type !== MESSAGE.attributeInfo) continue
@@ -99,7 +99,7 @@ export class Node {
   /** The first value of the dataset at a path as text, or "" if it has none. */
   async value(path: string): Promise<string> {
     const dataset = (await this.get(path))?.dataset
-    return this.#firstText(dataset && (await this.file.attempt(() => dataset.values())))
+    return this.#firstText(dataset && (await this.file.faults.attempt(() => dataset.values())))
   }
 
   #firstText([value = '']: readonly Value[] = []): string {

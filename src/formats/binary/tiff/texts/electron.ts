@@ -2,8 +2,9 @@
 
 import type { Member, Parsed } from '../../../fields/tree.ts'
 import { rounded } from '../../../findings.ts'
+import { isoDay } from '../../../settings/times.ts'
 import { type ImageFindings, MICROMETRES_PER_INCH } from '../image-findings.ts'
-import { isoDay, parseIni, type TextKind } from './kind.ts'
+import { parseIni, type TextKind } from './kind.ts'
 
 /** For a size that is written with its unit, as in `5.825 nm`. */
 function statedPixelSize(image: ImageFindings, written: string, factor = 1): void {

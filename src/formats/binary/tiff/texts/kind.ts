@@ -1,7 +1,10 @@
 // What is special about the text that one vendor puts into an image, and how its tree is tidied.
 
-import { FAIR_SHARE_OF_VALUES, MAX_DEPTH } from '../../../fields/index-limits.ts'
+import { MAX_DEPTH } from '../../../fields/index-limits.ts'
+import { isPersonal } from '../../../fields/personal.ts'
 import { type Group, isGroup, type Member, type Parsed, type Tree } from '../../../fields/tree.ts'
+import { unitsByName } from '../../../settings/tables.ts'
+import { isoDay } from '../../../settings/times.ts'
 import type { ImageFindings } from '../image-findings.ts'
 
 /** The first value whose path ends with these names, which are joined by dots. It is empty if there is none. */
@@ -22,51 +25,37 @@ export interface TextKind {
 const LABELS = /^(?:name|key|label|id|k)$/i
 const VALUES = /^value$/i
 const UNITS = /^units?$/i
-// Keys that differ only in their unit or their spaces are joined later, and must still fit.
-const MAX_REPEATS = FAIR_SHARE_OF_VALUES / 2
 const MAX_NAMED_MEMBERS = 4
 
-/** Matches keys and lines that are never indexed. `0010` is DICOM's group for the patient, which ImageJ copies. */
-export const PERSONAL = /patient|gps|latitude|longitude|^0010,/i
-
-/**
- * Gives bare numbers their units, and makes `<prop id="Gain" value="2"/>` a key of its own. Of a key that is
- * repeated for each frame it keeps only the first values.
- */
+/** Gives bare numbers their units, and makes `<prop id="Gain" value="2"/>` a key of its own. */
 export function tidied(tree: Tree, { units = {} }: Partial<TextKind>, dateTime: string): [Tree, Lookup] {
-  const unitOf = new Map(
-    Object.entries(units).flatMap(([unit, keys]) => keys.split(' ').map((key) => [key, unit] as const)),
-  )
-  const places = new Map<string, { readonly first: string; count: number }>()
+  const unitOf = unitsByName(units)
+  const firstValues = new Map<string, string>()
 
   function visit(tree: Tree, path: string, parent: string, depth: number): Tree {
     if (tree === null || depth > MAX_DEPTH) return null
     if (Array.isArray(tree)) return tree.map((element) => visit(element, path, parent, depth + 1))
     if (!isGroup(tree)) {
-      const place = places.get(path) ?? { first: tree, count: 0 }
-      places.set(path, place)
-      return ++place.count > MAX_REPEATS ? null : withIsoDay(tree, dateTime)
+      if (!firstValues.has(path)) firstValues.set(path, tree)
+      return withIsoDay(tree, dateTime)
     }
     const names = new Set(tree.members.map(({ name }) => name))
-    const members = tree.members.flatMap(({ name, tree: inner, unit }): Member[] => {
-      if (PERSONAL.test(name)) return []
+    const members = tree.members.map(({ name, tree: inner, unit }): Member => {
       const isBare = !names.has(`${name}Unit`)
       const usual = isBare ? (unitOf.get(`${parent}.${name}`) ?? unitOf.get(name)) : undefined
       const content = isGroup(inner) ? (asNamedEntry(inner) ?? inner) : inner
-      return [
-        {
-          name,
-          tree: visit(content, `${path.slice(-200)}.${name.slice(0, 200)}`, name, depth + 1),
-          unit: unit ?? usual,
-        },
-      ]
+      return {
+        name,
+        tree: visit(content, `${path.slice(-200)}.${name.slice(0, 200)}`, name, depth + 1),
+        unit: unit ?? usual,
+      }
     })
     const text = tree.text === undefined ? null : visit(tree.text, path, parent, depth)
     return { members, text: typeof text === 'string' ? text : undefined }
   }
 
   const lookup: Lookup = (end) => {
-    for (const [path, { first }] of places) if (path.endsWith(`.${end}`)) return first.trim()
+    for (const [path, first] of firstValues) if (path.endsWith(`.${end}`)) return first.trim()
     return ''
   }
   return [visit(tree, '', '', 0), lookup]
@@ -82,7 +71,7 @@ function asNamedEntry({ members, text }: Group): Group | undefined {
     ({ name }) => name === 'type' || [LABELS, VALUES, UNITS].some((is) => is.test(name)),
   )
   const tree = text ?? value
-  if (label && PERSONAL.test(label)) return { members: [] }
+  if (label && isPersonal(label)) return { members: [] }
   return label && tree !== undefined && isBare
     ? { members: [{ name: label, tree, unit: unit || undefined }] }
     : undefined
@@ -96,9 +85,6 @@ function withIsoDay(text: string, dateTime: string): string {
   const days = [isoDay(year, first, second), isoDay(year, second, first)]
   return days.includes(own) ? own + text.slice(written.length) : text
 }
-
-export const isoDay = (year = '', month = '', day = ''): string =>
-  `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`
 
 /** Lines of `key=value` under `[sections]`. A value runs to the end of its line, whatever is in it. */
 export function parseIni(text: string): Parsed {

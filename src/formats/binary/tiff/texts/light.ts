@@ -2,7 +2,8 @@
 
 import type { Member, Parsed, Tree } from '../../../fields/tree.ts'
 import { rounded } from '../../../findings.ts'
-import { isoDay, parseIni, type TextKind } from './kind.ts'
+import { isoDay } from '../../../settings/times.ts'
+import { parseIni, type TextKind } from './kind.ts'
 
 const OME: TextKind = {
   mark: /<(?:\w{1,20}:)?OME[\s>]/,

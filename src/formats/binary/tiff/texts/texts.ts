@@ -2,13 +2,15 @@
 // wrote it, since vendors move the same text between tags and between formats.
 
 import { decodeText } from '../../../decode.ts'
-import { type Findings, MAX_VALUE_CHARS } from '../../../findings.ts'
+import { MAX_VALUE_CHARS } from '../../../fields/index-limits.ts'
+import { withoutPersonalLines } from '../../../fields/personal.ts'
+import type { Findings } from '../../../findings.ts'
 import { parseLeniently } from '../../../read-document.ts'
 import { isBinary } from '../../../recognise.ts'
 import { SETTINGS_BUDGET, type Source } from '../../../source.ts'
 import type { ImageFindings } from '../image-findings.ts'
 import { ELECTRON_TEXTS } from './electron.ts'
-import { PERSONAL, type TextKind, tidied } from './kind.ts'
+import { type TextKind, tidied } from './kind.ts'
 import { LIGHT_TEXTS } from './light.ts'
 import { XMP } from './xmp.ts'
 
@@ -64,12 +66,6 @@ export function addText(image: ImageFindings, found: Findings, name: string, tex
   if (kind) embed(image, kind.group ? image.found.group(kind.group) : image.found, shown, kind)
   else if (hasKeys) embed(image, found.group(name), shown, {})
 }
-
-const withoutPersonalLines = (text: string): string =>
-  text
-    .split('\n')
-    .filter((line) => !PERSONAL.test(line))
-    .join('\n')
 
 function embed(image: ImageFindings, found: Findings, text: string, kind: Partial<TextKind>): void {
   found.embed(text, (whole) => {

@@ -1,7 +1,7 @@
 // The private tags of electron microscopes and their cameras.
 
+import { Cursor } from '../../../bytes/cursor.ts'
 import { rounded, wallTime } from '../../../findings.ts'
-import { Cursor } from '../../cursor.ts'
 import type { Directory } from '../directory.ts'
 import { addStructure, type ImageFindings, type Structure } from '../image-findings.ts'
 import { addText, textIn } from '../texts/texts.ts'

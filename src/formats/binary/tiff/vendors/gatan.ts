@@ -1,9 +1,10 @@
 // DigitalMicrograph exports the calibration of each axis in tags of its own, and the image's settings in one
 // more, as they would be in a DM file.
 
-import { type Findings, rounded } from '../../../findings.ts'
+import { rounded } from '../../../findings.ts'
 import type { Source } from '../../../source.ts'
-import { acquiredOf, clockIn, isoDate, stampOf } from '../../dm/dates.ts'
+import { acquiredOf, stampOf } from '../../dm/dates.ts'
+import { addTags } from '../../dm/settings.ts'
 import { numberAt, readTags, type Tag, textAt } from '../../dm/tags.ts'
 import type { Directory } from '../directory.ts'
 import type { ImageFindings } from '../image-findings.ts'
@@ -32,23 +33,10 @@ export async function readGatan(image: ImageFindings, page: Directory, tag: numb
 
 async function addSettings(image: ImageFindings, part: Source): Promise<void> {
   const root: Tag = { name: '', tags: [] }
-  await image.attempt(() => readTags(part, root))
-  addGroup(image.found.group('DigitalMicrograph').group('ImageTags'), root, stampOf(root))
+  await image.found.faults.attempt(() => readTags(part, root))
+  addTags(image.found.group('DigitalMicrograph').group('ImageTags'), root, stampOf(root))
   image.found.group('Derived').add('Acquired', acquiredOf(root))
   // For a diffraction pattern, the same tag holds the camera length.
   if (!textAt(root, 'Microscope Info', 'Imaging Mode').includes('DIFFRACTION'))
     image.magnification(rounded(numberAt(root, 'Microscope Info', 'Indicated Magnification') ?? 0))
-}
-
-/** The entries of lists have no names. They describe dialogs and single frames, and are left out. */
-function addGroup(found: Findings, group: Tag, stamp: number | undefined): void {
-  const clock = clockIn(group)
-  for (const tag of group.tags) {
-    const { name, value } = tag
-    if (name === '') continue
-    if (typeof value === 'string') found.add(name, isoDate(value, clock, stamp) ?? (value || undefined))
-    else if (value)
-      found.add(name, value, `${group.name}.${name}` === 'Microscope Info.Voltage' ? 'V' : undefined)
-    else addGroup(found.group(name), tag, stamp)
-  }
 }

@@ -1,13 +1,13 @@
 // The private tags of light microscopes and of their programs.
 
-import { type Findings, rounded, wallTime } from '../../../findings.ts'
-import { Cursor } from '../../cursor.ts'
+import { Cursor } from '../../../bytes/cursor.ts'
+import { type Findings, rounded } from '../../../findings.ts'
+import { oleTime } from '../../../settings/times.ts'
 import type { Directory } from '../directory.ts'
 import { addStructure, type ImageFindings, type Structure } from '../image-findings.ts'
 import type { Named } from '../tags.ts'
 import { addText, textIn } from '../texts/texts.ts'
 
-const DAY_MILLISECONDS = 86_400_000
 const [IMAGEJ_LENGTHS, IMAGEJ_PARTS] = [50838, 50839]
 
 /** ImageJ keeps the settings of the file that it opened as text, in the first of several parts. */
@@ -76,7 +76,7 @@ async function addLsmScan(
       const value =
         type === LSM_TEXT ? cursor.text(length) : cursor.number(type === LSM_DOUBLE ? 'f64' : 'i32')
       if (name) found.group(LSM_BLOCKS[code >>> 24] ?? '').add(name, value, unit)
-      else if (value) image.acquired(wallTime(Date.UTC(1899, 11, 30) + Number(value) * DAY_MILLISECONDS))
+      else if (value) image.acquired(oleTime(Number(value)))
     }
     at += 12 + length
   }

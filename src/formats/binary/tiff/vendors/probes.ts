@@ -1,8 +1,8 @@
 // The private tags of atomic force microscopes.
 
+import { Cursor } from '../../../bytes/cursor.ts'
 import { rounded } from '../../../findings.ts'
 import { parseDate } from '../../../values/dates.ts'
-import { Cursor } from '../../cursor.ts'
 import type { Directory } from '../directory.ts'
 import { addStructure, type ImageFindings, type Structure } from '../image-findings.ts'
 import type { Named } from '../tags.ts'

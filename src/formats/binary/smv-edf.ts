@@ -1,13 +1,15 @@
 // Two formats of X-ray detectors whose header is `key = value;` between braces: the ESRF Data Format, and the
 // SMV of ADSC and Rigaku's d*TREK.
 
-import type { Findings } from '../../findings.ts'
-import type { Format } from '../../format.ts'
-import { rasterPicture } from '../../pictures/raster.ts'
-import { damaged, type Source, unsupported } from '../../source.ts'
-import { BYTES_OF, type NumberType } from '../cursor.ts'
-import { inflateStart } from '../unpack.ts'
-import { Header, linesOf, lookUp, startOf, type Units } from './header.ts'
+import { BYTES_OF, type NumberType } from '../bytes/cursor.ts'
+import { startOf } from '../bytes/signature.ts'
+import { inflateStart } from '../bytes/unpack.ts'
+import type { Findings } from '../findings.ts'
+import type { Format } from '../format.ts'
+import { rasterPicture } from '../pictures/raster.ts'
+import { Header, linesOf, type Units } from '../settings/header.ts'
+import { lookUp } from '../settings/tables.ts'
+import { damaged, type Source, unsupported } from '../source.ts'
 
 // In lower case, and without spaces or underscores.
 // biome-ignore format: a table

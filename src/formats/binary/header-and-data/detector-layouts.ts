@@ -1,10 +1,12 @@
 // The frames of X-ray and electron detectors that have a header of text.
 
+import type { NumberType } from '../../bytes/cursor.ts'
+import { startOf } from '../../bytes/signature.ts'
 import { rounded } from '../../findings.ts'
 import { rasterPicture } from '../../pictures/raster.ts'
+import { Header } from '../../settings/header.ts'
+import { lookUp } from '../../settings/tables.ts'
 import { damaged, unsupported } from '../../source.ts'
-import type { NumberType } from '../cursor.ts'
-import { Header, lookUp, startOf } from './header.ts'
 import { type Layout, records } from './layout.ts'
 
 const SFRM_LINE_BYTES = 80

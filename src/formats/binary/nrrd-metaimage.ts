@@ -1,14 +1,17 @@
 // NRRD and MetaImage: a text header, and then an array of any number of dimensions, the fastest first. Either
 // header may instead name another file that holds the array.
 
-import type { Findings } from '../../findings.ts'
-import type { Format, View } from '../../format.ts'
-import { curveOf } from '../../pictures/curve.ts'
-import { MAX_POINTS, rasterPicture, readNumbers } from '../../pictures/raster.ts'
-import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
-import { BYTES_OF, type ByteOrder, type NumberType } from '../cursor.ts'
-import { inflateStart } from '../unpack.ts'
-import { addPixelSize, Header, linesOf, lookUp, startOf } from './header.ts'
+import { BYTES_OF, type ByteOrder, type NumberType } from '../bytes/cursor.ts'
+import { startOf } from '../bytes/signature.ts'
+import { inflateStart } from '../bytes/unpack.ts'
+import type { Findings } from '../findings.ts'
+import type { Format, View } from '../format.ts'
+import { curveOf } from '../pictures/curve.ts'
+import { MAX_POINTS, rasterPicture, readNumbers } from '../pictures/raster.ts'
+import { addPixelSize } from '../settings/derived.ts'
+import { Header, linesOf } from '../settings/header.ts'
+import { lookUp } from '../settings/tables.ts'
+import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../source.ts'
 
 interface Volume {
   readonly data: Source
@@ -29,8 +32,6 @@ const TYPES: Readonly<Record<string, NumberType>> = {
   int: 'i32', int32: 'i32', long: 'i32', uint: 'u32', uint32: 'u32', ulong: 'u32',
   longlong: 'i64', int64: 'i64', ulonglong: 'u64', uint64: 'u64', float: 'f32', double: 'f64',
 }
-// Converters copy DICOM's tags into these headers. Group 0010 describes the patient.
-const PERSONAL = /patient|(?:^|[_.])0010[_|,]/i
 const SPATIAL_KIND = /^(?:domain|space|time|none|\?\?\?)$/
 const MAX_COLOUR_CHANNELS = 4
 const MAX_TEXT_BYTES = 4 * 1024 * 1024
@@ -41,13 +42,13 @@ export const nrrd: Format = {
   async read(source, found) {
     const { header, comments } = nrrdHeader(await source.head())
     addSettings(header, found)
-    for (const comment of comments) if (!PERSONAL.test(comment)) found.mention(comment)
+    for (const comment of comments) found.mention(comment)
     const direction = /\(([^()]*)\)/.exec(header.text('space directions') ?? '')?.[1]?.split(',', 4)
     const spacing = direction
       ? Math.hypot(...direction.map(Number))
       : header.numbers('spacings').find(Boolean)
     const unit = /"([^"]+)"/.exec(header.text('space units', 'units')?.replaceAll('"" ', '') ?? '')?.[1]
-    addPixelSize(found.group('Derived'), spacing ?? 0, unit)
+    addPixelSize(found, spacing ?? 0, unit)
   },
   async view(source) {
     const { header, end } = nrrdHeader(await source.head())
@@ -104,8 +105,7 @@ const typeOf = (name = ''): NumberType | undefined =>
 
 function addSettings({ pairs }: Header, found: Findings): void {
   // A tracked sequence has settings for each frame, and a diffusion scan has them for each gradient.
-  const isWanted = (key: string) =>
-    !PERSONAL.test(key) && !/^(?:Seq_Frame|DWMRI_gradient_)(?!000\d)/.test(key)
+  const isWanted = (key: string) => !/^(?:Seq_Frame|DWMRI_gradient_)(?!000\d)/.test(key)
   new Header(pairs.filter(([key]) => isWanted(key))).addTo(found)
 }
 

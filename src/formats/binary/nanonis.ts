@@ -1,23 +1,17 @@
 // Nanonis scans (.sxm) and grids of spectra (.3ds): a text header, and then big-endian floats. A scan has each
 // key on a line of its own, as `:KEY:`. A grid has `key=value`.
 
-import { splitKey } from '../../fields/key-unit.ts'
-import { type Findings, rounded } from '../../findings.ts'
-import type { Format, View } from '../../format.ts'
-import { curveOf } from '../../pictures/curve.ts'
-import { type Raster, rasterPicture, readNumbers } from '../../pictures/raster.ts'
-import { damaged, type Source } from '../../source.ts'
-import {
-  addPixelSize,
-  addSetting,
-  dayFirst,
-  Header,
-  linesOf,
-  startOf,
-  type Units,
-  unitFor,
-} from './header.ts'
-import { topographPicture } from './topograph.ts'
+import { hasSignature } from '../bytes/signature.ts'
+import { splitKey } from '../fields/key-unit.ts'
+import { type Findings, rounded } from '../findings.ts'
+import type { Format, View } from '../format.ts'
+import { curveOf } from '../pictures/curve.ts'
+import { type Raster, rasterPicture, readNumbers } from '../pictures/raster.ts'
+import { topographPicture } from '../pictures/topograph.ts'
+import { addPixelSize } from '../settings/derived.ts'
+import { addSetting, Header, linesOf, type Units, unitFor } from '../settings/header.ts'
+import { dayFirst } from '../settings/times.ts'
+import { damaged, type Source } from '../source.ts'
 
 const FLOAT = { type: 'f32', order: 'big' } as const
 const FLOAT_BYTES = 4
@@ -34,7 +28,7 @@ const UNITS: Units = [
 
 export const nanonisScan: Format = {
   name: 'Nanonis scan',
-  recognise: (head) => startOf(head).startsWith(':NANONIS_VERSION:'),
+  recognise: (head) => hasSignature(head, ':NANONIS_VERSION:'),
   async read(source, found) {
     const head = await source.head()
     const header = scanHeader(head)
@@ -42,7 +36,7 @@ export const nanonisScan: Format = {
     const derived = found.group('Derived')
     const day = header.text('REC_DATE')
     derived.add('Acquired', day && dayFirst(`${day} ${header.text('REC_TIME') ?? ''}`.trim()))
-    addPixelSize(derived, header.number('SCAN_RANGE') / header.number('SCAN_PIXELS'), 'm')
+    addPixelSize(found, header.number('SCAN_RANGE') / header.number('SCAN_PIXELS'), 'm')
     derived.add('TimePerPixel', rounded(header.number('SCAN_TIME') / header.number('SCAN_PIXELS')), 's')
     if (!head.includes(SCAN_END)) throw damaged()
   },
@@ -70,7 +64,7 @@ export const nanonisScan: Format = {
 
 export const nanonisGrid: Format = {
   name: 'Nanonis grid',
-  recognise: (head) => startOf(head).startsWith('Grid dim='),
+  recognise: (head) => hasSignature(head, 'Grid dim='),
   async read(source, found) {
     const head = await source.head()
     const header = gridHeader(head)
@@ -78,7 +72,7 @@ export const nanonisGrid: Format = {
     const derived = found.group('Derived')
     derived.add('Acquired', dayFirst(header.text('Start time') ?? '') || undefined)
     const [, , width = 0] = header.numbers('Grid settings')
-    addPixelSize(derived, width / header.number('Grid dim'), 'm')
+    addPixelSize(found, width / header.number('Grid dim'), 'm')
     if (!head.includes(GRID_END)) throw damaged()
   },
   view: gridView,

@@ -1,17 +1,18 @@
 // The Crystallographic Binary File is CIF text with a MIME part that holds the pixels. PILATUS and EIGER
 // detectors put their settings into one CIF value, as lines of comment.
 
-import { decodeText } from '../../decode.ts'
-import type { Member } from '../../fields/tree.ts'
-import type { Findings } from '../../findings.ts'
-import type { Format } from '../../format.ts'
-import { Canvas, requireDrawable } from '../../pictures/canvas.ts'
-import type { Picture } from '../../pictures/picture.ts'
-import { rasterPicture } from '../../pictures/raster.ts'
-import { damaged, type Source, unsupported } from '../../source.ts'
-import type { NumberType } from '../cursor.ts'
-import { addSetting, Header, linesOf, startOf, type Units, unitFor } from './header.ts'
-import { reshaped } from './reshape.ts'
+import type { NumberType } from '../bytes/cursor.ts'
+import { startOf } from '../bytes/signature.ts'
+import { decodeText } from '../decode.ts'
+import type { Member } from '../fields/tree.ts'
+import type { Findings } from '../findings.ts'
+import { parserWith } from '../findings.ts'
+import type { Format } from '../format.ts'
+import { Canvas, requireDrawable } from '../pictures/canvas.ts'
+import type { Picture } from '../pictures/picture.ts'
+import { rasterPicture } from '../pictures/raster.ts'
+import { addSetting, Header, linesOf, type Units, unitFor } from '../settings/header.ts'
+import { damaged, type Source, unsupported } from '../source.ts'
 
 const BOUNDARY = '--CIF-BINARY-FORMAT-SECTION--'
 const DATA_MARK = '\x0c\x1a\x04\xd5'
@@ -41,7 +42,7 @@ export const cbf: Format = {
     const hasContents = text.includes(CONTENTS) && start >= 0 && end >= 0
     if (hasContents) addDetectorHeader(text.slice(start + 2, end), found)
     const cif = hasContents ? text.slice(0, text.indexOf(CONTENTS)) + text.slice(end + 2) : text
-    found.embed(cif.replace(/_array_data\.data\s*;\s*$/, ''), reshaped(byCategory))
+    found.embed(cif.replace(/_array_data\.data\s*;\s*$/, ''), parserWith(byCategory))
     mime.addTo(found)
   },
   async view(source) {

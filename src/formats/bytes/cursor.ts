@@ -99,6 +99,7 @@ export class Cursor {
 
   /** A field of `length` bytes in UTF-16, up to its first NUL. */
   utf16(length: number): string {
+    // An odd number of bytes at an odd offset would corrupt Node's heap.
     const bytes = this.bytes(length).subarray(0, length - (length % 2))
     const text = (this.#isLittle ? bytes : Buffer.from(bytes).swap16()).toString('utf16le')
     return (text.split('\0', 1)[0] ?? '').trim()

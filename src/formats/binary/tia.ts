@@ -1,15 +1,17 @@
 // FEI's TIA software saves a document (.emi) and a series (.ser) for each signal. The document is a stream of
 // tagged values, among them the images on display and an XML description of each. A series has only the data.
 
-import type { Member } from '../../fields/tree.ts'
-import type { Findings } from '../../findings.ts'
-import type { Format, View } from '../../format.ts'
-import { curveOf } from '../../pictures/curve.ts'
-import { rasterPicture, readNumbers } from '../../pictures/raster.ts'
-import { damaged, HEAD_BYTES, type Source, unsupported } from '../../source.ts'
-import { BYTES_OF, Cursor, type NumberType } from '../cursor.ts'
-import { addPixelSize, startOf } from './header.ts'
-import { reshaped, textIn } from './reshape.ts'
+import { BYTES_OF, Cursor, type NumberType } from '../bytes/cursor.ts'
+import { hasSignature } from '../bytes/signature.ts'
+import { textAt } from '../fields/look-up.ts'
+import type { Member } from '../fields/tree.ts'
+import type { Findings } from '../findings.ts'
+import { parserWith } from '../findings.ts'
+import type { Format, View } from '../format.ts'
+import { curveOf } from '../pictures/curve.ts'
+import { rasterPicture, readNumbers } from '../pictures/raster.ts'
+import { addPixelSize } from '../settings/derived.ts'
+import { damaged, HEAD_BYTES, type Source, unsupported } from '../source.ts'
 
 // By their codes, which start at 1. Complex numbers follow, and are what a Fourier transform gives.
 const TYPES: readonly NumberType[] = ['u8', 'u16', 'u32', 'i8', 'i16', 'i32', 'f32', 'f64']
@@ -39,12 +41,12 @@ const MAX_INFOS = 4
 
 export const tiaDocument: Format = {
   name: 'TIA document',
-  recognise: (head) => startOf(head).startsWith('JK\x00\x02\x00\x00\x00\x00\x04M'),
+  recognise: (head) => hasSignature(head, 'JK\x00\x02\x00\x00\x00\x00\x04M'),
   async read(source, found) {
     let [infos, hasImage] = [0, false]
     for await (const part of partsOf(source)) {
       if (part instanceof Uint8Array) {
-        found.embed(part, reshaped(byLabel))
+        found.embed(part, parserWith(byLabel))
         if (++infos === MAX_INFOS) return
       } else if (part.height && !hasImage) {
         hasImage = true
@@ -110,14 +112,14 @@ function byLabel(member: Member): Member | undefined {
   if (name === 'TrueImageHeaderInfo') return undefined
   if (name === 'AcceleratingVoltage') return { name, tree, unit: 'V' }
   if (/^(?:DwellTimePath|FrameTime)$/.test(name)) return { name, tree, unit: 's' }
-  const label = name === 'Data' && textIn(tree, 'Label')
+  const label = name === 'Data' && textAt(tree, 'Label')
   return label
-    ? { name: label, tree: textIn(tree, 'Value') ?? null, unit: textIn(tree, 'Unit') || undefined }
+    ? { name: label, tree: textAt(tree, 'Value') ?? null, unit: textAt(tree, 'Unit') || undefined }
     : member
 }
 
 function addStep(found: Findings, step: number): void {
-  if (step < MAX_PIXEL_SIZE) addPixelSize(found.group('Derived'), step, 'm')
+  if (step < MAX_PIXEL_SIZE) addPixelSize(found, step, 'm')
 }
 
 async function viewOf(
@@ -139,7 +141,7 @@ const ELEMENT_HEADER_BYTES = 50
 
 export const tiaSeries: Format = {
   name: 'TIA series',
-  recognise: (head) => startOf(head).startsWith('II\x97\x01'),
+  recognise: (head) => hasSignature(head, 'II\x97\x01'),
   async read(source, found) {
     const series = await seriesOf(source)
     for (const [name, value] of Object.entries(series.header)) found.add(name, value)

@@ -1,11 +1,11 @@
 // Draws a map of heights. The sample's tilt and the jumps between scan lines are usually far larger than its
 // features, so both are taken out.
 
-import { Canvas } from '../../pictures/canvas.ts'
-import type { Picture } from '../../pictures/picture.ts'
-import { type Raster, rasterPicture } from '../../pictures/raster.ts'
-import type { Source } from '../../source.ts'
-import { BYTES_OF, GETTERS, viewOf } from '../cursor.ts'
+import { BYTES_OF, GETTERS, viewOf } from '../bytes/cursor.ts'
+import type { Source } from '../source.ts'
+import { Canvas } from './canvas.ts'
+import type { Picture } from './picture.ts'
+import { type Raster, rasterPicture } from './raster.ts'
 
 // These are plenty for a median.
 const SAMPLED_ROWS = 32

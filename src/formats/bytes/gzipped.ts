@@ -2,12 +2,13 @@
 
 import { Gunzip } from 'fflate'
 import { MAX_PIECE_BYTES, type Source } from '../source.ts'
+import { hasSignature } from './signature.ts'
 import { inflateStart } from './unpack.ts'
 
 // Enough for a file name and the first block's codes, and too little for a bomb.
 const PEEKED_BYTES = 1536
 
-export const isGzip = (head: Buffer): boolean => head.toString('hex', 0, 3) === '1f8b08'
+export const isGzip = (head: Buffer): boolean => hasSignature(head, '\x1f\x8b\x08')
 
 /** The first kilobyte or more of a file's content, whether it is gzipped or not. */
 export function peek(head: Buffer): Buffer {

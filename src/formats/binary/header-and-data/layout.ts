@@ -3,8 +3,8 @@
 
 import type { Findings } from '../../findings.ts'
 import type { Picture } from '../../pictures/picture.ts'
+import { Header, linesOf } from '../../settings/header.ts'
 import { damaged, type Source } from '../../source.ts'
-import { Header, linesOf } from './header.ts'
 
 export interface Layout {
   readonly recognise: (head: Buffer) => boolean

@@ -1,10 +1,10 @@
 // Draws a picture of complex numbers, such as a Fourier transform, by their magnitudes.
 
-import { Canvas } from '../pictures/canvas.ts'
-import type { Picture } from '../pictures/picture.ts'
-import { type Raster, rasterPicture } from '../pictures/raster.ts'
+import { BYTES_OF, GETTERS, viewOf } from '../bytes/cursor.ts'
 import type { Source } from '../source.ts'
-import { BYTES_OF, GETTERS, viewOf } from './cursor.ts'
+import { Canvas } from './canvas.ts'
+import type { Picture } from './picture.ts'
+import { type Raster, rasterPicture } from './raster.ts'
 
 /** Each pixel is two samples of the raster's type: its real and its imaginary part. */
 export function magnitudePicture(source: Source, raster: Raster): Picture {

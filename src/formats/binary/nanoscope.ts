@@ -1,13 +1,16 @@
 // Nanoscope files of Bruker, Veeco and Digital Instruments. The header has lists (`\*Name`) of settings
 // (`\Key: value`). Each image or force curve has a list that says where its integers are.
 
-import type { Format } from '../../format.ts'
-import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
-import type { Picture } from '../../pictures/picture.ts'
-import { type Raster, rasterPicture, readNumbers } from '../../pictures/raster.ts'
-import type { Source } from '../../source.ts'
-import { addPixelSize, Header, linesOf, type Pair, startOf, type Units } from './header.ts'
-import { topographPicture } from './topograph.ts'
+import { startOf } from '../bytes/signature.ts'
+import type { Format } from '../format.ts'
+import { type Curve, curveOf, labelled } from '../pictures/curve.ts'
+import type { Picture } from '../pictures/picture.ts'
+import { type Raster, rasterPicture, readNumbers } from '../pictures/raster.ts'
+import { topographPicture } from '../pictures/topograph.ts'
+import { addPixelSize } from '../settings/derived.ts'
+import { Header, linesOf, type Units } from '../settings/header.ts'
+import type { Pair } from '../settings/pairs.ts'
+import type { Source } from '../source.ts'
 
 interface List {
   readonly name: string
@@ -39,7 +42,7 @@ export const nanoscope: Format = {
     const image = lists.find(isImage)?.settings
     const size = image?.text('Scan size') ?? firstText(lists, 'Scan size')
     if (image && size)
-      addPixelSize(derived, Number.parseFloat(size) / image.number('Samps/line'), size.split(' ').at(-1))
+      addPixelSize(found, Number.parseFloat(size) / image.number('Samps/line'), size.split(' ').at(-1))
   },
   async view(source) {
     const lists = listsOf(await source.head())

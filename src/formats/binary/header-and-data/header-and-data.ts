@@ -5,7 +5,6 @@ import { decodeText } from '../../decode.ts'
 import type { Format } from '../../format.ts'
 import { DETECTOR_LAYOUTS } from './detector-layouts.ts'
 import type { Layout } from './layout.ts'
-import { reshaped } from './reshape.ts'
 import { SURFACE_LAYOUTS } from './surface-layouts.ts'
 
 const LAYOUTS = [...SURFACE_LAYOUTS, ...DETECTOR_LAYOUTS]
@@ -29,7 +28,7 @@ export const headerAndData: Format = {
     const head = await source.head()
     const layout = layoutOf(head)
     if (layout) layout.read(head, found)
-    else found.embed(leadingText(head), reshaped())
+    else found.embed(leadingText(head))
   },
   async view(source) {
     const head = await source.head()

@@ -1,10 +1,15 @@
 // The images of probe microscopes and profilers that have a header of text.
 
+import { hasSignature, startOf } from '../../bytes/signature.ts'
+import { parserWith } from '../../findings.ts'
 import { rasterPicture } from '../../pictures/raster.ts'
-import { addPixelSize, Header, lookUp, type Pair, startOf } from './header.ts'
+import { topographPicture } from '../../pictures/topograph.ts'
+import { addPixelSize } from '../../settings/derived.ts'
+import { Header } from '../../settings/header.ts'
+import type { Pair } from '../../settings/pairs.ts'
+import { lookUp } from '../../settings/tables.ts'
+import { dayFirst } from '../../settings/times.ts'
 import { before, type Layout, records } from './layout.ts'
-import { reshaped } from './reshape.ts'
-import { topographPicture } from './topograph.ts'
 
 const unitIn = (value: string | undefined): string | undefined => value?.split(' ').at(-1)
 
@@ -15,9 +20,9 @@ const wsxm: Layout = {
   recognise: (head) => /^WSxM file copyright.{0,40}SxM Image file/s.test(startOf(head, 100)),
   read(head, found) {
     const { text, header } = before(head, '[Header end]', ':')
-    found.embed(text, reshaped())
+    found.embed(text)
     const size = header.number('X Amplitude') / header.number('Number of columns')
-    addPixelSize(found.group('Derived'), size, unitIn(header.text('X Amplitude')))
+    addPixelSize(found, size, unitIn(header.text('X Amplitude')))
   },
   picture(head, source) {
     const { header, end } = before(head, '[Header end]', ':')
@@ -34,12 +39,12 @@ const wsxm: Layout = {
 
 /** Gwyddion Simple Field. One to four NULs pad its header. */
 const gsf: Layout = {
-  recognise: (head) => startOf(head).startsWith('Gwyddion Simple Field 1.0\n'),
+  recognise: (head) => hasSignature(head, 'Gwyddion Simple Field 1.0\n'),
   read(head, found) {
     const { header } = before(head, '\0', '=')
     const unit = header.text('XYUnits') ?? ''
     header.addTo(found, [[/^[XY](?:Real|Offset)$/, unit]])
-    addPixelSize(found.group('Derived'), header.number('XReal') / header.number('XRes'), unit)
+    addPixelSize(found, header.number('XReal') / header.number('XRes'), unit)
   },
   picture(head, source) {
     const { header, end } = before(head, '\0', '=')
@@ -54,10 +59,11 @@ const BCR_HEADER_CHARS = 2048
 const BCR_VOID = { i16: 32_767, f32: 3e38 }
 
 function bcrHeader(head: Buffer): { header: Header; end: number } {
-  const [encoding, width] = head[1] === 0 ? (['utf16le', 2] as const) : (['latin1', 1] as const)
-  const size = /^headersize *= *(\d{1,5})/m.exec(head.toString(encoding, 0, BCR_HEADER_CHARS))?.[1]
+  const [encoding, width] = head[1] === 0 ? ['utf-16le', 2] : ['latin1', 1]
+  const textTo = (end: number): string => new TextDecoder(encoding).decode(head.subarray(0, end))
+  const size = /^headersize *= *(\d{1,5})/m.exec(textTo(BCR_HEADER_CHARS))?.[1]
   const end = width * Number(size ?? BCR_HEADER_CHARS)
-  const lines = head.toString(encoding, 0, end).split(/[\r\n\0]+/)
+  const lines = textTo(end).split(/[\r\n\0]+/)
   return {
     header: Header.of(
       lines.filter((line) => !/^[%#]/.test(line)),
@@ -74,7 +80,7 @@ const bcr: Layout = {
     const { header } = bcrHeader(head)
     const unit = header.text('xunit') ?? 'nm'
     header.addTo(found, [[/^[xy](?:length|offset)$/, unit]])
-    addPixelSize(found.group('Derived'), header.number('xlength') / header.number('xpixels'), unit)
+    addPixelSize(found, header.number('xlength') / header.number('xpixels'), unit)
   },
   picture(head, source) {
     const { header, end } = bcrHeader(head)
@@ -98,7 +104,7 @@ const mi: Layout = {
     header.addTo(found, [[/^[xy](?:Length|Offset)$/, 'm']])
     const derived = found.group('Derived')
     derived.add('Acquired', header.text('dateAcquired'))
-    addPixelSize(derived, header.number('xLength') / header.number('xPixels'), 'm')
+    addPixelSize(found, header.number('xLength') / header.number('xPixels'), 'm')
   },
   picture(head, source) {
     const { header, end } = before(head, '\ndata  ', ' ')
@@ -118,14 +124,14 @@ const nid: Layout = {
   recognise: (head) => /^\[DataSet\]\r?\nVersion=/.test(startOf(head)),
   read(head, found) {
     const { text, header } = before(head, '#!', '=')
-    const day = header.text('Date')?.replace(/^(\d\d)-(\d\d)-(\d{4})$/, '$3-$2-$1')
+    const day = dayFirst(header.text('Date') ?? '') || undefined
     found.embed(
       text,
-      reshaped((member) => (member.name === 'Date' && day ? { name: 'Date', tree: day } : member)),
+      parserWith((member) => (member.name === 'Date' && day ? { name: 'Date', tree: day } : member)),
     )
     const derived = found.group('Derived')
     derived.add('Acquired', day && `${day} ${header.text('Time') ?? ''}`)
-    addPixelSize(derived, header.number('Dim0Range') / header.number('Points'), header.text('Dim0Unit'))
+    addPixelSize(found, header.number('Dim0Range') / header.number('Points'), header.text('Dim0Unit'))
   },
   picture(head, source) {
     const { text, end } = before(head, '#!', '=')
@@ -169,11 +175,11 @@ function al3dHeader(head: Buffer): Header {
 
 /** Alicona's .al3d, whose rows are padded to eight bytes. */
 const al3d: Layout = {
-  recognise: (head) => startOf(head).startsWith(AL3D_MAGIC),
+  recognise: (head) => hasSignature(head, AL3D_MAGIC),
   read(head, found) {
     const header = al3dHeader(head)
     header.addTo(found, [[/^PixelSize[XY]Meter$/, 'm']])
-    addPixelSize(found.group('Derived'), header.number('PixelSizeXMeter'), 'm')
+    addPixelSize(found, header.number('PixelSizeXMeter'), 'm')
   },
   picture(head, source) {
     const header = al3dHeader(head)
