@@ -4,7 +4,7 @@
 import { SaxesParser } from 'saxes'
 import { type Problem, unreadable } from '../problem.ts'
 import { DAY } from '../time.ts'
-import { Archive, isZip } from './binary/zip/archive.ts'
+import { Archive, isZip } from './bytes/zip-archive.ts'
 import { decodeText } from './decode.ts'
 import { wallTime } from './findings.ts'
 import { reasonFor } from './read-file.ts'

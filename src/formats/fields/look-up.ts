@@ -37,3 +37,5 @@ export function allNamed(tree: Found, name: string, searched = new Set<Found>())
     member.name === name ? [member.tree] : allNamed(member.tree, name, searched),
   )
 }
+
+export const firstNamed = (tree: Found, name: string): Found => allNamed(tree, name)[0]

@@ -2,6 +2,7 @@
 
 import { decodeText } from '../decode.ts'
 import { FAIR_SHARE_OF_VALUES } from '../fields/index-limits.ts'
+import { rewritten } from '../fields/rewrite.ts'
 import type { Parsed, Tree } from '../fields/tree.ts'
 import type { Format } from '../format.ts'
 import type { Curve } from '../pictures/curve.ts'
@@ -22,8 +23,6 @@ const START_BYTES = MIB
 const END_BYTES = 64 * KIB
 // The words of a log or a sequence would otherwise outweigh all the settings in the index.
 const MAX_PROSE_CHARS = 64 * KIB
-// Deeper values are not indexed.
-const MAX_NESTING = 100
 // A larger file is plotted piece by piece, since text takes many times its size as lines and points.
 const PIECE_BYTES = MIB
 // Whoever asks for the plot waits until all of this has been parsed.
@@ -106,26 +105,17 @@ function withShortTables(text: string): string {
     .join('\n')
 }
 
-/** A long list of numbers or times is the measurement itself. Of a long list of names, each is kept once. */
 function withoutData({ tree, prose = [], warnings }: Parsed): Parsed {
-  const done = new Map<Tree, Tree>()
-  const visit = (node: Tree, nesting: number): Tree => {
-    if (node === null || typeof node === 'string' || nesting > MAX_NESTING) return node
-    const inner = (child: Tree): Tree => visit(child, nesting + 1)
-    // YAML's aliases share their parts, which are visited only once.
-    const kept =
-      done.get(node) ??
-      (Array.isArray(node)
-        ? (node.length > FAIR_SHARE_OF_VALUES
-            ? [...new Set(node.filter((each) => !isReading(each)))]
-            : node
-          ).map(inner)
-        : { ...node, members: node.members.map((member) => ({ ...member, tree: inner(member.tree) })) })
-    done.set(node, kept)
-    return kept
-  }
-  return { tree: visit(tree, 0), prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], warnings }
+  const settings = rewritten(tree, (member) => (isData(member.tree) ? undefined : member))
+  return { tree: settings, prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], warnings }
 }
+
+/** A long list of readings is the measurement itself, and so is a list of such lists. */
+const isData = (tree: Tree): boolean =>
+  Array.isArray(tree) &&
+  [tree, tree[0]].some(
+    (list) => Array.isArray(list) && list.length > FAIR_SHARE_OF_VALUES && isReading(list[0] ?? null),
+  )
 
 /** A number, a time, or a point such as `[x, y]`. */
 function isReading(tree: Tree): boolean {

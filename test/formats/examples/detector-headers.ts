@@ -2,13 +2,13 @@
 
 import { deflateSync, gzipSync } from 'node:zlib'
 import { big, type Example, joined, little, padded, ramp } from '../example.ts'
+import { lines, rampFromBottom } from './bytes.ts'
 
 const { u8, u16, i8, i16, u32, i32, u64, f32, f64 } = little
 const picture = { width: 8, height: 6 }
 const samples = ramp(8, 6, 37)
-const fromBottom = samples.map((_, at) => samples[8 * (5 - Math.floor(at / 8)) + (at % 8)])
+const fromBottom = rampFromBottom(8, 6, 37)
 const blank = samples.map(() => 0)
-const lines = (...rows: string[]) => `${rows.join('\r\n')}\r\n`
 
 // These are drawn as a ramp, and differ by one, two and four bytes.
 const counts = ramp(8, 6).map((value) => Math.round(Math.expm1(14 - value / 4)))

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { big, type Example, joined, padded, ramp } from '../example.ts'
+import { rampFromBottom } from './bytes.ts'
 
 const blocks = (length: number) => 2880 * Math.ceil(length / 2880)
 
@@ -13,7 +14,7 @@ function unit(first: string, bits: number, axes: number[], cards: string[], data
 
 const PRIMARY = 'SIMPLE  =                    T'
 // The first row of a FITS image is its lowest.
-const bottomUp = ramp(12, 9, 37).map((_, at, all) => all[(8 - Math.floor(at / 12)) * 12 + (at % 12)])
+const bottomUp = rampFromBottom(12, 9, 37)
 
 export const EXAMPLES: Example[] = [
   {

@@ -1,13 +1,13 @@
 // Small formats, and unknown ones, that have a header of text before binary data.
 
 import { big, type Example, joined, little, padded, ramp } from '../example.ts'
+import { lines } from './bytes.ts'
 
 const { u16, f32 } = little
 const picture = { width: 8, height: 6 }
 // Levelling takes a ramp out.
 const levelled = { ...picture, isRamp: false }
 const samples = ramp(8, 6, 37)
-const lines = (...rows: string[]) => `${rows.join('\r\n')}\r\n`
 
 const surface = (name: string, bytes: Buffer, foundBy: string[]): Example => ({
   name,

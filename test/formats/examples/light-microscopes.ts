@@ -2,13 +2,13 @@
 
 import { deflateSync, zstdCompressSync } from 'node:zlib'
 import { type Example, joined, laidOut, little, padded, ramp } from '../example.ts'
+import { utf16 } from './bytes.ts'
 
 const { u8, u16, u32, u64, i32, f64 } = little
 const [WIDTH, HEIGHT] = [10, 8]
 const RAMP = ramp(WIDTH, HEIGHT, 37)
 const BLANK = RAMP.map(() => 0)
 const picture = { width: WIDTH, height: HEIGHT }
-const utf16 = (text: string) => Buffer.from(text, 'utf16le')
 
 const segment = (name: string, ...parts) => joined(padded(name, 16), u64(0, joined(parts).length), parts)
 

@@ -1,13 +1,11 @@
 import { gzipSync } from 'node:zlib'
 import { big, type Example, joined, laidOut, little, ramp } from '../example.ts'
+import { rampFromBottom } from './bytes.ts'
 
 const [WIDTH, HEIGHT] = [12, 9]
 const picture = { width: WIDTH, height: HEIGHT }
 
-const bottomUp = (gain = 1) =>
-  Array.from({ length: HEIGHT }, (_, y) => ramp(WIDTH, HEIGHT, gain).slice(y * WIDTH, (y + 1) * WIDTH))
-    .reverse()
-    .flat()
+const bottomUp = (gain = 1) => rampFromBottom(WIDTH, HEIGHT, gain)
 
 function mrcFile({
   mode,

@@ -1,9 +1,10 @@
 import { gzipSync } from 'node:zlib'
 import { big, type Example, joined, laidOut, little, ramp } from '../example.ts'
+import { rampFromBottom } from './bytes.ts'
 
 const picture = { width: 12, height: 9 }
 // The second axis runs to the front of the head, which is shown at the top.
-const bottomUp = ramp(12, 9, 37).map((_, at, all) => all[(8 - Math.floor(at / 12)) * 12 + (at % 12)])
+const bottomUp = rampFromBottom(12, 9, 37)
 
 export const EXAMPLES: Example[] = [
   {

@@ -1,13 +1,13 @@
 // The files of probe microscopes and profilers that start with a header of text.
 
 import { big, type Example, joined, little, padded, ramp } from '../example.ts'
+import { lines, rampFromBottom } from './bytes.ts'
 
 const picture = { width: 8, height: 6 }
 // Levelling takes a ramp out.
 const levelled = { ...picture, isRamp: false }
 const samples = ramp(8, 6, 37)
-const fromBottom = samples.map((_, at) => samples[8 * (5 - Math.floor(at / 8)) + (at % 8)])
-const lines = (...rows: string[]) => `${rows.join('\r\n')}\r\n`
+const fromBottom = rampFromBottom(8, 6, 37)
 
 const sxm = (feedback: number) =>
   joined(

@@ -1,6 +1,7 @@
 // Igor binary waves and Gwyddion files.
 
 import { big, type Example, joined, laidOut, little, padded, ramp } from '../example.ts'
+import { rampFromBottom } from './bytes.ts'
 
 // 4 March 2021 at noon, counted from 1904.
 const CREATED = (Date.UTC(2021, 2, 4, 12) - Date.UTC(1904, 0, 1)) / 1000
@@ -72,7 +73,7 @@ const channel = (number: number, values: number[]) => [
 ]
 
 const nested = (depth: number) => (depth === 0 ? [] : inner('a', 'GwyContainer', nested(depth - 1)))
-const lowestRowFirst = Array.from({ length: 8 }, (_, y) => ramp(10, 8).slice(70 - 10 * y, 80 - 10 * y)).flat()
+const lowestRowFirst = rampFromBottom(10, 8)
 const [IGOR, GWYDDION] = ['Igor binary wave', 'Gwyddion']
 
 export const EXAMPLES: Example[] = [

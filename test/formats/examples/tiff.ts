@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { big, type Example, joined, laidOut, little, ramp } from '../example.ts'
+import { utf16 } from './bytes.ts'
 import { directory, double, fraction, pointer, rampPage, shorts, tiffOf } from './tiff-builder.ts'
 
 const lines = (...all: string[]) => all.join('\r\n')
-const utf16 = (text: string) => Buffer.from(text, 'utf16le')
 const picture = { width: 8, height: 6 }
 
 const example = (name: string, tags, foundBy: string[], notBy: string[] = [], more = {}): Example => ({

@@ -3,10 +3,10 @@
 
 import { Cursor } from '../../bytes/cursor.ts'
 import { damaged, MAX_PIECE_BYTES, tooBig, unsupported } from '../../source.ts'
+import { MAX_CODE_BITS } from '../jpeg/bits.ts'
 import type { Shape } from './samples.ts'
 
 const [FRAME, HUFFMAN, SCAN, RESTARTS] = [0xffc3, 0xffc4, 0xffda, 0xffdd]
-const MAX_CODE_BITS = 16
 
 type Predictor = (left: number, above: number, corner: number) => number
 

@@ -5,7 +5,6 @@ import { BYTES_OF, GETTERS, type NumberType, viewOf } from '../../bytes/cursor.t
 import type { View } from '../../format.ts'
 import { MAX_PICTURE_SAMPLES } from '../../pictures/canvas.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
-import { magnitudePicture } from '../../pictures/magnitude.ts'
 import { MAX_POINTS, type Numbers, rasterPicture, readNumbers } from '../../pictures/raster.ts'
 import { damaged, type Source, tooBig, unsupported } from '../../source.ts'
 import { numberAt, type Tag, tagAt, textAt } from './tags.ts'
@@ -66,7 +65,7 @@ export async function viewOfImage(source: Source, image: Tag, hasOthers: boolean
   const offset = block.offset + Math.floor(planes / 2) * width * height * pixelBytes
   const raster = { ...block, offset, type, width, height, pixelBytes, hasMore: hasOthers || planes > 1 }
   if (kind === 'colour') return rasterPicture(source, { ...raster, colours: 'bgr' })
-  return kind ? magnitudePicture(source, raster) : rasterPicture(source, raster)
+  return rasterPicture(source, { ...raster, isComplex: Boolean(kind) })
 }
 
 async function spectrumOf(

@@ -3,11 +3,17 @@
 
 import { decodeText } from '../../decode.ts'
 import type { Format } from '../../format.ts'
-import { DETECTOR_LAYOUTS } from './detector-layouts.ts'
+import { al3d } from './al3d.ts'
+import { bcr } from './bcr.ts'
+import { gsf } from './gsf.ts'
 import type { Layout } from './layout.ts'
-import { SURFACE_LAYOUTS } from './surface-layouts.ts'
+import { mi } from './mi.ts'
+import { mib } from './mib.ts'
+import { nid } from './nid.ts'
+import { sfrm } from './sfrm.ts'
+import { wsxm } from './wsxm.ts'
 
-const LAYOUTS = [...SURFACE_LAYOUTS, ...DETECTOR_LAYOUTS]
+const LAYOUTS = [wsxm, gsf, bcr, mi, nid, al3d, sfrm, mib]
 const MIN_PAIRS = 3
 const MIN_DATA_BYTES = 16
 const SAMPLE_BYTES = 4096

@@ -7,7 +7,7 @@ import { MARKER } from './segments.ts'
 const PIECE_BYTES = 256 * 1024
 // More than the longest unit of a scan can take.
 const RESERVE_BYTES = 32 * 1024
-const MAX_CODE_BITS = 16
+export const MAX_CODE_BITS = 16
 
 /** Codes of one length are consecutive numbers, and all of them are lower than the starts of longer codes. */
 export interface Huffman {

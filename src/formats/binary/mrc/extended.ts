@@ -105,14 +105,14 @@ function readFei(found: Findings, record: Buffer, cursor: Cursor): Recorded {
         found.add(name, recorded.acquired)
       } else if (name.startsWith('Pixel size')) {
         recorded.pixelSize ??= Number(value)
-        found.add(name, value, isLength(Number(value)) ? unit : '1/m')
+        found.add(name, value, isPixelSize(Number(value)) ? unit : '1/m')
       } else found.add(name, value, unit)
     }
   }
   return recorded
 }
 
-export const isLength = (pixelSize: number): boolean => pixelSize < MAX_PIXEL_METRES
+export const isPixelSize = (pixelSize: number): boolean => pixelSize < MAX_PIXEL_METRES
 
 function readOldFei(found: Findings, cursor: Cursor): Recorded {
   let pixelSize: number | undefined
@@ -121,7 +121,7 @@ function readOldFei(found: Findings, cursor: Cursor): Recorded {
     // Programs leave at zero what they do not know, and only an angle can really be zero.
     if (value === 0 && unit && unit !== '°') continue
     if (name === 'pixel_size') pixelSize = value
-    found.add(name, value, name === 'pixel_size' && !isLength(value) ? '1/m' : unit)
+    found.add(name, value, name === 'pixel_size' && !isPixelSize(value) ? '1/m' : unit)
   }
   return { pixelSize }
 }

@@ -5,11 +5,10 @@ import { contentOf, peek } from '../../bytes/gzipped.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { Canvas } from '../../pictures/canvas.ts'
-import { magnitudePicture } from '../../pictures/magnitude.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { type Raster, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, type Source } from '../../source.ts'
-import { isLength, RECORD_BYTES, type Recorded, readExtended } from './extended.ts'
+import { isPixelSize, RECORD_BYTES, type Recorded, readExtended } from './extended.ts'
 import { HEADER_BYTES, type Header, headerOf, labelsOf } from './header.ts'
 
 const ANGSTROMS_IN_METRE = 1e10
@@ -56,7 +55,7 @@ export const mrc: Format = {
       hasMore: words.nz > 1,
     }
     if (mode.kind === 'nibbles') return nibblePicture(source, raster, rowBytes)
-    return mode.kind === 'complex' ? magnitudePicture(source, raster) : rasterPicture(source, raster)
+    return rasterPicture(source, { ...raster, isComplex: mode.kind === 'complex' })
   },
 }
 
@@ -81,7 +80,7 @@ function pixelSizeOf(
   { words: { cella, mx, nx, ispg } }: Header,
   { pixelSize }: Recorded,
 ): number | undefined {
-  if (pixelSize && !isLength(pixelSize)) return undefined
+  if (pixelSize && !isPixelSize(pixelSize)) return undefined
   // The cell comes first, because programs that bin an image correct only that.
   const ofCell = cella.x / (mx || nx)
   const size = ofCell > 0 && (ofCell !== 1 || ispg > 0) ? ofCell : (pixelSize ?? 0) * ANGSTROMS_IN_METRE

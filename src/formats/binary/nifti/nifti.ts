@@ -5,7 +5,6 @@ import { BYTES_OF, type NumberType } from '../../bytes/cursor.ts'
 import { contentOf, isGzip, peek } from '../../bytes/gzipped.ts'
 import { rounded } from '../../findings.ts'
 import type { Format } from '../../format.ts'
-import { magnitudePicture } from '../../pictures/magnitude.ts'
 import { type Raster, rasterPicture } from '../../pictures/raster.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, unsupported } from '../../source.ts'
 import { Header, MAX_HEADER_BYTES } from './header.ts'
@@ -80,8 +79,9 @@ export const nifti: Format = {
       // The second axis runs to the front or the top of the head, unless the affine turns it round.
       bottomUp: header.number('srow_y', 1) + header.number('srow_z', 1) >= 0,
       hasMore: others.length > 0,
+      isComplex: samples === 2,
     }
-    return samples === 2 ? magnitudePicture(source, raster) : rasterPicture(source, raster)
+    return rasterPicture(source, raster)
   },
 }
 

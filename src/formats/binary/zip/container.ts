@@ -1,10 +1,10 @@
 // What the instruments' zip containers have in common.
 
+import type { Archive, Entry } from '../../bytes/zip-archive.ts'
 import { decodeText } from '../../decode.ts'
 import type { Findings } from '../../findings.ts'
 import type { View } from '../../format.ts'
 import { tooBig } from '../../source.ts'
-import type { Archive, Entry } from './archive.ts'
 
 /** One vendor's way of laying out a zip archive. */
 export interface Container {

@@ -2,13 +2,14 @@
 // Java properties, and each channel of a segment is a member of big-endian numbers.
 
 import { BYTES_OF, type NumberType } from '../../bytes/cursor.ts'
+import type { Archive, Entry } from '../../bytes/zip-archive.ts'
 import { MAX_DEPTH } from '../../fields/index-limits.ts'
 import { type Findings, rounded } from '../../findings.ts'
 import { type Curve, curveOf, labelled } from '../../pictures/curve.ts'
 import { MAX_POINTS, readNumbers } from '../../pictures/raster.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import { tooBig } from '../../source.ts'
 import { tiff } from '../tiff/tiff.ts'
-import type { Archive, Entry } from './archive.ts'
 import { type Container, textOf } from './container.ts'
 
 type Properties = ReadonlyMap<string, string>
@@ -45,7 +46,7 @@ export const jpk: Container = {
       addNested(found, fresh)
       for (const [key, value] of fresh) if (!all.has(key)) all.set(key, value)
     }
-    derive(all, saved, found.group('Derived'))
+    derive(all, saved, found)
   },
   async view(archive, entry) {
     const image = archive.find(/^data-image\.[\w-]+$/)
@@ -84,14 +85,15 @@ function addNested(found: Findings, properties: readonly [string, string][]): vo
   }
 }
 
-function derive(all: Properties, saved: string | undefined, derived: Findings): void {
+function derive(all: Properties, saved: string | undefined, found: Findings): void {
   const ending = (end: string) => [...all].find(([key]) => key.endsWith(end))?.[1]
   const deflection = channelOf('vDeflection', all)
   const factor = (slot: string) =>
     rounded(Number(deflection(`conversion-set.conversion.${slot}.scaling.multiplier`)))
+  const derived = found.group('Derived')
   derived.add('Manufacturer', 'JPK')
   derived.add('Acquired', ending('.time-stamp') ?? saved)
-  derived.add('PixelSize', rounded(Number(ending('.grid.ulength')) / Number(ending('.grid.ilength'))), 'm')
+  addPixelSize(found, Number(ending('.grid.ulength')) / Number(ending('.grid.ilength')), 'm')
   derived.add('Sensitivity', factor('distance'), 'm/V')
   derived.add('SpringConstant', factor('force'), 'N/m')
 }

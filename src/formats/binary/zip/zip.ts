@@ -1,14 +1,16 @@
 // Many instruments save a zip archive of settings and data. The names of its members tell whose it is.
 
+import { Archive, type Entry, isZip } from '../../bytes/zip-archive.ts'
 import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
-import { Archive, type Entry, isZip } from './archive.ts'
 import { bruker } from './bruker.ts'
 import { type Container, MAX_SETTINGS_BYTES } from './container.ts'
 import { jpk } from './jpk.ts'
+import { nmm } from './nmm.ts'
 import { olympus } from './olympus.ts'
+import { plux } from './plux.ts'
 import { rigaku } from './rigaku.ts'
-import { nmm, plux, x3p } from './surfaces.ts'
+import { x3p } from './x3p.ts'
 
 const CONTAINERS: readonly Container[] = [rigaku, bruker, jpk, x3p, plux, nmm, olympus]
 

@@ -2,7 +2,7 @@
 
 import { MAX_DEPTH } from '../../../fields/index-limits.ts'
 import { isPersonal } from '../../../fields/personal.ts'
-import { type Group, isGroup, type Member, type Parsed, type Tree } from '../../../fields/tree.ts'
+import type { Group, Member, Parsed, Tree } from '../../../fields/tree.ts'
 import { unitsByName } from '../../../settings/tables.ts'
 import { isoDay } from '../../../settings/times.ts'
 import type { ImageFindings } from '../image-findings.ts'
@@ -28,29 +28,36 @@ const UNITS = /^units?$/i
 const MAX_NAMED_MEMBERS = 4
 
 /** Gives bare numbers their units, and makes `<prop id="Gain" value="2"/>` a key of its own. */
-export function tidied(tree: Tree, { units = {} }: Partial<TextKind>, dateTime: string): [Tree, Lookup] {
+export function tidied(root: Tree, { units = {} }: Partial<TextKind>, dateTime: string): [Tree, Lookup] {
   const unitOf = unitsByName(units)
   const firstValues = new Map<string, string>()
+  // YAML's aliases share their parts, which are tidied only once.
+  const done = new Map<Tree, Tree>()
 
   function visit(tree: Tree, path: string, parent: string, depth: number): Tree {
     if (tree === null || depth > MAX_DEPTH) return null
-    if (Array.isArray(tree)) return tree.map((element) => visit(element, path, parent, depth + 1))
-    if (!isGroup(tree)) {
+    if (typeof tree === 'string') {
       if (!firstValues.has(path)) firstValues.set(path, tree)
       return withIsoDay(tree, dateTime)
     }
-    const names = new Set(tree.members.map(({ name }) => name))
-    const members = tree.members.map(({ name, tree: inner, unit }): Member => {
+    const copy =
+      done.get(tree) ??
+      (Array.isArray(tree)
+        ? tree.map((element) => visit(element, path, parent, depth + 1))
+        : visitGroup(depth > 0 ? (asNamedEntry(tree) ?? tree) : tree, path, parent, depth))
+    done.set(tree, copy)
+    return copy
+  }
+
+  function visitGroup(group: Group, path: string, parent: string, depth: number): Group {
+    const names = new Set(group.members.map(({ name }) => name))
+    const members = group.members.map(({ name, tree, unit }): Member => {
       const isBare = !names.has(`${name}Unit`)
       const usual = isBare ? (unitOf.get(`${parent}.${name}`) ?? unitOf.get(name)) : undefined
-      const content = isGroup(inner) ? (asNamedEntry(inner) ?? inner) : inner
-      return {
-        name,
-        tree: visit(content, `${path.slice(-200)}.${name.slice(0, 200)}`, name, depth + 1),
-        unit: unit ?? usual,
-      }
+      const inner = `${path.slice(-200)}.${name.slice(0, 200)}`
+      return { name, tree: visit(tree, inner, name, depth + 1), unit: unit ?? usual }
     })
-    const text = tree.text === undefined ? null : visit(tree.text, path, parent, depth)
+    const text = visit(group.text ?? null, path, parent, depth)
     return { members, text: typeof text === 'string' ? text : undefined }
   }
 
@@ -58,7 +65,7 @@ export function tidied(tree: Tree, { units = {} }: Partial<TextKind>, dateTime: 
     for (const [path, first] of firstValues) if (path.endsWith(`.${end}`)) return first.trim()
     return ''
   }
-  return [visit(tree, '', '', 0), lookup]
+  return [visit(root, '', '', 0), lookup]
 }
 
 function asNamedEntry({ members, text }: Group): Group | undefined {

@@ -2,9 +2,10 @@
 // unzipit was passed over: it reads the whole directory, which has 200,000 entries in a force map, and cannot
 // unpack just the start of a member.
 
-import { Cursor } from '../../bytes/cursor.ts'
-import { inflateStart } from '../../bytes/unpack.ts'
-import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../../source.ts'
+import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../source.ts'
+import { Cursor } from './cursor.ts'
+import { hasSignature } from './signature.ts'
+import { inflateStart } from './unpack.ts'
 
 const LOCAL_HEADER = 'PK\x03\x04'
 const ENTRY = 'PK\x01\x02'
@@ -38,10 +39,7 @@ export interface Entry {
   readonly flags: number
 }
 
-const hasAt = (bytes: Buffer, at: number, signature: string): boolean =>
-  bytes.toString('latin1', at, at + signature.length) === signature
-
-export const isZip = (head: Buffer): boolean => hasAt(head, 0, LOCAL_HEADER)
+export const isZip = (head: Buffer): boolean => hasSignature(head, LOCAL_HEADER)
 
 export class Archive {
   readonly #source: Source
@@ -107,7 +105,7 @@ async function findDirectory(file: Source): Promise<{ start: number; offset: num
   const tail = await file.read(from, file.size - from)
   const end = tail.lastIndexOf(END, -END_BYTES, 'latin1')
   if (end < 0) throw damaged()
-  const isZip64 = end >= END_64_BYTES && hasAt(tail, end - END_64_BYTES, END_64)
+  const isZip64 = end >= END_64_BYTES && hasSignature(tail, END_64, end - END_64_BYTES)
   const record = isZip64 ? end - END_64_BYTES : end
   const cursor = new Cursor(tail).to(record + (isZip64 ? 40 : 12))
   const [length = 0, offset = 0] = cursor.numbers(isZip64 ? 'u64' : 'u32', 2)
@@ -118,7 +116,7 @@ async function findDirectory(file: Source): Promise<{ start: number; offset: num
 function entriesIn(piece: Buffer): Entry[] {
   const entries: Entry[] = []
   const cursor = new Cursor(piece).to(Math.max(0, piece.indexOf(ENTRY, 0, 'latin1')))
-  while (cursor.left >= ENTRY_BYTES && hasAt(piece, cursor.at, ENTRY)) {
+  while (cursor.left >= ENTRY_BYTES && hasSignature(piece, ENTRY, cursor.at)) {
     const [flags = 0, method = 0] = cursor.skip(8).numbers('u16', 2)
     const [packedSize = 0, size = 0] = cursor.skip(8).numbers('u32', 2)
     const [nameBytes = 0, extraBytes = 0, commentBytes = 0] = cursor.numbers('u16', 3)

@@ -1,15 +1,15 @@
 // Keyence's laser microscopes. A .vk4 file has a table of offsets to its conditions and images. A .vk6 or .vk7
 // file is a bitmap and then a zip archive, one of whose members is such a file.
 
-import { Cursor } from '../../bytes/cursor.ts'
-import { startOf } from '../../bytes/signature.ts'
-import { type Findings, wallTime } from '../../findings.ts'
-import type { Format } from '../../format.ts'
-import type { Picture } from '../../pictures/picture.ts'
-import { topographPicture } from '../../pictures/topograph.ts'
-import { addPixelSize } from '../../settings/derived.ts'
-import { damaged, HEAD_BYTES, type Source } from '../../source.ts'
-import { Archive } from './archive.ts'
+import { Cursor } from '../bytes/cursor.ts'
+import { hasSignature, startOf } from '../bytes/signature.ts'
+import { Archive } from '../bytes/zip-archive.ts'
+import { type Findings, wallTime } from '../findings.ts'
+import type { Format } from '../format.ts'
+import type { Picture } from '../pictures/picture.ts'
+import { topographPicture } from '../pictures/topograph.ts'
+import { addPixelSize } from '../settings/derived.ts'
+import { damaged, HEAD_BYTES, type Source } from '../source.ts'
 
 const CONDITIONS_OFFSET_AT = 12
 const HEIGHTS_OFFSET_AT = 36
@@ -38,7 +38,7 @@ export const keyence: Format = {
 
 /** With a limit, only the start of an archive's member is unpacked. */
 async function vk4Of(source: Source, limit?: number): Promise<Source> {
-  if (startOf(await source.head()).startsWith('VK4')) return source
+  if (hasSignature(await source.head(), 'VK4')) return source
   const archive = await Archive.open(source)
   const entry = archive.find('Vk4File')
   if (!entry) throw damaged()
