@@ -29,6 +29,7 @@ export interface Rules {
 interface Notes {
   readonly prose: string[]
   readonly warnings: Set<string>
+  readonly meanings: Map<string, string>
   readonly faults: Faults
 }
 
@@ -38,7 +39,10 @@ export class Findings {
   readonly #source: Source
   readonly #notes: Notes
 
-  constructor(source: Source, notes: Notes = { prose: [], warnings: new Set(), faults: new Faults() }) {
+  constructor(
+    source: Source,
+    notes: Notes = { prose: [], warnings: new Set(), meanings: new Map(), faults: new Faults() },
+  ) {
     this.#source = source
     this.#notes = notes
   }
@@ -90,10 +94,11 @@ export class Findings {
     const isCut = room < content.length
     // Half a line could be read as a wrong value.
     const whole = isCut ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('>')) + 1) : text
-    const { tree, prose = [], warnings = [] } = parse(whole)
+    const { tree, prose = [], warnings = [], meanings = [] } = parse(whole)
     for (const member of membersOf(tree)) this.#members.push(member)
     for (const line of prose) this.mention(line)
     for (const warning of warnings) this.warn(warning)
+    for (const [written, meant] of meanings) this.#notes.meanings.set(written, meant)
     if (isCut) throw tooBig()
     return tree
   }
@@ -113,8 +118,9 @@ export class Findings {
     return this.#notes.faults
   }
 
-  get parsed(): Required<Parsed> & { readonly tree: Group } {
-    return { tree: { members: this.#members }, prose: this.#notes.prose, warnings: [...this.#notes.warnings] }
+  get parsed(): Parsed & { readonly tree: Group } {
+    const { prose, warnings, meanings } = this.#notes
+    return { tree: { members: this.#members }, prose, warnings: [...warnings], meanings }
   }
 }
 

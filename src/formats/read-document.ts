@@ -80,8 +80,8 @@ export function readStoredDocument(
 export function parseLeniently(written: string): Parsed {
   const text = normalised(written)
   if (evidentSyntax(text) === 'xml') return parseXml(text, true)
-  const { tree, prose } = recognise(text, { plain: true })
-  return { tree, prose }
+  const { tree, prose, meanings } = recognise(text, { plain: true })
+  return { tree, prose, meanings }
 }
 
 /**

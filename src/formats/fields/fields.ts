@@ -49,7 +49,7 @@ const TOO_LONG = `Names are indexed by their first ${MAX_NAME_LENGTH} characters
 
 /** The fields of a parsed document, within the limits of the index. */
 export function contentsOf(
-  { tree, prose = [], warnings = [] }: Parsed,
+  { tree, prose = [], warnings = [], meanings }: Parsed,
   subject: Subject = 'document',
 ): Contents {
   const walk = new Walk(subject)
@@ -63,7 +63,10 @@ export function contentsOf(
       walk.warnOfLoss(fields.length === MAX_FIELDS ? TOO_MANY : TOO_LARGE)
       break
     }
-    const value = parseValue(written, typeof unit === 'string' ? unitOf(unit) : unit)
+    const value = parseValue(
+      meanings?.get(written) ?? written,
+      typeof unit === 'string' ? unitOf(unit) : unit,
+    )
     fields.push({ path: place.path, written, value })
   }
   const texts = [...prose, ...walk.prose]

@@ -18,6 +18,8 @@ export interface Parsed {
   readonly tree: Tree
   readonly prose?: readonly string[]
   readonly warnings?: readonly string[]
+  /** Plain spellings of the values that only the rest of the document explains, such as `4.500` for `4,500`. */
+  readonly meanings?: ReadonlyMap<string, string> | undefined
 }
 
 export const isGroup = (tree: Tree): tree is Group =>

@@ -4,6 +4,8 @@ export type Point = readonly [x: number, y: number]
 
 export interface Curve {
   readonly points: readonly Point[]
+  /** How many points the file has, if `points` are only the extremes among them. */
+  readonly count?: number
   /** With the unit, where the file names one. */
   readonly xLabel: string
   readonly yLabel: string

@@ -27,7 +27,7 @@ export function checked(found: Curve | undefined): Curve | undefined {
     xLabel,
     yLabel,
   )
-  return curve?.points.length === points.length ? curve : undefined
+  return curve?.points.length === points.length ? { ...found, ...curve } : undefined
 }
 
 const numbersIn = (line: string): number[] => line.match(/[^\s,;]+/g)?.map(toNumber) ?? []

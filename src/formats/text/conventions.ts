@@ -26,51 +26,39 @@ const TABLE_CELL = /(?<=[\t;] *)-?\d+[.,]\d+(?:e[-+]?\d+)?(?=[\t;\n])/gi
 const MAX_TABLE_CELLS = 20
 
 /**
- * Respells each ambiguous value that the document settles, as `4.500` or `2021-06-08`. The first spelling
- * remains searchable as prose. `text` is what was parsed: its table of numbers is evidence too.
+ * Says what each ambiguous value means that the document settles, as `4.500` or `2021-06-08`. `text` is what was
+ * parsed: its table of numbers is evidence too.
  */
 export function withConventions(parsed: Parsed, text: string): Parsed {
-  const values: string[] = []
-  changeValues(parsed.tree, (value) => {
-    if (FRACTION.test(value) || DATE.test(value)) values.push(value)
-    return value
-  })
+  const values = tellingValuesOf(parsed.tree)
   if (!values.some((value) => AMBIGUOUS.test(value) || DATE.test(value))) return parsed
 
   const sign = decimalSignOf([...values, ...tableCellsOf(text)])
   const start = text.slice(0, START_CHARACTERS)
   const order = dateOrderOf(values) ?? FIXED_ORDERS.find(([pattern]) => pattern.test(start))?.[1]
-  const originals = new Set<string>()
-  const tree = changeValues(parsed.tree, (value) => {
+  const meanings = new Map<string, string>()
+  for (const value of values) {
     const settled = settledNumber(value, sign) ?? settledDate(value, order)
-    if (settled) originals.add(value)
-    return settled ?? value
-  })
-  return { ...parsed, tree, prose: [...(parsed.prose ?? []), ...originals] }
+    if (settled) meanings.set(value, settled)
+  }
+  return { ...parsed, meanings }
 }
 
-/** A part that several YAML aliases share is changed once, so that the work stays linear. */
-function changeValues(root: Tree, change: (value: string) => string): Tree {
-  const done = new Map<Tree, Tree>()
-  const changeText = (text: string): string => (text.length > MAX_VALUE_LENGTH ? text : change(text))
-  const visit = (tree: Tree, nesting: number): Tree => {
-    if (typeof tree === 'string') return changeText(tree)
-    if (tree === null || nesting > MAX_NESTING) return tree
-    const changed =
-      done.get(tree) ??
-      (isGroup(tree)
-        ? {
-            text: tree.text && changeText(tree.text),
-            members: tree.members.map((member) => {
-              const inner = visit(member.tree, nesting + 1)
-              return inner === member.tree ? member : { ...member, tree: inner }
-            }),
-          }
-        : tree.map((element) => visit(element, nesting + 1)))
-    done.set(tree, changed)
-    return changed
+/** The fractions and dates. A part that several YAML aliases share is visited once, so that the work stays linear. */
+function tellingValuesOf(root: Tree): string[] {
+  const values: string[] = []
+  const visited = new Set<Tree>()
+  function visit(tree: Tree, nesting: number): void {
+    if (typeof tree === 'string') {
+      if (tree.length <= MAX_VALUE_LENGTH && (FRACTION.test(tree) || DATE.test(tree))) values.push(tree)
+    } else if (tree !== null && nesting <= MAX_NESTING && !visited.has(tree)) {
+      visited.add(tree)
+      const inner = isGroup(tree) ? [tree.text ?? null, ...tree.members.map((member) => member.tree)] : tree
+      for (const part of inner) visit(part, nesting + 1)
+    }
   }
-  return visit(root, 0)
+  visit(root, 0)
+  return values
 }
 
 /** The last cells of the text, if they are in a table, and so not among the document's values. */

@@ -18,6 +18,7 @@ import { isVamas } from './vamas.ts'
 const KIB = 1024
 const MIB = 1024 * KIB
 const SAMPLE_BYTES = 4 * KIB
+const SAMPLE_STRIDE = 16 * KIB
 // Settings are looked for in this much of a file's start and end.
 const START_BYTES = MIB
 const END_BYTES = 64 * KIB
@@ -36,7 +37,7 @@ const UNREAD_END = 'Matisse looks for settings only in the first MiB of an XML o
 
 export const textFile: Format = {
   name: 'text',
-  recognise: (head) => !isBinary(decodeText(head.subarray(0, SAMPLE_BYTES)).text),
+  recognise: isText,
 
   async read(source, found) {
     const sample = decodeText(await source.readUpTo(0, SAMPLE_BYTES))
@@ -66,6 +67,22 @@ export const textFile: Format = {
     if (source.size > MAX_PLOTTED_BYTES) throw tooBig()
     return readColumns(source, encoding)
   },
+}
+
+/**
+ * Stricter than the test for a document, because a binary file often begins with a few words and many zeros. Zeros
+ * may only pad the end. Samples are taken throughout the head, at even offsets for the sake of UTF-16.
+ */
+function isText(head: Buffer): boolean {
+  const end = head.findLastIndex((byte) => byte !== 0) + 1
+  if (end === 0 || head.length - end > SAMPLE_BYTES) return false
+  const { encoding } = decodeText(head.subarray(0, SAMPLE_BYTES))
+  const decoder = new TextDecoder(encoding.startsWith('utf-16') ? encoding : 'latin1')
+  const starts = Array.from({ length: Math.ceil(end / SAMPLE_STRIDE) }, (_, at) => at * SAMPLE_STRIDE)
+  return starts.every((start) => {
+    const sample = decoder.decode(head.subarray(start, Math.min(start + SAMPLE_BYTES, end + (end % 2))))
+    return !isBinary(sample.replace(/\0$/, '').replaceAll('\0', '\x01'))
+  })
 }
 
 /** Where to cut so that no value and no character is split: after a line, or else after a comma or a tag. */
@@ -105,9 +122,9 @@ function withShortTables(text: string): string {
     .join('\n')
 }
 
-function withoutData({ tree, prose = [], warnings }: Parsed): Parsed {
+function withoutData({ tree, prose = [], ...rest }: Parsed): Parsed {
   const settings = rewritten(tree, (member) => (isData(member.tree) ? undefined : member))
-  return { tree: settings, prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], warnings }
+  return { tree: settings, prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], ...rest }
 }
 
 /** A long list of readings is the measurement itself, and so is a list of such lists. */

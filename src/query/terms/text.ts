@@ -22,6 +22,7 @@ const OTHER_OCCASIONS = [
   'licen',
   'baseline',
   'history',
+  'process',
 ]
 
 export const TEXT: Dialect = {

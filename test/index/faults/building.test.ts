@@ -42,7 +42,7 @@ it('says how far a long build is, resumes it after a restart, and takes in the w
   await ledger.beginBuild()
   await facility.advanceClock(MINUTE)
   await notePercent()
-  await workUntil(2)
+  await workUntil(3)
   await notePercent()
 
   await facility.restart()
@@ -59,7 +59,8 @@ it('says how far a long build is, resumes it after a restart, and takes in the w
   expect(percents[1]).toBeGreaterThan(percents[0])
   expect(percents[2]).toBe(percents[1])
   // Of the shard's items, only the small first one has been neither read after the restart nor trashed.
-  expect(reads).toHaveLength(ledger.numbers.size - 2)
+  // Each of the others takes a read for its file and one for its document.
+  expect(reads).toHaveLength(2 * (ledger.numbers.size - 2))
   expect(await problemsOf(facility.admin)).toEqual([])
 })
 

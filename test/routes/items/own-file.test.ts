@@ -154,6 +154,18 @@ describe('a term', () => {
   })
 })
 
+it('settles a spelling by its own document, shows it as written, and finds it so too', async () => {
+  const german = await annotated(ada, 'German', 'Span = 4,500 V\nStep = 0,25 V')
+  await annotated(ada, 'English', 'Span = 4,500 V\nStep = 0.25 V')
+  expect((await fieldsOf(german)).items[0]).toMatchObject({ written: '4,500 V', value: 4.5 })
+  const queries = ['span=4.5V', 'span=4.5kV', 'span="4,500 V"']
+  expect(await Promise.all(queries.map((q) => found(ada, q)))).toEqual([
+    ['German'],
+    ['English'],
+    ['English', 'German'],
+  ])
+})
+
 it("finds a term's namesake by its section, and in a document by its name alone", async () => {
   const text = '[Camera]\nTemperature = 200 K'
   await store(ada, text, { name: 'in the file' })
@@ -165,6 +177,11 @@ it("finds a term's namesake by its section, and in a document by its name alone"
 it.each([
   ['of an unknown format', noise(5000), /does not know the format/],
   ['of zeros', Buffer.alloc(5000), /does not know the format/],
+  [
+    'with a few words among zeros',
+    joined('SIGN', Buffer.alloc(9000), 'Key=1\n', noise(20_000)),
+    /does not know the format/,
+  ],
   ['that is empty', Buffer.alloc(0), /is empty/],
   [
     'that is cut short',

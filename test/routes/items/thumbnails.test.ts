@@ -59,7 +59,8 @@ it.each([
     await facility.admin.get(`${url}/thumbnail`),
   ]
   expect([first.status, second.status]).toEqual([status, status])
-  expect(second.json?.detail ?? second.bytes).toEqual(first.json?.detail ?? first.bytes)
+  const [drawn, kept] = [first, second].map((reply) => (status === 200 ? reply.bytes : reply.json.detail))
+  expect(kept).toEqual(drawn)
   expect(second.storageCalls).toBe((await facility.admin.get(url)).storageCalls)
   expect(first.storageCalls).toBeGreaterThan(second.storageCalls)
 })

@@ -10,8 +10,9 @@ export default {
     if (pathname === '/go-on') stalled = false
     if (pathname === '/go-on' || pathname === '/stalled') return Response.json(stalled)
     if (!searchParams.has('stall')) return worker.fetch(request, env, context)
+    let reads = 0
     async function get(key, options) {
-      stalled = options.range.offset > 0
+      stalled = ++reads === 2
       while (stalled) await scheduler.wait(10)
       return env.BUCKET.get(key, options)
     }

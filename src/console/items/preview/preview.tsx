@@ -38,7 +38,7 @@ function figureOf(item: Item, view: View, format: string): Child {
       </a>
     </Figure>
   ) : (
-    <Figure caption={`${counted(view.points.length, 'point')}.`}>
+    <Figure caption={`${counted(view.count ?? view.points.length, 'point')}.`}>
       <Plot of={{ ...view, points: thinned(view.points, RUNS) }} />
     </Figure>
   )

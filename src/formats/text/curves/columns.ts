@@ -103,7 +103,8 @@ class Run {
     // The first column of a map or a matrix goes back and forth.
     if (!this.#axes || (this.#width > 2 && this.#points.turns > 0)) return undefined
     const [xLabel = '', yLabel = ''] = this.#axes.map((column) => this.#labelOf(column))
-    return { points: this.#points.finish(), xLabel, yLabel }
+    const points = this.#points.finish()
+    return { points, xLabel, yLabel, ...(this.rows > MAX_POINTS && { count: this.rows }) }
   }
 
   /** Of more than two columns, x is the first that goes one way, and y the next that varies. */
