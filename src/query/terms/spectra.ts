@@ -53,6 +53,6 @@ export const SPECTRA: Dialect = {
       ...plain('m_sMicroscopePhysFullName', 'description.Microscope'), // Nikon
     ]),
     ...plain('MicroscopeModel', 'Note.Instrument'), // Asylum, Scienta
-    ...plain('Instrument.INS', 'Log.MODEL'), // Bruker, Galactic
+    ...plain('Instrument.INS', 'Log.MODEL', 'Log.INSTRUM'), // Bruker, Galactic
   ],
 }

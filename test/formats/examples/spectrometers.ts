@@ -14,11 +14,11 @@ const wdf = (...blocks) =>
   joined(
     laidOut(512, {
       0: ['WDF1', u32(1), u64(512)],
-      60: u32(10),
+      60: [u32(10), u64(3, 3), u32(4)],
       136: u64((Date.UTC(2023, 2, 10, 12) - Date.UTC(1601, 0, 1)) * 10_000),
-      156: f32(18_797),
+      156: f32(12_738.9),
     }),
-    block('DATA', f32(...TEN)),
+    block('DATA', padded('', 40), f32(...TEN, ...TEN.toReversed())),
     block('XLST', u32(1, 1), f32(...TEN.map((at) => 600 - at))),
     blocks,
   )
@@ -54,6 +54,10 @@ function spc({ flags = 0, exponent, points = 10, year = 1995, data, log = '', nu
 }
 const subheader = (exponent = 0, points = 0) => laidOut(32, { 1: little.i8(exponent), 16: u32(points) })
 
+const logged = (log: string, year?: number) =>
+  spc({ exponent: -128, data: [subheader(), f32(...TEN)], log, year })
+const loggedCurve: Example['curve'] = { points: 10, first: [400, 0], last: [490, 9] }
+
 const parameter = (key: string, type: number, value: Buffer) => [
   padded(key, 4),
   u16(type, value.length / 2),
@@ -83,10 +87,16 @@ const [WDF, SPC, OPUS] = ['Renishaw WDF', 'Galactic SPC', 'Bruker OPUS']
 
 export const EXAMPLES: Example[] = [
   {
-    name: 'a Renishaw spectrum',
+    name: 'a series of Renishaw spectra',
     format: WDF,
     bytes: wdf(measurement, calibration),
-    foundBy: ['exposure_time=2.5s', 'wavelength=532nm', 'acquired=2023-03-10', 'pixel_width=26um'],
+    foundBy: [
+      'exposure_time=2.5s',
+      'wavelength=785nm',
+      'acquired=2023-03-10',
+      'pixel_width=26um',
+      'accumulation_count=4',
+    ],
     notBy: ['pixel_size>0'],
     curve: { points: 10, first: [600, 0], last: [591, 9], xLabel: 'Raman shift (1/cm)' },
   },
@@ -130,10 +140,34 @@ export const EXAMPLES: Example[] = [
       points: 0,
       year: 116,
       data: [subheader(16, 10), f32(...TEN.map((x) => x * x)), little.i16(...TEN)],
-      log: 'ACQ. TIME (s) = 2\n\rDATE = 05/18/16 09:00:00\n\r',
+      log: 'ACQ. TIME (S) = 2\n\rDATE = 05/18/16 09:00:00\n\r',
     }),
     foundBy: ['acquired=2016-05-18', 'exposure_time=2s'],
     curve: { points: 10, first: [0, 0], last: [81, 9] },
+  },
+  {
+    name: "an SPC file with WiRE's labels in its values",
+    format: SPC,
+    bytes: logged(
+      'XListType=1\r\nExposure_time=Time: 1000\r\nAccumulations=Accumulations: 30\r\nLaser=Laser: 532 nm edge',
+    ),
+    foundBy: ['exposure_time=1s', 'accumulations=30', 'wavelength=532nm'],
+    curve: loggedCurve,
+  },
+  {
+    name: "an SPC file with the temperature of Kaiser's camera",
+    format: SPC,
+    bytes: logged('Temperature=-85,50\r\nLaser_Wavelength=785,21\r\n'),
+    foundBy: ['wavelength=785.21nm', 'ccd.temperature<0'],
+    notBy: ['temperature<0'],
+    curve: loggedCurve,
+  },
+  {
+    name: 'an SPC file that is dated only in its log',
+    format: SPC,
+    bytes: logged('SUBFILE1 = 5/3/1995, 9:29:44, "1"\r\n', 0),
+    foundBy: ['acquired=1995-05-03'],
+    curve: loggedCurve,
   },
   {
     name: 'an SPC file with the old header',

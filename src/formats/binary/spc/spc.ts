@@ -7,7 +7,7 @@ import type { Findings } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import { readNumbers } from '../../pictures/raster.ts'
-import { budgetedLines, pairsOf } from '../../settings/pairs.ts'
+import { budgetedLines } from '../../settings/pairs.ts'
 import { damaged, type Source } from '../../source.ts'
 import {
   FLAGS,
@@ -19,13 +19,13 @@ import {
   Y_TYPES,
   yBytesOf,
 } from './header.ts'
+import { addLog } from './log.ts'
 
 // This exponent says that the Y values are floats.
 const FLOATS = -128
 // This Z type says that the axes have labels of their own.
 const LABELS_TYPE = 15
 const MAX_LOG_BYTES = 256 * 1024
-const LOG_UNITS = { LWN: '1/cm', RAMANFREQ: '1/cm' }
 
 export const spc: Format = {
   name: 'Galactic SPC',
@@ -66,8 +66,7 @@ async function read(source: Source, found: Findings): Promise<void> {
   if (end <= start) return
   // Some logs claim to be longer than the file.
   const log = await source.readUpTo(flogoff + start, Math.min(end - start, MAX_LOG_BYTES))
-  const pairs = pairsOf(budgetedLines(source, new Cursor(log).text(log.length)), /=/, found)
-  found.group('Log').addMembers(pairs, { units: LOG_UNITS, isDated: fdate !== undefined })
+  addLog(budgetedLines(source, new Cursor(log).text(log.length)), fdate, found)
 }
 
 async function view(source: Source): Promise<Curve | undefined> {

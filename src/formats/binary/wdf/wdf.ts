@@ -5,11 +5,11 @@
 import { Cursor } from '../../bytes/cursor.ts'
 import { hasSignature } from '../../bytes/signature.ts'
 import { MAX_VALUE_CHARS } from '../../fields/index-limits.ts'
-import type { Findings } from '../../findings.ts'
+import type { Findings, Setting } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import { readNumbers } from '../../pictures/raster.ts'
-import { addLaserWavelength, addPixelSize } from '../../settings/derived.ts'
+import { addPixelSize } from '../../settings/derived.ts'
 import { fileTime } from '../../settings/times.ts'
 import { damaged, type Source } from '../../source.ts'
 import { propertiesOf } from './property-set.ts'
@@ -77,12 +77,16 @@ async function addBlock(name: string, body: Source, found: Findings): Promise<vo
 
 function addHeader(cursor: Cursor, found: Findings): void {
   const header = found.group('WDF1')
-  header.add('points_per_spectrum', cursor.to(POINTS_AT).number('u32'))
+  // RosettaSciIO's names come first, and then those of renishawWiRE.
+  const addAs = (names: string[], value: Setting, unit?: string): void => {
+    for (const name of names) header.add(name, value, unit)
+  }
+  addAs(['points_per_spectrum', 'point_per_spectrum'], cursor.to(POINTS_AT).number('u32'))
   header.add('capacity', cursor.number('u64'))
-  header.add('num_spectra', cursor.number('u64'))
-  header.add('accumulations_per_spectrum', cursor.number('u32'))
-  header.add('app_name', cursor.to(96).text(24))
-  header.add('app_version', cursor.numbers('u16', 4).join('.'))
+  addAs(['num_spectra', 'count'], cursor.number('u64'))
+  addAs(['accumulations_per_spectrum', 'accumulation_count'], cursor.number('u32'))
+  addAs(['app_name', 'application_name'], cursor.to(96).text(24))
+  addAs(['app_version', 'application_version'], cursor.numbers('u16', 4).join('.'))
   header.add('scan_type', SCAN_TYPES[cursor.number('u32')])
   header.add('measurement_type', MEASUREMENT_TYPES[cursor.number('u32')])
   const [start, end] = cursor.numbers('u64', 2).map(fileTime)
@@ -91,7 +95,10 @@ function addHeader(cursor: Cursor, found: Findings): void {
   found.group('Derived').add('Acquired', start)
   const wavenumber = cursor.to(156).number('f32')
   header.add('laser_wavenumber', wavenumber, '1/cm')
-  addLaserWavelength(found, wavenumber)
+  // The wavenumber is rounded to a tenth, so a sixth digit would make 785 nm into 784.997 nm.
+  const wavelength = Number((1e7 / wavenumber).toPrecision(5))
+  header.add('laser_length', wavelength, 'nm')
+  found.group('Derived').add('LaserWavelength', wavelength, 'nm')
   header.add('username', cursor.to(208).text(32))
   header.add('title', cursor.text(160))
 }
@@ -107,9 +114,11 @@ function addMap(cursor: Cursor, found: Findings): void {
   if (width > 1 && height > 1) addPixelSize(found, Math.abs(step), 'µm')
 }
 
+/** Shows the middle spectrum, since a depth series may start outside the sample and a map beside it. */
 async function view(source: Source): Promise<Curve | undefined> {
   const header = new Cursor(await source.read(0, HEADER_BYTES))
   const points = header.to(POINTS_AT).number('u32')
+  const middle = Math.floor(header.skip(8).number('u64') / 2)
   let [data, axis]: (Source | undefined)[] = []
   for await (const [name, body] of blocksOf(source)) {
     if (name === 'DATA') data ??= body
@@ -119,7 +128,7 @@ async function view(source: Source): Promise<Curve | undefined> {
   if (!data || !axis) return undefined
   const xUnit = (await axis.read(4, 4)).readUInt32LE()
   const xs = await readNumbers(axis, { offset: 8, type: 'f32' }, points)
-  const ys = await readNumbers(data, { offset: 0, type: 'f32' }, points)
+  const ys = await readNumbers(data, { offset: 4 * points * middle, type: 'f32' }, points)
   const yLabel = AXIS_LABELS[header.to(Y_UNIT_AT).number('u32')] ?? 'Intensity'
   return curveOf(ys, (at) => xs[at] ?? NaN, AXIS_LABELS[xUnit] ?? '', yLabel)
 }
