@@ -23,9 +23,9 @@ interface List {
 const SETTING = /^\\(?:@(?:\d+:)?)?(.+?):(?: (.*))?$/s
 // A parameter's kind, the name of its sensitivity and the size of its last bit come before its value.
 const SCALES = /^[VCS] (?:\[[^\]]*\] *)?(?:\([^)]*\)+ *)?/
+// `Rotate Ang.` has no unit here, since some versions give it in radians.
 const UNITS: Units = [
   [/^scan rate$/i, 'Hz'],
-  [/^rotate ang\.$/i, 'deg'],
   [/^spring constant$/i, 'N/m'],
 ]
 // A file has at most eight channels, for each of a few kinds of data.
@@ -48,7 +48,7 @@ export const nanoscope: Format = {
     const lists = listsOf(await source.head())
     const images = lists.filter(isImage)
     const image = images.find(isHeight) ?? images[0]
-    if (image) return pictureOf(source, image, images.length > 1)
+    if (image) return pictureOf(source, image, lists)
     const forces = lists.filter(({ name }) => /force image list$/i.test(name))
     const force = forces.find((list) => /defl/i.test(channelOf(list))) ?? forces[0]
     return force && forceCurve(source, force, lists)
@@ -84,33 +84,36 @@ const plainValue = (value: string): string =>
     .replace(/(?<= )~(?=[A-Za-z])/, 'µ')
     .trim()
 
-function pictureOf(source: Source, list: List, hasMore: boolean): Picture {
+const FOUR_BYTES_FROM_VERSION = 0x0920_0000
+
+/** From version 9.2 a sample takes four bytes, whatever `Bytes/pixel` says. */
+function typeOf({ settings }: List, count: number, lists: readonly List[]): 'i16' | 'i32' {
+  const isWide =
+    settings.number('Bytes/pixel') === 4 || Number(firstText(lists, 'Version')) >= FOUR_BYTES_FROM_VERSION
+  return isWide && settings.number('Data length') >= 4 * count ? 'i32' : 'i16'
+}
+
+function pictureOf(source: Source, list: List, lists: readonly List[]): Picture {
   const { settings } = list
   // The oldest versions give both sides in one setting.
   const [width = 0, lines = width] = settings.numbers('Samps/line')
   const height = settings.number('Number of lines') || lines
-  // From version 9.2 a sample takes four bytes, whatever `Bytes/pixel` says.
-  const type = settings.number('Data length') >= 4 * width * height ? 'i32' : 'i16'
   const raster: Raster = {
     offset: settings.number('Data offset'),
-    type,
+    type: typeOf(list, width * height, lists),
     width,
     height,
     bottomUp: true,
-    hasMore,
+    hasMore: lists.filter(isImage).length > 1,
   }
   return (isHeight(list) ? topographPicture : rasterPicture)(source, raster)
 }
-
-const FOUR_BYTES_FROM_VERSION = 0x0920_0000
 
 /** The approach and then the retraction, each stored from the surface outwards. */
 async function forceCurve(source: Source, list: List, lists: readonly List[]): Promise<Curve | undefined> {
   const { settings, written } = list
   const count = settings.number('Samps/line')
-  const isWide =
-    settings.number('Bytes/pixel') === 4 || Number(firstText(lists, 'Version')) >= FOUR_BYTES_FROM_VERSION
-  const type = isWide && settings.number('Data length') >= 8 * count ? 'i32' : 'i16'
+  const type = typeOf(list, 2 * count, lists)
   const samples = await readNumbers(source, { offset: settings.number('Data offset'), type }, 2 * count)
   const [, bit = '1', unit = ''] =
     /\(([\d.e-]{1,30}) (\S{1,10})\/LSB\)/.exec(written.text('Z scale') ?? '') ?? []

@@ -52,7 +52,7 @@ export const HEADERS: Dialect = {
     ...preferred(plain('InstrumentDescription.DeviceTypeDesc', 'InstrumentDescription.BootDevType')),
     ...plain('description.instrument'), // JPK
     ...plain('Record2.Instrument.Model'), // X3P
-    ...plain('Equipment list.Description'), // Nanoscope
+    ...plain('Equipment list.Description', 'Equipment list.Microscope'), // Nanoscope
     ...plain('ExperimentalDescription.Root.Microscope'), // TIA
   ],
   acquired: [

@@ -89,14 +89,14 @@ export const EXAMPLES: Example[] = [
     picture,
   },
   {
-    name: 'an old Nanoscope image',
+    name: 'an old Nanoscope image with room for more lines',
     format: 'Nanoscope',
     // biome-ignore format: a header
     bytes: nanoscope([
-      '*File list', '*NC Afm list', 'Scan size: 80 nm', '*NCAFM image list', 'Data offset: 1024', 'Data length: 96',
-      'Samps/line: 8 6', 'Image data: Height',
+      '*File list', '*Equipment list', 'Description: Lab 2', 'Microscope: MultiMode', '*NC Afm list',
+      'Scan size: 80 nm', '*NCAFM image list', 'Data offset: 1024', 'Data length: 192', 'Samps/line: 8 6', 'Image data: Height',
     ], little.i16(...samples)),
-    foundBy: ['pixel_size=10nm'],
+    foundBy: ['pixel_size=10nm', 'instrument_model=MultiMode'],
     picture: levelled,
   },
   {

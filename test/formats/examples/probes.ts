@@ -109,6 +109,21 @@ export const EXAMPLES: Example[] = [
     curve: { points: 10, first: [0, 0], last: [9, 18], xLabel: 'Raw (m)' },
   },
   {
+    name: "a curve from one of Asylum's force maps",
+    format: IGOR,
+    bytes: wave5({
+      sizes: [10, 2],
+      values: [...TEN, ...TEN.map((x) => 2 * x)],
+      step: 0.001,
+      axisUnits: ['s'],
+      labels: ['Deflection', 'ZSensor'],
+      note: 'InvOLS: 1e-07\rApproachVelocity: 2e-06\rSeconds: 3539255520.083\r',
+    }),
+    foundBy: ['acquired=2016-02-25', 'approach_velocity=2um/s'],
+    notBy: ['acquired=2021-03-04'],
+    curve: { points: 10, first: [0, 0], last: [18, 9], xLabel: 'ZSensor (m)' },
+  },
+  {
     name: 'a Scienta spectrum in a wave of version 2',
     format: IGOR,
     bytes: wave2('[SES]\rPass Energy=20\rInstrument=R4000\rDate=3/4/2021\r'),

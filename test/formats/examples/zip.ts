@@ -152,6 +152,24 @@ export const EXAMPLES: Example[] = [
     curve: { points: 9, first: [0, 0], last: [8, 8] },
   },
   {
+    name: 'a JPK map with long samples and units of the older spelling',
+    format: 'zip',
+    bytes: zipOf({
+      'header.properties': `${JAVA_DATE}force-scan-map.start-time=2013-05-27 11\\:53\\:34.000 +0200\n`,
+      'index/0/segments/0/segment-header.properties': channels(
+        'channel.head-height',
+        'channel.vDeflection',
+        '.data',
+        'signedlong',
+      ).replaceAll('.unit.unit', '.unit'),
+      'index/0/segments/0/channels/head-height.dat': big.u64(...steps),
+      'index/0/segments/0/channels/vDeflection.dat': big.u64(...steps),
+    }),
+    foundBy: ['acquired=2013-05-27'],
+    notBy: ['acquired=2016-03-31'],
+    curve: { points: 9, first: [0, 0], last: [8, 8], xLabel: 'Height (µm)' },
+  },
+  {
     name: 'an X3P surface',
     format: 'zip',
     bytes: zipOf({

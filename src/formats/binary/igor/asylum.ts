@@ -9,9 +9,11 @@ const UNITS = {
   ScanRate: 'Hz', ForceScanRate: 'Hz', DriveFrequency: 'Hz', ThermalFrequency: 'Hz',
   ScanSpeed: 'm/s', ScanAngle: '°', SpringConstant: 'N/m', InvOLS: 'm/V', AmpInvOLS: 'm/V',
   DriveAmplitude: 'V', AmplitudeSetpointVolts: 'V', DeflectionSetpointVolts: 'V', TipVoltage: 'V',
-  SurfaceVoltage: 'V', ThermalTemperature: 'K',
+  SurfaceVoltage: 'V', ThermalTemperature: 'K', Velocity: 'm/s', ApproachVelocity: 'm/s', RetractVelocity: 'm/s',
 }
+
+export const isAsylum = (members: Member[]): boolean => textAt({ members }, 'InvOLS') !== undefined
 
 /** None, unless these are an Asylum AFM's settings. */
 export const asylumUnitsFor = (members: Member[]): Readonly<Record<string, string>> =>
-  textAt({ members }, 'InvOLS') === undefined ? {} : UNITS
+  isAsylum(members) ? UNITS : {}

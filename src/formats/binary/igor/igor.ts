@@ -2,7 +2,7 @@
 // keep their settings in that note.
 
 import { BYTES_OF, Cursor } from '../../bytes/cursor.ts'
-import { textAt } from '../../fields/look-up.ts'
+import { numberAt, textAt } from '../../fields/look-up.ts'
 import type { Member } from '../../fields/tree.ts'
 import { type Findings, wallTime } from '../../findings.ts'
 import type { Format, View } from '../../format.ts'
@@ -14,7 +14,7 @@ import { budgetedLines, pairOf, pairsOf } from '../../settings/pairs.ts'
 import { damaged, type Source } from '../../source.ts'
 import { knownUnit } from '../../values/units.ts'
 import { parseValue } from '../../values/value.ts'
-import { asylumUnitsFor } from './asylum.ts'
+import { asylumUnitsFor, isAsylum } from './asylum.ts'
 import { type Axis, type Range, type Wave, waveOf } from './header.ts'
 
 const EPOCH = Date.UTC(1904, 0, 1)
@@ -93,7 +93,9 @@ function splitKeyList(line: string): string[] {
 /** A wave that is copied or converted is created anew, so the note knows better when it was measured. */
 function notedDate(members: Member[]): string | undefined {
   const [date = '', time = ''] = ['Date', 'Time'].map((name) => textAt({ members }, name))
-  return [`${date} ${time}`.trim(), date].find((text) => parseValue(text).type === 'date')
+  const written = [`${date} ${time}`.trim(), date].find((text) => parseValue(text).type === 'date')
+  // A curve from one of Asylum's force maps has only Igor's count of seconds.
+  return written ?? (isAsylum(members) ? dateOf(numberAt({ members }, 'Seconds')) : undefined)
 }
 
 async function view(source: Source): Promise<View | undefined> {
@@ -129,8 +131,8 @@ async function view(source: Source): Promise<View | undefined> {
   // A force curve is the cantilever's deflection against the position of the piezo.
   const labels = await labelsOf(source, columns)
   const [deflection, position] = [
-    labels.indexOf('Defl'),
-    labels.findLastIndex((name) => /^(?:Raw|ZSnsr)$/.test(name)),
+    labels.findIndex((name) => /^Defl(?:ection)?$/.test(name)),
+    labels.findLastIndex((name) => /^(?:Raw|Height|ZSnsr|ZSensor)$/.test(name)),
   ]
   if (deflection >= 0 && position >= 0) {
     const xs = await column(position)

@@ -22,7 +22,7 @@ const UNITS: readonly [key: RegExp, unit: string][] = [
   [/(?:\.duration|-(?:scan|pause)-time)$/, 's'],
   [/(?:[.-]z-(?:start|end)|\.position\.[xy]|\.grid\.(?:[uv]length|[xy]center))$/, 'm'],
 ]
-const HEIGHTS = ['measuredHeight', 'capacitiveSensorHeight', 'strainGaugeHeight', 'height']
+const HEIGHTS = ['measuredHeight', 'capacitiveSensorHeight', 'strainGaugeHeight', 'height', 'head-height']
 // From volts to a distance, and on to a force or a calibrated distance.
 const MAX_CONVERSIONS = 4
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', f: '\f' }
@@ -92,7 +92,7 @@ function derive(all: Properties, saved: string | undefined, found: Findings): vo
     rounded(Number(deflection(`conversion-set.conversion.${slot}.scaling.multiplier`)))
   const derived = found.group('Derived')
   derived.add('Manufacturer', 'JPK')
-  derived.add('Acquired', ending('.time-stamp') ?? saved)
+  derived.add('Acquired', ending('.time-stamp') ?? ending('-map.start-time') ?? saved)
   addPixelSize(found, Number(ending('.grid.ulength')) / Number(ending('.grid.ilength')), 'm')
   derived.add('Sensitivity', factor('distance'), 'm/V')
   derived.add('SpringConstant', factor('force'), 'N/m')
@@ -166,7 +166,7 @@ async function readChannel(
     ]
     values = values.map((value) => value * multiplier + offset)
   }
-  const stored = property(`${steps.at(-1)}.unit.unit`) ?? ''
+  const stored = property(`${steps.at(-1)}.unit.unit`) ?? property(`${steps.at(-1)}.unit`) ?? ''
   const [unit, factor] = SHOWN_AS.get(stored) ?? [stored, 1]
   return { values: values.map((value) => value * factor), unit }
 }
@@ -174,5 +174,5 @@ async function readChannel(
 /** An encoder is called `signedshort`, `unsignedinteger-limited` or the like. Floats have none. */
 function typeOf(encoder: string | undefined): NumberType {
   if (!encoder) return 'f32'
-  return `${encoder.startsWith('unsigned') ? 'u' : 'i'}${encoder.includes('short') ? 16 : 32}`
+  return `${encoder.startsWith('unsigned') ? 'u' : 'i'}${encoder.includes('short') ? 16 : encoder.includes('long') ? 64 : 32}`
 }
