@@ -12,6 +12,7 @@ import { addPixelSize } from '../settings/derived.ts'
 import { Header, linesOf } from '../settings/header.ts'
 import { lookUp } from '../settings/tables.ts'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../source.ts'
+import { bunzipStart } from './nrrd-bzip2.ts'
 
 interface Volume {
   readonly data: Source
@@ -150,7 +151,7 @@ async function viewOf(volume: Volume): Promise<View | undefined> {
   const sliceBytes = width * height * pixelBytes
   const isRaw = encoding === 'raw'
   const allBytes = others.reduce((product, size) => product * size, sliceBytes * depth)
-  const skip = volume.skip < 0 && isRaw ? volume.data.size - allBytes : Math.max(0, volume.skip)
+  const skip = volume.skip < 0 ? (await plainSizeOf(volume)) - allBytes : volume.skip
   const reach = isRaw ? depth : Math.floor((MAX_PIECE_BYTES - skip) / sliceBytes) - 1
   const offset = skip + sliceBytes * Math.max(0, Math.min(depth >> 1, reach))
   const data = isRaw ? volume.data : await unpacked(volume, offset + sliceBytes)
@@ -160,7 +161,12 @@ async function viewOf(volume: Volume): Promise<View | undefined> {
   return rasterPicture(data, { offset, type, order, width, height, colours, pixelBytes, hasMore: depth > 1 })
 }
 
+/** A gzip stream ends with the size of its content. */
+const plainSizeOf = async ({ data, encoding }: Volume): Promise<number> =>
+  encoding === 'raw' ? data.size : (await data.read(data.size - 4, 4)).readUInt32LE()
+
 async function unpacked({ data, encoding }: Volume, wanted: number): Promise<Source> {
+  if (/^bz(?:ip)?2$/.test(encoding)) return data.over(await bunzipStart(data, wanted))
   if (!/^(?:gz|gzip|zlib)$/.test(encoding)) throw unsupported('kind of compression')
   return data.over(await inflateStart(data, encoding === 'zlib' ? 'zlib' : 'gzip', wanted))
 }

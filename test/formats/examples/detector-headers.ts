@@ -132,6 +132,31 @@ export const EXAMPLES: Example[] = [
     picture,
   },
   {
+    name: 'an NRRD image at the end of a gzipped stream',
+    format: 'NRRD',
+    bytes: joined(
+      'NRRD0005\ntype: ushort\nsizes: 8 6\nendian: big\nencoding: gzip\nbyte skip: -1\n\n',
+      gzipSync(big.u16(...blank, ...samples)),
+    ),
+    foundBy: ['byte_skip=-1'],
+    picture,
+  },
+  {
+    name: 'an NRRD volume in bzip2',
+    format: 'NRRD',
+    bytes: joined(
+      'NRRD0004\ntype: ushort\nsizes: 8 6 3\nendian: big\nencoding: bzip2\n\n',
+      // The samples between two blank slices. Node has no bzip2 to pack them with.
+      Buffer.from(
+        'QlpoOTFBWSZTWT+ea4wAAADev38kgEkgAAASSSSSSASSSAAAJJIAAAEkkCAAahqgAMgGgeoZMmmmg1Qf6VIyMjTEBhAPQSiI' +
+          'QXUkptVzEEEsHqjaglBfOZ3Augl52hzws3jvnwz/rKGfMQhaADgmmmmAIbaabAQj8XckU4UJA/nmuMA=',
+        'base64',
+      ),
+    ),
+    foundBy: ['encoding=bzip2'],
+    picture,
+  },
+  {
     name: 'an NRRD image in text',
     format: 'NRRD',
     bytes: joined(
