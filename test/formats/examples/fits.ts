@@ -16,6 +16,15 @@ const PRIMARY = 'SIMPLE  =                    T'
 // The first row of a FITS image is its lowest.
 const bottomUp = rampFromBottom(12, 9, 37)
 
+/** Each row is a tile: its first pixel, and one block of differences that keep six plain bits. */
+const riceTiles = Array.from({ length: 9 }, (_, y) => {
+  const bits = ['0111', '1000000', '001010100'.repeat(11), '00'].join('')
+  return joined(
+    big.i16(bottomUp[12 * y]),
+    big.u8(...bits.match(/.{8}/g).map((byte) => Number.parseInt(byte, 2))),
+  )
+})
+
 export const EXAMPLES: Example[] = [
   {
     name: 'a FITS image with long keys, a long string and an old date',
@@ -67,6 +76,18 @@ export const EXAMPLES: Example[] = [
     ),
     foundBy: ['instrument_model=HST', 'extname=SCI'],
     notBy: ['acquired=2001'],
+    picture: { width: 12, height: 9 },
+  },
+  {
+    name: 'a FITS image in tiles of Rice codes',
+    format: 'FITS',
+    // biome-ignore format: a header
+    bytes: joined(unit(PRIMARY, 8, [], []), unit("XTENSION= 'BINTABLE'", 8, [8, 9], [
+      'PCOUNT  = 144', 'TFIELDS = 1', "TTYPE1  = 'COMPRESSED_DATA'", "TFORM1  = '1PB(16)'", 'ZIMAGE  = T',
+      'ZBITPIX = 16', 'ZNAXIS1 = 12', 'ZNAXIS2 = 9', "ZCMPTYPE= 'RICE_1'", "ZNAME1  = 'BYTEPIX'", 'ZVAL1   = 2',
+    ], joined(riceTiles.map(({ length }, y) => big.u32(length, y * length)), riceTiles))),
+    foundBy: ['naxis1=12', 'znaxis1=12', 'bitpix=16'],
+    notBy: ['naxis1=8'],
     picture: { width: 12, height: 9 },
   },
   {

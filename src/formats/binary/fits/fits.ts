@@ -5,10 +5,10 @@ import { contentOf, isGzip, peek } from '../../bytes/gzipped.ts'
 import { type Findings, rounded, wallTime } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { isLength } from '../../settings/derived.ts'
-import { unsupported } from '../../source.ts'
 import { parseFits } from '../../text/fits.ts'
 import { parseDate } from '../../values/dates.ts'
 import { viewOfUnit } from './picture.ts'
+import { imageCardsOf, isTiled, tiledPicture } from './tiles.ts'
 import { CARD_BYTES, type Unit, unitsOf } from './units.ts'
 
 const SIGNATURE = /^SIMPLE {2}= +[TF][^\r\n]*$/
@@ -42,7 +42,7 @@ export const fits: Format = {
         found.group('Derived').add('Acquired', acquired)
       }
       addWavelength(found, unit)
-      const cards = unit.cards.map(withIsoDate)
+      const cards = (isTiled(unit) ? imageCardsOf(unit) : unit.cards).map(withIsoDate)
       found.group(name).embed(cards.join('\n'), parseFits)
       name = 'Extension'
     }
@@ -51,7 +51,7 @@ export const fits: Format = {
   async view(file) {
     const source = await contentOf(file)
     for await (const unit of unitsOf(source)) {
-      if (unit.text('ZIMAGE') === 'T') throw unsupported('compression')
+      if (isTiled(unit)) return tiledPicture(source, unit)
       const view = await viewOfUnit(source, unit)
       if (view) return view
     }
