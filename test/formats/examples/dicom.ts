@@ -96,6 +96,12 @@ const FLAT_JPEG = joined(
   '\0\0\0\xff\xd9',
 )
 
+// As CharLS encodes it.
+const JPEG_LS_RAMP = Buffer.from(
+  'ffd8fff7000b080009000c01011100ffda0008010100000000bff7dbfe64d2af437ff91ffceffe4ffedffdbffeff70ffd9',
+  'hex',
+)
+
 const PERSONAL: Element[] = [
   [0x0008_0050, 'SH', 'Accession7'],
   [0x0008_0090, 'PN', 'Watson^John'],
@@ -242,6 +248,22 @@ export const EXAMPLES: Example[] = [
     format: 'DICOM',
     bytes: compressedFile('.4.70', image('MONOCHROME2', 8), lossless.subarray(0, 70), lossless.subarray(70)),
     foundBy: ['columns=12'],
+    picture,
+  },
+  {
+    name: 'a DICOM picture in JPEG-LS, with its time zone apart from its time',
+    format: 'DICOM',
+    bytes: compressedFile(
+      '.4.80',
+      [
+        ...image('MONOCHROME2', 8),
+        [0x0008_0020, 'DA', '20040119'],
+        [0x0008_0030, 'TM', '2300'],
+        [0x0008_0201, 'SH', '-0400'],
+      ],
+      JPEG_LS_RAMP,
+    ),
+    foundBy: ['acquired=2004-01-19', 'acquired=2004-01-20T03:00Z'],
     picture,
   },
   {

@@ -118,12 +118,13 @@ function spacingsOf(sets: readonly DataSet[]): number[] {
   return ultrasound ? [rounded(10 * (numberIn(ultrasound, 'PhysicalDeltaX') ?? 0))] : []
 }
 
-function acquiredOf(sets: readonly DataSet[], zone: string): string | undefined {
+/** With a zone, the time by the clock counts too, so that the day as it is written finds the image anywhere. */
+function acquiredOf(sets: readonly DataSet[], zone: string): string | string[] | undefined {
   for (const event of EVENTS) {
     for (const set of sets) {
       const [date, time] = [textIn(set, `${event}Date`), textIn(set, `${event}Time`)]
       const when = textIn(set, `${event}DateTime`) || (date && time ? `${date}T${time}` : date)
-      if (when) return /T[\d:.]+$/.test(when) && /^[-+]\d{4}$/.test(zone) ? when + zone : when
+      if (when) return /T[\d:.]+$/.test(when) && /^[-+]\d{4}$/.test(zone) ? [when + zone, when] : when
     }
   }
   return undefined

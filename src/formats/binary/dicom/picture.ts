@@ -8,6 +8,7 @@ import { damaged, MAX_PIECE_BYTES, type Source, tooBig, unsupported } from '../.
 import { jpeg } from '../jpeg/jpeg.ts'
 import { isFrame, MARKER, readFrame, segmentsOf } from '../jpeg/segments.ts'
 import { type DataSet, ITEM, startOf, UNDEFINED_LENGTH } from './elements.ts'
+import { unpackJpegLs } from './jpeg-ls.ts'
 import { unpackLosslessJpeg } from './lossless-jpeg.ts'
 import { plainPicture, type Shape } from './samples.ts'
 import { numberIn, textIn } from './values.ts'
@@ -15,6 +16,7 @@ import { numberIn, textIn } from './values.ts'
 const COMPRESSED = '1.2.840.10008.1.2.'
 const RLE = '5'
 const LOSSLESS_JPEG = ['4.57', '4.70']
+const JPEG_LS = ['4.80', '4.81']
 const LOSSY_JPEG = ['4.50', '4.51']
 const ITEM_START_BYTES = 8
 const MAX_FRAGMENTS = 10_000
@@ -60,8 +62,9 @@ async function compressedPicture(
     const planes = data.over(unpackRle(await firstFrame(data, () => true), shape))
     return plainPicture({ ...shape, source: planes, order: 'big', layout: 'planes' }, set, source)
   }
-  if (LOSSLESS_JPEG.includes(syntax)) {
-    const pixels = data.over(unpackLosslessJpeg(await firstFrame(data, endsJpeg), shape))
+  if (LOSSLESS_JPEG.includes(syntax) || JPEG_LS.includes(syntax)) {
+    const unpack = JPEG_LS.includes(syntax) ? unpackJpegLs : unpackLosslessJpeg
+    const pixels = data.over(unpack(await firstFrame(data, endsJpeg), shape))
     return plainPicture({ ...shape, source: pixels, order: 'little', layout: 'pixels' }, set, source)
   }
   if (!LOSSY_JPEG.includes(syntax)) throw unsupported('compression')
