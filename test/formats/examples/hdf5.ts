@@ -137,7 +137,8 @@ const examples: Omit<Example, 'format'>[] = [
         Scan: { DwellTime: '2e-005' },
         Detectors: {
           'Detector-0': { DetectorName: 'BM-Ceta', ExposureTime: '0.2' },
-          'Detector-1': { DetectorType: 'ScanningDetector' },
+          'Detector-1': { DetectorName: 'HAADF', DetectorType: 'ScanningDetector' },
+          'Detector-2': { DetectorName: 'SuperXG21', LiveTime: '0.03' },
         },
         BinaryResult: {
           Detector: 'HAADF',
@@ -156,16 +157,34 @@ const examples: Omit<Example, 'format'>[] = [
       'magnification=40000x',
       'acquired=2019-12-05',
     ],
-    notBy: ['exposure_time=0.2s', 'detector=BM-Ceta'],
+    notBy: ['exposure_time<1s', 'detector=BM-Ceta'],
+    picture,
+  },
+  {
+    name: 'a Velox camera image, which still has the magnification of a scan',
+    bytes: velox('Image', image([height, width, 1]), {
+      Optics: { NominalMagnification: '8600', OperatingMode: '1' },
+      Detectors: {
+        'Detector-0': { DetectorName: 'BF', DetectorType: 'ScanningDetector' },
+        'Detector-1': { DetectorName: 'BM-Ceta', ExposureTime: '1' },
+        'Detector-2': { DetectorName: 'Flucam', ExposureTime: '0.02' },
+      },
+      BinaryResult: { Detector: 'BM-Ceta', DetectorIndex: '0' },
+      CustomProperties: { StemMagnification: { type: 'double', value: '115000' } },
+    }),
+    foundBy: ['magnification=8600x', 'exposure_time=1s'],
+    notBy: ['magnification>10000x', 'exposure_time<1s'],
     picture,
   },
   {
     name: 'a Velox spectrum',
     bytes: velox('Spectrum', data(counts, {}, { shape: [20, 1], type: 'u32' }), {
-      Detectors: { 'Detector-0': { DetectorName: 'SuperXG21', Dispersion: '5', OffsetEnergy: '-250' } },
+      Detectors: {
+        'Detector-0': { DetectorName: 'SuperXG21', Dispersion: '5', OffsetEnergy: '-250', LiveTime: '10' },
+      },
       BinaryResult: { Detector: 'SuperXG2' },
     }),
-    foundBy: ['dispersion=5eV'],
+    foundBy: ['dispersion=5eV', 'exposure_time=10s'],
     curve: { points: 20, first: [-0.25, 100], last: [-0.155, 119], xLabel: 'Energy (keV)' },
   },
   {
@@ -196,13 +215,36 @@ const examples: Omit<Example, 'format'>[] = [
     picture,
   },
   {
-    name: 'a HyperSpy spectrum',
+    name: 'an old HyperSpy spectrum that states its units',
     bytes: hyperspy({
       data: counts,
       'axis-0': { '@name': 'Energy', '@offset': 500, '@scale': 2, '@units': 'eV' },
+      metadata: {
+        General: { '@date': 'datetime.date(1991, 10, 1)', '@time': 'datetime.time(12, 0)' },
+        EELS: {
+          '@dwell_time': 100,
+          '@dwell_time_units': 'ms',
+          '@collection_angle': 3,
+          '@collection_angle_units': 'mR',
+        },
+      },
     }),
-    foundBy: ['offset=500'],
+    foundBy: ['offset=500', 'dwell_time=0.1s', 'collection_angle=3mrad', 'acquired=1991-10-01T12:00'],
+    notBy: ['dwell_time>1s'],
     curve: { points: 20, first: [500, 100], last: [538, 119], xLabel: 'Energy (eV)' },
+  },
+  {
+    name: 'a HyperSpy image in colour',
+    bytes: hyperspy({
+      '@title': 'Overlay',
+      data: data(
+        ramp(width, height).flatMap((red) => [red, 0, 9]),
+        {},
+        { shape: [height, width], type: 'u8', members: ['R', 'G', 'B'] },
+      ),
+    }),
+    foundBy: ['title=Overlay'],
+    picture,
   },
   {
     name: 'an Odemis acquisition',

@@ -14,16 +14,26 @@ const BAND_BYTES = 4 * 1024 * 1024
 // Bounds the time that summing a spectrum image takes.
 const MAX_SUMMED_SAMPLES = 32_000_000
 
-type Sampler = (view: DataView, index: number) => number
+type Sampler = (view: DataView, index: number, channel?: number) => number
 
-/** A pair of floats is a complex number, and is shown by its modulus. Of other compounds, nothing is shown. */
+const isRgb = (type: Datatype): boolean =>
+  type.kind === 'compound' && /^RGBA?$/i.test(type.members.map(({ name }) => name).join(''))
+
+/** Of compounds, only colours and pairs of floats are shown. Such a pair is a complex number, and has a modulus. */
 function samplerOf(type: Datatype): Sampler | undefined {
   const at = ({ number, order }: Numeric, offset: number): Sampler => {
     const [get, isLittle, { size }] = [GETTERS[number], order === 'little', type]
     return (view, index) => get(view, index * size + offset, isLittle)
   }
   if (type.kind === 'number') return at(type, 0)
-  if (type.kind !== 'compound' || type.members.length !== 2) return undefined
+  if (type.kind !== 'compound') return undefined
+  if (isRgb(type)) {
+    const colours = type.members.map(({ type, offset }) =>
+      type.kind === 'number' ? at(type, offset) : undefined,
+    )
+    return (view, index, channel = 0) => colours[channel]?.(view, index) ?? Number.NaN
+  }
+  if (type.members.length !== 2) return undefined
   const [real, imaginary] = type.members.map(({ type, offset }) =>
     type.kind === 'number' && type.number.startsWith('f') ? at(type, offset) : undefined,
   )
@@ -55,7 +65,10 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
   const { y, x, colours, summed, depth, shape = dataset.shape } = plane
   const { type, gap } = dataset
   const sample = samplerOf(type)
-  const [width = 0, height = 0, channels] = [shape[x], shape[y], colours === undefined ? 1 : 3] as const
+  const [width = 0, height = 0] = [shape[x], shape[y]]
+  const alongColours = colours === undefined ? 1 : 3
+  const channels = isRgb(type) ? 3 : alongColours
+  const sampleBytes = (type.kind === 'compound' && isRgb(type) ? type.members[0]?.type : type)?.size ?? 0
   if (!sample || width * height < 2) return undefined
   requireDrawable({ width, height, channels })
   const inner = colours ?? summed
@@ -63,8 +76,8 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
     Math.ceil(MAX_SUMMED_SAMPLES / (width * height)),
     Math.ceil(BAND_BYTES / width / type.size),
   )
-  const perPixel = summed === undefined ? channels : Math.min(shape[summed] ?? 1, mostSummed)
-  const isTrueColour = channels === 3 && type.size === 1
+  const perPixel = summed === undefined ? alongColours : Math.min(shape[summed] ?? 1, mostSummed)
+  const isTrueColour = channels === 3 && sampleBytes === 1
 
   // A band holds whole chunks if it can, so that none is unpacked twice.
   const chunkRows = dataset.chunkShape?.[y] ?? 1
@@ -83,7 +96,7 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
       })
       const band = viewOf(await dataset.read(box))
       const valueAt = (pixel: number, channel: number): number => {
-        let value = sample(band, pixel * perPixel + channel)
+        let value = sample(band, pixel * perPixel + (channel % alongColours), channel)
         for (let at = channels; at < perPixel; at++) value += sample(band, pixel * perPixel + at)
         return value === gap ? Number.NaN : value
       }
@@ -97,7 +110,7 @@ export function pictureOf(dataset: Dataset, plane: Plane): Picture | undefined {
   }
 
   const hasMore = shape.some((side, axis) => side > 1 && ![y, x, inner].includes(axis))
-  return { width, height, bits: 8 * type.size, stretched: !isTrueColour, hasMore, draw }
+  return { width, height, bits: 8 * sampleBytes, stretched: !isTrueColour, hasMore, draw }
 }
 
 /** For maps that list their pixels along the first axis, row after row. */

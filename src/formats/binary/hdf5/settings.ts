@@ -23,6 +23,8 @@ export interface Program extends Convention {
 export interface Rules {
   /** The units that the convention prescribes, by the name of a setting. */
   readonly units?: ReadonlyMap<string, string>
+  /** The unit that a file states for an attribute of `node`, which wins over the prescribed one. */
+  readonly statedUnit?: (name: string, node: Node) => Promise<string>
   /** Gives the name under which to add a member or attribute. */
   readonly rename?: (name: string) => string
   /** Returns true if it has dealt with a member, so that the general rules do not. */
@@ -98,7 +100,7 @@ function addValues(
 /** Adds all that is in and below a group. */
 export async function addTree(root: Node, found: Findings, rules: Rules = {}): Promise<void> {
   const { file } = root
-  const { units, rename = (name) => name, handle } = rules
+  const { units, statedUnit, rename = (name) => name, handle } = rules
   // Hard links can lead to a group twice, or in a circle.
   const visited = new Set([root])
   let room = MAX_FIELDS
@@ -107,7 +109,8 @@ export async function addTree(root: Node, found: Findings, rules: Rules = {}): P
     for (const [name, values] of await node.attributes()) {
       file.source.spend('steps', 1)
       if (BOOKKEEPING.test(name) || (node.dataset && UNIT_NAMES.includes(name))) continue
-      await file.faults.attempt(async () => addValues(file, found, rename(name), values, units?.get(name)))
+      const unit = (await statedUnit?.(name, node)) || units?.get(name)
+      await file.faults.attempt(async () => addValues(file, found, rename(name), values, unit))
     }
   }
 

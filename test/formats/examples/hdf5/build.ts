@@ -18,6 +18,8 @@ export interface Tree {
 interface Storage {
   shape: number[]
   type?: 'u8' | 'u16' | 'u32' | 'f64'
+  /** The names of a compound's members, which are all of that type. */
+  members?: string[]
   /** One chunk with these sides, as `pack` stores it. */
   chunk?: number[]
   filter?: { id: number; parameters?: number[]; pack: (bytes: Buffer) => Buffer }
@@ -47,20 +49,22 @@ export const link = (kind: Link['kind'], path = '') => new Link(kind, path)
 const aligned = (...parts) => padded(parts, 8 * Math.ceil(joined(parts).length / 8))
 const dataspace = (shape: number[]) => joined(u8(1, shape.length, 0, 0), u32(0), u64(...shape))
 
-function encoded(values: Setting, { shape, type = 'f64' }: Partial<Storage> = {}) {
+function encoded(values: Setting, { shape, type = 'f64', members }: Partial<Storage> = {}) {
   if (typeof values === 'string') {
     const bytes = Buffer.from(`${values}\0`)
     return { bytes, size: bytes.length, shape: [], type: joined(u8(0x13, 0, 0, 0), u32(bytes.length)) }
   }
   const size = Number(type.slice(1)) / 8
+  const number =
+    type === 'f64'
+      ? joined(u8(0x11, 0x20, 63, 0), u32(8), u16(0, 64), u8(52, 11, 0, 52), u32(1023))
+      : joined(u8(0x10, 0, 0, 0), u32(size), u16(0, 8 * size))
+  const compound = members?.map((name, at) => [name, u8(0, at * size), number])
   return {
     bytes: little[type](...[values].flat()),
-    size,
+    size: size * (members?.length ?? 1),
     shape: shape ?? (Array.isArray(values) ? [values.length] : []),
-    type:
-      type === 'f64'
-        ? joined(u8(0x11, 0x20, 63, 0), u32(8), u16(0, 64), u8(52, 11, 0, 52), u32(1023))
-        : joined(u8(0x10, 0, 0, 0), u32(size), u16(0, 8 * size)),
+    type: compound ? joined(u8(0x36, compound.length, 0, 0), u32(size * compound.length), compound) : number,
   }
 }
 

@@ -30,17 +30,30 @@ async function signalsOf(root: Node): Promise<Node[]> {
   return signals
 }
 
+/** Signals that came from EMSA files keep its units, which are "mR" for milliradians and "kV" for an energy. */
+async function statedUnit(name: string, node: Node): Promise<string> {
+  const unit = await node.attribute(`${name}_units`)
+  return unit === 'mR' ? 'mrad' : name === 'beam_energy' ? unit.replace(/^(k?)V$/, '$1eV') : unit
+}
+
+/** Old files have Python's spelling, such as `datetime.time(12, 0)`. */
+function inIso(written: string, separator: string): string {
+  const parts = /^datetime\.\w+\(([\d, ]+)\)$/.exec(written)?.[1]?.split(', ', 3)
+  return parts?.map((part) => part.padStart(2, '0')).join(separator) ?? written
+}
+
 async function addDerived(signal: Node, found: Findings): Promise<void> {
   const general = await signal.get('metadata/General')
-  const [date, time] = [await general?.attribute('date'), await general?.attribute('time')]
-  if (date && /^\d{4}-\d\d-\d\d$/.test(date))
-    found.group('Derived').add('Acquired', time ? `${date}T${time}` : date)
+  const date = inIso((await general?.attribute('date')) ?? '', '-')
+  const time = inIso((await general?.attribute('time')) ?? '', ':')
+  if (/^\d{4}-\d\d-\d\d$/.test(date)) found.group('Derived').add('Acquired', time ? `${date}T${time}` : date)
 
   for (const kind of ['TEM', 'SEM']) {
-    const energy = await (await signal.get(`metadata/Acquisition_instrument/${kind}`))?.attribute(
-      'beam_energy',
-    )
-    if (Number(energy) > 0) found.group('Derived').add('BeamVoltage', Number(energy), 'kV')
+    const instrument = await signal.get(`metadata/Acquisition_instrument/${kind}`)
+    if (!instrument) continue
+    const energy = Number(await instrument.attribute('beam_energy'))
+    const unit = (await statedUnit('beam_energy', instrument)) === 'eV' ? 'V' : 'kV'
+    if (energy > 0) found.group('Derived').add('BeamVoltage', energy, unit)
   }
   for (const index of [...((await signal.get('data'))?.dataset?.shape.keys() ?? [])].reverse()) {
     const axis = await signal.get(`axis-${index}`)
@@ -68,6 +81,7 @@ export const hyperspy: Program = {
     for (const signal of await signalsOf(root)) await addDerived(signal, found)
     await addTree(root, found, {
       units: UNITS,
+      statedUnit,
       rename: (name) => name.replace(TYPE_PREFIX, ''),
       handle: async (name) => name === '_HyperSpy' || name === 'learning_results',
     })

@@ -18,6 +18,7 @@ const KINDS = ['Image', 'Spectrum', 'EelsSpectrumImage', 'SpectrumStream', 'Spec
 const MAX_OF_A_KIND = 16
 // The further images of a file add little but their detectors, so they are read only while that is cheap.
 const CHEAP_READS = 5
+const TEM_MODE = '1'
 
 const UNITS = unitsByName({
   V: 'AccelerationVoltage ExtractorVoltage',
@@ -61,14 +62,27 @@ function tidy({ name, tree }: Member, parent: string): Member {
   return { name, tree: isVoid ? null : (firstAt(tree, 'value') ?? tree) }
 }
 
-function ruleFor(metadata: Tree): Rule {
-  const result = firstAt(metadata, 'BinaryResult')
-  const detector = firstAt(metadata, 'Detectors', `Detector-${textAt(result, 'DetectorIndex')}`)
-  // A scanned image also lists the cameras, whose exposure has nothing to do with it.
-  const isScanned =
-    textAt(detector, 'DetectorType') === 'ScanningDetector' ||
-    textAt(result, 'Detector')?.startsWith('SuperX')
-  return (member, parent) => (isScanned && member.name === 'ExposureTime' ? undefined : tidy(member, parent))
+/** Velox lists the settings of all detectors and modes, whether or not they took part. */
+function ruleFor(metadata: Tree, kind: string): Rule {
+  const used = textAt(metadata, 'BinaryResult', 'Detector') ?? ''
+  // `DetectorIndex` is no help, since it is 0 for any camera.
+  const detector = membersOf(firstAt(metadata, 'Detectors')).find(
+    ({ tree }) => textAt(tree, 'DetectorName') === used,
+  )
+  const mode = textAt(metadata, 'Optics', 'OperatingMode')
+  const isTem = mode ? mode === TEM_MODE : textAt(detector?.tree, 'DetectorType') === 'ImagingDetector'
+  const tookPart = (section: string): boolean =>
+    detector ? section === detector.name : isTem && !used.startsWith('SuperX')
+  return (member, parent) => {
+    const { name } = member
+    if (name === 'StemMagnification' && isTem) return undefined
+    if (name === 'ExposureTime' && parent.startsWith('Detector-') && !tookPart(parent)) return undefined
+    const tidied = tidy(member, parent)
+    // Only a spectrum has the times of the whole acquisition.
+    return /^(?:Live|Real)Time$/.test(name) && kind !== 'Spectrum'
+      ? { ...tidied, name: `Frame${name}` }
+      : tidied
+  }
 }
 
 function addDerived(metadata: Tree, found: Findings): void {
@@ -114,7 +128,7 @@ export const velox: Program = {
       for await (const part of partsOf(root, kind)) {
         const metadata = (await file.faults.attempt(() => metadataOf(part))) ?? null
         const group = found.group('Data').group(kind)
-        group.group('Metadata').addMembers(membersOf(metadata), { revise: ruleFor(metadata) })
+        group.group('Metadata').addMembers(membersOf(metadata), { revise: ruleFor(metadata, kind) })
         hasMetadata ||= membersOf(metadata).length > 0
         addDerived(metadata, found)
         await addJson(part, 'AcquisitionSettings', group)
