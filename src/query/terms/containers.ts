@@ -5,7 +5,6 @@ import { type Dialect, inUnit, notUnder, plain, preferred } from './term-key.ts'
 export const CONTAINERS: Dialect = {
   beam_voltage: [
     ...preferred(plain('Optics.AccelerationVoltage', 'PhysicalData.AccelerationVoltage')), // Velox, Odemis
-    ...preferred(plain('Derived.BeamVoltage')), // HyperSpy, which gives an energy
     ...plain('microscope.voltage', 'electron_source.voltage'), // Berkeley, NeXus
     ...inUnit('kV', 'Header.Beam Voltage', 'Header.KV', 'SEM.SEM KV', 'SEM.beam_energy'), // Oxford, Bruker, kikuchipy
   ],
@@ -50,14 +49,14 @@ export const CONTAINERS: Dialect = {
     ...plain('detector.description', 'detector.local_name', 'sasdetector.name'), // NeXus
   ],
   instrument_model: [
-    ...plain('Instrument.InstrumentClass', 'PhysicalData.HardwareName'), // Velox, Odemis
+    ...plain('PhysicalData.HardwareName'), // Odemis
     ...plain('TEM.microscope', 'SEM.microscope', 'microscope.name'), // HyperSpy, Berkeley
     ...plain('instrument.name', 'sasinstrument.name'), // NeXus
   ],
   manufacturer: plain('SVIData.Company', 'Image.ManufactorString'), // Odemis, Imaris
   acquired: [
     ...preferred(plain('entry.start_time', 'entry1.start_time', 'detectorSpecific.data_collection_date')), // NeXus
-    ...plain('start_time', 'time_coverage_start'), // NeXus, NetCDF
+    ...plain('time_coverage_start'), // NetCDF
     ...preferred(plain('Image.RecordingDate', 'Header.Acquisition Date')), // Imaris, Oxford
   ],
 }

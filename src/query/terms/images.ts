@@ -1,10 +1,9 @@
 // What TIFF, JPEG and PNG files call the standard terms, in their own tags and in those of vendors.
 
-import { type Dialect, inUnit, plain, preferred } from './term-key.ts'
+import { type Dialect, inUnit, notUnder, plain, preferred } from './term-key.ts'
 
 export const IMAGES: Dialect = {
   beam_voltage: [
-    ...preferred(plain('Derived.BeamVoltage')), // Phenom, OpenFIBSEM
     ...preferred(plain('FEI.Beam.HV', 'Zeiss.EHT', 'Tescan.SEM.HV', 'Tescan.FIB.HV', 'TVIPS.TemHighTension')),
     ...plain('DatabarData.flAccV'), // FEI XL
     ...inUnit('V', 'BeamInfo.item.AccV'), // Fibics
@@ -15,6 +14,8 @@ export const IMAGES: Dialect = {
     ...preferred(plain('Zeiss.I Probe')),
     ...plain('PredictedBeamCurrent'), // Tescan
     ...inUnit('pA', 'BeamInfo.item.BeamI'), // Fibics
+    // This is all that leaves the gun, of which little reaches the sample.
+    ...notUnder(['ElectronGun'], plain('TemReporter.ElectronGun.BeamCurrent')), // JEOL
   ],
   magnification: [
     ...preferred(plain('Zeiss.Mag', 'TVIPS.TemMagnification')),
@@ -25,10 +26,11 @@ export const IMAGES: Dialect = {
     ...plain('DatabarData.flWD'), // FEI XL
   ],
   pixel_size: [...preferred(inUnit('µm', 'OME.Image.Pixels.PhysicalSizeX'))],
-  exposure_time: [...preferred(plain('Hamamatsu.Acquisition.ExposureTime', 'MicroManager.Exposure-ms'))],
-  wavelength: [
-    ...plain('ExcitationWavelength', 'EmissionWavelength'), // OME
+  exposure_time: [
+    ...preferred(plain('Hamamatsu.Acquisition.ExposureTime', 'MicroManager.Exposure-ms')),
+    ...preferred(plain('Parameter.ExposureTimeString')), // JEOL
   ],
+  wavelength: plain('EmissionWavelength'), // OME
   detector: [
     ...preferred(plain('FEI.Detectors.Name', 'Zeiss.Signal A', 'Zeiss.Detector')),
     ...plain('ScanningDetector.DetectorName', 'ImagingDetector.DetectorName'), // Thermo Fisher

@@ -10,7 +10,12 @@ import { VOLUMES } from './volumes.ts'
 
 /** A reader puts under `Derived` what it has to work out, such as a pixel size from a length and a count. */
 const DERIVED: Dialect = {
+  beam_voltage: preferred(plain('Derived.BeamVoltage')),
+  magnification: preferred(plain('Derived.Magnification')),
   pixel_size: preferred(plain('Derived.PixelSize')),
+  // A Nanonis scan also has the integration time of a spectroscopy that it did not run.
+  exposure_time: preferred(plain('Derived.TimePerPixel')),
+  wavelength: preferred(plain('Derived.Wavelength', 'Derived.LaserWavelength')),
   acquired: preferred(plain('Derived.Acquired')),
 }
 

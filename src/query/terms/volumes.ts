@@ -8,7 +8,7 @@ const never = (section: string, name: string): TermKey[] => notUnder([section], 
 export const VOLUMES: Dialect = {
   beam_voltage: preferred(plain('MicroscopeInfo.Voltage', 'FEI.HT')), // Gatan, MRC
   beam_current: preferred(plain('MicroscopeInfo.ProbeCurrent')), // Gatan
-  magnification: preferred(plain('Derived.Magnification', 'ObjectiveLensPower')), // Gatan, DICOM
+  magnification: preferred(plain('ObjectiveLensPower')), // DICOM
   working_distance: preferred(inUnit('mm', 'MicroscopeInfo.WorkingDistance')), // Gatan
   pixel_size: never('ccd', 'PixelSize'), // Gatan
   exposure_time: [
@@ -25,7 +25,6 @@ export const VOLUMES: Dialect = {
   wavelength: [
     ...plain('CL.Acquisition.CentralWavelength'), // Gatan
     ...plain('IlluminationWaveLength'), // DICOM
-    ...preferred(plain('Derived.Wavelength')), // FITS
   ],
   temperature: [...inUnit('°C', 'SmartSet.Temperature'), ...never('device', 'Temperature')], // Gatan
   detector: [

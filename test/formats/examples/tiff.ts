@@ -97,7 +97,10 @@ const ELECTRON = [
         ...['AP_DATE', 'Date :25 Sep 2018', 'AP_TIME', 'Time :8:20:42'],
       ),
     },
-    ['beam_voltage=5kV pixel_size=128nm beam_current=200pA acquired=2018-09-25'],
+    [
+      'beam_voltage=5kV pixel_size=128nm beam_current=200pA acquired=2018-09-25',
+      'ap_actualkv=5kV manufacturer=Zeiss',
+    ],
     ['pixel_size=1nm', 'beam_current>1uA'],
   ),
   example(
@@ -127,11 +130,18 @@ const ELECTRON = [
     {
       270:
         '<?xml version="1.0"?><TemReporter><AccelerationVoltage>200000</AccelerationVoltage><EosMode>eosTEM</EosMode>' +
+        '<DateTime>2015-07-30T07:17:25+09:00</DateTime><ElectronGun><BeamCurrent>206</BeamCurrent></ElectronGun>' +
+        '<Parameter><ExposureTimeString>250.00 msec</ExposureTimeString></Parameter>' +
         '<SelectorValue>80</SelectorValue><SelectorUnitString>cm</SelectorUnitString></TemReporter>\0\0\x01',
       282: fraction(9000, 1),
+      306: '2015/07/30 7:17',
     },
-    ['beam_voltage=200kV'],
-    ['magnification>1', 'pixel_size>0m'],
+    [
+      'beam_voltage=200kV exposure_time=250ms camera_length=0.8m',
+      'acquired=2015-07-30',
+      'acquired=2015-07-29T22:17:25Z',
+    ],
+    ['magnification>1', 'pixel_size>0m', 'beam_current>0A'],
   ),
   example(
     'the text of Hitachi in a comment in UTF-16',

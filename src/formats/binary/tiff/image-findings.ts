@@ -2,13 +2,15 @@
 // other. This is what the readers of those parts share, in a TIFF, a JPEG or a PNG.
 
 import type { Cursor, NumberType } from '../../bytes/cursor.ts'
-import { type Findings, rounded } from '../../findings.ts'
+import { type Findings, rounded, type Setting } from '../../findings.ts'
 import { isLength } from '../../settings/derived.ts'
 import { parseDate } from '../../values/dates.ts'
 
 export const MICROMETRES_PER_INCH = 25_400
 // No printer or flatbed scanner is as fine as 5080 dots per inch.
 const FINEST_PRINTED_MICROMETRES = 5
+
+const minuteOf = (time: string): string => time.split(/\D+/, 5).map(Number).join()
 
 export class ImageFindings {
   readonly found: Findings
@@ -45,16 +47,26 @@ export class ImageFindings {
     this.#measure('Magnification', times, 'x')
   }
 
-  /** The first text that is a date counts. */
-  acquired(when: string | undefined): void {
-    if (when && parseDate(when.trim().slice(0, 100))?.type === 'date') this.#derive('Acquired', when.trim())
+  manufacturer(name: string): void {
+    this.#derive('Manufacturer', name)
+  }
+
+  /**
+   * The first text that is a date counts. If it has an offset and `byClock` is the same time without one, both
+   * count, so that the day as it is written finds the image in any time zone.
+   */
+  acquired(written = '', byClock = this.dateTime): void {
+    const when = written.trim()
+    if (parseDate(when.slice(0, 100))?.type !== 'date') return
+    const local = when.replace(/(?<=:[\d.]{2,12}) ?[+-]\d\d:?\d\d$/, '')
+    this.#derive('Acquired', local !== when && minuteOf(local) === minuteOf(byClock) ? [when, local] : when)
   }
 
   #measure(name: string, value: number | undefined, unit: string): void {
     if (value && value > 0 && Number.isFinite(value)) this.#derive(name, value, unit)
   }
 
-  #derive(name: string, value: string | number, unit?: string): void {
+  #derive(name: string, value: Setting, unit?: string): void {
     if (!this.#known.has(name)) this.#derived.add(name, value, unit)
     this.#known.add(name)
   }

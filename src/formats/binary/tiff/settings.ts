@@ -89,7 +89,7 @@ const withoutNoise = (value: number): number => Number(value.toPrecision(12))
 /** These count only where no vendor's part has said better. */
 async function deriveFromStandardTags(image: ImageFindings, main: Directory, exif: Directory): Promise<void> {
   const original = await exif.text(TAG.DateTimeOriginal)
-  image.acquired(original + (await exif.text(TAG.OffsetTimeOriginal)))
+  image.acquired(original + (await exif.text(TAG.OffsetTimeOriginal)), original)
   image.acquired(original)
   image.acquired(await exif.text(TAG.DateTimeDigitized))
   image.acquired(image.dateTime)

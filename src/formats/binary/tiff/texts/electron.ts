@@ -2,6 +2,7 @@
 
 import type { Member, Parsed } from '../../../fields/tree.ts'
 import { rounded } from '../../../findings.ts'
+import { isLength } from '../../../settings/derived.ts'
 import { isoDay } from '../../../settings/times.ts'
 import { type ImageFindings, MICROMETRES_PER_INCH } from '../image-findings.ts'
 import { parseIni, type TextKind } from './kind.ts'
@@ -80,20 +81,30 @@ const PHENOM: TextKind = {
 
 // The width of the screen for which SmartSEM gives its pixel size.
 const ZEISS_SCREEN_PIXELS = 1024
+// Scripts know the settings by their codes. To index all 800 under both names would double the fields.
+const ZEISS_USUAL_CODES = new RegExp(
+  '^(?:AP_(?:ACTUALKV|MANUALKV|WD|MAG|(?:IMAGE_)?PIXEL_SIZE|IPROBE|BEAM_CURRENT|APERTURESIZE|DATE|TIME|WIDTH|' +
+    'HEIGHT|BRIGHTNESS|CONTRAST|FRAME_TIME|SYSTEM_VAC|COLUMN_VAC|STAGE_AT_[XYZTR])|' +
+    'DP_(?:SEM|DETECTOR_CHANNEL|DETECTOR_TYPE|DWELL_TIME|IMAGE_STORE)|SV_SERIAL_NUMBER)$',
+)
 
 /** After some bare numbers, each setting is a line with its code, and a line such as `EHT = 5.00 kV`. */
 function parseZeiss(text: string): Parsed {
   const lines = text.split(/[\r\n]+/)
   const members = lines.flatMap((line, index): Member[] => {
-    if (!/^[A-Z]{2}_\w+$/.test(lines[index - 1] ?? '')) return []
+    const code = lines[index - 1] ?? ''
+    if (!/^[A-Z]{2}_\w+$/.test(code)) return []
     const at = line.includes('=') ? line.indexOf('=') : line.indexOf(':')
-    return at > 0 ? [{ name: line.slice(0, at).trim(), tree: line.slice(at + 1).trim() }] : []
+    if (at <= 0) return []
+    const names = [line.slice(0, at).trim(), ...(ZEISS_USUAL_CODES.test(code) ? [code] : [])]
+    return names.map((name) => ({ name, tree: line.slice(at + 1).trim() }))
   })
   return { tree: { members } }
 }
 
 const ZEISS: TextKind = {
   group: 'Zeiss',
+  manufacturer: 'Zeiss',
   mark: /^[AD]P_[A-Z_\d]+\r?\n/m,
   parse: parseZeiss,
   derive(image, value, text) {
@@ -119,6 +130,7 @@ const FIBICS: TextKind = {
 
 const TESCAN: TextKind = {
   group: 'Tescan',
+  manufacturer: 'Tescan',
   mark: /^\[MAIN\]/,
   parse: parseIni,
   units: {
@@ -137,22 +149,28 @@ const TESCAN: TextKind = {
 
 const JEOL_SIGHTX: TextKind = {
   mark: /<TemReporter[\s>]/,
-  units: { V: 'AccelerationVoltage', µA: 'EmissionCurrent DarkCurrent', '°': 'TX TY' },
+  units: {
+    V: 'AccelerationVoltage',
+    µA: 'EmissionCurrent DarkCurrent ElectronGun.BeamCurrent',
+    '°': 'TX TY',
+  },
   derive(image, value) {
     image.acquired(value('TemReporter.DateTime'))
-    // In diffraction the selector gives the camera length instead.
-    if (value('SelectorUnitString').toUpperCase() !== 'X') return image.noPixelSize()
-    const times = Number(value('SelectorValue'))
-    image.magnification(times)
+    const [selected, unit] = [Number(value('SelectorValue')), value('SelectorUnitString')]
+    // In diffraction the selector gives the camera length instead of the magnification.
+    if (isLength(unit)) image.found.group('Derived').add('CameraLength', selected, unit)
+    if (unit.toUpperCase() !== 'X') return image.noPixelSize()
+    image.magnification(selected)
     // The resolution is that of the camera, in dots per inch.
     if (value('EosMode') === 'eosTEM')
-      image.pixelSize(rounded(MICROMETRES_PER_INCH / image.resolution / times), 'µm')
+      image.pixelSize(rounded(MICROMETRES_PER_INCH / image.resolution / selected), 'µm')
   },
 }
 
 /** The lines that JEOL's scanning microscopes also write beside an image, such as `$CM_MAG 500`. */
 const JEOL_SEM: TextKind = {
   group: 'JEOL',
+  manufacturer: 'JEOL',
   mark: /^\$CM_\w+ /m,
   derive(image, value) {
     image.acquired(`${value('CM_DATE')} ${value('CM_TIME')}`)
@@ -164,6 +182,7 @@ const JEOL_SEM: TextKind = {
 
 const HITACHI: TextKind = {
   group: 'Hitachi',
+  manufacturer: 'Hitachi',
   mark: /^(?:\[SemImageFile\]|InstructName=)/m,
   parse: (text) =>
     parseIni(

@@ -13,6 +13,8 @@ export type Lookup = (path: string) => string
 export interface TextKind {
   /** The group for its settings. XML needs none, since its root is one. */
   readonly group?: string
+  /** For text that does not name the maker of the instrument, although only one writes it. */
+  readonly manufacturer?: string
   /** Matches near the start of the text. */
   readonly mark: RegExp
   /** For text that the general readers would misread. */

@@ -94,6 +94,7 @@ function parseHamamatsu(text: string): Parsed {
 
 const HAMAMATSU: TextKind = {
   group: 'Hamamatsu',
+  manufacturer: 'Hamamatsu',
   mark: /^\[Application\],/,
   parse: parseHamamatsu,
   units: { nm: 'Spectrograph.Wavelength' },

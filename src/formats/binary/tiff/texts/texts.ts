@@ -71,6 +71,7 @@ function embed(image: ImageFindings, found: Findings, text: string, kind: Partia
   found.embed(text, (whole) => {
     const parsed = (kind.parse ?? parseLeniently)(whole)
     const [tree, lookup] = tidied(parsed.tree, kind, image.dateTime)
+    if (kind.manufacturer) image.manufacturer(kind.manufacturer)
     kind.derive?.(image, lookup, whole)
     return { ...parsed, tree }
   })
