@@ -46,6 +46,8 @@ export const tiaDocument: Format = {
     let [infos, hasImage] = [0, false]
     for await (const part of partsOf(source)) {
       if (part instanceof Uint8Array) {
+        // That of an empty display has only an identifier.
+        if (!part.includes('<Experimental') && !part.includes('<Acquire')) continue
         found.embed(part, parserWith(byLabel))
         if (++infos === MAX_INFOS) return
       } else if (part.height && !hasImage) {
@@ -68,7 +70,7 @@ export const tiaDocument: Format = {
 }
 
 /** Finds the arrays and descriptions by their tags, and steps over the arrays. Not all other tags are known. */
-async function* partsOf(source: Source): AsyncGenerator<Uint8Array | (Data & { end: number })> {
+async function* partsOf(source: Source): AsyncGenerator<Buffer | (Data & { end: number })> {
   const wanted = new RegExp(`${ARRAY}|${INFO_START}`, 'g')
   for (let start = 0; start < source.size; ) {
     const text = (await source.readUpTo(start, WINDOW_BYTES + INFO_START.length)).toString('latin1')
@@ -106,12 +108,14 @@ function arrayIn(bytes: Buffer, at: number): (Data & { end: number }) | undefine
   return agrees ? { offset, type, width, height, end } : undefined
 }
 
-function byLabel(member: Member): Member | undefined {
+function byLabel(member: Member, parent: string): Member | undefined {
   const { name, tree } = member
   // This repeats the settings under numbers.
   if (name === 'TrueImageHeaderInfo') return undefined
+  // This one is 0 or 1 in diffraction, and a little off in a scan. The list of settings has the true one.
+  if (name === 'Magnification' && parent === 'AcquireInfo') return undefined
   if (name === 'AcceleratingVoltage') return { name, tree, unit: 'V' }
-  if (/^(?:DwellTimePath|FrameTime)$/.test(name)) return { name, tree, unit: 's' }
+  if (/^(?:DwellTimePath|FrameTime|IntegrationTime)$/.test(name)) return { name, tree, unit: 's' }
   const label = name === 'Data' && textAt(tree, 'Label')
   return label
     ? { name: label, tree: textAt(tree, 'Value') ?? null, unit: textAt(tree, 'Unit') || undefined }

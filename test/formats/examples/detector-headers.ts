@@ -37,8 +37,10 @@ const cbf = (cif: string[], conversion: string, data: unknown) =>
 
 const objectInfo = `<ObjectInfo><ExperimentalConditions><MicroscopeConditions>
   <AcceleratingVoltage>200000</AcceleratingVoltage></MicroscopeConditions></ExperimentalConditions>
-  <ExperimentalDescription><Root><Data><Label>Stage X</Label><Value>-0.5</Value><Unit>um</Unit></Data></Root>
-  </ExperimentalDescription><AcquireDate>Sun Feb 21 17:50:18 2016</AcquireDate></ObjectInfo>`
+  <ExperimentalDescription><Root><Data><Label>Stage X</Label><Value>-0.5</Value><Unit>um</Unit></Data>
+  <Data><Label>Magnification</Label><Value>115000</Value><Unit>x</Unit></Data></Root></ExperimentalDescription>
+  <AcquireInfo><Magnification>0 X</Magnification><IntegrationTime>25.0</IntegrationTime></AcquireInfo>
+  <AcquireDate>Sun Feb 21 17:50:18 2016</AcquireDate></ObjectInfo>`
 
 const emi = (space: string, step: number) =>
   joined('JK\x00\x02\x00\x00\x00\x00\x04M\x01\x00 \x00\x00\x02\x06\x08"\x02\x02', [
@@ -47,6 +49,7 @@ const emi = (space: string, step: number) =>
     'A\x00 \x01',
     f64(step),
     space,
+    '<ObjectInfo><Uuid>0</Uuid></ObjectInfo>'.repeat(5),
     objectInfo,
   ])
 
@@ -183,7 +186,18 @@ export const EXAMPLES: Example[] = [
     picture,
   },
   {
-    name: 'a TIA image',
+    name: 'the ITEX image of a streak camera',
+    format: 'header and data',
+    bytes: joined(
+      padded(['IM', u16(100, 8, 6, 0, 0, 2)], 64),
+      padded('[Application],Date="09/02/2022",Time="18:14:40"\r\n[Acquisition],ExposureTime=150 ms', 100),
+      u16(...samples),
+    ),
+    foundBy: ['exposure_time=150ms', 'acquired=2022-02-09', 'manufacturer=Hamamatsu'],
+    picture,
+  },
+  {
+    name: 'a TIA image after empty displays',
     format: 'TIA document',
     bytes: emi('Real Space', 2e-9),
     foundBy: ['beam_voltage=200kV', 'stage_x=-500nm', 'acquired=2016-02-21', 'pixel_size=2nm'],
@@ -193,8 +207,8 @@ export const EXAMPLES: Example[] = [
     name: 'a TIA diffraction pattern',
     format: 'TIA document',
     bytes: emi('Reciprocal Space', 1e8),
-    foundBy: ['beam_voltage=200kV'],
-    notBy: ['pixel_size>0nm'],
+    foundBy: ['beam_voltage=200kV', 'magnification=115000x', 'exposure_time=25s'],
+    notBy: ['pixel_size>0nm', 'magnification<1000x'],
     picture,
   },
   {

@@ -100,6 +100,17 @@ export const EXAMPLES: Example[] = [
     picture: levelled,
   },
   {
+    name: 'an SPMLab scan',
+    format: 'header and data',
+    // biome-ignore format: a header
+    bytes: joined(padded(lines(
+      '[Data Version]', 'Program=SPMLab', '[Data Parameters]', 'CreationTime=Jun.17.2026 08:03:43', 'DataOffset=256',
+      'ScanRangeX=2.0000 \xb5m', 'ResolutionX=8', 'ResolutionY=6', 'GainP=0.800000 (1000.000000)', '[Data]',
+    ), 256), little.f32(...fromBottom)),
+    foundBy: ['pixel_size=250nm', 'scan_range_x=2um', 'acquired=2026-06-17T08:03:43', 'gain_p=0.8'],
+    picture: levelled,
+  },
+  {
     name: 'a Nanoscope force curve',
     format: 'Nanoscope',
     // biome-ignore format: a header

@@ -6,14 +6,16 @@ import type { Format } from '../../format.ts'
 import { al3d } from './al3d.ts'
 import { bcr } from './bcr.ts'
 import { gsf } from './gsf.ts'
+import { itex } from './itex.ts'
 import type { Layout } from './layout.ts'
 import { mi } from './mi.ts'
 import { mib } from './mib.ts'
 import { nid } from './nid.ts'
 import { sfrm } from './sfrm.ts'
+import { spmlab } from './spmlab.ts'
 import { wsxm } from './wsxm.ts'
 
-const LAYOUTS = [wsxm, gsf, bcr, mi, nid, al3d, sfrm, mib]
+const LAYOUTS = [wsxm, gsf, bcr, mi, nid, al3d, sfrm, mib, itex, spmlab]
 const MIN_PAIRS = 3
 const MIN_DATA_BYTES = 16
 const SAMPLE_BYTES = 4096
