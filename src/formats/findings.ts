@@ -9,6 +9,7 @@ import type { Group, Member, Parsed, Tree } from './fields/tree.ts'
 import { parseLeniently } from './read-document.ts'
 import { lookUp } from './settings/tables.ts'
 import { type Source, tooBig } from './source.ts'
+import { affordable } from './text/parse-cost.ts'
 import { parseValue } from './values/value.ts'
 
 type Scalar = string | number | bigint | boolean | Date
@@ -87,19 +88,16 @@ export class Findings {
    * encoding. Returns what was found, so that the reader can look a value up.
    */
   embed(content: string | Uint8Array, parse: (text: string) => Parsed = parseLeniently): Tree {
-    const room = Math.min(content.length, this.#source.left.text)
-    this.#source.spend('text', room)
-    const text =
-      typeof content === 'string' ? content.slice(0, room) : decodeText(content.subarray(0, room)).text
-    const isCut = room < content.length
-    // Half a line could be read as a wrong value.
-    const whole = isCut ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('>')) + 1) : text
+    // A character takes at most four bytes, so this is still too long if the whole is.
+    const most = 4 * (this.#source.left.text + 1)
+    const text = typeof content === 'string' ? content : decodeText(content.subarray(0, most)).text
+    const whole = affordable(this.#source, text)
     const { tree, prose = [], warnings = [], meanings = [] } = parse(whole)
     for (const member of membersOf(tree)) this.#members.push(member)
     for (const line of prose) this.mention(line)
     for (const warning of warnings) this.warn(warning)
     for (const [written, meant] of meanings) this.#notes.meanings.set(written, meant)
-    if (isCut) throw tooBig()
+    if (whole.length < text.length) throw tooBig()
     return tree
   }
 

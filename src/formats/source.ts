@@ -21,7 +21,7 @@ export interface Budget {
   unpacked: number
   /** Characters that are handed to the readers of text, XML and JSON, which are the slowest. */
   text: number
-  /** Turns of a reader's loops. Each `read` and each value that is found is one. */
+  /** Turns of a reader's loops. Each `read` and each value that is found is one, and parsing text takes some. */
   steps: number
 }
 

@@ -1,15 +1,17 @@
-// Keeps the pictures that were drawn of a file in R2. They are derived, so D1 and backups know nothing of them.
+// Keeps the pictures and plots that were drawn of a file in R2. They are derived, so D1 and backups know nothing of them.
 // A drawing's key is made from its file's, and it is deleted together with the file.
 
 import type { Bucket } from './bucket.ts'
 
-const KINDS = ['preview', 'thumbnail'] as const
+const KINDS = ['preview', 'thumbnail', 'outline'] as const
 const FOLDER = 'drawings/'
 
+/** An outline is what an item's page says of its picture, or the points of its plot. */
 export type DrawingKind = (typeof KINDS)[number]
 
-/** A PNG, or the reason why there is none. */
-export type Drawing<Png = Uint8Array | ReadableStream> = { readonly png: Png } | { readonly refusal: string }
+/** What was drawn, or the reason why nothing was. */
+export type Drawing<Body = Uint8Array | ReadableStream> =
+  { readonly body: Body } | { readonly refusal: string }
 
 interface Place {
   readonly objectKey: string
@@ -33,7 +35,7 @@ export async function findDrawing(
   const object = await bucket.get(keyOf(objectKey, kind))
   if (!object) return undefined
   const { refusal, version: kept } = object.customMetadata ?? {}
-  if (kept === String(version) && refusal === undefined) return { png: object.body }
+  if (kept === String(version) && refusal === undefined) return { body: object.body }
   await object.body.cancel()
   return kept === String(version) && refusal !== undefined ? { refusal } : undefined
 }
@@ -44,7 +46,7 @@ export async function keepDrawing(
   drawing: Drawing<Uint8Array>,
 ): Promise<void> {
   const key = keyOf(objectKey, kind)
-  const [bytes, note] = 'png' in drawing ? [drawing.png, {}] : [new Uint8Array(), drawing]
+  const [bytes, note] = 'body' in drawing ? [drawing.body, {}] : [new Uint8Array(), drawing]
   await bucket.put(key, bytes, { customMetadata: { ...note, version: String(version) } })
   // The file may have been purged while it was drawn, and nothing else would delete its picture.
   if (!(await bucket.head(objectKey))) await bucket.delete([key])

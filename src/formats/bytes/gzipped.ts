@@ -1,6 +1,6 @@
 // Some formats are usually kept in gzip files. Only as much of one is unpacked as a reader asks for.
 
-import { Gunzip } from 'fflate'
+import { constants, gunzipSync } from 'node:zlib'
 import { MAX_PIECE_BYTES, type Source } from '../source.ts'
 import { hasSignature } from './signature.ts'
 import { inflateStart } from './unpack.ts'
@@ -13,13 +13,11 @@ export const isGzip = (head: Buffer): boolean => hasSignature(head, '\x1f\x8b\x0
 /** The first kilobyte or more of a file's content, whether it is gzipped or not. */
 export function peek(head: Buffer): Buffer {
   if (!isGzip(head)) return head
-  const pieces: Uint8Array[] = []
   try {
-    new Gunzip((piece) => pieces.push(piece)).push(head.subarray(0, PEEKED_BYTES))
+    return gunzipSync(head.subarray(0, PEEKED_BYTES), { finishFlush: constants.Z_SYNC_FLUSH })
   } catch {
-    // What came before the damage is enough to tell the format by.
+    return Buffer.alloc(0)
   }
-  return Buffer.concat(pieces)
 }
 
 /** The file itself or, if it is gzipped, the start of its content. */

@@ -1,7 +1,6 @@
 // Decompresses data in the Deflate, PackBits and LZW formats.
 
-import { inflateSync } from 'node:zlib'
-import { Gunzip, Inflate, Unzlib } from 'fflate'
+import { createGunzip, createInflate, createInflateRaw, inflateSync } from 'node:zlib'
 import { damaged, MAX_PIECE_BYTES, type Source, tooBig } from '../source.ts'
 
 /** Gives at most `size` bytes, however many the input would make. */
@@ -16,35 +15,65 @@ export const inflate: Unpack = (packed, size) => {
   }
 }
 
-const INFLATERS = { raw: Inflate, zlib: Unzlib, gzip: Gunzip }
-// Deflate packs at most about a thousand bytes into one, so a piece overshoots by 4 MB at worst.
-const PACKED_PIECE_BYTES = 4096
+const INFLATERS = { raw: createInflateRaw, zlib: createInflate, gzip: createGunzip }
+const PIECE_BYTES = 64 * 1024
+// Deflate makes nothing much larger. A stream of empty blocks would cost time, and nothing from the budget.
+const MAX_GROWTH = 1.1
+
+type Wrapper = keyof typeof INFLATERS
 
 /**
- * The first `wanted` bytes of the Deflate stream that `packed` starts with, or all of them if it has fewer. It
- * reads and unpacks little more than that, and takes it from the budget.
+ * Unpacks the Deflate stream that is spread over `parts`, and hands it to `take` in pieces for as long as that
+ * returns true. A stream that is cut short ends without an error.
  */
-export async function inflateStart(
-  packed: Source,
-  wrapper: keyof typeof INFLATERS,
-  wanted: number,
-): Promise<Buffer> {
+export async function inflateInto(
+  parts: AsyncIterable<Source> | Iterable<Source>,
+  wrapper: Wrapper,
+  take: (piece: Buffer) => boolean,
+): Promise<void> {
+  const stream = INFLATERS[wrapper]({ chunkSize: PIECE_BYTES })
+  const { promise: ending, resolve: end, reject: fail } = Promise.withResolvers<true>()
+  let [part, packedBytes, unpackedBytes]: [Source | undefined, number, number] = [undefined, 0, 0]
+  // The stream may fail while nothing waits for it.
+  ending.catch(() => undefined)
+  stream.on('error', () => fail(damaged())).on('end', () => end(true))
+  stream.on('data', (piece: Buffer) => {
+    try {
+      unpackedBytes += piece.length
+      part?.spend('unpacked', piece.length)
+      if (take(piece)) return
+      end(true)
+    } catch (error) {
+      fail(error)
+    }
+    stream.destroy()
+  })
+  try {
+    for await (part of parts) {
+      for (let at = 0; at < part.size; at += PIECE_BYTES) {
+        const piece = await part.readUpTo(at, PIECE_BYTES)
+        const written = new Promise<false>((done) => stream.write(piece, () => done(false)))
+        if (await Promise.race([ending, written])) return
+        packedBytes += piece.length
+        if (packedBytes > MAX_GROWTH * unpackedBytes + 2 * PIECE_BYTES) throw damaged()
+      }
+    }
+    await Promise.race([ending, new Promise<void>((done) => stream.flush(done))])
+  } finally {
+    stream.destroy()
+  }
+}
+
+/** The first `wanted` bytes of the Deflate stream that `packed` starts with, or all of them if it has fewer. */
+export async function inflateStart(packed: Source, wrapper: Wrapper, wanted: number): Promise<Buffer> {
   if (wanted > MAX_PIECE_BYTES) throw tooBig()
-  const pieces: Uint8Array[] = []
+  const pieces: Buffer[] = []
   let size = 0
-  const inflater = new INFLATERS[wrapper]((piece) => {
+  await inflateInto([packed], wrapper, (piece) => {
     pieces.push(piece)
     size += piece.length
+    return size < wanted
   })
-  for (let at = 0; at < packed.size && size < wanted; at += PACKED_PIECE_BYTES) {
-    const [piece, before] = [await packed.readUpTo(at, PACKED_PIECE_BYTES), size]
-    try {
-      inflater.push(piece)
-    } catch {
-      throw damaged()
-    }
-    packed.spend('unpacked', size - before)
-  }
   return Buffer.concat(pieces, Math.min(size, wanted))
 }
 

@@ -16,7 +16,7 @@ import {
   storedLength,
 } from './index-limits.ts'
 import { splitKey } from './key-unit.ts'
-import { isPersonal, withoutPersonalLines } from './personal.ts'
+import { isPersonal, withoutPersonalLines, withoutPersonalPairs } from './personal.ts'
 import type { Group, Member, Parsed, Tree } from './tree.ts'
 
 /** A document was written to be searched, but a file also holds data, repeats and personal details. */
@@ -98,7 +98,8 @@ class Walk {
     if (this.#subject === 'file' && typeof tree === 'string' && !admit(tree, unit, place))
       return void this.#spend(1)
     if (!this.#spend(typeof tree === 'string' ? tree.length + 1 : 2) || tree === null) return
-    if (typeof tree === 'string') this.#keep({ place, written: tidy(tree), unit })
+    if (typeof tree === 'string')
+      this.#keep({ place, written: tidy(this.#subject === 'file' ? withoutPersonalPairs(tree) : tree), unit })
     else if (nesting > 3 * MAX_DEPTH) this.warnOfLoss(TOO_DEEP)
     else if (!Array.isArray(tree)) this.#visitGroup(tree, place, nesting + 1, unit)
     else for (const element of tree) if (!this.#stopped) this.visit(element, place, nesting + 1, unit)

@@ -37,3 +37,14 @@ export function labelled(name: string, unit: string): string {
   if (!name || !unit) return name || unit
   return name.endsWith(')') || name.endsWith(` ${bare}`) ? name : `${name} (${bare})`
 }
+
+/** Splits the points into `runs` stretches and keeps the extremes of each, so that no peak or dip is lost. */
+export function thinned(points: readonly Point[], runs: number): Point[] {
+  const length = Math.ceil(points.length / runs)
+  return Array.from({ length: Math.ceil(points.length / length) }, (_, index) => {
+    const run = points.slice(index * length, (index + 1) * length)
+    const lowest = run.reduce((a, b) => (b[1] < a[1] ? b : a))
+    const highest = run.reduce((a, b) => (b[1] > a[1] ? b : a))
+    return run.filter((point) => [lowest, highest, points[0], points.at(-1)].includes(point))
+  }).flat()
+}

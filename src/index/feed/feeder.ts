@@ -4,10 +4,11 @@
 
 import type { Context } from '../../context.ts'
 import { SHARD_ITEMS } from '../../db/schema/search.ts'
+import { MINUTE } from '../../time.ts'
 import { packOnce } from '../store/packing.ts'
 import { bytesOf, type Change, Store } from '../store/store.ts'
 import { type Difference, differences, LOST, metadataContent, recordContent, wasLost } from './contents.ts'
-import { fetchMetadata, headBytesOf, type Metadata, readMetadata } from './metadata.ts'
+import { type Fetched, fetchMetadata, headBytesOf, type Metadata, readMetadata } from './metadata.ts'
 import {
   type Cursor,
   findChanged,
@@ -19,6 +20,7 @@ import {
   type Source,
 } from './source.ts'
 import { firstState, loadState, type State, saveState } from './state.ts'
+import { Vigil } from './vigil.ts'
 
 // Reading a slice's documents holds up everything else in the isolate, for up to half a second.
 const SLICE_ITEMS = 200
@@ -51,7 +53,7 @@ interface Applied {
   readonly hasLoss: boolean
 }
 
-type Storage = Pick<DurableObjectStorage, 'sql' | 'transactionSync'>
+type Storage = Pick<DurableObjectStorage, 'sql' | 'sync' | 'transactionSync'>
 
 /** Lives for one slice. Only one may work on a shard at a time. */
 export class Feeder {
@@ -59,6 +61,7 @@ export class Feeder {
   readonly #storage: Storage
   readonly #store: Store
   readonly #state: State
+  readonly #vigil: Vigil
   readonly #start: number
   readonly #report: (error: unknown) => void
   /** What is read, and not yet written. */
@@ -74,6 +77,7 @@ export class Feeder {
     this.#storage = storage
     this.#store = new Store(storage.sql)
     this.#state = state
+    this.#vigil = new Vigil(storage, state)
     this.#start = state.shard * SHARD_ITEMS
     this.#report = report
   }
@@ -98,7 +102,10 @@ export class Feeder {
     if (entries.length === 0) return undefined
     const items = entries.map(({ itemSeq }) => itemSeq - this.#start)
     const held = this.#store.holdings(Math.min(...items), Math.max(...items))
-    const { written, next, hasLoss } = await this.#apply(differences(items, sources, held, this.#start))
+    const isOverdue = entries.some(({ at }) => at < Date.now() - MINUTE)
+    const { written, next, hasLoss } = await this.#apply(differences(items, sources, held, this.#start), {
+      isOverdue,
+    })
     const { seq, mark } = entries.at(next ? items.indexOf(next.item) - 1 : -1) ?? cursor
     this.#save({ cursor: { seq, mark }, ...(hasLoss && { retryFrom: 0 }) })
     return {
@@ -157,7 +164,7 @@ export class Feeder {
       .slice(0, SLICE_ITEMS + 1)
     const sources = await this.#ctx.db.read(findNumbered(items.map((item) => this.#start + item)))
     const due = differences(items, sources, held, this.#start).filter((one) => wasLost(one, held))
-    const { written, next } = await this.#apply(due, 'if whole')
+    const { written, next } = await this.#apply(due, { onlyWhole: true })
     this.#save({ retryFrom: lost.length > written ? (next?.item ?? 0) : null })
     return { written, more: true }
   }
@@ -169,28 +176,42 @@ export class Feeder {
   }
 
   /** Writes as many of the items as one slice has time for, and at least one. */
-  async #apply(all: readonly Difference[], when: 'always' | 'if whole' = 'always'): Promise<Applied> {
-    const { bucket, memory } = this.#ctx
+  async #apply(all: readonly Difference[], { isOverdue = true, onlyWhole = false } = {}): Promise<Applied> {
     const taken = firstSlice(all)
     const unread = taken.flatMap((one) => unreadOf(one) ?? [])
     const bytes = unread.reduce((sum, source) => sum + documentBytesOf(source) + headBytesOf(source), 0)
-    await memory.hold('index', MEMORY_PER_BYTE * bytes)
+    await this.#ctx.memory.hold('index', MEMORY_PER_BYTE * bytes)
     const fetched = await fetchMetadata(this.#ctx, unread)
+    await this.#vigil.begin(isOverdue && unread.length > 0)
 
     let [done, written, effort, hasLoss] = [0, 0, 0, false]
     for (const difference of taken) {
       if (effort >= 1) break
       const source = unreadOf(difference)
-      const metadata = source && (await readMetadata(bucket, source, fetched.get(source.seq), this.#report))
+      const metadata = source && (await this.#read(source, fetched.get(source.seq)))
       done++
       effort += metadata?.effort ?? 0
       hasLoss ||= metadata?.hasLoss === true
-      if (metadata?.hasLoss && when === 'if whole') continue
+      if (metadata?.hasLoss && onlyWhole) continue
       written++
       this.#add(difference, metadata)
     }
     this.#write()
     return { written, hasLoss, next: all[done] }
+  }
+
+  async #read(source: Source, fetched: Fetched | undefined): Promise<Metadata> {
+    if (this.#vigil.isCareful) this.#write()
+    const mayRead = await this.#vigil.mayRead(source.seq)
+    if (!mayRead)
+      this.#report(
+        new Error(`Reading the file of item ${source.id} ends its shard. It is indexed without it.`),
+      )
+    const start = mayRead ? fetched : { document: fetched?.document, head: new Uint8Array() }
+    return readMetadata(this.#ctx.bucket, source, start, this.#report).catch((error: unknown) => {
+      this.#vigil.cancel()
+      throw error
+    })
   }
 
   #add({ item, source, parts }: Difference, metadata: Metadata | undefined): void {
@@ -215,7 +236,7 @@ export class Feeder {
   #save(progress: Partial<State>): void {
     const { sql } = this.#storage
     // Loaded again, because the check may have condemned the shard meanwhile.
-    saveState(sql, { ...(loadState(sql) ?? this.#state), ...progress })
+    saveState(sql, { ...(loadState(sql) ?? this.#state), ...progress, reading: undefined })
     while (this.#storage.transactionSync(() => packOnce(this.#store.blocks, false)));
   }
 }

@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts'
 import type { Contents } from '../../formats/field.ts'
 import { readStoredDocument } from '../../formats/read-document.ts'
 import { isText, readFile } from '../../formats/read-file.ts'
-import { Source as File, HEAD_BYTES, SETTINGS_BUDGET } from '../../formats/source.ts'
+import { type Budget, Source as File, HEAD_BYTES, SETTINGS_BUDGET } from '../../formats/source.ts'
 import { Problem } from '../../problem.ts'
 import type { Bucket } from '../../storage/bucket.ts'
 import { intactBytes } from '../../storage/documents.ts'
@@ -108,7 +108,7 @@ async function readOwnFile(
   return File.using(stored, SETTINGS_BUDGET, async (file) => {
     if (source.sha256 === source.document?.sha256 && (await isText(file))) return { ...NOTHING, effort: 0 }
     const reading = await readFile(file, report)
-    const shares = (['reads', 'unpacked', 'text', 'steps'] as const).map(
+    const shares = (Object.keys(file.left) as (keyof Budget)[]).map(
       (what) => 1 - file.left[what] / SETTINGS_BUDGET[what],
     )
     return { ...reading, effort: Math.max(...shares) }

@@ -54,8 +54,8 @@ export const findEntries = (
   shard: number,
   after: Cursor,
   limit: number,
-): Statement<(Cursor & { itemSeq: number })[]> =>
-  selectRaw(sql`select seq, ${MARK} as mark, item_seq as "itemSeq" ${following(shard, after, limit)}`)
+): Statement<(Cursor & { itemSeq: number; at: number })[]> =>
+  selectRaw(sql`select seq, ${MARK} as mark, item_seq as "itemSeq", at ${following(shard, after, limit)}`)
 
 /** A complete item, with all that the index is made from. The other items are not in the index. */
 export interface Source extends RecordFacts {

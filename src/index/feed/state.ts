@@ -27,6 +27,8 @@ export interface State {
   readonly retryFrom: number | null
   /** Whether the check has found it wrong, so that the next reindex throws it away. */
   readonly isCondemned: boolean
+  /** Left by a slice that died: the item whose file it was reading, if it noted that, and how often it has tried. */
+  readonly reading?: { readonly seq: number | null; readonly tries: number } | undefined
 }
 
 /** Of a shard that has yet to compare any item with D1, whatever it may hold. */

@@ -3,10 +3,9 @@ import { isFresh, notModified } from '../../http/conditions.ts'
 import { operation } from '../../http/operation.ts'
 import type { Resource } from '../../http/resource.ts'
 import { requireBytes } from '../../services/items/items.ts'
-import { imageOf, previewVersion } from '../../services/items/previews.ts'
-import type { DrawingKind } from '../../storage/drawings.ts'
+import { type ImageKind, imageOf, previewVersion } from '../../services/items/previews.ts'
 
-const image = (kind: DrawingKind, summary: string, produces: string[]): Resource<ItemVisit> => ({
+const image = (kind: ImageKind, summary: string, produces: string[]): Resource<ItemVisit> => ({
   versioned: true,
   GET: operation({
     summary,

@@ -35,6 +35,19 @@ it.each(['<svg xmlns="http://www.w3.org/2000/svg"/>', '\0\0\0\x01', ''])(
   },
 )
 
+it("plots a large file once, and keeps the plot's points", async () => {
+  const item = await store(facility.admin, '1.5,2.5\n'.repeat(100_000))
+  const before = await facility.objects()
+  const curves = [
+    (await pageOf(item)).one('polyline').outerHTML,
+    (await pageOf(item)).one('polyline').outerHTML,
+  ]
+  expect(curves[1]).toBe(curves[0])
+  expect((await facility.objects()).filter((key) => !before.includes(key))).toEqual([
+    expect.stringMatching(/outline$/),
+  ])
+})
+
 it('the page outlives a failure of the storage, which is logged', async () => {
   const item = await store(facility.admin, image('grey-32.tif'))
   await (await facility.bucket()).delete(await facility.objects())

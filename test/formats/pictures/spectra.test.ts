@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest'
-import { scaleOf, thinned } from '../../../src/console/items/preview/scale.ts'
+import { scaleOf } from '../../../src/console/items/preview/scale.ts'
+import { thinned } from '../../../src/formats/pictures/curve.ts'
 import { readSpectrum } from '../../../src/formats/pictures/spectrum.ts'
 import { viewOf } from '../example.ts'
 import { times } from '../reader-documents.ts'

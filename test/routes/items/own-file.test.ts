@@ -1,15 +1,16 @@
 import { gzipSync } from 'node:zlib'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { MINUTE } from '../../../src/time.ts'
 import { joined, little } from '../../formats/example.ts'
 import { problemsOf } from '../../support/check.ts'
 import type { Client } from '../../support/client.ts'
-import { type Service, type User, useFacility } from '../../support/facility.ts'
+import { LONG_SESSIONS, type Service, type User, useFacility } from '../../support/facility.ts'
 import { made } from '../../system/permissions/world.ts'
 import { annotated, found, listed, searchUrl } from '../search/fixtures.ts'
 import { formOf, store, ticketFor, upload } from './fixtures.ts'
 import { noise, send, start } from './tus/fixtures.ts'
 
-const facility = useFacility()
+const facility = useFacility({ vars: LONG_SESSIONS })
 let ada: User
 let sem: Service
 let ticket: Client
@@ -198,10 +199,14 @@ it.each([
   expect(await ids(`@id=${item.id}`)).toEqual([item.id])
 })
 
-it("indexes neither a patient's fields nor a position, in whatever format", async () => {
-  const item = await store(ada, '{"Modality": "MR", "PatientName": "Zebedee", "GPS": {"Latitude": 52.5}}')
-  expect((await fieldsOf(item)).items).toMatchObject([{ key: 'Modality' }])
-  expect(await ids('zebedee OR has:latitude')).toEqual([])
+it.each([
+  ['JSON', '{"Modality": "MR", "PatientName": "Zebedee", "GPS": {"Latitude": "Zebedee"}}'],
+  ["DICOM's JSON", '{"Modality": "MR", "00100010": {"Value": [{"Alphabetic": "Zebedee"}]}}'],
+  ['a description', '{"Modality": "MR", "Text": "Cells from a patient\\nPatient\'s Name: Zebedee"}'],
+  ['a dump', '(0008,0060) CS [MR] # 2, 1 Modality\n(0008,0090) PN [Zebedee] # 8, 1 ReferringPhysicianName'],
+])("indexes neither a patient's fields nor a position in %s", async (_, text) => {
+  const { id } = await store(ada, text)
+  expect([await ids(`@id=${id} modality=MR`), await ids('zebedee')]).toEqual([[id], []])
 })
 
 it('acknowledges an upload although R2 fails when the file is to be read', async () => {
@@ -247,6 +252,34 @@ describe('the index', () => {
     await made(facility.admin.post('/admin/reindex'))
     expect(await ids(`beam_voltage=${kilovolts}kV sample=salt`)).toEqual([item.id])
     expect(await problemsOf(facility.admin)).toEqual([])
+  })
+
+  it('gives up on a file at which it dies again and again, and on no other', async () => {
+    await ids('')
+    const killer = await annotated(ada, 'killer', 'Sample = soot', { bytes: micrograph(36_000) })
+    const next = await store(ada, micrograph(36_000))
+    await facility.advanceClock(2 * MINUTE)
+    for (let deaths = 0; deaths < 3; deaths++) {
+      await facility.settle()
+      // After D1, the document and the starts of both files comes the end of the first file.
+      await facility.planFault({ of: 'shards', at: 4, fatal: true })
+      await expect(facility.runAlarm(0)).rejects.toThrow()
+    }
+    await facility.settle()
+    expect([await ids('beam_voltage=36kV'), await ids('sample=soot')]).toEqual([[next.id], [killer.id]])
+    expect(facility.logs.join()).toContain(`Reading the file of item ${killer.id} ends its shard`)
+  })
+
+  it('gives up on no file because R2 keeps failing', async () => {
+    const item = await store(ada, micrograph(37_000))
+    await facility.advanceClock(2 * MINUTE)
+    for (let tries = 0; tries < 4; tries++) {
+      await facility.settle()
+      await facility.planFault({ of: 'shards', at: 2, times: 1e9, message: 'R2 is overloaded.' })
+      await expect(facility.runAlarm(0)).rejects.toThrow()
+    }
+    await facility.settle()
+    expect(await ids('beam_voltage=37kV')).toEqual([item.id])
   })
 
   it('takes in more large files than one slice has reads for', async () => {

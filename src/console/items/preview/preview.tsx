@@ -1,16 +1,12 @@
 import type { Child } from 'hono/jsx'
 import type { Visit } from '../../../contracts/visit.ts'
 import type { Item } from '../../../db/schema/items.ts'
-import type { View } from '../../../formats/format.ts'
-import type { Picture } from '../../../formats/pictures/picture.ts'
+import type { Curve } from '../../../formats/pictures/curve.ts'
 import { isRefusal } from '../../../problem.ts'
 import { hasBytes } from '../../../services/items/items.ts'
-import { withView } from '../../../services/items/previews.ts'
+import { type Outline, outlineOf } from '../../../services/items/previews.ts'
 import { counted } from '../../ui/values.tsx'
 import { Plot } from './plot.tsx'
-import { thinned } from './scale.ts'
-
-const RUNS = 1000
 
 const Figure = ({ caption, children }: { caption: string; children: Child }): Child => (
   <figure class="card preview">
@@ -19,7 +15,7 @@ const Figure = ({ caption, children }: { caption: string; children: Child }): Ch
   </figure>
 )
 
-const captionOf = (format: string, { width, height, bits, stretched, hasMore }: Picture): string =>
+const captionOf = ({ format, width, height, bits, stretched, hasMore }: Exclude<Outline, Curve>): string =>
   [
     `${bits}-bit ${format}, ${width} × ${height} pixels.`,
     hasMore && 'The first of several images.',
@@ -28,18 +24,17 @@ const captionOf = (format: string, { width, height, bits, stretched, hasMore }: 
     .filter(Boolean)
     .join(' ')
 
-/** Not a component, because that would keep all the points of a curve in memory until the page is rendered. */
-function figureOf(item: Item, view: View, format: string): Child {
+function Shown({ item, outline }: { item: Item; outline: Outline }): Child {
   const address = `/data/${item.id}/preview`
-  return 'draw' in view ? (
-    <Figure caption={captionOf(format, view)}>
+  return 'points' in outline ? (
+    <Figure caption={`${counted(outline.count, 'point')}.`}>
+      <Plot of={outline} />
+    </Figure>
+  ) : (
+    <Figure caption={captionOf(outline)}>
       <a href={address}>
         <img src={address} alt={`Preview of ${item.name ?? 'the file'}`} />
       </a>
-    </Figure>
-  ) : (
-    <Figure caption={`${counted(view.count ?? view.points.length, 'point')}.`}>
-      <Plot of={{ ...view, points: thinned(view.points, RUNS) }} />
     </Figure>
   )
 }
@@ -48,7 +43,8 @@ function figureOf(item: Item, view: View, format: string): Child {
 export async function previewOf({ ctx }: Visit, item: Item): Promise<Child> {
   if (!hasBytes(item)) return null
   try {
-    return await withView(ctx, item, (view, format) => (view ? figureOf(item, view, format) : null))
+    const outline = await outlineOf(ctx, item)
+    return outline && <Shown item={item} outline={outline} />
   } catch (error) {
     if (isRefusal(error)) {
       return <p class="card hint">{error.message} You can download the file as it arrived.</p>

@@ -1,6 +1,4 @@
-// The arithmetic of a spectrum's plot: its axes, and the choice of points to draw.
-
-import type { Point } from '../../../formats/pictures/curve.ts'
+// The arithmetic of a plot's axes.
 
 export interface Scale {
   /** From 0 at one end of the axis to 1 at the other. */
@@ -30,15 +28,4 @@ export function scaleOf(values: readonly number[], margin = 0): Scale {
     }
   })
   return { place: (value) => (value - low) / (high - low), ticks }
-}
-
-/** Splits the points into `runs` stretches and keeps the extremes of each, so that no peak or dip is lost. */
-export function thinned(points: readonly Point[], runs: number): Point[] {
-  const length = Math.ceil(points.length / runs)
-  return Array.from({ length: Math.ceil(points.length / length) }, (_, index) => {
-    const run = points.slice(index * length, (index + 1) * length)
-    const lowest = run.reduce((a, b) => (b[1] < a[1] ? b : a))
-    const highest = run.reduce((a, b) => (b[1] > a[1] ? b : a))
-    return run.filter((point) => [lowest, highest, points[0], points.at(-1)].includes(point))
-  }).flat()
 }

@@ -9,6 +9,7 @@ import type { Findings, Rules } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { addPixelSize } from '../../settings/derived.ts'
 import { damaged, type Source, tooBig } from '../../source.ts'
+import { affordable } from '../../text/parse-cost.ts'
 import { parseXml } from '../../text/xml.ts'
 import { pictureOf } from './picture.ts'
 import { countOf, segmentOf } from './segments.ts'
@@ -51,11 +52,7 @@ async function read(source: Source, found: Findings): Promise<void> {
   if (!segment) return
   const size = await countOf(segment)
   const sections = sectionsOf((await segment.readUpTo(XML_AT, Math.min(size, MAX_XML_BYTES))).toString())
-  const parse = (name: string): Tree => {
-    const xml = sections.get(name)?.slice(0, source.left.text) ?? ''
-    source.spend('text', xml.length)
-    return parseXml(xml, true).tree
-  }
+  const parse = (name: string): Tree => parseXml(affordable(source, sections.get(name) ?? ''), true).tree
 
   const taken = new Set<string>()
   const real: Rules = {

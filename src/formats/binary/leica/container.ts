@@ -5,6 +5,7 @@ import { Cursor } from '../../bytes/cursor.ts'
 import { allAt, firstAt, numberAt, textAt } from '../../fields/look-up.ts'
 import type { Tree } from '../../fields/tree.ts'
 import { damaged, type Source, tooBig, type Unreadable } from '../../source.ts'
+import { affordable } from '../../text/parse-cost.ts'
 import { parseXml } from '../../text/xml.ts'
 
 const BLOCK_MARK = 0x70
@@ -47,8 +48,7 @@ export async function open(source: Source): Promise<Container> {
   const size = 2 * (await block.read(TEXT_AT - 4, 4)).readUInt32LE()
   const written = await block.readUpTo(TEXT_AT, Math.min(size, MAX_XML_BYTES))
   const whole = textOf(written).replace(LATER_STAMPS, '$1').replace(LISTED_STAMPS, '$1')
-  const xml = whole.slice(0, source.left.text)
-  source.spend('text', xml.length)
+  const xml = affordable(source, whole)
   const { tree } = parseXml(xml, true)
   const header = firstAt(tree, 'LMSDataContainerHeader')
   const sizeType = numberAt(header, 'Version') === 1 ? 'u32' : 'u64'

@@ -5,7 +5,8 @@ import { Cursor, type NumberType } from '../../bytes/cursor.ts'
 import { inflateStart } from '../../bytes/unpack.ts'
 import { firstAt, membersOf, textAt } from '../../fields/look-up.ts'
 import { group, isGroup, type Member, setting, type Tree } from '../../fields/tree.ts'
-import { damaged, type Source } from '../../source.ts'
+import { damaged, type Source, tooBig } from '../../source.ts'
+import { affordable } from '../../text/parse-cost.ts'
 import { parseXml } from '../../text/xml.ts'
 
 // biome-ignore format: a table
@@ -24,8 +25,9 @@ const LIST_ELEMENT = /^(?:|no_name|(?:a|i|_|item_|Point)\d+)$/
 export async function variantOf(chunk: Source): Promise<Member[]> {
   const bytes = await chunk.readUpTo(0, MAX_BYTES)
   if (bytes[0] === '<'.charCodeAt(0)) {
-    chunk.spend('text', bytes.length)
-    const variant = firstAt(parseXml(bytes.toString(), true).tree, 'variant')
+    const xml = bytes.toString()
+    if (affordable(chunk, xml).length < xml.length) throw tooBig()
+    const variant = firstAt(parseXml(xml, true).tree, 'variant')
     const top = membersOf(variant).find(({ tree }) => isGroup(tree))
     return elementsOf(top?.tree, 0)
   }

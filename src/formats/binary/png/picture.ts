@@ -1,6 +1,6 @@
 // Draws a PNG row by row while its pixels are unpacked, so that a large one takes no more memory than a small one.
 
-import { Unzlib } from 'fflate'
+import { inflateInto } from '../../bytes/unpack.ts'
 import { Canvas, requireDrawable } from '../../pictures/canvas.ts'
 import type { Picture } from '../../pictures/picture.ts'
 import { damaged, type Source, Unreadable } from '../../source.ts'
@@ -9,8 +9,6 @@ import { chunksOf, type Header, readHeader } from './chunks.ts'
 
 const SAMPLES_BY_COLOUR_TYPE: Readonly<Record<number, number>> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 }
 const [HAS_COLOUR, PALETTE, HAS_ALPHA] = [2, 3, 4]
-// Deflate packs at most about a thousand bytes into one, so a piece unpacks to 4 MB at worst.
-const PACKED_PIECE_BYTES = 4096
 
 /** The first pixel of a pass over the image, and the distances to its next ones. */
 type Pass = readonly [left: number, top: number, across: number, down: number]
@@ -55,32 +53,26 @@ async function drawPng(source: Source, header: Header, maxSide: number): Promise
   const rows = paintRows(canvas, header, palette)
   let row = rows.next()
   let filled = 0
-  const pieces: Uint8Array[] = []
-  const inflater = new Unzlib((piece) => pieces.push(piece))
 
-  for await (const { type, body } of chunksOf(source)) {
-    if (type === 'PLTE') palette.colours = Uint8Array.from(await body.readUpTo(0, 3 * 256))
-    if (type === 'tRNS') palette.opacities = Uint8Array.from(await body.readUpTo(0, 256))
-    for (let at = 0; type === 'IDAT' && at < body.size; at += PACKED_PIECE_BYTES) {
-      const packed = await body.readUpTo(at, PACKED_PIECE_BYTES)
-      try {
-        inflater.push(packed)
-      } catch {
-        throw damaged()
-      }
-      for (const piece of pieces.splice(0)) {
-        for (let used = 0; used < piece.length && !row.done; ) {
-          const part = piece.subarray(used, used + row.value.length - filled)
-          row.value.set(part, filled)
-          used += part.length
-          filled = (filled + part.length) % row.value.length
-          if (filled === 0) row = rows.next()
-        }
-      }
-      if (row.done) return canvas
+  async function* pixelChunks(): AsyncGenerator<Source> {
+    for await (const { type, body } of chunksOf(source)) {
+      if (type === 'PLTE') palette.colours = Uint8Array.from(await body.readUpTo(0, 3 * 256))
+      if (type === 'tRNS') palette.opacities = Uint8Array.from(await body.readUpTo(0, 256))
+      if (type === 'IDAT') yield body
     }
   }
-  throw damaged()
+  await inflateInto(pixelChunks(), 'zlib', (piece) => {
+    for (let used = 0; used < piece.length && !row.done; ) {
+      const part = piece.subarray(used, used + row.value.length - filled)
+      row.value.set(part, filled)
+      used += part.length
+      filled = (filled + part.length) % row.value.length
+      if (filled === 0) row = rows.next()
+    }
+    return !row.done
+  })
+  if (!row.done) throw damaged()
+  return canvas
 }
 
 /** Yields a buffer for each row in turn, and paints the row once the caller has filled it. */

@@ -4,12 +4,10 @@
 import type { Context } from '../../../context.ts'
 import { type FileReading, readFile } from '../../../formats/read-file.ts'
 import { type Budget, HEAD_BYTES, MAX_PIECE_BYTES, SETTINGS_BUDGET, Source } from '../../../formats/source.ts'
+import { BYTES_PER_STEP } from '../../../formats/text/parse-cost.ts'
 import { hasCode } from '../../../problem.ts'
 import { getBytes } from '../../../storage/objects.ts'
 import type { CompleteItem } from '../items.ts'
-
-// Parsed text takes about this many times the room of its characters.
-const MEMORY_PER_CHARACTER = 10
 
 interface Opening {
   /** The start of the file, if the caller has it already. */
@@ -30,7 +28,8 @@ export function withFile<Result>(
   async function fetch(offset: number, length: number): Promise<Uint8Array> {
     const spent = (what: keyof Budget): number => budget[what] - left[what]
     const held =
-      Math.min(spent('bytes') + spent('unpacked'), MAX_PIECE_BYTES) + MEMORY_PER_CHARACTER * spent('text')
+      Math.min(spent('bytes') + spent('unpacked'), MAX_PIECE_BYTES) +
+      BYTES_PER_STEP * Math.min(spent('steps'), SETTINGS_BUDGET.steps)
     await memory.hold('work', held, isHurried)
     return getBytes(bucket, objectKey, { offset, length })
   }
