@@ -16,7 +16,9 @@ export function addMagnification(found: Findings, objective = ''): void {
   found.group('Derived').add('Magnification', Number(times), 'x')
 }
 
-/** Spectrometers keep six digits of the wavenumber, so a seventh would make 325 nm into 325.0003 nm. */
+/** A wavenumber may be rounded to a tenth, so a sixth digit would make 785 nm into 784.997 nm. */
+export const nanometresOf = (perCentimetre: number): number => Number((1e7 / perCentimetre).toPrecision(5))
+
 export function addLaserWavelength(found: Findings, perCentimetre: number): void {
-  found.group('Derived').add('LaserWavelength', Number((1e7 / perCentimetre).toPrecision(6)), 'nm')
+  found.group('Derived').add('LaserWavelength', nanometresOf(perCentimetre), 'nm')
 }

@@ -9,7 +9,7 @@ import type { Findings, Setting } from '../../findings.ts'
 import type { Format } from '../../format.ts'
 import { type Curve, curveOf } from '../../pictures/curve.ts'
 import { readNumbers } from '../../pictures/raster.ts'
-import { addPixelSize } from '../../settings/derived.ts'
+import { addLaserWavelength, addPixelSize, nanometresOf } from '../../settings/derived.ts'
 import { fileTime } from '../../settings/times.ts'
 import { damaged, type Source } from '../../source.ts'
 import { propertiesOf } from './property-set.ts'
@@ -95,10 +95,8 @@ function addHeader(cursor: Cursor, found: Findings): void {
   found.group('Derived').add('Acquired', start)
   const wavenumber = cursor.to(156).number('f32')
   header.add('laser_wavenumber', wavenumber, '1/cm')
-  // The wavenumber is rounded to a tenth, so a sixth digit would make 785 nm into 784.997 nm.
-  const wavelength = Number((1e7 / wavenumber).toPrecision(5))
-  header.add('laser_length', wavelength, 'nm')
-  found.group('Derived').add('LaserWavelength', wavelength, 'nm')
+  header.add('laser_length', nanometresOf(wavenumber), 'nm')
+  addLaserWavelength(found, wavenumber)
   header.add('username', cursor.to(208).text(32))
   header.add('title', cursor.text(160))
 }

@@ -9,6 +9,8 @@ import { labelled } from '../../../pictures/curve.ts'
 import { parseLeniently } from '../../../read-document.ts'
 import { addPixelSize } from '../../../settings/derived.ts'
 import { unitsByName } from '../../../settings/tables.ts'
+import { tooBig } from '../../../source.ts'
+import { affordable } from '../../../text/parse-cost.ts'
 import { curveAlong, INDEX_AXIS, isDrawable, pictureOf } from '../arrays.ts'
 import type { Program } from '../settings.ts'
 import { MAX_TEXT_BYTES } from '../storage/datatype.ts'
@@ -45,7 +47,7 @@ async function metadataOf(part: Node): Promise<Tree> {
     dataset.shape.map((side, axis) => [0, axis ? 1 : Math.min(side, MAX_TEXT_BYTES)]),
   )
   const text = part.file.over(bytes).text(bytes.length)
-  part.file.source.spend('text', text.length)
+  if (affordable(part.file.source, text).length < text.length) throw tooBig()
   return parseLeniently(text).tree
 }
 

@@ -5,13 +5,12 @@ import { type Dialect, inUnit, notUnder, plain, preferred } from './term-key.ts'
 const LEICA_SETTINGS = ['ATLConfocalSettingDefinition', 'ATLCameraSettingDefinition']
 const leica = (key: string): string[] => LEICA_SETTINGS.map((section) => `Attachment.${section}.${key}`)
 
-export const SPECTRA: Dialect = {
+export const OPTICS_AND_PROBES: Dialect = {
   magnification: preferred([
     ...inUnit('x', 'Microscope.Objective magnification'), // Renishaw
     ...inUnit('x', 'Objectives.Objective.NominalMagnification'), // Zeiss
     ...inUnit('x', ...leica('Magnification')),
     ...inUnit('x', 'dObjectiveMag'), // Nikon
-    ...plain('Derived.Magnification'),
   ]),
   // This is the camera's own pixel, which says nothing about the sample.
   pixel_size: notUnder(['WXCS'], plain('CCD.Pixel width')), // Renishaw
@@ -24,7 +23,6 @@ export const SPECTRA: Dialect = {
   ]),
   wavelength: [
     ...preferred([
-      ...plain('Derived.LaserWavelength'), // Renishaw, Bruker
       ...plain(
         'Channels.Channel.ExcitationWavelength',
         'LightSourcesSettings.LightSourceSettings.Wavelength',

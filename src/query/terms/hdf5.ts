@@ -2,7 +2,7 @@
 
 import { type Dialect, inUnit, notUnder, plain, preferred } from './term-key.ts'
 
-export const CONTAINERS: Dialect = {
+export const HDF5: Dialect = {
   beam_voltage: [
     ...preferred(plain('Optics.AccelerationVoltage', 'PhysicalData.AccelerationVoltage')), // Velox, Odemis
     ...plain('microscope.voltage', 'electron_source.voltage'), // Berkeley, NeXus

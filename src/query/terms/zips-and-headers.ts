@@ -2,17 +2,12 @@
 
 import { type Dialect, inUnit, plain, preferred } from './term-key.ts'
 
-export const HEADERS: Dialect = {
+export const ZIPS_AND_HEADERS: Dialect = {
   // TIA. Its list of settings has the same voltage again, rounded.
   beam_voltage: preferred(plain('MicroscopeConditions.AcceleratingVoltage', 'Root.High tension')),
   // TIA and Keyence
   magnification: preferred(
-    inUnit(
-      'x',
-      'ExperimentalDescription.Root.Magnification',
-      'AcquireInfo.Magnification',
-      'measurement_conditions.lens_magnification',
-    ),
+    inUnit('x', 'ExperimentalDescription.Root.Magnification', 'measurement_conditions.lens_magnification'),
   ),
   pixel_size: [
     ...plain('EDF.PSize_1'),
@@ -22,8 +17,6 @@ export const HEADERS: Dialect = {
     // CBF. In imgCIF, `exposure_time` is often the period from one frame to the next.
     ...preferred(plain('header_contents.Exposure_time', 'diffrn_scan_frame.integration_time')),
     ...preferred(plain('SMV.TIME')),
-    // A Nanonis scan also has the integration time of a spectroscopy that it did not run.
-    ...preferred(plain('Derived.TimePerPixel')),
     ...plain('EDF.acq_time', 'Merlin.ShutterTime'),
     ...plain('Frame.CUMULAT'), // Bruker
     ...plain('AcquireInfo.DwellTimePath'), // TIA
