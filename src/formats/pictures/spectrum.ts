@@ -2,20 +2,20 @@
 
 import { ColumnReader, toNumber } from '../text/curves/columns.ts'
 import { ordinatesOf } from '../text/curves/jcamp-numbers.ts'
+import { Points } from '../text/curves/points.ts'
 import { type Curve, curveOf, labelled, type Point } from './curve.ts'
 
 type Header = (key: string) => string
 
 const MAX_LINE_CHARS = 1000
+const AXIS_KEYWORD = /^(?:[XY](?:LABEL|UNITS|FACTOR)|XYDATA|XPERCHAN|DATATYPE|OFFSET|NPOINTS|FIRSTX|LASTX)$/
 // A short file may declare any number of points, and fill them by repetition.
 const MAX_JCAMP_POINTS = 300_000
 
 /** The curve in an EMSA/MAS file, a JCAMP-DX file or columns of numbers. Undefined for other text. */
 export function readSpectrum(text: string): Curve | undefined {
-  const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== '')
-  const isEmsa = /^\s*#FORMAT\s*:\s*EMSA/i.test(lines[0] ?? '')
-  if (!isEmsa && !/^##JCAMP-?DX/im.test(text)) return checked(readColumns(lines))
-  return checked((isEmsa ? readEmsa : readJcamp)(lines.map((line) => line.trim())))
+  if (/^\s*#FORMAT\s*:\s*EMSA/i.test(text)) return checked(readEmsa(text))
+  return checked(/^##JCAMP-?DX/im.test(text) ? readJcamp(text) : readColumns(text))
 }
 
 /** In text, a point that cannot be drawn shows that the layout was misunderstood. */
@@ -30,63 +30,75 @@ export function checked(found: Curve | undefined): Curve | undefined {
   return curve?.points.length === points.length ? { ...found, ...curve } : undefined
 }
 
-const numbersIn = (line: string): number[] => line.match(/[^\s,;]+/g)?.map(toNumber) ?? []
+// Lines and numbers come one by one, since a list of them takes many times the memory of their text.
+const linesOf = (text: string) => text.matchAll(/\S[^\r\n]*/g).map(([line]) => line)
+const numbersIn = (text: string) => text.matchAll(/[^\s,;]+/g).map(([cell]) => toNumber(cell))
 
-const pairsOf = (values: number[]): Point[] =>
-  Array.from({ length: values.length >> 1 }, (_, at) => [values[2 * at] ?? 0, values[2 * at + 1] ?? 0])
+function* pairsOf(values: Iterable<number>): Generator<Point> {
+  let x: number | undefined
+  for (const value of values) {
+    if (x !== undefined) yield [x, value]
+    x = x === undefined ? value : undefined
+  }
+}
 
-/** The keywords before the line that `start` matches, and the lines from there to the next keyword. */
-function sections(lines: string[], start: RegExp, keyword: RegExp): [Header, string[]] {
-  const first = lines.findIndex((line) => start.test(line))
+/** The keywords up to the line that `start` matches, and the text from there to the next keyword. */
+function sections(text: string, start: RegExp, keyword: RegExp): [Header, string] {
+  const match = start.exec(text)
+  const cut = match ? match.index + match[0].length : 0
   const header = new Map<string, string>()
-  for (const line of lines.slice(0, first + 1)) {
-    const [, key, value] = keyword.exec(line.slice(0, MAX_LINE_CHARS)) ?? []
-    if (key) header.set(key.replace(/\W/g, '').toUpperCase(), value?.trim() ?? '')
+  for (const line of linesOf(text.slice(0, cut))) {
+    const [, key, value = ''] = keyword.exec(line.slice(0, MAX_LINE_CHARS)) ?? []
+    const name = key?.replace(/\W/g, '').toUpperCase() ?? ''
+    if (AXIS_KEYWORD.test(name)) header.set(name, value.trim())
   }
-  const end = lines.findIndex((line, at) => at > first && line.startsWith('#'))
-  return [(key) => header.get(key) ?? '', first < 0 ? [] : lines.slice(first + 1, end < 0 ? undefined : end)]
+  const [data = ''] = match ? text.slice(cut).split(/^[ \t]*#/m, 1) : []
+  return [(key) => header.get(key) ?? '', data]
 }
 
-function readEmsa(lines: string[]): Curve {
-  const [header, data] = sections(lines, /^#SPECTRUM\b/i, /^#(\w+)[^:]*:(.*)/)
-  const values = data.flatMap(numbersIn)
-  const [offset, step] = [Number(header('OFFSET')), toNumber(header('XPERCHAN'))]
+function curveThrough(all: Iterable<Point>, header: Header): Curve | undefined {
+  const points = new Points()
+  for (const point of all) {
+    // Thinning would hide it from `checked`.
+    if (point.some(Number.isNaN)) return undefined
+    points.add(point)
+  }
   return {
-    points: /^XY/i.test(header('DATATYPE'))
-      ? pairsOf(values)
-      : values.map((y, at) => [offset + at * step, y]),
+    ...points.finish(),
     xLabel: labelled(header('XLABEL'), header('XUNITS')),
     yLabel: labelled(header('YLABEL'), header('YUNITS')),
   }
 }
 
-function readJcamp(lines: string[]): Curve | undefined {
-  const bare = lines.map((line) => line.replace(/\$\$.*/, '')).filter(Boolean)
-  const [header, data] = sections(bare, /^##XY(DATA|POINTS)\s*=/i, /^##([^=]+)=(.*)/)
+function readEmsa(text: string): Curve | undefined {
+  const [header, data] = sections(text, /^[ \t]*#SPECTRUM\b.*/im, /^#(\w+)[^:]*:(.*)/)
+  if (/^XY/i.test(header('DATATYPE'))) return curveThrough(pairsOf(numbersIn(data)), header)
+  const [offset, step] = [Number(header('OFFSET')), toNumber(header('XPERCHAN'))]
+  const points = numbersIn(data).map((y, at): Point => [offset + at * step, y])
+  return curveThrough(points, header)
+}
+
+function readJcamp(text: string): Curve | undefined {
+  const bare = text.replace(/\$\$.*/g, '')
+  const [header, data] = sections(bare, /^[ \t]*##XY(?:DATA|POINTS)[ \t]*=.*/im, /^##([^=]+)=(.*)/)
   const [xFactor, yFactor] = [Number(header('XFACTOR') || 1), Number(header('YFACTOR') || 1)]
-  const labels = {
-    xLabel: labelled(header('XLABEL'), header('XUNITS')),
-    yLabel: labelled(header('YLABEL'), header('YUNITS')),
-  }
   if (!header('XYDATA').includes('++')) {
-    return { ...labels, points: pairsOf(data.flatMap(numbersIn)).map(([x, y]) => [x * xFactor, y * yFactor]) }
+    const points = pairsOf(numbersIn(data)).map(([x, y]): Point => [x * xFactor, y * yFactor])
+    return curveThrough(points, header)
   }
   const count = Number(header('NPOINTS'))
-  const ys = count <= MAX_JCAMP_POINTS ? ordinatesOf(data, count) : undefined
-  if (!ys) return undefined
+  const ys = (count <= MAX_JCAMP_POINTS && ordinatesOf(linesOf(data), count)) || []
   const [first, last] = [toNumber(header('FIRSTX')), toNumber(header('LASTX'))]
-  return {
-    ...labels,
-    points: ys.map((y, at) => [first + ((last - first) * at) / (ys.length - 1), y * yFactor]),
-  }
+  const points = ys.values().map((y, at): Point => [first + ((last - first) * at) / (count - 1), y * yFactor])
+  return curveThrough(points, header)
 }
 
-function readColumns(lines: string[]): Curve | undefined {
+function readColumns(text: string): Curve | undefined {
   const reader = new ColumnReader()
-  for (const line of lines) reader.add(line)
+  for (const [line] of text.matchAll(/[^\r\n]+/g)) reader.add(line)
   const curve = reader.finish()
   if (!curve) return undefined
   // JASCO and others name the axes among the settings.
-  const [header] = sections(lines, /^XYDATA/, /^(\w+)[\t,;](.*)/)
+  const [header] = sections(text, /^XYDATA/m, /^(\w+)[\t,;](.*)/)
   return { ...curve, xLabel: header('XUNITS') || curve.xLabel, yLabel: header('YUNITS') || curve.yLabel }
 }

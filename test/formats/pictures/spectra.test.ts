@@ -93,9 +93,19 @@ it('plots a table below a header that is longer than it', () => {
 it('keeps a peak of one point in a file that is read piece by piece', async () => {
   const text = times(250_000, (x) => `${x}.0\t${x === 123_457 ? 900 : x % 7}.0`).join('\n')
   const { points } = await viewOf(Buffer.from(text))
-  expect(points.length).toBeLessThanOrEqual(100_000)
+  expect(points.length).toBeLessThanOrEqual(50_000)
   expect(points).toContainEqual([123_457, 900])
   expect(points.at(-1)[0]).toBeGreaterThan(249_990)
+})
+
+it.each([
+  ['EMSA', `${EMSA}#XPERCHAN : 1\n#SPECTRUM :\n`, (_, y) => y],
+  ['JCAMP', `${JCAMP}##XYPOINTS=(XY..XY)\n`, (x, y) => `${x} ${y}`],
+])('thins a long %s spectrum as it reads', (_, header, cell) => {
+  const curve = readSpectrum(header + times(150_000, (x) => cell(x, x === 123_457 ? 900 : x % 7)).join())
+  expect(curve.count).toBe(150_000)
+  expect(curve.points.length).toBeLessThanOrEqual(50_000)
+  expect(curve.points).toContainEqual([123_457, 900])
 })
 
 it('keeps both ends, and a peak and a dip of one point each, when it thins', () => {

@@ -1,7 +1,8 @@
 // Finds the curve in the columns of a text. The lines come one by one, so the text may be large.
 
-import { type Curve, labelled, type Point } from '../../pictures/curve.ts'
+import { type Curve, labelled } from '../../pictures/curve.ts'
 import { knownUnit } from '../../values/units.ts'
+import { Points } from './points.ts'
 
 const MAX_LINE_CHARS = 5000
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
@@ -12,8 +13,6 @@ const SEPARATORS = ['\t', ';', ',', SPACES]
 const SAMPLE_ROWS = 64
 // With this many points a table is a measurement, however long the settings above it are.
 const SURE_POINTS = 50
-// Far more than a plot has pixels. Beyond it, only the extremes of neighbouring points are kept.
-const MAX_POINTS = 100_000
 const COUNTER = /^(?:#|no\.?|n|pt|point|index|idx|row)$/i
 
 type Separator = (typeof SEPARATORS)[number]
@@ -103,8 +102,7 @@ class Run {
     // The first column of a map or a matrix goes back and forth.
     if (!this.#axes || (this.#width > 2 && this.#points.turns > 0)) return undefined
     const [xLabel = '', yLabel = ''] = this.#axes.map((column) => this.#labelOf(column))
-    const points = this.#points.finish()
-    return { points, xLabel, yLabel, ...(this.rows > MAX_POINTS && { count: this.rows }) }
+    return { ...this.#points.finish(), xLabel, yLabel }
   }
 
   /** Of more than two columns, x is the first that goes one way, and y the next that varies. */
@@ -151,40 +149,4 @@ function goesOneWay(values: readonly number[]): boolean {
   const steps = values.slice(1).map((value, at) => Math.sign(value - (values[at] ?? 0)))
   const [up, down] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length]
   return Math.min(up, down) === 0 && up + down > steps.length / 2
-}
-
-/** The points of a curve, in bounded memory. Thinning keeps every peak and dip that a plot could show. */
-class Points {
-  /** How often x changed its direction. */
-  turns = 0
-  #kept: Point[] = []
-  #pending: Point[] = []
-  #groupSize = 2
-  #last: { readonly x: number; readonly direction: number } | undefined
-
-  add(point: Point): void {
-    const [x] = point
-    const direction = Math.sign(x - (this.#last?.x ?? x)) || (this.#last?.direction ?? 0)
-    if (direction * (this.#last?.direction ?? 0) < 0) this.turns++
-    this.#last = { x, direction }
-    if (this.#pending.push(point) < this.#groupSize) return
-    this.#kept.push(...extremesOf(this.#pending))
-    this.#pending = []
-    if (this.#kept.length < MAX_POINTS) return
-    const all = this.#kept
-    this.#kept = all.flatMap((_, at) => (at % 4 === 0 ? extremesOf(all.slice(at, at + 4)) : []))
-    this.#groupSize *= 2
-  }
-
-  finish(): Point[] {
-    return [...this.#kept, ...this.#pending]
-  }
-}
-
-/** The lowest and the highest point, in their order. */
-function extremesOf(points: Point[]): Point[] {
-  if (points.length <= 2) return points
-  const low = points.reduce((best, point) => (point[1] < best[1] ? point : best))
-  const high = points.reduce((best, point) => (point[1] >= best[1] ? point : best))
-  return points.filter((point) => point === low || point === high)
 }

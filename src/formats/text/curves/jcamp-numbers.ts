@@ -11,13 +11,14 @@ const TOKEN = /[-+]?[\d.]+(?:[eE][-+]\d\d+)?|[@%A-Za-s][\d.]*|[^\s,;]/g
  * The y values of lines that each begin with an x. Undefined unless there are exactly `count`, which also
  * bounds the work that a count of repetitions can cause.
  */
-export function ordinatesOf(lines: readonly string[], count: number): number[] | undefined {
+export function ordinatesOf(lines: Iterable<string>, count: number): number[] | undefined {
   const ys: number[] = []
   let difference: number | undefined
   for (const line of lines) {
     // After a line that ends in a difference, the next one repeats the last value as a check.
     let isCheck = difference !== undefined
-    for (const token of line.match(TOKEN)?.slice(1) ?? []) {
+    for (const [token] of line.matchAll(TOKEN).drop(1)) {
+      if (ys.length > count) return undefined
       const repetitions = REPETITIONS.indexOf(token.charAt(0))
       if (repetitions > 0) {
         const more = Number(repetitions + token.slice(1)) - 1
