@@ -13,14 +13,14 @@ const DETECTORS = [
   'camera',
   'piezo',
 ]
+const OTHER_MEASUREMENTS = ['calib', 'baseline']
 const OTHER_OCCASIONS = [
-  'calib',
+  ...OTHER_MEASUREMENTS,
   'service',
   'maintenance',
   'software',
   'firmware',
   'licen',
-  'baseline',
   'history',
   'process',
 ]
@@ -86,52 +86,28 @@ export const TEXT: Dialect = {
   acquired: [
     // Nothing but the measurement is called so, and these always hold a day.
     ...preferred(
-      notUnder(OTHER_OCCASIONS, plain('MeasurementDate', 'InjectionDate', 'AcquisitionStartedOn')),
+      notUnder(OTHER_MEASUREMENTS, plain('MeasurementDate', 'InjectionDate', 'AcquisitionStartedOn')),
     ),
+    ...notUnder(OTHER_MEASUREMENTS, [
+      ...plain('AcquisitionDate', 'AcquisitionTime', 'AcquisitionDateTime', 'AcqDate', 'DateAcquired'),
+      ...plain('AcquiredDate', 'AcquiredOn', 'AcquisitionStart', 'AcquisitionStartTime', 'MeasurementTime'),
+      ...plain('MeasurementDateTime', 'MeasurementDateAndTime', 'MeasurementStart', 'MeasDate', 'MeasuredOn'),
+      ...plain('DateMeasured', 'DateOfMeasurement', 'CollectionDate', 'CollectionTime', 'ExperimentDate'),
+      ...plain('ExperimentRunStartTime', 'ScanDate', 'Messdatum', '測定日時', '測定日', '测量日期'),
+    ]),
+    // Anything may have one of these.
     ...notUnder(OTHER_OCCASIONS, [
       ...plain(
         'Date',
         'DateTime',
         'DateAndTime',
-        'AcquisitionDate',
-        'AcquisitionTime',
-        'AcquisitionDateTime',
-      ),
-      ...plain(
-        'AcqDate',
-        'DateAcquired',
-        'AcquiredDate',
-        'AcquiredOn',
-        'AcquisitionStart',
-        'AcquisitionStartTime',
-      ),
-      ...plain(
-        'MeasurementTime',
-        'MeasurementDateTime',
-        'MeasurementDateAndTime',
-        'MeasurementStart',
-        'MeasDate',
-      ),
-      ...plain('MeasuredOn', 'DateMeasured', 'DateOfMeasurement', 'CollectionDate', 'CollectionTime'),
-      ...plain(
         'StartTime',
         'StartDate',
         'StartDateTime',
         'StartTimeStamp',
-        'Started',
-        'StartedOn',
-        'StartedAt',
       ),
-      ...plain(
-        'RunDate',
-        'RunStarted',
-        'RunStartTime',
-        'ExperimentDate',
-        'ExperimentRunStartTime',
-        'TestDate',
-      ),
-      ...plain('ScanDate', 'RecordedOn', 'FileDateAndTime', 'FILEOPENTIME', 'time_run'),
-      ...plain('Datum', 'Messdatum', '測定日時', '測定日', '测试日期', '测量日期'),
+      ...plain('Started', 'StartedOn', 'StartedAt', 'RunDate', 'RunStarted', 'RunStartTime', 'TestDate'),
+      ...plain('RecordedOn', 'FileDateAndTime', 'FILEOPENTIME', 'time_run', 'Datum', '测试日期'),
     ]),
     ...plain('CM_DATE', 'LONGDATE', 'DATE-OBS', 'REC_DATE', 'StudyDate', 'StudyDateAndTime'),
     ...plain('MEAS_SCAN_START_TIME'),

@@ -69,6 +69,11 @@ export const EXAMPLES: Example[] = [
     notBy: ['has:beam_width_x'],
   }),
   text(
+    'a measurement that was made as a service',
+    '[ServiceRequest]\nAcquisitionDate = 2026-03-17\n[Last Service]\nDate = 2018-01-20',
+    { foundBy: ['acquired=2026-03-17'], notBy: ['acquired<2020-01-01'] },
+  ),
+  text(
     'a file in which a detector and a calibration have namesakes of the terms',
     '[Run]\nStart Time = 2026-03-17 09:30\nTemperature = 4 K\n[PMT 1]\nHV = 650 V\nTemperature = 250 K\n[Last Calibration]\nDate = 2018-01-20',
     {
