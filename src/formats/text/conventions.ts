@@ -18,9 +18,13 @@ const MAX_VALUE_LENGTH = 60
 const MAX_NESTING = 100
 // A file with decimal commas may still have a version such as `1.2`, so a large majority decides.
 const MAJORITY = 3
+// One number alone may have been typed by hand.
+const MIN_EVIDENCE = 2
 
 const FRACTION = /^[-+−]?\d+([.,])\d+(?:e[-+]?\d+)?(?: ?[\p{L}°%]\S*)?$/iu
 const AMBIGUOUS = /^([-+−]?[1-9]\d{0,2}),(\d{3})( ?(?!e[-+]?\d)[\p{L}°%]\S*)?$/iu
+// `2,2` and `1024,768` may be lists, but these hardly are.
+const SURE_FRACTION = /^[-+−]?0,|,\d+[^\d]/
 const DATE = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<=\/)\d\d)(?=$|,? )/
 const TABLE_CELL = /(?<=[\t;] *)-?\d+[.,]\d+(?:e[-+]?\d+)?(?=[\t;\n])/gi
 const MAX_TABLE_CELLS = 20
@@ -33,12 +37,13 @@ export function withConventions(parsed: Parsed, text: string): Parsed {
   const values = tellingValuesOf(parsed.tree)
   if (!values.some((value) => AMBIGUOUS.test(value) || DATE.test(value))) return parsed
 
-  const sign = decimalSignOf([...values, ...tableCellsOf(text)])
+  const sign = decimalSignOf(values, tableCellsOf(text))
+  const hasThreeDecimals = values.some((value) => /^-?0,\d{3}\b/.test(value))
   const start = text.slice(0, START_CHARACTERS)
   const order = dateOrderOf(values) ?? FIXED_ORDERS.find(([pattern]) => pattern.test(start))?.[1]
   const meanings = new Map<string, string>()
   for (const value of values) {
-    const settled = settledNumber(value, sign) ?? settledDate(value, order)
+    const settled = settledNumber(value, sign, hasThreeDecimals) ?? settledDate(value, order)
     if (settled) meanings.set(value, settled)
   }
   return { ...parsed, meanings }
@@ -70,21 +75,30 @@ function tableCellsOf(text: string): string[] {
   return `${rows.join('\n')}\n`.match(TABLE_CELL)?.slice(0, MAX_TABLE_CELLS) ?? []
 }
 
-function decimalSignOf(values: readonly string[]): ',' | '.' | undefined {
+function decimalSignOf(values: readonly string[], cells: readonly string[]): ',' | '.' | undefined {
   // `0,0` is more often a position than a number.
-  const telling = values.filter((value) => !AMBIGUOUS.test(value) && value !== '0,0')
-  const signs = telling.map((value) => FRACTION.exec(value)?.[1])
-  const [commas, points] = [signs.filter((sign) => sign === ','), signs.filter((sign) => sign === '.')]
-  if (commas.length > MAJORITY * points.length) return ','
-  return points.length > 0 && commas.length === 0 ? '.' : undefined
+  const telling = [...values, ...cells].filter((value) => !AMBIGUOUS.test(value) && value !== '0,0')
+  const writtenWith = (sign: string): string[] =>
+    telling.filter((value) => FRACTION.exec(value)?.[1] === sign)
+  const [commas, points] = [writtenWith(','), writtenWith('.')]
+  if (commas.length === 0) return points.length >= MIN_EVIDENCE ? '.' : undefined
+  const sure = commas.filter((value) => SURE_FRACTION.test(value) || cells.includes(value))
+  return sure.length >= MIN_EVIDENCE && commas.length > MAJORITY * points.length ? ',' : undefined
 }
 
-function settledNumber(value: string, sign: ',' | '.' | undefined): string | undefined {
-  const [, whole, group, unit = ''] = AMBIGUOUS.exec(value) ?? []
+/** Whatever the decimal sign, `488,561 nm` may be two numbers. But no number in a list starts with a zero. */
+function settledNumber(
+  value: string,
+  sign: ',' | '.' | undefined,
+  hasThreeDecimals: boolean,
+): string | undefined {
+  const [, whole = '', group, unit = ''] = AMBIGUOUS.exec(value) ?? []
   if (!group || !sign) return undefined
-  if (sign === ',') return `${whole}.${group}${unit}`
-  // Among decimal points, `512,512` may still be two numbers.
-  return unit || group.startsWith('0') ? `${whole}${group}${unit}` : undefined
+  const [isShort, isPadded] = [Math.abs(Number(whole)) < 100, group.startsWith('0')]
+  // A magnification is one number, and has no three decimals.
+  if (/^ ?x$/i.test(unit)) return sign === '.' ? `${whole}${group}${unit}` : undefined
+  if (sign === ',') return isShort || isPadded || hasThreeDecimals ? `${whole}.${group}${unit}` : undefined
+  return isPadded && (isShort || unit) ? `${whole}${group}${unit}` : undefined
 }
 
 /** The order that the document's unambiguous dates agree on. */

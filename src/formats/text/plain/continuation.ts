@@ -39,3 +39,29 @@ export function joinContinued(lines: readonly string[]): string[] {
   }
   return joined
 }
+
+const MAX_CELL_LINES = 20
+const MAX_ROW_LENGTH = 5000
+const OPEN_CELL = /(?:^|[\t,;])"[^"](?:[^"]|"")*$/
+// A quotation mark that is a whole cell means "as above".
+const CELL_END = /^(?:(?:[^"]|"")*[^\t,;=])?"(?:[\t,;]|$)/
+
+const endsInCell = (row: string): boolean =>
+  row.length <= MAX_ROW_LENGTH && OPEN_CELL.test(row) && row.split('"').length % 2 === 0
+
+/** Undoes what a spreadsheet adds: a first line that names the delimiter, and line breaks in quoted cells. */
+export function wholeRows(lines: readonly string[]): string[] {
+  const rows: string[] = []
+  for (let at = /^"?sep=."?[\s,;]*$/i.test(lines[0] ?? '') ? 1 : 0; at < lines.length; at++) {
+    let row = lines[at] ?? ''
+    while (endsInCell(row)) {
+      const below = lines.slice(at + 1, at + MAX_CELL_LINES)
+      const last = below.findIndex((line) => line.replaceAll('""', '').includes('"'))
+      if (!CELL_END.test(below[last]?.slice(0, MAX_ROW_LENGTH) ?? '')) break
+      row = [row, ...below.slice(0, last + 1)].join(' ')
+      at += last + 1
+    }
+    rows.push(row)
+  }
+  return rows
+}

@@ -31,7 +31,9 @@ export function linesOf(raws: readonly string[]): Line[] {
   const lines: Line[] = []
   let followsGap = true
   for (const raw of raws) {
-    const text = raw.replace(/[\u200b\ufeff]/g, '').trim()
+    // Text that was copied from a web page is aligned with no-break spaces.
+    const spaced = raw.replace(/[ \u00a0]{2,}/g, (gap) => ' '.repeat(gap.length))
+    const text = spaced.replace(/[\u200b\ufeff]/g, '').trim()
     const isEmpty = !/[^\s,;"]/.test(text)
     if (!isEmpty) {
       const sign = COMMENT_SIGN.exec(text)?.[0] ?? ''

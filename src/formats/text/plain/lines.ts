@@ -35,7 +35,8 @@ export function parseLines(raw: readonly string[]): Parsed {
       continue
     }
 
-    const isProse = !marked && isTableHeading(lines, index)
+    const isPaddedTitle = line.followsGap && /^[^,;=:\t]+[,;]+$/.test(text) && tableAt(lines, index + 1)
+    const isProse = !marked && (isPaddedTitle || isTableHeading(lines, index))
     const pairs = marked ? [marked] : isProse ? [] : pairsOf(withoutPadding(body), habits, commented)
     if (pairs.length === 0) outline.addProse(text)
     const next = lines[index + 1]

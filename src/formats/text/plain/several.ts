@@ -26,7 +26,19 @@ export function severalPairs(line: string): Member[] | undefined {
   const [, name, inner] = BRACKETED.exec(line) ?? []
   const members = inner && (separatedPairs(inner) ?? spacedNumbers(inner))
   if (name && members) return [{ name, tree: { members } }]
-  return spacedNumbers(line) ?? separatedPairs(line) ?? alternatingCells(line)
+  return spacedNumbers(line) ?? withWholeValue(line, separatedPairs(line)) ?? alternatingCells(line)
+}
+
+/** `Formula = La2-xSrxCuO4, x=0.15` may well be one value, so its first key has both readings. */
+function withWholeValue(line: string, members: Member[] | undefined): Member[] | undefined {
+  const [first, ...others] = members ?? []
+  if (typeof first?.tree !== 'string' || isMeasure(first.tree)) return members
+  const [, , sign, rest = ''] = PAIR.exec(line) ?? []
+  const whole = rest.trim()
+  // Cells of a spreadsheet and aligned columns are plainly apart.
+  const joint = sign === '=' ? /^ ?[,;|]/ : /^ ?(?:[,;] \S|\|)/
+  const mayBeOne = whole.startsWith(first.tree) && joint.test(whole.slice(first.tree.length))
+  return mayBeOne ? [{ ...first, tree: [first.tree, whole] }, ...others] : members
 }
 
 /** The pairs within a value, as in `Range: min = 0 V, max = 5 V`. Only numbers, as the value may be prose. */

@@ -2,6 +2,7 @@
 
 import { splitKey } from '../../fields/key-unit.ts'
 import type { Member, Tree } from '../../fields/tree.ts'
+import { parseNumber } from '../../values/numbers.ts'
 import { cellsOf, DELIMITERS, isKnownUnit, isMeasure, startsWithNumber } from './cells.ts'
 import { type Line, sectionOf } from './line.ts'
 
@@ -26,7 +27,7 @@ const TABLE_TITLE = /(?:data|samples|results|table)[\]:,;"]*$/i
 const SAMPLE_ROWS = 8
 const ALIGNED = '  '
 const KEYED_HEADING =
-  /^"?(?:key|name|parameter|property|field|setting|item)"?(?: *[\t,;|]| {2})\s*"?(?:value|unit)/i
+  /^"?(?:key|name|parameter|property|field|setting|item)(?: name)?"?(?: *[\t,;|]| {2})\s*"?(?:value|unit|reading)/i
 // `Analyte,Amount,Unit`
 const RESULT_HEADING = /^(?:"?\p{L}[^\t,;]{0,40}[\t,;]){2} ?"?units?"?(?:[\t,;]|$)/iu
 
@@ -53,11 +54,15 @@ export function tableAt(lines: readonly Line[], index: number): Table | undefine
     }
     return rows
   }
+  // The lines of a paragraph have commas too, but not equally many.
+  const isRagged = lines[index + 1]?.raw.split(',').length !== heading.raw.split(',').length
+  if (delimiter === ',' && isRagged && !/,\S|"/.test(heading.text)) return undefined
   const [second = []] = rowsFrom(index + 1, 1)
   const units = areUnits(second) ? second.map(unbracketed) : []
   const start = index + (units.length > 0 ? 2 : 1)
   const sample = rowsFrom(start, SAMPLE_ROWS)
-  const title = standsApart && delimiter !== ALIGNED ? (before?.text ?? '') : undefined
+  const isTitled = before && split(before).length < 2 && !/[=:]\s*[^\s,;"]/.test(before.text)
+  const title = standsApart && delimiter !== ALIGNED ? (isTitled ? before.text : '') : undefined
   if (!areRecords(names, sample, title)) return undefined
 
   const rows = rowsFrom(start, Number.POSITIVE_INFINITY)
@@ -105,11 +110,11 @@ function fits(line: Line, cells: Row, names: Row, delimiter: string): boolean {
 
 /**
  * Settings may have several cells too, as in `Gain,2,amplifier`. But they keep their numbers in the second
- * column, mixed with text, while each column of a table holds one kind of thing. `title` is the line above a
- * heading that stands apart from the settings, or empty.
+ * column, mixed with text or in various units, while each column of a table holds one kind of thing. If the
+ * heading stands apart from the settings, `title` is its title, or empty.
  */
 function areRecords(names: Row, rows: readonly Row[], title: string | undefined): boolean {
-  if (rows.length === 0) return false
+  if (rows.length === 0 || haveVariousUnits(rows.map((row) => row[1] ?? ''))) return false
   if (title !== undefined && names.length >= WIDE_COLUMNS) return true
   if (rows.some(isSettingWithUnit)) return false
   const kinds = names.map((_, at) => kindOf(rows.map((row) => row[at] ?? '')))
@@ -117,7 +122,15 @@ function areRecords(names: Row, rows: readonly Row[], title: string | undefined)
   if (kinds.some((kind, at) => kind === 'numbers' && at !== 1)) {
     return rows.length > 1 || rows[0]?.length === names.length || names.length >= WIDE_COLUMNS
   }
-  return title !== undefined && (names.length > MIN_COLUMNS || TABLE_TITLE.test(title))
+  if (title === undefined) return false
+  // Rows that start with `S1` and `S2` have labels, not keys.
+  const areLabelled = !/\d/.test(names.join()) && rows.every(([first = '']) => /\d/.test(first))
+  return TABLE_TITLE.test(title) || (names.length > MIN_COLUMNS && (title !== '' || areLabelled))
+}
+
+function haveVariousUnits(column: Row): boolean {
+  const values = column.filter((cell) => isMeasure(cell) && cell !== '0').map((cell) => parseNumber(cell))
+  return new Set(values.map((value) => (value?.type === 'quantity' ? value.unit.dimension : ''))).size > 1
 }
 
 /** `Voltage,15,kV`, `Voltage,kV,15` or `Voltage (kV),15,20`. */
