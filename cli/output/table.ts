@@ -1,5 +1,8 @@
 import { printable } from './text.ts'
 
+// A longer cell pushes only its own line out, or one comment would make every line of a table wrap.
+const MAX_COLUMN_WIDTH = 80
+
 /** Each column's heading, with the function that gives its cell for a row. */
 export type Columns<T> = Record<string, (row: T) => unknown>
 
@@ -22,7 +25,9 @@ function align(rows: unknown[][]): string {
   const lines = rows.map((row) => row.map((value) => printable(cellText(value)) || '-'))
   const widths: number[] = []
   for (const cells of lines) {
-    for (const [column, cell] of cells.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length)
+    for (const [column, { length }] of cells.entries()) {
+      if (length <= MAX_COLUMN_WIDTH) widths[column] = Math.max(widths[column] ?? 0, length)
+    }
   }
   const padded = lines.map((cells) => cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)))
   return padded.map((cells) => cells.join('  ').trimEnd()).join('\n')

@@ -23,7 +23,7 @@ export function registerMeta(program: Command): void {
     .description('print the document as it was written (the default)')
     .option('--revision <number>', 'an earlier one', wholeNumber(1))
     .action(calling(get, PUBLIC))
-  meta.command('fields <item>').description('list what search sees in it').action(calling(fields, PUBLIC))
+  meta.command('fields <item>').description('list what search sees in it and in the file').action(calling(fields, PUBLIC))
   meta.command('info <item>').description("show the item's own record").action(calling(info, PUBLIC))
   meta.command('history <item>').description('list the revisions').action(calling(history))
   meta
@@ -47,7 +47,7 @@ async function get({ api, options }: Call<{ revision?: number }>, item: string):
 
 async function fields({ api, command }: Call, item: string): Promise<void> {
   const seen = await api.get<{ items: Row[]; warnings: string[] }>(`${metadataPath(item)}/fields`)
-  await printList(command, seen.items, members('key', 'type', 'value', 'unit'))
+  await printList(command, seen.items, members('key', 'type', 'value', 'unit', 'source'))
   printWarnings(seen)
 }
 

@@ -19,7 +19,7 @@ it.each([
     image('grey-32.tif').subarray(0, 100),
     'no preview, because it seems to be damaged',
   ],
-  ['the settings inside a file', image('grey-32.tif'), 'These came from inside the file'],
+  ['the settings inside a file', image('grey-32.tif'), 'These values came from inside the file'],
   ['columns in UTF-16', Buffer.from(`\ufeffµm\tN\n${'1\t2\n'.repeat(9)}`, 'utf16le'), 'µm9 points.'],
   ['more columns than it plots', '1.5,2.5\n'.repeat(150_000), '150,000 points.'],
   ['columns without end', '1.5,2.5\n'.repeat(2_200_000), 'no preview, because it is too large'],

@@ -35,6 +35,11 @@ describe.each(releasedVersions())('a facility that was filled by release %s', (v
     expect(await problemsOf(admin)).toEqual([])
   })
 
+  it('is searched by what its files hold', async () => {
+    const { items } = (await admin.get('/data?q="the bytes of grain"')).json
+    expect(items.map(({ name }) => name)).toEqual([expect.stringContaining('grain.tif')])
+  })
+
   it('has no document in D1 after a sweep, and still answers as it did', async () => {
     await facility.sweep()
     expect(await facility.sql('select 1 from revisions where base64 is not null')).toEqual([])

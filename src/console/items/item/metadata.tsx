@@ -85,7 +85,7 @@ export function Metadata({
         )}
         {ownFields > 0 && (
           <p class="hint">
-            {ownFields < fields.length ? `The last ${counted(ownFields, 'value')} came` : 'These came'} from
+            {ownFields < fields.length ? `The last ${counted(ownFields, 'value')} came` : 'These values came'} from
             inside the file.
           </p>
         )}
