@@ -2,6 +2,7 @@
 // A drawing's key is made from its file's, and it is deleted together with the file.
 
 import type { Bucket } from './bucket.ts'
+import { blocking, noteWrite } from './turns.ts'
 
 const KINDS = ['preview', 'thumbnail', 'outline'] as const
 const FOLDER = 'drawings/'
@@ -46,6 +47,9 @@ export async function keepDrawing(
   drawing: Drawing<Uint8Array>,
 ): Promise<void> {
   const key = keyOf(objectKey, kind)
+  // Another request has just drawn the same.
+  if (blocking(key)) return
+  noteWrite(key, 'put')
   const [bytes, note] = 'body' in drawing ? [drawing.body, {}] : [new Uint8Array(), drawing]
   await bucket.put(key, bytes, { customMetadata: { ...note, version: String(version) } })
   // The file may have been purged while it was drawn, and nothing else would delete its picture.

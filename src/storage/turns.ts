@@ -1,5 +1,5 @@
-// KV allows one write a second to a key. This module remembers an isolate's recent writes, so that `edge.ts`
-// can keep to that limit. Writes from different isolates may still collide.
+// KV and R2 allow one write a second to a key. This module remembers an isolate's recent writes, so that those who
+// write a key more than once can keep to that limit. Writes from different isolates may still collide.
 
 import { SECOND } from '../time.ts'
 

@@ -44,6 +44,13 @@ export interface StorageCall {
   method: string
 }
 
+/** Below the ports that the system gives to outgoing connections, so that none takes it during a restart. */
+const onFreePort = (start: (port: number) => Promise<Server>): Promise<Server> =>
+  start(20_000 + Math.floor(Math.random() * 12_000)).catch((error: Error) => {
+    if (!error.message.includes('is in use')) throw error
+    return onFreePort(start)
+  })
+
 /** A new folder that lasts until the end of the run. */
 export function scratchFolder(): string {
   return mkdtempSync(join(inject('scratch'), 'state-'))
@@ -84,15 +91,17 @@ export class Deployment {
     const unknown = Object.keys(this.vars).find((name) => !VARIABLE_NAMES.includes(name))
     if (unknown) throw new Error(`${unknown} is not in src/shared/variables.ts.`)
 
-    this.#server = await startServer({
-      build: { ...build, migrations: this.#migrations(build.migrations) },
-      env: this.vars,
-      state: this.#state,
-      host: '127.0.0.1',
-      port: this.url ? Number(new URL(this.url).port) : 0,
-      trustProxy: this.#trustProxy,
-      log: (line) => this.logs.push(line),
-    })
+    const start = (port: number) =>
+      startServer({
+        build: { ...build, migrations: this.#migrations(build.migrations) },
+        env: this.vars,
+        state: this.#state,
+        host: '127.0.0.1',
+        port,
+        trustProxy: this.#trustProxy,
+        log: (line) => this.logs.push(line),
+      })
+    this.#server = await (this.url ? start(Number(new URL(this.url).port)) : onFreePort(start))
     this.url = this.#server.url
     await this.#probe(this.#settings)
   }

@@ -23,7 +23,10 @@ export function registerMeta(program: Command): void {
     .description('print the document as it was written (the default)')
     .option('--revision <number>', 'an earlier one', wholeNumber(1))
     .action(calling(get, PUBLIC))
-  meta.command('fields <item>').description('list what search sees in it and in the file').action(calling(fields, PUBLIC))
+  meta
+    .command('fields <item>')
+    .description('list what search sees in it and in the file')
+    .action(calling(fields, PUBLIC))
   meta.command('info <item>').description("show the item's own record").action(calling(info, PUBLIC))
   meta.command('history <item>').description('list the revisions').action(calling(history))
   meta

@@ -100,18 +100,20 @@ export async function imageOf(ctx: Context, item: CompleteItem, kind: ImageKind)
     : { type: 'image/png', body: drawn }
 }
 
+function encodedOutline(view: View | undefined, format: string): Uint8Array {
+  const plot =
+    view && 'points' in view
+      ? { count: view.count ?? view.points.length, points: thinned(view.points, PLOT_RUNS) }
+      : {}
+  // This leaves `draw` out, as JSON has no functions.
+  return Buffer.from(JSON.stringify(view ? { ...view, ...plot, format } : null))
+}
+
 /** Null if the file holds neither a picture nor a curve. */
 export async function outlineOf(ctx: Context, item: CompleteItem): Promise<Outline | null> {
-  const make = (): Promise<Uint8Array> =>
-    withView(ctx, item, (view, format) => {
-      const plot = view &&
-        'points' in view && {
-          count: view.count ?? view.points.length,
-          points: thinned(view.points, PLOT_RUNS),
-        }
-      // JSON has no room for `draw`, and so leaves it out.
-      return Buffer.from(JSON.stringify(view ? { ...view, ...plot, format } : null))
-    })
-  const json = await (item.size < KEPT_OUTLINE_FROM_BYTES ? make() : once<never>(ctx, item, 'outline', make))
-  return JSON.parse(new TextDecoder().decode(json instanceof Uint8Array ? json : await readAll(json)))
+  // A file of an unknown format costs no work, so nothing is kept of it.
+  const make = (): Promise<Uint8Array | null> =>
+    withView(ctx, item, (view, format) => (format ? encodedOutline(view, format) : null))
+  const json = await (item.size < KEPT_OUTLINE_FROM_BYTES ? make() : once<null>(ctx, item, 'outline', make))
+  return json && JSON.parse(new TextDecoder().decode(json instanceof Uint8Array ? json : await readAll(json)))
 }

@@ -55,10 +55,12 @@ export async function openUpload(facility: Facility, client: Client, url, firstB
   return { body, reply }
 }
 
-/** The objects in R2 that no item and no revision refers to. */
+/** The objects in R2 that no item and no revision refers to, and that are not drawn from an item. */
 export async function orphans(facility: Facility) {
   const rows = await facility.sql('select object_key from items union select object_key from revisions')
-  return (await facility.objects()).filter((key) => !rows.some((row) => row.object_key === key))
+  return (await facility.objects()).filter(
+    (key) => !rows.some((row) => row.object_key === key || key.startsWith(`drawings/${row.object_key}/`)),
+  )
 }
 
 /** Bytes become a file called NAME.bin, and text a plain field. */

@@ -65,6 +65,15 @@ it.each([
   expect(first.storageCalls).toBeGreaterThan(second.storageCalls)
 })
 
+it('keeps to one write a second when several ask for a new thumbnail at once', async () => {
+  const { url } = await store(facility.admin, png(640, 480))
+  const replies = await Promise.all(Array.from({ length: 6 }, () => facility.admin.get(`${url}/thumbnail`)))
+  // The facility also fails this file if R2's limit was broken.
+  expect(new Set(replies.map(({ status, bytes }) => `${status} ${bytes.length}`))).toEqual(
+    new Set([`200 ${replies[0].bytes.length}`]),
+  )
+})
+
 it('draws again what an earlier release has kept', async () => {
   const item = await store(facility.admin, png(64, 48))
   const drawn = await facility.admin.get(`${item.url}/thumbnail`)

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest'
 import { MIB, sha256 } from '../../support/bytes.ts'
 import type { Client } from '../../support/client.ts'
 import { useFacility } from '../../support/facility.ts'
-import { digest, FRAMINGS, openUpload, orphans, reserve, store } from './fixtures.ts'
+import { digest, FRAMINGS, openUpload, orphans, reserve, store, upload } from './fixtures.ts'
 
 const LIMIT = 11 * MIB
 const facility = useFacility({ vars: { MAX_PUT_BYTES: String(LIMIT) } })
@@ -57,7 +57,7 @@ describe.each(FRAMINGS)('a PUT $framing', ({ framing, framed }) => {
   })
 
   it('answers 200 to the same bytes again and 409 to others', async () => {
-    const item = await store(ada, 'first')
+    const item = await upload(ada, 'first')
     const again = await ada.put(item.url, framed(Buffer.from('first')))
     expect([again.status, again.json]).toEqual([200, item])
     const other = await ada.put(item.url, framed(Buffer.from('other')))

@@ -85,8 +85,8 @@ export function Metadata({
         )}
         {ownFields > 0 && (
           <p class="hint">
-            {ownFields < fields.length ? `The last ${counted(ownFields, 'value')} came` : 'These values came'} from
-            inside the file.
+            {ownFields < fields.length ? `The last ${counted(ownFields, 'value')} came` : 'These values came'}{' '}
+            from inside the file.
           </p>
         )}
         {fields.length > 0 ? (
