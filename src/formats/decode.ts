@@ -20,7 +20,7 @@ const SAMPLE_BYTES = 4096
  * a default that nobody chose. Text in a legacy encoding is almost never valid UTF-8 by accident.
  */
 export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
-  const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
+  const evident = evidentEncoding(bytes)
   if (evident) return { text: new TextDecoder(evident).decode(bytes), encoding: evident, guessed: false }
 
   const declared = charset === undefined ? undefined : canonical(charset)
@@ -41,7 +41,7 @@ export function decodeText(bytes: Uint8Array, charset?: string): Decoded {
  * encoding is unknown, or the bytes are not valid in it.
  */
 export function decodeExactly(bytes: Uint8Array, charset = 'utf-8'): string | undefined {
-  const evident = markedEncoding(bytes) ?? unmarkedUtf16(bytes)
+  const evident = evidentEncoding(bytes)
   if (evident) return strictly(bytes, evident)
   // `TextDecoder` would take this for Windows-1252.
   if (/^(iso[-_]?8859[-_]1|latin[-_]?1)$/i.test(charset)) return Buffer.from(bytes).toString('latin1')
@@ -101,6 +101,10 @@ function eastAsian(bytes: Uint8Array): Decoded | undefined {
   }
   return undefined
 }
+
+/** What a byte order mark or the zeros of UTF-16 show, which takes no decoding. */
+export const evidentEncoding = (bytes: Uint8Array): string | undefined =>
+  markedEncoding(bytes) ?? unmarkedUtf16(bytes)
 
 const markedEncoding = (bytes: Uint8Array): string | undefined =>
   BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0]

@@ -54,16 +54,12 @@ export interface Meaning {
 }
 
 /**
- * What some places say of the field at `path`, whose indexed name is `name`. Undefined if it never counts. Where
+ * What the places with a field's name say of the field at `path`. Undefined if it never counts. Where
  * several places stand for it, the most exact ones decide. A unit comes from the most exact that has one.
  */
-export function meaningOf(
-  name: string,
-  path: readonly string[],
-  places: readonly Place[],
-): Meaning | undefined {
+export function meaningOf(path: readonly string[], places: readonly Place[]): Meaning | undefined {
   const naming = places
-    .filter((place) => place.name === name && (place.parents.length === 0 || isUnder(path, place)))
+    .filter((place) => place.parents.length === 0 || isUnder(path, place))
     .sort((a, b) => b.parents.length - a.parents.length)
   if (naming.length === 0) return undefined
   const closest = naming.filter(({ parents }) => parents.length === naming[0]?.parents.length)

@@ -3,7 +3,7 @@
 import { comparableName, type Unit } from '../formats/field.ts'
 import { parseValue } from '../formats/values/value.ts'
 import type { Key } from './keys.ts'
-import { indexedName, type Place, placeOf, RECORD } from './places.ts'
+import { type Place, placeOf, RECORD } from './places.ts'
 import { badQuery, type Condition, type Operand, type Operator, simpleOnes } from './query.ts'
 import { BYTE, RECORD_FIELDS } from './record-fields.ts'
 import { readTermKey, type TermKey } from './terms/term-key.ts'
@@ -132,16 +132,29 @@ const isSize = (span: Span): boolean =>
 export function placesOf(key: Key, vocabulary: Vocabulary): Place[] {
   if (key.record) return [{ name: RECORD + key.record, parents: [] }]
   return key.paths.flatMap((path) => {
-    const synonyms = (vocabulary.get(indexedName(path.at(-1) ?? '')) ?? []).map((synonym): Place => {
-      const { path: end, unit } = readTermKey(synonym)
-      const { preferred, not_under } = synonym
+    const typed = placeOf(path)
+    const synonyms = synonymsOf(vocabulary.get(typed.name) ?? [])
+    if (typed.parents.length === 0) return [typed, ...synonyms]
+    return [typed, ...synonyms.map((one) => ({ ...one, parents: [...one.parents, ...typed.parents] }))]
+  })
+}
+
+// A standard term has dozens of keys, and is the same list in every request.
+const parsedTerms = new WeakMap<readonly TermKey[], readonly Place[]>()
+
+function synonymsOf(keys: readonly TermKey[]): readonly Place[] {
+  const places =
+    parsedTerms.get(keys) ??
+    keys.map((key): Place => {
+      const { path, unit } = readTermKey(key)
+      const notUnder = key.not_under?.map(comparableName)
       return {
-        ...placeOf([...path.slice(0, -1), ...end], unit),
+        ...placeOf(path, unit),
         isSynonym: true,
-        preferred,
-        notUnder: not_under?.map(comparableName),
+        ...(key.preferred && { preferred: true }),
+        ...(notUnder && { notUnder }),
       }
     })
-    return [placeOf(path), ...synonyms]
-  })
+  parsedTerms.set(keys, places)
+  return places
 }

@@ -1,6 +1,6 @@
 // A data file that is text. Its settings are above a table of any length, or below it.
 
-import { decodeText } from '../decode.ts'
+import { decodeText, evidentEncoding } from '../decode.ts'
 import { FAIR_SHARE_OF_VALUES } from '../fields/index-limits.ts'
 import { rewritten } from '../fields/rewrite.ts'
 import type { Parsed, Tree } from '../fields/tree.ts'
@@ -29,6 +29,8 @@ const PIECE_BYTES = MIB
 // Whoever asks for the plot waits until all of this has been parsed.
 export const MAX_PLOTTED_BYTES = 16 * MIB
 
+// Nobody searches for such a word. It is a sequence, or data in hex or base64.
+const ENCODED = /(?<![\w+/=])[\w+/=]{200,}/g
 const NUMBERS_ONLY = /^[-+\d\s.,;:/"eE]*$/
 // Enough to tell a table from settings, and more than a list of settings has.
 const KEPT_ROWS = 16
@@ -76,8 +78,8 @@ export const textFile: Format = {
 function isText(head: Buffer): boolean {
   const end = head.findLastIndex((byte) => byte !== 0) + 1
   if (end === 0 || head.length - end > SAMPLE_BYTES) return false
-  const { encoding } = decodeText(head.subarray(0, SAMPLE_BYTES))
-  const decoder = new TextDecoder(encoding.startsWith('utf-16') ? encoding : 'latin1')
+  // Any other encoding has its control characters where UTF-8 has.
+  const decoder = new TextDecoder(evidentEncoding(head))
   const starts = Array.from({ length: Math.ceil(end / SAMPLE_STRIDE) }, (_, at) => at * SAMPLE_STRIDE)
   return starts.every((start) => {
     const sample = decoder.decode(head.subarray(start, Math.min(start + SAMPLE_BYTES, end + (end % 2))))
@@ -124,7 +126,7 @@ function withShortTables(text: string): string {
 
 function withoutData({ tree, prose = [], ...rest }: Parsed): Parsed {
   const settings = rewritten(tree, (member) => (isData(member.tree) ? undefined : member))
-  return { tree: settings, prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS)], ...rest }
+  return { tree: settings, prose: [prose.join('\n').slice(0, MAX_PROSE_CHARS).replace(ENCODED, '')], ...rest }
 }
 
 /** A long list of readings is the measurement itself, and so is a list of such lists. */

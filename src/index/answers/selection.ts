@@ -95,14 +95,13 @@ export class Selection {
    * that an item has under a key is in one block. The columns may also have entries of items outside the set.
    */
   *columns(places: readonly Place[]): Generator<Found[]> {
-    const read = this.#store.blocks.reader(
-      places.map(({ name }) => name),
-      this.#few(),
-    )
+    const byName = Map.groupBy(places, ({ name }) => name)
+    const read = this.#store.blocks.reader([...byName.keys()], this.#few())
     for (const block of this.#blocks) {
       if (!this.marks.subarray(block.first, block.last + 1).includes(1)) continue
       const found = read(block).flatMap((column) => {
-        const meaning = meaningOf(column.heading[0], column.heading[1], places)
+        const [name, path] = column.heading
+        const meaning = meaningOf(path, byName.get(name) ?? [])
         return meaning ? [{ column, impliedUnit: meaning.unit, meaning }] : []
       })
       leaveOutNamesakes(found)

@@ -53,12 +53,13 @@ export class Blocks {
 
   /** Gives a function that reads the columns with these names from any block. */
   reader(names: readonly string[], few?: Few): (block: Block) => Column[] {
-    const hashes = [...new Set(names)].map(hashOf)
+    const wanted = new Set(names)
+    const hashes = [...wanted].map(hashOf)
     return (block) => {
       const present = hashes.filter((hash) => mayHave(block.names, hash))
       return [...new Set(present.map((hash) => pageOf(hash, block.pageCount)))]
         .flatMap((page) => [...this.#pages(block, page, page + 1)].flatMap(decodePage))
-        .filter(({ heading: [name] }) => names.includes(name))
+        .filter(({ heading: [name] }) => wanted.has(name))
         .map((stored) => new Column(stored, block.dead[partOf(stored.heading[0])], few))
     }
   }

@@ -209,6 +209,11 @@ it.each([
   expect([await ids(`@id=${id} modality=MR`), await ids('zebedee')]).toEqual([[id], []])
 })
 
+it('finds a text file by its words, but does not index a sequence as one', async () => {
+  const { id } = await store(ada, `The plasmid of the zebra\n${'GATTACA'.repeat(500)}`)
+  expect([await ids('zebra plasmid'), await ids('gattaca*')]).toEqual([[id], []])
+})
+
 it('acknowledges an upload although R2 fails when the file is to be read', async () => {
   await facility.planFault({})
   await store(ada, micrograph(30_000))
