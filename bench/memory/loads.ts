@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { deflateSync } from 'node:zlib'
+import { writePng } from '../../src/formats/pictures/write-png.ts'
 import type { Call } from '../harness/client.ts'
 import type { Site } from '../harness/site.ts'
 import { repeated, wideJson } from '../limits/inputs.ts'
@@ -47,6 +48,19 @@ function worstTiff(): Buffer {
   return Buffer.concat([head, strip])
 }
 
+/** A PNG of a few kilobytes whose compressed comments use up all the steps that a reader has. */
+function worstPng(): Buffer {
+  const png = Buffer.from(writePng({ width: 1, height: 1, channels: 1 }, new Uint8ClampedArray(1)))
+  const chunk = Buffer.concat([
+    Buffer.from('....zTXtComment\0\0'),
+    deflateSync('<a>'.repeat(20_000)),
+    Buffer.alloc(4),
+  ])
+  chunk.writeUInt32BE(chunk.length - 12)
+  // The header ends after 33 bytes.
+  return Buffer.concat([png.subarray(0, 33), ...Array<Buffer>(8).fill(chunk), png.subarray(33)])
+}
+
 const get = (path: string) => (): Call => ({ path })
 
 const putting =
@@ -63,11 +77,18 @@ const posting =
 export const LOADS: Readonly<Record<string, Load>> = {
   'document of 1 MiB, stored': (site) => putting('/metadata', fullDocument())(site),
   'document of 13 kB with a full index, stored': (site) => putting('/metadata', swellingDocument())(site),
+  'file that unpacks to the most settings, stored': (site) => putting('', worstPng())(site),
+  'file of 1 MiB of settings, stored': (site) => putting('', fullDocument())(site),
+  'file of 1 MiB of settings, listed': async (site) =>
+    get(`${await store(site, fullDocument())}/metadata/fields`),
   'preview of a TIFF in one strip of 15 MB': async (site) => get(`${await store(site, worstTiff())}/preview`),
   async 'page with a spectrum of 1 MB'(site) {
-    const item = await store(site, '1 2\n'.repeat(250_000))
     const cookie = `matisse=${site.facility.headers.authorization.replace('Bearer ', '')}`
-    return () => ({ path: item.replace('/data', '/console/items'), headers: { cookie } })
+    // Each is a new item, since a plot is kept.
+    return async () => ({
+      path: (await store(site, '1 2\n'.repeat(250_000))).replace('/data', '/console/items'),
+      headers: { cookie },
+    })
   },
   async 'tus chunk of 17 MiB'(site) {
     const body = randomBytes(17 * MIB)

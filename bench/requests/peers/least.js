@@ -5,7 +5,7 @@
 // - For a read, it joins the credential to its user and instrument, decodes the rows, and applies the access rules.
 // - For a ticket, it checks access again in the commit, adds the marker that prevents a repeat, and counts the use.
 // - For an upload, it checks the quota, updates the census and the feed of changes, and has a shard index the
-//   document that this route only reads back.
+//   file and the document that this route only reads back.
 
 import { createHash } from 'node:crypto'
 import { Hono } from 'hono'
@@ -76,7 +76,7 @@ async function storeItem(c) {
     DB.prepare('insert into documents values (?, ?)').bind(id, documentKey),
     DB.prepare('insert into files values (?, ?, ?)').bind(id, data.name, size),
   ])
-  await (await BUCKET.get(documentKey)).json()
+  await Promise.all([documentKey, id].map(async (key) => (await BUCKET.get(key)).bytes()))
   return logged(c, { id, size, sha256: sha256Of(bytes) })
 }
 
