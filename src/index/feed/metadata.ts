@@ -31,21 +31,22 @@ class Lost extends Error {}
 
 export const headBytesOf = ({ size }: Source): number => Math.min(Number(size) || 0, HEAD_BYTES)
 
-/** A range cannot be checked against the file's hash. The deep check finds a file that was altered. */
+/** A range cannot be checked against the file's hash, so only the size is. The deep check does the rest. */
 async function rangeOf(
   bucket: Bucket,
-  { objectKey }: Source,
+  { objectKey, size }: Source,
   offset: number,
   length: number,
 ): Promise<Uint8Array> {
-  const bytes = await bucket
-    .bytes(String(objectKey), { range: { offset, length } })
+  const object = await bucket
+    .get(String(objectKey), { range: { offset, length } })
     .catch((error: unknown) => {
       // R2 refuses a range beyond the end of an object that was cut short.
       if (error instanceof Problem) throw error
     })
-  if (bytes?.length !== length) throw new Lost()
-  return bytes
+  if (object && object.size === size) return object.bytes()
+  await object?.body.cancel()
+  throw new Lost()
 }
 
 function unlessLost(error: unknown): undefined {

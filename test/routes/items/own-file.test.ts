@@ -253,6 +253,9 @@ describe('the index', () => {
       [item.id],
       [],
     ])
+    expect((await problemsOf(facility.admin)).map(({ kind }) => kind)).toEqual([
+      expect.stringMatching(/^object_/),
+    ])
     await bucket.put(key, bytes)
     await made(facility.admin.post('/admin/reindex'))
     expect(await ids(`beam_voltage=${kilovolts}kV sample=salt`)).toEqual([item.id])
