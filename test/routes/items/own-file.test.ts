@@ -156,10 +156,10 @@ describe('a term', () => {
 })
 
 it('settles a spelling by its own document, shows it as written, and finds it so too', async () => {
-  const german = await annotated(ada, 'German', 'Span = 4,500 V\nStep = 0,25 V')
-  await annotated(ada, 'English', 'Span = 4,500 V\nStep = 0.25 V')
-  expect((await fieldsOf(german)).items[0]).toMatchObject({ written: '4,500 V', value: 4.5 })
-  const queries = ['span=4.5V', 'span=4.5kV', 'span="4,500 V"']
+  const german = await annotated(ada, 'German', 'Span = 4,000 V\nStep = 0,25 V\nGap = 1,5 V')
+  await annotated(ada, 'English', 'Span = 4,000 V\nStep = 0.25 V\nGap = 1.5 V')
+  expect((await fieldsOf(german)).items[0]).toMatchObject({ written: '4,000 V', value: 4 })
+  const queries = ['span=4V', 'span=4kV', 'span="4,000 V"']
   expect(await Promise.all(queries.map((q) => found(ada, q)))).toEqual([
     ['German'],
     ['English'],

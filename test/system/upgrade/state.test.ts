@@ -36,7 +36,7 @@ describe.each(releasedVersions())('a facility that was filled by release %s', (v
   })
 
   it('is searched by what its files hold', async () => {
-    const { items } = (await admin.get('/data?q="the bytes of grain"')).json
+    const { items } = (await admin.get('/data?q=%22the+bytes+of+grain%22')).json
     expect(items.map(({ name }) => name)).toEqual([expect.stringContaining('grain.tif')])
   })
 
