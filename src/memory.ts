@@ -97,7 +97,10 @@ export class Memory {
   #isBusy = false
   #timer: ReturnType<typeof setInterval> | undefined
 
-  /** Waits until the request may hold this much in all for `use`. Throws 503 if that takes too long, or if it `isHurried` and would have to wait. */
+  /**
+   * Waits until the request may hold this much in all for `use`. Throws 503 if that takes too long, or if it
+   * `isHurried` and would have to wait.
+   */
   async hold(use: Use, bytes: number, isHurried = false): Promise<void> {
     if (this.#tryHold(use, bytes)) return
     const share = this.#shareOf(use)

@@ -57,7 +57,10 @@ function wholeLines(bytes: Buffer): Buffer {
   return bytes.subarray(0, inUtf16Character ? end + 1 : end)
 }
 
-/** Makes `document` the item's metadata, and returns the server's warnings. One that breaks its format is kept as plain text. */
+/**
+ * Makes `document` the item's metadata, and returns the server's warnings. One that breaks its format is kept
+ * as plain text.
+ */
 export async function attach(
   channel: Channel,
   item: string,

@@ -1,5 +1,6 @@
 // The entry to the readers of an item's own bytes. The content decides the format, never the name.
 
+import { isFault } from './faults.ts'
 import type { Contents } from './field.ts'
 import { contentsOf } from './fields/fields.ts'
 import { Findings } from './findings.ts'
@@ -57,7 +58,7 @@ export async function readFile(
     await format.read(source, found)
     found.faults.rethrow()
   } catch (error) {
-    if (!reasonFor(error)) report(error)
+    if (!isFault(error)) report(error)
     stop = reasonFor(error) ?? damaged().message
   }
   const { fields, prose, warnings } = contentsOf(found.parsed, 'file')

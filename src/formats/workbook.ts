@@ -8,12 +8,13 @@ import { Archive, isZip } from './bytes/zip-archive.ts'
 import { decodeText } from './decode.ts'
 import { wallTime } from './findings.ts'
 import { reasonFor } from './read-file.ts'
+import { OLE_EPOCH } from './settings/times.ts'
 import { bufferOf, damaged, SETTINGS_BUDGET, Source } from './source.ts'
 import { type Row, tidy } from './table.ts'
 import { localName } from './text/xml.ts'
 
 // Of the XML that is read, and again of the cells' text. 5,000 rows of twenty columns take half of this.
-export const MAX_WORKBOOK_BYTES = 8 * 1024 * 1024
+const MAX_WORKBOOK_BYTES = 8 * 1024 * 1024
 // What an empty cell to the left of a filled one counts.
 const CELL_BYTES = 8
 // These bound the parser's memory. No spreadsheet comes near them.
@@ -23,7 +24,7 @@ const MAX_ATTRIBUTES = 256
 // Of an .xls file, and of any workbook with a password.
 const COMPOUND_FILE = '\xd0\xcf\x11\xe0'
 // Days count from these. The first is a day early, because Excel takes 1900 for a leap year.
-const EPOCH_1900 = Date.UTC(1899, 11, 30)
+const EPOCH_1900 = OLE_EPOCH
 const EPOCH_1904 = Date.UTC(1904, 0, 1)
 // The built-in number formats that show a day, with those for East Asia.
 const DATE_FORMAT_ID = /^(?:1[4-7]|22|2[7-9]|3[01456]|5[0-8])$/

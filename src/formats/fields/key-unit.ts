@@ -23,7 +23,7 @@ const TEMPERATURE = /temp(?!l)|therm|oven|furnace|heat|ambient/i
 const CHARGE = /charge|coulomb|capacit|dose|^d?q/i
 
 /** Programs that keep to ASCII write C for °C and A for Å. The name of the key tells which is meant. */
-export function meantSymbol(name: string, symbol: string): string {
+function meantSymbol(name: string, symbol: string): string {
   // A battery's rate is in C, and a lamp's current at some wavelength is in A.
   if (/^[AC]$/.test(symbol) && /current|(?:^|[^a-z])rate$/i.test(name) && !TEMPERATURE.test(name))
     return symbol

@@ -5,7 +5,7 @@ import { wallTime } from '../findings.ts'
 
 const WINDOWS_EPOCH = Date.UTC(1601, 0, 1)
 const TICKS_PER_MILLISECOND = 10_000
-const OLE_EPOCH = Date.UTC(1899, 11, 30)
+export const OLE_EPOCH = Date.UTC(1899, 11, 30)
 
 /** The instant of a Windows FILETIME, or undefined for one that was never set or cannot be a time. */
 export function fileTime(ticks: number): string | undefined {

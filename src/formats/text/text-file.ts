@@ -27,7 +27,7 @@ const MAX_PROSE_CHARS = 64 * KIB
 // A larger file is plotted piece by piece, since text takes many times its size as lines and points.
 const PIECE_BYTES = MIB
 // Whoever asks for the plot waits until all of this has been parsed.
-export const MAX_PLOTTED_BYTES = 16 * MIB
+const MAX_PLOTTED_BYTES = 16 * MIB
 
 // Nobody searches for such a word. It is a sequence, or data in hex or base64.
 const ENCODED = /(?<![\w+/=])[\w+/=]{200,}/g
@@ -39,7 +39,7 @@ const UNREAD_END = 'Matisse looks for settings only in the first MiB of an XML o
 
 export const textFile: Format = {
   name: 'text',
-  recognise: isText,
+  recognise: looksLikeText,
 
   async read(source, found) {
     const sample = decodeText(await source.readUpTo(0, SAMPLE_BYTES))
@@ -75,7 +75,7 @@ export const textFile: Format = {
  * Stricter than the test for a document, because a binary file often begins with a few words and many zeros. Zeros
  * may only pad the end. Samples are taken throughout the head, at even offsets for the sake of UTF-16.
  */
-function isText(head: Buffer): boolean {
+function looksLikeText(head: Buffer): boolean {
   const end = head.findLastIndex((byte) => byte !== 0) + 1
   if (end === 0 || head.length - end > SAMPLE_BYTES) return false
   // Any other encoding has its control characters where UTF-8 has.

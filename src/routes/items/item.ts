@@ -14,7 +14,7 @@ import { ANY_TYPE } from '../../http/wire.ts'
 import type { Saved } from '../../services/edits.ts'
 import { putBytes } from '../../services/items/bytes/item-bytes.ts'
 import { requireBytes } from '../../services/items/items.ts'
-import { Arrival } from '../../services/items/metadata/own-file.ts'
+import { UploadReader } from '../../services/items/metadata/own-file.ts'
 import { trashItem } from '../../services/items/trash.ts'
 import { DOWNLOAD, download } from './download.ts'
 import { links } from './links.ts'
@@ -25,11 +25,11 @@ import { info } from './record.ts'
 import { schemaOrg } from './schema-org.ts'
 import { sharing } from './sharing.ts'
 
-export function receiveBytes({ ctx, request, item }: ItemVisit, arrival?: Arrival): Promise<Saved<Item>> {
+export function receiveBytes({ ctx, request, item }: ItemVisit, reader?: UploadReader): Promise<Saved<Item>> {
   const limit = ctx.config.MAX_PUT_BYTES
   const chunks = bodyChunks(request, limit, () => fileTooLarge(limit))
   const incoming = {
-    chunks: arrival?.watch(chunks) ?? chunks,
+    chunks: reader?.watch(chunks) ?? chunks,
     length: declaredLength(request),
     contentType: fileType(request),
   }
@@ -52,10 +52,10 @@ export const item: Resource<ItemVisit> = {
     allow: may('write'),
     output: recordOut.extend({ file: fileOut }).meta({ id: 'FilledItem' }),
     async handle(visit, { actor }) {
-      const arrival = new Arrival()
-      const { row, created } = await receiveBytes(visit, arrival)
+      const reader = new UploadReader()
+      const { row, created } = await receiveBytes(visit, reader)
       const known = { ...receiptOf(row), content_type: created ? fileType(visit.request) : undefined }
-      const file = fileView(await arrival.read(visit.ctx, requireBytes(row)))
+      const file = fileView(await reader.read(visit.ctx, requireBytes(row)))
       const json = { ...writtenView(visit, actor.caller, row, known), file }
       return savedReply(created, { json, etag: row.sha256 ?? undefined })
     },

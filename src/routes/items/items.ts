@@ -16,7 +16,7 @@ import { param, type Resource } from '../../http/resource.ts'
 import { invalid, unreadable } from '../../problem.ts'
 import { storeItem } from '../../services/items/bytes/one-step.ts'
 import { requireBytes, reserve } from '../../services/items/items.ts'
-import { Arrival } from '../../services/items/metadata/own-file.ts'
+import { UploadReader } from '../../services/items/metadata/own-file.ts'
 import { searchItems } from '../search/results.ts'
 import { TAGS } from '../tags.ts'
 import { item } from './item.ts'
@@ -81,10 +81,10 @@ export const items: Resource<Visit> = {
         const { row, created: isNew } = await reserve(ctx, actor, { ...query, idempotencyKey })
         return created(isNew ? recordView(visit, row) : replayedView(visit, actor, row, query))
       }
-      const [form, arrival] = [await readUploadForm(visit, query), new Arrival()]
-      const incoming = { ...form.incoming, chunks: arrival.watch(form.incoming.chunks) }
+      const [form, reader] = [await readUploadForm(visit, query), new UploadReader()]
+      const incoming = { ...form.incoming, chunks: reader.watch(form.incoming.chunks) }
       const { item, sent, replayed } = await storeItem(ctx, actor, { ...form, incoming, idempotencyKey })
-      const file = fileView(await arrival.read(ctx, requireBytes(item)))
+      const file = fileView(await reader.read(ctx, requireBytes(item)))
       const { document } = sent
       const view = replayed ? replayedView(visit, actor, item, sent) : recordView(visit, item)
       const reply = created({

@@ -16,6 +16,7 @@ import { liftEmbargoes } from '../items/sharing.ts'
 import { sweepUploads } from '../items/tus/discard.ts'
 import { sweepStaleShares } from '../stale-shares.ts'
 
+// With their drawings, these take a few calls to R2.
 const SLICE_OBJECTS = 1000
 // The limit for each kind of work, so that one backlog does not use up the calls to D1.
 const MAX_SLICES = 100

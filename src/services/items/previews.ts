@@ -21,7 +21,7 @@ const PLOT_RUNS = 1000
 // Finding the curve in a larger file can take seconds, and anyone may open the page of a public item.
 const KEPT_OUTLINE_FROM_BYTES = 500_000
 // Opening an item's page should not start a long download.
-export const MAX_UNCHANGED_BYTES = 25_000_000
+const MAX_UNCHANGED_BYTES = 25_000_000
 // Raise it when the same file would be drawn differently.
 const DRAWING_VERSION = 2
 

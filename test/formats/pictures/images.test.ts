@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs'
-import { deflateSync, inflateSync } from 'node:zlib'
+import { deflateSync } from 'node:zlib'
 import * as fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { reserve, store } from '../../routes/items/fixtures.ts'
 import { useFacility } from '../../support/facility.ts'
 import { damagedCopies, readToTheEnd } from '../damage.ts'
+import { pixelsOf as decodedPixels } from '../example.ts'
 
 const facility = useFacility()
 const folder = new URL('images/', import.meta.url)
@@ -15,9 +16,7 @@ const previewOf = async (bytes, options?) =>
 
 function pixelsOf({ bytes, status, text }) {
   expect(status, status === 200 ? '' : text).toBe(200)
-  const [width, height] = [bytes.readUInt32BE(16), bytes.readUInt32BE(20)]
-  const rows = inflateSync(bytes.subarray(41, -16))
-  return { width, height, samples: rows.filter((_, at) => at % (rows.length / height) > 0) }
+  return decodedPixels(bytes)
 }
 
 const pattern = (x, y, channel = 0) =>

@@ -50,7 +50,7 @@ export const readOwnFile = (ctx: Context, item: CompleteItem, opening?: Opening)
   )
 
 /** Keeps the start of an upload as it passes, so that a small file need not be fetched again to be read. */
-export class Arrival {
+export class UploadReader {
   readonly #pieces: Uint8Array[] = []
   #size = 0
 
