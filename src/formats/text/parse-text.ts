@@ -1,21 +1,21 @@
 // Chooses the reader for a text that is not JSON, XML or YAML.
 
 import type { Parsed } from '../fields/tree.ts'
-import { isCif, parseCif } from './cif.ts'
 import { parseColumns } from './columns.ts'
 import { withConventions } from './conventions.ts'
-import { isDicomDump, parseDicomDump } from './dicom.ts'
-import { isFits, parseFits } from './fits.ts'
-import { isGamry, parseGamry } from './gamry.ts'
-import { isJcamp, parseJcamp } from './jcamp.ts'
-import { isLas, parseLas } from './las.ts'
+import { isCif, parseCif } from './kinds/cif.ts'
+import { isDicomDump, parseDicomDump } from './kinds/dicom.ts'
+import { isFits, parseFits } from './kinds/fits.ts'
+import { isGamry, parseGamry } from './kinds/gamry.ts'
+import { isJcamp, parseJcamp } from './kinds/jcamp.ts'
+import { isLas, parseLas } from './kinds/las.ts'
+import { isProcpar, parseProcpar } from './kinds/procpar.ts'
+import { isQuantumDesign, parseQuantumDesign } from './kinds/quantum-design.ts'
+import { isSpec, parseSpec } from './kinds/spec.ts'
+import { isVamas, parseVamas } from './kinds/vamas.ts'
+import { isZygo, parseZygo } from './kinds/zygo.ts'
 import { wholeRows } from './plain/continuation.ts'
 import { parseLines } from './plain/lines.ts'
-import { isProcpar, parseProcpar } from './procpar.ts'
-import { isQuantumDesign, parseQuantumDesign } from './quantum-design.ts'
-import { isSpec, parseSpec } from './spec.ts'
-import { isVamas, parseVamas } from './vamas.ts'
-import { isZygo, parseZygo } from './zygo.ts'
 
 // A terminal's colours, and the zeros that fill up a cell of fixed width.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for

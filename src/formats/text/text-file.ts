@@ -12,8 +12,8 @@ import { evidentSyntax, isBinary } from '../recognise.ts'
 import { type Source, tooBig } from '../source.ts'
 import { ColumnReader } from './curves/columns.ts'
 import { parseJsonStart } from './json.ts'
+import { isVamas } from './kinds/vamas.ts'
 import { isMeasure } from './plain/cells.ts'
-import { isVamas } from './vamas.ts'
 
 const KIB = 1024
 const MIB = 1024 * KIB

@@ -1,5 +1,5 @@
-import type { Member, Parsed } from '../fields/tree.ts'
-import { isNumber } from './plain/cells.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
+import { isNumber } from '../plain/cells.ts'
 
 interface Token {
   readonly text: string

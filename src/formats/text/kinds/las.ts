@@ -1,6 +1,6 @@
 // Reads well logs in the Log ASCII Standard (LAS), whose lines are `NAME.UNIT  value : description`.
 
-import type { Member, Parsed } from '../fields/tree.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
 
 const ENTRY = /^([^.:]+)\.(\S*)(.*)$/
 // Logs write units in capitals, in which these would mean molar, farad and so on.

@@ -1,8 +1,8 @@
 // Reads the .DTA files of Gamry's potentiostats. A row has a key, a type, the value, and the label on screen.
 
-import { splitKey } from '../fields/key-unit.ts'
-import type { Member, Parsed } from '../fields/tree.ts'
-import { isNumber } from './plain/cells.ts'
+import { splitKey } from '../../fields/key-unit.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
+import { isNumber } from '../plain/cells.ts'
 
 const TYPED_ROW = /^\w+\t(?:LABEL|I?QUANT|POTEN|TOGGLE|SELECTOR|PSTAT)\t/
 const START_LINES = 10

@@ -1,6 +1,6 @@
 // Reads the header of the ASCII and XYZ files of Zygo's interferometers. A value's place says what it is.
 
-import type { Member, Parsed } from '../fields/tree.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
 
 // The names on each line after the first. Places that nobody would search for have none.
 // biome-ignore format: a table

@@ -1,4 +1,4 @@
-import type { Member, Parsed } from '../fields/tree.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
 
 // (0018,0060) DS [80]     #   2, 1 KVP
 const START = /^\([\da-f]{4},[\da-f]{4}\) ([a-z?]{2}) /i

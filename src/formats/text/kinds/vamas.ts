@@ -1,7 +1,7 @@
 // Reads VAMAS files (ISO 14976) from surface analysis. They have no keys: a value's line says what it is.
 
-import type { Member, Parsed } from '../fields/tree.ts'
-import { parseLines } from './plain/lines.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
+import { parseLines } from '../plain/lines.ts'
 
 // The standard's value for a number that is not known.
 const UNKNOWN = 1e37

@@ -1,7 +1,7 @@
 // Reads the .dat files of Quantum Design's magnetometers and cryostats, whose INFO rows end with their key.
 
-import type { Parsed } from '../fields/tree.ts'
-import { parseLines } from './plain/lines.ts'
+import type { Parsed } from '../../fields/tree.ts'
+import { parseLines } from '../plain/lines.ts'
 
 const START_LINES = 30
 // The older MPMS writes these few keys first.

@@ -1,4 +1,4 @@
-import type { Member, Parsed, Tree } from '../fields/tree.ts'
+import type { Member, Parsed, Tree } from '../../fields/tree.ts'
 
 const LABEL = /^\s*##([^=]*)=(.*)$/s
 // `(X++(Y..Y))` or `(XY..XY)` announces a table, whose compressed rows may be letters.

@@ -1,7 +1,7 @@
 // Reads the data files of SPEC, a program that controls diffractometers.
 
-import type { Member, Parsed } from '../fields/tree.ts'
-import { isTableRow } from './plain/cells.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
+import { isTableRow } from '../plain/cells.ts'
 
 const CONTROL_LINE = /^#([A-Z@][A-Za-z]*)(\d*)(?:\s+(.*))?$/s
 const NAMES: Readonly<Record<string, string>> = { F: 'File', E: 'Epoch', D: 'Date', N: 'Columns' }

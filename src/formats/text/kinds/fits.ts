@@ -1,5 +1,5 @@
-import type { Member, Parsed } from '../fields/tree.ts'
-import { isKnownUnit } from './plain/cells.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
+import { isKnownUnit } from '../plain/cells.ts'
 
 const CARD_LENGTH = 80
 const CARD = /^(?:HIERARCH +([^=]+)|([\w-]+) *)= *(?:'([^']*(?:''[^']*)*)'|([^/]*))(?: *\/(.*))?/s

@@ -1,6 +1,6 @@
 // Reads the procpar files of Varian and Agilent NMR spectrometers.
 
-import type { Member, Parsed } from '../fields/tree.ts'
+import type { Member, Parsed } from '../../fields/tree.ts'
 
 // A name, the kind of parameter, whether it is a number (1) or a text (2), and eight more attributes.
 const DEFINITION = /^(\w+) (\d) [12](?: [-+.\de]+){8} *$/
